@@ -1,37 +1,26 @@
 //! Geometry, voxels, placement, search and verification for voxnest.
 
-mod cage;
-mod error;
+mod api;
+mod contact;
 mod geometry;
-mod improve;
-mod job;
-mod limits;
-mod offgrid;
-mod outline;
-mod pack;
-mod packing;
-mod place;
-mod prepare;
-pub mod samples;
+mod grid;
+mod problem;
 mod search;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
 mod tests;
 mod verify;
-mod voxel;
-mod watch;
 
-pub use error::PackError;
+pub use api::improve::improve;
+pub use api::pack::pack;
+pub use api::samples;
+pub use geometry::outline::{Curve, Outline, OutlineError};
+pub use geometry::voxel::Polyhedron;
 pub use geometry::{Bounds, Mesh, MeshError, Rotations, Side, Transform};
-pub use improve::improve;
-pub use job::{
-    Bed, Budget, Genetics, Job, Kernel, Mode, Options, Part, PartOrder, Strategy, Volume,
+use problem::limits;
+pub use problem::{
+    Bed, Budget, Build, Genetics, Job, Kernel, Mode, Options, PackError, Packing, Part, PartOrder,
+    Placement, Reason, Stage, Strategy, Unplaced, Volume, Watch,
 };
-pub use outline::{Curve, Outline, OutlineError};
-pub use pack::pack;
-pub use packing::{Build, Packing, Placement, Reason, Unplaced};
-pub use verify::{Approach, Inspector};
-pub use verify::{Fault, Faults, Removal, Separation, Verified, verify};
-pub use voxel::Polyhedron;
-pub use watch::{Stage, Watch};
+pub use verify::{Approach, Fault, Faults, Inspector, Removal, Separation, Verified, verify};

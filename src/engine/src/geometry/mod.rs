@@ -5,10 +5,12 @@ mod boxes;
 mod free;
 mod mesh;
 mod orientation;
+pub(crate) mod outline;
 mod prism;
 mod slivers;
 pub(crate) mod topology;
 mod transform;
+pub(crate) mod voxel;
 
 pub use bounds::Bounds;
 pub(crate) use free::Freedom;

@@ -1,8 +1,8 @@
 //! Adds filler parts to finished builds, where they cost no height.
 
-use super::roster::size;
-use crate::place::Bin;
-use crate::prepare::{Pins, Prepared};
+use super::items::size;
+use crate::grid::Bin;
+use crate::grid::{Pins, Prepared};
 use crate::{Build, Mode, Removal};
 
 /// The copies of each filler that are still wanted.
@@ -29,7 +29,7 @@ impl<'a> Fillers<'a> {
     pub fn add_to(&mut self, build: &mut Build, removal: &[Removal]) {
         let (prepared, job) = (self.prepared, self.prepared.job);
         let mut bin =
-            Bin::new(prepared, &Pins::new(job, &prepared.site, &build.placements, removal));
+            Bin::new(prepared, &Pins::new(job, &prepared.frame, &build.placements, removal));
         let height = build.height(job);
         bin.parallel = true;
         if job.mode != Mode::Plate {
@@ -40,7 +40,7 @@ impl<'a> Fillers<'a> {
                 .poses_of(*part)
                 .iter()
                 .map(|pose| job.parts[*part].mesh.bounds_at(&pose.at_origin).max[2]);
-            if job.mode == Mode::Plate && tops.fold(0., f64::max) > height + prepared.site.slack {
+            if job.mode == Mode::Plate && tops.fold(0., f64::max) > height + prepared.frame.slack {
                 continue;
             }
             while *copies > 0 && bin.place(*part, None, 0).is_some() {

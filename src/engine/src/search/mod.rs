@@ -1,15 +1,13 @@
 //! The strategies: one greedy pass, and the searches that start from it.
 
-mod auto;
-mod beam;
 mod clock;
 mod fillers;
-mod genetic;
+mod items;
+mod methods;
 mod outcome;
 mod plan;
 mod pool;
-mod refill;
-mod roster;
+mod portfolio;
 mod rows;
 mod snap;
 
@@ -17,14 +15,14 @@ pub(crate) use clock::Clock;
 pub(crate) use fillers::Fillers;
 pub(crate) use outcome::{Best, Outcome, Progress, cost_of};
 
-use crate::place::Spot;
-use crate::prepare::{Fineness, Prepared, choose_cell};
+use crate::grid::GridPlacement;
+use crate::grid::{Fineness, Prepared, choose_cell};
 use crate::verify::Verifier;
 use crate::{Options, PartOrder, Stage, Strategy, Watch};
-use genetic::Evolution;
+use items::Items;
+pub(crate) use items::{below, shuffle};
+use methods::genetic::Evolution;
 use plan::{Decoder, Pass, Plan};
-use roster::Roster;
-pub(crate) use roster::{below, shuffle};
 
 /// The work that a search without a budget is expected to be.
 const UNLIMITED_WORK: f64 = 2e10;
@@ -33,7 +31,7 @@ const POSITIONS_PER_WORK: (f64, f64) = (1.5, 0.15);
 
 /// The greedy pass, and what a search needs to go on from it.
 pub(crate) struct Start {
-    roster: Roster,
+    items: Items,
     plan: Plan,
     pub outcome: Outcome,
 }
@@ -50,7 +48,7 @@ impl Pass for Announcer<'_> {
         self.watch.keep_going()
     }
 
-    fn placed(&mut self, build: usize, spot: &Spot) {
+    fn placed(&mut self, build: usize, spot: &GridPlacement) {
         self.done += 1;
         self.watch.progress(Stage::Placing, self.done as f64 / self.all as f64);
         if !self.prepared.catalog.kinds[self.prepared.catalog.kind_of[spot.part]].is_cage {
@@ -64,37 +62,37 @@ pub(crate) fn greedy(prepared: &Prepared, options: &Options, watch: &dyn Watch) 
     let order =
         if options.strategy == Strategy::Greedy { options.order } else { PartOrder::Largest };
     let pass = |strict: bool, watch: &dyn Watch| {
-        let roster = Roster::new(prepared, strict);
+        let items = Items::new(prepared, strict);
         let random = &mut fastrand::Rng::with_seed(options.seed);
-        let mut order = roster.order(order, random);
+        let mut order = items.order(order, random);
         if options.strategy == Strategy::Genetic && options.genetics.orientation_genes {
             order.iter_mut().for_each(|gene| gene.turn(random));
         }
-        let all = order.iter().map(|gene| roster.units[gene.unit].parts.len()).sum();
+        let all = order.iter().map(|gene| items.units[gene.unit].parts.len()).sum();
         let mut announcer = Announcer { prepared, watch, done: 0, all };
-        let plan = Decoder::new(prepared, &roster, true).decode(order, None, &mut announcer);
-        (roster, plan)
+        let plan = Decoder::new(prepared, &items, true).decode(order, None, &mut announcer);
+        (items, plan)
     };
     let ranks = || job.parts.iter().filter(|part| !part.filler).map(|part| part.priority);
     let has_rules =
         ranks().min() != ranks().max() || job.parts.iter().any(|part| part.set.is_some());
     let relaxed = (has_rules && prepared.may_fit_one_build()).then(|| pass(false, &Silent(watch)));
-    let (roster, plan) = relaxed
+    let (items, plan) = relaxed
         .filter(|(_, plan)| plan.builds.len() == 1 && plan.left.is_empty())
         .unwrap_or_else(|| pass(true, watch));
-    let mut best = Best::new(plan.outcome(prepared, &roster), job, &|_| ());
+    let mut best = Best::new(plan.outcome(prepared, &items), job, &|_| ());
     // The paper's experiments, in other orders or with its genetic algorithm, stay as it made them.
     if let Some((last, others)) = plan.builds.split_last()
         && order == PartOrder::Largest
         && options.strategy != Strategy::Genetic
         && watch.keep_going()
-        && let Some(last) = refill::trimmed(prepared, others.len(), last)
+        && let Some(last) = methods::ruin_recreate::trimmed(prepared, others.len(), last)
     {
         let builds = [others, &[last]].concat();
-        best.offer(plan.with_builds(builds, prepared, &roster).outcome(prepared, &roster));
+        best.offer(plan.with_builds(builds, prepared, &items).outcome(prepared, &items));
     }
     rows::arrangements(prepared).for_each(|rows| best.offer(rows));
-    Start { roster, plan, outcome: best.outcome }
+    Start { items, plan, outcome: best.outcome }
 }
 
 /// Lets a pass be stopped that may be thrown away, and so must not be shown.
@@ -122,7 +120,7 @@ pub(crate) fn improve(
     let on_grid = earlier.and_then(|earlier| earlier.on_grid.as_ref());
     if start.plan.builds.is_empty()
         || start.plan.order.is_empty()
-        || (is_auto && auto::is_optimal(&best.outcome, job))
+        || (is_auto && portfolio::is_optimal(&best.outcome, job))
     {
         return None;
     }
@@ -132,7 +130,7 @@ pub(crate) fn improve(
     let cell = (options.voxel.or(on_grid.map(|outcome| outcome.cell)))
         .unwrap_or_else(|| choose_cell(job, first.catalog, Fineness::for_search(positions)));
     let differs =
-        if on_grid.is_some() { cell != first.site.cell } else { cell > 1.1 * first.site.cell };
+        if on_grid.is_some() { cell != first.frame.cell } else { cell > 1.1 * first.frame.cell };
     let own =
         differs.then(|| Prepared::new(job, first.catalog, cell, options, clock).ok()).flatten();
     let restart = own.as_ref().map(|own| (own, greedy(own, options, clock)));
@@ -146,13 +144,13 @@ pub(crate) fn improve(
     }
     best.offer(start.outcome.clone());
     if is_auto {
-        return Some(auto::run(prepared, verifier, start, earlier, options, clock, best));
+        return Some(portfolio::run(prepared, verifier, start, earlier, options, clock, best));
     }
     let mut evolution =
-        Evolution::new(prepared, &start.roster, start.plan, &options.genetics, options.seed);
+        Evolution::new(prepared, &start.items, start.plan, &options.genetics, options.seed);
     while clock.is_running() && (clock.budget().is_some() || evolution.progress() < 1.) {
         if let Some(plan) = evolution.generation(clock) {
-            best.offer(plan.outcome(prepared, &start.roster));
+            best.offer(plan.outcome(prepared, &start.items));
         }
         if clock.budget().is_none() {
             clock.watch.progress(Stage::Searching, evolution.progress());

@@ -1,9 +1,9 @@
 //! Turns an order into builds: each build takes what it can, and the next takes the rest.
 
 use super::Outcome;
-use super::roster::{Gene, Roster};
-use crate::place::{Bin, Spot};
-use crate::prepare::Prepared;
+use super::items::{Gene, Items};
+use crate::grid::Prepared;
+use crate::grid::{Bin, GridPlacement};
 use crate::{Build, Reason, Unplaced};
 use std::cmp::Ordering;
 
@@ -14,7 +14,7 @@ const KINDS_KEPT: usize = 64;
 #[derive(Clone)]
 pub(crate) struct Plan {
     pub order: Vec<Gene>,
-    pub builds: Vec<Vec<Spot>>,
+    pub builds: Vec<Vec<GridPlacement>>,
     /// Units, and why they are in no build.
     pub left: Vec<(usize, Reason)>,
     pub cost: Cost,
@@ -63,7 +63,7 @@ impl Cost {
 /// Follows a pass. `false` stops it.
 pub(crate) trait Pass {
     fn keep_going(&mut self) -> bool;
-    fn placed(&mut self, _build: usize, _spot: &Spot) {}
+    fn placed(&mut self, _build: usize, _spot: &GridPlacement) {}
 }
 
 impl<F: FnMut() -> bool> Pass for F {
@@ -74,16 +74,16 @@ impl<F: FnMut() -> bool> Pass for F {
 
 pub(crate) struct Decoder<'a> {
     prepared: &'a Prepared<'a>,
-    roster: &'a Roster,
+    items: &'a Items,
     /// The first build, which has the pins, and one that serves for all the others.
     bins: [Bin<'a>; 2],
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(prepared: &'a Prepared<'a>, roster: &'a Roster, parallel: bool) -> Self {
+    pub fn new(prepared: &'a Prepared<'a>, items: &'a Items, parallel: bool) -> Self {
         let mut bins = [&prepared.pins, &prepared.no_pins].map(|pins| Bin::new(prepared, pins));
         bins.iter_mut().for_each(|bin| bin.parallel = parallel);
-        Self { prepared, roster, bins }
+        Self { prepared, items, bins }
     }
 
     /// What `order` shares with the start of the `parent`'s is copied, not placed again.
@@ -127,25 +127,25 @@ impl<'a> Decoder<'a> {
         let work = work + 3000 * kept.len() as u64 + 2000;
         Plan {
             work,
-            ..Self::conclude((self.prepared, self.roster), order, builds, &waiting, reason)
+            ..Self::conclude((self.prepared, self.items), order, builds, &waiting, reason)
         }
     }
 
     /// `reason` is why the `waiting` steps were left over, unless no build could take them.
     pub fn conclude(
-        (prepared, roster): (&Prepared, &Roster),
+        (prepared, items): (&Prepared, &Items),
         order: Vec<Gene>,
-        builds: Vec<Vec<Spot>>,
+        builds: Vec<Vec<GridPlacement>>,
         waiting: &[usize],
         reason: Option<Reason>,
     ) -> Plan {
         let left = waiting.iter().map(|&step| {
-            let (index, unit) = (order[step].unit, &roster.units[order[step].unit]);
+            let (index, unit) = (order[step].unit, &items.units[order[step].unit]);
             let can_fit = unit.parts.iter().all(|&part| prepared.can_fit(part));
             (index, reason.clone().filter(|_| can_fit).unwrap_or_else(|| unit.misfit()))
         });
         let left: Vec<(usize, Reason)> = left.collect();
-        Plan { cost: Self::cost((prepared, roster), &builds, &left), order, builds, left, work: 0 }
+        Plan { cost: Self::cost((prepared, items), &builds, &left), order, builds, left, work: 0 }
     }
 
     /// Places the `pending` steps in one build, and adds those it has no room for to `waiting`.
@@ -158,9 +158,9 @@ impl<'a> Decoder<'a> {
         pass: &mut impl Pass,
     ) -> bool {
         let (bin, prepared) = (&mut self.bins[build.min(1)], self.prepared);
-        let mut refused = vec![false; self.roster.units.len()];
+        let mut refused = vec![false; self.items.units.len()];
         for (done, &step) in pending.iter().enumerate() {
-            let (gene, unit) = (order[step], &self.roster.units[order[step].unit]);
+            let (gene, unit) = (order[step], &self.items.units[order[step].unit]);
             if refused[gene.unit] || (unit.first_build_only && build > 0) {
                 waiting.push(step);
                 continue;
@@ -194,20 +194,20 @@ impl<'a> Decoder<'a> {
     }
 
     fn cost(
-        (prepared, roster): (&Prepared, &Roster),
-        builds: &[Vec<Spot>],
+        (prepared, items): (&Prepared, &Items),
+        builds: &[Vec<GridPlacement>],
         left: &[(usize, Reason)],
     ) -> Cost {
-        let height = |(index, spots): (usize, &Vec<Spot>)| {
+        let height = |(index, spots): (usize, &Vec<GridPlacement>)| {
             let pinned = if index == 0 { prepared.pins.top } else { 0. };
             spots.iter().map(|spot| prepared.top(spot)).fold(pinned, f64::max)
         };
         let heights: Vec<f64> = builds.iter().enumerate().map(height).collect();
-        let units = left.iter().map(|(unit, _)| &roster.units[*unit]);
+        let units = left.iter().map(|(unit, _)| &items.units[*unit]);
         let left = units.map(|unit| (unit.priority, unit.size)).collect();
-        let crowd = |spot: &Spot| prepared.pose(spot).bulk * prepared.top(spot).powi(6);
+        let crowd = |spot: &GridPlacement| prepared.pose(spot).bulk * prepared.top(spot).powi(6);
         let crowding = builds.last().map_or(0., |spots| spots.iter().map(crowd).sum());
-        Cost { crowding, ..Cost::new(left, &heights, prepared.site.flat) }
+        Cost { crowding, ..Cost::new(left, &heights, prepared.frame.flat) }
     }
 }
 
@@ -215,11 +215,11 @@ impl Plan {
     /// The same copies in other builds. No order gives the new plan, so it has none.
     pub fn with_builds(
         &self,
-        builds: Vec<Vec<Spot>>,
+        builds: Vec<Vec<GridPlacement>>,
         prepared: &Prepared,
-        roster: &Roster,
+        items: &Items,
     ) -> Self {
-        let cost = Decoder::cost((prepared, roster), &builds, &self.left);
+        let cost = Decoder::cost((prepared, items), &builds, &self.left);
         Self { order: Vec::new(), builds, left: self.left.clone(), cost, work: 0 }
     }
 
@@ -227,23 +227,23 @@ impl Plan {
         self.left.iter().any(|(_, reason)| *reason == Reason::Stopped)
     }
 
-    pub fn outcome(&self, prepared: &Prepared, roster: &Roster) -> Outcome {
-        let build = |(index, spots): (usize, &Vec<Spot>)| {
+    pub fn outcome(&self, prepared: &Prepared, items: &Items) -> Outcome {
+        let build = |(index, spots): (usize, &Vec<GridPlacement>)| {
             let pins = if index == 0 { &prepared.pins.placements[..] } else { &[] };
             let placed = spots.iter().map(|spot| prepared.placement(spot));
             Build::new(pins.iter().cloned().chain(placed).collect())
         };
         let builds = self.builds.iter().enumerate().map(build).collect();
-        Outcome::new(builds, self.left_over(roster), prepared.site.cell)
+        Outcome::new(builds, self.left_over(items), prepared.frame.cell)
     }
 
-    pub fn unplaced(&self, roster: &Roster) -> Vec<Unplaced> {
-        Outcome::new(Vec::new(), self.left_over(roster), 0.).unplaced
+    pub fn unplaced(&self, items: &Items) -> Vec<Unplaced> {
+        Outcome::new(Vec::new(), self.left_over(items), 0.).unplaced
     }
 
-    fn left_over(&self, roster: &Roster) -> impl Iterator<Item = (usize, Reason)> {
+    fn left_over(&self, items: &Items) -> impl Iterator<Item = (usize, Reason)> {
         self.left.iter().flat_map(|(unit, reason)| {
-            roster.units[*unit].parts.iter().map(|&part| (part, reason.clone()))
+            items.units[*unit].parts.iter().map(|&part| (part, reason.clone()))
         })
     }
 }

@@ -2,7 +2,7 @@ use std::sync::{Mutex, PoisonError};
 
 /// Costly tools that threads take in turn. Which one does a task must not change its result.
 /// Each is kept with the thread that used it last, whose cache may still hold it.
-pub(super) struct Pool<T>(Mutex<Vec<(Option<usize>, T)>>);
+pub(crate) struct Pool<T>(Mutex<Vec<(Option<usize>, T)>>);
 
 impl<T> Default for Pool<T> {
     fn default() -> Self {

@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use crate::geometry::{Bounds, Mat3, Transform, Vec3};
-use crate::prepare::Prepared;
+use crate::grid::Prepared;
 use crate::{Bed, Build, Job, Mode, Placement, Reason};
 
 /// Nothing, unless the job is copies of one kind and has no rule that rows could break.
@@ -56,7 +56,7 @@ fn fill(
         .flatten()
         .map(|&part| (part, Reason::NoRoom))
         .chain(misfits.iter().flat_map(too_large));
-    Outcome::new(builds, left, prepared.site.cell)
+    Outcome::new(builds, left, prepared.frame.cell)
 }
 
 /// The low corners of at most `most` boxes. `lean` shares out the spare room before and after.

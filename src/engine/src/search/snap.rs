@@ -1,21 +1,21 @@
 //! Carries builds over to a grid: a finer one, or the one that an earlier run left them on.
 
+use super::items::Items;
 use super::plan::Plan;
-use super::roster::Roster;
 use super::{Clock, Outcome};
 use crate::Placement;
-use crate::place::{Bin, Spot};
-use crate::prepare::Prepared;
+use crate::grid::Prepared;
+use crate::grid::{Bin, GridPlacement};
 
 /// The plan with each copy where the outcome has it, or where the greedy rule puts it if those
 /// cells are taken. `None` if a copy finds no room, or if `like` leaves other copies over.
 pub(super) fn snap(
     outcome: &Outcome,
     like: &Plan,
-    (prepared, roster): (&Prepared, &Roster),
+    (prepared, items): (&Prepared, &Items),
     clock: &mut Clock,
 ) -> Option<Plan> {
-    if like.unplaced(roster) != outcome.unplaced {
+    if like.unplaced(items) != outcome.unplaced {
         return None;
     }
     let mut builds = Vec::new();
@@ -30,13 +30,13 @@ pub(super) fn snap(
         clock.spend(bin.work + 50_000 * build.placements.len() as u64);
         builds.push(is_whole.then(|| bin.spots().to_vec())?);
     }
-    Some(like.with_builds(builds, prepared, roster))
+    Some(like.with_builds(builds, prepared, items))
 }
 
 /// In the copy's own orientation. A grid keeps one of the orientations that have equal cells, so
 /// the others follow.
-fn nearest_spots(prepared: &Prepared, copy: &Placement) -> impl Iterator<Item = Spot> {
-    let (site, part) = (&prepared.site, copy.part);
+fn nearest_spots(prepared: &Prepared, copy: &Placement) -> impl Iterator<Item = GridPlacement> {
+    let (frame, part) = (&prepared.frame, copy.part);
     let middle = prepared.job.parts[part].mesh.bounds().middle();
     let poses = prepared.poses_of(part);
     let is_own = |pose: &usize| poses[*pose].at_origin.turn.abs_diff_eq(copy.transform.turn, 1e-7);
@@ -44,15 +44,15 @@ fn nearest_spots(prepared: &Prepared, copy: &Placement) -> impl Iterator<Item = 
     let others = 0..if own.is_some() { 0 } else { poses.len() };
     own.into_iter().chain(others).map(move |pose| {
         let offset = copy.transform.point(middle) - poses[pose].at_origin.point(middle);
-        let cells = (site.to_grid * offset / site.cell).round();
-        Spot { part, pose, at: cells.to_array().map(|n| n as usize), floor: 0., step: 0 }
+        let cells = (frame.to_grid * offset / frame.cell).round();
+        GridPlacement { part, pose, at: cells.to_array().map(|n| n as usize), floor: 0., step: 0 }
     })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::prepare::Catalog;
+    use crate::grid::Catalog;
     use crate::search::greedy;
     use crate::{Options, Packing, samples, verify};
 
@@ -65,8 +65,8 @@ mod tests {
         let start = greedy(&coarse, &options, &());
         let moved = |to: &Prepared| {
             let clock = &mut Clock::new(None, &());
-            let plan = snap(&start.outcome, &start.plan, (to, &start.roster), clock).unwrap();
-            plan.outcome(to, &start.roster).builds
+            let plan = snap(&start.outcome, &start.plan, (to, &start.items), clock).unwrap();
+            plan.outcome(to, &start.items).builds
         };
         assert_eq!(moved(&coarse), start.outcome.builds);
         let builds = moved(&fine);

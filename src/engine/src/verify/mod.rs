@@ -29,7 +29,7 @@ pub struct Verified {
     packing: Packing,
     removal: Vec<Option<Vec<Removal>>>,
     /// For [`crate::improve`]. The verifier neither sets nor reads it.
-    pub(crate) origin: Option<Arc<crate::pack::Origin>>,
+    pub(crate) origin: Option<Arc<crate::api::pack::Origin>>,
 }
 
 impl Verified {

@@ -1,0 +1,255 @@
+//! Finds one item a better place: samples first, then a descent from the best of them.
+
+use super::layout::{Item, Layout};
+use crate::grid::Isa;
+use crate::search::below;
+use fastrand::Rng;
+use parry3d_f64::glamx::Vec3A;
+
+/// Places that are sampled for one move, and how many of them are near the item.
+const SAMPLES: usize = 60;
+const NEAR_SAMPLES: usize = 20;
+/// Samples that a descent starts from, and its steps.
+const DESCENTS: usize = 3;
+const STEPS: usize = 6;
+/// In part sizes: a descent's first step, what is added to every depth, and a depth that is none.
+const PACE: f32 = 0.15;
+const FLOOR: f32 = 0.01;
+const TOUCHING: f32 = 1e-3;
+
+/// Pieces that are near, and how hard they push back.
+#[derive(Clone, Copy)]
+struct Contact {
+    normal: Vec3A,
+    depth: f32,
+    stiffness: f32,
+    force: f32,
+}
+
+#[derive(Clone, Copy)]
+struct Trial {
+    cost: f32,
+    pose: usize,
+    place: Vec3A,
+}
+
+pub(super) struct Mover {
+    /// Under the ceiling, the least and the greatest place of each pose.
+    ranges: Vec<Option<[Vec3A; 2]>>,
+    /// Overlaps shallower than this do not count.
+    pub touching: f32,
+    contacts: [Vec<Contact>; 2],
+    pub random: Rng,
+    pub work: u64,
+    size: f32,
+    isa: Isa,
+}
+
+impl Mover {
+    pub fn new(size: f32, isa: Isa, seed: u64) -> Self {
+        let (ranges, contacts, random) = (Vec::new(), Default::default(), Rng::with_seed(seed));
+        Self { ranges, touching: size * TOUCHING, contacts, random, work: 0, size, isa }
+    }
+
+    pub fn set_ceiling(&mut self, layout: &Layout, ceiling: f64) {
+        let range = |pose| Some(layout.shapes.range(pose, ceiling)?.map(|end| end.as_vec3a()));
+        self.ranges = (0..layout.shapes.poses.len()).map(range).collect();
+    }
+
+    /// The nearest place under the ceiling, in this pose if it fits there and otherwise in another.
+    pub fn confined(&mut self, layout: &Layout, item: Item) -> Option<Item> {
+        let poses = layout.shapes.of_pose(item.pose).poses.clone();
+        let first = below(poses.len(), &mut self.random);
+        let others = poses.clone().cycle().skip(first).take(poses.len());
+        std::iter::once(item.pose).chain(others).find_map(|pose| {
+            let [low, high] = self.ranges[pose]?;
+            Some(Item { pose, at: item.at.clamp(low.as_dvec3(), high.as_dvec3()) })
+        })
+    }
+
+    /// Any overlap costs something, and a deep one less than two shallow ones, so that a layout
+    /// gathers its faults in few places.
+    #[inline(always)]
+    pub fn loss(&self, depth: f32) -> f32 {
+        if depth <= self.touching { 0. } else { ((depth + FLOOR * self.size) * self.size).sqrt() }
+    }
+
+    /// Calls `found` with each item that this one overlaps, and the loss.
+    pub fn overlaps(&mut self, layout: &Layout, index: usize, mut found: impl FnMut(usize, f32)) {
+        let Item { pose, at } = layout.items()[index];
+        layout.visit_near((index, pose, at.as_vec3a()), 0., |other, pair| {
+            let mut sum = 0.;
+            self.work += layout.shapes.depths::<false>(pair, 0., |depth, _| sum += depth);
+            if sum > self.touching {
+                found(other, self.loss(sum));
+            }
+            true
+        });
+    }
+
+    /// `weights` has the price of overlapping each other item.
+    pub fn better_place(&mut self, layout: &Layout, index: usize, weights: &[f32]) -> Item {
+        let isa = self.isa;
+        let best = isa.widened(
+            #[inline(always)]
+            || self.search(layout, index, weights),
+        );
+        Item { pose: best.pose, at: best.place.as_dvec3() }
+    }
+
+    #[inline(always)]
+    fn search(&mut self, layout: &Layout, index: usize, weights: &[f32]) -> Trial {
+        let Item { pose, at } = layout.items()[index];
+        let (here, shape) = (at.as_vec3a(), layout.shapes.of_pose(pose));
+        let mut starts = [Trial { cost: f32::MAX, pose, place: here }; DESCENTS + 1];
+        for sample in 0..SAMPLES {
+            let pose = shape.poses.start + below(shape.poses.len(), &mut self.random);
+            let Some([low, high]) = self.ranges[pose] else { continue };
+            let share = Vec3A::new(self.random.f32(), self.random.f32(), self.random.f32());
+            let place = if sample < NEAR_SAMPLES {
+                (here + (share - 0.5) * 1.5 * shape.size).clamp(low, high)
+            } else {
+                // A little past the walls, so that places against them are sampled too.
+                (low + (high - low + 0.5 * shape.size) * share - 0.25 * shape.size).clamp(low, high)
+            };
+            let cost = self.cost(layout, (index, pose, place), weights, starts[DESCENTS].cost);
+            if cost < starts[DESCENTS].cost {
+                starts[DESCENTS] = Trial { cost, pose, place };
+                starts[1..].sort_by(|a, b| a.cost.total_cmp(&b.cost));
+            }
+        }
+        let mut best = starts[0];
+        for (turn, start) in starts.iter().enumerate() {
+            if turn == 0 || (start.cost < f32::MAX && best.cost > 0.) {
+                let trial = self.descend(layout, index, *start, weights);
+                best = if trial.cost < best.cost { trial } else { best };
+            }
+        }
+        best
+    }
+
+    /// The weighted loss; once it passes `limit`, any value above that.
+    #[inline(always)]
+    fn cost(
+        &mut self,
+        layout: &Layout,
+        part: (usize, usize, Vec3A),
+        weights: &[f32],
+        limit: f32,
+    ) -> f32 {
+        let mut cost = 0.;
+        self.work += 40;
+        layout.visit_near(
+            part,
+            0.,
+            #[inline(always)]
+            |other, pair| {
+                let mut sum = 0.;
+                self.work += layout.shapes.depths::<false>(
+                    pair,
+                    0.,
+                    #[inline(always)]
+                    |depth, _| sum += depth,
+                );
+                cost += weights[other] * self.loss(sum);
+                cost < limit
+            },
+        );
+        cost
+    }
+
+    /// The weighted loss, with the pieces within `skin` left in the second list of contacts.
+    #[inline(always)]
+    fn feel(
+        &mut self,
+        layout: &Layout,
+        part: (usize, usize, Vec3A),
+        weights: &[f32],
+        skin: f32,
+    ) -> f32 {
+        let mut cost = 0.;
+        self.contacts[1].clear();
+        layout.visit_near(
+            part,
+            skin,
+            #[inline(always)]
+            |other, pair| {
+                let (mut sum, contacts) = (0., &mut self.contacts[1]);
+                let first = contacts.len();
+                self.work += layout.shapes.depths::<true>(
+                    pair,
+                    skin,
+                    #[inline(always)]
+                    |depth, (normal, _)| {
+                        sum += depth.max(0.);
+                        let normal = normal.as_vec3a();
+                        match contacts[first..].iter_mut().find(|known| known.normal == normal) {
+                            Some(known) => known.depth = known.depth.max(depth),
+                            None => {
+                                contacts.push(Contact { normal, depth, stiffness: 0., force: 0. })
+                            }
+                        }
+                    },
+                );
+                let slope = (self.size / (sum + FLOOR * self.size)).sqrt();
+                contacts[first..]
+                    .iter_mut()
+                    .for_each(|contact| contact.stiffness = weights[other] * slope);
+                cost += weights[other] * self.loss(sum);
+                true
+            },
+        );
+        cost
+    }
+
+    #[inline(always)]
+    fn descend(&mut self, layout: &Layout, index: usize, start: Trial, weights: &[f32]) -> Trial {
+        let Some([low, high]) = self.ranges[start.pose] else { return start };
+        let mut pace = PACE * layout.shapes.of_pose(start.pose).size.max(self.size * 0.5);
+        let (mut best, mut place) = (Trial { cost: f32::MAX, ..start }, start.place);
+        for _ in 0..STEPS {
+            let cost = self.feel(layout, (index, best.pose, place), weights, pace * 0.5);
+            if cost < best.cost {
+                (best.cost, best.place) = (cost, place);
+                self.contacts.swap(0, 1);
+            } else {
+                pace *= 0.35;
+            }
+            if best.cost == 0. {
+                break;
+            }
+            place = self.yield_to_contacts(best.place, [low, high], pace);
+            if place.abs_diff_eq(best.place, self.touching / 2.) {
+                break;
+            }
+        }
+        best
+    }
+
+    /// Each contact pushes until it is clear, but no harder than its stiffness allows.
+    #[inline(always)]
+    fn yield_to_contacts(&mut self, from: Vec3A, [low, high]: [Vec3A; 2], pace: f32) -> Vec3A {
+        let contacts = &mut self.contacts[0];
+        let pressing = contacts.iter().filter(|contact| contact.depth > self.touching / 8.);
+        let softest = pressing.map(|contact| contact.stiffness).fold(f32::MIN_POSITIVE, f32::max);
+        let (mut pull, mut step, scale) = (Vec3A::ZERO, Vec3A::ZERO, 2. * pace / softest);
+        contacts.iter_mut().for_each(|contact| contact.force = 0.);
+        for _ in 0..6 {
+            let before = step;
+            for contact in contacts.iter_mut() {
+                let wanted = contact.force + contact.depth - contact.normal.dot(step);
+                if wanted > 0. || contact.force > 0. {
+                    let force = wanted.max(0.).min(contact.stiffness * scale);
+                    pull += contact.normal * (force - contact.force);
+                    contact.force = force;
+                    step = pull.clamp(low - from, high - from);
+                }
+            }
+            self.work += 6 * contacts.len() as u64;
+            if step.abs_diff_eq(before, self.touching / 4.) {
+                break;
+            }
+        }
+        (from + step).clamp(low, high)
+    }
+}
