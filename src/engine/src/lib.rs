@@ -1,26 +1,29 @@
 //! Geometry, voxels, placement, search and verification for voxnest.
+//!
+//! Each module uses only those before it here: `random` and `tuning`, `geometry`, `problem`,
+//! `verify`, `grid`, `contact`, `search`, `api`.
 
 mod api;
 mod contact;
 mod geometry;
 mod grid;
 mod problem;
+mod random;
 mod search;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod verify;
 
-pub use api::improve::improve;
-pub use api::pack::pack;
-pub use api::samples;
+pub use api::{improve, pack, samples};
 pub use geometry::outline::{Curve, Outline, OutlineError};
 pub use geometry::voxel::Polyhedron;
 pub use geometry::{Bounds, Mesh, MeshError, Rotations, Side, Transform};
-use problem::limits;
 pub use problem::{
-    Bed, Budget, Build, Genetics, Job, Kernel, Mode, Options, PackError, Packing, Part, PartOrder,
-    Placement, Reason, Stage, Strategy, Unplaced, Volume, Watch,
+    Bed, Budget, Build, Fault, FaultKind, Faults, Genetics, Job, Kernel, Mode, Options, PackError,
+    Packing, Part, PartOrder, PartRules, Placement, Reason, Removal, Separation, Stage, Standing,
+    Strategy, Turn, Unplaced, Volume, Watch,
 };
-pub use verify::{Approach, Fault, Faults, Inspector, Removal, Separation, Verified, verify};
+pub use verify::{Approach, Inspector, Verified, verify};

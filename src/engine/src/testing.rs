@@ -1,8 +1,37 @@
-//! Shapes for the unit tests.
+//! Shapes and problems for the unit tests.
 
+use crate::grid::GridProblem;
+use crate::problem::Problem;
+use crate::problem::cages::Cages;
 use crate::samples::revolved;
-use crate::{Bounds, Mesh, Transform};
+use crate::verify::Verifier;
+use crate::{Bounds, Build, Job, Mesh, Options, Transform};
 use fastrand::Rng;
+
+/// Owns what a [`Problem`] borrows.
+pub struct Fixture {
+    cages: Cages,
+    pub options: Options,
+    pub verifier: Verifier,
+}
+
+impl Fixture {
+    pub fn new(job: &Job) -> Self {
+        Self { cages: Cages::none(job), options: Options::default(), verifier: Verifier::new(job) }
+    }
+
+    pub fn problem(&self) -> Problem<'_> {
+        let job = &self.cages.outer;
+        let removal = job.pinned_builds().map(|pins| {
+            self.verifier.check_pins(job, &Build::new(pins.to_vec())).unwrap().unwrap_or_default()
+        });
+        Problem::new(&self.cages, &self.options.tuning, removal.collect()).unwrap()
+    }
+
+    pub fn grid<'a>(problem: &'a Problem<'a>, cell: f64) -> GridProblem<'a> {
+        GridProblem::new(problem, cell, &Options::default(), &()).unwrap()
+    }
+}
 
 pub fn boxes(corners: &[([f64; 3], [f64; 3])]) -> Mesh {
     let boxes: Vec<Bounds> = corners.iter().map(|&(min, max)| Bounds { min, max }).collect();

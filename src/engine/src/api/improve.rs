@@ -1,7 +1,9 @@
 //! Goes on from a finished packing.
 
-use crate::search::cost_of;
-use crate::{Job, Options, PackError, Packing, Stage, Strategy, Verified, Watch};
+use super::pack::{Origin, resume};
+use crate::problem::{Job, Objective, Options, PackError, Packing, Stage, Strategy, Turn, Watch};
+use crate::verify::Verified;
+use std::any::Any;
 
 /// Searches for a better packing of the same job, and never returns a worse one than `start`.
 ///
@@ -14,18 +16,24 @@ pub fn improve(
     watch: &dyn Watch,
 ) -> Result<Verified, PackError> {
     let options = Options { strategy: Strategy::Auto, ..options.clone() };
-    let (job, earlier) = match &start.origin {
-        Some(origin) => (origin.job.clone(), Some(&origin.progress)),
-        None => (without_cages(&start.packing().job), None),
-    };
+    let origin =
+        start.provenance.as_deref().and_then(|it| (it as &dyn Any).downcast_ref::<Origin>());
+    let job =
+        origin.map_or_else(|| without_cages(&start.packing().job), |origin| origin.job.clone());
     let watch = OnlyGains { start: start.packing(), watch };
-    let found = crate::api::pack::resume(&job, earlier, &options, &watch)?;
-    Ok(if is_better(found.packing(), start.packing()) { found } else { start.clone() })
+    let found = resume(&job, origin.map(|origin| &origin.progress), &options, &watch)?;
+    if is_better(found.packing(), start.packing()) {
+        return Ok(found);
+    }
+    let mut kept = start.clone();
+    kept.warnings = found.warnings;
+    Ok(kept)
 }
 
 fn is_better(packing: &Packing, than: &Packing) -> bool {
-    let cost = |packing: &Packing| cost_of(&packing.builds, &packing.unplaced, &packing.job);
-    cost(packing).beats(&cost(than))
+    let score =
+        |it: &Packing| Objective::new(&it.job).score_builds(&it.job, &it.builds, &it.unplaced);
+    score(packing).beats(&score(than))
 }
 
 /// Packing adds the cages again.
@@ -34,7 +42,7 @@ fn without_cages(job: &Job) -> Job {
     let names: Vec<String> = names.map(|label| format!("cage {label} ")).collect();
     let is_cage = |index: usize| {
         names.iter().any(|name| job.parts[index].name.starts_with(name))
-            && job.pins.iter().all(|pin| pin.part != index)
+            && job.pinned_builds().flatten().all(|pin| pin.part != index)
     };
     let kept = (0..job.parts.len()).rfind(|&index| !is_cage(index)).map_or(0, |last| last + 1);
     Job { parts: job.parts[..kept].to_vec(), ..job.clone() }
@@ -55,6 +63,10 @@ impl Watch for OnlyGains<'_> {
         if is_better(best, self.start) {
             self.watch.improved(best);
         }
+    }
+
+    fn turn_ended(&self, turn: &Turn) {
+        self.watch.turn_ended(turn);
     }
 
     fn keep_going(&self) -> bool {

@@ -1,5 +1,10 @@
 //! The released functions, as a facade over the rest of the engine.
 
-pub(crate) mod improve;
-pub(crate) mod pack;
+mod finish;
+mod improve;
+mod pack;
 pub mod samples;
+mod shapes;
+
+pub use improve::improve;
+pub use pack::pack;

@@ -1,33 +1,38 @@
 //! The whole chain, from a job to a verified packing.
 
-use crate::grid::{Catalog, Fineness, Prepared, choose_cell};
-use crate::problem::cages::Cages;
-use crate::search::{self, Best, Clock, Fillers, Outcome, Progress};
-use crate::verify::Verifier;
-use crate::{
-    Budget, Build, Job, Options, PackError, Packing, Removal, Stage, Strategy, Verified, Watch,
+use super::finish::Finisher;
+use crate::grid::{Fineness, GridProblem, choose_cell};
+use crate::problem::cages::{Cages, Filling};
+use crate::problem::{
+    Budget, Build, Job, Options, PackError, Problem, Reason, Removal, Stage, Strategy, Watch,
 };
+use crate::search::{self, Best, Clock, Outcome, Progress};
+use crate::verify::{Provenance, Verified, Verifier};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// How long [`Strategy::Auto`] runs without a budget.
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
+/// A searched build takes this many times as long to check as the first, being denser.
+const DENSER_CHECK: f64 = 1.2;
 
 /// The job as it was given, and how far its search came.
 #[derive(Debug)]
-pub(crate) struct Origin {
+pub(super) struct Origin {
     pub job: Job,
     pub progress: Progress,
 }
 
+impl Provenance for Origin {}
+
 /// Packs a job as low as the options allow, and verifies the result on the triangles.
 ///
-/// Parts that do not fit are not an error: they are listed in [`Packing::unplaced`].
+/// Parts that do not fit are not an error: they are listed in [`crate::Packing::unplaced`].
 pub fn pack(job: &Job, options: &Options, watch: &dyn Watch) -> Result<Verified, PackError> {
     resume(job, None, options, watch)
 }
 
-pub(crate) fn resume(
+pub(super) fn resume(
     job: &Job,
     earlier: Option<&Progress>,
     options: &Options,
@@ -38,9 +43,8 @@ pub(crate) fn resume(
     let default = (options.strategy == Strategy::Auto).then_some(Budget::Time(DEFAULT_TIME));
     let clock = Clock::new(options.budget.or(default), watch);
     let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build();
-    threads
-        .map_err(|error| PackError::Threads(error.to_string()))?
-        .install(|| run(job, earlier, options, clock))
+    let threads = threads.map_err(|error| PackError::Threads(error.to_string()))?;
+    threads.install(|| run(job, earlier, options, clock))
 }
 
 fn run(
@@ -51,76 +55,93 @@ fn run(
 ) -> Result<Verified, PackError> {
     let watch = clock.watch;
     watch.progress(Stage::Voxelizing, 0.);
-    let cages = Cages::new(given, options)?;
-    let (job, verifier) = (&cages.outer, Verifier::new(&cages.whole));
-    let pinned = verifier.check(job, &Build::new(job.pins.clone())).map_err(PackError::BadPins)?;
-    let catalog = Catalog::new(job, cages.first, pinned.unwrap_or_default())?;
-    let cell = options.voxel.unwrap_or_else(|| choose_cell(job, &catalog, Fineness::ONE_PASS));
-    let prepared = Prepared::new(job, &catalog, cell, options, watch)?;
-    let finisher = Finisher { prepared: &prepared, cages: &cages, verifier: &verifier };
+    let cages =
+        Cages::new(given, |inside| fill_cages(inside, options, watch), || watch.keep_going())?;
+    let verifier = Verifier::new(&cages.outer);
+    let problem = Problem::new(&cages, &options.tuning, check_pins(&cages.outer, &verifier)?)?;
+    let cell = options
+        .voxel
+        .unwrap_or_else(|| choose_cell(&problem, Fineness::for_one_pass(&options.tuning.cell)));
+    let grid = GridProblem::new(&problem, cell, options, watch)?;
+    let finisher = Finisher::new(&grid, &cages, &verifier);
 
     watch.progress(Stage::Placing, 0.);
-    let start = search::greedy(&prepared, options, watch);
-    if options.strategy == Strategy::Greedy {
+    let turn = clock.begin_turn();
+    let start = search::first_pass(&grid, options, watch);
+    let announce = |outcome: &Outcome| watch.improved(&finisher.draft(outcome));
+    let mut best = Best::new(&problem, &announce);
+    let is_finished = search::is_finished(&problem, &start.best.outcome);
+    if is_finished {
+        best.start_from(start.best.clone());
+    }
+    clock.end_turn(
+        start.best.method,
+        turn.with_free_work(start.work),
+        None,
+        best.standing(start.grid_reach(&grid)),
+    );
+
+    let searches = options.strategy != Strategy::Greedy;
+    if !searches {
         watch.progress(Stage::Verifying, 0.);
     }
     let began = Instant::now();
-    let mut verified = finisher.finish(start.outcome.clone())?;
-    watch.improved(verified.packing());
-    let mut progress = Progress { best: start.outcome.clone(), on_grid: None, work: 0. };
-    if options.strategy != Strategy::Greedy {
-        // A denser build takes a little longer to check.
-        clock.reserve(began.elapsed().mul_f64(1.2));
+    let first = start.best.clone();
+    let mut result = finisher.finish(&first.outcome);
+    result.iter().for_each(|verified| watch.improved(verified.packing()));
+    let mut progress = Progress { best: first.outcome.clone(), on_grid: None, work: 0. };
+    if searches && (result.is_ok() || !is_finished) {
+        clock.reserve(began.elapsed().mul_f64(DENSER_CHECK));
         watch.progress(Stage::Searching, 0.);
-        let announce = |outcome: &Outcome| watch.improved(&finisher.packing(outcome.clone()));
-        let mut best = Best::new(start.outcome.clone(), job, &announce);
-        progress.on_grid =
-            search::improve(&prepared, start, earlier, &verifier, options, &mut clock, &mut best);
-        progress.work = clock.work_done().max(earlier.map_or(0., |earlier| earlier.work));
+        let mut searched = search::search(&grid, start, earlier, &verifier, options, clock, best);
         watch.progress(Stage::Verifying, 0.);
-        if best.has_improved {
-            // A fault in a search must fail a test, but must not cost a user the other builds.
-            let searched = finisher.finish(best.outcome.clone());
-            debug_assert!(searched.is_ok(), "{:?}", searched.err().map(|error| error.to_string()));
-            if let Ok(searched) = searched {
-                (verified, progress.best) = (searched, best.outcome);
-            } else if let Some(on_grid) = progress.on_grid.clone()
-                && on_grid.cost(job) < progress.best.cost(job)
-                && let Ok(searched) = finisher.finish(on_grid.clone())
-            {
-                (verified, progress.best) = (searched, on_grid);
-            }
+        let found = [searched.best, searched.best_on_grid].into_iter().flatten();
+        let better = found.filter(|found| !is_finished || found.score.beats(&first.score));
+        if let Some((verified, outcome)) = finisher.first_to_pass(better, &mut searched.warnings) {
+            result = Ok(verified);
+            progress.best = outcome;
         }
+        progress.on_grid = searched.plan;
+        progress.work = searched.work.max(earlier.map_or(0., |earlier| earlier.work));
+        result.iter_mut().for_each(|verified| verified.warnings.clone_from(&searched.warnings));
     }
     watch.progress(Stage::Verifying, 1.);
-    verified.origin = Some(Arc::new(Origin { job: given.clone(), progress }));
+    let mut verified = result?;
+    verified.provenance = Some(Arc::new(Origin { job: given.clone(), progress }));
     Ok(verified)
 }
 
-/// Takes an outcome the rest of the way: fillers, the cages' contents and the check.
-struct Finisher<'a> {
-    prepared: &'a Prepared<'a>,
-    cages: &'a Cages,
-    verifier: &'a Verifier,
+/// For each build with pins, the order in which they come apart.
+fn check_pins(job: &Job, verifier: &Verifier) -> Result<Vec<Vec<Removal>>, PackError> {
+    let builds = 1 + job.later_pins.len();
+    let pinned = job.pins_by_build().enumerate().filter(|(_, pins)| !pins.is_empty());
+    let checked =
+        pinned.map(|(build, pins)| match verifier.check_pins(job, &Build::new(pins.to_vec())) {
+            Ok(removal) => Ok(removal.unwrap_or_default()),
+            Err(faults) => Err(PackError::BadPins(faults.in_build(build, builds))),
+        });
+    checked.collect()
 }
 
-impl Finisher<'_> {
-    fn packing(&self, outcome: Outcome) -> Packing {
-        let Outcome { builds, unplaced, cell, .. } = outcome;
-        let (builds, unplaced) = self.cages.unfold(builds, unplaced);
-        Packing { job: self.cages.whole.clone(), builds, unplaced, cell: Some(cell) }
-    }
+/// Shows nothing, but can be stopped.
+struct Unseen<'a>(&'a dyn Watch);
 
-    fn finish(&self, outcome: Outcome) -> Result<Verified, PackError> {
-        let mut packing = self.packing(outcome);
-        let mut fillers = Fillers::new(self.prepared);
-        for build in &mut packing.builds {
-            if fillers.are_wanted() {
-                let removal: Option<Vec<Removal>> =
-                    self.verifier.check(&packing.job, build).map_err(PackError::Unverified)?;
-                fillers.add_to(build, &removal.unwrap_or_default());
-            }
-        }
-        self.verifier.verify(packing).map_err(PackError::Unverified)
+impl Watch for Unseen<'_> {
+    fn keep_going(&self) -> bool {
+        self.0.keep_going()
     }
+}
+
+fn fill_cages(inside: &Job, options: &Options, watch: &dyn Watch) -> Result<Filling, PackError> {
+    if !watch.keep_going() {
+        return Ok(Filling::Stopped);
+    }
+    let greedy =
+        Options { strategy: Strategy::Greedy, kernel: options.kernel, ..Options::default() };
+    let verified = run(inside, None, &greedy, Clock::new(None, &Unseen(watch)))?;
+    Ok(match verified.packing().unplaced.first() {
+        None => Filling::Cages(verified.packing().builds.clone()),
+        Some(left) if left.reason == Reason::Stopped => Filling::Stopped,
+        Some(left) => Filling::Misfit(left.part),
+    })
 }

@@ -1,6 +1,7 @@
 //! Parts made by code, to try voxnest without any files.
 
-use crate::{Bounds, Job, Mesh, Part, Volume};
+use crate::geometry::{Bounds, Mesh};
+use crate::problem::{Job, Part, Volume};
 use std::f64::consts::TAU;
 
 const SEGMENTS: usize = 48;

@@ -1,4 +1,4 @@
-//! Searches with continuous positions, on the real surfaces.
+//! Parts at continuous positions, kept apart on their real surfaces or on hulls around them.
 
 mod compaction;
 mod separation;
@@ -6,3 +6,13 @@ mod solver;
 
 pub(crate) use compaction::Compaction;
 pub(crate) use separation::{SeparationSearch, Shapes};
+
+use crate::geometry::{Bounds, Mesh, Vec3};
+use crate::problem::Container;
+
+/// The keep-out zones as meshes, cut down to what lies within a step of `reach`, so that they are finite.
+fn zone_meshes(container: &Container, reach: f64) -> Vec<Mesh> {
+    let end = container.room.high().min(Vec3::splat(reach)) + 1.;
+    let near = |zone: &Bounds| Bounds::between(zone.low().max(Vec3::NEG_ONE), zone.high().min(end));
+    container.keep_out.iter().filter_map(|zone| Mesh::from_boxes(&[near(zone)]).ok()).collect()
+}

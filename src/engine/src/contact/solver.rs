@@ -33,12 +33,19 @@ impl Link {
 /// The least and the greatest move of a body.
 pub(super) type Leeway = [Vec3; 2];
 
-/// Stops after `sweeps`, or when no link changes by more than `precision`. Adds to `work`.
+/// The solver stops after `sweeps`, or when no link changes by more than `precision`.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    pub sweeps: usize,
+    pub precision: f64,
+}
+
+/// Adds to `work`.
 pub(super) fn solve(
     wanted: &[Vec3],
     leeway: &[Leeway],
     links: &mut [Link],
-    (sweeps, precision): (usize, f64),
+    Patience { sweeps, precision }: Patience,
     work: &mut u64,
 ) -> Vec<Vec3> {
     let confine = |pull: Vec3, body: usize| pull.max(leeway[body][0]).min(leeway[body][1]);

@@ -33,6 +33,18 @@ impl Bounds {
         self.extent().to_array()
     }
 
+    pub(crate) fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
+        Self::around(points.into_iter().map(|point| point.to_array()))
+    }
+
+    pub(crate) fn between(low: Vec3, high: Vec3) -> Self {
+        Self { min: low.into(), max: high.into() }
+    }
+
+    pub(crate) fn holds(&self, inner: &Self) -> bool {
+        self.low().cmple(inner.low()).all() && self.high().cmpge(inner.high()).all()
+    }
+
     pub(crate) fn low(&self) -> Vec3 {
         self.min.into()
     }

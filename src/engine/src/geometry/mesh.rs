@@ -1,7 +1,8 @@
 //! Invariant: a `Mesh` has finite vertices, no two of them equal and none unused, and triangles
 //! with three different corners that are wound like their neighbours. It need not be closed.
 
-use super::{Bounds, Transform, Vec3, topology};
+use super::solid::Solid;
+use super::{Bounds, Face, Transform, Vec3, normal, topology};
 use rustc_hash::FxHashMap;
 
 /// Coordinates beyond this many millimetres are taken for damage.
@@ -12,10 +13,8 @@ const FARTHEST: f32 = 1e9;
 pub struct Mesh {
     vertices: Vec<[f32; 3]>,
     triangles: Vec<[u32; 3]>,
-    /// Triangles that would close the holes.
-    caps: Vec<[Vec3; 3]>,
+    solid: Solid,
     bounds: Bounds,
-    volume: f64,
     area: f64,
 }
 
@@ -51,28 +50,13 @@ impl Mesh {
         let (vertices, mut triangles) = weld(soup)?;
         let position = |index: u32| widen(vertices[index as usize]);
         let bounds = Bounds::around(vertices.iter().map(|v| v.map(f64::from)));
-        let mut caps = topology::orient_and_cap(&mut triangles, vertices.len(), &position);
-        let faces = || triangles.iter().map(|corners| corners.map(position));
-        let area: f64 = faces().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.).sum();
+        let faces = triangles.iter().map(|corners| corners.map(position));
+        let area: f64 = faces.map(|face| normal(&face).length() / 2.).sum();
         if area <= 0. {
             return Err(MeshError::Empty);
         }
-        let cone = |face: [Vec3; 3]| {
-            let [a, b, c] = face.map(|corner| corner - bounds.low());
-            a.dot(b.cross(c)) / 6.
-        };
-        let volume: f64 = faces().chain(caps.iter().copied()).map(cone).sum();
-        if volume < 0. {
-            triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
-            caps.iter_mut().for_each(|corners| corners.swap(1, 2));
-        }
-        let mut mesh = Self { vertices, triangles, caps, bounds, volume: volume.abs(), area };
-        if mesh.is_closed() {
-            let (inside_out, volume) = topology::inside_out_bodies(&mesh);
-            inside_out.into_iter().for_each(|triangle| mesh.triangles[triangle].swap(1, 2));
-            mesh.volume += 2. * volume;
-        }
-        Ok(mesh)
+        let solid = Solid::within(&vertices, &mut triangles, &bounds);
+        Ok(Self { vertices, triangles, solid, bounds, area })
     }
 
     /// The distinct corner points.
@@ -99,9 +83,10 @@ impl Mesh {
         }
     }
 
-    /// The enclosed volume in mm³, with any holes in the surface covered.
+    /// The enclosed volume in mm³, with seams closed and holes covered. Where shells overlap or
+    /// faces are repeated, it counts once.
     pub fn volume(&self) -> f64 {
-        self.volume
+        self.solid.volume
     }
 
     /// The surface area in mm².
@@ -111,7 +96,7 @@ impl Mesh {
 
     /// Whether the surface has no holes.
     pub fn is_closed(&self) -> bool {
-        self.caps.is_empty()
+        self.solid.is_closed
     }
 
     /// The separate bodies. The wall of a cavity stays with the body around it.
@@ -129,24 +114,59 @@ impl Mesh {
         self.vertices.iter().copied().map(widen)
     }
 
+    /// One of [`Mesh::all_faces`].
     #[inline(always)]
-    pub(crate) fn face(&self, index: u32) -> [Vec3; 3] {
-        let [a, b, c] = self.triangles[index as usize];
-        [self.point(a), self.point(b), self.point(c)]
+    pub(crate) fn face(&self, index: u32) -> Face {
+        match self.triangles.get(index as usize) {
+            Some(&[a, b, c]) => [self.point(a), self.point(b), self.point(c)],
+            None => self.solid.added[index as usize - self.triangles.len()],
+        }
     }
 
-    pub(crate) fn faces(&self) -> impl Iterator<Item = [Vec3; 3]> {
+    /// The mesh's own triangles.
+    pub(crate) fn faces(&self) -> impl Iterator<Item = Face> {
         (0..self.triangles.len() as u32).map(|index| self.face(index))
     }
 
-    /// The faces and the caps over the holes: a surface without a boundary.
-    pub(crate) fn closed_faces(&self) -> impl Iterator<Item = [Vec3; 3]> {
-        self.faces().chain(self.caps.iter().copied())
+    /// Its own triangles, and then those that close its solid. Whatever keeps clear of these, and
+    /// is not inside, keeps clear of the part.
+    pub(crate) fn all_faces(&self) -> impl Iterator<Item = Face> {
+        self.faces().chain(self.solid.added.iter().copied())
+    }
+
+    pub(crate) fn is_own_face(&self, index: u32) -> bool {
+        (index as usize) < self.triangles.len()
+    }
+
+    /// The faces for which this holds form a closed surface. A point is inside the mesh if that
+    /// surface winds round it.
+    #[inline]
+    pub(crate) fn bounds_solid(&self, index: u32) -> bool {
+        self.solid.is_omitted.get(index as usize) != Some(&true)
+    }
+
+    /// Whether its own triangles are that surface.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.solid.added.is_empty() && self.solid.is_omitted.is_empty()
+    }
+
+    /// Whether a point can lie in several of its shells.
+    pub(crate) fn has_overlaps(&self) -> bool {
+        self.solid.boundary.is_some()
+    }
+
+    /// The faces between inside and outside, for measuring. Each counts as much as its weight.
+    pub(crate) fn boundary(&self) -> impl Iterator<Item = (Face, f64)> {
+        let clipped = self.solid.boundary.as_deref();
+        let count = if clipped.is_some() { 0 } else { usize::MAX };
+        let closed = (0..).zip(self.all_faces().take(count));
+        let closed = closed.filter(|(index, _)| self.bounds_solid(*index));
+        closed.map(|(_, face)| (face, 1.)).chain(clipped.into_iter().flatten().copied())
     }
 }
 
 #[inline(always)]
-fn widen([x, y, z]: [f32; 3]) -> Vec3 {
+pub(super) fn widen([x, y, z]: [f32; 3]) -> Vec3 {
     Vec3::new(x.into(), y.into(), z.into())
 }
 

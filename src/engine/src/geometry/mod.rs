@@ -1,4 +1,4 @@
-//! Meshes, boxes and rigid motions, in millimetres.
+//! Meshes, solids, outlines, voxels and rigid motions, in millimetres.
 
 mod bounds;
 mod boxes;
@@ -6,8 +6,10 @@ mod free;
 mod mesh;
 mod orientation;
 pub(crate) mod outline;
+pub(crate) mod planar;
 mod prism;
 mod slivers;
+mod solid;
 pub(crate) mod topology;
 mod transform;
 pub(crate) mod voxel;
@@ -16,5 +18,22 @@ pub use bounds::Bounds;
 pub(crate) use free::Freedom;
 pub use mesh::{Mesh, MeshError};
 pub use orientation::{Rotations, Side};
+pub(crate) use parry3d_f64::glamx::DVec2 as Vec2;
 pub(crate) use parry3d_f64::math::{Matrix as Mat3, Vector as Vec3};
+pub(crate) use slivers::FaceBox;
 pub use transform::Transform;
+
+/// A triangle's corners, anticlockwise as seen from outside.
+pub(crate) type Face = [Vec3; 3];
+
+/// Outward, and twice as long as the face's area.
+#[inline]
+pub(crate) fn normal([a, b, c]: &Face) -> Vec3 {
+    (*b - *a).cross(*c - *a)
+}
+
+/// The signed volume between a face and a point. Over a closed surface, these add up to its volume.
+fn cone_volume(face: &Face, apex: Vec3) -> f64 {
+    let [a, b, c] = face.map(|corner| corner - apex);
+    a.dot(b.cross(c)) / 6.
+}

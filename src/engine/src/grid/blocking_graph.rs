@@ -1,194 +1,299 @@
 //! Keeps a build able to come apart.
 //!
-//! Invariant: taken in `sequence`, each part can be pulled straight along its `exit` past all the
-//! parts after it. Taking a part away never blocks another, so if any such sequence exists with
-//! a new part, putting off whatever is blocked finds one.
+//! Invariant: taken by rank, each part can be pulled straight along its exit past all the parts
+//! after it. Taking a part away never blocks another, so if any such order exists with a new part,
+//! putting off whatever is blocked finds one.
 
-use super::Silhouette;
-use crate::Side;
+use super::silhouette::Silhouette;
+use crate::geometry::Side;
 use crate::geometry::voxel::Block;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Directions are numbered as [`Side`] is, so `d ^ 1` is the reverse of `d`. Up comes first.
 const DIRECTIONS: [usize; 6] = [4, 0, 1, 2, 3, 5];
+/// Ranks start here and this far apart, so that most parts can be fitted in between.
+const MIDDLE_RANK: u64 = 1 << 63;
+const RANK_STEP: u64 = 1 << 28;
+/// The rank of a part that is out, and of one that stays until further notice.
+const OUT: u64 = 0;
+const STAYS: u64 = u64::MAX;
 
-#[derive(Clone, Default)]
-pub(crate) struct BlockingGraph {
-    bounds: Vec<Block>,
-    silhouettes: Vec<Arc<Silhouette>>,
-    /// For each part and direction, the parts in its way, in the order in which they were added.
-    blockers: Vec<[Vec<u32>; 6]>,
-    exit: Vec<usize>,
-    sequence: Vec<u32>,
+#[derive(Clone)]
+pub(super) struct BlockingGraph {
+    /// By the number that the caller gave each part.
+    nodes: Vec<Option<Node>>,
+    by_rank: BTreeMap<u64, u32>,
+    /// For each axis, the parts in each square of the view along it.
+    squares: [FxHashMap<[u32; 2], Vec<(u32, Block)>>; 3],
+    /// A square's side, in cells.
+    square: u32,
+}
+
+#[derive(Clone)]
+struct Node {
+    bounds: Block,
+    silhouette: Arc<Silhouette>,
+    /// For each direction, the parts in its way.
+    blockers: [Vec<u32>; 6],
+    exit: usize,
+    rank: u64,
 }
 
 impl BlockingGraph {
-    /// Parts in an order of removal that was proven on their triangles. Cells may show blocks
-    /// that the proof rules out, and those are dropped.
-    pub fn of_pins(steps: Vec<(Arc<Silhouette>, Option<Side>)>) -> Self {
-        let mut locks = Self::default();
-        for (part, (silhouette, direction)) in (0..).zip(steps) {
-            locks.add(silhouette, [0; 3]);
-            locks.exit[part as usize] = direction.unwrap_or(Side::PlusZ) as usize;
-            locks.sequence.push(part);
+    pub fn new(square: u32) -> Self {
+        Self {
+            nodes: Vec::new(),
+            by_rank: BTreeMap::new(),
+            squares: Default::default(),
+            square: square.max(1),
         }
-        for part in 0..locks.exit.len() {
-            let exit = locks.exit[part];
-            let earlier = locks.blockers[part][exit].partition_point(|&other| other < part as u32);
-            for other in locks.blockers[part][exit].split_off(earlier) {
-                locks.blockers[other as usize][exit ^ 1].retain(|&blocker| blocker != part as u32);
-            }
-        }
-        locks
     }
 
-    /// Adds a part, unless the build would then no longer come apart.
-    pub fn admit(&mut self, silhouette: &Arc<Silhouette>, at: [usize; 3]) -> bool {
-        let admitted = self.add(silhouette.clone(), at) && self.find_turn();
+    /// Adds the next part of an order of removal that was proven on the triangles. Cells may show
+    /// blocks that the proof rules out, and those are dropped. Without an `exit`, the part stays
+    /// until every part that is admitted later is out.
+    pub fn push_proven(&mut self, silhouette: Arc<Silhouette>, exit: Option<Side>) {
+        let part = self.nodes.len() as u32;
+        self.link(part, silhouette, [0; 3]);
+        for direction in 0..6 {
+            let mut others = std::mem::take(&mut self.node_mut(part).blockers[direction]);
+            others.retain(|&other| {
+                let earlier = self.node_mut(other);
+                let is_in_its_way = earlier.exit == direction ^ 1 && earlier.rank != STAYS;
+                if is_in_its_way {
+                    earlier.blockers[direction ^ 1].pop();
+                }
+                !is_in_its_way
+            });
+            self.node_mut(part).blockers[direction] = others;
+        }
+        if let Some(exit) = exit {
+            self.node_mut(part).exit = exit as usize;
+            self.set_rank(part, self.rank_after_all());
+        }
+    }
+
+    /// One more than the highest number in use.
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Adds a part under a free number, unless the build would then no longer come apart.
+    pub fn admit(&mut self, part: usize, silhouette: &Arc<Silhouette>, at: [usize; 3]) -> bool {
+        let admitted =
+            self.link(part as u32, silhouette.clone(), at) && self.find_turn(part as u32);
         if !admitted {
-            self.pop();
+            self.remove(part);
         }
         admitted
     }
 
-    pub fn len(&self) -> usize {
-        self.bounds.len()
-    }
-
-    /// Takes out any part; the last one gets its number. Only what is admitted later can be popped.
-    pub fn swap_remove(&mut self, part: usize) {
-        let (number, last) = (part as u32, self.len() as u32 - 1);
-        for (direction, others) in std::mem::take(&mut self.blockers[part]).into_iter().enumerate()
-        {
-            for other in others {
-                self.blockers[other as usize][direction ^ 1].retain(|&blocker| blocker != number);
-            }
-        }
-        let renumber =
-            |list: &mut Vec<u32>| list.iter_mut().filter(|n| **n == last).for_each(|n| *n = number);
-        for (direction, others) in self.blockers[last as usize].clone().into_iter().enumerate() {
-            others
-                .into_iter()
-                .for_each(|other| renumber(&mut self.blockers[other as usize][direction ^ 1]));
-        }
-        self.sequence.retain(|&other| other != number);
-        renumber(&mut self.sequence);
-        self.bounds.swap_remove(part);
-        self.silhouettes.swap_remove(part);
-        self.blockers.swap_remove(part);
-        self.exit.swap_remove(part);
-    }
-
-    /// Takes out the part that was added last.
-    pub fn pop(&mut self) {
-        let Some(blockers) = self.blockers.pop() else { return };
-        for (direction, others) in blockers.iter().enumerate() {
+    pub fn remove(&mut self, part: usize) {
+        let Some(node) = self.nodes[part].take() else { return };
+        for (direction, others) in node.blockers.iter().enumerate() {
             for &other in others {
-                self.blockers[other as usize][direction ^ 1].pop();
+                remove_last(&mut self.node_mut(other).blockers[direction ^ 1], |it| {
+                    *it == part as u32
+                });
             }
         }
-        let part = self.blockers.len();
-        self.bounds.truncate(part);
-        self.silhouettes.truncate(part);
-        self.exit.truncate(part);
-        self.sequence.retain(|&other| other as usize != part);
+        for axis in 0..3 {
+            for square in self.squares_under(&node.bounds, axis) {
+                remove_last(self.squares[axis].entry(square).or_default(), |it| {
+                    it.0 == part as u32
+                });
+            }
+        }
+        self.by_rank.remove(&node.rank);
+    }
+
+    fn node(&self, part: u32) -> &Node {
+        self.nodes[part as usize].as_ref().expect("only parts in the graph are linked")
+    }
+
+    fn node_mut(&mut self, part: u32) -> &mut Node {
+        self.nodes[part as usize].as_mut().expect("only parts in the graph are linked")
+    }
+
+    fn squares_under(&self, bounds: &Block, axis: usize) -> impl Iterator<Item = [u32; 2]> + use<> {
+        let span =
+            |axis: usize| bounds.min[axis] / self.square..bounds.max[axis].div_ceil(self.square);
+        let rows = span((axis + 2) % 3);
+        span((axis + 1) % 3).flat_map(move |u| rows.clone().map(move |v| [u, v]))
     }
 
     /// Records what blocks the part and what it blocks. False if one neighbour alone locks it.
-    fn add(&mut self, silhouette: Arc<Silhouette>, at: [usize; 3]) -> bool {
+    fn link(&mut self, part: u32, silhouette: Arc<Silhouette>, at: [usize; 3]) -> bool {
         let here = silhouette.bounds.shifted(at.map(|n| n as u32));
-        let (part, mut blockers, mut free) =
-            (self.bounds.len() as u32, <[Vec<u32>; 6]>::default(), true);
-        for (other, there) in self.bounds.iter().enumerate() {
-            let meet =
-                [0, 1, 2].map(|i| (here.min[i] < there.max[i]) & (there.min[i] < here.max[i]));
-            if meet.into_iter().map(u8::from).sum::<u8>() < 2 {
-                continue;
-            }
-            let mut ways = 0;
-            for axis in (0..3).filter(|axis| meet[(axis + 1) % 3] && meet[(axis + 2) % 3]) {
+        let mut blockers = <[Vec<u32>; 6]>::default();
+        let mut enclosing = Vec::new();
+        for axis in 0..3 {
+            for (other, there) in self.enter_view(part, &here, axis) {
                 // Boxes that follow one another are taken to block: that is rarely wrong, and cheap.
-                let blocked = if meet[axis] {
-                    silhouette.blocked_by(&here, &self.silhouettes[other], there, axis)
-                } else {
-                    [here.min[axis] < there.min[axis], here.min[axis] > there.min[axis]]
+                let blocked = match here.shared_with(&there) {
+                    Some(_) => {
+                        silhouette.blocked_by(&here, &self.node(other).silhouette, &there, axis)
+                    }
+                    None => [here.min[axis] < there.min[axis], here.min[axis] > there.min[axis]],
                 };
                 for direction in (2 * axis..2 * axis + 2).filter(|direction| blocked[direction % 2])
                 {
-                    blockers[direction].push(other as u32);
-                    self.blockers[other][direction ^ 1].push(part);
-                    ways += 1;
+                    blockers[direction].push(other);
+                    self.node_mut(other).blockers[direction ^ 1].push(part);
                 }
+                enclosing.extend((blocked == [true; 2]).then_some(other));
             }
-            free &= ways < 6;
         }
-        self.bounds.push(here);
-        self.silhouettes.push(silhouette);
-        self.blockers.push(blockers);
-        self.exit.push(DIRECTIONS[0]);
-        free
+        self.nodes.resize(self.nodes.len().max(part as usize + 1), None);
+        let node = Node { bounds: here, silhouette, blockers, exit: DIRECTIONS[0], rank: STAYS };
+        self.nodes[part as usize] = Some(node);
+        enclosing.sort_unstable();
+        !enclosing.windows(3).any(|same| same[0] == same[2])
     }
 
-    /// Fits the last part into the sequence, which changes only as far as parts must wait for it.
-    fn find_turn(&mut self) -> bool {
-        let new = self.sequence.len();
-        let mut walk = Walk {
-            locks: self,
-            rank: vec![0; new + 1],
-            in_doubt: vec![false; new + 1],
+    /// Enters a part in the view along `axis`, and gives the others that overlap it there.
+    fn enter_view(&mut self, part: u32, here: &Block, axis: usize) -> Vec<(u32, Block)> {
+        let across = [(axis + 1) % 3, (axis + 2) % 3];
+        let mut others = Vec::new();
+        for square in self.squares_under(here, axis) {
+            let listed = self.squares[axis].entry(square).or_default();
+            // Two parts may share several squares; they meet in the one where their overlap starts.
+            let starts_here = |there: &Block| {
+                across.into_iter().zip(square).all(|(axis, square)| {
+                    let start = here.min[axis].max(there.min[axis]);
+                    start < here.max[axis].min(there.max[axis]) && start >= square * self.square
+                })
+            };
+            others.extend(listed.iter().filter(|(_, there)| starts_here(there)));
+            listed.push((part, *here));
+        }
+        others
+    }
+
+    fn rank_after_all(&self) -> u64 {
+        self.by_rank.last_key_value().map_or(MIDDLE_RANK, |(last, _)| last + RANK_STEP)
+    }
+
+    fn set_rank(&mut self, part: u32, rank: u64) {
+        self.node_mut(part).rank = rank;
+        self.by_rank.insert(rank, part);
+    }
+
+    /// Fits the new part into the order, which changes only as far as parts must wait for it.
+    fn find_turn(&mut self, new: u32) -> bool {
+        self.leave_room();
+        if let Some(exit) =
+            DIRECTIONS.into_iter().find(|&it| self.node(new).blockers[it].is_empty())
+        {
+            let first = self.by_rank.first_key_value().map_or(MIDDLE_RANK, |(first, _)| *first);
+            self.node_mut(new).exit = exit;
+            self.set_rank(new, first - RANK_STEP);
+            return true;
+        }
+        let mut walk = Walk::new(self, new);
+        let start = walk.start;
+        let mut ranks = vec![start];
+        let mut rest = self.by_rank.range(start..);
+        while !walk.is_done() {
+            let Some((&rank, &part)) = rest.next() else { return false };
+            walk.take_turn(part);
+            ranks.push(rank);
+        }
+        let pulled = walk.pulled;
+        let before =
+            self.by_rank.range(..start).next_back().map_or(start - RANK_STEP, |(rank, _)| *rank);
+        ranks[0] = before.midpoint(start);
+        for ((part, exit), rank) in pulled.into_iter().zip(ranks) {
+            self.node_mut(part).exit = exit;
+            self.set_rank(part, rank);
+        }
+        if start - before < 4 {
+            self.spread_ranks();
+        }
+        true
+    }
+
+    /// So that there is always a rank before the first and after the last.
+    fn leave_room(&mut self) {
+        let first = self.by_rank.first_key_value().map_or(MIDDLE_RANK, |(first, _)| *first);
+        if first < MIDDLE_RANK / 2 || self.rank_after_all() > MIDDLE_RANK / 2 * 3 {
+            self.spread_ranks();
+        }
+    }
+
+    fn spread_ranks(&mut self) {
+        for part in std::mem::take(&mut self.by_rank).into_values() {
+            self.set_rank(part, self.rank_after_all());
+        }
+    }
+}
+
+/// Parts mostly leave in the reverse order of their coming, so the search starts at the end.
+fn remove_last<T>(list: &mut Vec<T>, is_it: impl Fn(&T) -> bool) {
+    if let Some(index) = list.iter().rposition(is_it) {
+        list.swap_remove(index);
+    }
+}
+
+/// One attempt to take the build apart with a new part in it.
+struct Walk<'a> {
+    graph: &'a BlockingGraph,
+    /// The rank of the first part whose exit the new one blocks. All before it are out.
+    start: u64,
+    /// The parts that have had their turn: out, or staying.
+    taken: FxHashMap<u32, u64>,
+    /// Parts whose exit is blocked by one that had to wait.
+    in_doubt: FxHashSet<u32>,
+    waiting: usize,
+    /// For a part, the waiting parts and directions to try again once it is out.
+    watchers: FxHashMap<u32, Vec<(u32, usize)>>,
+    /// With their exits.
+    pulled: Vec<(u32, usize)>,
+}
+
+impl<'a> Walk<'a> {
+    fn new(graph: &'a BlockingGraph, new: u32) -> Self {
+        let mut walk = Self {
+            graph,
+            start: graph.rank_after_all(),
+            taken: FxHashMap::default(),
+            in_doubt: FxHashSet::default(),
             waiting: 0,
             watchers: FxHashMap::default(),
             pulled: Vec::new(),
         };
         walk.cast_doubt(new);
-        let start =
-            self.sequence.iter().position(|&part| walk.in_doubt[part as usize]).unwrap_or(new);
-        for (rank, &part) in (1..).zip(&self.sequence[start..]) {
-            walk.rank[part as usize] = rank;
-        }
-        (walk.rank[new], walk.in_doubt[new]) = (u32::MAX, true);
+        walk.start =
+            walk.in_doubt.iter().map(|&part| graph.node(part).rank).fold(walk.start, u64::min);
+        walk.in_doubt.insert(new);
         walk.take_turn(new);
-        let mut end = start;
-        while walk.waiting > 0 {
-            let Some(&part) = self.sequence.get(end) else { return false };
-            walk.take_turn(part as usize);
-            end += 1;
-        }
-        let pulled = walk.pulled;
-        pulled.iter().for_each(|&(part, direction)| self.exit[part] = direction);
-        self.sequence.splice(start..end, pulled.iter().map(|&(part, _)| part as u32));
-        true
+        walk
     }
-}
 
-/// One attempt to take the build apart.
-struct Walk<'a> {
-    locks: &'a BlockingGraph,
-    /// Zero for a part that is out; otherwise larger for one that will come out later.
-    rank: Vec<u32>,
-    /// Parts whose exit is blocked by one that had to wait.
-    in_doubt: Vec<bool>,
-    waiting: usize,
-    /// For a part, the waiting parts and directions to try again once it is out.
-    watchers: FxHashMap<u32, Vec<(usize, usize)>>,
-    pulled: Vec<(usize, usize)>,
-}
+    fn is_done(&self) -> bool {
+        self.waiting == 0
+    }
 
-impl Walk<'_> {
-    fn cast_doubt(&mut self, part: usize) {
-        for (direction, others) in self.locks.blockers[part].iter().enumerate() {
-            for &other in others {
-                self.in_doubt[other as usize] |= self.locks.exit[other as usize] == direction ^ 1;
-            }
+    fn rank(&self, part: u32) -> u64 {
+        let rank = self.graph.node(part).rank;
+        if rank < self.start { OUT } else { self.taken.get(&part).copied().unwrap_or(rank) }
+    }
+
+    fn cast_doubt(&mut self, part: u32) {
+        for (direction, others) in self.graph.node(part).blockers.iter().enumerate() {
+            let hindered =
+                others.iter().filter(|&&other| self.graph.node(other).exit == direction ^ 1);
+            self.in_doubt.extend(hindered);
         }
     }
 
     /// If the way is blocked, waits for the blocker that is likely to stay longest.
-    fn is_clear(&mut self, part: usize, direction: usize) -> bool {
-        let others = self.locks.blockers[part][direction].iter();
-        match others.map(|&other| (self.rank[other as usize], other)).max() {
-            None | Some((0, _)) => true,
+    fn is_clear(&mut self, part: u32, direction: usize) -> bool {
+        let others = self.graph.node(part).blockers[direction].iter();
+        match others.map(|&other| (self.rank(other), other)).max() {
+            None | Some((OUT, _)) => true,
             Some((_, last)) => {
                 self.watchers.entry(last).or_default().push((part, direction));
                 false
@@ -196,23 +301,23 @@ impl Walk<'_> {
         }
     }
 
-    fn take_turn(&mut self, part: usize) {
-        let direction = if self.in_doubt[part] {
+    fn take_turn(&mut self, part: u32) {
+        let direction = if self.in_doubt.contains(&part) {
             DIRECTIONS.into_iter().find(|&direction| self.is_clear(part, direction))
         } else {
-            Some(self.locks.exit[part])
+            Some(self.graph.node(part).exit)
         };
         let Some(direction) = direction else {
             self.waiting += 1;
-            self.rank[part] = u32::MAX;
+            self.taken.insert(part, STAYS);
             return self.cast_doubt(part);
         };
         let mut next = self.pulled.len();
         self.pull(part, direction);
         while let Some(&(out, _)) = self.pulled.get(next) {
             next += 1;
-            for (part, direction) in self.watchers.remove(&(out as u32)).unwrap_or_default() {
-                if self.rank[part] != 0 && self.is_clear(part, direction) {
+            for (part, direction) in self.watchers.remove(&out).unwrap_or_default() {
+                if self.rank(part) != OUT && self.is_clear(part, direction) {
                     self.waiting -= 1;
                     self.pull(part, direction);
                 }
@@ -220,8 +325,8 @@ impl Walk<'_> {
         }
     }
 
-    fn pull(&mut self, part: usize, direction: usize) {
-        self.rank[part] = 0;
+    fn pull(&mut self, part: u32, direction: usize) {
+        self.taken.insert(part, OUT);
         self.pulled.push((part, direction));
     }
 }

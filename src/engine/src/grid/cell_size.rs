@@ -1,174 +1,216 @@
 //! The size of a cell. It follows the job's own lengths alone, so it serves at any scale.
 
-use super::frame::to_grid;
-use super::{Catalog, Kind};
+use super::frame::{permuted, to_grid};
+use super::silhouette::Silhouette;
 use crate::geometry::voxel::{clearance_error, subdivision};
-use crate::geometry::{Transform, Vec3};
-use crate::grid::Silhouette;
-use crate::{Job, Mode, limits};
+use crate::geometry::{Transform, Vec3, normal};
+use crate::problem::{Kind, Problem, limits};
+use crate::tuning::CellTuning;
 use rayon::prelude::*;
+
+/// The share of the limits on memory that an automatic size may use.
+const MOST_LOAD: f64 = 0.1;
+/// How far a size may be moved to meet the parts' faces, as a factor.
+const LEEWAY: f64 = 1.2;
+/// The largest flat faces that are weighed, and those of them that suggest sizes.
+const WEIGHED_STEPS: usize = 2000;
+const SUGGESTING_STEPS: usize = 12;
 
 /// How much work one pass over the parts may be.
 #[derive(Clone, Copy)]
 pub(crate) struct Fineness {
     /// Positions that a pass considers.
-    pub positions: f64,
-    /// The fewest and the most cells across a typical part in a stack.
-    pub across: (f64, f64),
+    positions: f64,
+    /// Cells across a typical part in a stack.
+    fewest_across: f64,
+    most_across: f64,
 }
 
 impl Fineness {
-    /// For a single pass, which takes about a second.
-    pub const ONE_PASS: Self = Self { positions: 4e10, across: (24., 64.) };
+    pub fn for_one_pass(tuning: &CellTuning) -> Self {
+        Self {
+            positions: tuning.pass_positions,
+            fewest_across: tuning.pass_fewest_across,
+            most_across: tuning.pass_most_across,
+        }
+    }
 
     /// For a search that can afford this many positions in a pass.
-    pub fn for_search(positions: f64) -> Self {
-        Self { positions: positions.min(Self::ONE_PASS.positions), across: (20., 60.) }
+    pub fn for_search(positions: f64, tuning: &CellTuning) -> Self {
+        Self {
+            positions: positions.min(tuning.pass_positions),
+            fewest_across: tuning.search_fewest_across,
+            most_across: tuning.search_most_across,
+        }
     }
 }
 
-/// Cells on the surfaces of all kinds that can be voxelized in about a second.
-const SURFACE_CELLS: f64 = 3e6;
-/// A shadow has far fewer cells than a solid, so it gets this many times more across.
-const FLAT_GAIN: f64 = 3.;
-
-pub(crate) fn choose_cell(job: &Job, catalog: &Catalog, fineness: Fineness) -> f64 {
-    let (dimensions, gain) = if job.mode == Mode::Stack { (3., 1.) } else { (2., FLAT_GAIN) };
-    let room = |kind: &Kind| measure(job, kind.extent.into());
-    let total: f64 = catalog.in_use().map(|kind| room(kind) * kind.copies as f64).sum();
-    let typical = typical_size(job, catalog);
-    let poses: f64 = catalog.in_use().map(|kind| kind.turns.len() as f64).sum();
-    let surface: f64 = catalog.in_use().map(|kind| kind.mesh.area()).sum();
+pub(crate) fn choose_cell(problem: &Problem, fineness: Fineness) -> f64 {
+    let tuning = &problem.tuning.cell;
+    let gain = if problem.job.mode.is_flat() { tuning.flat_gain } else { 1. };
+    let total: f64 =
+        problem.kinds_in_use().map(|kind| measure(problem, kind.extent) * kind.copies as f64).sum();
+    let poses: f64 = problem.kinds_in_use().map(|kind| kind.turns.len() as f64).sum();
+    let surface: f64 = problem.kinds_in_use().map(|kind| kind.mesh.area()).sum();
     let positions = fineness.positions / gain.powi(3);
-    let affordable = (poses * total / positions).powf(1. / dimensions);
-    let affordable = affordable.max((surface / SURFACE_CELLS).sqrt() / gain);
-    let (fewest, most) = fineness.across;
-    let wanted = affordable.max(typical / most / gain).min(typical / fewest / gain);
+    let for_placing = (poses * total / positions).powf(1. / dimensions(problem));
+    let for_voxelizing = (surface / tuning.surface_cells).sqrt() / gain;
+    let typical = typical_size(problem);
+    let finest = typical / fineness.most_across / gain;
+    let coarsest = typical / fineness.fewest_across / gain;
+    let wanted = for_placing.max(for_voxelizing).max(finest).min(coarsest);
     // Flat meshes have no volume, and a job may have nothing that fits.
-    let longest = catalog.kinds.iter().flat_map(|kind| kind.extent).fold(0., f64::max);
-    let mut cell = if wanted > 0. && wanted.is_finite() { wanted } else { longest / most };
-    while load(job, catalog, cell) > 0.1 && cell < 1e12 {
+    let longest = problem.kinds.iter().map(|kind| kind.extent.max_element()).fold(0., f64::max);
+    let mut cell =
+        if wanted > 0. && wanted.is_finite() { wanted } else { longest / fineness.most_across };
+    while load(problem, cell) > MOST_LOAD && cell < 1e12 {
         cell *= 1.1;
     }
-    in_step_with_faces(catalog, cell, job.mode == Mode::Stack)
+    in_step_with_faces(problem, cell)
+}
+
+fn dimensions(problem: &Problem) -> f64 {
+    if problem.job.mode.is_flat() { 2. } else { 3. }
 }
 
 /// The mean side of the parts' boxes, each counted by the room that it takes.
-pub(super) fn typical_size(job: &Job, catalog: &Catalog) -> f64 {
-    let rooms = catalog.in_use().map(|kind| (measure(job, kind.extent.into()), kind.copies as f64));
-    let total: f64 = rooms.clone().map(|(room, copies)| room * copies).sum();
-    let logs: f64 = rooms.map(|(room, copies)| room * copies * room.ln()).sum();
-    (logs / total / if job.mode == Mode::Stack { 3. } else { 2. }).exp()
+pub(super) fn typical_size(problem: &Problem) -> f64 {
+    let mut total = 0.;
+    let mut logs = 0.;
+    for kind in problem.kinds_in_use() {
+        let room = measure(problem, kind.extent);
+        total += room * kind.copies as f64;
+        logs += room * kind.copies as f64 * room.ln();
+    }
+    (logs / total / dimensions(problem)).exp()
 }
 
 /// The volume of a box in a stack, and the area under it otherwise. A side of nothing counts a little.
-fn measure(job: &Job, extent: Vec3) -> f64 {
+fn measure(problem: &Problem, extent: Vec3) -> f64 {
     let extent = extent.max(Vec3::splat(extent.max_element() * 1e-3));
-    if job.mode == Mode::Stack { extent.element_product() } else { extent.x * extent.y }
+    if problem.job.mode.is_flat() { extent.x * extent.y } else { extent.element_product() }
 }
 
 /// The memory that cells of this size would take, over the limit.
-pub(super) fn load(job: &Job, catalog: &Catalog, cell: f64) -> f64 {
-    let widest = catalog.kinds.iter().map(|kind| kind.clearance).fold(0., f64::max);
-    let cells = |extent: Vec3| measure(job, extent / cell + 2.);
-    let room = job.room().extent() + 2. * widest;
-    let [across, deep, open] =
-        [0, 1, 2].map(|axis| room[to_grid(job.mode).row(axis).max_position()]);
-    let layer =
-        (across / cell + 128.) * if job.mode == Mode::Stack { deep / cell + 4. } else { 1. };
-    let (mut part, mut poses, mut filled, mut longest, mut material) = (0_f64, 0., 0., 0_f64, 0.);
-    for kind in catalog.in_use() {
-        let extent = Vec3::from(kind.extent);
-        part = part.max(cells(extent));
-        poses += cells(extent) * kind.turns.len() as f64;
-        filled += cells(extent) * kind.copies as f64;
-        longest = longest.max(extent.max_element() / cell);
-        material += kind.mesh.volume() * kind.copies as f64;
+pub(super) fn load(problem: &Problem, cell: f64) -> f64 {
+    let job = problem.job;
+    let widest = problem.kinds.iter().map(|kind| kind.clearance).fold(0., f64::max);
+    let cells = |extent: Vec3| measure(problem, extent / cell + 2.);
+    let room = (permuted(&to_grid(job.mode), &job.room()).extent() + 2. * widest) / cell;
+    let layer = (room.x + 128.) * if job.mode.is_flat() { 1. } else { room.y + 4. };
+    let mut largest = 0_f64;
+    let mut longest = 0_f64;
+    let mut in_poses = 0.;
+    let mut filled = 0.;
+    let mut volume = 0.;
+    for kind in problem.kinds_in_use() {
+        largest = largest.max(cells(kind.extent));
+        longest = longest.max(kind.extent.max_element() / cell);
+        in_poses += cells(kind.extent) * kind.turns.len() as f64;
+        filled += cells(kind.extent) * kind.copies as f64;
+        volume += problem.volume_of(kind.part) * kind.copies as f64;
     }
-    let mut pinned = 0_f64;
-    for pin in &job.pins {
-        let bounds = job.parts[pin.part].mesh.bounds_at(&pin.transform);
-        part = part.max(cells(bounds.extent() + 2. * widest));
-        pinned = pinned.max((to_grid(job.mode) * bounds.high()).z / cell);
+    for pin in job.pinned_builds().flatten() {
+        largest = largest.max(cells(job.bounds_of(pin).extent() + 2. * widest));
+        volume += problem.volume_of(pin.part);
     }
-    let cap = job.max_density.map(|density| density * job.volume.base_area());
-    let capped = cap.into_iter().chain(job.max_layer_area).map(|area| material / area / cell);
-    let layers = capped.fold(filled / layer, f64::max) + pinned + longest;
+    let pinned = job.pinned_builds().map(|pins| job.reach_of(pins) / cell).fold(0., f64::max);
+    let capped = problem.caps.volume_rate.into_iter().chain(problem.caps.layer_area);
+    let layers =
+        capped.map(|area| volume / area / cell).fold(filled / layer, f64::max) + pinned + longest;
     let loads = [
-        part / limits::PART_CELLS,
-        poses / limits::POSE_CELLS,
+        largest / limits::PART_CELLS,
+        in_poses / limits::POSE_CELLS,
         layer / limits::LAYER_CELLS,
-        layer * (layers.min(open / cell) + 64.) / limits::BUILD_CELLS,
+        layer * (layers.min(room.z) + 64.) / limits::BUILD_CELLS,
         if job.must_come_apart() { (longest / Silhouette::LONGEST).powi(3) } else { 0. },
     ];
     loads.into_iter().fold(0., f64::max)
 }
 
-/// A face across an axis: how far it is from the corner of its part's grid, once grown.
+/// Flat faces across one axis.
+#[derive(Clone, Copy)]
 struct Step {
+    axis: usize,
+    /// How far they are from the corner of their part's cells.
     at: f64,
     faces_up: bool,
     area: f64,
     /// A face of the bounding box needs no sub-cells to be measured.
-    inner: bool,
+    is_inner: bool,
 }
 
 /// The size near `wanted` whose boundaries best meet the parts' flat faces. Exact fits need that.
-fn in_step_with_faces(catalog: &Catalog, wanted: f64, solid: bool) -> f64 {
-    let kinds: Vec<&Kind> = catalog.in_use().collect();
+fn in_step_with_faces(problem: &Problem, wanted: f64) -> f64 {
+    let kinds: Vec<&Kind> = problem.kinds_in_use().collect();
     let mut steps: Vec<Step> =
-        kinds.par_iter().flat_map_iter(|kind| steps(kind, solid, catalog.slack)).collect();
+        kinds.par_iter().flat_map_iter(|kind| steps(problem, kind)).collect();
     steps.sort_by(|a, b| b.area.total_cmp(&a.area));
-    steps.truncate(2000);
-    let clearance = catalog.clearance;
-    let lengths = steps.iter().map(|step| step.at).filter(|&at| at > wanted).take(12);
+    steps.truncate(WEIGHED_STEPS);
+    let lengths = steps.iter().map(|step| step.at).filter(|&at| at > wanted).take(SUGGESTING_STEPS);
     let mut candidates = vec![wanted];
-    for length in [12. * clearance].into_iter().chain(lengths) {
-        let counts = (length / wanted / 1.2).ceil() as u32..=(length / wanted * 1.2) as u32;
+    for length in [12. * problem.clearance].into_iter().chain(lengths) {
+        let counts = (length / wanted / LEEWAY).ceil() as u32..=(length / wanted * LEEWAY) as u32;
         candidates.extend(counts.take(100).filter(|&n| n > 0).map(|n| length / f64::from(n)));
     }
-    let area: f64 = steps.iter().map(|step| step.area).sum();
-    let waste = |cell: f64| {
-        let overgrown = clearance_error(clearance / cell, subdivision(clearance / cell));
-        let lost = |step: &Step| {
-            let at = if step.faces_up { step.at - catalog.slack } else { -step.at - catalog.slack };
-            step.area * ((-at / cell).rem_euclid(1.) + if step.inner { overgrown } else { 0. })
-        };
-        let mean = if area > 0. { steps.iter().map(lost).sum::<f64>() / area } else { 0. };
-        mean + 0.3 * overgrown + 0.1 * (cell / wanted).ln().abs()
-    };
-    let scored = candidates.into_iter().map(|cell| (waste(cell), cell));
-    scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(wanted, |best| best.1)
+    let cost = |cell: f64| waste(problem, &steps, cell) + 0.1 * (cell / wanted).ln().abs();
+    let scored = candidates.into_iter().map(|cell| (cost(cell), cell));
+    scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(wanted, |(_, cell)| cell)
 }
 
-fn steps(kind: &Kind, solid: bool, slack: f64) -> Vec<Step> {
+/// In cells: how far the faces and the clearance are rounded up, on average.
+fn waste(problem: &Problem, steps: &[Step], cell: f64) -> f64 {
+    let clearance = problem.clearance / cell;
+    let overgrown = clearance_error(clearance, subdivision(clearance));
+    let lost = |step: &Step| {
+        let at = if step.faces_up { step.at } else { -step.at } - problem.slack;
+        step.area * ((-at / cell).rem_euclid(1.) + if step.is_inner { overgrown } else { 0. })
+    };
+    let area: f64 = steps.iter().map(|step| step.area).sum();
+    let mean = if area > 0. { steps.iter().map(lost).sum::<f64>() / area } else { 0. };
+    mean + 0.3 * overgrown
+}
+
+fn steps(problem: &Problem, kind: &Kind) -> Vec<Step> {
     let pose = Transform::turned(kind.turns[0]);
     let bounds = kind.mesh.bounds_at(&pose);
-    let (extent, copies, axes) = (bounds.extent(), kind.copies as f64, if solid { 3 } else { 2 });
-    let mut faces: Vec<(usize, bool, f64, f64)> = Vec::new();
+    let extent = bounds.extent();
+    let axes = 0..dimensions(problem) as usize;
     // A part that was saved askew and turned square again is level only to single precision.
-    let is_same = |a: f64, b: f64| (a - b).abs() <= slack / 2.;
+    let is_same = |a: f64, b: f64| (a - b).abs() <= problem.slack / 2.;
+    let mut faces: Vec<Step> = Vec::new();
     for face in kind.mesh.faces() {
-        let [a, b, c] = face.map(|corner| pose.point(corner) - bounds.low());
+        let face @ [a, b, c] = face.map(|corner| pose.point(corner) - bounds.low());
         if let Some(axis) =
-            (0..axes).find(|&axis| is_same(a[axis], b[axis]) && is_same(a[axis], c[axis]))
+            axes.clone().find(|&axis| is_same(a[axis], b[axis]) && is_same(a[axis], c[axis]))
         {
-            let facing = (b - a).cross(c - a)[axis] / 2.;
-            faces.push((axis, facing > 0., a[axis], facing.abs()));
+            let facing = normal(&face)[axis] / 2.;
+            faces.push(Step {
+                axis,
+                at: a[axis],
+                faces_up: facing > 0.,
+                area: facing.abs(),
+                is_inner: true,
+            });
         }
     }
     // Round parts also meet their neighbours at their bounding boxes.
-    let side = |axis: usize| extent[(axis + 1) % 3] * extent[(axis + 2) % 3];
-    faces.extend((0..axes).map(|axis| (axis, true, extent[axis], side(axis) / 4.)));
-    faces.sort_unstable_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then(a.2.total_cmp(&b.2)));
-    let step = |plane: &[(usize, bool, f64, f64)]| {
-        let (axis, faces_up, at, _) = plane[0];
+    for axis in axes {
+        let area = extent[(axis + 1) % 3] * extent[(axis + 2) % 3] / 4.;
+        faces.push(Step { axis, at: extent[axis], faces_up: true, area, is_inner: false });
+    }
+    let side = |step: &Step| (step.axis, step.faces_up);
+    faces.sort_unstable_by(|a, b| side(a).cmp(&side(b)).then(a.at.total_cmp(&b.at)));
+    let planes = faces.chunk_by(|a, b| side(a) == side(b) && is_same(a.at, b.at));
+    let merged = planes.map(|plane| {
+        let Step { axis, at, faces_up, .. } = plane[0];
         Step {
+            axis,
             at: if faces_up { at + 2. * kind.clearance } else { at },
             faces_up,
-            area: copies * plane.iter().map(|face| face.3).sum::<f64>(),
-            inner: !is_same(at, 0.) && !is_same(at, extent[axis]),
+            area: kind.copies as f64 * plane.iter().map(|face| face.area).sum::<f64>(),
+            is_inner: !is_same(at, 0.) && !is_same(at, extent[axis]),
         }
-    };
-    faces.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1) && is_same(a.2, b.2)).map(step).collect()
+    });
+    merged.collect()
 }

@@ -13,7 +13,7 @@ use crate::geometry::voxel::{Block, WORD};
 const PATIENCE: usize = 24;
 
 #[derive(Clone)]
-pub(crate) struct Cursor {
+pub(super) struct Cursor {
     /// No position below this layer is free.
     pub z: usize,
     /// The tiles that passed each of the two coarse sieves, and the layer where that lapses.

@@ -1,23 +1,22 @@
 //! The build volume as a grid.
 //!
-//! The grid's Z is the open axis, along which the search saves room. In a stack that is the
-//! height. On a plate or a sheet it is the build's X, and the grid is one cell thick.
+//! The grid's Z is the open axis, along which the search saves room. On a plate or a sheet, the
+//! grid is one cell thick.
 
-use super::Catalog;
+use super::cell_size::typical_size;
+use super::occupancy::Strides;
+use crate::geometry::planar::Circle;
 use crate::geometry::voxel::Block;
 use crate::geometry::{Bounds, Mat3, Vec3};
-use crate::grid::Strides;
-use crate::{Bed, Job, Mode};
+use crate::problem::{Container, Mode, Problem};
 
-/// What lies within this share of a typical part is near.
-const NEAR: f64 = 0.15;
 /// Stands for an endless number of layers.
 const ENDLESS: f64 = 1e9;
 
 pub(crate) struct GridFrame {
     /// From the build's axes to the grid's.
     pub to_grid: Mat3,
-    pub flat: bool,
+    pub is_flat: bool,
     pub cell: f64,
     pub slack: f64,
     /// The usual clearance, by which the grid reaches past the walls.
@@ -26,39 +25,64 @@ pub(crate) struct GridFrame {
     pub origin: Vec3,
     /// Where surfaces may be, in the grid's axes.
     pub room: Bounds,
+    /// How far past the roof a search may pack while it hopes to end below it.
+    pub raised_roof: f64,
     pub size: [usize; 3],
-    pub strides: Strides,
+    pub(super) strides: Strides,
     /// The cells across a typical part, and within how many it counts as near another.
     pub typical: f64,
     pub near: usize,
 }
 
+/// Takes the open axis to Z, and keeps the axes in their cyclic order.
 pub(super) fn to_grid(mode: Mode) -> Mat3 {
-    if mode == Mode::Stack { Mat3::IDENTITY } else { Mat3::from_cols(Vec3::Z, Vec3::X, Vec3::Y) }
+    let image = |axis: usize| Vec3::AXES[(axis + 2 - mode.open_axis()) % 3];
+    Mat3::from_cols(image(0), image(1), image(2))
 }
 
 /// A box in the grid's axes. Multiplying would turn an endless side into NaN.
-fn permuted(to_grid: &Mat3, bounds: &Bounds) -> Bounds {
+pub(super) fn permuted(to_grid: &Mat3, bounds: &Bounds) -> Bounds {
     let pick = |corner: [f64; 3]| [0, 1, 2].map(|axis| corner[to_grid.row(axis).max_position()]);
     Bounds { min: pick(bounds.min), max: pick(bounds.max) }
 }
 
 impl GridFrame {
-    pub fn new(job: &Job, catalog: &Catalog, cell: f64) -> Self {
-        let (to_grid, flat) = (to_grid(job.mode), job.mode != Mode::Stack);
-        let room = permuted(&to_grid, &job.room());
-        let widest = catalog.kinds.iter().map(|kind| kind.clearance).fold(0., f64::max);
-        let rim = rim(widest, catalog.clearance, cell);
-        let cells = ((room.extent() + 2. * rim) / cell).ceil() + 2.;
+    pub fn new(problem: &Problem, cell: f64) -> Self {
+        let to_grid = to_grid(problem.job.mode);
+        let is_flat = problem.job.mode.is_flat();
+        let room = permuted(&to_grid, &problem.job.room());
+        let raised_roof = room.max[2] / (1. - problem.tuning.overflow.gain_from_start);
+        let widest = problem.kinds.iter().map(|kind| kind.clearance).fold(0., f64::max);
+        let rim = rim(widest, problem.clearance, cell);
+        let extent = room.high().with_z(raised_roof) - room.low();
+        let cells = ((extent + 2. * rim) / cell).ceil() + 2.;
         let mut size = cells.min(Vec3::splat(ENDLESS)).to_array().map(|n| n as usize);
-        if flat {
+        if is_flat {
             size[1] = 1;
         }
-        let (slack, clearance, origin) = (catalog.slack, catalog.clearance, room.low() - rim);
-        let typical = super::cell_size::typical_size(job, catalog) / cell;
-        let near = (typical * NEAR).round().clamp(1., 200.) as usize;
-        let strides = Strides::new(size[0], size[1]);
-        Self { to_grid, flat, cell, slack, clearance, origin, room, size, strides, typical, near }
+        let typical = typical_size(problem) / cell;
+        Self {
+            to_grid,
+            is_flat,
+            cell,
+            slack: problem.slack,
+            clearance: problem.clearance,
+            origin: room.low() - rim,
+            room,
+            raised_roof,
+            size,
+            strides: Strides::new(size[0], size[1]),
+            typical,
+            near: (typical * problem.tuning.score.near).round().clamp(1., 200.) as usize,
+        }
+    }
+
+    pub fn roof(&self) -> f64 {
+        self.room.max[2]
+    }
+
+    pub fn layer_cells(&self) -> usize {
+        self.size[0] * self.size[1]
     }
 
     /// From a part's bounding box to the corner of its grid. It is the usual clearance and a
@@ -67,34 +91,51 @@ impl GridFrame {
         rim(clearance, self.clearance, self.cell)
     }
 
+    /// How far a position is from the first, in the build's axes.
+    pub fn offset(&self, at: [usize; 3]) -> Vec3 {
+        self.to_grid.transpose() * (Vec3::from(at.map(|cells| cells as f64)) * self.cell)
+    }
+
     /// The cells that are lost to keep-out zones and to the corners around a round bed.
-    pub fn obstacles(&self, job: &Job) -> Vec<Block> {
-        let mut zones = job.volume.keep_out.clone();
-        if let Bed::Round { diameter } = job.volume.bed {
-            let (middle, far) = (diameter / 2., f64::INFINITY);
-            let radius = middle - job.margin + self.clearance;
-            for step in 0..self.size[if self.flat { 2 } else { 0 }] {
-                let x = self.origin.x + step as f64 * self.cell;
-                let reach = (x - middle).abs().max((x + self.cell - middle).abs());
-                let half = (radius * radius - reach * reach).max(0.).sqrt();
-                let zone =
-                    |from, to| Bounds { min: [x, from, -far], max: [x + self.cell, to, far] };
-                zones.extend([zone(-far, middle - half), zone(middle + half, far)]);
-            }
-        }
-        zones.iter().filter_map(|zone| self.block(zone)).collect()
+    pub fn obstacles(&self, container: &Container) -> Vec<Block> {
+        let corners = container.rim.into_iter().flat_map(|rim| self.around(rim));
+        let zones = container.keep_out.iter().copied().chain(corners);
+        zones.filter_map(|zone| self.block(&zone)).collect()
+    }
+
+    /// For each step along X, what lies before and behind the circle.
+    fn around(&self, rim: Circle) -> impl Iterator<Item = Bounds> {
+        let radius = rim.radius + self.clearance;
+        let steps = 0..self.size[if self.is_flat { 2 } else { 0 }];
+        steps.flat_map(move |step| {
+            let x = self.origin.x + step as f64 * self.cell;
+            let reach = (x - rim.centre.x).abs().max((x + self.cell - rim.centre.x).abs());
+            let half = (radius * radius - reach * reach).max(0.).sqrt();
+            let far = f64::INFINITY;
+            let sides = [[-far, rim.centre.y - half], [rim.centre.y + half, far]];
+            sides.map(|[from, to]| Bounds { min: [x, from, -far], max: [x + self.cell, to, far] })
+        })
     }
 
     fn block(&self, zone: &Bounds) -> Option<Block> {
-        let zone = permuted(&self.to_grid, zone);
+        let mut zone = permuted(&self.to_grid, zone);
+        if !self.is_flat && zone.min[2] <= 0. && zone.max[2] >= self.roof() {
+            zone.min[2] = f64::NEG_INFINITY;
+            zone.max[2] = f64::INFINITY;
+        }
         let size = Vec3::from(self.size.map(|n| n as f64));
         let cells = |corner: Vec3| ((corner - self.origin) / self.cell).min(size);
-        let mut min = cells(zone.low() + self.slack).floor().to_array().map(|n| n as u32);
-        let mut max = cells(zone.high() - self.slack).ceil().to_array().map(|n| n as u32);
-        if self.flat {
-            (min[1], max[1]) = (0, 1);
+        let min = cells(zone.low() + self.slack).floor().to_array().map(|n| n as u32);
+        let max = cells(zone.high() - self.slack).ceil().to_array().map(|n| n as u32);
+        self.in_one_row_if_flat(Block { min, max }).if_not_empty()
+    }
+
+    pub fn in_one_row_if_flat(&self, mut block: Block) -> Block {
+        if self.is_flat {
+            block.min[1] = 0;
+            block.max[1] = 1;
         }
-        (0..3).all(|axis| min[axis] < max[axis]).then_some(Block { min, max })
+        block
     }
 }
 

@@ -1,181 +1,158 @@
-//! Caps on what is melted, kept as a budget for each layer of cells.
+//! The caps on heat, kept for each layer of cells as copies come and go.
 //!
-//! For the cap on area, a part spends in each layer at least its largest section there. For the
-//! cap on density, it spends its volume evenly over layers that are below its top. No layer then
-//! holds more than the cap's share, so neither does the build, and the load is even.
+//! Amounts are whole numbers, so that taking a copy out undoes it exactly.
 
-use crate::geometry::{Mesh, Transform};
-use crate::grid::GridFrame;
-use crate::{Job, Placement};
+use super::frame::GridFrame;
+use crate::problem::{HeatCaps, Load};
 
-/// Slices of a layer in which the section is bounded.
-const SLICES: usize = 8;
-/// Forgives the rounding in sums of areas.
-const ROUNDING: f64 = 1. + 1e-9;
+/// A layer's whole area, and the height of one cell.
+const FULL_LAYER: f64 = 1e12;
+const CELL: f64 = (1_u64 << 36) as f64;
 
-/// What a part spends, from the layer of its position on.
-pub(crate) struct Profile {
-    areas: Vec<f64>,
-    /// The volume is spent in the `span` layers below `end`, `share` mm² in each.
-    end: usize,
-    span: usize,
-    share: f64,
+/// What a pose spends when its position is in the first layer.
+pub(super) struct Spending {
+    /// For each layer from that of its position on.
+    areas: Vec<i64>,
+    /// The height that its volume needs under the cap on density, and that of its top.
+    volume: i64,
+    top: i64,
 }
 
-fn floor(frame: &GridFrame) -> f64 {
-    if frame.flat { 0. } else { frame.origin.z }
-}
-
-impl Profile {
-    pub fn new(mesh: &Mesh, pose: &Transform, frame: &GridFrame, job: &Job) -> Self {
-        let bounds = mesh.bounds_at(pose);
-        let [bottom, top] = [bounds.min[2], bounds.max[2]].map(|z| (z - floor(frame)) / frame.cell);
-        let end = (top + 1e-9) as usize;
-        let layer = job.max_density.unwrap_or(1.) * job.volume.base_area() * frame.cell;
-        let needed = (mesh.volume() / layer).ceil().min(1e9) as usize;
-        let span = end.saturating_sub((bottom - 1e-9).ceil() as usize).max(needed).max(1);
-        let areas =
-            job.max_layer_area.map(|_| section_bounds(mesh, pose, frame, top.ceil() as usize));
-        let share = mesh.volume() / frame.cell / span as f64;
-        Self { areas: areas.unwrap_or_default(), end, span, share }
-    }
-
-    /// The largest section, in mm².
-    pub fn peak(&self) -> f64 {
-        self.areas.iter().copied().fold(0., f64::max) / ROUNDING
-    }
-}
-
-/// A section is what faces down below it, less what faces up below it. Within a slice it is
-/// therefore at most what faces down below the slice's top, less what faces up below its bottom.
-fn section_bounds(mesh: &Mesh, pose: &Transform, frame: &GridFrame, layers: usize) -> Vec<f64> {
-    let (slices, thickness) = (layers.max(1) * SLICES, frame.cell / SLICES as f64);
-    let (mut opened, mut closed) = (vec![0.; slices], vec![0.; slices + 1]);
-    for face in mesh.closed_faces() {
-        let [a, b, c] = face.map(|corner| pose.point(corner));
-        let area = (b - a).cross(c - a).z / 2.;
-        // A face on the boundary between two slices opens the upper one or closes the lower.
-        let lean = if area < 0. { frame.slack } else { -frame.slack };
-        let mut heights = [a.z, b.z, c.z].map(|z| (z + lean - floor(frame)) / thickness);
-        heights.sort_by(f64::total_cmp);
-        let [low, middle, high] = heights;
-        let below = |z: f64| match z {
-            _ if z >= high => 1.,
-            _ if z <= low => 0.,
-            _ if z < middle => (z - low).powi(2) / ((middle - low) * (high - low)),
-            _ => 1. - (high - z).powi(2) / ((high - middle) * (high - low)),
+impl Spending {
+    pub fn new(load: &Load, caps: &HeatCaps, frame: &GridFrame) -> Self {
+        let floor = if frame.is_flat { 0. } else { frame.origin.z };
+        let layers = ((load.top - floor) / frame.cell).ceil() as u32;
+        let area_in = |layer: u32| {
+            let z = floor + f64::from(layer) * frame.cell;
+            let share = caps.layer_share(load, z + frame.slack, z + frame.cell - frame.slack);
+            (share.min(4.) * FULL_LAYER) as i64
         };
-        let mut done = 0.;
-        for slice in (low as usize).min(slices - 1)..=(high as usize).min(slices - 1) {
-            let share = below(slice as f64 + 1.) - done;
-            done += share;
-            if area < 0. {
-                opened[slice] -= area * share
-            } else {
-                closed[slice + 1] += area * share
-            }
-        }
+        let areas = (0..if caps.limit_layers() { layers } else { 0 }).map(area_in).collect();
+        let in_cells = |height: f64| (height / frame.cell * CELL).min(i64::MAX as f64 / 4.) as i64;
+        let volume = in_cells(caps.least_height(load.volume));
+        Self { areas, volume, top: in_cells(load.top) }
     }
-    let mut section = 0.;
-    let mut bounds = vec![0_f64; slices / SLICES];
-    for slice in 0..slices {
-        section += opened[slice] - closed[slice];
-        bounds[slice / SLICES] = bounds[slice / SLICES].max(section);
+
+    fn top_layer(&self, z: usize) -> usize {
+        (self.top / CELL as i64) as usize + z
     }
-    bounds
 }
 
 #[derive(Clone)]
-pub(crate) struct LayerBudget {
-    flat: bool,
-    area: Option<Ledger>,
-    volume: Option<Ledger>,
-    /// The first layer that is wholly above the floor.
-    ground: usize,
+pub(super) struct LayerBudget {
+    /// In one layer of parts, a position does not change what a pose spends.
+    is_flat: bool,
+    areas: Vec<i64>,
+    /// For each layer, the copies whose tops are in it.
+    tops: Vec<Tops>,
+    /// The highest top among the pins. Lower ones need not keep the cap.
+    pinned_top: i64,
+    is_summed: bool,
 }
 
-/// What each layer has spent. Whole numbers, so that taking a part out undoes it exactly.
-#[derive(Clone)]
-struct Ledger {
-    cap: f64,
-    spent: Vec<i64>,
-}
-
-impl Ledger {
-    const FULL: f64 = 1e12;
-
-    fn units(&self, area: f64) -> i64 {
-        (area / self.cap / ROUNDING * Self::FULL).min(4. * Self::FULL) as i64
-    }
-
-    fn allows(&self, layer: usize, area: f64) -> bool {
-        area <= 0. || self.spent.get(layer).unwrap_or(&0) + self.units(area) <= Self::FULL as i64
-    }
-
-    fn spend(&mut self, layer: usize, area: f64, sign: i64) {
-        self.spent.resize(self.spent.len().max(layer + 1), 0);
-        self.spent[layer] += sign * self.units(area);
-    }
+#[derive(Clone, Copy, Default)]
+struct Tops {
+    volume: i64,
+    loose_copies: i64,
+    /// The volume of all tops up to here.
+    volume_below: i64,
+    /// How much more volume every higher top could have under it.
+    spare_above: i64,
 }
 
 impl LayerBudget {
-    pub fn new(job: &Job, frame: &GridFrame, pins: &[Placement]) -> Self {
-        let ledger = |cap: f64| Ledger { cap, spent: Vec::new() };
-        let mut area = job.max_layer_area.map(ledger);
-        let mut volume = job.max_density.map(|density| ledger(density * job.volume.base_area()));
-        let ground = (-floor(frame) / frame.cell - 1e-9).ceil() as usize;
-        let mesh = |pin: &Placement| &job.parts[pin.part].mesh;
-        if let Some(ledger) = &mut area {
-            for pin in pins {
-                let areas = Profile::new(mesh(pin), &pin.transform, frame, job).areas;
-                (0..).zip(areas).for_each(|(layer, area)| ledger.spend(layer, area, 1));
+    pub fn new(is_flat: bool, pins: impl Iterator<Item = Spending>) -> Self {
+        let mut budget =
+            Self { is_flat, areas: Vec::new(), tops: Vec::new(), pinned_top: 0, is_summed: false };
+        for pin in pins {
+            budget.book(&pin, 0, 1);
+            budget.pinned_top = budget.pinned_top.max(pin.top);
+        }
+        budget.tops.iter_mut().for_each(|tops| tops.loose_copies = 0);
+        budget
+    }
+
+    /// Books a copy at layer `z` with a `sign` of 1, and takes it out with −1.
+    pub fn book(&mut self, spending: &Spending, z: usize, sign: i64) {
+        let z = if self.is_flat { 0 } else { z };
+        if !spending.areas.is_empty() {
+            self.areas.resize(self.areas.len().max(z + spending.areas.len()), 0);
+            self.areas[z..]
+                .iter_mut()
+                .zip(&spending.areas)
+                .for_each(|(sum, area)| *sum += sign * area);
+        }
+        if spending.volume > 0 {
+            let layer = spending.top_layer(z);
+            self.tops.resize(self.tops.len().max(layer + 1), Tops::default());
+            self.tops[layer].volume += sign * spending.volume;
+            self.tops[layer].loose_copies += sign;
+            self.is_summed = false;
+        }
+    }
+
+    /// Must follow any booking before [`Self::first_allowed`] is asked.
+    pub fn sum_up(&mut self) {
+        if std::mem::replace(&mut self.is_summed, true) {
+            return;
+        }
+        let mut volume = 0;
+        for tops in &mut self.tops {
+            volume += tops.volume;
+            tops.volume_below = volume;
+        }
+        let mut spare = i64::MAX;
+        for (layer, tops) in self.tops.iter_mut().enumerate().rev() {
+            tops.spare_above = spare;
+            let floor = layer as i64 * CELL as i64;
+            if self.pinned_top > 0 && (floor..floor + CELL as i64).contains(&self.pinned_top) {
+                spare = spare.min(self.pinned_top - tops.volume_below);
+            }
+            if tops.loose_copies > 0 {
+                spare = spare.min(floor - tops.volume_below);
             }
         }
-        if let Some(ledger) = &mut volume {
-            // Pins need not be even, so their volume fills whole layers from the floor up.
-            let material: f64 = pins.iter().map(|pin| mesh(pin).volume()).sum();
-            let layers = material / frame.cell / ledger.cap;
-            for layer in 0..layers.ceil() as usize {
-                ledger.spend(ground + layer, ledger.cap * (layers - layer as f64).min(1.), 1);
-            }
-        }
-        Self { flat: frame.flat, area, volume, ground }
     }
 
     /// The first position from layer `z` on that the caps allow.
-    pub fn first_allowed(&self, profile: &Profile, mut z: usize) -> Option<usize> {
-        let areas_fit = |z: usize| {
-            let mut layers = (z..).zip(&profile.areas);
-            self.area.as_ref().is_none_or(|ledger| layers.all(|(z, &area)| ledger.allows(z, area)))
-        };
-        if self.flat || !areas_fit(usize::MAX / 2) {
-            return (self.flat && areas_fit(0)).then_some(z);
+    pub fn first_allowed(&self, spending: &Spending, mut z: usize) -> Option<usize> {
+        debug_assert!(self.is_summed);
+        if self.is_flat {
+            return self.has_area_for(spending, 0).then_some(z);
+        }
+        if spending.areas.iter().any(|&area| area > FULL_LAYER as i64) {
+            return None;
         }
         loop {
-            if let Some(ledger) = &self.volume {
-                z = z.max((self.ground + profile.span).saturating_sub(profile.end));
-                let mut layers = z + profile.end - profile.span..z + profile.end;
-                if let Some(full) = layers.rfind(|&layer| !ledger.allows(layer, profile.share)) {
-                    z = full + 1 + profile.span - profile.end;
-                    continue;
-                }
-            }
-            if areas_fit(z) {
+            z = self.first_with_height_for(spending, z);
+            if self.has_area_for(spending, z) {
                 return Some(z);
             }
             z += 1;
         }
     }
 
-    /// Books a part at layer `z` with a `sign` of 1, and takes it out with −1.
-    pub fn book(&mut self, profile: &Profile, z: usize, sign: i64) {
-        let z = if self.flat { 0 } else { z };
-        if let Some(ledger) = &mut self.area {
-            (z..).zip(&profile.areas).for_each(|(layer, &area)| ledger.spend(layer, area, sign));
+    fn has_area_for(&self, spending: &Spending, z: usize) -> bool {
+        let spent = |layer: usize| self.areas.get(layer).copied().unwrap_or(0);
+        (z..)
+            .zip(&spending.areas)
+            .all(|(layer, &area)| area == 0 || spent(layer) + area <= FULL_LAYER as i64)
+    }
+
+    fn first_with_height_for(&self, spending: &Spending, mut z: usize) -> usize {
+        if spending.volume == 0 {
+            return z;
         }
-        if let Some(ledger) = &mut self.volume {
-            let layers = z + profile.end - profile.span..z + profile.end;
-            layers.for_each(|layer| ledger.spend(layer, profile.share, sign));
+        loop {
+            let tops = self.tops.get(spending.top_layer(z));
+            let below = tops.or(self.tops.last()).map_or(0, |tops| tops.volume_below);
+            // More volume lies under a higher top, so no layer short of this one can do.
+            let needed = (below + spending.volume - spending.top).max(0) as u64;
+            let least = needed.div_ceil(CELL as u64) as usize;
+            if z >= least && tops.is_none_or(|tops| spending.volume <= tops.spare_above) {
+                return z;
+            }
+            z = least.max(z + 1);
         }
     }
 }

@@ -11,7 +11,7 @@ use std::{ops::Range, sync::Arc};
 
 /// Where the words of a space lie.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Strides {
+pub(super) struct Strides {
     /// Between neighbouring words along X: the number of rows.
     pub word: usize,
     pub plane: usize,
@@ -46,7 +46,7 @@ impl Strides {
 }
 
 #[derive(Clone)]
-pub(crate) struct OccupancyGrid {
+pub(super) struct OccupancyGrid {
     words: Vec<u32>,
     pub strides: Strides,
     pub isa: Isa,
@@ -95,13 +95,8 @@ impl OccupancyGrid {
         word.is_some_and(|word| word >> (cell[0] % WORD) & 1 == 1)
     }
 
-    /// Puts a part in at free cells, or takes it out again.
-    pub fn toggle(&mut self, stencil: &Stencil, at: [usize; 3]) {
-        self.toggle_cells(stencil, at);
-        self.spread(stencil, at);
-    }
-
-    /// The same for single cells only. Until [`Self::spread`] follows, no cursor may look.
+    /// Puts a part in at free cells, or takes it out again. Until [`Self::spread`] follows, no
+    /// cursor may look.
     pub fn toggle_cells(&mut self, stencil: &Stencil, at: [usize; 3]) {
         self.reach(at[2] + stencil.voxels.size()[2] + 1);
         let stride = self.strides.word;

@@ -1,7 +1,8 @@
 //! The energy that the searches lower: weight pulls a part down, and what is near attracts it.
 
 use super::occupancy::OccupancyGrid;
-use crate::grid::{GridFrame, Pose};
+use super::pose::Pose;
+use super::problem::GridProblem;
 
 /// What makes a place good.
 #[derive(Clone, Copy, Debug)]
@@ -16,8 +17,8 @@ pub(crate) struct ScoreWeights {
 
 impl ScoreWeights {
     /// The score of a pose in layer `z`, in layers. It grows with `z`.
-    pub(super) fn rise(&self, pose: &Pose, z: usize, frame: &GridFrame) -> f64 {
-        z as f64 + pose.bias + self.overshoot * self.excess(pose, z, frame)
+    pub(super) fn rise(&self, pose: &Pose, z: usize, grid: &GridProblem) -> f64 {
+        z as f64 + pose.bias + self.overshoot * self.excess(pose, z, grid)
     }
 
     /// What the part's surroundings take off that. The goal counts as a wall for parts below it.
@@ -25,18 +26,19 @@ impl ScoreWeights {
         &self,
         pose: &Pose,
         at: [usize; 3],
-        space: &OccupancyGrid,
-        frame: &GridFrame,
+        occupancy: &OccupancyGrid,
+        grid: &GridProblem,
     ) -> f64 {
-        let roof =
-            (self.goal.min(frame.room.max[2]) + frame.clearance - frame.origin.z) / frame.cell;
-        let is_below = self.excess(pose, at[2], frame) * frame.cell <= frame.slack;
-        let roof = if is_below { roof as usize } else { usize::MAX }.min(frame.size[2]);
-        let near = pose.contact_samples(frame).taken(space, frame, at, roof);
+        let frame = &grid.frame;
+        let goal_layer = ((self.goal + frame.clearance - frame.origin.z) / frame.cell) as usize;
+        let is_below = self.excess(pose, at[2], grid) * frame.cell <= frame.slack;
+        let roof = if is_below { goal_layer.min(frame.size[2]) } else { frame.size[2] };
+        let samples = pose.contact_samples(frame, grid.tuning.score.contact_samples);
+        let near = samples.taken(occupancy, frame, at, roof);
         self.attraction * frame.typical.powi(2) / frame.near as f64 * near / pose.mass
     }
 
-    fn excess(&self, pose: &Pose, z: usize, frame: &GridFrame) -> f64 {
-        (z as f64 + (pose.top - self.goal) / frame.cell).max(0.)
+    fn excess(&self, pose: &Pose, z: usize, grid: &GridProblem) -> f64 {
+        (z as f64 + (pose.top - self.goal) / grid.frame.cell).max(0.)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::geometry::voxel::Block;
 
-pub(crate) struct Silhouette {
+pub(super) struct Silhouette {
     pub bounds: Block,
     /// For each axis and each line of cells along it, where the part starts and where it ends,
     /// counted from the bounds.

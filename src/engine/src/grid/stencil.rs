@@ -9,7 +9,7 @@ pub(crate) const DEPTHS: [usize; 3] = [16, 4, 1];
 /// The probes that each sieve starts with.
 const PROBES: usize = 32;
 
-pub(crate) struct Stencil {
+pub(super) struct Stencil {
     pub voxels: Voxels,
     /// The set cells, in an order that visits all regions early.
     pub tiles: Vec<Tile>,

@@ -1,6 +1,9 @@
+use super::Isa;
+use super::blocking_graph::BlockingGraph;
 use super::cursor::Cursor;
-use super::occupancy::OccupancyGrid;
-use super::*;
+use super::occupancy::{OccupancyGrid, Strides};
+use super::silhouette::Silhouette;
+use super::stencil::Stencil;
 use crate::Kernel;
 use crate::geometry::voxel::{Block, Voxels};
 use fastrand::Rng;
@@ -28,7 +31,7 @@ fn first_free(taken: &Cells, part: &[Block], allowed: &Block) -> Option<[usize; 
     cells(&[*allowed], [0; 3]).find(|&at| cells(part, at).all(|cell| !taken.contains(&cell)))
 }
 
-/// The plain twin of the locks: pulls out any part with a clear way until none has one.
+/// The plain twin of the blocking graph: pulls out any part with a clear way until none has one.
 fn comes_apart(parts: &[Cells]) -> bool {
     let mut left: Vec<&Cells> = parts.iter().collect();
     let hits = |part: &Cells, other: &Cells, way: usize| {
@@ -74,10 +77,12 @@ proptest! {
             for (space, cursor) in &mut twins {
                 prop_assert_eq!(cursor.seek(space, &stencil, &allowed, |_| true), expected);
                 let Some(at) = expected else { continue };
-                space.toggle(&stencil, at);
+                space.toggle_cells(&stencil, at);
+                space.spread(&stencil, at);
                 if round % 4 == 3 {
                     // Taking a part out must leave no trace.
-                    space.toggle(&stencil, at);
+                    space.toggle_cells(&stencil, at);
+                    space.spread(&stencil, at);
                     cursor.restart(0);
                 }
             }
@@ -86,10 +91,12 @@ proptest! {
     }
 
     #[test]
-    fn the_locks_admit_exactly_what_comes_apart(seed: u64) {
+    fn the_blocking_graph_admits_exactly_what_comes_apart(seed: u64) {
         let random = &mut Rng::with_seed(seed);
-        let (mut locks, mut parts) = (BlockingGraph::default(), Vec::<Cells>::new());
-        for _ in 0..60 {
+        let mut graph = BlockingGraph::new(random.u32(1..8));
+        let mut parts = Vec::<Cells>::new();
+        let mut numbers = Vec::new();
+        for number in 0..60 {
             // Two opposite corners make all boxes overlap, so that no block is only assumed.
             let mut cell = |low: u32, high: u32| {
                 let min = [(); 3].map(|()| random.u32(low..high));
@@ -99,13 +106,15 @@ proptest! {
             let part: Cells = cells(&blocks, [0; 3]).collect();
             if parts.iter().all(|other| other.is_disjoint(&part)) {
                 parts.push(part);
-                let admitted = locks.admit(&Arc::new(Silhouette::new(blocks.into_iter())), [0; 3]);
+                numbers.push(number);
+                let admitted = graph.admit(number, &Arc::new(Silhouette::new(blocks.into_iter())), [0; 3]);
                 prop_assert_eq!(admitted, comes_apart(&parts));
                 if !admitted {
                     parts.pop();
+                    numbers.pop();
                 } else if random.u8(..5) == 0 {
                     let any = random.usize(..parts.len());
-                    locks.swap_remove(any);
+                    graph.remove(numbers.swap_remove(any));
                     parts.swap_remove(any);
                 }
             }

@@ -1,42 +1,9 @@
-//! What follows from a job's fields, and whether they make sense.
+//! Whether a job's fields, and the options, make sense.
 
-use crate::{Bed, Bounds, Budget, Build, Job, Mode, Options, PackError, Part, limits};
+use super::{Bed, Budget, Job, Mode, Options, PackError, Part, Placement, limits};
+use std::collections::BTreeMap;
 
 impl Job {
-    pub(crate) fn gap_of(&self, part: &Part) -> f64 {
-        part.gap.unwrap_or(self.gap)
-    }
-
-    /// The box that surfaces must stay in.
-    pub(crate) fn room(&self) -> Bounds {
-        let [x, y, z] = self.volume.size();
-        let z = if self.mode == Mode::Sheet { f64::INFINITY } else { z };
-        Bounds { min: [self.margin, self.margin, 0.], max: [x - self.margin, y - self.margin, z] }
-    }
-
-    /// How far a build reaches along the axis on which the search saves room.
-    pub(crate) fn reach_of(&self, build: &Build) -> f64 {
-        let axis = if self.mode == Mode::Stack { 2 } else { 0 };
-        let end = |copy: &crate::Placement| {
-            self.parts[copy.part].mesh.bounds_at(&copy.transform).max[axis]
-        };
-        build.placements.iter().map(end).fold(0., f64::max)
-    }
-
-    /// A single layer always comes apart.
-    pub(crate) fn must_come_apart(&self) -> bool {
-        self.mode == Mode::Stack && !self.allow_interlock
-    }
-
-    pub(crate) fn has_caps(&self) -> bool {
-        self.max_density.is_some() || self.max_layer_area.is_some()
-    }
-
-    pub(crate) fn smallest_diagonal(&self) -> f64 {
-        let diagonals = self.parts.iter().map(|part| part.mesh.bounds().extent().length());
-        diagonals.fold(f64::INFINITY, f64::min)
-    }
-
     pub(crate) fn check_numbers(&self) -> Result<(), PackError> {
         let [x, y, z] = self.volume.size();
         let is_strip = self.mode == Mode::Sheet && matches!(self.volume.bed, Bed::Rectangle { .. });
@@ -88,51 +55,76 @@ impl Job {
     }
 
     fn conflict(&self) -> Option<String> {
-        if let Some(pin) = Build::new(self.pins.clone()).misfit(self) {
-            return Some(format!("pin {} has no valid part, position or cage; remove it", pin + 1));
+        for (build, pins) in self.pins_by_build().enumerate() {
+            if let Some(pin) = self.first_invalid(pins) {
+                let name = pin_name(build, pin);
+                return Some(format!("{name} has no valid part, position or cage; remove it"));
+            }
         }
-        let mut pinned = vec![0; self.parts.len()];
-        self.pins.iter().for_each(|pin| pinned[pin.part] += 1);
-        let stack = self.mode == Mode::Stack;
-        if self.max_density.is_some() && !stack {
-            return Some("a cap on density needs the stack mode; drop the cap, or stack".into());
+        let pinned_builds = self.pinned_builds().count();
+        let wrong = if self.max_density.is_some() && self.mode != Mode::Stack {
+            "a cap on density needs the stack mode; drop the cap, or stack"
+        } else if self.max_layer_area.is_some() && self.mode == Mode::Sheet {
+            "a sheet has no layers to cap; drop the cap on layer area"
+        } else if self.max_builds.is_some_and(|most| most < pinned_builds) {
+            "more builds have pins than are allowed; allow more builds, or unpin one"
+        } else if pinned_builds == 0
+            && self.parts.iter().all(|part| part.filler || part.quantity == 0)
+        {
+            "every part is a filler, so there is no build to fill; add a part that is not"
+        } else {
+            let mut parts = self.parts.iter().zip(self.pinned_counts());
+            let of_part = parts.find_map(|(part, pinned)| self.conflict_of(part, pinned));
+            return of_part.or_else(|| self.divided_set());
+        };
+        Some(wrong.into())
+    }
+
+    fn conflict_of(&self, part: &Part, pinned: usize) -> Option<String> {
+        let wrong = if pinned > part.quantity {
+            "more copies are pinned than are wanted; raise its quantity"
+        } else if part.filler && (part.set.is_some() || part.cage.is_some()) {
+            "a filler may be left out, so it cannot be in a set or a cage; drop one of the rules"
+        } else if part.cage.is_some() && self.mode != Mode::Stack {
+            "a sinter cage needs the stack mode; drop the cage, or stack"
+        } else if !part.frame.is_finite() || part.start.is_some_and(|start| !start.is_finite()) {
+            "its frame is not finite; give it a valid transform"
+        } else {
+            return None;
+        };
+        Some(format!("{}: {wrong}", part.name))
+    }
+
+    fn divided_set(&self) -> Option<String> {
+        let mut homes: BTreeMap<&str, usize> = BTreeMap::new();
+        for (build, pins) in self.pins_by_build().enumerate() {
+            for set in pins.iter().filter_map(|pin| self.parts[pin.part].set.as_deref()) {
+                if *homes.entry(set).or_insert(build) != build {
+                    return Some(format!(
+                        "the set `{set}` is pinned in two builds; unpin it in one"
+                    ));
+                }
+            }
         }
-        if self.max_layer_area.is_some() && self.mode == Mode::Sheet {
-            return Some("a sheet has no layers to cap; drop the cap on layer area".into());
-        }
-        if self.pins.is_empty() && self.parts.iter().all(|part| part.filler || part.quantity == 0) {
-            return Some(
-                "every part is a filler, so there is no build to fill; add a part that is not"
-                    .into(),
-            );
-        }
-        self.parts.iter().zip(pinned).find_map(|(part, pinned)| {
-            let wrong = if pinned > part.quantity {
-                "more copies are pinned than are wanted; raise its quantity"
-            } else if part.filler && (part.set.is_some() || part.cage.is_some()) {
-                "a filler may be left out, so it cannot be in a set or a cage; drop one of the rules"
-            } else if part.cage.is_some() && !stack {
-                "a sinter cage needs the stack mode; drop the cage, or stack"
-            } else if !part.frame.is_finite() {
-                "its frame is not finite; give it a valid transform"
-            } else {
-                return None;
-            };
-            Some(format!("{}: {wrong}", part.name))
+        None
+    }
+
+    /// The first copy that points at nothing, or lies nowhere.
+    pub(crate) fn first_invalid(&self, copies: &[Placement]) -> Option<usize> {
+        let is_cage = |cage: usize| copies.get(cage).is_some_and(|cage| cage.cage.is_none());
+        copies.iter().position(|copy| {
+            copy.part >= self.parts.len()
+                || !copy.transform.is_finite()
+                || !copy.cage.is_none_or(is_cage)
         })
     }
 }
 
-impl Build {
-    /// The first placement that points at nothing, or lies nowhere.
-    pub(crate) fn misfit(&self, job: &Job) -> Option<usize> {
-        let is_cage =
-            |cage: usize| self.placements.get(cage).is_some_and(|cage| cage.cage.is_none());
-        self.placements.iter().position(|copy| {
-            copy.part >= job.parts.len()
-                || !copy.transform.is_finite()
-                || !copy.cage.is_none_or(is_cage)
-        })
+/// For messages. Both count from 0.
+pub(crate) fn pin_name(build: usize, pin: usize) -> String {
+    match build {
+        0 => format!("pin {}", pin + 1),
+        _ => format!("pin {} of build {}", pin + 1, build + 1),
     }
 }
 

@@ -1,4 +1,6 @@
-use crate::Faults;
+//! Why a job could not be packed.
+
+use super::Faults;
 
 /// Why a job could not be packed.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -1,6 +1,7 @@
 //! What to pack, where, and under which rules.
 
-use crate::{Part, Placement, Rotations, Volume};
+use super::{Part, Placement, Volume};
+use crate::geometry::{Bounds, Rotations};
 
 /// How parts share the volume.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,6 +14,24 @@ pub enum Mode {
     Plate,
     /// Flat parts on stock, using the least length along X. The volume's height is ignored.
     Sheet,
+}
+
+impl Mode {
+    /// Whether the parts lie in one layer.
+    pub(crate) fn is_flat(self) -> bool {
+        self != Self::Stack
+    }
+
+    /// The axis along which the search saves room.
+    pub(crate) fn open_axis(self) -> usize {
+        if self.is_flat() { 0 } else { 2 }
+    }
+
+    /// The axis along which a build is measured. A plate is filled along X, but is as high as its
+    /// tallest part.
+    pub(crate) fn height_axis(self) -> usize {
+        if self == Self::Plate { 2 } else { self.open_axis() }
+    }
 }
 
 /// Parts, a volume, and the rules that a build must keep. Lengths are in millimetres.
@@ -41,6 +60,8 @@ pub struct Job {
     pub max_layer_area: Option<f64>,
     /// Copies that stay where they are in the first build. They count toward their parts' quantities.
     pub pins: Vec<Placement>,
+    /// The same for the second build, the third and so on. A search puts the builds with pins first.
+    pub later_pins: Vec<Vec<Placement>>,
 }
 
 impl Job {
@@ -58,6 +79,47 @@ impl Job {
             max_density: None,
             max_layer_area: None,
             pins: Vec::new(),
+            later_pins: Vec::new(),
         }
+    }
+
+    /// The pins of each build, from the first on.
+    pub(crate) fn pins_by_build(&self) -> impl Iterator<Item = &[Placement]> {
+        [&self.pins].into_iter().chain(&self.later_pins).map(Vec::as_slice)
+    }
+
+    /// The pins of each build that has any.
+    pub(crate) fn pinned_builds(&self) -> impl Iterator<Item = &[Placement]> {
+        self.pins_by_build().filter(|pins| !pins.is_empty())
+    }
+
+    /// For each part, the copies that are pinned.
+    pub(crate) fn pinned_counts(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.parts.len()];
+        self.pinned_builds().flatten().for_each(|pin| counts[pin.part] += 1);
+        counts
+    }
+
+    pub(crate) fn gap_of(&self, part: &Part) -> f64 {
+        part.gap.unwrap_or(self.gap)
+    }
+
+    pub(crate) fn bounds_of(&self, copy: &Placement) -> Bounds {
+        self.parts[copy.part].mesh.bounds_at(&copy.transform)
+    }
+
+    /// How far the copies reach along the open axis.
+    pub(crate) fn reach_of(&self, copies: &[Placement]) -> f64 {
+        copies.iter().map(|copy| self.bounds_of(copy).max[self.mode.open_axis()]).fold(0., f64::max)
+    }
+
+    /// A single layer always comes apart.
+    pub(crate) fn must_come_apart(&self) -> bool {
+        !self.mode.is_flat() && !self.allow_interlock
+    }
+
+    pub(crate) fn smallest_diagonal(&self) -> f64 {
+        let diagonals = self.parts.iter().map(|part| part.mesh.bounds().extent().length());
+        diagonals.fold(f64::INFINITY, f64::min)
     }
 }

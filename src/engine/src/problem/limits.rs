@@ -1,6 +1,7 @@
 //! How large a job may be, and how exactly lengths are taken.
 
-use crate::PackError;
+use super::PackError;
+use crate::geometry::Mesh;
 
 /// Copies in one job.
 pub(crate) const COPIES: usize = 200_000;
@@ -21,6 +22,15 @@ pub(crate) const POPULATION: usize = 10_000;
 /// diagonal. It allows for the single precision of STL and 3MF.
 pub(crate) fn tolerance(diagonal: f64) -> f64 {
     (diagonal * 1e-4).min(2e-4)
+}
+
+/// How far past a wall the verifier lets a part reach. A mesh far from its origin has coarser
+/// coordinates, so its size is less certain.
+pub(crate) fn wall_tolerance(mesh: &Mesh, tolerance: f64) -> f64 {
+    const MOST: f64 = 9e-4;
+    let bounds = mesh.bounds();
+    let farthest = bounds.low().abs().max(bounds.high().abs()).max_element();
+    tolerance.max((farthest * f64::from(f32::EPSILON) * 0.6).min(MOST))
 }
 
 /// How far the search lets a face reach past a cell boundary and still takes it to lie on it.

@@ -1,24 +1,40 @@
-//! What to pack, where, under which rules, and what a result is.
+//! What to pack, where, under which rules, and what a result is. Each rule is stated here once.
 
-mod bound;
+mod bounds;
 pub(crate) mod cages;
-mod catalog;
 mod checks;
+mod container;
 mod error;
-mod fit;
+mod fault;
+mod heat;
 mod job;
+mod leftovers;
 pub(crate) mod limits;
+mod model;
+mod objective;
 mod options;
+mod orientation_rule;
 mod packing;
 mod part;
+mod removal;
+mod sections;
+mod sets;
 mod volume;
 mod watch;
 
-pub(crate) use catalog::{Catalog, Kind, allowed_turns};
+pub(crate) use checks::pin_name;
+pub(crate) use container::Container;
 pub use error::PackError;
+pub use fault::{Fault, FaultKind, Faults};
+pub(crate) use heat::{HeatCaps, Load};
 pub use job::{Job, Mode};
+pub(crate) use model::{Kind, Problem};
+pub(crate) use objective::{Objective, Score};
 pub use options::{Budget, Genetics, Kernel, Options, PartOrder, Strategy};
+pub(crate) use orientation_rule::OrientationRule;
 pub use packing::{Build, Packing, Placement, Reason, Unplaced};
-pub use part::Part;
+pub use part::{Part, PartRules};
+pub use removal::{Removal, Separation};
+pub(crate) use sections::SectionProfile;
 pub use volume::{Bed, Volume};
-pub use watch::{Stage, Watch};
+pub use watch::{Stage, Standing, Turn, Watch};

@@ -1,3 +1,6 @@
+//! How to search.
+
+use crate::tuning::Tuning;
 use std::time::Duration;
 
 /// How to search. No option changes which builds are valid.
@@ -22,6 +25,16 @@ pub struct Options {
     pub bounding_boxes: bool,
     /// The result does not depend on it.
     pub kernel: Kernel,
+    pub(crate) tuning: Tuning,
+}
+
+impl Options {
+    /// For the benchmark: sets one value of the search's tuning, such as `beam.widest`. The names
+    /// and their meanings may change in any release.
+    #[doc(hidden)]
+    pub fn tune(&mut self, name: &str, value: f64) -> Result<(), String> {
+        self.tuning.set(name, value)
+    }
 }
 
 /// A method of search.

@@ -1,6 +1,7 @@
 //! The result of a search, before it is verified.
 
-use crate::{Job, Mode, Transform};
+use super::{Job, Mode};
+use crate::geometry::Transform;
 use std::fmt;
 
 /// One copy of a part in a build.
@@ -13,12 +14,15 @@ pub struct Placement {
     pub transform: Transform,
     /// The index, in the same build, of the sinter cage that holds this copy.
     pub cage: Option<usize>,
+    /// Whether its part's rules of orientation and caging are waived for this copy, as for one
+    /// that was laid by hand. A search never makes such a copy.
+    pub exempt: bool,
 }
 
 impl Placement {
     /// A copy that is in no cage.
     pub fn new(part: usize, transform: Transform) -> Self {
-        Self { part, transform, cage: None }
+        Self { part, transform, cage: None, exempt: false }
     }
 
     /// From the source file's coordinates to the build's.
@@ -43,8 +47,7 @@ impl Build {
 
     /// The top of the meshes in mm; for a sheet, the length used.
     pub fn height(&self, job: &Job) -> f64 {
-        let axis = if job.mode == Mode::Sheet { 0 } else { 2 };
-        let top = |copy: &Placement| job.parts[copy.part].mesh.bounds_at(&copy.transform).max[axis];
+        let top = |copy: &Placement| job.bounds_of(copy).max[job.mode.height_axis()];
         self.placements.iter().map(top).fold(0., f64::max)
     }
 
@@ -59,7 +62,7 @@ impl Build {
     }
 }
 
-/// Why copies were left over.
+/// Why copies were left over. [`Unplaced::explain`] says more.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Reason {
@@ -71,6 +74,8 @@ pub enum Reason {
     SetDoesNotFit(String),
     /// The search was stopped first.
     Stopped,
+    /// The part alone has more volume than the cap on density allows a full build.
+    OverDensityCap,
 }
 
 impl fmt::Display for Reason {
@@ -78,7 +83,7 @@ impl fmt::Display for Reason {
         match self {
             Self::TooLarge => f.write_str(
                 "does not fit the volume in any allowed orientation; \
-                 check its units, allow more rotations or use a larger volume",
+                 allow more rotations or use a larger volume",
             ),
             Self::NoRoom => {
                 f.write_str("no room is left; allow more builds or use a larger volume")
@@ -87,6 +92,9 @@ impl fmt::Display for Reason {
                 write!(f, "its set `{set}` does not fit into one build; divide the set")
             }
             Self::Stopped => f.write_str("packing was stopped before its turn; pack again"),
+            Self::OverDensityCap => f.write_str(
+                "it alone would put a full build over the cap on density; raise the cap",
+            ),
         }
     }
 }
@@ -101,6 +109,13 @@ pub struct Unplaced {
     pub quantity: usize,
     /// Why.
     pub reason: Reason,
+}
+
+impl Unplaced {
+    /// Copies that were left over elsewhere, as in a saved job.
+    pub fn new(part: usize, quantity: usize, reason: Reason) -> Self {
+        Self { part, quantity, reason }
+    }
 }
 
 /// Builds that nobody has checked yet; see [`crate::verify`].

@@ -1,4 +1,8 @@
-use crate::{Mesh, Outline, Rotations, Side, Transform};
+//! A part, and its own rules.
+
+use super::Mode;
+use crate::geometry::outline::Outline;
+use crate::geometry::{Mesh, Rotations, Side, Transform};
 use std::sync::Arc;
 
 /// A rigid shape, how many copies are wanted, and its own rules.
@@ -13,7 +17,7 @@ pub struct Part {
     pub mesh: Arc<Mesh>,
     /// A flat part's exact curves, in the mesh's coordinates. The mesh encloses them.
     pub outline: Option<Arc<Outline>>,
-    /// Where the source file puts the mesh. Rotations start from this pose.
+    /// Where the source file puts the mesh. Rotations start from this pose, unless `start` is set.
     pub frame: Transform,
     /// The number of copies; for a filler, the most that are wanted.
     pub quantity: usize,
@@ -31,33 +35,66 @@ pub struct Part {
     pub set: Option<String>,
     /// Parts with this label are packed into sinter cages that bear it.
     pub cage: Option<String>,
+    /// The pose that `rotations` and `up` start from, in place of the frame.
+    pub start: Option<Transform>,
+}
+
+/// Declares the rules once more as a type of their own. [`Part`] keeps them as plain fields, since
+/// programs are written against those.
+macro_rules! part_rules {
+    ($($rule:ident: $type:ty,)*) => {
+        /// A part's own rules, apart from its shape and its quantity. [`Part`] explains each.
+        #[derive(Clone, Debug, Default, PartialEq)]
+        #[non_exhaustive]
+        #[allow(missing_docs)]
+        pub struct PartRules {
+            $(pub $rule: $type,)*
+        }
+
+        impl Part {
+            /// One copy, with no rules of its own.
+            pub fn new(name: impl Into<String>, mesh: impl Into<Arc<Mesh>>) -> Self {
+                Self {
+                    name: name.into(),
+                    source: String::new(),
+                    mesh: mesh.into(),
+                    outline: None,
+                    frame: Transform::IDENTITY,
+                    quantity: 1,
+                    $($rule: Default::default(),)*
+                }
+            }
+
+            /// All its own rules.
+            pub fn rules(&self) -> PartRules {
+                PartRules { $($rule: Clone::clone(&self.$rule),)* }
+            }
+
+            /// Replaces all its own rules.
+            pub fn set_rules(&mut self, rules: PartRules) {
+                $(self.$rule = rules.$rule;)*
+            }
+        }
+    };
+}
+
+part_rules! {
+    rotations: Option<Rotations>,
+    up: Option<Side>,
+    gap: Option<f64>,
+    priority: i32,
+    filler: bool,
+    set: Option<String>,
+    cage: Option<String>,
+    start: Option<Transform>,
 }
 
 impl Part {
-    /// One copy, with no rules of its own.
-    pub fn new(name: impl Into<String>, mesh: impl Into<Arc<Mesh>>) -> Self {
-        Self {
-            name: name.into(),
-            source: String::new(),
-            mesh: mesh.into(),
-            outline: None,
-            frame: Transform::IDENTITY,
-            quantity: 1,
-            rotations: None,
-            up: None,
-            gap: None,
-            priority: 0,
-            filler: false,
-            set: None,
-            cage: None,
-        }
-    }
-
     /// What density counts: the area of a flat part, and otherwise the volume.
-    pub(crate) fn material(&self, mode: crate::Mode) -> f64 {
+    pub(crate) fn material(&self, mode: Mode) -> f64 {
         match (mode, &self.outline) {
-            (crate::Mode::Sheet, Some(outline)) => outline.area(),
-            (crate::Mode::Sheet, None) => self.mesh.volume() / self.mesh.bounds().size()[2],
+            (Mode::Sheet, Some(outline)) => outline.area(),
+            (Mode::Sheet, None) => self.mesh.volume() / self.mesh.bounds().size()[2],
             _ => self.mesh.volume(),
         }
     }

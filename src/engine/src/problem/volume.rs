@@ -1,4 +1,6 @@
-use crate::Bounds;
+//! The space of one build, as a user gives it.
+
+use crate::geometry::Bounds;
 use std::{fmt, str::FromStr};
 
 /// The floor of a volume. Its bounding box starts at the origin.

@@ -1,6 +1,6 @@
-//! Says when to stop. What to do next is decided by counted work, never by the time.
+//! Says how much of the budget is gone: by counted work under an effort, and by the time otherwise.
 
-use crate::{Budget, Stage, Watch};
+use crate::problem::{Budget, Stage, Standing, Turn, Watch};
 use std::time::{Duration, Instant};
 
 /// Work in one unit of effort. Work is counted in about nanoseconds of one core.
@@ -13,6 +13,18 @@ pub(crate) struct Clock<'a> {
     /// Time that is kept for what follows the search.
     reserve: Duration,
     work: u64,
+}
+
+pub(crate) struct TurnStart {
+    time: Duration,
+    work: u64,
+}
+
+impl TurnStart {
+    /// For work that the budget is not charged with.
+    pub fn with_free_work(self, work: u64) -> Self {
+        Self { work: self.work.wrapping_sub(work), ..self }
+    }
 }
 
 impl<'a> Clock<'a> {
@@ -41,6 +53,28 @@ impl<'a> Clock<'a> {
         if self.budget.is_some() { self.used() * self.nominal_work() } else { self.work as f64 }
     }
 
+    pub fn begin_turn(&self) -> TurnStart {
+        TurnStart { time: self.start.elapsed(), work: self.work }
+    }
+
+    /// Tells the watcher.
+    pub fn end_turn(
+        &self,
+        method: &'static str,
+        start: TurnStart,
+        before: Option<Standing>,
+        after: Standing,
+    ) {
+        self.watch.turn_ended(&Turn {
+            method,
+            start: start.time.as_secs_f64(),
+            seconds: (self.start.elapsed() - start.time).as_secs_f64(),
+            work: self.work.wrapping_sub(start.work) as f64 / WORK_PER_EFFORT as f64,
+            before,
+            after,
+        });
+    }
+
     pub fn reserve(&mut self, time: Duration) {
         self.reserve = self.reserve.max(time);
     }
@@ -65,6 +99,10 @@ impl<'a> Clock<'a> {
             ),
         };
         if all > 0. { used / all } else { 1. }
+    }
+
+    pub fn is_before(&self, until: f64) -> bool {
+        self.used() < until && self.is_running()
     }
 
     /// Work is booked only between rounds, so under an effort every thread sees the same answer.

@@ -1,118 +1,148 @@
-//! What there is to place, and in which order to start.
+//! What there is to place, and in which order.
 
-use crate::grid::Prepared;
-use crate::{PartOrder, Reason};
-use std::collections::BTreeMap;
+use crate::grid::{GridPlacement, GridProblem};
+use crate::problem::{PartOrder, Placement, Problem};
+use crate::random::{below, shuffle};
+use fastrand::Rng;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// Copies that are placed one after the other, all or none: one copy, or a whole set.
-pub(crate) struct Unit {
-    pub parts: Vec<usize>,
-    pub priority: i32,
-    /// What "largest" means.
-    pub size: f64,
-    pub set: Option<String>,
-    /// Some of its set is pinned.
-    pub first_build_only: bool,
-}
-
-/// One entry of an order.
+/// One entry of an order: a copy, and maybe its pose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Gene {
-    pub unit: usize,
+pub(super) struct Item {
+    pub part: usize,
     /// Picks a pose, modulo their number. `None` leaves that to the greedy rule.
     pub pose: Option<usize>,
 }
 
-impl Gene {
-    /// Picks a pose by chance.
-    pub fn turn(&mut self, random: &mut fastrand::Rng) {
+impl Item {
+    pub fn of(part: usize) -> Self {
+        Self { part, pose: None }
+    }
+
+    pub fn turn_by_chance(&mut self, random: &mut Rng) {
         self.pose = Some(below(1 << 20, random));
     }
 }
 
-pub(crate) struct Items {
-    pub units: Vec<Unit>,
-    /// Every unit as often as it is wanted, in the job's order.
-    genes: Vec<Gene>,
+/// Anything that is a copy of a part.
+pub(super) trait OfPart {
+    fn part(&self) -> usize;
+}
+
+impl OfPart for usize {
+    fn part(&self) -> usize {
+        *self
+    }
+}
+
+impl OfPart for Item {
+    fn part(&self) -> usize {
+        self.part
+    }
+}
+
+impl OfPart for GridPlacement {
+    fn part(&self) -> usize {
+        self.part
+    }
+}
+
+impl OfPart for Placement {
+    fn part(&self) -> usize {
+        self.part
+    }
+}
+
+pub(super) fn parts_of(copies: &[impl OfPart]) -> impl Iterator<Item = usize> + Clone {
+    copies.iter().map(OfPart::part)
+}
+
+/// Takes one entry out of `waiting` for each of the `placed` parts, the earliest first.
+pub(super) fn strike_off(waiting: &mut Vec<impl OfPart>, placed: impl Iterator<Item = usize>) {
+    let mut counts: BTreeMap<usize, usize> = BTreeMap::new();
+    placed.for_each(|part| *counts.entry(part).or_default() += 1);
+    waiting.retain(|copy| {
+        counts.get_mut(&copy.part()).filter(|count| **count > 0).map(|count| *count -= 1).is_none()
+    });
+}
+
+/// The copies that the search has to place, as their parts, in the job's order.
+pub(super) struct Items {
+    pub placeable: Vec<usize>,
+    /// No empty build takes them, or another part of their set.
+    pub hopeless: Vec<usize>,
 }
 
 impl Items {
-    /// Sets and priorities only matter, and only cost density, where there is more than one build.
-    /// So they are left out unless `strict`.
-    pub fn new(prepared: &Prepared, strict: bool) -> Self {
-        let job = prepared.job;
-        let (mut units, mut genes) = (Vec::<Unit>::new(), Vec::new());
-        let mut sets: BTreeMap<&str, usize> = BTreeMap::new();
-        for (index, part) in job.parts.iter().enumerate().filter(|(_, part)| !part.filler) {
-            let (copies, size) = (prepared.catalog.loose[index], size(prepared, index));
-            let priority = if strict { part.priority } else { 0 };
-            let set = part.set.as_deref().filter(|_| strict);
-            let unit = set.map_or(units.len(), |set| *sets.entry(set).or_insert(units.len()));
-            if unit == units.len() {
-                let (parts, set) = (Vec::new(), set.map(String::from));
-                genes.extend(vec![
-                    Gene { unit, pose: None };
-                    if set.is_some() { 1 } else { copies }
-                ]);
-                units.push(Unit { parts, priority, size: 0., set, first_build_only: false });
-            }
-            let (unit, count) = (&mut units[unit], if set.is_some() { copies } else { 1 });
-            unit.parts.extend(std::iter::repeat_n(index, count));
-            unit.priority = unit.priority.max(priority);
-            unit.size += size * count as f64;
-            unit.first_build_only |= set.is_some() && copies < part.quantity;
-        }
-        for unit in &mut units {
-            unit.parts.sort_by(|&a, &b| size(prepared, b).total_cmp(&size(prepared, a)));
-        }
-        genes.retain(|gene| !units[gene.unit].parts.is_empty());
-        Self { units, genes }
-    }
-
-    pub fn order(&self, order: PartOrder, random: &mut fastrand::Rng) -> Vec<Gene> {
-        let mut genes = self.genes.clone();
-        match order {
-            PartOrder::Given => {}
-            PartOrder::Random => shuffle(&mut genes, random),
-            PartOrder::Largest => return self.largest_first(|_| 1.),
-        }
-        self.respect_priorities(&mut genes);
-        genes
-    }
-
-    /// Largest first, with each copy's size multiplied by a `weight`.
-    pub fn largest_first(&self, mut weight: impl FnMut(&Gene) -> f64) -> Vec<Gene> {
-        let weigh = |gene: &Gene| (self.units[gene.unit].size * weight(gene), *gene);
-        let mut weighed: Vec<(f64, Gene)> = self.genes.iter().map(weigh).collect();
-        weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut genes: Vec<Gene> = weighed.into_iter().map(|(_, gene)| gene).collect();
-        self.respect_priorities(&mut genes);
-        genes
-    }
-
-    pub fn respect_priorities(&self, genes: &mut [Gene]) {
-        let rank = |unit: &Unit| std::cmp::Reverse((unit.first_build_only, unit.priority));
-        genes.sort_by_key(|gene| rank(&self.units[gene.unit]));
+    pub fn of(problem: &Problem) -> Self {
+        let wanted = || (0..problem.job.parts.len()).filter(|&part| problem.is_wanted(part));
+        let misfits = wanted().filter(|&part| !problem.can_fit(part));
+        let lost_sets: BTreeSet<usize> = misfits.filter_map(|part| problem.sets.of(part)).collect();
+        let has_hope = |&part: &usize| {
+            problem.can_fit(part)
+                && problem.sets.of(part).is_none_or(|set| !lost_sets.contains(&set))
+        };
+        let copies = wanted().flat_map(|part| std::iter::repeat_n(part, problem.loose[part]));
+        let (placeable, hopeless) = copies.partition(has_hope);
+        Self { placeable, hopeless }
     }
 }
 
-impl Unit {
-    /// Why an empty build does not take it.
-    pub fn misfit(&self) -> Reason {
-        self.set.clone().map_or(Reason::TooLarge, Reason::SetDoesNotFit)
+pub(super) fn in_order(
+    grid: &GridProblem,
+    parts: &[usize],
+    order: PartOrder,
+    random: &mut Rng,
+) -> Vec<Item> {
+    let mut items: Vec<Item> = parts.iter().copied().map(Item::of).collect();
+    match order {
+        PartOrder::Given => {}
+        PartOrder::Random => shuffle(&mut items, random),
+        PartOrder::Largest => return largest_first(grid, parts),
     }
+    items
 }
 
-/// In mm³.
-pub(crate) fn size(prepared: &Prepared, part: usize) -> f64 {
-    prepared.poses_of(part).first().map_or(0., |pose| pose.mass * prepared.frame.cell.powi(3))
+pub(super) fn largest_first(grid: &GridProblem, parts: &[usize]) -> Vec<Item> {
+    let mut parts = parts.to_vec();
+    grid.sort_largest_first(&mut parts);
+    parts.into_iter().map(Item::of).collect()
 }
 
-/// An index below `count`. It is drawn as 32 bits, so that a seed means the same on every machine.
-pub(crate) fn below(count: usize, random: &mut fastrand::Rng) -> usize {
-    random.u32(..count.max(1) as u32) as usize
+/// Largest first, with each copy's size multiplied by a chance factor of up to one more than `blur`.
+pub(super) fn roughly_largest_first(
+    grid: &GridProblem,
+    parts: &[usize],
+    blur: f64,
+    random: &mut Rng,
+) -> Vec<Item> {
+    let mut weighed: Vec<(f64, usize)> =
+        parts.iter().map(|&part| (grid.size(part) * (1. + blur * random.f64()), part)).collect();
+    weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
+    weighed.into_iter().map(|(_, part)| Item::of(part)).collect()
 }
 
-pub(crate) fn shuffle<T>(items: &mut [T], random: &mut fastrand::Rng) {
-    (1..items.len()).for_each(|last| items.swap(last, below(last + 1, random)));
+/// The order for a build that cannot take everything: by urgency, and within that each set
+/// together, the largest first, before the single copies.
+pub(super) fn by_precedence(grid: &GridProblem, items: &[Item]) -> Vec<Item> {
+    let problem = grid.problem;
+    let mut set_sizes: BTreeMap<usize, f64> = BTreeMap::new();
+    for part in parts_of(items) {
+        problem
+            .sets
+            .of(part)
+            .into_iter()
+            .for_each(|set| *set_sizes.entry(set).or_default() += grid.size(part));
+    }
+    let mut items = items.to_vec();
+    items.sort_by_cached_key(|item| {
+        let set = problem.sets.of(item.part);
+        (
+            problem.objective.class_of(item.part),
+            Reverse(set.map(|set| set_sizes[&set].to_bits())),
+            set,
+        )
+    });
+    items
 }

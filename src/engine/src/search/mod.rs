@@ -1,160 +1,237 @@
-//! The strategies: one greedy pass, and the searches that start from it.
+//! One greedy pass, and the search that starts from it.
 
+mod builds;
 mod clock;
-mod fillers;
 mod items;
+mod method;
 mod methods;
 mod outcome;
+mod overflow;
 mod plan;
 mod pool;
 mod portfolio;
-mod rows;
+mod room;
+mod schedule;
 mod snap;
+mod state;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use clock::Clock;
-pub(crate) use fillers::Fillers;
-pub(crate) use outcome::{Best, Outcome, Progress, cost_of};
+pub(crate) use outcome::{Best, Outcome, Progress, Scored, is_finished};
+pub(crate) use room::add_fillers;
 
-use crate::grid::GridPlacement;
-use crate::grid::{Fineness, Prepared, choose_cell};
+use crate::grid::{Fineness, GridLayout, GridPlacement, GridProblem, choose_cell};
+use crate::problem::{Options, PartOrder, Stage, Strategy, Watch};
 use crate::verify::Verifier;
-use crate::{Options, PartOrder, Stage, Strategy, Watch};
+use builds::Ceilings;
+use fastrand::Rng;
 use items::Items;
-pub(crate) use items::{below, shuffle};
-use methods::genetic::Evolution;
-use plan::{Decoder, Pass, Plan};
+use methods::greedy::{Greedy, Observer};
+use overflow::Overflow;
+use plan::Plan;
+use portfolio::Portfolio;
+use state::Search;
+use std::cell::OnceCell;
 
 /// The work that a search without a budget is expected to be.
 const UNLIMITED_WORK: f64 = 2e10;
-/// How fine a grid the default strategy can afford, and the genetic algorithm with its many passes.
-const POSITIONS_PER_WORK: (f64, f64) = (1.5, 0.15);
+/// The search makes a grid of its own only if its cells are this many times as large.
+const CLEARLY_COARSER: f64 = 1.1;
 
 /// The greedy pass, and what a search needs to go on from it.
 pub(crate) struct Start {
-    items: Items,
     plan: Plan,
-    pub outcome: Outcome,
+    order: Vec<items::Item>,
+    pub best: Scored,
+    /// That of the pass, which no budget is charged with.
+    pub work: u64,
 }
 
+impl Start {
+    pub fn grid_reach(&self, grid: &GridProblem) -> f64 {
+        self.plan.total_reach(grid)
+    }
+}
+
+/// Shows the first pass to a watcher.
 struct Announcer<'a> {
-    prepared: &'a Prepared<'a>,
+    grid: &'a GridProblem<'a>,
     watch: &'a dyn Watch,
     done: usize,
     all: usize,
 }
 
-impl Pass for Announcer<'_> {
+impl Observer for Announcer<'_> {
     fn keep_going(&mut self) -> bool {
         self.watch.keep_going()
     }
 
-    fn placed(&mut self, build: usize, spot: &GridPlacement) {
+    fn placed(&mut self, build: usize, copy: &GridPlacement) {
         self.done += 1;
         self.watch.progress(Stage::Placing, self.done as f64 / self.all as f64);
-        if !self.prepared.catalog.kinds[self.prepared.catalog.kind_of[spot.part]].is_cage {
-            self.watch.placed(build, &self.prepared.placement(spot));
+        if !self.grid.problem.is_cage(copy.part) {
+            self.watch.placed(build, &self.grid.placement(copy));
         }
     }
 }
 
-pub(crate) fn greedy(prepared: &Prepared, options: &Options, watch: &dyn Watch) -> Start {
-    let job = prepared.job;
-    let order =
+pub(crate) fn first_pass(grid: &GridProblem, options: &Options, watch: &dyn Watch) -> Start {
+    let problem = grid.problem;
+    let part_order =
         if options.strategy == Strategy::Greedy { options.order } else { PartOrder::Largest };
-    let pass = |strict: bool, watch: &dyn Watch| {
-        let items = Items::new(prepared, strict);
-        let random = &mut fastrand::Rng::with_seed(options.seed);
-        let mut order = items.order(order, random);
-        if options.strategy == Strategy::Genetic && options.genetics.orientation_genes {
-            order.iter_mut().for_each(|gene| gene.turn(random));
-        }
-        let all = order.iter().map(|gene| items.units[gene.unit].parts.len()).sum();
-        let mut announcer = Announcer { prepared, watch, done: 0, all };
-        let plan = Decoder::new(prepared, &items, true).decode(order, None, &mut announcer);
-        (items, plan)
-    };
-    let ranks = || job.parts.iter().filter(|part| !part.filler).map(|part| part.priority);
-    let has_rules =
-        ranks().min() != ranks().max() || job.parts.iter().any(|part| part.set.is_some());
-    let relaxed = (has_rules && prepared.may_fit_one_build()).then(|| pass(false, &Silent(watch)));
-    let (items, plan) = relaxed
-        .filter(|(_, plan)| plan.builds.len() == 1 && plan.left.is_empty())
-        .unwrap_or_else(|| pass(true, watch));
-    let mut best = Best::new(plan.outcome(prepared, &items), job, &|_| ());
+    let random = &mut Rng::with_seed(options.seed);
+    let mut order = items::in_order(grid, &Items::of(problem).placeable, part_order, random);
+    if options.strategy == Strategy::Genetic && options.genetics.orientation_genes {
+        order.iter_mut().for_each(|item| item.turn_by_chance(random));
+    }
+    let mut greedy = Greedy::new(grid, Ceilings::at_roof(problem)).in_parallel();
+    let mut plan = greedy.pack(
+        Vec::new(),
+        order.clone(),
+        &mut Announcer { grid, watch, done: 0, all: order.len() },
+    );
+    plan.was_stopped |= grid.is_incomplete;
+    let mut best = Scored::new(problem, plan.outcome(grid), methods::greedy::NAME);
     // The paper's experiments, in other orders or with its genetic algorithm, stay as it made them.
-    if let Some((last, others)) = plan.builds.split_last()
-        && order == PartOrder::Largest
+    let may_trim = part_order == PartOrder::Largest
         && options.strategy != Strategy::Genetic
-        && watch.keep_going()
-        && let Some(last) = methods::ruin_recreate::trimmed(prepared, others.len(), last)
+        && watch.keep_going();
+    let trimmed = may_trim.then(|| methods::trim::trimmed(grid, &plan)).flatten();
+    for outcome in trimmed
+        .map(|plan| plan.outcome(grid))
+        .into_iter()
+        .chain(methods::rows::best(problem, grid.frame.cell))
     {
-        let builds = [others, &[last]].concat();
-        best.offer(plan.with_builds(builds, prepared, &items).outcome(prepared, &items));
+        let found = Scored::new(problem, outcome, best.method);
+        if is_finished(problem, &found.outcome) && found.score.beats(&best.score) {
+            best = found;
+        }
     }
-    rows::arrangements(prepared).for_each(|rows| best.offer(rows));
-    Start { items, plan, outcome: best.outcome }
+    Start { plan, order, best, work: greedy.take_work() }
 }
 
-/// Lets a pass be stopped that may be thrown away, and so must not be shown.
-struct Silent<'a>(&'a dyn Watch);
-
-impl Watch for Silent<'_> {
-    fn keep_going(&self) -> bool {
-        self.0.keep_going()
-    }
+/// Whether one pass puts the whole set of this part into an empty build.
+pub(crate) fn set_fits_alone(grid: &GridProblem, part: usize) -> bool {
+    let problem = grid.problem;
+    let mut members = Items::of(problem).placeable;
+    members.retain(|&other| problem.sets.of(other) == problem.sets.of(part));
+    let mut layout = GridLayout::new(grid, grid.container(usize::MAX));
+    methods::greedy::add_whole_sets(grid, &mut layout, &members, &());
+    layout.len() == members.len()
 }
 
-/// Searches until the clock stops. `first` is the grid of the greedy pass that gave `start`.
-/// Returns the default strategy's best outcome on a grid.
-pub(crate) fn improve(
-    first: &Prepared,
+/// What a search leaves.
+pub(crate) struct Searched {
+    pub best: Option<Scored>,
+    pub best_on_grid: Option<Scored>,
+    /// The default strategy's last plan.
+    pub plan: Option<Outcome>,
+    pub work: f64,
+    pub warnings: Vec<String>,
+}
+
+/// Searches until the clock stops. `first` is the grid of the pass that gave `start`.
+pub(crate) fn search<'a>(
+    first: &'a GridProblem<'a>,
     start: Start,
     earlier: Option<&Progress>,
-    verifier: &Verifier,
-    options: &Options,
-    clock: &mut Clock,
-    best: &mut Best,
-) -> Option<Outcome> {
-    let (job, is_auto) = (first.job, options.strategy == Strategy::Auto);
-    earlier.iter().for_each(|earlier| best.offer(earlier.best.clone()));
-    let on_grid = earlier.and_then(|earlier| earlier.on_grid.as_ref());
-    if start.plan.builds.is_empty()
-        || start.plan.order.is_empty()
-        || (is_auto && portfolio::is_optimal(&best.outcome, job))
-    {
-        return None;
-    }
-    // Many passes need a coarser grid than one, and the less time there is the more so.
-    let work = clock.budget().map_or(UNLIMITED_WORK, |_| clock.nominal_work());
-    let positions = work * if is_auto { POSITIONS_PER_WORK.0 } else { POSITIONS_PER_WORK.1 };
-    let cell = (options.voxel.or(on_grid.map(|outcome| outcome.cell)))
-        .unwrap_or_else(|| choose_cell(job, first.catalog, Fineness::for_search(positions)));
-    let differs =
-        if on_grid.is_some() { cell != first.frame.cell } else { cell > 1.1 * first.frame.cell };
-    let own =
-        differs.then(|| Prepared::new(job, first.catalog, cell, options, clock).ok()).flatten();
-    let restart = own.as_ref().map(|own| (own, greedy(own, options, clock)));
-    // A part that only just fits may not fit a coarser grid.
-    let is_sound = |(_, again): &(_, Start)| {
-        again.plan.left.len() <= start.plan.left.len() && !again.plan.builds.is_empty()
+    verifier: &'a Verifier,
+    options: &'a Options,
+    clock: Clock<'a>,
+    mut best: Best<'a>,
+) -> Searched {
+    let problem = first.problem;
+    let is_auto = options.strategy == Strategy::Auto;
+    earlier.iter().for_each(|earlier| {
+        best.offer(&Scored::new(problem, earlier.best.clone(), "an earlier run"))
+    });
+    let earlier_plan = earlier.and_then(|earlier| earlier.on_grid.as_ref());
+    let has_work =
+        !start.order.is_empty() && !start.plan.was_stopped && !(is_auto && best.is_optimal());
+    let own_grid = has_work.then(|| own_grid(first, earlier_plan, options, &clock)).flatten();
+    let (grid, start) = match &own_grid {
+        Some(grid) => (grid, first_pass(grid, options, &clock)),
+        None => (first, start),
     };
-    let (prepared, start) = restart.filter(is_sound).unwrap_or((first, start));
-    if !clock.is_running() {
-        return on_grid.cloned();
+    if !has_work || start.plan.was_stopped || !clock.is_running() {
+        let Best { overall, on_grid, .. } = best;
+        return Searched {
+            best: overall,
+            best_on_grid: on_grid,
+            plan: earlier_plan.cloned(),
+            work: 0.,
+            warnings: Vec::new(),
+        };
     }
-    best.offer(start.outcome.clone());
-    if is_auto {
-        return Some(portfolio::run(prepared, verifier, start, earlier, options, clock, best));
-    }
-    let mut evolution =
-        Evolution::new(prepared, &start.items, start.plan, &options.genetics, options.seed);
-    while clock.is_running() && (clock.budget().is_some() || evolution.progress() < 1.) {
-        if let Some(plan) = evolution.generation(clock) {
-            best.offer(plan.outcome(prepared, &start.items));
+    best.offer(&start.best);
+    let finer = OnceCell::new();
+    let mut search = Search {
+        problem,
+        options,
+        verifier,
+        grid,
+        ceilings: Ceilings::at_roof(problem),
+        lead: best.overall.clone().unwrap_or(start.best),
+        plan: start.plan,
+        plan_number: 0,
+        plan_is_mature: false,
+        best,
+        clock,
+        random: Rng::with_seed(options.seed),
+        method: methods::greedy::NAME,
+        has_tried_all: false,
+        compaction_from: 1.,
+        is_finished: false,
+        warnings: Vec::new(),
+    };
+    let mut portfolio = if is_auto {
+        let overflow = Overflow::begin(&mut search);
+        search.compaction_from = 1. - methods::compaction::share(&search);
+        if let Some(plan) =
+            earlier_plan.and_then(|it| snap::snap(it, grid, search.ceilings, &mut search.clock))
+        {
+            search.adopt(plan);
         }
-        if clock.budget().is_none() {
-            clock.watch.progress(Stage::Searching, evolution.progress());
-        }
+        // Packing anew is unlikely to beat what a longer run has left.
+        let is_longest = earlier.is_none_or(|earlier| search.clock.nominal_work() > earlier.work);
+        Portfolio { methods: methods::all(&finer, is_longest), overflow, stops_early: true }
+    } else {
+        let genetic = methods::genetic::Genetic::new(&search, start.order);
+        Portfolio { methods: vec![Box::new(genetic)], overflow: None, stops_early: false }
+    };
+    portfolio.run(&mut search);
+    Searched {
+        plan: is_auto.then(|| search.plan.outcome(search.grid)),
+        work: search.clock.work_done(),
+        best: search.best.overall,
+        best_on_grid: search.best.on_grid,
+        warnings: search.warnings,
     }
-    None
+}
+
+/// Many passes need a coarser grid than one, and the less time there is the more so.
+fn own_grid<'a>(
+    first: &GridProblem<'a>,
+    earlier: Option<&Outcome>,
+    options: &Options,
+    clock: &Clock,
+) -> Option<GridProblem<'a>> {
+    let tuning = &first.tuning.cell;
+    let work = clock.budget().map_or(UNLIMITED_WORK, |_| clock.nominal_work());
+    let rate = if options.strategy == Strategy::Auto {
+        tuning.positions_per_work
+    } else {
+        tuning.genetic_positions_per_work
+    };
+    let cell = match (options.voxel, earlier) {
+        (Some(_), _) => None,
+        (None, Some(earlier)) => Some(earlier.cell).filter(|&cell| cell != first.frame.cell),
+        (None, None) => {
+            let cell = choose_cell(first.problem, Fineness::for_search(work * rate, tuning));
+            Some(cell).filter(|&cell| cell > CLEARLY_COARSER * first.frame.cell)
+        }
+    };
+    // The first grid serves if this one would take too much memory.
+    GridProblem::new(first.problem, cell?, options, clock).ok()
 }

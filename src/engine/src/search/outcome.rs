@@ -1,86 +1,181 @@
-//! What the searches find, and which of it is best.
+//! What the methods find, and which of it is best.
 
-use super::plan::Cost;
-use crate::{Build, Job, Mode, Reason, Unplaced};
+use super::items::{Items, parts_of};
+use crate::problem::{Build, Problem, Reason, Score, Standing, Unplaced};
 
-/// Builds from any method, in the build's own coordinates.
+/// Builds from any method, in the build's own coordinates. Each starts with its pins.
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
     pub builds: Vec<Build>,
-    pub unplaced: Vec<Unplaced>,
+    /// Copies that an empty build would take, and that are in none.
+    pub left: Vec<usize>,
+    pub was_stopped: bool,
+    /// Of the grid that it came from.
     pub cell: f64,
-    /// Whether the last build has left the grid, and lost its slack.
-    pub is_tight: bool,
+    pub slack: Slack,
+}
+
+/// What lies between the parts besides their gaps, for compaction to win back.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Slack {
+    Cells,
+    Hulls,
+    None,
+}
+
+impl Outcome {
+    pub fn score(&self, problem: &Problem) -> Score {
+        let summaries = self
+            .builds
+            .iter()
+            .map(|Build { placements }| (parts_of(placements), problem.job.reach_of(placements)));
+        problem.objective.score(summaries, self.left.iter().copied())
+    }
+
+    pub(super) fn reaches<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = f64> {
+        self.builds.iter().map(|build| problem.job.reach_of(&build.placements))
+    }
+
+    /// The first build that reaches past the roof.
+    pub(super) fn overflowing(&self, problem: &Problem) -> Option<usize> {
+        self.builds
+            .iter()
+            .position(|build| build.placements.iter().any(|copy| problem.passes_roof(copy)))
+    }
+
+    /// Whether no search can do better.
+    pub(super) fn is_optimal(&self, problem: &Problem) -> bool {
+        let [Build { placements }] = &self.builds[..] else { return false };
+        let job = problem.job;
+        let height_is_fixed =
+            job.mode.height_axis() != job.mode.open_axis() || placements.len() == 1;
+        self.left.is_empty()
+            && (height_is_fixed || job.reach_of(placements) <= problem.least_reach * (1. + 1e-5))
+    }
+
+    /// `fits_alone` tells of a part whether an empty build takes its whole set.
+    pub fn unplaced(&self, problem: &Problem, fits_alone: impl Fn(usize) -> bool) -> Vec<Unplaced> {
+        let of_set = |part: usize| problem.job.parts[part].set.clone().map(Reason::SetDoesNotFit);
+        let is_full = Some(self.builds.len()) == problem.job.max_builds;
+        let mut left = self.left.clone();
+        left.sort_unstable();
+        let mut unplaced = counted(&left, |part| match of_set(part) {
+            _ if self.was_stopped => Reason::Stopped,
+            Some(reason) if !is_full || !fits_alone(part) => reason,
+            _ => Reason::NoRoom,
+        });
+        let misfit = |part: usize| {
+            of_set(part).or(problem.kind(part).misfit.clone()).unwrap_or(Reason::TooLarge)
+        };
+        unplaced.extend(counted(&Items::of(problem).hopeless, misfit));
+        unplaced.sort_by_key(|left| left.part);
+        unplaced
+    }
+}
+
+fn counted(sorted: &[usize], reason: impl Fn(usize) -> Reason) -> Vec<Unplaced> {
+    sorted
+        .chunk_by(|a, b| a == b)
+        .map(|same| Unplaced::new(same[0], same.len(), reason(same[0])))
+        .collect()
+}
+
+#[derive(Clone)]
+pub(crate) struct Scored {
+    pub outcome: Outcome,
+    pub score: Score,
+    /// The method that found it.
+    pub method: &'static str,
+}
+
+impl Scored {
+    pub fn new(problem: &Problem, outcome: Outcome, method: &'static str) -> Self {
+        Self { score: outcome.score(problem), outcome, method }
+    }
+}
+
+/// The best outcomes so far that keep every rule.
+pub(crate) struct Best<'a> {
+    problem: &'a Problem<'a>,
+    pub overall: Option<Scored>,
+    /// To fall back on, since it has not left the grid.
+    pub on_grid: Option<Scored>,
+    announce: &'a (dyn Fn(&Outcome) + Sync),
+    hopeless: usize,
+}
+
+impl<'a> Best<'a> {
+    pub fn new(problem: &'a Problem<'a>, announce: &'a (dyn Fn(&Outcome) + Sync)) -> Self {
+        Self {
+            problem,
+            overall: None,
+            on_grid: None,
+            announce,
+            hopeless: Items::of(problem).hopeless.len(),
+        }
+    }
+
+    /// Takes an outcome that has been announced already.
+    pub fn start_from(&mut self, start: Scored) {
+        self.on_grid = Some(start.clone());
+        self.overall = Some(start);
+    }
+
+    /// Passes over what is not finished: a build past the roof, one whose pins are still too dense,
+    /// or a pinned set with copies outside.
+    pub(super) fn offer(&mut self, found: &Scored) {
+        let beats = |known: &Option<Scored>| {
+            known.as_ref().is_none_or(|known| found.score.beats(&known.score))
+        };
+        if found.outcome.was_stopped && self.overall.is_some() {
+            return;
+        }
+        let is_best = beats(&self.overall);
+        let is_best_on_grid = found.outcome.slack == Slack::Cells && beats(&self.on_grid);
+        if !(is_best || is_best_on_grid) || !is_finished(self.problem, &found.outcome) {
+            return;
+        }
+        if is_best_on_grid {
+            self.on_grid = Some(found.clone());
+        }
+        if is_best {
+            (self.announce)(&found.outcome);
+            self.overall = Some(found.clone());
+        }
+    }
+
+    /// Whether the best is at least as good as this.
+    pub(super) fn has(&self, other: &Scored) -> bool {
+        self.overall.as_ref().is_some_and(|best| !other.score.beats(&best.score))
+    }
+
+    pub(super) fn is_optimal(&self) -> bool {
+        self.overall.as_ref().is_some_and(|best| best.outcome.is_optimal(self.problem))
+    }
+
+    pub fn standing(&self, grid_reach: f64) -> Standing {
+        let outcome = self.overall.as_ref().map(|best| &best.outcome);
+        let builds = outcome.map_or(&[][..], |outcome| &outcome.builds);
+        let left = outcome
+            .map_or_else(|| Items::of(self.problem).placeable.len(), |outcome| outcome.left.len());
+        let height =
+            builds.iter().map(|build| build.height(self.problem.job)).fold(0., |sum, it| sum + it);
+        Standing { left_over: left + self.hopeless, builds: builds.len(), height, grid_reach }
+    }
+}
+
+pub(crate) fn is_finished(problem: &Problem, outcome: &Outcome) -> bool {
+    outcome.overflowing(problem).is_none()
+        && outcome.builds.iter().all(|build| problem.is_loose_enough(&build.placements))
+        && outcome.left.iter().all(|&part| problem.sets.home_of(part).is_none())
 }
 
 /// How far a search came.
 #[derive(Debug)]
 pub(crate) struct Progress {
     pub best: Outcome,
-    /// The best on the grid that the search ended on.
+    /// The plan that the search ended on.
     pub on_grid: Option<Outcome>,
     /// Of the longest run so far.
     pub work: f64,
-}
-
-pub(crate) fn cost_of(builds: &[Build], unplaced: &[Unplaced], job: &Job) -> Cost {
-    let left = unplaced.iter().map(|left| {
-        let part = &job.parts[left.part];
-        (part.priority, part.mesh.bounds().extent().length().powi(3) * left.quantity as f64)
-    });
-    let heights: Vec<f64> = builds.iter().map(|build| job.reach_of(build)).collect();
-    Cost::new(left.collect(), &heights, job.mode != Mode::Stack)
-}
-
-impl Outcome {
-    pub(super) fn new(
-        builds: Vec<Build>,
-        left: impl Iterator<Item = (usize, Reason)>,
-        cell: f64,
-    ) -> Self {
-        let mut left: Vec<(usize, Reason)> = left.collect();
-        left.sort_by_key(|&(part, _)| part);
-        let counted = |same: &[(usize, Reason)]| Unplaced {
-            part: same[0].0,
-            quantity: same.len(),
-            reason: same[0].1.clone(),
-        };
-        Self {
-            builds,
-            unplaced: left.chunk_by(|a, b| a == b).map(counted).collect(),
-            cell,
-            is_tight: false,
-        }
-    }
-
-    pub fn cost(&self, job: &Job) -> Cost {
-        cost_of(&self.builds, &self.unplaced, job)
-    }
-
-    pub(super) fn total_height(&self, job: &Job) -> f64 {
-        self.builds.iter().map(|build| job.reach_of(build)).sum()
-    }
-}
-
-/// The best outcome so far.
-pub(crate) struct Best<'a> {
-    pub outcome: Outcome,
-    pub has_improved: bool,
-    cost: Cost,
-    job: &'a Job,
-    announce: &'a dyn Fn(&Outcome),
-}
-
-impl<'a> Best<'a> {
-    pub fn new(outcome: Outcome, job: &'a Job, announce: &'a dyn Fn(&Outcome)) -> Self {
-        Self { cost: outcome.cost(job), outcome, has_improved: false, job, announce }
-    }
-
-    pub(super) fn offer(&mut self, outcome: Outcome) {
-        let cost = outcome.cost(self.job);
-        if cost.beats(&self.cost) {
-            (self.announce)(&outcome);
-            (self.outcome, self.cost, self.has_improved) = (outcome, cost, true);
-        }
-    }
 }

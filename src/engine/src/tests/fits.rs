@@ -1,5 +1,5 @@
 use super::*;
-use crate::testing::{bottle, boxes, ring};
+use crate::testing::{Fixture, bottle, boxes, ring};
 
 /// Two kinds, so that the grid must find the fit: plain rows only serve a single kind.
 fn two_kinds(edge: f64, copies: usize) -> Vec<Part> {
@@ -87,8 +87,8 @@ fn rings_are_linked_only_if_interlock_is_allowed() {
 fn equal_orientations_are_tried_once() {
     let poses = |size: [f64; 3]| {
         let job = job(vec![Part::new("box", samples::cuboid(size))], "99x99x99", 2.);
-        let catalog = grid::Catalog::new(&job, 1, Vec::new()).unwrap();
-        grid::Prepared::new(&job, &catalog, 1., &Options::default(), &()).unwrap().poses[0].len()
+        let fixture = Fixture::new(&job);
+        Fixture::grid(&fixture.problem(), 1.).poses_of(0).len()
     };
     assert_eq!([[5., 5., 5.], [5., 5., 9.], [5., 7., 9.]].map(poses), [1, 3, 6]);
 }

@@ -119,7 +119,12 @@ fn improving_goes_on_from_a_packing_and_never_makes_it_worse() {
     let (job, effort) = (small_sample(), |effort| options(Strategy::Auto, effort));
     let first = pack(&job, &options(Strategy::Greedy, 0), &()).unwrap();
     let second = improve(&first, &effort(150), &()).unwrap();
-    assert!(height(second.packing()) < 0.97 * height(first.packing()));
+    assert!(
+        height(second.packing()) < 0.97 * height(first.packing()),
+        "{} {}",
+        height(second.packing()),
+        height(first.packing())
+    );
     // Far too little work to get this low from nothing.
     for start in [second.clone(), verify(second.packing().clone()).unwrap()] {
         let watch = Heights::default();
@@ -154,7 +159,9 @@ fn auto_stops_at_a_proven_bound() {
 #[test]
 fn auto_wins_back_the_slack_of_a_coarse_grid_around_pins_on_a_round_bed() {
     let disc = Part::new("disc", samples::revolved(&[[0., 0.], [10., 0.], [10., 3.3], [0., 3.3]]));
-    let mut job = job(vec![disc.times(6)], "d30x200", 1.);
+    // Of two kinds, which rules plain rows out.
+    let other = Part::new("other", samples::revolved(&[[0., 0.], [9., 0.], [9., 3.3], [0., 3.3]]));
+    let mut job = job(vec![disc.times(3), other.times(3)], "d30x200", 1.);
     job.pins = vec![Placement::new(0, Transform::translation([15., 15., 0.]))];
     job.rotations = Some(Rotations::None);
     let on_grid =

@@ -1,12 +1,19 @@
 //! A placed mesh, and the questions that its tree of boxes answers.
 
-use super::triangles::{self, Face};
-use crate::geometry::{Bounds, Mesh, Side, Transform, Vec3, topology};
+use super::triangles;
+use crate::geometry::{Bounds, Face, Mat3, Mesh, Side, Transform, Vec3, normal, topology};
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy, BvhNode};
 use parry3d_f64::query::Ray;
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
+
+/// Most of them decide whether a point is inside, so one that meets an edge does no harm.
+const RAYS: [Vec3; 3] = [
+    Vec3::new(0.8731, 0.3917, 0.2903),
+    Vec3::new(-0.3371, 0.9113, -0.2357),
+    Vec3::new(0.3109, -0.1213, -0.9427),
+];
 
 /// What all copies of a mesh share.
 pub(super) struct Shape {
@@ -16,7 +23,7 @@ pub(super) struct Shape {
 
 struct Index {
     tree: Bvh,
-    /// The triangle of each leaf. A sliver has several leaves.
+    /// The face of each leaf. A sliver has several leaves.
     faces: Vec<u32>,
     /// One corner of each shell.
     corners: Vec<Vec3>,
@@ -33,11 +40,12 @@ impl Shape {
 
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
-            let (boxes, shells) = (self.mesh.face_boxes(), topology::shells(&self.mesh));
-            let leaves = boxes.iter().map(|&(_, low, high)| Aabb::new(low, high));
+            let boxes = self.mesh.face_boxes();
+            let leaves = boxes.iter().map(|leaf| Aabb::new(leaf.low, leaf.high));
+            let shells = topology::shells(&self.mesh);
             Index {
                 tree: Bvh::from_iter(BvhBuildStrategy::Binned, leaves.enumerate()),
-                faces: boxes.iter().map(|leaf| leaf.0).collect(),
+                faces: boxes.iter().map(|leaf| leaf.face).collect(),
                 corners: shells.iter().map(|shell| self.mesh.point(shell[0][0])).collect(),
             }
         })
@@ -47,34 +55,43 @@ impl Shape {
         &self.index().tree
     }
 
-    fn face(&self, leaf: u32) -> Face {
-        self.mesh.face(self.index().faces[leaf as usize])
+    fn face_of(&self, leaf: u32) -> u32 {
+        self.index().faces[leaf as usize]
     }
 
     /// Whether a point is in the material, deeper than `depth`.
-    ///
-    /// Most of six rays must cross the surface unevenly. They go in opposite pairs, so a flat
-    /// hole in the surface can mislead at most half.
     fn holds(&self, point: Vec3, depth: f64) -> bool {
-        const RAYS: [[f64; 3]; 3] =
-            [[0.8731, 0.3917, 0.2903], [-0.3371, 0.9113, -0.2357], [-0.3109, 0.1213, 0.9427]];
         let bounds = self.mesh.bounds();
         if !(point.cmpgt(bounds.low()) & point.cmplt(bounds.high())).all() {
             return false;
         }
-        let is_uneven = |direction: &Vec3| {
-            let ray = Ray::new(point, *direction);
-            let hits = self.tree().leaves(|node| node.cast_ray(&ray, f64::MAX) < f64::MAX);
-            let hits: BTreeSet<u32> = hits.map(|leaf| self.index().faces[leaf as usize]).collect();
-            let faces = hits.into_iter().map(|index| self.mesh.face(index));
-            let crossed =
-                faces.filter(|face| triangles::crossing(point, *direction, face).is_some());
-            crossed.map(|face| triangles::normal(&face).dot(*direction).signum()).sum::<f64>() != 0.
-        };
-        let rays = RAYS.map(Vec3::from).into_iter().flat_map(|ray| [ray, -ray]);
         let near = Aabb::new(point - depth, point + depth);
-        let is_far = |leaf| triangles::distance_to_point(&self.face(leaf), point) > depth;
-        self.tree().intersect_aabb(&near).all(is_far) && rays.filter(is_uneven).count() > 3
+        let is_far =
+            |leaf| triangles::distance_to_point(&self.mesh.face(self.face_of(leaf)), point) > depth;
+        self.tree().intersect_aabb(&near).all(is_far)
+            && self.winds_round(point, |ray| self.faces_along(ray))
+    }
+
+    fn faces_along(&self, ray: Ray) -> BTreeSet<u32> {
+        let leaves = self.tree().leaves(|node| node.cast_ray(&ray, f64::MAX) < f64::MAX);
+        leaves.map(|leaf| self.face_of(leaf)).collect()
+    }
+
+    /// `candidates` gives the faces that a ray may meet, each once.
+    fn winds_round<F: IntoIterator<Item = u32>>(
+        &self,
+        point: Vec3,
+        candidates: impl Fn(Ray) -> F,
+    ) -> bool {
+        let is_uneven = |direction: &&Vec3| {
+            let indices = candidates(Ray::new(point, **direction)).into_iter();
+            let faces =
+                indices.filter(|&it| self.mesh.bounds_solid(it)).map(|it| self.mesh.face(it));
+            let crossed =
+                faces.filter(|face| triangles::crossing(point, **direction, face).is_some());
+            crossed.map(|face| normal(&face).dot(**direction).signum()).sum::<f64>() != 0.
+        };
+        2 * RAYS.iter().filter(is_uneven).count() > RAYS.len()
     }
 }
 
@@ -85,12 +102,31 @@ pub(super) struct Body<'a> {
     pub bounds: Bounds,
 }
 
-/// The middle and the half size of a box around a moved node.
-fn moved_box(transform: &Transform) -> impl Fn(&BvhNode) -> (Vec3, Vec3) {
-    let spread = transform.turn.abs();
-    move |node| {
-        let (low, high) = (node.mins(), node.maxs());
-        (transform.point((low + high) / 2.), spread * ((high - low) / 2.))
+/// A face of a body, where it lies in the build.
+#[derive(Clone, Copy)]
+pub(super) struct PlacedFace {
+    pub index: u32,
+    pub corners: Face,
+    /// False for one that only closes the mesh's solid.
+    pub is_own: bool,
+}
+
+/// Gives the lowest and the highest corner of a box around a moved node.
+struct NodeMover {
+    transform: Transform,
+    spread: Mat3,
+}
+
+impl NodeMover {
+    fn new(transform: Transform) -> Self {
+        Self { transform, spread: transform.turn.abs() }
+    }
+
+    #[inline]
+    fn corners(&self, node: &BvhNode) -> [Vec3; 2] {
+        let middle = self.transform.point((node.mins() + node.maxs()) / 2.);
+        let half = self.spread * ((node.maxs() - node.mins()) / 2.);
+        [middle - half, middle + half]
     }
 }
 
@@ -105,24 +141,35 @@ impl<'a> Body<'a> {
         self
     }
 
-    fn face(&self, leaf: u32) -> Face {
-        self.transform.face(self.shape.face(leaf))
+    fn face(&self, leaf: u32) -> PlacedFace {
+        let index = self.shape.face_of(leaf);
+        let corners = self.transform.face(self.shape.mesh.face(index));
+        PlacedFace { index, corners, is_own: self.shape.mesh.is_own_face(index) }
     }
 
-    /// The pairs of faces whose boxes are closer than `reach()`, with their indices.
+    /// The pairs of faces whose boxes are closer than `reach()`.
     pub fn near_faces(
         &self,
         other: &Self,
         reach: impl Fn() -> f64,
-    ) -> impl Iterator<Item = [(u32, Face); 2]> {
-        let relative = other.transform.then(&self.transform.inverse());
+    ) -> impl Iterator<Item = [PlacedFace; 2]> {
+        let relative = NodeMover::new(other.transform.then(&self.transform.inverse()));
         let near = move |own: &BvhNode, theirs: &BvhNode| {
-            let (middle, half) = moved_box(&relative)(theirs);
-            let apart = (own.mins() - (middle + half)).max(middle - half - own.maxs());
+            let [low, high] = relative.corners(theirs);
+            let apart = (own.mins() - high).max(low - own.maxs());
             apart.max(Vec3::ZERO).length_squared() < reach().powi(2)
         };
         let pairs = self.shape.tree().leaf_pairs(other.shape.tree(), near);
-        pairs.map(move |(own, theirs)| [(own, self.face(own)), (theirs, other.face(theirs))])
+        pairs.map(move |(own, theirs)| [self.face(own), other.face(theirs)])
+    }
+
+    /// The same among the meshes' own triangles.
+    pub fn near_triangles(
+        &self,
+        other: &Self,
+        reach: impl Fn() -> f64,
+    ) -> impl Iterator<Item = [PlacedFace; 2]> {
+        self.near_faces(other, reach).filter(|[own, theirs]| own.is_own && theirs.is_own)
     }
 
     /// Whether a point of the build is in this body's material, deeper than `depth`.
@@ -132,49 +179,72 @@ impl<'a> Body<'a> {
 
     /// Whether a shell of `other` starts inside this body.
     pub fn buries(&self, other: &Self, depth: f64) -> bool {
-        other
-            .shape
-            .index()
-            .corners
-            .iter()
-            .any(|&corner| self.holds(other.transform.point(corner), depth))
+        let mut corners = other.shape.index().corners.iter();
+        corners.any(|&corner| self.holds(other.transform.point(corner), depth))
+    }
+
+    /// True only if the box is outside the material, and `gap` from every face. It needs no tree.
+    pub fn leaves_clear(&self, room: &Bounds, gap: f64) -> bool {
+        let mut count = 0;
+        for face in self.shape.mesh.all_faces() {
+            if Bounds::of(self.transform.face(face)).separation(room).max_element() < gap {
+                return false;
+            }
+            count += 1;
+        }
+        !self.shape.winds_round(self.transform.inverse().point(room.middle()), |_| 0..count)
     }
 
     /// Whether this body, pulled `length` mm toward `side`, goes deeper than `depth` into `other`.
     pub fn hits(&self, other: &Self, side: Side, length: f64, depth: f64) -> bool {
         let path = side.direction() * length.min(2. * (self.reach() + other.reach()));
-        let (from, to) =
-            (self.bounds.low() + path.min(Vec3::ZERO), self.bounds.high() + path.max(Vec3::ZERO));
-        if (Bounds { min: from.into(), max: to.into() }).separation(&other.bounds).max_element()
-            >= -depth
-        {
+        let from = self.bounds.low() + path.min(Vec3::ZERO);
+        let to = self.bounds.high() + path.max(Vec3::ZERO);
+        if Bounds::between(from, to).separation(&other.bounds).max_element() >= -depth {
             return false;
         }
         // Parts that are turned by quarters are compared in this one's axes, which spares a transform.
         let is_square = self.transform.is_square();
         let frame = if is_square { self.transform.inverse() } else { Transform::IDENTITY };
-        let (own_pose, their_pose, way) =
-            (self.transform.then(&frame), other.transform.then(&frame), frame.turn * path);
-        let (own_box, their_box) = (moved_box(&own_pose), moved_box(&their_pose));
-        let (behind, ahead) = (way.min(Vec3::ZERO) + depth, way.max(Vec3::ZERO) - depth);
+        let own_nodes = NodeMover::new(self.transform.then(&frame));
+        let their_nodes = NodeMover::new(other.transform.then(&frame));
+        let way = frame.turn * path;
+        let behind = way.min(Vec3::ZERO) + depth;
+        let ahead = way.max(Vec3::ZERO) - depth;
         let nodes_meet = |own: &BvhNode, theirs: &BvhNode| {
-            let (middle, half) = their_box(theirs);
-            let (low, high) = if is_square {
-                (own.mins(), own.maxs())
-            } else {
-                let (middle, half) = own_box(own);
-                (middle - half, middle + half)
-            };
-            ((middle - half).cmplt(high + ahead) & (middle + half).cmpgt(low + behind)).all()
+            let [their_low, their_high] = their_nodes.corners(theirs);
+            let [low, high] =
+                if is_square { [own.mins(), own.maxs()] } else { own_nodes.corners(own) };
+            (their_low.cmplt(high + ahead) & their_high.cmpgt(low + behind)).all()
         };
-        let mut pairs = self.shape.tree().leaf_pairs(other.shape.tree(), nodes_meet);
-        pairs.any(|(own, theirs)| {
-            triangles::penetrates(&self.face(own), path, &other.face(theirs), depth)
+        self.shape.tree().leaf_pairs(other.shape.tree(), nodes_meet).any(|(own, theirs)| {
+            let [moving, fixed] = [self.face(own), other.face(theirs)];
+            moving.is_own
+                && fixed.is_own
+                && triangles::penetrates(&moving.corners, path, &fixed.corners, depth)
         })
     }
 
     /// No coordinate of the body is larger.
     fn reach(&self) -> f64 {
         self.bounds.low().abs().max(self.bounds.high().abs()).max_element()
+    }
+}
+
+/// Finds boxes near a box.
+pub(super) struct BoxTree(Bvh);
+
+impl BoxTree {
+    pub fn new(boxes: impl Iterator<Item = Bounds>) -> Self {
+        let leaves = boxes.map(|bounds| Aabb::new(bounds.low(), bounds.high()));
+        Self(Bvh::from_iter(BvhBuildStrategy::Binned, leaves.enumerate()))
+    }
+
+    /// The numbers of the boxes that touch the one between two corners, in order.
+    pub fn meeting(&self, low: Vec3, high: Vec3) -> Vec<usize> {
+        let mut found: Vec<usize> =
+            self.0.intersect_aabb(&Aabb::new(low, high)).map(|it| it as usize).collect();
+        found.sort_unstable();
+        found
     }
 }

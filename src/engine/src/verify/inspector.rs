@@ -1,10 +1,10 @@
 //! The verifier's answers for someone who edits a build and asks many times.
 
 use super::body::{Body, Shape};
-use super::triangles::{self, Face};
-use super::{Fault, Faults, Scene, Verified, Verifier, pairs, rules};
-use crate::geometry::Vec3;
-use crate::{Build, Job, Mesh, Mode, Packing, Side, Transform, limits};
+use super::scene::Scene;
+use super::{Verified, Verifier, pairs, positions, triangles};
+use crate::geometry::{Face, Mesh, Transform, Vec3};
+use crate::problem::{Build, Fault, Faults, Job, Packing};
 use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::Triangle;
 use rayon::prelude::*;
@@ -37,32 +37,13 @@ impl Inspector {
     /// The faults of position that the `moved` copies take part in. The caps and coming apart
     /// concern the whole build, and are left to [`Inspector::verify`].
     pub fn conflicts(&self, job: &Job, build: &Build, moved: &[usize]) -> Vec<Fault> {
-        let job = &Job { max_density: None, max_layer_area: None, ..job.clone() };
         let verifier = self.verifier(job);
         let Some(scene) = scene(&verifier, job, build) else { return Vec::new() };
-        let mut faults = rules::faults(&scene);
+        let mut faults = positions::faults(&scene);
         faults.retain(|fault| fault.placements.iter().any(|copy| moved.contains(copy)));
-        let gap_of = |index: usize| job.gap_of(&job.parts[build.placements[index].part]);
-        let fault = |&[a, b]: &[usize; 2]| {
-            let (one, other) = (&scene.bodies[a], &scene.bodies[b]);
-            let gap = gap_of(a).max(gap_of(b));
-            let is_near =
-                one.bounds.separation(&other.bounds).max_element() < gap + scene.tolerance;
-            let shades = |&side: &Side| one.hits(other, side, f64::INFINITY, scene.tolerance);
-            let is_over =
-                || job.mode != Mode::Stack && [Side::PlusZ, Side::MinusZ].iter().any(shades);
-            let wrong = is_near.then(|| pairs::conflict(one, other, gap, scene.tolerance))?;
-            let wrong = wrong.or_else(|| is_over().then(|| "lie one over the other".into()))?;
-            Some(scene.fault(&[a, b], wrong))
-        };
-        let count = scene.bodies.len();
-        let with_others = |&a: &usize| {
-            (0..count).filter(move |&b| a != b && a < count).map(move |b| [a.min(b), a.max(b)])
-        };
-        let mut candidates: Vec<[usize; 2]> = moved.iter().flat_map(with_others).collect();
-        candidates.sort_unstable();
-        candidates.dedup();
-        faults.par_extend(candidates.par_iter().filter_map(fault));
+        let mut near = pairs::neighbours(&scene);
+        near.retain(|pair| pair.iter().any(|copy| moved.contains(copy)));
+        faults.extend(pairs::faults(&scene, near));
         faults
     }
 
@@ -113,26 +94,15 @@ impl Inspector {
 
     fn verifier(&self, job: &Job) -> Verifier {
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut verifier = Verifier::new(job);
-        let address = |shape: &Arc<Shape>| Arc::as_ptr(&shape.mesh);
-        known.sort_unstable_by_key(address);
-        for shape in &mut verifier.shapes {
-            if let Ok(index) = known.binary_search_by_key(&address(shape), address) {
-                *shape = known[index].clone();
-            }
-        }
+        let verifier = Verifier { shapes: std::mem::take(&mut known), tolerance: 0. }.for_job(job);
         known.clone_from(&verifier.shapes);
         verifier
     }
 }
 
 fn scene<'a>(verifier: &'a Verifier, job: &'a Job, build: &'a Build) -> Option<Scene<'a>> {
-    if build.misfit(job).is_some() || job.check_numbers().is_err() {
-        return None;
-    }
-    let body = |copy: &crate::Placement| Body::new(&verifier.shapes[copy.part], copy.transform);
-    let bodies = build.placements.par_iter().map(body).collect();
-    Some(Scene { job, build, bodies, tolerance: limits::tolerance(job.smallest_diagonal()) })
+    let is_valid = job.first_invalid(&build.placements).is_none() && job.check_numbers().is_ok();
+    is_valid.then(|| verifier.scene(job, &build.placements))
 }
 
 fn approach(bodies: &[Body], placements: [usize; 2], limit: f64) -> Option<Approach> {
@@ -141,7 +111,8 @@ fn approach(bodies: &[Body], placements: [usize; 2], limit: f64) -> Option<Appro
     let corner = |body: &Body| body.transform.point(body.shape.mesh.point(0));
     let (reach, mut best) =
         (Cell::new(limit.min(corner(a).distance(corner(b)) * 1.01 + 1e-9)), None);
-    for [(_, one), (_, other)] in a.near_faces(b, || reach.get()) {
+    for pair in a.near_triangles(b, || reach.get()) {
+        let [one, other] = pair.map(|face| face.corners);
         if let Some(distance) = triangles::distance_below(&one, &other, reach.get()) {
             best = Some((distance, [one, other]));
             reach.set(distance * (1. - 1e-6));
@@ -178,7 +149,7 @@ fn span([a, b]: &[Vec3; 2]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Part, Placement, Volume, samples};
+    use crate::{Mode, Part, Placement, Volume, samples};
     use proptest::prelude::*;
 
     fn scattered() -> impl Strategy<Value = (Job, Build)> {

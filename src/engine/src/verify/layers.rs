@@ -1,6 +1,7 @@
 //! The area that a printer melts at each height.
 
-use crate::{Build, Job, Placement};
+use crate::geometry::normal;
+use crate::problem::{Build, Job, Placement};
 use rayon::prelude::*;
 
 const MOST_LAYERS: f64 = 1e7;
@@ -9,7 +10,7 @@ impl Build {
     /// The melted area in mm² at the middle of each layer, from the floor up.
     /// It is empty unless `thickness` is above zero and gives at most ten million layers.
     pub fn layer_areas(&self, job: &Job, thickness: f64) -> Vec<f64> {
-        let top = |copy: &Placement| job.parts[copy.part].mesh.bounds_at(&copy.transform).max[2];
+        let top = |copy: &Placement| job.bounds_of(copy).max[2];
         let layers = (self.placements.iter().map(top).fold(0., f64::max) / thickness - 1e-9).ceil();
         if !(1. ..=MOST_LAYERS).contains(&layers) {
             return Vec::new();
@@ -31,9 +32,9 @@ fn sections(job: &Job, copy: &Placement, thickness: f64, layers: usize) -> (usiz
     let bounds = mesh.bounds_at(&copy.transform);
     let (first, end) = (layer_above(bounds.min[2]), layer_above(bounds.max[2]));
     let mut changes = vec![0.; end - first + 1];
-    for face in mesh.closed_faces() {
-        let mut face = face.map(|corner| copy.transform.point(corner));
-        let shadow = -(face[1] - face[0]).cross(face[2] - face[0]).z / 2.;
+    for (face, weight) in mesh.boundary() {
+        let mut face = copy.transform.face(face);
+        let shadow = -weight * normal(&face).z / 2.;
         if shadow == 0. {
             continue;
         }

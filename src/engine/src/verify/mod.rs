@@ -1,35 +1,41 @@
 //! Checks builds on their triangles. Nothing here reads a voxel or any other result of the search.
 
 mod body;
+mod bookkeeping;
+mod caps;
 mod escape;
 mod inspector;
 mod layers;
 mod pairs;
+mod positions;
 mod removal;
-mod rules;
+mod scene;
 #[cfg(test)]
 mod tests;
 mod triangles;
 
 pub use inspector::{Approach, Inspector};
-pub use removal::{Removal, Separation};
 
-use crate::{Build, Job, Packing, limits};
+use crate::problem::{Build, Faults, Job, Packing, Placement, Removal, limits};
 use body::{Body, Shape};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use std::{fmt, sync::Arc};
+use scene::Scene;
+use std::any::Any;
+use std::collections::BTreeSet;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
-/// Faults beyond this many are counted, not printed.
-const MOST_PRINTED: usize = 20;
+/// What the maker of a packing keeps with it. The verifier neither sets nor reads it.
+pub(crate) trait Provenance: Any + std::fmt::Debug + Send + Sync + RefUnwindSafe {}
 
 /// A packing that keeps every rule of its job. Only [`verify`] and [`crate::pack`] make one.
 #[derive(Clone, Debug)]
 pub struct Verified {
     packing: Packing,
     removal: Vec<Option<Vec<Removal>>>,
-    /// For [`crate::improve`]. The verifier neither sets nor reads it.
-    pub(crate) origin: Option<Arc<crate::api::pack::Origin>>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) provenance: Option<Arc<dyn Provenance>>,
 }
 
 impl Verified {
@@ -43,41 +49,27 @@ impl Verified {
     pub fn removal(&self, build: usize) -> Option<&[Removal]> {
         self.removal.get(build)?.as_deref()
     }
-}
 
-/// One broken rule.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
-#[non_exhaustive]
-pub struct Fault {
-    /// An index into [`Packing::builds`].
-    pub build: usize,
-    /// The offenders, as indices into that build's placements.
-    pub placements: Vec<usize>,
-    /// What is wrong, with the parts' names.
-    pub message: String,
-}
-
-/// Every broken rule of a packing; never empty.
-#[derive(Clone, Debug, thiserror::Error)]
-pub struct Faults(pub Vec<Fault>);
-
-impl fmt::Display for Faults {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut lines: Vec<String> =
-            self.0.iter().take(MOST_PRINTED).map(Fault::to_string).collect();
-        if self.0.len() > MOST_PRINTED {
-            lines.push(format!("and {} more", self.0.len() - MOST_PRINTED));
-        }
-        f.write_str(&lines.join("\n"))
+    /// What the user should know about the run that made it, such as a better build that failed
+    /// its check and was dropped.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 
-/// Checks that every copy is inside the volume and its margin, out of the keep-out zones, at
-/// least the gap from the others and buried in none; that each build keeps the caps and comes
-/// apart; and that no copy is lost.
+/// Checks that every copy is inside the volume and its margin, out of the keep-out zones, turned
+/// as its rules allow, at least the gap from the others and buried in none; that each build keeps
+/// the caps and comes apart; and that no copy is lost.
 pub fn verify(packing: Packing) -> Result<Verified, Faults> {
     Verifier::new(&packing.job).verify(packing)
+}
+
+/// How far on the build is that is checked.
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Pinned,
+    Open,
+    Finished,
 }
 
 /// Keeps the meshes' search trees between checks of one job.
@@ -88,7 +80,14 @@ pub(crate) struct Verifier {
 
 impl Verifier {
     pub fn new(job: &Job) -> Self {
-        let mut known = FxHashMap::default();
+        let empty = Self { shapes: Vec::new(), tolerance: 0. };
+        empty.for_job(job)
+    }
+
+    /// Shares its trees with a verifier of another job.
+    pub fn for_job(&self, job: &Job) -> Self {
+        let known = self.shapes.iter().map(|shape| (Arc::as_ptr(&shape.mesh), shape.clone()));
+        let mut known: FxHashMap<_, _> = known.collect();
         let shapes = job.parts.iter().map(|part| {
             let shape = known.entry(Arc::as_ptr(&part.mesh));
             shape.or_insert_with(|| Arc::new(Shape::new(part.mesh.clone()))).clone()
@@ -97,81 +96,73 @@ impl Verifier {
     }
 
     pub fn verify(&self, packing: Packing) -> Result<Verified, Faults> {
-        let mut faults = rules::bookkeeping(&packing);
+        let mut faults = bookkeeping::faults(&packing);
+        if !faults.is_empty() {
+            return Err(Faults(faults));
+        }
         let mut removal = Vec::new();
-        if faults.is_empty() {
-            for (index, build) in packing.builds.iter().enumerate() {
-                match self.check(&packing.job, build) {
-                    Ok(steps) => removal.push(steps),
-                    Err(found) => faults.extend(found.0.into_iter().map(|mut fault| {
-                        fault.build = index;
-                        if packing.builds.len() > 1 {
-                            fault.message = format!("build {}: {}", index + 1, fault.message);
-                        }
-                        fault
-                    })),
-                }
+        for (index, build) in packing.builds.iter().enumerate() {
+            match self.check(&packing.job, build) {
+                Ok(steps) => removal.push(steps),
+                Err(found) => faults.extend(found.in_build(index, packing.builds.len()).0),
             }
         }
-        if faults.is_empty() {
-            Ok(Verified { packing, removal, origin: None })
-        } else {
-            Err(Faults(faults))
+        if !faults.is_empty() {
+            return Err(Faults(faults));
         }
+        Ok(Verified { packing, removal, warnings: Vec::new(), provenance: None })
     }
 
     /// The rules that one build can break by itself.
     pub fn check(&self, job: &Job, build: &Build) -> Result<Option<Vec<Removal>>, Faults> {
-        let mut used: Vec<usize> = build.placements.iter().map(|copy| copy.part).collect();
-        used.sort_unstable();
-        used.dedup();
-        used.par_iter().with_max_len(1).for_each(|&part| self.shapes[part].prepare());
-        let bodies = build
-            .placements
+        self.check_with(job, build, Stage::Finished)
+    }
+
+    /// The same for pins. Further copies can still lower their density.
+    pub fn check_pins(&self, job: &Job, pins: &Build) -> Result<Option<Vec<Removal>>, Faults> {
+        self.check_with(job, pins, Stage::Pinned)
+    }
+
+    /// The same for a build that the search is still lowering, and that may be past the roof.
+    pub fn check_open(&self, job: &Job, build: &Build) -> Result<Option<Vec<Removal>>, Faults> {
+        self.check_with(job, build, Stage::Open)
+    }
+
+    fn check_with(
+        &self,
+        job: &Job,
+        build: &Build,
+        stage: Stage,
+    ) -> Result<Option<Vec<Removal>>, Faults> {
+        let mut scene = self.scene(job, &build.placements);
+        if stage == Stage::Open {
+            scene.room.max[job.mode.open_axis()] = f64::INFINITY;
+        }
+        let near = pairs::neighbours(&scene);
+        // Side by side now, so that no thread waits for another's tree later.
+        let needed: BTreeSet<usize> =
+            near.as_flattened().iter().map(|&copy| scene.copies[copy].part).collect();
+        Vec::from_iter(needed)
             .par_iter()
-            .map(|copy| Body::new(&self.shapes[copy.part], copy.transform));
-        let scene = Scene { job, build, bodies: bodies.collect(), tolerance: self.tolerance };
-        let mut faults = rules::faults(&scene);
-        let (order, close) = rayon::join(
+            .with_max_len(1)
+            .for_each(|&part| self.shapes[part].prepare());
+        let mut faults = positions::faults(&scene);
+        faults.extend(caps::density(&scene, build).filter(|_| stage == Stage::Finished));
+        faults.extend(caps::layer_area(&scene, build));
+        let (teardown, close) = rayon::join(
             || (!job.allow_interlock).then(|| removal::straight(&scene)),
-            || pairs::faults(&scene),
+            || pairs::faults(&scene, near),
         );
         faults.extend(close);
         if !faults.is_empty() {
             return Err(Faults(faults));
         }
-        order.map(|order| order.finish()).transpose()
+        teardown.map(|teardown| teardown.finish()).transpose()
     }
-}
 
-/// One build under inspection.
-struct Scene<'a> {
-    job: &'a Job,
-    build: &'a Build,
-    bodies: Vec<Body<'a>>,
-    tolerance: f64,
-}
-
-impl Scene<'_> {
-    /// A fault whose message is the offenders' names followed by `wrong`.
-    fn fault(&self, placements: &[usize], wrong: impl fmt::Display) -> Fault {
-        const MOST_NAMED: usize = 8;
-        let name = |&index: &usize| {
-            format!(
-                "{} (item {})",
-                self.job.parts[self.build.placements[index].part].name,
-                index + 1
-            )
-        };
-        let mut names: Vec<String> = placements.iter().take(MOST_NAMED).map(name).collect();
-        if placements.len() > MOST_NAMED {
-            names.push(format!("{} more", placements.len() - MOST_NAMED));
-        }
-        let message = match &names[..] {
-            [] => wrong.to_string(),
-            [only] => format!("{only} {wrong}"),
-            [others @ .., last] => format!("{} and {last} {wrong}", others.join(", ")),
-        };
-        Fault { build: 0, placements: placements.to_vec(), message }
+    fn scene<'a>(&'a self, job: &'a Job, copies: &'a [Placement]) -> Scene<'a> {
+        let bodies =
+            copies.par_iter().map(|copy| Body::new(&self.shapes[copy.part], copy.transform));
+        Scene { job, room: job.room(), copies, bodies: bodies.collect(), tolerance: self.tolerance }
     }
 }

@@ -1,73 +1,125 @@
 //! Two parts at a time: the gap, overlap, burial, and shadows on a plate.
 
-use super::body::Body;
-use super::triangles::{self, Face};
-use super::{Fault, Scene};
-use crate::geometry::Vec3;
-use crate::{Mode, Side};
+use super::body::{Body, BoxTree, PlacedFace};
+use super::scene::Scene;
+use super::triangles;
+use crate::geometry::{Bounds, Side, Vec3, normal};
+use crate::problem::{Fault, FaultKind};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use std::cell::Cell;
+use std::collections::BTreeMap;
 
-pub(super) fn faults(scene: &Scene) -> Vec<Fault> {
-    let gap_of =
-        |index: usize| scene.job.gap_of(&scene.job.parts[scene.build.placements[index].part]);
-    let widest = (0..scene.bodies.len()).map(gap_of).fold(0., f64::max);
-    let fault = |[a, b]: [usize; 2]| {
-        let (one, other) = (&scene.bodies[a], &scene.bodies[b]);
-        let over = |side| one.hits(other, side, f64::INFINITY, scene.tolerance);
-        let wrong = conflict(one, other, gap_of(a).max(gap_of(b)), scene.tolerance).or_else(|| {
-            let stacked =
-                scene.job.mode != Mode::Stack && (over(Side::PlusZ) || over(Side::MinusZ));
-            stacked.then(|| "lie one over the other".to_string())
-        });
-        wrong.map(|wrong| scene.fault(&[a, b], wrong))
+/// How far behind the cover of a hole a part is looked for, in sizes of the covered mesh. Slivers
+/// of cover along a seam are thinner than this.
+const COVER_DEPTH: f64 = 1e-3;
+
+/// The pairs of copies whose boxes do not already prove them apart, in order.
+pub(super) fn neighbours(scene: &Scene) -> Vec<[usize; 2]> {
+    let tree = BoxTree::new(scene.bodies.iter().map(|body| body.bounds));
+    let mut reach =
+        Vec3::splat((0..scene.bodies.len()).map(|copy| scene.gap_of(copy)).fold(0., f64::max));
+    if scene.job.mode.is_flat() {
+        reach.z = f64::MAX / 4.;
+    }
+    let is_clear = cages_clear_of_contents(scene);
+    let is_held_clear =
+        |copy: usize, cage: usize| scene.copies[copy].cage == Some(cage) && is_clear[&cage];
+    let pairs_of = |a: usize| {
+        let bounds = scene.bodies[a].bounds;
+        let later = tree.meeting(bounds.low() - reach, bounds.high() + reach).into_iter();
+        let near = later.filter(move |&b| b > a && boxes_are_near(scene, a, b));
+        near.filter(move |&b| !is_held_clear(a, b) && !is_held_clear(b, a)).map(move |b| [a, b])
     };
-    neighbours(scene, widest + scene.tolerance).into_par_iter().filter_map(fault).collect()
+    (0..scene.bodies.len()).into_par_iter().flat_map_iter(pairs_of).collect()
 }
 
-/// The pairs whose boxes are within `reach`, found by a sweep along the build's longest side.
-fn neighbours(scene: &Scene, reach: f64) -> Vec<[usize; 2]> {
-    let bounds = |index: usize| &scene.bodies[index].bounds;
-    let far = scene.bodies.iter().fold(Vec3::ZERO, |far, body| far.max(body.bounds.low()));
-    let axis = if scene.job.mode == Mode::Stack { far.max_position() } else { 0 };
-    let mut sorted: Vec<usize> = (0..scene.bodies.len()).collect();
-    sorted.sort_by(|&a, &b| bounds(a).min[axis].total_cmp(&bounds(b).min[axis]));
-    let mut pairs = Vec::new();
-    for (rank, &a) in sorted.iter().enumerate() {
-        let ahead = sorted[rank + 1..].iter();
-        for &b in ahead.take_while(|&&b| bounds(b).min[axis] < bounds(a).max[axis] + reach) {
-            if bounds(a).separation(bounds(b)).max_element() < reach {
-                pairs.push([a.min(b), a.max(b)]);
-            }
-        }
+fn boxes_are_near(scene: &Scene, a: usize, b: usize) -> bool {
+    let mut apart = scene.bodies[a].bounds.separation(&scene.bodies[b].bounds);
+    if scene.job.mode.is_flat() {
+        apart.z = -1.;
     }
-    pairs.sort_unstable();
-    pairs
+    let gap = scene.gap_of(a).max(scene.gap_of(b));
+    apart.max_element() < 0. || apart.max(Vec3::ZERO).length() < gap - scene.tolerance
+}
+
+/// For each cage, whether it keeps the gap from the box around all that it holds. That spares a
+/// tree for each cage, and no two cages have the same mesh.
+fn cages_clear_of_contents(scene: &Scene) -> BTreeMap<usize, bool> {
+    let mut contents: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for (copy, placement) in scene.copies.iter().enumerate() {
+        placement.cage.into_iter().for_each(|cage| contents.entry(cage).or_default().push(copy));
+    }
+    let is_clear = |(&cage, held): (&usize, &Vec<usize>)| {
+        let boxes = held.iter().map(|&copy| scene.bodies[copy].bounds);
+        let room = Bounds::around(boxes.flat_map(|bounds| [bounds.min, bounds.max]));
+        let gap = held.iter().map(|&copy| scene.gap_of(copy)).fold(scene.gap_of(cage), f64::max);
+        (cage, scene.bodies[cage].leaves_clear(&room, gap + scene.tolerance))
+    };
+    contents.par_iter().map(is_clear).collect()
+}
+
+pub(super) fn faults(scene: &Scene, pairs: Vec<[usize; 2]>) -> Vec<Fault> {
+    pairs.into_par_iter().filter_map(|pair| fault(scene, pair)).collect()
+}
+
+fn fault(scene: &Scene, pair: [usize; 2]) -> Option<Fault> {
+    let [a, b] = pair.map(|copy| &scene.bodies[copy]);
+    let gap = scene.gap_of(pair[0]).max(scene.gap_of(pair[1]));
+    let shades = |side| a.hits(b, side, f64::INFINITY, scene.tolerance);
+    let (kind, wrong) = match conflict(a, b, gap, scene.tolerance) {
+        Some(Conflict::Close(0.)) => {
+            (FaultKind::Gap, format!("touch or overlap; the gap is {gap} mm"))
+        }
+        Some(Conflict::Close(apart)) => {
+            (FaultKind::Gap, format!("are {apart:.4} mm apart; the gap is {gap} mm"))
+        }
+        Some(Conflict::Overlap) => (FaultKind::Overlap, "overlap".into()),
+        Some(Conflict::Buried) => (FaultKind::Overlap, "lie one inside the other".into()),
+        Some(Conflict::ThroughHole) => {
+            (FaultKind::Overlap, "overlap where a hole in a mesh counts as covered".into())
+        }
+        None if scene.job.mode.is_flat() && (shades(Side::PlusZ) || shades(Side::MinusZ)) => {
+            (FaultKind::Stacked, "lie one over the other".into())
+        }
+        None => return None,
+    };
+    Some(scene.fault(kind, &pair, wrong))
+}
+
+pub(super) enum Conflict {
+    /// With the distance.
+    Close(f64),
+    Overlap,
+    Buried,
+    ThroughHole,
 }
 
 /// What is wrong between two bodies that must keep `gap`.
-pub(super) fn conflict(a: &Body, b: &Body, gap: f64, tolerance: f64) -> Option<String> {
+pub(super) fn conflict(a: &Body, b: &Body, gap: f64, tolerance: f64) -> Option<Conflict> {
+    if a.bounds.separation(&b.bounds).max_element() >= gap {
+        return None;
+    }
     if gap > 2. * tolerance {
-        match distance_below(a, b, gap - tolerance) {
-            Some(0.) => return Some(format!("touch or overlap; the gap is {gap} mm")),
-            Some(distance) => {
-                return Some(format!("are {distance:.4} mm apart; the gap is {gap} mm"));
-            }
-            None => {}
+        if let Some(distance) = distance_below(a, b, gap - tolerance) {
+            return Some(Conflict::Close(distance));
         }
     } else if overlap(a, b, tolerance) {
-        return Some("overlap".into());
+        return Some(Conflict::Overlap);
     }
-    (a.buries(b, tolerance) || b.buries(a, tolerance)).then(|| "lie one inside the other".into())
+    if a.buries(b, tolerance) || b.buries(a, tolerance) {
+        return Some(Conflict::Buried);
+    }
+    (enters_a_hole(a, b, tolerance) || enters_a_hole(b, a, tolerance))
+        .then_some(Conflict::ThroughHole)
 }
 
 fn distance_below(a: &Body, b: &Body, limit: f64) -> Option<f64> {
     let least = Cell::new(limit);
-    for [(_, one), (_, other)] in a.near_faces(b, || least.get()) {
+    for [one, other] in a.near_triangles(b, || least.get()) {
         // Only a clear gain narrows the search, or flat faces would be compared in all pairs.
         let wanted = least.get() * if least.get() < limit { 1. - 1e-6 } else { 1. };
-        if let Some(distance) = triangles::distance_below(&one, &other, wanted) {
+        if let Some(distance) = triangles::distance_below(&one.corners, &other.corners, wanted) {
             least.set(distance);
         }
     }
@@ -77,17 +129,43 @@ fn distance_below(a: &Body, b: &Body, limit: f64) -> Option<f64> {
 /// Whether bodies that may touch share material. Either their surfaces cross, or they meet only
 /// along faces and edges; then a face that touches the other body has that body's material behind it.
 fn overlap(a: &Body, b: &Body, tolerance: f64) -> bool {
-    let mut probed = FxHashSet::default();
-    let mut is_shared = |side: usize, (index, face): (u32, Face)| {
-        let inward = -triangles::normal(&face).normalize_or_zero();
-        let point = (face[0] + face[1] + face[2]) / 3. + inward * 3. * tolerance;
-        let [own, other] = if side == 0 { [a, b] } else { [b, a] };
-        probed.insert((side, index)) && other.holds(point, tolerance) && own.holds(point, tolerance)
+    let mut probed = [FxHashSet::default(), FxHashSet::default()];
+    let mut is_shared = |side: usize, face: PlacedFace| {
+        let [p, q, r] = face.corners;
+        // A face that the solid does not use may be wound either way.
+        let step = normal(&face.corners).normalize_or_zero() * 3. * tolerance;
+        let is_in_both = |point: Vec3| b.holds(point, tolerance) && a.holds(point, tolerance);
+        let middle = (p + q + r) / 3.;
+        let is_sound = [a, b][side].shape.mesh.is_sound();
+        probed[side].insert(face.index)
+            && (is_in_both(middle - step) || !is_sound && is_in_both(middle + step))
     };
-    a.near_faces(b, || tolerance).any(|[one, other]| {
-        triangles::distance_below(&one.1, &other.1, tolerance).is_some()
-            && (triangles::penetrates(&one.1, Vec3::ZERO, &other.1, tolerance)
+    a.near_triangles(b, || tolerance).any(|[one, other]| {
+        triangles::distance_below(&one.corners, &other.corners, tolerance).is_some()
+            && (triangles::penetrates(&one.corners, Vec3::ZERO, &other.corners, tolerance)
                 || is_shared(0, one)
                 || is_shared(1, other))
+    })
+}
+
+/// Whether an edge of the `guest` passes through the cover of a hole into the `host`'s material.
+fn enters_a_hole(host: &Body, guest: &Body, tolerance: f64) -> bool {
+    if host.shape.mesh.is_sound() {
+        return false;
+    }
+    let depth = COVER_DEPTH * host.shape.mesh.bounds().extent().length();
+    let passes = |cover: &PlacedFace, from: Vec3, to: Vec3| {
+        let share =
+            triangles::crossing(from, to - from, &cover.corners).filter(|&share| share <= 1.);
+        let step = depth / from.distance(to);
+        let probes = share.into_iter().flat_map(|share| [share - step, share + step]);
+        probes
+            .map(|share| from.lerp(to, share.clamp(0., 1.)))
+            .any(|point| host.holds(point, tolerance))
+    };
+    let mut pairs =
+        host.near_faces(guest, || tolerance).filter(|[cover, face]| !cover.is_own && face.is_own);
+    pairs.any(|[cover, face]| {
+        (0..3).any(|at| passes(&cover, face.corners[at], face.corners[(at + 1) % 3]))
     })
 }

@@ -4,34 +4,12 @@
 //! Taking a part away never blocks another, so whatever is free can always go first. Straight
 //! pulls of single parts come first, then straight pulls of groups, then paths with turns.
 
-use super::body::Body;
+use super::body::{Body, BoxTree};
 use super::escape::{self, Outcome};
-use super::{Faults, Scene};
-use crate::Mode;
-use crate::geometry::{Bounds, Side};
+use super::scene::Scene;
+use crate::geometry::{Bounds, Side, Vec3};
+use crate::problem::{FaultKind, Faults, Removal, Separation};
 use std::collections::BinaryHeap;
-
-/// One step of taking a build apart.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Removal {
-    /// Groups to pull clear, in this order, before the step. Each is then taken apart on its own.
-    pub separations: Vec<Separation>,
-    /// One part, or a cage followed by its contents, as indices into the build's placements.
-    pub placements: Vec<usize>,
-    /// The way to pull it; `None` where its path has turns.
-    pub direction: Option<Side>,
-}
-
-/// Parts that leave the others only together.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Separation {
-    /// Indices into the build's placements.
-    pub placements: Vec<usize>,
-    /// The way to pull them.
-    pub direction: Side,
-}
 
 /// What moves as one.
 struct Unit {
@@ -53,12 +31,12 @@ pub(super) fn straight<'a>(scene: &'a Scene<'a>) -> Teardown<'a> {
     let mut units: Vec<Unit> = (scene.bodies.iter().enumerate())
         .map(|(index, body)| Unit { placements: vec![index], bounds: body.bounds })
         .collect();
-    for (index, copy) in scene.build.placements.iter().enumerate() {
+    for (index, copy) in scene.copies.iter().enumerate() {
         if let Some(cage) = copy.cage {
             units[cage].placements.push(index);
         }
     }
-    units.retain(|unit| scene.build.placements[unit.placements[0]].cage.is_none());
+    units.retain(|unit| scene.copies[unit.placements[0]].cage.is_none());
     // From the bottom up: the first blocker found is then the one that stays longest.
     units.sort_by(|a, b| a.bounds.max[2].total_cmp(&b.bounds.max[2]));
     let all: Vec<usize> = (0..units.len()).collect();
@@ -103,7 +81,7 @@ impl<'a> Teardown<'a> {
                                      and the search for a path reached its limit"
                     .to_string(),
             };
-            faults.push(self.scene.fault(&self.placements(&group), wrong));
+            faults.push(self.scene.fault(FaultKind::Interlock, &self.placements(&group), wrong));
         }
         if faults.is_empty() { Ok(self.steps) } else { Err(Faults(faults)) }
     }
@@ -162,17 +140,18 @@ impl<'a> Teardown<'a> {
         let mut blocked = vec![[false; 6]; group.len()];
         let mut queue: BinaryHeap<usize> = (0..group.len()).collect();
         // Nothing lies over a part on a plate; the check of pairs sees to that.
-        let flat = self.scene.job.mode != Mode::Stack;
+        let is_flat = self.scene.job.mode.is_flat();
+        let tree = BoxTree::new(group.iter().map(|&unit| self.units[unit].bounds));
         while let Some(member) = queue.pop() {
             for (way, side) in Side::ALL.into_iter().enumerate() {
                 if out[member] || blocked[member][way] {
                     continue;
                 }
-                let blocks =
-                    |&other: &usize| !out[other] && hits(self, group[member], group[other], side);
-                if let Some(other) =
-                    (cleared[member][way]..if flat { 0 } else { group.len() }).find(blocks)
-                {
+                let ahead =
+                    if is_flat { Vec::new() } else { self.ahead(&tree, group[member], side) };
+                let mut unseen =
+                    ahead.into_iter().filter(|&it| it >= cleared[member][way] && !out[it]);
+                if let Some(other) = unseen.find(|&it| hits(self, group[member], group[it], side)) {
                     (cleared[member][way], blocked[member][way]) = (other, true);
                     waiting_for[other].push(member * 6 + way);
                 } else {
@@ -186,6 +165,13 @@ impl<'a> Teardown<'a> {
             }
         }
         group.iter().zip(out).filter(|(_, out)| !out).map(|(&unit, _)| unit).collect()
+    }
+
+    /// The boxes that a unit's box meets when it is pulled toward `side`.
+    fn ahead(&self, tree: &BoxTree, unit: usize, side: Side) -> Vec<usize> {
+        let bounds = &self.units[unit].bounds;
+        let path = side.direction() * f64::MAX / 4.;
+        tree.meeting(bounds.low() + path.min(Vec3::ZERO), bounds.high() + path.max(Vec3::ZERO))
     }
 
     /// Some of the group that one straight pull takes clear of the others: a unit with all that

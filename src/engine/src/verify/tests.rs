@@ -1,5 +1,5 @@
-use super::triangles::{Face, distance_below};
-use crate::geometry::Vec3;
+use super::triangles::distance_below;
+use crate::geometry::{Face, Vec3};
 use crate::samples::cuboid;
 use crate::testing::{bottle, boxes, random_turn, ring};
 use crate::*;

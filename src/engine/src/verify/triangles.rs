@@ -1,12 +1,6 @@
 //! Exact questions about two triangles.
 
-use crate::geometry::Vec3;
-
-pub(super) type Face = [Vec3; 3];
-
-pub(super) fn normal([a, b, c]: &Face) -> Vec3 {
-    (*b - *a).cross(*c - *a)
-}
+use crate::geometry::{Face, Vec3, normal};
 
 fn edges([a, b, c]: &Face) -> Face {
     [*b - *a, *c - *b, *a - *c]

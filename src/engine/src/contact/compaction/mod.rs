@@ -2,309 +2,303 @@
 //! added to the gaps, and lets parts slide into one another's hollows.
 //!
 //! Invariant: every step ends in a valid build that is no higher than the last. It keeps the gaps,
-//! the walls, the keep-out zones, the pins, and each part's straight way out.
+//! the walls, the keep-out zones, the pins, the caps, and each part's straight way out.
 
+mod body;
 mod parting;
 mod planes;
 mod tree;
 
-use super::solver::{Leeway, Link, solve};
-use crate::geometry::{Bounds, Mesh, Transform, Vec3};
-use crate::grid::Catalog;
-use crate::{Bed, Build, Job, Mode, Removal};
+use super::solver::{Leeway, Link, Patience, solve};
+use crate::geometry::{Bounds, Vec3};
+use crate::problem::{Build, Container, Load, Placement, Problem, Removal};
+use body::Body;
 use fastrand::Rng;
+use parting::Parting;
 use planes::{Reach, SeparatingPlanes};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-/// In strides: the room that is aimed for beyond the gap, each part's weight, and the lid's weight
-/// for each part.
-const CUSHION: f64 = 0.1;
-const GRAVITY: f64 = 0.5;
-const LID: f64 = 0.3;
-/// The share of a part's sideways push that lasts into the next step.
-const DRIFT_KEPT: f64 = 0.85;
-const SWEEPS: usize = 300;
-
-/// A mesh with its tree.
-type Solid = (Arc<Mesh>, Arc<[tree::Node]>);
-
-struct Body {
-    mesh: Arc<Mesh>,
-    tree: Arc<[tree::Node]>,
-    transform: Transform,
-    bounds: Bounds,
-    /// `None` for a keep-out zone, which parts may touch.
-    gap: Option<f64>,
-    is_fixed: bool,
-    /// Its place in the order of removal, and its way out.
-    exit: (usize, Option<Vec3>),
-    /// The sideways push of the shaking, which changes slowly.
-    drift: Vec3,
-}
-
-impl Body {
-    fn new((mesh, tree): Solid, transform: Transform, gap: Option<f64>, is_fixed: bool) -> Self {
-        let bounds = mesh.bounds_at(&transform);
-        Self { mesh, tree, transform, bounds, gap, is_fixed, exit: (0, None), drift: Vec3::ZERO }
-    }
-
-    fn centre(&self) -> Vec3 {
-        self.transform.point(self.mesh.bounds().middle())
-    }
-
-    fn face(&self, index: u32) -> parting::Face {
-        self.transform.face(self.mesh.face(index))
-    }
-}
-
-fn solid(mesh: Arc<Mesh>) -> Solid {
-    let tree = tree::build(&mesh).into();
-    (mesh, tree)
-}
+/// A move that breaks a rule keeps this share of its length, so many times before it is given up.
+const SHORTENING: f64 = 0.6;
+const MOST_SHORTENINGS: u8 = 6;
 
 pub(crate) struct Compaction<'a> {
-    job: &'a Job,
-    build: Build,
-    /// The placements, then the keep-out zones.
+    problem: &'a Problem<'a>,
+    container: Container<'a>,
+    copies: Vec<Placement>,
+    /// The copies, then the keep-out zones.
     bodies: Vec<Body>,
-    fences: Vec<SeparatingPlanes>,
-    /// The open axis.
-    axis: usize,
-    slack: f64,
+    /// For each copy, under a cap on heat.
+    loads: Vec<Load>,
+    contacts: Vec<SeparatingPlanes>,
     random: Rng,
     pub work: u64,
 }
 
+/// A corner of a body that a step could take over the rim of a round bed.
+struct RimCorner {
+    body: usize,
+    /// From the bed's middle.
+    offset: Vec3,
+}
+
 impl<'a> Compaction<'a> {
-    /// The first `pinned` placements stay. `removal` takes the build apart, where it has to.
+    /// The copies start with the container's pins. `removal` takes them apart, where it has to.
     pub fn new(
-        job: &'a Job,
-        catalog: &Catalog,
-        build: Build,
-        pinned: usize,
+        problem: &'a Problem<'a>,
+        container: Container<'a>,
+        copies: Vec<Placement>,
         removal: &[Removal],
         seed: u64,
     ) -> Self {
-        let kinds: BTreeMap<usize, ()> =
-            build.placements.iter().map(|copy| (catalog.kind_of[copy.part], ())).collect();
-        let of_kind = |(&kind, ()): (&usize, &())| {
-            let mesh = &catalog.kinds[kind].mesh;
-            let boxed =
-                catalog.kinds[kind].is_cage.then(|| Mesh::from_boxes(&[mesh.bounds()]).ok());
-            (kind, solid(boxed.flatten().map_or(mesh.clone(), Arc::new)))
-        };
-        let solids: BTreeMap<usize, Solid> = kinds.par_iter().map(of_kind).collect();
-        let body = |(index, copy): (usize, &crate::Placement)| {
-            let (solid, gap) =
-                (solids[&catalog.kind_of[copy.part]].clone(), job.gap_of(&job.parts[copy.part]));
-            Body::new(solid, copy.transform, Some(gap), index < pinned)
-        };
-        let mut bodies: Vec<Body> = build.placements.iter().enumerate().map(body).collect();
-        for (turn, step) in removal.iter().enumerate() {
-            let exit = (turn, step.direction.map(|side| side.direction()));
-            step.placements.iter().for_each(|&index| bodies[index].exit = exit);
+        let (bodies, work) = body::bodies(problem, &container, &copies, removal);
+        let heated = if problem.caps.are_set() { &copies[..] } else { &[] };
+        let loads = heated.iter().map(|copy| problem.load(copy)).collect();
+        Self {
+            problem,
+            container,
+            copies,
+            bodies,
+            loads,
+            contacts: Vec::new(),
+            random: Rng::with_seed(seed),
+            work,
         }
-        let far =
-            bodies.iter().fold(Vec3::ZERO, |far, body| far.max(body.bounds.high())).max_element();
-        let far = Vec3::from(job.volume.size()).min(Vec3::splat(1e3 * far)) + 1.;
-        for zone in &job.volume.keep_out {
-            let zone = Bounds {
-                min: zone.low().max(Vec3::NEG_ONE).into(),
-                max: zone.high().min(far).into(),
-            };
-            let zone = Mesh::from_boxes(&[zone]).map(|mesh| solid(Arc::new(mesh)));
-            bodies.extend(zone.map(|zone| Body::new(zone, Transform::IDENTITY, None, true)));
-        }
-        let work = solids.values().map(|solid| 150 * solid.1.len() as u64).sum();
-        let (axis, random) = (if job.mode == Mode::Stack { 2 } else { 0 }, Rng::with_seed(seed));
-        Self { job, build, bodies, fences: Vec::new(), axis, slack: catalog.slack, random, work }
     }
 
     pub fn build(&self) -> Build {
-        let mut build = self.build.clone();
-        build
-            .placements
-            .iter_mut()
-            .zip(&self.bodies)
-            .for_each(|(copy, body)| copy.transform = body.transform);
-        build
+        let moved = |(copy, body): (&Placement, &Body)| Placement {
+            transform: body.transform,
+            ..copy.clone()
+        };
+        Build::new(self.copies.iter().zip(&self.bodies).map(moved).collect())
     }
 
-    pub fn height(&self) -> f64 {
-        self.bodies[..self.build.placements.len()]
-            .iter()
-            .map(|body| body.bounds.max[self.axis])
-            .fold(0., f64::max)
+    fn axis(&self) -> usize {
+        self.problem.job.mode.open_axis()
+    }
+
+    /// Along the open axis.
+    pub fn reach(&self) -> f64 {
+        let tops = self.bodies[..self.copies.len()].iter().map(|body| body.bounds.max[self.axis()]);
+        tops.fold(0., f64::max)
+    }
+
+    /// The solver's bodies after the real ones: the lid, and then the rim, which never moves.
+    fn lid(&self) -> usize {
+        self.bodies.len()
+    }
+
+    fn movers(&self) -> impl Iterator<Item = (usize, &Body)> {
+        self.bodies.iter().enumerate().filter(|(_, body)| !body.is_fixed)
     }
 
     /// Moves each part by at most `stride` mm along each axis. Nothing moves if the run is stopped.
     pub fn step(&mut self, stride: f64, is_running: impl Fn() -> bool + Sync) {
-        let reach = Reach { travel: 2. * stride, cushion: stride * CUSHION };
-        self.find_fences(reach);
-        let renew =
-            |fence: &mut SeparatingPlanes| is_running().then(|| fence.renew(&self.bodies, reach));
-        let Some(work) = self.fences.par_iter_mut().with_max_len(8).map(renew).sum::<Option<u64>>()
+        let tuning = &self.problem.tuning.compaction;
+        let reach = Reach { travel: 2. * stride, cushion: stride * tuning.cushion };
+        self.find_contacts(reach);
+        let renew = |contact: &mut SeparatingPlanes| {
+            is_running().then(|| contact.renew(&self.bodies, reach))
+        };
+        let Some(work) =
+            self.contacts.par_iter_mut().with_max_len(8).map(renew).sum::<Option<u64>>()
         else {
             return;
         };
         self.work += work;
 
-        let (height, up, lid) = (self.height(), Vec3::AXES[self.axis], self.bodies.len());
-        let mut links = Vec::new();
-        for SeparatingPlanes { bodies: [a, b], gap, planes, .. } in &self.fences {
-            let link =
-                |plane: &planes::Plane| Link::new(*a, *b, plane.normal, gap - plane.clearance);
-            links.extend(planes.iter().map(|plane| Link { force: plane.force, ..link(plane) }));
-        }
-        // What already falls short by rounding may stay so, but get no worse.
-        let musts: Vec<Link> =
-            links.iter().map(|link| Link { need: link.need.min(0.), ..*link }).collect();
-        links.iter_mut().for_each(|link| link.need += reach.cushion);
-        let movers = || self.bodies.iter().enumerate().filter(|(_, body)| !body.is_fixed);
-        let below_lid = |(index, body): (usize, &Body)| {
-            Link::new(index, lid, up, body.bounds.max[self.axis] - height)
-        };
-        links.extend(movers().map(below_lid).filter(|link| link.need > -reach.travel));
-        let rim: Vec<(usize, Vec3)> = movers()
-            .flat_map(|(index, body)| self.near_rim(body, stride).map(move |point| (index, point)))
-            .collect();
-        let inside_rim = |&(index, point): &(usize, Vec3)| {
-            Link::new(
-                index,
-                lid + 1,
-                point.normalize_or_zero(),
-                point.length() - self.radius() + reach.cushion,
-            )
-        };
-        links.extend(rim.iter().map(inside_rim));
+        let gaps = self.gap_links();
+        let rim = self.rim_corners(stride);
+        let mut links: Vec<Link> =
+            gaps.iter().map(|link| Link { need: link.need + reach.cushion, ..*link }).collect();
+        links.extend(self.lid_links(reach));
+        links.extend(self.rim_links(&rim, reach));
 
+        let up = Vec3::AXES[self.axis()];
+        let top = self.reach();
         let mut leeway: Vec<Leeway> =
-            self.bodies.iter().map(|body| self.leeway(body, stride, height)).collect();
+            self.bodies.iter().map(|body| self.leeway(body, stride, top)).collect();
         leeway.extend([[-up * stride, Vec3::ZERO], [Vec3::ZERO; 2]]);
         let mut wanted = self.pushes(stride);
-        wanted.extend([-up * stride * LID * lid as f64, Vec3::ZERO]);
-        let limits = (SWEEPS, reach.cushion * 0.01);
-        let mut moves = solve(&wanted, &leeway, &mut links, limits, &mut self.work);
-        let planes = self.fences.iter_mut().flat_map(|fence| &mut fence.planes);
+        wanted.extend([-up * stride * tuning.lid * self.bodies.len() as f64, Vec3::ZERO]);
+        let patience = Patience { sweeps: tuning.sweeps, precision: reach.cushion * 0.01 };
+        let mut moves = solve(&wanted, &leeway, &mut links, patience, &mut self.work);
+
+        let planes = self.contacts.iter_mut().flat_map(|contact| &mut contact.planes);
         planes.zip(&links).for_each(|(plane, link)| plane.force = link.force);
-        self.hold_back(&mut moves, &musts, &rim);
-        for (body, step) in self.bodies.iter_mut().zip(moves) {
-            body.transform.shift += step;
-            body.bounds = body.bounds.moved(step);
+        self.hold_back(&mut moves, &gaps, &rim);
+        self.loads = self.loads_after(&moves);
+        self.bodies.iter_mut().zip(moves).for_each(|(body, step)| body.shift(step));
+    }
+
+    fn gap_links(&self) -> Vec<Link> {
+        let mut links = Vec::new();
+        for SeparatingPlanes { bodies: [a, b], gap, planes, .. } in &self.contacts {
+            links.extend(planes.iter().map(|plane| Link {
+                force: plane.force,
+                ..Link::new(*a, *b, plane.normal, gap - plane.clearance)
+            }));
         }
+        links
+    }
+
+    fn lid_links(&self, reach: Reach) -> impl Iterator<Item = Link> {
+        let top = self.reach();
+        let axis = self.axis();
+        let links = self.movers().map(move |(index, body)| {
+            Link::new(index, self.lid(), Vec3::AXES[axis], body.bounds.max[axis] - top)
+        });
+        links.filter(move |link| link.need > -reach.travel)
+    }
+
+    fn rim_links(&self, corners: &[RimCorner], reach: Reach) -> impl Iterator<Item = Link> {
+        corners.iter().map(move |RimCorner { body, offset }| {
+            let need = offset.length() - self.radius() + reach.cushion;
+            Link::new(*body, self.lid() + 1, offset.normalize_or_zero(), need)
+        })
     }
 
     /// Gravity, and the shaking.
     fn pushes(&mut self, stride: f64) -> Vec<Vec3> {
-        let up = Vec3::AXES[self.axis];
-        let push = |body: &mut Body| {
+        let tuning = &self.problem.tuning.compaction;
+        let gravity = Vec3::AXES[self.axis()] * tuning.gravity;
+        let mut pushes = Vec::with_capacity(self.bodies.len() + 2);
+        for body in &mut self.bodies {
             let kick = Vec3::from([(); 3].map(|()| self.random.f64() * 2. - 1.));
-            body.drift = body.drift * DRIFT_KEPT + kick * (1. - DRIFT_KEPT * DRIFT_KEPT).sqrt();
-            (body.drift - up * GRAVITY) * stride
-        };
-        self.bodies.iter_mut().map(push).collect()
+            body.drift =
+                body.drift * tuning.drift_kept + kick * (1. - tuning.drift_kept.powi(2)).sqrt();
+            pushes.push((body.drift - gravity) * stride);
+        }
+        pushes
     }
 
-    fn leeway(&self, body: &Body, stride: f64, height: f64) -> Leeway {
-        let mut room = self.job.room();
-        room.max[self.axis] = height;
+    fn leeway(&self, body: &Body, stride: f64, top: f64) -> Leeway {
+        let mut room = self.container.room;
+        room.max[self.axis()] = top;
         let mut most = Vec3::splat(if body.is_fixed { 0. } else { stride });
-        if self.job.mode != Mode::Stack {
+        if self.problem.job.mode.is_flat() {
             most.z = 0.;
         }
-        let (down, up) = (room.low() - body.bounds.low(), room.high() - body.bounds.high());
+        let down = room.low() - body.bounds.low();
+        let up = room.high() - body.bounds.high();
         [down.clamp(-most, Vec3::ZERO), up.clamp(Vec3::ZERO, most)]
     }
 
     fn radius(&self) -> f64 {
-        self.job.volume.size()[0] / 2. - self.job.margin
+        self.container.rim.map_or(f64::INFINITY, |rim| rim.radius)
     }
 
-    /// The corners that a step could take over the rim of a round bed, from its middle.
-    fn near_rim(&self, body: &Body, stride: f64) -> impl Iterator<Item = Vec3> {
-        let middle = Vec3::splat(self.job.volume.size()[0] / 2.);
-        let near = self.radius() - 2. * stride;
-        let corner = (body.bounds.low() - middle).abs().max((body.bounds.high() - middle).abs());
-        let is_near =
-            matches!(self.job.volume.bed, Bed::Round { .. }) && corner.truncate().length() > near;
-        let points = body.mesh.points().take(if is_near { usize::MAX } else { 0 });
-        let points = points.map(move |point| (body.transform.point(point) - middle).with_z(0.));
-        points.filter(move |point| point.length() > near)
+    fn rim_corners(&self, stride: f64) -> Vec<RimCorner> {
+        let Some(rim) = self.container.rim else { return Vec::new() };
+        let middle = rim.centre.extend(0.);
+        let near = rim.radius - 2. * stride;
+        let mut corners = Vec::new();
+        for (index, body) in self.movers() {
+            let farthest =
+                (body.bounds.low() - middle).abs().max((body.bounds.high() - middle).abs());
+            if farthest.truncate().length() > near {
+                let offsets = body
+                    .mesh
+                    .points()
+                    .map(|point| (body.transform.point(point) - middle).with_z(0.));
+                let offsets = offsets.filter(|offset| offset.length() > near);
+                corners.extend(offsets.map(|offset| RimCorner { body: index, offset }));
+            }
+        }
+        corners
     }
 
-    /// Shortens the moves of the parts that the solver left too close, down to none if need be.
-    fn hold_back(&mut self, moves: &mut [Vec3], musts: &[Link], rim: &[(usize, Vec3)]) {
-        let mut halvings = vec![0; moves.len()];
-        let mut is_clean = false;
-        while !std::mem::replace(&mut is_clean, true) {
-            let mut shorten = |body: usize, moves: &mut [Vec3]| {
-                halvings[body] += 1;
-                moves[body] *= if halvings[body] > 6 { 0. } else { 0.6 };
-                is_clean = false;
-            };
-            for link in musts {
-                if link.shortfall(moves) > self.slack * 1e-4 {
-                    [link.a, link.b].into_iter().for_each(|body| shorten(body as usize, moves));
+    fn loads_after(&self, moves: &[Vec3]) -> Vec<Load> {
+        self.loads.iter().zip(moves).map(|(load, step)| load.raised(step.z)).collect()
+    }
+
+    /// Shortens the moves that break a rule, down to none if need be. What already falls short by
+    /// rounding may stay so, but get no worse.
+    fn hold_back(&mut self, moves: &mut [Vec3], gaps: &[Link], rim: &[RimCorner]) {
+        let mut shortener =
+            Shortener { moves, counts: vec![0; self.bodies.len()], has_acted: true };
+        while std::mem::take(&mut shortener.has_acted) {
+            for link in gaps {
+                if link.shortfall(shortener.moves) - link.need.max(0.) > self.problem.slack * 1e-4 {
+                    shortener.shorten(link.a as usize);
+                    shortener.shorten(link.b as usize);
                 }
             }
-            for &(body, point) in rim {
-                if (point + moves[body].with_z(0.)).length() > self.radius().max(point.length()) {
-                    shorten(body, moves);
+            for RimCorner { body, offset } in rim {
+                if (offset + shortener.moves[*body].with_z(0.)).length()
+                    > self.radius().max(offset.length())
+                {
+                    shortener.shorten(*body);
                 }
             }
-            self.work += 4 * musts.len() as u64;
+            self.work += 4 * gaps.len() as u64;
+            if !shortener.has_acted && !self.loads.is_empty() {
+                let loads = self.loads_after(shortener.moves);
+                for body in self.problem.caps.offenders(&loads, self.container.pins.len()) {
+                    shortener.stop_vertical(body);
+                }
+            }
         }
     }
 
     /// The pairs that are near each other or near a way out, with their planes of the last step.
-    fn find_fences(&mut self, reach: Reach) {
-        let key = |fence: &SeparatingPlanes| (fence.bodies, fence.pull.is_some());
+    fn find_contacts(&mut self, reach: Reach) {
+        let key = |contact: &SeparatingPlanes| (contact.bodies, contact.pull().is_some());
         let mut known: BTreeMap<_, _> =
-            self.fences.drain(..).map(|fence| (key(&fence), fence.planes)).collect();
+            self.contacts.drain(..).map(|it| (key(&it), it.planes)).collect();
         let margin = reach.travel + reach.cushion;
+        let parting = if self.problem.job.mode.is_flat() { Parting::Level } else { Parting::Any };
         for (second, b) in self.bodies.iter().enumerate() {
             for (first, a) in self.bodies[..second].iter().enumerate() {
-                let apart = a.bounds.separation(&b.bounds);
+                let apart = a.separation(b);
                 let gap = a.gap.zip(b.gap).map_or(0., |(a, b)| a.max(b));
-                if (a.is_fixed && b.is_fixed)
-                    || apart.cmpge(Vec3::splat(gap + margin)).bitmask().count_ones() > 1
-                {
+                let clear_axes = apart.cmpge(Vec3::splat(gap + margin)).bitmask().count_ones();
+                if (a.is_fixed && b.is_fixed) || clear_axes > 1 {
                     continue;
                 }
-                if apart.max_element() < gap + margin {
-                    self.fences.push(SeparatingPlanes {
-                        bodies: [first, second],
-                        pull: None,
-                        gap,
-                        planes: Vec::new(),
-                    });
+                if clear_axes == 0 {
+                    self.contacts.push(SeparatingPlanes::new([first, second], parting, gap));
                 }
-                let bodies = if a.exit.0 < b.exit.0 { [first, second] } else { [second, first] };
-                let [leaving, staying] = bodies.map(|body| &self.bodies[body]);
-                let Some(pull) = leaving.exit.1.filter(|_| a.exit.0 != b.exit.0 && b.gap.is_some())
-                else {
-                    continue;
-                };
-                let (low, high) = (leaving.bounds.low(), leaving.bounds.high());
-                let way = Bounds {
-                    min: low.min(low + pull * 1e15).into(),
-                    max: high.max(high + pull * 1e15).into(),
-                };
-                if way.separation(&staying.bounds).max_element() < margin {
-                    self.fences.push(SeparatingPlanes {
-                        bodies,
-                        pull: Some(pull),
-                        gap: 0.,
-                        planes: Vec::new(),
-                    });
-                }
+                self.contacts.extend(way_out(&self.bodies, [first, second], margin));
             }
         }
-        self.fences
-            .iter_mut()
-            .for_each(|fence| fence.planes = known.remove(&key(fence)).unwrap_or_default());
+        for contact in &mut self.contacts {
+            contact.planes = known.remove(&key(contact)).unwrap_or_default();
+        }
         self.work += 3 * self.bodies.len().pow(2) as u64;
+    }
+}
+
+/// The planes that keep the way out of the earlier of two bodies clear, if the other is near it.
+fn way_out(bodies: &[Body], mut pair: [usize; 2], margin: f64) -> Option<SeparatingPlanes> {
+    pair.sort_by_key(|&body| bodies[body].turn_out);
+    let [leaving, staying] = pair.map(|body| &bodies[body]);
+    let are_parts = leaving.gap.is_some() && staying.gap.is_some();
+    let pull = leaving.exit.filter(|_| are_parts && leaving.turn_out != staying.turn_out)?;
+    let far = leaving.bounds.moved(pull * 1e15);
+    let way =
+        Bounds::between(leaving.bounds.low().min(far.low()), leaving.bounds.high().max(far.high()));
+    let is_near = way.separation(&staying.bounds).max_element() < margin;
+    is_near.then(|| SeparatingPlanes::new(pair, Parting::Pulled(pull), 0.))
+}
+
+struct Shortener<'a> {
+    moves: &'a mut [Vec3],
+    counts: Vec<u8>,
+    has_acted: bool,
+}
+
+impl Shortener<'_> {
+    fn shorten(&mut self, body: usize) {
+        self.counts[body] = self.counts[body].saturating_add(1);
+        self.has_acted |= self.moves[body] != Vec3::ZERO;
+        self.moves[body] *= if self.counts[body] > MOST_SHORTENINGS { 0. } else { SHORTENING };
+    }
+
+    fn stop_vertical(&mut self, body: usize) {
+        self.has_acted |= self.moves[body].z != 0.;
+        self.moves[body].z = 0.;
     }
 }

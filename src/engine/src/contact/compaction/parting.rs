@@ -1,8 +1,26 @@
 //! The direction in which two triangles lie furthest apart.
 
-use crate::geometry::Vec3;
+use crate::geometry::{Face, Vec3};
 
-pub(super) type Face = [Vec3; 3];
+/// Along which directions two bodies may be kept apart.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Parting {
+    Any,
+    /// Only sideways, so that neither lies over the other.
+    Level,
+    /// Only those that stay true while the first is pulled this way.
+    Pulled(Vec3),
+}
+
+impl Parting {
+    fn allows(self, normal: Vec3) -> bool {
+        match self {
+            Self::Any => true,
+            Self::Level => normal.z == 0.,
+            Self::Pulled(pull) => normal.dot(pull) <= 0.,
+        }
+    }
+}
 
 /// How far all of `b` lies beyond all of `a` along `normal`.
 #[inline]
@@ -11,33 +29,57 @@ pub(super) fn clearance(a: &Face, b: &Face, normal: Vec3) -> f64 {
     along(b).min_element() - along(a).max_element()
 }
 
-/// From `a` toward `b`. With a `pull`, only directions that stay true while `a` moves that way.
-/// Triangles that are further apart than `touching` part along the line between their closest points.
-pub(super) fn direction(a: &Face, b: &Face, pull: Option<Vec3>, touching: f64) -> Vec3 {
-    let edges = |&[p, q, r]: &Face| [q - p, r - q, p - r];
-    let (own, other) = (edges(a), edges(b));
-    let mut best = (f64::NEG_INFINITY, Vec3::ZERO);
-    let mut consider = |axis: Vec3| {
-        let Some(axis) = axis.try_normalize() else { return best.0 };
+/// The best of the directions that have been tried.
+struct Widest<'a> {
+    faces: [&'a Face; 2],
+    parting: Parting,
+    clearance: f64,
+    normal: Vec3,
+}
+
+impl Widest<'_> {
+    fn consider(&mut self, axis: Vec3) {
+        let Some(axis) = axis.try_normalize() else { return };
         for normal in [axis, -axis] {
-            let clearance = clearance(a, b, normal);
-            if clearance > best.0 && pull.is_none_or(|pull| normal.dot(pull) <= 0.) {
-                best = (clearance, normal);
+            let clearance = clearance(self.faces[0], self.faces[1], normal);
+            if clearance > self.clearance && self.parting.allows(normal) {
+                self.clearance = clearance;
+                self.normal = normal;
             }
         }
-        best.0
-    };
-    let mut found = consider(shortest_link(a, own, b, other));
-    if let Some(pull) = pull {
-        consider(pull);
-        own.iter().chain(&other).for_each(|edge| found = consider(edge.cross(pull)));
     }
-    if found <= touching {
-        consider(own[0].cross(own[1]));
-        consider(other[0].cross(other[1]));
-        own.iter().for_each(|u| other.iter().for_each(|v| _ = consider(u.cross(*v))));
+}
+
+fn edges(&[p, q, r]: &Face) -> Face {
+    [q - p, r - q, p - r]
+}
+
+/// From `a` toward `b`. Triangles that are further apart than `touching` part along the line
+/// between their closest points.
+pub(super) fn direction(a: &Face, b: &Face, parting: Parting, touching: f64) -> Vec3 {
+    let own = edges(a);
+    let other = edges(b);
+    let mut widest =
+        Widest { faces: [a, b], parting, clearance: f64::NEG_INFINITY, normal: Vec3::ZERO };
+    widest.consider(shortest_link(a, own, b, other));
+    if let Parting::Pulled(pull) = parting {
+        widest.consider(pull);
+        own.iter().chain(&other).for_each(|edge| widest.consider(edge.cross(pull)));
     }
-    best.1
+    if widest.clearance > touching {
+        return widest.normal;
+    }
+    if parting == Parting::Level {
+        for edge in own.iter().chain(&other) {
+            widest.consider(edge.cross(Vec3::Z));
+            widest.consider(*edge);
+        }
+        return widest.normal;
+    }
+    widest.consider(own[0].cross(own[1]));
+    widest.consider(other[0].cross(other[1]));
+    own.iter().for_each(|u| other.iter().for_each(|v| widest.consider(u.cross(*v))));
+    widest.normal
 }
 
 /// Between the closest points, if the triangles do not cross.

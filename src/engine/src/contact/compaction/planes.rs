@@ -1,15 +1,15 @@
 //! The few planes that keep two meshes apart during one step.
 //!
-//! Invariant: for every pair of triangles that a step could bring too close, some plane of the
-//! fence has at least its `clearance` between them. Keeping the planes therefore keeps the gap.
+//! Invariant: for every pair of triangles that a step could bring too close, some plane has
+//! at least its `clearance` between them. Keeping the planes therefore keeps the gap.
 
-use super::Body;
-use super::parting::{self, Face};
+use super::body::Body;
+use super::parting::{self, Parting};
 use super::tree::Node;
-use crate::geometry::Vec3;
+use crate::geometry::{Face, Vec3};
 use parry3d_f64::glamx::{Mat3A, Vec3A};
 
-/// A fence with this many planes takes no more that no step can reach.
+/// A pair with this many planes takes no more that no step can reach.
 const MOST_IDLE_PLANES: usize = 24;
 
 #[derive(Clone, Copy)]
@@ -25,8 +25,8 @@ pub(super) struct Plane {
 
 pub(super) struct SeparatingPlanes {
     pub bodies: [usize; 2],
-    /// If set, the fence keeps the first body's way out clear instead of the gap.
-    pub pull: Option<Vec3>,
+    /// With a pull, the planes keep the first body's way out clear instead of the gap.
+    pub parting: Parting,
     pub gap: f64,
     pub planes: Vec<Plane>,
 }
@@ -56,7 +56,7 @@ struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     fn new(body: &'a Body, origin: Vec3) -> Self {
-        let turn = Mat3A::from(body.transform.turn.as_mat3());
+        let turn = Mat3A::from(body.seen_as().turn.as_mat3());
         Self {
             nodes: &body.tree,
             turn,
@@ -74,6 +74,14 @@ impl<'a> Frame<'a> {
 }
 
 impl SeparatingPlanes {
+    pub fn new(bodies: [usize; 2], parting: Parting, gap: f64) -> Self {
+        Self { bodies, parting, gap, planes: Vec::new() }
+    }
+
+    pub fn pull(&self) -> Option<Vec3> {
+        if let Parting::Pulled(pull) = self.parting { Some(pull) } else { None }
+    }
+
     /// Builds the planes anew where the bodies now are, and returns the work.
     pub fn renew(&mut self, bodies: &[Body], reach: Reach) -> u64 {
         let [a, b] = self.bodies.map(|body| &bodies[body]);
@@ -93,7 +101,7 @@ impl SeparatingPlanes {
         // Single precision may be this far off, so boxes are taken to be that much closer.
         let blur = 1e-6 * (a.bounds.extent() + b.bounds.extent()).max_element();
         let (travel, wanted) = ((reach.travel + blur) as f32, (self.gap + reach.cushion) as f32);
-        let ahead = self.pull.unwrap_or_default().as_vec3a() * 1e15;
+        let ahead = self.pull().unwrap_or_default().as_vec3a() * 1e15;
         let apart = |[a, b]: &[Placed; 2]| {
             let (offset, size) = (b.middle - a.middle, a.half + b.half);
             (offset - ahead.max(Vec3A::ZERO) - size).max(ahead.min(Vec3A::ZERO) - offset - size)
@@ -148,7 +156,7 @@ impl SeparatingPlanes {
                 return work;
             }
         }
-        let normal = parting::direction(a, b, self.pull, reach.cushion * 1e-3);
+        let normal = parting::direction(a, b, self.parting, reach.cushion * 1e-3);
         let clearance = parting::clearance(a, b, normal);
         let spare = clearance - self.gap;
         // A plane with room to spare gives some of it up, so that fewer planes are needed. One

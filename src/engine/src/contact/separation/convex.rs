@@ -106,7 +106,7 @@ impl Piece {
 }
 
 pub(super) fn may_cut(mesh: &Mesh) -> bool {
-    mesh.is_closed() && mesh.triangles().len() <= MOST_FACES
+    mesh.is_sound() && !mesh.has_overlaps() && mesh.triangles().len() <= MOST_FACES
 }
 
 /// The pieces of the mesh, turned about its middle. `None` if there would be too many, or if they

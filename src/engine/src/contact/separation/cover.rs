@@ -117,11 +117,12 @@ pub(super) fn hulls(
     margin: f32,
     mut price: f32,
 ) -> Vec<Hull> {
-    let faces: Vec<[Vec3; 3]> = mesh.closed_faces().map(|face| pose.face(face)).collect();
+    let faces: Vec<[Vec3; 3]> = mesh.all_faces().map(|face| pose.face(face)).collect();
     let counts = if directions.flat { [FLAT_CELLS, FLAT_CELLS, 1] } else { [CELLS; 3] };
     let bounds = mesh.bounds_at(pose);
     let cuts: [Vec<f64>; 3] = from_fn(|axis| cuts(&faces, &bounds, axis, counts[axis]));
-    let spans = Spans::new(&cell_hulls(&faces, &cuts, directions), cuts.map(|cuts| cuts.len() + 1));
+    let spans =
+        Spans::new(&cell_hulls(mesh, &faces, &cuts, directions), cuts.map(|cuts| cuts.len() + 1));
     let measure =
         |hull: &Hull| if *hull == NO_HULL { 0. } else { directions.measure(hull, margin) };
     let mut volumes: Vec<f32> = Vec::with_capacity(spans.hulls.len());
@@ -193,7 +194,12 @@ fn cuts(faces: &[[Vec3; 3]], bounds: &Bounds, axis: usize, cells: usize) -> Vec<
 }
 
 /// The hull of the solid in each cell, X fastest: of the surface there, and the corners inside it.
-fn cell_hulls(faces: &[[Vec3; 3]], cuts: &[Vec<f64>; 3], directions: &Directions) -> Vec<Hull> {
+fn cell_hulls(
+    mesh: &Mesh,
+    faces: &[[Vec3; 3]],
+    cuts: &[Vec<f64>; 3],
+    directions: &Directions,
+) -> Vec<Hull> {
     let counts = cuts.each_ref().map(|cuts| cuts.len() + 1);
     let mut hulls = vec![NO_HULL; counts.iter().product()];
     let mut add = |[x, y, z]: [usize; 3], point: Vec3| {
@@ -203,7 +209,7 @@ fn cell_hulls(faces: &[[Vec3; 3]], cuts: &[Vec<f64>; 3], directions: &Directions
         );
     };
     let mut crossings = vec![Vec::new(); cuts[1].len() * cuts[2].len()];
-    for &[a, b, c] in faces {
+    for (index, &[a, b, c]) in (0..).zip(faces) {
         let cell = |point: Vec3| -> [usize; 3] {
             from_fn(|axis| cuts[axis].partition_point(|&cut| cut < point[axis]))
         };
@@ -229,6 +235,9 @@ fn cell_hulls(faces: &[[Vec3; 3]], cuts: &[Vec<f64>; 3], directions: &Directions
                 (knife.other_side().clip(&polygon, 0.), after, last),
             ];
             pending.extend(halves.into_iter().filter(|half| !half.0.is_empty()));
+        }
+        if !mesh.bounds_solid(index) {
+            continue;
         }
         for (y, z) in (first[1]..last[1]).flat_map(|y| (first[2]..last[2]).map(move |z| (y, z))) {
             let [p, q, r] = [a, b, c].map(|corner| corner - Vec3::new(0., cuts[1][y], cuts[2][z]));

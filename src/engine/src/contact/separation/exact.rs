@@ -20,6 +20,7 @@ pub(super) struct Tables {
     /// Of each shape, in its first orientation.
     pieces: Vec<Vec<Piece>>,
     flat: bool,
+    pose_count: usize,
     /// For each pair of poses, made when first needed.
     tables: Vec<OnceLock<Arc<Table>>>,
     shared: Mutex<FxHashMap<Key, Arc<Table>>>,
@@ -31,14 +32,14 @@ impl Tables {
         let pairs = in_poses * pieces.iter().map(Vec::len).sum::<usize>();
         (poses.len() <= MOST_POSES && pairs <= MOST_PIECE_PAIRS).then(|| {
             let tables = (0..poses.len().pow(2)).map(|_| OnceLock::new()).collect();
-            Self { pieces, flat, tables, shared: Mutex::default() }
+            Self { pieces, flat, pose_count: poses.len(), tables, shared: Mutex::default() }
         })
     }
 
     /// In the axes of the `fixed` pose's pieces.
     #[inline(always)]
     pub fn get(&self, poses: &[Pose], fixed: usize, moving: usize) -> &Table {
-        self.tables[moving * poses.len() + fixed]
+        self.tables[moving * self.pose_count + fixed]
             .get_or_init(|| self.make(&poses[fixed], &poses[moving]))
     }
 
@@ -55,8 +56,7 @@ impl Tables {
         let between = Mat3::from_cols_array(&key.1.map(|value| value as f64 / GRAIN));
         let turned: Vec<Piece> =
             self.pieces[moving.shape].iter().map(|piece| piece.turned(&between)).collect();
-        let table =
-            Table::new(&self.pieces[fixed.shape], &turned, fixed.gap.max(moving.gap), self.flat);
+        let table = Table::new(&self.pieces[fixed.shape], &turned, fixed.gap_to(moving), self.flat);
         shared().entry(key).or_insert(Arc::new(table)).clone()
     }
 }

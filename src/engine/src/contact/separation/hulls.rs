@@ -3,6 +3,7 @@
 
 use super::convex::{HalfSpace, Piece};
 use super::cover::{Directions, Hull, NO_HULL};
+use super::shapes::Escape;
 use super::table::{Boxes, Eight, least};
 use crate::geometry::{Mat3, Vec3};
 use parry3d_f64::glamx::Vec3A;
@@ -76,10 +77,12 @@ impl Cover {
     #[inline(always)]
     pub fn depths<const FACES: bool>(
         &self,
-        (moving, offset): (&Self, Vec3A),
-        (gap, skin): (f64, f32),
+        moving: &Self,
+        offset: Vec3A,
+        gap: f64,
+        skin: f32,
         directions: &Directions,
-        mut found: impl FnMut(f32, (Vec3, f64)),
+        mut found: impl FnMut(f32, Escape),
     ) -> u64 {
         let (along, reach) = (directions.project(offset.to_array()), gap as f32 + skin);
         self.pairs(
@@ -97,14 +100,15 @@ impl Cover {
                 }
                 let depth = least(lanes);
                 if depth > -reach {
-                    let mut face = (Vec3::ZERO, 0.);
+                    let mut escape = Escape::default();
                     if FACES {
                         let lane = lanes.iter().position(|&lane| lane == depth).unwrap_or(0);
                         let group = (0..4).find(|&group| depths[group][lane] == depth).unwrap_or(0);
                         let reach = f64::from(own[group][lane]) + f64::from(other[group ^ 2][lane]);
-                        face = (directions.get(group * 8 + lane), reach + gap);
+                        escape =
+                            Escape { normal: directions.get(group * 8 + lane), reach: reach + gap };
                     }
-                    found(depth + gap as f32, face);
+                    found(depth + gap as f32, escape);
                 }
             },
         )

@@ -1,38 +1,60 @@
 //! Parts at continuous positions under a ceiling, where they may overlap.
 
-use super::shapes::Shapes;
+use super::shapes::{Escape, Item, Pair, Shapes};
 use super::table::Boxes;
-use crate::Side;
-use crate::contact::solver::{Leeway, Link, solve};
-use crate::geometry::Vec3;
+use crate::contact::solver::{Leeway, Link, Patience, solve};
+use crate::geometry::{Side, Vec3};
 use parry3d_f64::glamx::Vec3A;
+use std::ops::Range;
+use std::sync::Arc;
 
-/// The first stride of settling, in typical parts.
-const FIRST_STRIDE: f64 = 0.04;
-/// In strides: how hard the lid presses, and the overlap left by a step that ends the attempt.
-const LID_FORCE: f64 = 0.5;
-const HOPELESS: f64 = 0.25;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Item {
-    pub pose: usize,
-    pub at: Vec3,
-}
+/// Steps of settling under the lid, and the stride, in typical parts, at which they end.
+const MOST_STEPS: usize = 12;
+const LAST_STRIDE: f64 = 5e-4;
+/// In typical parts, the cushions with which the last overlap is removed in turn. Parts that fit
+/// exactly leave no room for one, and others converge slowly without.
+const CUSHIONS: [f64; 4] = [1e-5, 0., 1e-4, 0.];
 
 #[derive(Clone)]
-pub(super) struct Layout<'a> {
-    pub shapes: &'a Shapes,
+pub(super) struct Layout {
+    pub shapes: Arc<Shapes>,
+    /// The obstacles, the pins, and then the loose copies.
     items: Vec<Item>,
+    first_copy: usize,
+    first_loose: usize,
     /// The items' positions and boxes in single precision.
     places: Vec<Vec3A>,
     boxes: Vec<Boxes>,
 }
 
-impl<'a> Layout<'a> {
-    pub fn new(shapes: &'a Shapes, items: Vec<Item>) -> Self {
-        let (places, boxes) =
-            (vec![Vec3A::ZERO; items.len()], vec![Boxes::EMPTY; items.len().div_ceil(8)]);
-        let mut layout = Self { shapes, items, places, boxes };
+/// Where an item is tried.
+#[derive(Clone, Copy)]
+pub(super) struct Attempt {
+    pub index: usize,
+    pub pose: usize,
+    pub place: Vec3A,
+}
+
+/// How one step of settling is solved.
+struct Relaxation {
+    stride: f64,
+    /// How hard the lid presses, and how often it does so anew.
+    force: f64,
+    presses: usize,
+    sweeps: usize,
+    cushion: f64,
+}
+
+impl Layout {
+    /// The first `pinned` copies stay.
+    pub fn new(shapes: Arc<Shapes>, copies: Vec<Item>, pinned: usize) -> Self {
+        let mut items = shapes.obstacles();
+        let first_copy = items.len();
+        items.extend(copies);
+        let places = vec![Vec3A::ZERO; items.len()];
+        let boxes = vec![Boxes::EMPTY; items.len().div_ceil(8)];
+        let mut layout =
+            Self { shapes, items, first_copy, first_loose: first_copy + pinned, places, boxes };
         (0..layout.items.len()).for_each(|index| layout.set(index, layout.items[index]));
         layout
     }
@@ -41,58 +63,70 @@ impl<'a> Layout<'a> {
         &self.items
     }
 
+    /// The indices of the items that may move.
+    pub fn loose(&self) -> Range<usize> {
+        self.first_loose..self.items.len()
+    }
+
+    pub fn size_of(&self, index: usize) -> f32 {
+        self.shapes.of_pose(self.items[index].pose).size
+    }
+
     pub fn set(&mut self, index: usize, item: Item) {
-        let ([low, high], place) = (self.shapes.poses[item.pose].reach, item.at.as_vec3a());
-        (self.items[index], self.places[index]) = (item, place);
+        let [low, high] = self.shapes.poses[item.pose].reach;
+        let place = item.at.as_vec3a();
+        self.items[index] = item;
+        self.places[index] = place;
         self.boxes[index / 8].set(index % 8, place + low, place + high);
     }
 
-    pub fn top(&self, item: &Item) -> f64 {
-        item.at[self.shapes.axis] + self.shapes.poses[item.pose].bounds.max[self.shapes.axis]
+    pub fn as_it_lies(&self, index: usize) -> Attempt {
+        Attempt { index, pose: self.items[index].pose, place: self.places[index] }
     }
 
+    fn top(&self, index: usize) -> f64 {
+        let Item { pose, at } = self.items[index];
+        at[self.shapes.axis] + self.shapes.poses[pose].bounds.max[self.shapes.axis]
+    }
+
+    /// Of the loose copies.
     pub fn height(&self) -> f64 {
-        self.items.iter().map(|item| self.top(item)).fold(0., f64::max)
+        self.loose().map(|index| self.top(index)).fold(0., f64::max)
     }
 
-    /// Calls `visit` with each other item whose box is within `skin` of a part in this pose and
-    /// place, and with both poses and the part's offset from it. `false` ends the visits.
+    /// Calls `visit` with each other item whose box is within `skin` of the attempt's, in order.
+    /// `false` ends the visits.
     #[inline(always)]
     pub fn visit_near(
         &self,
-        (index, pose, place): (usize, usize, Vec3A),
+        attempt: Attempt,
         skin: f32,
-        mut visit: impl FnMut(usize, (usize, usize, Vec3A)) -> bool,
+        mut visit: impl FnMut(usize, Pair) -> bool,
     ) {
+        let Attempt { index, pose, place } = attempt;
         let [low, high] = self.shapes.poses[pose].reach;
         for (group, boxes) in self.boxes.iter().enumerate() {
-            for other in
-                boxes.meeting(place + low - skin, place + high + skin).map(|lane| group * 8 + lane)
-            {
-                if other != index
-                    && !visit(other, (self.items[other].pose, pose, place - self.places[other]))
-                {
+            for lane in boxes.meeting(place + low - skin, place + high + skin) {
+                let other = group * 8 + lane;
+                let pair = Pair {
+                    fixed: self.items[other].pose,
+                    moving: pose,
+                    offset: place - self.places[other],
+                };
+                if other != index && !visit(other, pair) {
                     return;
                 }
             }
         }
     }
 
-    /// The items that stay when all are pulled out that the hulls let go.
+    /// The loose copies that stay when all are pulled out that the hulls let go.
     pub fn locked(&self, work: &mut u64) -> Vec<usize> {
-        let boxes = |index: usize| {
-            self.shapes.poses[self.items[index].pose].bounds.moved(self.items[index].at)
-        };
         let mut blockers = vec![[0; 6]; self.items.len()];
         let mut blocked: Vec<Vec<(usize, usize)>> = vec![Vec::new(); self.items.len()];
-        for (a, b) in (0..self.items.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            let apart = boxes(a).separation(&boxes(b));
-            let pair = (self.items[b].pose, self.items[a].pose, self.places[a] - self.places[b]);
-            for side in Side::ALL {
-                let axis = side.axis();
-                if apart[(axis + 1) % 3].max(apart[(axis + 2) % 3]) < 0.
-                    && self.shapes.blocks(pair, side.direction().as_vec3a())
-                {
+        for a in self.loose() {
+            for b in self.first_copy..a {
+                for side in Side::ALL.into_iter().filter(|&side| self.is_blocked(a, b, side)) {
                     for (part, blocker, way) in [(a, b, side as usize), (b, a, side as usize ^ 1)] {
                         blockers[part][way] += 1;
                         blocked[blocker].push((part, way));
@@ -101,35 +135,48 @@ impl<'a> Layout<'a> {
                 }
             }
         }
-        let mut left: Vec<usize> = (0..self.items.len()).collect();
+        let mut left: Vec<usize> = (self.first_copy..self.items.len()).collect();
         while let Some(free) = left.iter().position(|&part| blockers[part].contains(&0)) {
-            blocked[left.swap_remove(free)]
-                .iter()
-                .for_each(|&(part, way)| blockers[part][way] -= 1);
+            for &(part, way) in &blocked[left.swap_remove(free)] {
+                blockers[part][way] -= 1;
+            }
         }
+        left.retain(|&index| index >= self.first_loose);
         left
+    }
+
+    fn is_blocked(&self, moving: usize, fixed: usize, side: Side) -> bool {
+        let [own, other] = [moving, fixed].map(|index| self.items[index]);
+        let bounds = |item: Item| self.shapes.poses[item.pose].bounds.moved(item.at);
+        let apart = bounds(own).separation(&bounds(other));
+        let pair = Pair {
+            fixed: other.pose,
+            moving: own.pose,
+            offset: self.places[moving] - self.places[fixed],
+        };
+        apart[(side.axis() + 1) % 3].max(apart[(side.axis() + 2) % 3]) < 0.
+            && self.shapes.blocks(pair, side.direction().as_vec3a())
     }
 
     /// For each pair of pieces within `skin`, the face that parts them most easily.
     fn links(&self, skin: f64, work: &mut u64) -> Vec<Link> {
         let mut links: Vec<Link> = Vec::new();
-        for (index, item) in self.items.iter().enumerate() {
-            self.visit_near((index, item.pose, self.places[index]), skin as f32, |other, pair| {
+        for index in self.loose() {
+            self.visit_near(self.as_it_lies(index), skin as f32, |other, pair| {
                 if other < index {
-                    let offset = item.at - self.items[other].at;
-                    *work +=
-                        2 * self.shapes.depths::<true>(pair, skin as f32, |_, (normal, reach)| {
-                            // Of links with the same normal, only the tightest matters.
-                            let link = Link::new(other, index, normal, reach - normal.dot(offset));
-                            let same_pair = links
-                                .iter_mut()
-                                .rev()
-                                .take_while(|known| (known.a, known.b) == (link.a, link.b));
-                            match same_pair.into_iter().find(|known| known.normal == normal) {
-                                Some(known) => known.need = known.need.max(link.need),
-                                None => links.push(link),
-                            }
-                        });
+                    let offset = self.items[index].at - self.items[other].at;
+                    let first = links.len();
+                    *work += 2 * self.shapes.depths::<true>(
+                        pair,
+                        skin as f32,
+                        |_, Escape { normal, reach }| {
+                            add_link(
+                                &mut links,
+                                first,
+                                Link::new(other, index, normal, reach - normal.dot(offset)),
+                            );
+                        },
+                    );
                 }
                 other < index
             });
@@ -137,66 +184,88 @@ impl<'a> Layout<'a> {
         links
     }
 
-    /// Moves all items at once, each by at most `stride`, to part them under a lid that presses
-    /// with this `force`. Returns the deepest overlap that the moves leave.
-    fn relax(&mut self, stride: f64, force: f64, rounds: &[(usize, f64)], work: &mut u64) -> f64 {
-        let (up, lid, height) = (Vec3::AXES[self.shapes.axis], self.items.len(), self.height());
-        let mut links = self.links(2.5 * stride, work);
+    fn leeway(&self, index: usize, stride: f64) -> Leeway {
+        let Item { pose, at } = self.items[index];
+        let range = self.shapes.range(pose, f64::INFINITY).filter(|_| index >= self.first_loose);
+        range
+            .unwrap_or([at; 2])
+            .map(|end| (end - at).clamp(Vec3::splat(-stride), Vec3::splat(stride)))
+    }
+
+    /// Moves all loose copies at once to part them under the lid. Returns the deepest overlap that
+    /// the moves leave.
+    fn relax(&mut self, how: Relaxation, work: &mut u64) -> f64 {
+        let up = Vec3::AXES[self.shapes.axis];
+        let lid = self.items.len();
+        let height = self.height();
+        let mut links = self.links(2.5 * how.stride, work);
         let contacts = links.len();
-        let below_lid = |(index, item)| Link::new(index, lid, up, self.top(item) - height);
-        links.extend(
-            self.items.iter().enumerate().map(below_lid).filter(|link| link.need > -2. * stride),
-        );
-        let leeway = |item: &Item| {
-            let range = self.shapes.range(item.pose, f64::INFINITY).unwrap_or([item.at; 2]);
-            range.map(|end| (end - item.at).clamp(Vec3::splat(-stride), Vec3::splat(stride)))
-        };
-        let leeway: Vec<Leeway> =
-            self.items.iter().map(leeway).chain([[-up * stride, up * stride]]).collect();
+        links.iter_mut().for_each(|link| link.need += how.cushion);
+        let below_lid =
+            self.loose().map(|index| Link::new(index, lid, up, self.top(index) - height));
+        links.extend(below_lid.filter(|link| link.need > -2. * how.stride));
+        let mut leeway: Vec<Leeway> =
+            (0..lid).map(|index| self.leeway(index, how.stride)).collect();
+        leeway.push([-up * how.stride, up * how.stride]);
+        let patience = Patience { sweeps: how.sweeps, precision: self.shapes.slack / 16. };
         let mut moves = vec![Vec3::ZERO; lid + 1];
-        for &(sweeps, cushion) in rounds {
-            moves[lid] -= up * force;
-            links[..contacts].iter_mut().for_each(|link| link.need += cushion);
-            moves = solve(&moves, &leeway, &mut links, (sweeps, self.shapes.slack / 16.), work);
-            links[..contacts].iter_mut().for_each(|link| link.need -= cushion);
+        for _ in 0..how.presses {
+            moves[lid] -= up * how.force;
+            moves = solve(&moves, &leeway, &mut links, patience, work);
         }
-        for (index, step) in moves[..lid].iter().enumerate() {
-            self.set(index, Item { at: self.items[index].at + *step, ..self.items[index] });
+        for index in self.loose() {
+            self.set(index, Item { at: self.items[index].at + moves[index], ..self.items[index] });
         }
-        links[..contacts].iter().map(|link| link.shortfall(&moves)).fold(0., f64::max)
+        links[..contacts].iter().map(|link| link.shortfall(&moves) - how.cushion).fold(0., f64::max)
     }
 
     /// The nearby layout without overlap that is lowest, if it is lower than `wanted`.
     /// `size` is that of a typical part.
     pub fn settled(&self, size: f64, wanted: f64, work: &mut u64) -> Option<Self> {
+        let tuning = &self.shapes.tuning;
         let mut layout = self.clone();
-        let mut stride = size * FIRST_STRIDE;
-        for round in 0..12 {
-            let (before, force) = (layout.height(), stride * LID_FORCE);
-            let left = layout.relax(stride, force, &[(25, 0.); 3], work);
+        let mut stride = size * tuning.first_stride;
+        for step in 0..MOST_STEPS {
+            let before = layout.height();
+            let force = stride * tuning.lid_force;
+            let left = layout
+                .relax(Relaxation { stride, force, presses: 3, sweeps: 25, cushion: 0. }, work);
             // The lid keeps parts pressed into each other, so the layout can only rise from here.
-            let hope = if round < 2 { stride } else { 0. };
-            if layout.height() - hope >= wanted || (round > 0 && left > stride * HOPELESS) {
+            let hope = if step < 2 { stride } else { 0. };
+            if layout.height() - hope >= wanted || (step > 0 && left > stride * tuning.hopeless) {
                 return None;
             }
-            if round > 0 && before - layout.height() < stride / 4. {
+            if step > 0 && before - layout.height() < stride / 4. {
                 stride /= 3.;
             }
-            if stride < size * 5e-4 {
+            if stride < size * LAST_STRIDE {
                 break;
             }
         }
-        let slack = self.shapes.slack;
-        // Parts that fit exactly leave no room for a cushion, and others converge slowly without one.
-        for cushion in [size * 1e-5, 0., size * 1e-4, 0.] {
-            layout.relax(size * 5e-3, 0., &[(1500, cushion)], work);
+        for cushion in CUSHIONS.map(|share| share * size) {
+            layout.relax(
+                Relaxation { stride: size * 5e-3, force: 0., presses: 1, sweeps: 1500, cushion },
+                work,
+            );
             if layout.height() >= wanted {
                 return None;
             }
-            if layout.links(size * 1e-3, work).iter().all(|link| link.need <= 2. * slack) {
+            if layout
+                .links(size * 1e-3, work)
+                .iter()
+                .all(|link| link.need <= 2. * self.shapes.slack)
+            {
                 return Some(layout);
             }
         }
         None
+    }
+}
+
+/// Of a pair's links from `first` on with the same normal, only the tightest matters.
+fn add_link(links: &mut Vec<Link>, first: usize, link: Link) {
+    match links[first..].iter_mut().find(|known| known.normal == link.normal) {
+        Some(known) => known.need = known.need.max(link.need),
+        None => links.push(link),
     }
 }

@@ -1,21 +1,15 @@
 //! Finds one item a better place: samples first, then a descent from the best of them.
 
-use super::layout::{Item, Layout};
+use super::layout::{Attempt, Layout};
+use super::shapes::Item;
 use crate::grid::Isa;
-use crate::search::below;
+use crate::random::below;
+use crate::tuning::SeparationTuning;
 use fastrand::Rng;
 use parry3d_f64::glamx::Vec3A;
 
-/// Places that are sampled for one move, and how many of them are near the item.
-const SAMPLES: usize = 60;
-const NEAR_SAMPLES: usize = 20;
-/// Samples that a descent starts from, and its steps.
+/// Samples that a descent starts from.
 const DESCENTS: usize = 3;
-const STEPS: usize = 6;
-/// In part sizes: a descent's first step, what is added to every depth, and a depth that is none.
-const PACE: f32 = 0.15;
-const FLOOR: f32 = 0.01;
-const TOUCHING: f32 = 1e-3;
 
 /// Pieces that are near, and how hard they push back.
 #[derive(Clone, Copy)]
@@ -42,13 +36,22 @@ pub(super) struct Mover {
     pub random: Rng,
     pub work: u64,
     size: f32,
+    tuning: SeparationTuning,
     isa: Isa,
 }
 
 impl Mover {
-    pub fn new(size: f32, isa: Isa, seed: u64) -> Self {
-        let (ranges, contacts, random) = (Vec::new(), Default::default(), Rng::with_seed(seed));
-        Self { ranges, touching: size * TOUCHING, contacts, random, work: 0, size, isa }
+    pub fn new(size: f32, tuning: SeparationTuning, isa: Isa, seed: u64) -> Self {
+        Self {
+            ranges: Vec::new(),
+            touching: size * tuning.touching,
+            contacts: Default::default(),
+            random: Rng::with_seed(seed),
+            work: 0,
+            size,
+            tuning,
+            isa,
+        }
     }
 
     pub fn set_ceiling(&mut self, layout: &Layout, ceiling: f64) {
@@ -71,13 +74,16 @@ impl Mover {
     /// gathers its faults in few places.
     #[inline(always)]
     pub fn loss(&self, depth: f32) -> f32 {
-        if depth <= self.touching { 0. } else { ((depth + FLOOR * self.size) * self.size).sqrt() }
+        if depth <= self.touching {
+            0.
+        } else {
+            ((depth + self.tuning.depth_floor * self.size) * self.size).sqrt()
+        }
     }
 
     /// Calls `found` with each item that this one overlaps, and the loss.
     pub fn overlaps(&mut self, layout: &Layout, index: usize, mut found: impl FnMut(usize, f32)) {
-        let Item { pose, at } = layout.items()[index];
-        layout.visit_near((index, pose, at.as_vec3a()), 0., |other, pair| {
+        layout.visit_near(layout.as_it_lies(index), 0., |other, pair| {
             let mut sum = 0.;
             self.work += layout.shapes.depths::<false>(pair, 0., |depth, _| sum += depth);
             if sum > self.touching {
@@ -102,17 +108,18 @@ impl Mover {
         let Item { pose, at } = layout.items()[index];
         let (here, shape) = (at.as_vec3a(), layout.shapes.of_pose(pose));
         let mut starts = [Trial { cost: f32::MAX, pose, place: here }; DESCENTS + 1];
-        for sample in 0..SAMPLES {
+        for sample in 0..self.tuning.samples {
             let pose = shape.poses.start + below(shape.poses.len(), &mut self.random);
             let Some([low, high]) = self.ranges[pose] else { continue };
             let share = Vec3A::new(self.random.f32(), self.random.f32(), self.random.f32());
-            let place = if sample < NEAR_SAMPLES {
+            let place = if sample < self.tuning.near_samples {
                 (here + (share - 0.5) * 1.5 * shape.size).clamp(low, high)
             } else {
                 // A little past the walls, so that places against them are sampled too.
                 (low + (high - low + 0.5 * shape.size) * share - 0.25 * shape.size).clamp(low, high)
             };
-            let cost = self.cost(layout, (index, pose, place), weights, starts[DESCENTS].cost);
+            let cost =
+                self.cost(layout, Attempt { index, pose, place }, weights, starts[DESCENTS].cost);
             if cost < starts[DESCENTS].cost {
                 starts[DESCENTS] = Trial { cost, pose, place };
                 starts[1..].sort_by(|a, b| a.cost.total_cmp(&b.cost));
@@ -130,17 +137,11 @@ impl Mover {
 
     /// The weighted loss; once it passes `limit`, any value above that.
     #[inline(always)]
-    fn cost(
-        &mut self,
-        layout: &Layout,
-        part: (usize, usize, Vec3A),
-        weights: &[f32],
-        limit: f32,
-    ) -> f32 {
+    fn cost(&mut self, layout: &Layout, attempt: Attempt, weights: &[f32], limit: f32) -> f32 {
         let mut cost = 0.;
         self.work += 40;
         layout.visit_near(
-            part,
+            attempt,
             0.,
             #[inline(always)]
             |other, pair| {
@@ -160,17 +161,11 @@ impl Mover {
 
     /// The weighted loss, with the pieces within `skin` left in the second list of contacts.
     #[inline(always)]
-    fn feel(
-        &mut self,
-        layout: &Layout,
-        part: (usize, usize, Vec3A),
-        weights: &[f32],
-        skin: f32,
-    ) -> f32 {
+    fn feel(&mut self, layout: &Layout, attempt: Attempt, weights: &[f32], skin: f32) -> f32 {
         let mut cost = 0.;
         self.contacts[1].clear();
         layout.visit_near(
-            part,
+            attempt,
             skin,
             #[inline(always)]
             |other, pair| {
@@ -180,9 +175,9 @@ impl Mover {
                     pair,
                     skin,
                     #[inline(always)]
-                    |depth, (normal, _)| {
+                    |depth, escape| {
                         sum += depth.max(0.);
-                        let normal = normal.as_vec3a();
+                        let normal = escape.normal.as_vec3a();
                         match contacts[first..].iter_mut().find(|known| known.normal == normal) {
                             Some(known) => known.depth = known.depth.max(depth),
                             None => {
@@ -191,7 +186,7 @@ impl Mover {
                         }
                     },
                 );
-                let slope = (self.size / (sum + FLOOR * self.size)).sqrt();
+                let slope = (self.size / (sum + self.tuning.depth_floor * self.size)).sqrt();
                 contacts[first..]
                     .iter_mut()
                     .for_each(|contact| contact.stiffness = weights[other] * slope);
@@ -205,10 +200,12 @@ impl Mover {
     #[inline(always)]
     fn descend(&mut self, layout: &Layout, index: usize, start: Trial, weights: &[f32]) -> Trial {
         let Some([low, high]) = self.ranges[start.pose] else { return start };
-        let mut pace = PACE * layout.shapes.of_pose(start.pose).size.max(self.size * 0.5);
+        let mut pace =
+            self.tuning.pace * layout.shapes.of_pose(start.pose).size.max(self.size * 0.5);
         let (mut best, mut place) = (Trial { cost: f32::MAX, ..start }, start.place);
-        for _ in 0..STEPS {
-            let cost = self.feel(layout, (index, best.pose, place), weights, pace * 0.5);
+        for _ in 0..self.tuning.steps {
+            let cost =
+                self.feel(layout, Attempt { index, pose: best.pose, place }, weights, pace * 0.5);
             if cost < best.cost {
                 (best.cost, best.place) = (cost, place);
                 self.contacts.swap(0, 1);

@@ -1,25 +1,32 @@
-//! A job's parts as convex pieces, in every allowed orientation: exactly where they have few
-//! faces, and otherwise as hulls that hold them.
+//! A build's parts as convex pieces, in every allowed orientation: exactly where they have few
+//! faces, and otherwise as hulls that hold them. Keep-out zones are shapes too.
 
 use super::convex;
 use super::cover::{self, Directions};
 use super::exact::Tables;
 use super::hulls::Cover;
+use super::rim::Rim;
+use crate::contact::zone_meshes;
 use crate::geometry::{Bounds, Mat3, Mesh, Transform, Vec3};
-use crate::grid::{Catalog, Kind};
-use crate::{Bed, Job, Mode, Placement};
+use crate::problem::{Container, Mode, Placement, Problem};
+use crate::tuning::SeparationTuning;
 use parry3d_f64::glamx::{Mat3A, Vec3A};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
-/// Beyond this many copies, moving one at a time gains more slowly than the grid's methods.
-const MOST_COPIES: usize = 400;
-const MOST_COVERED_COPIES: usize = 100;
-/// The share of a typical part's volume that one more hull must save.
-const HULL_PRICE: f32 = 0.01;
+/// About what it takes to cut a shape into pieces, and to cover it with hulls.
+const CUTTING_WORK: u64 = 1_000_000;
+const COVERING_WORK: u64 = 20_000_000;
+/// Stands for no bound, in single precision.
+const FAR: f32 = 1e30;
 
 pub(super) struct Shape {
+    mesh: Arc<Mesh>,
+    /// The problem's kind, and the gap. A keep-out zone has neither.
+    owner: Option<(usize, f64)>,
+    /// From the mesh's axes to the build's.
+    turns: Vec<Mat3>,
     /// The point of the mesh whose place is the part's position.
     centre: Vec3,
     pub poses: Range<usize>,
@@ -29,7 +36,8 @@ pub(super) struct Shape {
 
 pub(super) struct Pose {
     pub shape: usize,
-    pub gap: f64,
+    /// `None` for what parts may touch.
+    gap: Option<f64>,
     /// From the mesh's axes to the build's.
     placed: Mat3,
     /// From the shape's first orientation to this one, and back in single precision.
@@ -41,6 +49,35 @@ pub(super) struct Pose {
     pub reach: [Vec3A; 2],
 }
 
+impl Pose {
+    #[inline(always)]
+    pub fn gap_to(&self, other: &Self) -> f64 {
+        self.gap.zip(other.gap).map_or(0., |(own, other)| own.max(other))
+    }
+}
+
+/// A pose at a position.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Item {
+    pub pose: usize,
+    pub at: Vec3,
+}
+
+/// Two poses, and the offset of the moving one from the fixed one.
+#[derive(Clone, Copy)]
+pub(super) struct Pair {
+    pub fixed: usize,
+    pub moving: usize,
+    pub offset: Vec3A,
+}
+
+/// The direction that parts two pieces soonest, and the offset along it at which they are clear.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Escape {
+    pub normal: Vec3,
+    pub reach: f64,
+}
+
 enum Model {
     Exact(Tables),
     Covered(Vec<Cover>, Box<Directions>),
@@ -49,100 +86,79 @@ enum Model {
 pub(crate) struct Shapes {
     shapes: Vec<Shape>,
     pub(super) poses: Vec<Pose>,
-    shape_of: Vec<usize>,
     pub(super) room: Bounds,
     /// The open axis.
     pub(super) axis: usize,
+    is_flat: bool,
     pub(super) slack: f64,
+    pub(super) tuning: SeparationTuning,
     model: Model,
+    /// Its pose is the last.
+    rim: Option<Rim>,
 }
 
 impl Shapes {
-    /// Whether the overlap search keeps the job's rules, and can gain on a build of `copies`.
-    pub fn suit(job: &Job, catalog: &Catalog, copies: usize) -> bool {
-        let is_empty_box =
-            matches!(job.volume.bed, Bed::Rectangle { .. }) && job.volume.keep_out.is_empty();
-        let is_quick =
-            job.mode == Mode::Sheet || catalog.in_use().all(|kind| convex::may_cut(&kind.mesh));
-        let most = if is_quick { MOST_COPIES } else { MOST_COVERED_COPIES };
-        let is_small = (2..=most).contains(&copies) && catalog.in_use().count() <= most;
-        is_empty_box
-            && is_small
-            && job.pins.is_empty()
-            && !job.has_caps()
-            && job.mode != Mode::Plate
+    /// Whether a build is small enough for this search to gain on it.
+    pub fn suit(problem: &Problem, copies: &[Placement]) -> bool {
+        let tuning = &problem.tuning.separation;
+        let is_simple = |copy: &Placement| convex::may_cut(&problem.kind(copy.part).mesh);
+        let is_quick = || problem.job.mode == Mode::Sheet || copies.iter().all(is_simple);
+        (2..=tuning.most_covered_copies).contains(&copies.len())
+            || (2..=tuning.most_copies).contains(&copies.len()) && is_quick()
     }
 
-    /// For a job that [`Shapes::suit`]. Adds to `work`. `None` if the run is stopped.
+    /// The copies start with the container's pins. Adds to `work`. `None` if the run is stopped.
     pub fn new(
-        job: &Job,
-        catalog: &Catalog,
+        problem: &Problem,
+        container: &Container,
+        copies: &[Placement],
         work: &mut u64,
         is_running: impl Fn() -> bool + Sync,
     ) -> Option<Self> {
-        let is_used = |&part: &usize| {
-            !job.parts[part].filler && catalog.kinds[catalog.kind_of[part]].is_in_use()
-        };
-        let parts: Vec<usize> = (0..job.parts.len())
-            .filter(is_used)
-            .flat_map(|part| vec![part; catalog.loose[part]])
-            .collect();
-        let (mut known, mut owners) = (FxHashMap::default(), Vec::<(&Kind, f64)>::new());
-        let mut shape_of = vec![usize::MAX; job.parts.len()];
-        for &part in &parts {
-            let (kind, gap) = (catalog.kind_of[part], job.gap_of(&job.parts[part]));
-            shape_of[part] = *known.entry((kind, gap.to_bits())).or_insert_with(|| {
-                owners.push((&catalog.kinds[kind], gap));
-                owners.len() - 1
-            });
+        let is_flat = problem.job.mode.is_flat();
+        let mut shapes = shapes_of(problem, copies);
+        let zones = zone_meshes(container, 1e3 * problem.job.reach_of(copies));
+        shapes.extend(
+            zones
+                .into_iter()
+                .map(|mesh| Shape::new(Arc::new(mesh), None, vec![Mat3::IDENTITY], is_flat)),
+        );
+        let least_gap = shapes.iter().filter_map(Shape::gap).fold(f64::MAX, f64::min);
+        let mut poses = Vec::new();
+        for (index, shape) in shapes.iter_mut().enumerate() {
+            let start = poses.len();
+            let all = shape.turns.iter().map(|turn| shape.pose(index, *turn, least_gap, is_flat));
+            let room = container.room.extent() + 2. * problem.tolerance;
+            poses.extend(
+                all.filter(|pose| shape.owner.is_none() || pose.bounds.extent().cmple(room).all()),
+            );
+            shape.poses = start..poses.len();
         }
-        let (room, flat) = (job.room(), job.mode != Mode::Stack);
-        let least_gap = owners.iter().map(|owner| owner.1).fold(f64::MAX, f64::min);
-        let (mut shapes, mut poses) = (Vec::new(), Vec::new());
-        for (shape, &(kind, gap)) in owners.iter().enumerate() {
-            let (centre, start) = (kind.mesh.bounds().middle(), poses.len());
-            for &placed in &kind.turns {
-                let bounds =
-                    kind.mesh.bounds_at(&Transform { turn: placed, shift: -(placed * centre) });
-                let (turn, share) = (placed * kind.turns[0].inverse(), gap - least_gap / 2.);
-                let mut reach =
-                    [bounds.low() - share, bounds.high() + share].map(|end| end.as_vec3a());
-                if flat {
-                    (reach[0].z, reach[1].z) = (-1e30, 1e30);
-                }
-                if bounds.extent().cmple(room.extent() + catalog.slack).all() {
-                    let unturn = turn.transpose().as_mat3().into();
-                    poses.push(Pose { shape, gap, placed, turn, unturn, bounds, reach });
-                }
-            }
-            let bulk = kind.mesh.volume() + kind.mesh.area() * gap / 2.;
-            let size = if flat {
-                (bulk / (kind.extent[2] + gap - 2. * kind.clearance)).sqrt()
-            } else {
-                bulk.cbrt()
-            };
-            let size = size.max(kind.mesh.bounds().extent().length() / 50.) as f32;
-            shapes.push(Shape { centre, poses: start..poses.len(), size });
-        }
-        let is_simple = owners.iter().all(|(kind, _)| convex::may_cut(&kind.mesh) && !kind.is_cage);
-        let cut = |(kind, _): &(&Kind, f64)| {
-            convex::pieces(&kind.mesh, &kind.turns[0]).filter(|_| is_running())
-        };
-        let pieces =
-            is_simple.then(|| owners.par_iter().map(cut).collect::<Option<Vec<_>>>()).flatten();
-        let (model, each) = match pieces.and_then(|pieces| Tables::new(pieces, &poses, flat)) {
-            Some(tables) => (Model::Exact(tables), 1_000_000),
+        let model = match exact_tables(&shapes, &poses, is_flat, &is_running) {
+            Some(tables) => Model::Exact(tables),
             None => {
-                let sizes = || parts.iter().map(|&part| shapes[shape_of[part]].size);
-                let power = if flat { 2 } else { 3 };
-                let typical = sizes().map(|size| size.powi(2 * power)).sum::<f32>()
-                    / sizes().map(|size| size.powi(power)).sum::<f32>();
-                (covers(&owners, &shapes, &poses, (flat, typical), is_running)?, 20_000_000)
+                covers(&shapes, &poses, is_flat, hull_price(problem, &shapes, copies), is_running)?
             }
         };
-        *work += each * owners.len() as u64;
-        let axis = if flat { 0 } else { 2 };
-        Some(Self { shapes, poses, shape_of, room, axis, slack: catalog.slack, model })
+        *work += shapes.len() as u64
+            * if matches!(model, Model::Exact(_)) { CUTTING_WORK } else { COVERING_WORK };
+        let outlines = poses.iter().map(|pose| {
+            let shape = &shapes[pose.shape];
+            shape.mesh.points().map(|point| (pose.placed * (point - shape.centre)).truncate())
+        });
+        let rim = container.rim.map(|circle| Rim::new(circle, outlines, problem.slack));
+        poses.extend(rim.as_ref().map(|_| rim_pose()));
+        Some(Self {
+            shapes,
+            poses,
+            room: container.room,
+            axis: problem.job.mode.open_axis(),
+            is_flat,
+            slack: problem.slack,
+            tuning: problem.tuning.separation.clone(),
+            model,
+            rim,
+        })
     }
 
     pub fn is_exact(&self) -> bool {
@@ -153,56 +169,74 @@ impl Shapes {
         &self.shapes[self.poses[pose].shape]
     }
 
-    /// The pose and the position of a copy.
-    pub(super) fn locate(&self, copy: &Placement) -> Option<(usize, Vec3)> {
-        let shape = self.shapes.get(self.shape_of[copy.part])?;
-        let is_same =
-            |&pose: &usize| self.poses[pose].placed.abs_diff_eq(copy.transform.turn, 1e-7);
-        Some((shape.poses.clone().find(is_same)?, copy.transform.point(shape.centre)))
+    /// The rim of a round bed, and the keep-out zones.
+    pub(super) fn obstacles(&self) -> Vec<Item> {
+        let zones = self.shapes.iter().filter(|shape| shape.owner.is_none());
+        let zones = zones.map(|zone| Item { pose: zone.poses.start, at: zone.centre });
+        let rim =
+            self.rim.as_ref().map(|rim| Item { pose: self.poses.len() - 1, at: rim.centre() });
+        rim.into_iter().chain(zones).collect()
     }
 
-    pub(super) fn transform(&self, pose: usize, at: Vec3) -> Transform {
-        let turn = self.poses[pose].placed;
-        Transform { turn, shift: at - turn * self.of_pose(pose).centre }
+    pub(super) fn locate(&self, problem: &Problem, copy: &Placement) -> Option<Item> {
+        let owner = Some(owner(problem, copy));
+        let mut own = self.shapes.iter().filter(|shape| shape.owner == owner);
+        own.find_map(|shape| {
+            let pose =
+                shape.poses.clone().find(|&pose| is_same_turn(&self.poses[pose].placed, copy))?;
+            Some(Item { pose, at: copy.transform.point(shape.centre) })
+        })
+    }
+
+    pub(super) fn transform(&self, item: &Item) -> Transform {
+        let turn = self.poses[item.pose].placed;
+        Transform { turn, shift: item.at - turn * self.of_pose(item.pose).centre }
     }
 
     /// The least and the greatest position under a `ceiling`, if there are any.
     pub(super) fn range(&self, pose: usize, ceiling: f64) -> Option<[Vec3; 2]> {
-        let (bounds, mut end) = (&self.poses[pose].bounds, self.room.high());
-        end[self.axis] = end[self.axis].min(ceiling);
-        let (low, mut high) = (self.room.low() - bounds.low(), end - bounds.high());
-        if self.axis == 0 {
-            high.z = low.z;
+        let bounds = &self.poses[pose].bounds;
+        let mut end = self.room.high();
+        end[self.axis] = ceiling;
+        let low = self.room.low() - bounds.low();
+        let mut high = end - bounds.high();
+        if self.is_flat {
+            high.z = high.z.min(low.z);
         }
         low.cmple(high + self.slack).all().then_some([low, high.max(low)])
     }
 
-    /// Calls `found` with the depth of each pair of pieces that is less than `skin` apart. With
-    /// `FACES`, it also gets the direction that parts them soonest, and the offset along it that does.
-    /// Returns the work.
+    /// Calls `found` with the depth of each pair of pieces that is less than `skin` apart, and with
+    /// `FACES` also with their escape. Returns the work.
     #[inline(always)]
     pub(super) fn depths<const FACES: bool>(
         &self,
-        (fixed, moving, offset): (usize, usize, Vec3A),
+        pair: Pair,
         skin: f32,
-        mut found: impl FnMut(f32, (Vec3, f64)),
+        mut found: impl FnMut(f32, Escape),
     ) -> u64 {
-        let pose = &self.poses[fixed];
+        if let Some(rim) = self.rim.as_ref().filter(|_| pair.fixed + 1 == self.poses.len()) {
+            return rim.depth(pair.moving, pair.offset, skin, found);
+        }
+        let pose = &self.poses[pair.fixed];
         match &self.model {
             Model::Exact(tables) => {
-                let table = tables.get(&self.poses, fixed, moving);
-                table.depths::<FACES>(
-                    pose.unturn * offset,
+                tables.get(&self.poses, pair.fixed, pair.moving).depths::<FACES>(
+                    pose.unturn * pair.offset,
                     skin,
                     #[inline(always)]
-                    |depth, (normal, reach)| found(depth, (pose.turn * normal, reach)),
+                    |depth, escape| {
+                        found(depth, Escape { normal: pose.turn * escape.normal, ..escape })
+                    },
                 )
             }
             Model::Covered(covers, directions) => {
-                let gap = pose.gap.max(self.poses[moving].gap);
-                covers[fixed].depths::<FACES>(
-                    (&covers[moving], offset),
-                    (gap, skin),
+                let gap = pose.gap_to(&self.poses[pair.moving]);
+                covers[pair.fixed].depths::<FACES>(
+                    &covers[pair.moving],
+                    pair.offset,
+                    gap,
+                    skin,
                     directions,
                     found,
                 )
@@ -210,41 +244,138 @@ impl Shapes {
         }
     }
 
-    /// Whether the hulls show `fixed` in the way of a pull. Exact shapes leave that to the verifier.
-    pub(super) fn blocks(
-        &self,
-        (fixed, moving, offset): (usize, usize, Vec3A),
-        pull: Vec3A,
-    ) -> bool {
+    /// Whether the hulls show the fixed part in the way of a pull. Exact shapes leave that to the verifier.
+    pub(super) fn blocks(&self, pair: Pair, pull: Vec3A) -> bool {
         let Model::Covered(covers, directions) = &self.model else { return false };
-        covers[fixed].blocks(&covers[moving], offset, pull, 3. * self.slack as f32, directions)
+        covers[pair.fixed].blocks(
+            &covers[pair.moving],
+            pair.offset,
+            pull,
+            3. * self.slack as f32,
+            directions,
+        )
     }
 }
 
-/// `typical` is the volume or the area of a typical part.
-fn covers(
-    owners: &[(&Kind, f64)],
+fn owner(problem: &Problem, copy: &Placement) -> (usize, f64) {
+    (problem.kind_of[copy.part], problem.job.gap_of(&problem.job.parts[copy.part]))
+}
+
+fn is_same_turn(turn: &Mat3, copy: &Placement) -> bool {
+    turn.abs_diff_eq(copy.transform.turn, 1e-7)
+}
+
+/// One for each kind and gap, and one for each further turn that a pin has.
+fn shapes_of(problem: &Problem, copies: &[Placement]) -> Vec<Shape> {
+    let mut by_part: Vec<&Placement> = copies.iter().collect();
+    by_part.sort_by_key(|copy| copy.part);
+    let mut shapes: Vec<Shape> = Vec::new();
+    for copy in by_part {
+        let owner = Some(owner(problem, copy));
+        let has_it = |turns: &[Mat3]| turns.iter().any(|turn| is_same_turn(turn, copy));
+        if !shapes.iter().any(|shape| shape.owner == owner && has_it(&shape.turns)) {
+            let kind = problem.kind(copy.part);
+            let turns =
+                if has_it(&kind.turns) { kind.turns.clone() } else { vec![copy.transform.turn] };
+            shapes.push(Shape::new(kind.mesh.clone(), owner, turns, problem.job.mode.is_flat()));
+        }
+    }
+    shapes
+}
+
+impl Shape {
+    fn new(mesh: Arc<Mesh>, owner: Option<(usize, f64)>, turns: Vec<Mat3>, is_flat: bool) -> Self {
+        let gap = owner.map_or(0., |(_, gap)| gap);
+        let bulk = mesh.volume() + mesh.area() * gap / 2.;
+        let thickness = mesh.bounds_at(&Transform::turned(turns[0])).size()[2] + gap;
+        let size = if is_flat { (bulk / thickness).sqrt() } else { bulk.cbrt() };
+        let size = size.max(mesh.bounds().extent().length() / 50.) as f32;
+        Self { centre: mesh.bounds().middle(), mesh, owner, turns, poses: 0..0, size }
+    }
+
+    fn gap(&self) -> Option<f64> {
+        self.owner.map(|(_, gap)| gap)
+    }
+
+    fn centred(&self, turn: Mat3) -> Transform {
+        Transform { turn, shift: -(turn * self.centre) }
+    }
+
+    fn pose(&self, shape: usize, placed: Mat3, least_gap: f64, is_flat: bool) -> Pose {
+        let bounds = self.mesh.bounds_at(&self.centred(placed));
+        let turn = placed * self.turns[0].inverse();
+        let share = self.gap().map_or(0., |gap| gap - least_gap / 2.);
+        let mut reach = [bounds.low() - share, bounds.high() + share].map(|end| end.as_vec3a());
+        if is_flat {
+            reach[0].z = -FAR;
+            reach[1].z = FAR;
+        }
+        Pose {
+            shape,
+            gap: self.gap(),
+            placed,
+            turn,
+            unturn: turn.transpose().as_mat3().into(),
+            bounds,
+            reach,
+        }
+    }
+}
+
+/// Its box meets every other.
+fn rim_pose() -> Pose {
+    Pose {
+        shape: 0,
+        gap: None,
+        placed: Mat3::IDENTITY,
+        turn: Mat3::IDENTITY,
+        unturn: Mat3A::IDENTITY,
+        bounds: Bounds::of([Vec3::ZERO]),
+        reach: [Vec3A::splat(-FAR), Vec3A::splat(FAR)],
+    }
+}
+
+fn exact_tables(
     shapes: &[Shape],
     poses: &[Pose],
-    (flat, typical): (bool, f32),
+    is_flat: bool,
+    is_running: &(impl Fn() -> bool + Sync),
+) -> Option<Tables> {
+    if !shapes.iter().all(|shape| convex::may_cut(&shape.mesh)) {
+        return None;
+    }
+    let cut = |shape: &Shape| convex::pieces(&shape.mesh, &shape.turns[0]).filter(|_| is_running());
+    Tables::new(shapes.par_iter().map(cut).collect::<Option<_>>()?, poses, is_flat)
+}
+
+/// The volume, or the area, that one more hull must save.
+fn hull_price(problem: &Problem, shapes: &[Shape], copies: &[Placement]) -> f32 {
+    let power = if problem.job.mode.is_flat() { 2 } else { 3 };
+    let shape_of =
+        |copy: &Placement| shapes.iter().find(|shape| shape.owner == Some(owner(problem, copy)));
+    let rooms: Vec<f32> =
+        copies.iter().filter_map(shape_of).map(|shape| shape.size.powi(power)).collect();
+    let typical = rooms.iter().map(|room| room * room).sum::<f32>() / rooms.iter().sum::<f32>();
+    typical * problem.tuning.separation.hull_price
+}
+
+fn covers(
+    shapes: &[Shape],
+    poses: &[Pose],
+    is_flat: bool,
+    price: f32,
     is_running: impl Fn() -> bool + Sync,
 ) -> Option<Model> {
-    let directions = Directions::new(flat);
-    let of_shape = |(&(kind, gap), shape): (&(&Kind, f64), &Shape)| {
-        let boxed = kind.is_cage.then(|| Mesh::from_boxes(&[kind.mesh.bounds()]).ok()).flatten();
-        let pose = Transform { turn: kind.turns[0], shift: -(kind.turns[0] * shape.centre) };
-        let (margin, price) = (gap as f32 / 2., typical * HULL_PRICE);
-        let hulls = is_running().then(|| {
-            cover::hulls(boxed.as_ref().unwrap_or(&kind.mesh), &pose, &directions, margin, price)
-        })?;
-        Some(
-            poses[shape.poses.clone()]
-                .iter()
-                .map(|pose| Cover::new(&hulls, &pose.turn, &directions))
-                .collect(),
-        )
+    let directions = Directions::new(is_flat);
+    let of_shape = |shape: &Shape| {
+        let margin = shape.gap().unwrap_or(0.) as f32 / 2.;
+        let pose = shape.centred(shape.turns[0]);
+        let hulls =
+            is_running().then(|| cover::hulls(&shape.mesh, &pose, &directions, margin, price))?;
+        let own = poses[shape.poses.clone()].iter();
+        Some(own.map(|pose| Cover::new(&hulls, &pose.turn, &directions)).collect())
     };
     let covers: Vec<Vec<Cover>> =
-        owners.par_iter().zip(shapes).with_max_len(1).map(of_shape).collect::<Option<_>>()?;
+        shapes.par_iter().with_max_len(1).map(of_shape).collect::<Option<_>>()?;
     Some(Model::Covered(covers.into_iter().flatten().collect(), Box::new(directions)))
 }

@@ -4,6 +4,7 @@
 //! depth is the distance to its nearest face. The faces are kept eight to a vector.
 
 use super::convex::Piece;
+use super::shapes::Escape;
 use crate::geometry::Vec3;
 use parry3d_f64::glamx::{Vec3A, Vec4};
 use std::array::from_fn;
@@ -54,7 +55,7 @@ pub(super) struct Table {
     pairs: Vec<(Boxes, [[u32; 2]; 8])>,
     /// The normals' X, Y and Z, and the offsets.
     faces: Vec<[Eight; 4]>,
-    exact: Vec<(Vec3, f64)>,
+    exact: Vec<Escape>,
 }
 
 impl Table {
@@ -65,10 +66,15 @@ impl Table {
         for (index, (a, b)) in pairs.enumerate() {
             let reach = |normal: Vec3| a.support(normal) + b.support(-normal) + gap;
             let start = table.exact.len();
-            table
-                .exact
-                .extend(normals(a, b, gap, flat).into_iter().map(|normal| (normal, reach(normal))));
-            table.exact.resize(table.exact.len().next_multiple_of(8), (Vec3::ZERO, 1e30));
+            table.exact.extend(
+                normals(a, b, gap, flat)
+                    .into_iter()
+                    .map(|normal| Escape { normal, reach: reach(normal) }),
+            );
+            table.exact.resize(
+                table.exact.len().next_multiple_of(8),
+                Escape { normal: Vec3::ZERO, reach: 1e30 },
+            );
             let [mut low, mut high] =
                 [-1., 1.].map(|sign| Vec3::from(Vec3::AXES.map(|axis| sign * reach(sign * axis))));
             if flat {
@@ -79,8 +85,8 @@ impl Table {
             boxes.set(index % 8, low.as_vec3a(), high.as_vec3a());
             ranges[index % 8] = [start, table.exact.len()].map(|end| end as u32 / 8);
         }
-        let lanes = |faces: &[(Vec3, f64)]| {
-            from_fn(|part| from_fn(|i| faces[i].0.extend(faces[i].1)[part] as f32))
+        let lanes = |faces: &[Escape]| {
+            from_fn(|part| from_fn(|i| faces[i].normal.extend(faces[i].reach)[part] as f32))
         };
         table.faces = table.exact.chunks(8).map(lanes).collect();
         table
@@ -92,7 +98,7 @@ impl Table {
         &self,
         offset: Vec3A,
         skin: f32,
-        mut found: impl FnMut(f32, (Vec3, f64)),
+        mut found: impl FnMut(f32, Escape),
     ) -> u64 {
         let mut work = 20 + 4 * self.pairs.len() as u64;
         for (boxes, ranges) in &self.pairs {
@@ -116,7 +122,7 @@ impl Table {
                         if FACES {
                             self.exact[groups[lane] as usize * 8 + lane]
                         } else {
-                            (Vec3::ZERO, 0.)
+                            Escape::default()
                         },
                     );
                 }

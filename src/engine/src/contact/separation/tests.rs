@@ -1,12 +1,12 @@
 use super::cover::{Directions, hulls};
-use super::layout::{Item, Layout};
-use super::shapes::Shapes;
+use super::layout::Layout;
+use super::shapes::{Escape, Item, Shapes};
 use crate::geometry::Vec3;
-use crate::grid::Catalog;
-use crate::testing::{boxes, random_mesh, ring};
+use crate::testing::{Fixture, boxes, random_mesh, ring};
 use crate::verify::Verifier;
 use crate::*;
 use fastrand::Rng;
+use std::sync::Arc;
 
 #[test]
 fn the_hulls_hold_the_whole_solid() {
@@ -51,9 +51,10 @@ fn depths_agree_with_the_verifier() {
         if !is_exact {
             job.parts[0].mesh = Mesh::new(hook.vertices(), &hook.triangles()[1..]).unwrap().into();
         }
-        let shapes =
-            Shapes::new(&job, &Catalog::new(&job, 2, Vec::new()).unwrap(), &mut 0, || true)
-                .unwrap();
+        let fixture = Fixture::new(&job);
+        let copies = [0, 1].map(|part| Placement::new(part, Transform::IDENTITY));
+        let shapes = Shapes::new(&fixture.problem(), &job.container(0), &copies, &mut 0, || true);
+        let shapes = Arc::new(shapes.unwrap());
         assert_eq!(shapes.is_exact(), is_exact);
         let (verifier, random, mut counts) = (Verifier::new(&job), &mut Rng::with_seed(2), [0; 2]);
         for _ in 0..400 {
@@ -61,9 +62,9 @@ fn depths_agree_with_the_verifier() {
                 pose: random.usize(poses),
                 at: Vec3::from([(); 3].map(|()| 40. + random.f64() * 12.)),
             });
-            let (layout, mut deepest) = (Layout::new(&shapes, items.into()), 0_f32);
-            layout.visit_near((1, items[1].pose, items[1].at.as_vec3a()), 0., |_, pair| {
-                shapes.depths::<true>(pair, 0., |depth, (normal, reach)| {
+            let (layout, mut deepest) = (Layout::new(shapes.clone(), items.into(), 0), 0_f32);
+            layout.visit_near(layout.as_it_lies(1), 0., |_, pair| {
+                shapes.depths::<true>(pair, 0., |depth, Escape { normal, reach }| {
                     assert!(
                         (reach - normal.dot(items[1].at - items[0].at) - f64::from(depth)).abs()
                             < 1e-4
@@ -72,9 +73,7 @@ fn depths_agree_with_the_verifier() {
                 });
                 true
             });
-            let copies = [0, 1].map(|part| {
-                Placement::new(part, shapes.transform(items[part].pose, items[part].at))
-            });
+            let copies = [0, 1].map(|part| Placement::new(part, shapes.transform(&items[part])));
             let is_valid = verifier.check(&job, &Build::new(copies.into())).is_ok();
             assert!(if deepest == 0. {
                 is_valid

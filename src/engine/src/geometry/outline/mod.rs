@@ -14,9 +14,7 @@ mod tests;
 
 pub use curve::Curve;
 
-use crate::{Bounds, Mesh, Part, Transform};
-use parry3d_f64::glamx::DVec2 as Vec2;
-use std::sync::Arc;
+use super::{Bounds, Mesh, Vec2};
 
 /// A prism has only so many holes, and the smaller ones filled: the time to triangulate it grows
 /// with the square of their number.
@@ -85,9 +83,9 @@ impl Outline {
         Bounds::around(ring.iter().map(|point| [point.x, point.y, 0.]))
     }
 
-    /// A part for [`crate::Mode::Sheet`], whose mesh is a prism that encloses this shape.
-    pub fn to_part(&self, name: impl Into<String>, thickness: f64) -> Result<Part, OutlineError> {
-        // Meshes are in single precision, which is finest near the origin.
+    /// The same shape with the corner of its box at the origin, and a prism that encloses that.
+    /// Meshes are in single precision, which is finest there.
+    pub(crate) fn prism_at_origin(&self, thickness: f64) -> Result<(Self, Mesh), OutlineError> {
         let [x, y, _] = self.bounds().min;
         let moved = |curve: &Curve| curve.mapped([[1., 0., -x], [0., 1., -y]]);
         let loops = self.loops.iter().map(|curves| curves.iter().map(moved).collect());
@@ -99,10 +97,7 @@ impl Outline {
         let is_whole = |mesh: &Mesh| (mesh.volume() / thickness / expected - 1.).abs() < 1e-3;
         let mesh = Mesh::prism(&rings, thickness).ok().filter(is_whole);
         let mesh = mesh.ok_or(OutlineError::Tangled { point: self.loops[0][0].ends()[0] })?;
-        let mut part = Part::new(name, mesh);
-        part.frame = Transform::translation([x, y, 0.]);
-        part.outline = Some(Arc::new(local));
-        Ok(part)
+        Ok((local, mesh))
     }
 
     fn rings(&self) -> Vec<Vec<Vec2>> {

@@ -32,6 +32,22 @@ impl Block {
         Self { min, max: std::array::from_fn(|axis| self.max[axis].max(other.max[axis])) }
     }
 
+    /// The cells that are in both, if there are any.
+    pub fn shared_with(&self, other: &Self) -> Option<Self> {
+        let min = std::array::from_fn(|axis| self.min[axis].max(other.min[axis]));
+        let max = std::array::from_fn(|axis| self.max[axis].min(other.max[axis]));
+        Self { min, max }.if_not_empty()
+    }
+
+    pub fn if_not_empty(self) -> Option<Self> {
+        (0..3).all(|axis| self.min[axis] < self.max[axis]).then_some(self)
+    }
+
+    /// The block of this size whose first cell is `at`.
+    pub fn at(at: [usize; 3], size: [usize; 3]) -> Self {
+        Self { min: [0; 3], max: size.map(|n| n as u32) }.shifted(at.map(|n| n as u32))
+    }
+
     pub fn grown(&self, by: u32) -> Self {
         Self { min: self.min.map(|n| n.saturating_sub(by)), max: self.max.map(|n| n + by) }
     }
@@ -149,6 +165,11 @@ impl Voxels {
             }
         });
         found
+    }
+
+    /// Clears the cells that `other`, of the same size, has set.
+    pub fn remove(&mut self, other: &Self) {
+        self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word &= !other);
     }
 
     /// Keeps the cells that also have a set cell `layers` below them.

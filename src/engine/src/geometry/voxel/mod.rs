@@ -67,7 +67,7 @@ impl Cover {
         if clearance <= 0. {
             // Sheets with nothing behind them could cross where four cells meet, so an open mesh
             // also takes the cells that it only touches.
-            let slack = if mesh.is_closed() { slack } else { -slack };
+            let slack = if mesh.is_sound() { slack } else { -slack };
             let bare = raster::solid(mesh, pose, lattice, slack);
             return Self { grown: bare.clone(), bare };
         }

@@ -1,8 +1,7 @@
 //! Invariant: the boxes of a `Polyhedron` are disjoint, and their union is exactly its voxels.
 
-use super::{Block, Cover, Lattice, Voxels};
-use crate::geometry::{Bounds, Mat3, Mesh, Transform, Vec3};
-use crate::{PackError, limits};
+use super::{Block, Lattice, Voxels};
+use crate::geometry::{Bounds, Mat3, Vec3};
 
 /// An orthogonal polyhedron: a union of boxes on a grid, which stands for a part in the search.
 #[derive(Clone, Debug)]
@@ -12,18 +11,6 @@ pub struct Polyhedron {
 }
 
 impl Polyhedron {
-    /// The cells of edge `cell` that the solid comes closer to than `clearance`, merged into boxes.
-    pub fn cover(mesh: &Mesh, cell: f64, clearance: f64) -> Result<Self, PackError> {
-        PackError::check_positive("the cell size", cell)?;
-        PackError::check_not_negative("the clearance", clearance)?;
-        let (bounds, slack) = (mesh.bounds(), limits::slack(mesh.bounds().extent().length()));
-        let (low, high) = (bounds.low() - clearance, bounds.high() + clearance);
-        let lattice = Lattice::reaching(low, high, cell, slack, false);
-        limits::check_cells(lattice.cell_count() / limits::PART_CELLS, cell)?;
-        let cover = Cover::new(mesh, &Transform::IDENTITY, &lattice, clearance, slack);
-        Ok(Self::merge(&cover.grown, lattice))
-    }
-
     /// The boxes, in the mesh's coordinates.
     pub fn boxes(&self) -> impl Iterator<Item = Bounds> {
         let Lattice { origin, cell, .. } = self.lattice;

@@ -14,14 +14,14 @@ pub(super) fn solid(mesh: &Mesh, pose: &Transform, lattice: &Lattice, slack: f64
         reach: Vec::new(),
     };
     let mut crossings = Vec::new();
-    for face in mesh.closed_faces() {
+    for (index, face) in (0..).zip(mesh.all_faces()) {
         let [a, b, c] = pose.face(face);
         let cells = |corner: Vec3| (corner - lattice.origin) / lattice.cell;
         let mut face = [cells(a), cells(b), cells(c)];
         let normal = (face[1] - face[0]).cross(face[2] - face[0]);
         if lattice.flat {
             face.iter_mut().for_each(|corner| corner.y = 0.5);
-        } else {
+        } else if mesh.bounds_solid(index) {
             add_crossings(face, normal.x, lattice.size, &mut crossings);
         }
         raster.add_face(face, normal);

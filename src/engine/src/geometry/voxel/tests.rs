@@ -40,7 +40,7 @@ fn winding(mesh: &Mesh, point: Vec3) -> f64 {
         let [a, b, c] = face.map(|corner| (corner - point).normalize());
         a.dot(b.cross(c)).atan2(1. + a.dot(b) + b.dot(c) + c.dot(a))
     };
-    mesh.closed_faces().map(angle).sum::<f64>() / std::f64::consts::TAU
+    mesh.boundary().map(|(face, weight)| weight * angle(face)).sum::<f64>() / std::f64::consts::TAU
 }
 
 proptest! {

@@ -6,7 +6,7 @@
 mod avx2;
 mod portable;
 
-use crate::Kernel;
+use crate::problem::Kernel;
 
 pub(crate) const LANES: usize = 8;
 /// The lengths of run that a space keeps a plane for.

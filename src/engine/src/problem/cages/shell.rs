@@ -66,7 +66,7 @@ impl Shell {
             }
         }
         boxes.extend(self.label(size, &bars[1], label, number));
-        Mesh::from_boxes(&boxes).expect("a cage has bars")
+        Mesh::from_many_boxes(&boxes).expect("a cage has bars")
     }
 
     /// Where each bar starts and ends, evenly spaced from wall to wall.

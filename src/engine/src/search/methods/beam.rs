@@ -1,227 +1,220 @@
 //! A beam search over the greedy pass: the order stays, and each part may take any of its poses.
 //!
-//! All the states of a step hold the same parts, so one number can rank them. It is an energy:
-//! weight pulls each part down, and whatever is near a part attracts it.
+//! All the states of a step have been offered the same parts, so one number can rank them. It is
+//! an energy: weight pulls each part down, and whatever is near a part attracts it.
 
-use crate::Reason;
-use crate::grid::Prepared;
-use crate::grid::{Bin, GridPlacement, ScoreWeights};
-use crate::search::Clock;
-use crate::search::items::{Gene, Items};
-use crate::search::plan::{Decoder, Plan};
+use super::anew::{self, Task};
+use crate::grid::{Floors, GridLayout, GridPlacement, GridProblem, ScoreWeights};
+use crate::random::below;
+use crate::search::clock::Clock;
+use crate::search::items::{Items, parts_of, roughly_largest_first};
+use crate::search::method::{Claim, Method};
 use crate::search::pool::Pool;
+use crate::search::state::Search;
 use rayon::prelude::*;
 use std::sync::Arc;
 
-const WIDEST: usize = 4000;
-/// A part's share of the time is its bulk to this power: small parts matter less.
-const TAPER: f64 = 0.7;
-/// How much of the measured cost of a state is remembered from one step to the next.
-const MEMORY: f64 = 0.9;
 /// About what it takes to load a state.
 const LOAD_WORK: u64 = 60_000;
+/// What later beams draw from.
+const OVERSHOOTS: [f64; 2] = [3., 12.];
+const ATTRACTIONS: [f64; 3] = [0.3, 0.7, 1.5];
 
-/// A partial build, as its last spot and the build before it.
-struct Trail {
-    spot: GridPlacement,
-    before: Option<Arc<Trail>>,
+#[derive(Default)]
+pub(in crate::search) struct Beam {
+    has_run: bool,
 }
 
-impl Drop for Trail {
-    /// Without recursion, which a long trail would overflow.
+impl<'a> Method<'a> for Beam {
+    fn name(&self) -> &'static str {
+        "beam"
+    }
+
+    fn claim(&self, search: &Search<'a>) -> Claim {
+        if search.plan_is_mature {
+            Claim::Nothing
+        } else {
+            Claim::Slice { from: search.plan_reach() }
+        }
+    }
+
+    fn run(&mut self, search: &mut Search<'a>, until: f64) {
+        let grid = search.grid;
+        let reach = search.plan.last_reach(grid);
+        let random = &mut search.random;
+        let overshoot = OVERSHOOTS[below(OVERSHOOTS.len(), random)];
+        let mut weights = ScoreWeights {
+            goal: reach * grid.tuning.beam.first_goal,
+            overshoot,
+            attraction: grid.tuning.beam.first_attraction,
+        };
+        let mut blur = 0.;
+        if std::mem::replace(&mut self.has_run, true) {
+            weights.goal = reach * (0.99 - 0.06 * random.f64());
+            weights.attraction = ATTRACTIONS[below(ATTRACTIONS.len(), random)];
+            blur = if random.bool() { 0. } else { random.f64() };
+        }
+        let order = roughly_largest_first(grid, &Items::of(grid.problem).placeable, blur, random);
+        let plan = anew::pack(search, order, until, |task, clock| {
+            let goal = if task.is_last { weights.goal.min(task.ceiling) } else { task.ceiling };
+            BuildBeam {
+                grid,
+                task,
+                weights: ScoreWeights { goal, ..weights },
+                layouts: Pool::default(),
+            }
+            .run(clock)
+        });
+        plan.map(|plan| search.adopt(plan));
+    }
+}
+
+/// A partial build, as its last copy and the build before it.
+struct Link {
+    copy: GridPlacement,
+    before: Option<Arc<Link>>,
+}
+
+impl Drop for Link {
+    /// Without recursion, which a long chain would overflow.
     fn drop(&mut self) {
         let mut before = self.before.take();
-        while let Some(mut trail) = before.and_then(Arc::into_inner) {
-            before = trail.before.take();
+        while let Some(mut link) = before.and_then(Arc::into_inner) {
+            before = link.before.take();
         }
     }
 }
 
 #[derive(Clone, Default)]
 struct State {
-    trail: Option<Arc<Trail>>,
+    last: Option<Arc<Link>>,
     energy: f64,
     top: f64,
-    /// For each pose of the part in hand, a layer below which it has no room.
-    floors: Arc<[usize]>,
+    /// For the part in hand.
+    floors: Floors,
+    /// Whether it had no room for that part.
+    is_full: bool,
 }
 
 impl State {
-    fn spots(&self) -> Vec<GridPlacement> {
-        let trails = std::iter::successors(self.trail.as_deref(), |trail| trail.before.as_deref());
-        let mut spots: Vec<GridPlacement> = trails.map(|trail| trail.spot).collect();
-        spots.reverse();
-        spots
+    fn copies(&self) -> Vec<GridPlacement> {
+        let links = std::iter::successors(self.last.as_deref(), |link| link.before.as_deref());
+        let mut copies: Vec<GridPlacement> = links.map(|link| link.copy).collect();
+        copies.reverse();
+        copies
     }
 }
 
-pub(crate) struct Beam<'a> {
-    prepared: &'a Prepared<'a>,
-    items: &'a Items,
-    /// For the first build, and for the others.
-    bins: [Pool<Bin<'a>>; 2],
+/// What a state has lately cost, as a share of the budget.
+#[derive(Default)]
+struct Cost {
+    spent: f64,
+    states: f64,
 }
 
-impl<'a> Beam<'a> {
-    /// `None` if there are sets, which cannot be placed one part at a time.
-    pub fn new(prepared: &'a Prepared<'a>, items: &'a Items) -> Option<Self> {
-        let has_sets = items.units.iter().any(|unit| unit.set.is_some());
-        (!has_sets).then(|| Self { prepared, items, bins: Default::default() })
-    }
+struct BuildBeam<'a, 't> {
+    grid: &'a GridProblem<'a>,
+    task: &'t Task,
+    weights: ScoreWeights,
+    layouts: Pool<GridLayout<'a>>,
+}
 
-    /// Packs `order` as widely as it can while the clock's use stays below `until`.
-    /// `builds` is how many are expected. `None` if the clock stops it.
-    pub fn run(
-        &self,
-        order: Vec<Gene>,
-        taste: &ScoreWeights,
-        builds: usize,
-        until: f64,
-        clock: &mut Clock,
-    ) -> Option<Plan> {
-        let mut pending: Vec<usize> = (0..order.len()).collect();
-        let (mut filled, job) = (Vec::<Vec<GridPlacement>>::new(), self.prepared.job);
-        while !pending.is_empty() && Some(filled.len()) != job.max_builds {
-            let share = (until - clock.used()) / builds.saturating_sub(filled.len()).max(1) as f64;
-            let steps: Vec<(usize, usize)> = pending
-                .iter()
-                .map(|&step| (step, self.items.units[order[step].unit].parts[0]))
-                .collect();
-            let is_last = filled.len() + 1 >= builds;
-            let taste =
-                ScoreWeights { goal: if is_last { taste.goal } else { f64::INFINITY }, ..*taste };
-            let spots = self.fill(filled.len(), &steps, &taste, clock.used() + share, clock)?;
-            if spots.is_empty() && (!filled.is_empty() || job.pins.is_empty()) {
-                break;
-            }
-            pending.retain(|step| spots.binary_search_by_key(step, |spot| spot.step).is_err());
-            filled.push(spots);
-        }
-        let reason = (Some(filled.len()) == job.max_builds).then_some(Reason::NoRoom);
-        Some(Decoder::conclude((self.prepared, self.items), order, filled, &pending, reason))
-    }
-
-    fn fill(
-        &self,
-        build: usize,
-        steps: &[(usize, usize)],
-        taste: &ScoreWeights,
-        until: f64,
-        clock: &mut Clock,
-    ) -> Option<Vec<GridPlacement>> {
-        let prepared = self.prepared;
-        let bulk = |part: usize| prepared.poses_of(part).first().map_or(0., |pose| pose.bulk);
-        let weights: Vec<f64> =
-            steps.iter().map(|&(_, part)| bulk(part).powf(TAPER) + 1e-300).collect();
-        let mut weight_left: f64 = weights.iter().sum();
-        let (mut states, mut kind) = (vec![State::default()], None);
-        let (mut spent, mut expanded, mut is_full) = (0., 0., false);
-        for (index, &(step, part)) in steps.iter().enumerate() {
+impl<'a> BuildBeam<'a, '_> {
+    /// As widely as the task's time allows. `None` if the clock stops it.
+    fn run(&self, clock: &mut Clock) -> Option<Vec<GridPlacement>> {
+        let tuning = &self.grid.tuning.beam;
+        let parts = &self.task.parts;
+        let shares: Vec<f64> =
+            parts.iter().map(|&part| self.grid.bulk(part).powf(tuning.taper) + 1e-300).collect();
+        let mut shares_left: f64 = shares.iter().sum();
+        let mut states = vec![State::default()];
+        let mut cost = Cost::default();
+        for (index, &part) in parts.iter().enumerate() {
             let began = clock.used();
-            if kind.replace(prepared.catalog.kind_of[part]) != kind {
-                let floors = self.shared_floors(build, &states, part, clock);
+            shares_left -= shares[index];
+            if index == 0
+                || self.grid.problem.kind_of[parts[index - 1]] != self.grid.problem.kind_of[part]
+            {
+                let floors = self.shared_floors(&states, part, clock);
                 states.iter_mut().for_each(|state| state.floors = floors.clone());
-            } else if is_full {
-                weight_left -= weights[index];
+            } else if states.iter().all(|state| state.is_full) {
                 continue;
             }
-            let count = states.len();
-            let children = self.expand(build, &states, (step, part), taste, clock)?;
-            is_full = children
-                .iter()
-                .all(|child| child.trail.as_ref().is_none_or(|trail| trail.spot.step != step));
-            (spent, expanded) =
-                (spent * MEMORY + clock.used() - began, expanded * MEMORY + count as f64);
-            weight_left -= weights[index];
-            let share =
-                weights.get(index + 1).map_or(1., |weight| weight / weight_left.max(*weight));
-            let affordable = (until - clock.used()) * share * expanded / spent.max(1e-12);
-            let width = if index + 1 == steps.len() {
-                WIDEST
-            } else {
-                (affordable as usize).clamp(1, WIDEST.min(4 * count + 8))
-            };
+            let children = self.expand(&states, part, clock)?;
+            cost.spent = cost.spent * tuning.memory + clock.used() - began;
+            cost.states = cost.states * tuning.memory + states.len() as f64;
+            let width = shares.get(index + 1).map_or(tuning.widest, |next| {
+                let time = (self.task.until - clock.used()) * next / shares_left.max(*next);
+                let affordable = time * cost.states / cost.spent.max(1e-12);
+                (affordable as usize).clamp(1, tuning.widest.min(4 * states.len() + 8))
+            });
             states = select(children, width);
         }
-        let rank = |state: &&State| {
-            (
-                std::cmp::Reverse(
-                    state.spots().iter().map(|spot| bulk(spot.part)).sum::<f64>().to_bits(),
-                ),
-                state.top.to_bits(),
-                state.energy as i64,
-            )
-        };
-        states.iter().min_by_key(rank).map(State::spots)
+        self.best_of(&states)
     }
 
-    fn with_bin<T>(&self, build: usize, work: impl FnOnce(&mut Bin<'a>) -> T) -> T {
-        let pins = self.prepared.pins_of(build);
-        self.bins[build.min(1)].with(|| Bin::new(self.prepared, pins), work)
+    /// The one that holds most, and then the lowest.
+    fn best_of(&self, states: &[State]) -> Option<Vec<GridPlacement>> {
+        let rank = |state: &&State| {
+            let worths = self.grid.problem.objective.worth_by_class(parts_of(&state.copies()));
+            let worths: Vec<u64> = worths.into_iter().map(f64::to_bits).collect();
+            (std::cmp::Reverse(worths), state.top.to_bits(), state.energy as i64)
+        };
+        states.iter().min_by_key(rank).map(State::copies)
+    }
+
+    fn with_layout<T>(&self, task: impl FnOnce(&mut GridLayout<'a>) -> T) -> (T, u64) {
+        self.layouts
+            .with(|| self.task.layout(self.grid), |layout| (task(layout), layout.take_work()))
     }
 
     /// What the states have in common is scanned once for all of them.
-    fn shared_floors(
-        &self,
-        build: usize,
-        states: &[State],
-        part: usize,
-        clock: &mut Clock,
-    ) -> Arc<[usize]> {
+    fn shared_floors(&self, states: &[State], part: usize, clock: &mut Clock) -> Floors {
         // The states are in the order of their ancestors, so the outermost two share the least.
-        let [mut first, last] = [0, states.len() - 1].map(|index| states[index].spots());
+        let [mut first, last] = [0, states.len() - 1].map(|index| states[index].copies());
         first.truncate(first.iter().zip(&last).take_while(|(a, b)| a == b).count());
-        let (floors, work) = self.with_bin(build, |bin| {
-            bin.load(&first);
-            (bin.floors(part), std::mem::take(&mut bin.work))
+        let (floors, work) = self.with_layout(|layout| {
+            layout.load(&first);
+            layout.floors(part)
         });
         clock.spend(work);
         floors
     }
 
-    fn expand(
-        &self,
-        build: usize,
-        states: &[State],
-        (step, part): (usize, usize),
-        taste: &ScoreWeights,
-        clock: &mut Clock,
-    ) -> Option<Vec<State>> {
-        let prepared = self.prepared;
-        let children = |bin: &mut Bin, state: &State| {
-            bin.load(&state.spots());
-            let (choices, floors) = bin.choices(part, step, &state.floors, taste);
-            bin.work += LOAD_WORK;
-            let child = |(spot, energy): (GridPlacement, f64)| State {
-                trail: Some(Arc::new(Trail { spot, before: state.trail.clone() })),
-                energy: state.energy + energy,
-                top: state.top.max(prepared.top(&spot)),
-                floors: floors.clone(),
-            };
-            let mut children: Vec<State> = choices.into_iter().map(child).collect();
-            if children.is_empty() {
-                // Left out, a part costs as much as it would far above the ceiling.
-                let cells = prepared.poses_of(part).first().map_or(0., |pose| pose.bulk)
-                    / prepared.frame.cell.powi(3);
-                let energy = state.energy + cells * 3. * prepared.frame.size[2] as f64;
-                children.push(State { energy, floors, ..state.clone() });
-            }
-            children
-        };
-        let batch = states.len().div_ceil(2 * rayon::current_num_threads());
+    fn expand(&self, states: &[State], part: usize, clock: &mut Clock) -> Option<Vec<State>> {
         let of_batch = |states: &[State]| {
-            self.with_bin(build, |bin| {
-                let all =
-                    states.iter().map(|state| clock.is_running().then(|| children(bin, state)));
-                let all: Option<Vec<Vec<State>>> = all.collect();
-                let work = std::mem::take(&mut bin.work);
-                Some((all?, work))
+            self.with_layout(|layout| {
+                let running = states.iter().take_while(|_| clock.is_running());
+                running.flat_map(|state| self.children(layout, state, part)).collect()
             })
         };
-        let batches: Vec<(Vec<Vec<State>>, u64)> =
-            states.par_chunks(batch).map(of_batch).collect::<Option<_>>()?;
-        clock.spend(batches.iter().map(|batch| batch.1).sum());
-        Some(batches.into_iter().flat_map(|batch| batch.0).flatten().collect())
+        let batch = states.len().div_ceil(2 * rayon::current_num_threads());
+        let (children, work): (Vec<Vec<State>>, Vec<u64>) =
+            states.par_chunks(batch).map(of_batch).unzip();
+        let is_whole = clock.is_running();
+        clock.spend(work.into_iter().sum());
+        is_whole.then(|| children.concat())
+    }
+
+    fn children(&self, layout: &mut GridLayout, state: &State, part: usize) -> Vec<State> {
+        layout.load(&state.copies());
+        layout.work += LOAD_WORK;
+        let (choices, floors) = layout.choices(part, &state.floors, &self.weights);
+        if choices.is_empty() {
+            // Left out, a part costs as much as it would far above the ceiling.
+            let frame = &self.grid.frame;
+            let energy = state.energy
+                + 3. * self.grid.bulk(part) / frame.cell.powi(3) * frame.size[2] as f64;
+            return vec![State { energy, floors, is_full: true, ..state.clone() }];
+        }
+        let children = choices.into_iter().map(|choice| State {
+            last: Some(Arc::new(Link { copy: choice.copy, before: state.last.clone() })),
+            energy: state.energy + choice.energy,
+            top: state.top.max(self.grid.top(&choice.copy)),
+            floors: floors.clone(),
+            is_full: false,
+        });
+        children.collect()
     }
 }
 

@@ -1,161 +1,188 @@
-//! A genetic algorithm on the order of the parts.
+//! A genetic algorithm on the order of the greedy pass.
 
-use crate::Genetics;
-use crate::grid::Prepared;
-use crate::search::Clock;
-use crate::search::items::{Gene, Items, below};
-use crate::search::plan::{Cost, Decoder, Plan};
+use super::greedy::{Greedy, Trail};
+use crate::problem::{Genetics, Stage};
+use crate::random::below;
+use crate::search::items::{Item, Items, roughly_largest_first, strike_off};
+use crate::search::method::{Claim, Method};
+use crate::search::plan::Plan;
 use crate::search::pool::Pool;
+use crate::search::state::Search;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-/// The share of children that have two parents.
-const CROSSOVER: f64 = 0.5;
+/// Mutations that are tried for a child that differs from its mother.
+const MOST_MUTATIONS: usize = 8;
 
 /// Runs of the algorithm, one after the other. Each starts from new orders and the best so far.
-pub(crate) struct Evolution<'a> {
-    prepared: &'a Prepared<'a>,
-    breeder: Breeder<'a>,
-    decoders: Pool<Decoder<'a>>,
+pub(in crate::search) struct Genetic<'a> {
+    genetics: &'a Genetics,
+    passes: Pool<Greedy<'a>>,
     /// The best first.
-    population: Vec<Plan>,
-    best: Cost,
+    population: Vec<Individual>,
     /// Generations in this run, and since its last gain.
     age: usize,
     stagnant: usize,
 }
 
-impl<'a> Evolution<'a> {
-    pub fn new(
-        prepared: &'a Prepared<'a>,
-        items: &'a Items,
-        first: Plan,
-        genetics: &'a Genetics,
-        seed: u64,
-    ) -> Self {
-        let breeder = Breeder { items, genetics, random: Rng::with_seed(seed) };
-        let (decoders, best) = (Pool::default(), first.cost.clone());
-        Self { prepared, breeder, decoders, population: vec![first], best, age: 0, stagnant: 0 }
+struct Individual {
+    order: Vec<Item>,
+    plan: Plan,
+    trail: Trail,
+}
+
+/// An order that is not placed yet. What it shares with its mother's start is copied from her.
+struct Embryo<'p> {
+    order: Vec<Item>,
+    mother: Option<&'p Individual>,
+}
+
+impl<'a> Method<'a> for Genetic<'a> {
+    fn name(&self) -> &'static str {
+        "genetic"
+    }
+
+    fn claim(&self, search: &Search<'a>) -> Claim {
+        let goes_on = search.clock.budget().is_some() || self.progress() < 1.;
+        if goes_on { Claim::Slice { from: search.plan_reach() } } else { Claim::Nothing }
+    }
+
+    fn run(&mut self, search: &mut Search<'a>, until: f64) {
+        self.breed(search);
+        if search.clock.budget().is_none() {
+            return search.clock.watch.progress(Stage::Searching, self.progress());
+        }
+        while search.clock.is_before(until) {
+            self.breed(search);
+        }
+    }
+}
+
+impl<'a> Genetic<'a> {
+    /// `order` gave the search's plan.
+    pub fn new(search: &Search<'a>, order: Vec<Item>) -> Self {
+        let first = Individual { order, plan: search.plan.clone(), trail: Trail::default() };
+        Self {
+            genetics: &search.options.genetics,
+            passes: Pool::default(),
+            population: vec![first],
+            age: 0,
+            stagnant: 0,
+        }
     }
 
     /// How much of the run is done; 1 when it has ended.
-    pub fn progress(&self) -> f64 {
-        let Genetics { stagnation, generations, .. } = *self.breeder.genetics;
+    fn progress(&self) -> f64 {
+        let Genetics { stagnation, generations, .. } = *self.genetics;
         if self.stagnant >= stagnation { 1. } else { self.age as f64 / (generations + 1) as f64 }
     }
 
-    /// Breeds once, and returns the best plan if it is new.
-    pub fn generation(&mut self, clock: &mut Clock) -> Option<&Plan> {
+    fn breed(&mut self, search: &mut Search<'a>) {
         if self.progress() >= 1. {
             self.population.truncate(1);
-            (self.age, self.stagnant) = (0, 0);
+            self.age = 0;
+            self.stagnant = 0;
         }
-        let orders = if self.age == 0 {
-            self.breeder.founders()
-        } else {
-            self.breeder.children(&self.population)
+        let embryos = if self.age == 0 { self.founders(search) } else { self.children(search) };
+        let Search { grid, ceilings, ref clock, .. } = *search;
+        let grow = |Embryo { order, mother }| {
+            self.passes.with(
+                || Greedy::new(grid, ceilings),
+                |greedy| {
+                    greedy.trail =
+                        mother.map(|it: &Individual| it.trail.clone()).unwrap_or_default();
+                    let plan = greedy.pack(Vec::new(), order.clone(), &mut &*clock);
+                    (
+                        Individual { order, plan, trail: std::mem::take(&mut greedy.trail) },
+                        greedy.take_work(),
+                    )
+                },
+            )
         };
-        let decode = |(order, parent)| {
-            let make = || Decoder::new(self.prepared, self.breeder.items, false);
-            let decode =
-                |decoder: &mut Decoder| decoder.decode(order, parent, &mut || clock.is_running());
-            clock.is_running().then(|| self.decoders.with(make, decode))
-        };
-        let children: Vec<Plan> =
-            orders.into_par_iter().with_max_len(1).filter_map(decode).collect();
-        clock.spend(children.iter().map(|child| child.work).sum());
-        let parents = std::mem::take(&mut self.population);
-        self.population = survivors(children, parents, self.breeder.genetics.population);
+        let running = embryos.into_par_iter().with_max_len(1).filter(|_| clock.is_running());
+        let (children, work): (Vec<Individual>, Vec<u64>) = running.map(grow).unzip();
+        search.clock.spend(work.into_iter().sum());
+        self.select(children);
         self.age += 1;
-        self.stagnant += 1;
-        let fittest = self.population.first().filter(|fittest| fittest.cost < self.best)?;
-        (self.best, self.stagnant) = (fittest.cost.clone(), 0);
-        Some(fittest)
+        self.stagnant =
+            if search.adopt(self.population[0].plan.clone()) { 0 } else { self.stagnant + 1 };
     }
-}
 
-/// The best distinct plans. A child wins a tie, so that the population drifts along plateaus.
-fn survivors(mut children: Vec<Plan>, parents: Vec<Plan>, count: usize) -> Vec<Plan> {
-    children.retain(|child| !child.was_stopped());
-    children.extend(parents);
-    children.sort_by(|a, b| a.cost.compare(&b.cost));
-    children.dedup_by(|a, b| a.cost == b.cost);
-    children.truncate(count);
-    children
-}
+    /// Keeps the best distinct plans. A child wins a tie, so that the population drifts along plateaus.
+    fn select(&mut self, mut children: Vec<Individual>) {
+        children.retain(|child| !child.plan.was_stopped);
+        children.append(&mut self.population);
+        children.sort_by(|a, b| a.plan.compare(&b.plan));
+        children.dedup_by(|a, b| a.plan.compare(&b.plan).is_eq());
+        children.truncate(self.genetics.population);
+        self.population = children;
+    }
 
-struct Breeder<'a> {
-    items: &'a Items,
-    genetics: &'a Genetics,
-    random: Rng,
-}
-
-impl Breeder<'_> {
     /// Largest first, with the sizes blurred by less and more.
-    fn founders<'p>(&mut self) -> Vec<(Vec<Gene>, Option<&'p Plan>)> {
-        let count = self.genetics.population;
-        let founder = |index: usize| {
-            let blur = 2. * (index + 1) as f64 / count as f64;
-            let mut order = self.items.largest_first(|_| 1. + blur * self.random.f64());
-            order.iter_mut().for_each(|gene| self.turn(gene));
-            (order, None)
-        };
-        (0..count).map(founder).collect()
+    fn founders(&self, search: &mut Search) -> Vec<Embryo<'_>> {
+        let parts = Items::of(search.problem).placeable;
+        let mut founders = Vec::new();
+        for number in 1..=self.genetics.population {
+            let blur = 2. * number as f64 / self.genetics.population as f64;
+            let mut order = roughly_largest_first(search.grid, &parts, blur, &mut search.random);
+            order.iter_mut().for_each(|item| self.turn(item, &mut search.random));
+            founders.push(Embryo { order, mother: None });
+        }
+        founders
     }
 
-    fn children<'p>(&mut self, population: &'p [Plan]) -> Vec<(Vec<Gene>, Option<&'p Plan>)> {
-        let count = self.genetics.population;
-        let child = |_| {
-            let mut tournament = || [(); 2].map(|()| below(population.len(), &mut self.random));
-            let [mother, father] = [tournament(), tournament()].map(|[a, b]| &population[a.min(b)]);
-            let mut order = if self.random.f64() < CROSSOVER {
-                self.cross(&mother.order, &father.order)
-            } else {
-                mother.order.clone()
-            };
-            for _ in 0..8 {
-                self.mutate(&mut order);
-                self.items.respect_priorities(&mut order);
-                if order != mother.order {
-                    break;
-                }
+    fn children(&self, search: &mut Search) -> Vec<Embryo<'_>> {
+        (0..self.genetics.population).map(|_| self.child(search)).collect()
+    }
+
+    fn child(&self, search: &mut Search) -> Embryo<'_> {
+        let random = &mut search.random;
+        let mother = self.tournament(random);
+        let father = self.tournament(random);
+        let mut order = match random.f64() < search.problem.tuning.genetic.crossover {
+            true => cross(&mother.order, &father.order, random),
+            false => mother.order.clone(),
+        };
+        for _ in 0..MOST_MUTATIONS {
+            self.mutate(&mut order, random);
+            if order != mother.order {
+                break;
             }
-            (order, Some(mother))
-        };
-        (0..count).map(child).collect()
+        }
+        Embryo { order, mother: Some(mother) }
     }
 
-    /// The mother's start, which need not be placed again, then the rest as the father has it.
-    fn cross(&mut self, mother: &[Gene], father: &[Gene]) -> Vec<Gene> {
-        let start = &mother[..below(mother.len(), &mut self.random)];
-        let mut taken = vec![0_usize; self.items.units.len()];
-        start.iter().for_each(|gene| taken[gene.unit] += 1);
-        let is_new = |gene: &&Gene| {
-            let is_new = taken[gene.unit] == 0;
-            taken[gene.unit] -= usize::from(!is_new);
-            is_new
-        };
-        start.iter().chain(father.iter().filter(is_new)).copied().collect()
+    /// The better of two.
+    fn tournament(&self, random: &mut Rng) -> &Individual {
+        let [a, b] = [(); 2].map(|()| below(self.population.len(), random));
+        &self.population[a.min(b)]
     }
 
     /// Swaps two entries, or moves one; near ones more often than far ones.
-    fn mutate(&mut self, order: &mut [Gene]) {
-        let from = below(order.len(), &mut self.random);
-        let reach = 1 + (self.random.f64().powi(2) * (order.len() - from) as f64) as usize;
-        let stretch = &mut order[from..];
-        let last = reach.min(stretch.len().saturating_sub(1));
-        let Some(stretch) = stretch.get_mut(..=last) else { return };
-        match below(3, &mut self.random) {
-            0 => stretch.swap(0, last),
+    fn mutate(&self, order: &mut [Item], random: &mut Rng) {
+        let from = below(order.len(), random);
+        let reach = 1 + (random.f64().powi(2) * (order.len() - from) as f64) as usize;
+        let end = (from + reach + 1).min(order.len());
+        let stretch = &mut order[from..end];
+        match below(3, random) {
+            0 => stretch.swap(0, stretch.len() - 1),
             1 => stretch.rotate_left(1),
             _ => stretch.rotate_right(1),
         }
-        self.turn(&mut stretch[0]);
+        self.turn(&mut stretch[0], random);
     }
 
-    fn turn(&mut self, gene: &mut Gene) {
+    fn turn(&self, item: &mut Item, random: &mut Rng) {
         if self.genetics.orientation_genes {
-            gene.turn(&mut self.random);
+            item.turn_by_chance(random);
         }
     }
+}
+
+/// The mother's start, which need not be placed again, then the rest as the father has it.
+fn cross(mother: &[Item], father: &[Item], random: &mut Rng) -> Vec<Item> {
+    let start = &mother[..below(mother.len(), random)];
+    let mut rest = father.to_vec();
+    strike_off(&mut rest, start.iter().map(|item| item.part));
+    [start, &rest].concat()
 }

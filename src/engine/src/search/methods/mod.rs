@@ -1,5 +1,36 @@
-//! The methods of search.
+//! The methods of search. A new one needs its own file, and a line in [`all`].
 
+pub(super) mod absorb;
+mod anew;
 pub(super) mod beam;
+pub(super) mod compaction;
 pub(super) mod genetic;
-pub(super) mod ruin_recreate;
+pub(super) mod greedy;
+pub(super) mod incremental_fill;
+pub(super) mod lowering;
+pub(super) mod refine;
+pub(super) mod rows;
+mod ruin_recreate;
+pub(super) mod separation;
+pub(super) mod trim;
+
+use super::method::Method;
+use crate::grid::GridProblem;
+use std::cell::OnceCell;
+
+/// Those of the default strategy, in the order of their first turns. Of those that ask for their
+/// time in one piece, the later goes first. `finer` will hold a grid that one of them makes.
+pub(super) fn all<'a>(
+    finer: &'a OnceCell<GridProblem<'a>>,
+    may_pack_anew: bool,
+) -> Vec<Box<dyn Method<'a> + 'a>> {
+    vec![
+        Box::new(beam::Beam::default()),
+        Box::new(absorb::Absorb::default()),
+        Box::new(lowering::Lowering::default()),
+        Box::new(separation::Separation::default()),
+        Box::new(refine::Refine::new(finer)),
+        Box::new(incremental_fill::IncrementalFill::new(may_pack_anew)),
+        Box::new(compaction::Compact::default()),
+    ]
+}

@@ -1,219 +1,251 @@
 //! One change: a guest part picks a box, the parts in it come out, and all go back in anew.
 
-use super::{Change, Proposal, RuinRecreate};
+use super::{Proposal, RuinRecreate};
 use crate::geometry::voxel::Block;
-use crate::grid::{Berth, Yard};
-use crate::search::items::below;
+use crate::grid::{EVERYWHERE, GridLayout, GridPlacement, Move};
+use crate::random::below;
 use fastrand::Rng;
 
-pub(super) const EVERYWHERE: Block = Block { min: [0; 3], max: [u32::MAX / 2; 3] };
-/// How often the guest is a waiting part.
-const WAITING_GUESTS: f64 = 0.6;
-/// The most berths that are drawn for a waiting guest and for a placed one. The emptiest is its box.
-const MOST_DRAWS: (f64, f64) = (2000., 10.);
-/// The most parts that come out, and how many times the guest's size they may add to it.
-const MOST_OUT: usize = 10;
-const MOST_EXTRA_BULK: f64 = 1.5;
-/// Other waiting parts that are offered the hole.
-const BYSTANDERS: usize = 4;
-/// In typical parts: how far around the hole places are sought, and the noise on a pose's score.
-const REACH: f64 = 0.35;
-const NOISE: f64 = 0.1;
-/// The share of poses that are passed over, which makes trials quicker and more varied.
-const SKIPPED: f64 = 0.25;
-/// Parts go back in by size, each multiplied by up to one more than this.
-const BLUR: f64 = 1.5;
-/// What a part costs at the ceiling, over what it costs waiting.
-const WEIGHT: f64 = 0.25;
-/// The loss, in typical parts left waiting, that is accepted one time in three.
-const HEAT: f64 = 0.01;
-/// The same at the open surface, as the share of its size by which a typical part may rise.
-const SURFACE_HEAT: f64 = 0.02;
-/// In typical parts: how much lower a part may hope to end, and how far a box strays from its host.
-const FALL: f64 = 0.5;
-const STRAY: f64 = 0.5;
+/// A copy, and the box in which room is made for it.
+struct Visit {
+    guest: usize,
+    hole: Block,
+}
 
 impl RuinRecreate<'_> {
-    pub(super) fn anywhere(&self, yard: &mut Yard, copy: usize) -> Option<Proposal> {
-        let berth = yard.best(copy, (&EVERYWHERE, self.ceiling), &self.weights, || 0.)?;
-        Some(Proposal { change: vec![(copy, [None, Some(berth)])], gain: self.sizes[copy] })
+    pub(super) fn insertion(&self, draft: &mut GridLayout, slot: usize) -> Option<Proposal> {
+        let member = &self.members[slot];
+        let after = Some(draft.best_in(member.part, &EVERYWHERE, &self.weights, || 0.)?);
+        Some(Proposal {
+            moves: vec![Move { slot, before: None, after }],
+            gain: member.size * member.stake,
+            is_insertion: true,
+        })
     }
 
-    /// A change that is worth making. The yard ends as it was.
+    /// A change that is worth making. The draft ends as it was.
     pub(super) fn trial(
         &self,
-        yard: &mut Yard,
+        draft: &mut GridLayout,
         waiting: &[usize],
         random: &mut Rng,
     ) -> Option<Proposal> {
-        let (berths, typical) = (self.yard.berths(), self.prepared.frame.typical);
-        let (guest, hole) = if self.focus.is_empty() {
-            self.pick_anywhere(yard, waiting, random)?
+        let tuning = &self.grid.tuning.ruin;
+        let visit = if self.focus.is_empty() {
+            self.visit_anywhere(draft, waiting, random)?
         } else {
-            self.pick_in_focus(random)?
+            self.visit_in_focus(random)?
         };
-        let mut out = self.parts_in(&hole, guest, random);
+        let mut out = self.in_the_way(&visit, random);
         let hole = out
             .iter()
-            .filter_map(|&copy| self.extent(copy, berths[copy]))
-            .fold(hole, |a, b| a.joined(&b));
-        let regions = [Some(hole), self.extent(guest, berths[guest])].into_iter().flatten();
-        let mut regions: Vec<Block> =
-            regions.map(|region| region.grown((typical * REACH) as u32)).collect();
+            .filter_map(|&slot| self.extent_of(slot))
+            .fold(visit.hole, |a, b| a.joined(&b));
+        let reach = (self.grid.frame.typical * tuning.reach) as u32;
+        let mut regions: Vec<Block> = [hole]
+            .into_iter()
+            .chain(self.extent_of(visit.guest))
+            .map(|it| it.grown(reach))
+            .collect();
         if random.bool() {
             regions.sort_by_key(|region| region.min[2]);
         }
-        out.push(guest);
-        out.extend((0..BYSTANDERS).filter_map(|_| waiting.get(below(waiting.len(), random))));
-        out.sort_unstable();
-        out.dedup();
-        let rank = |&copy: &usize| {
-            (self.sizes[copy] * self.urgency[copy] * (1. + BLUR * random.f64()), copy)
-        };
-        let mut order: Vec<(f64, usize)> = out.iter().map(rank).collect();
-        order.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let order: Vec<usize> = order.into_iter().map(|(_, copy)| copy).collect();
-        self.put_back(yard, &order, &regions, random)
+        out.push(visit.guest);
+        out.extend(
+            (0..tuning.bystanders).filter_map(|_| waiting.get(below(waiting.len(), random))),
+        );
+        self.put_back(draft, &self.in_order(out, random), &regions, random)
+    }
+
+    /// Roughly by what it costs to leave each waiting.
+    fn in_order(&self, mut slots: Vec<usize>, random: &mut Rng) -> Vec<usize> {
+        slots.sort_unstable();
+        slots.dedup();
+        let blur = self.grid.tuning.ruin.blur;
+        let mut ranked: Vec<(f64, usize)> = slots
+            .into_iter()
+            .map(|slot| (self.cost_of_waiting(slot) * (1. + blur * random.f64()), slot))
+            .collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked.into_iter().map(|(_, slot)| slot).collect()
     }
 
     /// Takes the copies out, and puts each in turn at its best place in the first region with room.
     fn put_back(
         &self,
-        yard: &mut Yard,
+        draft: &mut GridLayout,
         order: &[usize],
         regions: &[Block],
         random: &mut Rng,
     ) -> Option<Proposal> {
-        let berths = self.yard.berths();
+        let tuning = &self.grid.tuning.ruin;
         // Each is judged among those before it, so that two neighbours' contact counts once.
         let mut costs = vec![0.; order.len()];
-        for (cost, &copy) in costs.iter_mut().zip(order).rev() {
-            yard.set(copy, None);
-            *cost = self.cost(yard, copy, berths[copy]);
+        for (cost, &slot) in costs.iter_mut().zip(order).rev() {
+            let copy = draft.take(slot);
+            *cost = self.cost(draft, slot, copy);
         }
-        let heat = if self.focus.is_empty() {
-            HEAT
-        } else {
-            SURFACE_HEAT * self.prepared.frame.typical * self.per_layer()
-        };
-        let least = heat * (1. - random.f64()).ln();
-        let typical = self.prepared.frame.typical;
-        let noise = typical * NOISE * random.f64();
-        // The most that a copy is expected to gain.
-        let fall = FALL * typical * self.per_layer();
-        let hope =
-            |(&copy, &cost): (&usize, &f64)| berths[copy].map_or(cost, |_| fall * self.sizes[copy]);
-        let (mut gain, mut change) = (0., Change::new());
-        for (turn, &copy) in order.iter().enumerate() {
-            if gain + order.iter().zip(&costs).skip(turn).map(hope).sum::<f64>() < least {
+        let least = self.temperature() * (1. - random.f64()).ln();
+        let noise = self.grid.frame.typical * tuning.noise * random.f64();
+        let mut handicap =
+            || if random.f64() < tuning.skipped { f64::INFINITY } else { noise * random.f64() };
+        let mut gain = 0.;
+        for (turn, &slot) in order.iter().enumerate() {
+            let hope: f64 = order
+                .iter()
+                .zip(&costs)
+                .skip(turn)
+                .map(|(&slot, &cost)| self.hope(slot, cost))
+                .sum();
+            if gain + hope < least {
                 gain = f64::NEG_INFINITY;
-            } else {
-                let berth = regions.iter().find_map(|region| {
-                    yard.best(copy, (region, self.ceiling), &self.weights, || {
-                        if random.f64() < SKIPPED { f64::INFINITY } else { noise * random.f64() }
-                    })
-                });
-                gain += costs[turn] - self.cost(yard, copy, berth);
-                yard.set(copy, berth);
-                if berth.is_none() && !self.focus.is_empty() {
-                    gain = f64::NEG_INFINITY;
-                }
+                break;
             }
-            change.push((copy, [berths[copy], yard.berths()[copy]]));
+            let member = &self.members[slot];
+            let copy = regions.iter().find_map(|region| {
+                draft.best_in(member.part, region, &self.weights, &mut handicap)
+            });
+            gain += costs[turn] - self.cost(draft, slot, copy);
+            match copy {
+                Some(copy) => draft.put(slot, copy),
+                None if member.must_stay || !self.focus.is_empty() => gain = f64::NEG_INFINITY,
+                None => {}
+            }
         }
-        change.retain(|(_, [before, after])| before != after);
-        change.iter().for_each(|&(copy, _)| yard.set(copy, None));
-        change.iter().for_each(|&(copy, [before, _])| yard.set(copy, before));
-        (gain > least && !change.is_empty()).then_some(Proposal { change, gain })
+        let moves = order.iter().map(|&slot| Move {
+            slot,
+            before: self.layout.get(slot),
+            after: draft.get(slot),
+        });
+        let moves: Vec<Move> = moves.filter(|it| it.before != it.after).collect();
+        draft.undo(&moves);
+        (gain > least && !moves.is_empty()).then_some(Proposal { moves, gain, is_insertion: false })
     }
 
-    fn per_layer(&self) -> f64 {
-        WEIGHT * self.prepared.frame.cell / self.ceiling
+    /// The loss that is accepted one time in three.
+    fn temperature(&self) -> f64 {
+        let tuning = &self.grid.tuning.ruin;
+        if self.focus.is_empty() {
+            tuning.temperature
+        } else {
+            tuning.surface_temperature * self.grid.frame.typical * self.cost_of_a_layer()
+        }
     }
 
-    /// In typical parts left waiting. The copy is not in the yard.
-    fn cost(&self, yard: &mut Yard, copy: usize, berth: Option<Berth>) -> f64 {
-        let placed = |berth| self.per_layer() * yard.score(copy, berth, &self.weights);
-        self.sizes[copy] * berth.map_or(self.urgency[copy], placed)
+    /// The most that a copy which now has this cost is expected to gain.
+    fn hope(&self, slot: usize, cost: f64) -> f64 {
+        let fall = self.grid.tuning.ruin.fall * self.grid.frame.typical * self.cost_of_a_layer();
+        self.layout.get(slot).map_or(cost, |_| fall * self.members[slot].size)
+    }
+
+    fn cost_of_a_layer(&self) -> f64 {
+        self.grid.tuning.ruin.weight * self.grid.frame.cell / self.layout.ceiling
+    }
+
+    fn cost_of_waiting(&self, slot: usize) -> f64 {
+        let member = &self.members[slot];
+        member.size * member.stake * member.urgency
+    }
+
+    /// In typical parts left waiting. The copy is not in the draft.
+    fn cost(&self, draft: &mut GridLayout, slot: usize, copy: Option<GridPlacement>) -> f64 {
+        match copy {
+            Some(copy) => {
+                self.members[slot].size * self.cost_of_a_layer() * draft.score(&copy, &self.weights)
+            }
+            None => self.cost_of_waiting(slot),
+        }
     }
 
     /// A guest, mostly a waiting or a large one, and a box for it where it overlaps little.
-    fn pick_anywhere(
+    fn visit_anywhere(
         &self,
-        yard: &mut Yard,
+        draft: &mut GridLayout,
         waiting: &[usize],
         random: &mut Rng,
-    ) -> Option<(usize, Block)> {
-        let guest = if !waiting.is_empty() && random.f64() < WAITING_GUESTS {
+    ) -> Option<Visit> {
+        let tuning = &self.grid.tuning.ruin;
+        let guest = if !waiting.is_empty() && random.f64() < tuning.waiting_guests {
             waiting[below(waiting.len(), random)]
         } else {
-            let picks = [(); 3].map(|()| below(self.parts.len(), random));
-            picks.into_iter().max_by_key(|&copy| self.sizes[copy].to_bits())?
+            let picks = [(); 3].map(|()| below(self.members.len(), random));
+            picks.into_iter().max_by_key(|&slot| self.members[slot].size.to_bits())?
         };
-        let most = if self.yard.berths()[guest].is_none() { MOST_DRAWS.0 } else { MOST_DRAWS.1 };
+        let most = if self.layout.get(guest).is_none() {
+            tuning.waiting_draws
+        } else {
+            tuning.placed_draws
+        };
         let draws = most.powf(0.5 + 0.5 * random.f64()) as usize;
-        let berths = (0..draws).filter_map(|_| self.random_berth(guest, random));
-        Some((guest, self.extent(guest, yard.emptiest(guest, berths))?))
+        let places = (0..draws).filter_map(|_| self.any_place(self.members[guest].part, random));
+        Some(Visit { guest, hole: self.extent(&draft.emptiest(places)?) })
     }
 
     /// A guest from the focus, and a box near another part of it.
-    fn pick_in_focus(&self, random: &mut Rng) -> Option<(usize, Block)> {
+    fn visit_in_focus(&self, random: &mut Rng) -> Option<Visit> {
         let [guest, host] = [(); 2].map(|()| self.focus[below(self.focus.len(), random)]);
-        let (frame, mut hole) =
-            (&self.prepared.frame, self.extent(host, self.yard.berths()[host])?);
-        let by = (frame.typical * STRAY) as u32;
+        let frame = &self.grid.frame;
+        let mut hole = self.extent_of(host)?;
+        let by = (frame.typical * self.grid.tuning.ruin.stray) as u32;
         for axis in (0..3).filter(|&axis| frame.size[axis] > 1) {
             let step = random.u32(0..=2 * by);
             hole.min[axis] = (hole.min[axis] + step).saturating_sub(by);
             hole.max[axis] = (hole.max[axis] + step).saturating_sub(by).max(hole.min[axis] + 1);
         }
-        Some((guest, hole))
+        Some(Visit { guest, hole })
     }
 
-    fn extent(&self, copy: usize, berth: Option<Berth>) -> Option<Block> {
-        let (pose, at) = berth?;
-        let size = self.yard.pose(copy, pose).stencil.voxels.size();
-        Some(Block { min: [0; 3], max: size.map(|n| n as u32) }.shifted(at.map(|n| n as u32)))
+    fn extent(&self, copy: &GridPlacement) -> Block {
+        Block::at(copy.at, self.grid.pose(copy).size())
+    }
+
+    fn extent_of(&self, slot: usize) -> Option<Block> {
+        self.layout.get(slot).map(|copy| self.extent(&copy))
     }
 
     /// A random pose at a random place under the ceiling, free or not.
-    fn random_berth(&self, copy: usize, random: &mut Rng) -> Option<Berth> {
-        let (poses, frame) = (self.prepared.poses_of(self.parts[copy]), &self.prepared.frame);
-        (0..8).find_map(|_| {
+    fn any_place(&self, part: usize, random: &mut Rng) -> Option<GridPlacement> {
+        const MOST_DRAWS: usize = 8;
+        let poses = self.grid.poses_of(part);
+        // A little past the walls, so that the parts against them get their turn.
+        let past = self.grid.frame.typical as usize / 4;
+        (0..MOST_DRAWS).find_map(|_| {
             let pose = below(poses.len(), random);
-            let allowed = poses.get(pose)?.positions_in(&EVERYWHERE, self.ceiling, frame)?;
-            // A little past the walls, so that the parts against them get their turn.
+            let allowed = poses.get(pose)?.positions_in(
+                &EVERYWHERE,
+                self.layout.ceiling,
+                &self.grid.frame,
+            )?;
             let at = [0, 1, 2].map(|axis| {
-                let (range, past) = (allowed.range(axis), frame.typical as usize / 4);
+                let range = allowed.range(axis);
                 range.start
                     + below(range.len() + 2 * past, random)
                         .saturating_sub(past)
                         .min(range.len() - 1)
             });
-            Some((pose, at))
+            Some(GridPlacement { part, pose, at })
         })
     }
 
-    /// The parts that are most in the way of the guest.
-    fn parts_in(&self, hole: &Block, guest: usize, random: &mut Rng) -> Vec<usize> {
-        let share = |(copy, berth): (usize, &Option<Berth>)| {
-            let extent = self.extent(copy, *berth).filter(|_| copy != guest)?;
-            let along = |axis: usize| {
-                extent.max[axis]
-                    .min(hole.max[axis])
-                    .saturating_sub(extent.min[axis].max(hole.min[axis]))
-            };
-            let shared: f64 = (0..3).map(along).map(f64::from).product();
-            (shared > 0.).then(|| (shared / extent.volume().min(hole.volume()), copy))
+    /// The copies that are most in the way of the guest.
+    fn in_the_way(&self, visit: &Visit, random: &mut Rng) -> Vec<usize> {
+        let tuning = &self.grid.tuning.ruin;
+        let share = |slot: usize| {
+            let extent = self.extent_of(slot).filter(|_| slot != visit.guest)?;
+            let shared = extent.shared_with(&visit.hole)?.volume();
+            Some((shared / extent.volume().min(visit.hole.volume()), slot))
         };
-        let mut inside: Vec<(f64, usize)> =
-            self.yard.berths().iter().enumerate().filter_map(share).collect();
+        let mut inside: Vec<(f64, usize)> = (0..self.layout.len()).filter_map(share).collect();
         inside.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut bulk = self.sizes[guest] * (1. + random.f64() * MOST_EXTRA_BULK);
-        let is_needed = |&copy: &usize| {
-            bulk -= self.sizes[copy];
-            bulk + self.sizes[copy] > 0.
-        };
-        inside.into_iter().map(|(_, copy)| copy).take(MOST_OUT).take_while(is_needed).collect()
+        let mut wanted =
+            self.members[visit.guest].size * (1. + random.f64() * tuning.most_extra_bulk);
+        let mut out = Vec::new();
+        for (_, slot) in inside.into_iter().take(tuning.most_out) {
+            if wanted > 0. {
+                out.push(slot);
+                wanted -= self.members[slot].size;
+            }
+        }
+        out
     }
 }

@@ -1,0 +1,108 @@
+//! The one answer to "what is inside this mesh?".
+//!
+//! Invariant: the mesh's triangles, without the omitted and with the added ones, form a closed
+//! surface. A point is inside if that surface winds round it. Volume, layer areas, voxels and the
+//! verifier all start from this.
+//!
+//! Repeated faces count once, seams are closed, patches are turned to face outward, holes are
+//! covered, and an inward shell is a cavity only where there is material around it. What stays in
+//! doubt counts as material, which can cost room but cannot fuse parts.
+
+mod cavities;
+mod holes;
+mod rays;
+mod seams;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod union;
+mod visibility;
+
+use super::mesh::widen;
+use super::topology::{Edges, excess};
+use super::{Bounds, Face, cone_volume};
+use surface::Surface;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Solid {
+    /// Whether the mesh has no holes or seams as it stands.
+    pub is_closed: bool,
+    /// For each of the mesh's triangles. Empty if none is omitted.
+    pub is_omitted: Vec<bool>,
+    /// Covers over holes, and triangles whose corners moved to close a seam.
+    pub added: Vec<Face>,
+    /// Where shells overlap, the parts of faces that lie between inside and outside, with weights.
+    pub boundary: Option<Vec<(Face, f64)>>,
+    pub volume: f64,
+}
+
+impl Solid {
+    /// Also turns round the triangles that face inward.
+    pub fn within(vertices: &[[f32; 3]], triangles: &mut [[u32; 3]], bounds: &Bounds) -> Self {
+        let position = |index: u32| widen(vertices[index as usize]);
+        let mut edges = Edges::of(triangles, vertices.len());
+        edges.wind_alike(triangles, position);
+        let is_closed = edges.iter().all(|edge| excess(edge) == 0);
+        let is_manifold = is_closed && edges.iter().all(|edge| edge.len() == 2);
+        let patches = edges.patches();
+        // Two triangles close only if they are the two sides of one.
+        let is_sound = is_manifold && fewest_faces(&patches.of, patches.count) > 2;
+        if is_sound && patches.count == 1 {
+            let faces = triangles.iter().map(|corners| corners.map(position));
+            let volume: f64 = faces.map(|face| cone_volume(&face, bounds.low())).sum();
+            if volume < 0. {
+                triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
+            }
+            return Self { is_closed, volume: volume.abs(), ..Self::default() };
+        }
+        let mut surface = Surface::new(vertices, triangles, bounds);
+        if !is_sound {
+            seams::mend(&mut surface);
+            edges = Edges::of(&surface.faces, surface.points.len());
+            edges.wind_alike(&mut surface.faces, position);
+        }
+        let shells = holes::close(&mut surface, edges);
+        cavities::orient(&mut surface, &shells.of_faces);
+        let boundary = union::boundary(&surface, &shells);
+        let volume = match &boundary {
+            Some(faces) => union::volume(faces, bounds),
+            None => surface.volume(0..surface.faces.len() as u32),
+        };
+        Self {
+            is_closed,
+            boundary,
+            volume: volume.max(0.),
+            ..Self::differences(&surface, triangles)
+        }
+    }
+
+    /// What the closed surface omits of the triangles, and adds to them.
+    fn differences(surface: &Surface, triangles: &mut [[u32; 3]]) -> Self {
+        let mut is_omitted = vec![true; triangles.len()];
+        let mut added = Vec::new();
+        for (index, (&[a, b, c], source)) in (0..).zip(surface.faces.iter().zip(&surface.sources)) {
+            let own = source.map(|source| source as usize);
+            let is_same = |&own: &usize| triangles[own] == [a, b, c];
+            // To turn one of two faces that lie back to back would double it.
+            let is_reverse =
+                |&own: &usize| triangles[own] == [a, c, b] && !surface.is_repeated[own];
+            match own.filter(|own| is_same(own) || is_reverse(own)) {
+                Some(own) => {
+                    triangles[own] = [a, b, c];
+                    is_omitted[own] = false;
+                }
+                None => added.push(surface.face(index)),
+            }
+        }
+        if !is_omitted.contains(&true) {
+            is_omitted = Vec::new();
+        }
+        Self { is_omitted, added, ..Self::default() }
+    }
+}
+
+fn fewest_faces(patch_of: &[u32], patches: usize) -> usize {
+    let mut counts = vec![0; patches];
+    patch_of.iter().for_each(|&patch| counts[patch as usize] += 1);
+    counts.into_iter().min().unwrap_or(0)
+}

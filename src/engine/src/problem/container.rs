@@ -1,0 +1,167 @@
+//! The room of one build: its walls, its keep-out zones and its pins.
+
+use super::{Bed, Job, Mode, Placement, limits};
+use crate::geometry::planar::{Circle, convex_outline, shadows_overlap};
+use crate::geometry::{Bounds, Face, Mat3, Mesh, Transform, Vec2, Vec3};
+
+/// Places along each axis that are tried for a part among keep-out zones, besides those against a zone.
+const EVEN_PLACES: u32 = 8;
+/// The zones that give places against them.
+const MOST_ZONES: usize = 8;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Container<'a> {
+    /// The box that surfaces must stay in.
+    pub room: Bounds,
+    /// On a round bed, the circle that they must stay in too.
+    pub rim: Option<Circle>,
+    pub keep_out: &'a [Bounds],
+    pub pins: &'a [Placement],
+    mode: Mode,
+}
+
+impl Job {
+    /// The box that surfaces must stay in.
+    pub(crate) fn room(&self) -> Bounds {
+        let [x, y, z] = self.volume.size();
+        let z = if self.mode == Mode::Sheet { f64::INFINITY } else { z };
+        Bounds { min: [self.margin, self.margin, 0.], max: [x - self.margin, y - self.margin, z] }
+    }
+
+    /// The container of a build without pins.
+    pub(crate) fn empty_container(&self) -> Container<'_> {
+        let rim = match self.volume.bed {
+            Bed::Rectangle { .. } => None,
+            Bed::Round { diameter } => Some(Circle {
+                centre: Vec2::splat(diameter / 2.),
+                radius: diameter / 2. - self.margin,
+            }),
+        };
+        let keep_out = &self.volume.keep_out;
+        Container { room: self.room(), rim, keep_out, pins: &[], mode: self.mode }
+    }
+
+    /// The builds with pins come first.
+    pub(crate) fn container(&self, build: usize) -> Container<'_> {
+        Container {
+            pins: self.pinned_builds().nth(build).unwrap_or_default(),
+            ..self.empty_container()
+        }
+    }
+}
+
+impl Container<'_> {
+    /// Where the room ends along the open axis.
+    pub fn roof(&self) -> f64 {
+        self.room.max[self.mode.open_axis()]
+    }
+
+    /// Whether the room's box is all there is to it, pins aside.
+    pub fn is_plain_box(&self) -> bool {
+        self.rim.is_none() && self.keep_out.is_empty()
+    }
+
+    /// Whether a box lies within the walls and out of the zones, to within `slack`.
+    pub fn holds_box(&self, bounds: &Bounds, slack: f64) -> bool {
+        let beyond = (self.room.low() - bounds.low()).max(bounds.high() - self.room.high());
+        let is_within = |rim: Circle| {
+            let [low, high] = [bounds.low(), bounds.high()].map(|end| end.truncate() - rim.centre);
+            low.abs().max(high.abs()).length() <= rim.radius + slack
+        };
+        beyond.max_element() <= slack
+            && self.rim.is_none_or(is_within)
+            && self.keep_out.iter().all(|zone| zone.separation(bounds).max_element() >= -slack)
+    }
+
+    /// A place for a part that is alone, found on its triangles, with its top at `least_top` or
+    /// above. `tolerance` is the verifier's.
+    pub fn seat(
+        &self,
+        mesh: &Mesh,
+        turn: Mat3,
+        least_top: f64,
+        tolerance: f64,
+    ) -> Option<Transform> {
+        let bounds = mesh.bounds_at(&Transform::turned(turn));
+        let play = 0.9 * limits::wall_tolerance(mesh, tolerance);
+        let mut least = self.room.low() - bounds.low();
+        let most = self.room.high() - bounds.high();
+        if (least - most).max_element() > 2. * play || least_top > self.room.max[2] {
+            return None;
+        }
+        least.z = least.z.max(least_top - bounds.max[2]);
+        // What is too long by a rounding error shares that between both walls.
+        let middle = (least + most) / 2.;
+        let shifts = Bounds::between(least.min(middle), most.max(middle));
+        if self.is_plain_box() {
+            return Some(Transform { turn, shift: shifts.low() });
+        }
+        let shadow = mesh.points().map(|point| (turn * point).truncate());
+        let outline = if self.rim.is_some() { convex_outline(shadow) } else { Vec::new() };
+        let is_on_bed = |shift: &Vec3| {
+            let reach =
+                |rim: Circle, corner: Vec2| (corner + shift.truncate()).distance(rim.centre);
+            self.rim.is_none_or(|rim| outline.iter().all(|&it| reach(rim, it) <= rim.radius + play))
+        };
+        let faces = std::cell::LazyCell::new(|| {
+            mesh.all_faces().map(|face| face.map(|corner| turn * corner)).collect::<Vec<Face>>()
+        });
+        let enters = |zone: &Bounds, shift: Vec3| {
+            let zone = Bounds::between(zone.low() + tolerance / 8., zone.high() - tolerance / 8.)
+                .moved(-shift);
+            zone.separation(&bounds).max_element() < 0. && may_enter(&faces, &zone)
+        };
+        let mut places = self.places(&bounds, &shifts, &outline).into_iter().filter(is_on_bed);
+        let shift = places.find(|&shift| !self.keep_out.iter().any(|zone| enters(zone, shift)))?;
+        Some(Transform { turn, shift })
+    }
+
+    /// Among the `shifts`, those worth trying: centred on a round bed, against each zone, and
+    /// evenly spread. The lowest come first.
+    fn places(&self, bounds: &Bounds, shifts: &Bounds, outline: &[Vec2]) -> Vec<Vec3> {
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| self.places_along(axis, bounds, shifts));
+        let centred = self.rim.map(|rim| rim.centre - Circle::around(outline).centre);
+        let mut places = Vec::new();
+        for z in zs {
+            places.extend(centred.map(|shift| shift.extend(z).clamp(shifts.low(), shifts.high())));
+            for &x in &xs {
+                places.extend(ys.iter().map(|&y| Vec3::new(x, y, z)));
+            }
+        }
+        places
+    }
+
+    fn places_along(&self, axis: usize, bounds: &Bounds, shifts: &Bounds) -> Vec<f64> {
+        let range = shifts.min[axis]..=shifts.max[axis];
+        let mut places = vec![shifts.min[axis]];
+        if axis == 2 && self.mode.is_flat() {
+            return places;
+        }
+        for zone in self.keep_out.iter().take(MOST_ZONES) {
+            places.extend([zone.max[axis] - bounds.min[axis], zone.min[axis] - bounds.max[axis]]);
+        }
+        if axis < 2 {
+            let step = shifts.extent()[axis] / f64::from(EVEN_PLACES);
+            places.extend((1..EVEN_PLACES).map(|count| shifts.min[axis] + step * f64::from(count)));
+            places.push(shifts.max[axis]);
+        }
+        places.retain(|place| place.is_finite() && range.contains(place));
+        places.sort_by(f64::total_cmp);
+        places.dedup();
+        places
+    }
+}
+
+/// False if all the faces over or under the zone lie above it, or all below.
+fn may_enter(faces: &[Face], zone: &Bounds) -> bool {
+    let mut reaches_down = false;
+    let mut reaches_up = false;
+    for face in faces.iter().filter(|face| shadows_overlap(face, zone)) {
+        reaches_down |= face.iter().any(|corner| corner.z < zone.max[2]);
+        reaches_up |= face.iter().any(|corner| corner.z > zone.min[2]);
+        if reaches_down && reaches_up {
+            return true;
+        }
+    }
+    false
+}

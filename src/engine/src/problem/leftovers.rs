@@ -1,0 +1,145 @@
+//! Says why a part is left over, and what would place it. Each cure is tried before it is named.
+
+use super::{HeatCaps, Job, Mode, OrientationRule, Part, Reason, Unplaced, limits};
+use crate::geometry::{Rotations, Side};
+
+/// A part this many times too long may have been read in the wrong unit.
+const WRONG_UNIT: f64 = 3.;
+
+impl Unplaced {
+    /// The reason, with the part's size and the flag or the column that would place it.
+    pub fn explain(&self, job: &Job) -> String {
+        let Some(part) = job.parts.get(self.part) else { return self.reason.to_string() };
+        let size = size_of(job, part);
+        match &self.reason {
+            Reason::TooLarge => format!("at {size}, it {}", too_large(job, part)),
+            Reason::OverDensityCap => format!("at {size}, it {}", too_dense(job, part)),
+            Reason::NoRoom => format!("no room is left for its {size}; {}", more_builds(job)),
+            Reason::SetDoesNotFit(set) => set_does_not_fit(job, set, &size),
+            Reason::Stopped => self.reason.to_string(),
+        }
+    }
+}
+
+fn size_of(job: &Job, part: &Part) -> String {
+    let sides = part.mesh.bounds_at(&part.start.unwrap_or(part.frame)).size();
+    let sides = &sides[..if job.mode == Mode::Sheet { 2 } else { 3 }];
+    format!("{} mm", sides.iter().map(|side| rounded(*side)).collect::<Vec<_>>().join(" × "))
+}
+
+fn rounded(length: f64) -> String {
+    let text = if length < 1. { format!("{length:.4}") } else { format!("{length:.2}") };
+    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+/// Whether an empty build takes the part, caps aside.
+fn fits(job: &Job, part: &Part) -> bool {
+    let container = job.empty_container();
+    let tolerance = limits::tolerance(job.smallest_diagonal());
+    let turns = OrientationRule::of(job, part).candidates().unwrap_or_default();
+    turns.into_iter().any(|turn| container.seat(&part.mesh, turn, 0., tolerance).is_some())
+}
+
+fn too_large(job: &Job, part: &Part) -> String {
+    // The other parts do not matter, and there may be many.
+    let mut alone = Job::new(vec![part.clone()], job.volume.clone());
+    alone.mode = job.mode;
+    alone.margin = job.margin;
+    alone.rotations = job.rotations.clone();
+    let room = if job.mode == Mode::Sheet { "the stock" } else { "the volume" };
+    if let Some(cure) = other_orientation(&alone, part) {
+        return format!("does not fit {room} in any allowed orientation; {cure} would place it");
+    }
+    if job.margin > 0. && fits(&Job { margin: 0., ..alone.clone() }, part) {
+        return format!("does not fit {room} inside its margin; `--margin 0` would place it");
+    }
+    alone.volume.keep_out.clear();
+    if !job.volume.keep_out.is_empty() && fits(&alone, part) {
+        let volume = &job.volume;
+        return format!("does not fit beside the keep-out zones; `--volume {volume}` has none");
+    }
+    let longest = part.mesh.bounds().extent().max_element();
+    let sides = job.room().size().into_iter().filter(|side| side.is_finite());
+    let units = match longest > WRONG_UNIT * sides.fold(0., f64::max) {
+        true => "check its units (`--units`), or ",
+        false => "",
+    };
+    let larger = match job.mode {
+        Mode::Sheet => "a larger `--sheet` or `--strip`",
+        _ => "a larger `--volume` or `--printer`",
+    };
+    format!("does not fit {room} in any orientation; {units}use {larger}")
+}
+
+/// The least change of its rules of orientation that lets the part in.
+fn other_orientation(job: &Job, part: &Part) -> Option<String> {
+    let widest = if job.mode.is_flat() { Rotations::Z } else { Rotations::All };
+    let with_set = |set: &Rotations| Part { rotations: Some(set.clone()), ..part.clone() };
+    let sets = [widest, Rotations::Free];
+    if let Some(set) = sets.iter().find(|set| fits(job, &with_set(set))) {
+        return Some(match part.rotations {
+            Some(_) => format!("`{set}` in its `rotations` column"),
+            None => format!("`--rotations {set}`"),
+        });
+    }
+    if job.mode == Mode::Sheet || job.mode == Mode::Stack && part.up.is_none() {
+        return None;
+    }
+    for set in &sets {
+        let fits_with = |side: &Side| fits(job, &Part { up: Some(*side), ..with_set(set) });
+        if let Some(side) = Side::ALL.into_iter().find(fits_with) {
+            return Some(format!("`{side}` in its `up` column, with the rotations `{set}`,"));
+        }
+    }
+    None
+}
+
+fn too_dense(job: &Job, part: &Part) -> String {
+    let cap = job.max_density.unwrap_or(1.) * 100.;
+    let needed = cap * HeatCaps::of(job).least_height(part.mesh.volume()) / job.room().max[2];
+    if needed <= cap {
+        return format!(
+            "is over the cap of {} % with what it holds; raise `--max-density`",
+            rounded(cap)
+        );
+    }
+    format!(
+        "alone fills {needed:.1} % of the volume, over the cap of {} %; \
+         `--max-density {}` would place it",
+        rounded(cap),
+        ((needed * 10.).floor() + 1.) / 10.
+    )
+}
+
+fn more_builds(job: &Job) -> String {
+    let flag = if job.mode == Mode::Sheet { "--max-sheets" } else { "--max-builds" };
+    let cap = match (job.max_density, job.max_layer_area) {
+        (Some(_), _) => " or `--max-density`",
+        (_, Some(_)) => " or `--max-layer-area`",
+        _ => "",
+    };
+    match job.max_builds {
+        Some(most) => format!("raise `{flag}` above {most}{cap}"),
+        None => "use a larger volume".into(),
+    }
+}
+
+fn set_does_not_fit(job: &Job, set: &str, size: &str) -> String {
+    let members = || job.parts.iter().filter(|part| part.set.as_deref() == Some(set));
+    if let Some(large) = members().find(|part| !fits(job, part)) {
+        let size = size_of(job, large);
+        return format!(
+            "its set `{set}` holds {}, which at {size} {}",
+            large.name,
+            too_large(job, large)
+        );
+    }
+    let volume: f64 = members().map(|part| part.mesh.volume() * part.quantity as f64).sum();
+    let cure = match HeatCaps::of(job).least_height(volume) > job.room().max[2] {
+        true => "raise `--max-density`",
+        false => "give the search more `--time`",
+    };
+    format!(
+        "its set `{set}` does not fit into one build (this part is {size}); divide the set, or {cure}"
+    )
+}

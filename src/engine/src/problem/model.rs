@@ -1,0 +1,299 @@
+//! A job as the search sees it. Nothing here changes during a search.
+//!
+//! Parts that the search cannot tell apart are one kind, and share their poses.
+
+use super::cages::Cages;
+use super::sets::Sets;
+use super::{
+    HeatCaps, Job, Load, Mode, Objective, OrientationRule, PackError, Part, Placement, Reason,
+    Removal, SectionProfile, limits,
+};
+use crate::geometry::{Mat3, Mesh, Transform, Vec3};
+use crate::tuning::Tuning;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub(crate) struct Kind {
+    pub mesh: Arc<Mesh>,
+    /// The first part of this kind.
+    pub part: usize,
+    /// From the mesh's axes to the build's.
+    pub turns: Vec<Mat3>,
+    /// The share of the gap that this kind keeps around itself.
+    pub clearance: f64,
+    /// Copies that the search has to place.
+    pub copies: usize,
+    /// Of the bounding box in the first orientation, with the clearance.
+    pub extent: Vec3,
+    /// Why an empty build does not take it, if it does not.
+    pub misfit: Option<Reason>,
+}
+
+impl Kind {
+    pub fn is_in_use(&self) -> bool {
+        self.copies > 0 && self.misfit.is_none()
+    }
+}
+
+/// A kind, and the direction in its mesh that points up.
+type Stance = (usize, [u64; 3]);
+
+pub(crate) struct Problem<'a> {
+    /// With a plain box for each generated cage, and without what the cages hold.
+    pub job: &'a Job,
+    cages: &'a Cages,
+    pub tuning: &'a Tuning,
+    pub objective: Objective,
+    pub caps: HeatCaps,
+    pub sets: Sets,
+    pub kinds: Vec<Kind>,
+    pub kind_of: Vec<usize>,
+    /// For each part, the copies that are not pinned.
+    pub loose: Vec<usize>,
+    /// Half the most usual gap.
+    pub clearance: f64,
+    pub slack: f64,
+    pub tolerance: f64,
+    /// For each build with pins, the order in which they come apart.
+    pub pinned_removal: Vec<Vec<Removal>>,
+    /// No single build of all that fits can reach less far along the open axis.
+    pub least_reach: f64,
+    sections: Mutex<FxHashMap<Stance, Arc<SectionProfile>>>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        cages: &'a Cages,
+        tuning: &'a Tuning,
+        pinned_removal: Vec<Vec<Removal>>,
+    ) -> Result<Self, PackError> {
+        let job = &cages.outer;
+        let counts = job.parts.iter().zip(job.pinned_counts());
+        let loose: Vec<usize> = counts.map(|(part, pinned)| part.quantity - pinned).collect();
+        let diagonal = job.smallest_diagonal();
+        let mut problem = Self {
+            job,
+            cages,
+            tuning,
+            objective: Objective::new(job),
+            caps: HeatCaps::of(job),
+            kinds: Vec::new(),
+            kind_of: Vec::new(),
+            sets: Sets::new(job, &loose),
+            loose,
+            clearance: usual_gap(job) / 2.,
+            slack: limits::slack(diagonal),
+            tolerance: limits::tolerance(diagonal),
+            pinned_removal,
+            least_reach: 0.,
+            sections: Mutex::default(),
+        };
+        problem.find_kinds()?;
+        let misfits: Vec<_> = problem.kinds.par_iter().map(|kind| problem.misfit(kind)).collect();
+        for (kind, misfit) in problem.kinds.iter_mut().zip(misfits) {
+            kind.misfit = misfit?;
+        }
+        problem.least_reach = problem.find_least_reach();
+        Ok(problem)
+    }
+
+    fn find_kinds(&mut self) -> Result<(), PackError> {
+        let job = self.job;
+        let candidates = |part| OrientationRule::of(job, part).candidates();
+        let all_turns: Vec<_> = job.parts.par_iter().map(candidates).collect();
+        let mut lookalikes: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
+        for (index, (part, turns)) in job.parts.iter().zip(all_turns).enumerate() {
+            let turns = turns?;
+            let clearance = self.clearance_of(part);
+            let extent =
+                part.mesh.bounds_at(&Transform::turned(turns[0])).extent() + 2. * clearance;
+            let mesh = part.mesh.clone();
+            let new = Kind { mesh, part: index, turns, clearance, copies: 0, extent, misfit: None };
+            let known = lookalikes.entry(part.mesh.area().to_bits()).or_default();
+            let same = known.iter().copied().find(|&kind| self.are_alike(&self.kinds[kind], &new));
+            let kind = same.unwrap_or_else(|| {
+                known.push(self.kinds.len());
+                self.kinds.push(new);
+                self.kinds.len() - 1
+            });
+            self.kinds[kind].copies += self.loose[index];
+            self.kind_of.push(kind);
+        }
+        Ok(())
+    }
+
+    fn are_alike(&self, a: &Kind, b: &Kind) -> bool {
+        let is_laden = self.is_cage(a.part) || self.is_cage(b.part);
+        a.clearance == b.clearance
+            && a.turns.len() == b.turns.len()
+            && b.turns.iter().all(|turn| a.turns.contains(turn))
+            && (Arc::ptr_eq(&a.mesh, &b.mesh) || a.mesh == b.mesh)
+            && !(is_laden && self.caps.are_set())
+            && (self.job.parts[a.part].filler == self.job.parts[b.part].filler
+                || !self.caps.are_set())
+    }
+
+    fn misfit(&self, kind: &Kind) -> Result<Option<Reason>, PackError> {
+        if kind.copies == 0 || self.seats(kind).next().is_some() {
+            return Ok(None);
+        }
+        let container = self.job.empty_container();
+        let fits = |turn: &&Mat3| container.seat(&kind.mesh, **turn, 0., self.tolerance).is_some();
+        let fitting: Vec<&Mat3> = kind.turns.iter().filter(fits).collect();
+        let part = &self.job.parts[kind.part];
+        let peaks = fitting.iter().map(|turn| self.peak_area(kind.part, turn));
+        let Some(least) = peaks.reduce(f64::min) else { return Ok(Some(Reason::TooLarge)) };
+        match self.job.max_layer_area {
+            Some(cap) if least > cap && !part.filler => Err(PackError::Conflict(format!(
+                "{} alone melts {least:.1} mm² in one layer, even in its best orientation, \
+                 and the cap is {cap} mm²; raise the cap or allow more rotations",
+                part.name
+            ))),
+            _ => Ok(Some(Reason::OverDensityCap)),
+        }
+    }
+
+    fn peak_area(&self, part: usize, turn: &Mat3) -> f64 {
+        let load = self.load(&Placement::new(part, Transform::turned(*turn)));
+        load.sections.map_or(0., |sections| sections.peak())
+    }
+
+    /// For each turn that has one, a place that keeps every rule in an empty build.
+    pub fn seats(&self, kind: &Kind) -> impl Iterator<Item = Transform> {
+        let container = self.job.empty_container();
+        let least_top = self.caps.least_height(self.volume_of(kind.part)) * (1. + 1e-9);
+        let is_cool = |turn: &&Mat3| {
+            self.caps.layer_area.is_none_or(|cap| self.peak_area(kind.part, turn) <= cap)
+        };
+        let turns = kind.turns.iter().filter(is_cool);
+        turns.filter_map(move |turn| container.seat(&kind.mesh, *turn, least_top, self.tolerance))
+    }
+
+    fn find_least_reach(&self) -> f64 {
+        let job = self.job;
+        let pinned = job.reach_of(job.container(0).pins);
+        let fitting =
+            (0..job.parts.len()).filter(|&part| self.is_wanted(part) && self.can_fit(part));
+        let mut tallest = 0_f64;
+        let mut material: f64 =
+            job.container(0).pins.iter().map(|pin| self.material_of(pin.part)).sum();
+        for part in fitting {
+            tallest = tallest.max(job.least_extent(&job.parts[part]));
+            material += self.material_of(part) * self.loose[part] as f64;
+        }
+        pinned.max(job.least_reach(tallest, material))
+    }
+
+    pub fn kind(&self, part: usize) -> &Kind {
+        &self.kinds[self.kind_of[part]]
+    }
+
+    /// The kinds that will be voxelized.
+    pub fn kinds_in_use(&self) -> impl Iterator<Item = &Kind> + Clone {
+        self.kinds.iter().filter(|kind| kind.is_in_use())
+    }
+
+    pub fn can_fit(&self, part: usize) -> bool {
+        self.kind(part).misfit.is_none()
+    }
+
+    /// Whether it has copies that must be placed or left over.
+    pub fn is_wanted(&self, part: usize) -> bool {
+        self.loose[part] > 0 && !self.job.parts[part].filler
+    }
+
+    /// Whether it matters which copies go into which build.
+    pub fn has_assignment_rules(&self) -> bool {
+        self.objective.has_classes() || !self.sets.is_empty()
+    }
+
+    /// Whether a build keeps the cap on density as a whole. One whose pins are too dense needs a
+    /// higher copy for that.
+    pub fn is_loose_enough(&self, copies: &[Placement]) -> bool {
+        let volume = || copies.iter().map(|copy| self.volume_of(copy.part)).sum();
+        self.caps.volume_rate.is_none()
+            || self.caps.least_height(volume()) <= self.job.reach_of(copies) * (1. + 1e-7)
+    }
+
+    /// Whether copies, of which the first are `pinned`, keep both caps at every height.
+    pub fn keeps_caps(&self, copies: &[Placement], pinned: usize) -> bool {
+        let loads = || copies.iter().map(|copy| self.load(copy)).collect::<Vec<_>>();
+        !self.caps.are_set() || self.caps.offenders(&loads(), pinned).is_empty()
+    }
+
+    pub fn passes_roof(&self, copy: &Placement) -> bool {
+        let play = limits::wall_tolerance(&self.job.parts[copy.part].mesh, self.tolerance);
+        self.job.bounds_of(copy).max[self.job.mode.open_axis()]
+            > self.job.empty_container().roof() + play
+    }
+
+    /// Whether it is the box that stands for a generated cage.
+    pub fn is_cage(&self, part: usize) -> bool {
+        self.cages.is_cage(part)
+    }
+
+    /// Every part keeps half of the usual gap, and one with a larger gap keeps the rest as well.
+    /// That is exact except between two such parts, which end up further apart than they must.
+    pub fn clearance_of(&self, part: &Part) -> f64 {
+        self.clearance.max(self.job.gap_of(part) - self.clearance)
+    }
+
+    pub fn volume_of(&self, part: usize) -> f64 {
+        self.cages.meshes_of(part).map(|(mesh, _)| mesh.volume()).sum()
+    }
+
+    fn material_of(&self, part: usize) -> f64 {
+        match self.job.mode {
+            Mode::Sheet => self.job.parts[part].material(Mode::Sheet),
+            _ => self.volume_of(part),
+        }
+    }
+
+    /// What a copy melts. For a cage, that includes what it holds.
+    pub fn load(&self, copy: &Placement) -> Load {
+        let bounds = self.job.bounds_of(copy);
+        let sections =
+            self.caps.limit_layers().then(|| self.sections(copy.part, copy.transform.turn));
+        Load {
+            bottom: bounds.min[2],
+            top: bounds.max[2],
+            volume: self.volume_of(copy.part),
+            sections,
+        }
+    }
+
+    fn sections(&self, part: usize, turn: Mat3) -> Arc<SectionProfile> {
+        let known = || self.sections.lock().unwrap_or_else(PoisonError::into_inner);
+        let up = turn.row(2) + 0.;
+        let stance = (self.kind_of[part], up.to_array().map(f64::to_bits));
+        if let Some(sections) = known().get(&stance) {
+            return sections.clone();
+        }
+        // From `up` alone, so that the answer does not depend on which turn asked first.
+        let (x, y) = up.normalize().any_orthonormal_pair();
+        let pose = Transform::turned(Mat3::from_cols(x, y, up).transpose());
+        let bounds = self.kind(part).mesh.bounds_at(&pose);
+        let faces = self.cages.meshes_of(part).flat_map(|(mesh, at)| {
+            let at = at.then(&pose);
+            mesh.boundary().map(move |(face, weight)| (at.face(face), weight))
+        });
+        let sections = Arc::new(SectionProfile::new(faces, bounds.min[2], bounds.max[2]));
+        known().entry(stance).or_insert(sections).clone()
+    }
+}
+
+/// The gap that most of the parts' area has.
+fn usual_gap(job: &Job) -> f64 {
+    let share = |part: &Part| (job.gap_of(part), part.mesh.area() * part.quantity as f64);
+    let mut shares: Vec<(f64, f64)> = job.parts.iter().map(share).collect();
+    shares.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut rest = shares.iter().map(|(_, area)| area).sum::<f64>() / 2.;
+    for (gap, area) in shares {
+        rest -= area;
+        if rest <= 0. {
+            return gap;
+        }
+    }
+    job.gap
+}

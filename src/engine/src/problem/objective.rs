@@ -1,0 +1,152 @@
+//! The one order on results: less left over by priority, urgent parts in earlier builds, fewer
+//! builds, and then less height.
+
+use super::{Build, Job, Part, Unplaced};
+use std::cmp::{Ordering, Reverse};
+use std::collections::BTreeMap;
+
+/// Rounding alone is no gain.
+const ROUNDING: f64 = 1e-9;
+
+pub(crate) struct Objective {
+    /// For each part, its class of urgency. 0 is the most urgent.
+    classes: Vec<usize>,
+    class_count: usize,
+    /// For each part, what it costs to leave a copy over.
+    worths: Vec<f64>,
+    is_flat: bool,
+}
+
+/// Lower is better, field by field.
+#[derive(Clone, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Score {
+    /// For each class, the worth of what is left over.
+    left_over: Vec<f64>,
+    /// For each class but the least urgent, the last build that holds some of it.
+    finished_in: Vec<usize>,
+    pub builds: usize,
+    /// All builds' heights in a stack; the last one's length otherwise.
+    pub reach: f64,
+}
+
+impl Objective {
+    pub fn new(job: &Job) -> Self {
+        let urgencies = urgencies(job);
+        let wanted = job.parts.iter().zip(&urgencies).filter(|(part, _)| !part.filler);
+        let mut distinct: Vec<_> = wanted.map(|(_, urgency)| *urgency).collect();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let last = distinct.len().saturating_sub(1);
+        let class = |(part, urgency): (&Part, _)| {
+            if part.filler { last } else { distinct.partition_point(|other| other < urgency) }
+        };
+        Self {
+            classes: job.parts.iter().zip(&urgencies).map(class).collect(),
+            class_count: last + 1,
+            worths: job.parts.iter().map(|part| worth(job, part)).collect(),
+            is_flat: job.mode.is_flat(),
+        }
+    }
+
+    /// 0 is the most urgent.
+    pub fn class_of(&self, part: usize) -> usize {
+        self.classes[part]
+    }
+
+    pub fn has_classes(&self) -> bool {
+        self.class_count > 1
+    }
+
+    /// For each class, the worth of these copies. Equal copies give equal sums in any order.
+    pub fn worth_by_class(&self, parts: impl IntoIterator<Item = usize>) -> Vec<f64> {
+        let mut counts: BTreeMap<usize, f64> = BTreeMap::new();
+        parts.into_iter().for_each(|part| *counts.entry(part).or_default() += 1.);
+        let mut sums = vec![0.; self.class_count];
+        for (part, count) in counts {
+            sums[self.classes[part]] += self.worths[part] * count;
+        }
+        sums
+    }
+
+    /// Each build is the parts of its copies, and how far it reaches along the open axis.
+    pub fn score(
+        &self,
+        builds: impl Iterator<Item = (impl Iterator<Item = usize>, f64)>,
+        left_over: impl IntoIterator<Item = usize>,
+    ) -> Score {
+        let mut score = Score {
+            left_over: self.worth_by_class(left_over),
+            finished_in: vec![0; self.class_count],
+            builds: 0,
+            reach: 0.,
+        };
+        for (parts, reach) in builds {
+            parts.for_each(|part| score.finished_in[self.classes[part]] = score.builds);
+            score.builds += 1;
+            score.reach = if self.is_flat { reach } else { score.reach + reach };
+        }
+        score.finished_in.pop();
+        score
+    }
+
+    pub fn score_builds(&self, job: &Job, builds: &[Build], unplaced: &[Unplaced]) -> Score {
+        let builds = builds.iter().map(|Build { placements }| {
+            (placements.iter().map(|copy| copy.part), job.reach_of(placements))
+        });
+        self.score(builds, unplaced.iter().flat_map(Unplaced::parts))
+    }
+}
+
+impl Unplaced {
+    /// The part, once for each copy.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = usize> + use<> {
+        std::iter::repeat_n(self.part, self.quantity)
+    }
+}
+
+/// A set is as urgent as its most urgent part. One with a pinned copy comes before all else, since
+/// it can be neither put off nor left over.
+fn urgencies(job: &Job) -> Vec<Reverse<(bool, i32)>> {
+    let pinned = job.pinned_counts();
+    let mut of_sets: BTreeMap<&str, (bool, i32)> = BTreeMap::new();
+    for (part, pinned) in job.parts.iter().zip(pinned) {
+        if let Some(set) = &part.set {
+            let (has_pins, priority) = of_sets.entry(set).or_insert((false, part.priority));
+            *has_pins |= pinned > 0;
+            *priority = part.priority.max(*priority);
+        }
+    }
+    let urgency =
+        |part: &Part| part.set.as_deref().map_or((false, part.priority), |set| of_sets[set]);
+    job.parts.iter().map(urgency).map(Reverse).collect()
+}
+
+/// The room that a copy takes: between its own with its gap, and its bounding box's.
+fn worth(job: &Job, part: &Part) -> f64 {
+    let gap = job.gap_of(part);
+    let extent = part.mesh.bounds_at(&part.frame).extent();
+    let size = extent + gap.max(extent.max_element() * 1e-3);
+    let own = part.mesh.volume() + part.mesh.area() * gap / 2.;
+    let fullness = (own / size.element_product()).clamp(1e-3, 1.);
+    let boxed = if job.mode.is_flat() { size.x * size.y } else { size.element_product() };
+    boxed * fullness.sqrt()
+}
+
+impl Score {
+    pub fn beats(&self, other: &Self) -> bool {
+        *self < other.with_reach_times(1. - ROUNDING)
+    }
+
+    /// Whether it is better in more than its reach.
+    pub fn outranks(&self, other: &Self) -> bool {
+        self.with_reach_times(0.) < other.with_reach_times(0.)
+    }
+
+    pub fn with_reach_times(&self, factor: f64) -> Self {
+        Self { reach: self.reach * factor, ..self.clone() }
+    }
+
+    pub fn compare(&self, other: &Self) -> Ordering {
+        self.partial_cmp(other).unwrap_or(Ordering::Equal)
+    }
+}

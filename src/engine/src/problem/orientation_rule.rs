@@ -1,0 +1,153 @@
+//! How a part may be turned. Turns here go from the mesh's axes to the build's.
+
+use super::{Job, Mode, PackError, Part, Placement};
+use crate::geometry::{Freedom, Mat3, Rotations, Side};
+
+/// With more distinct parts than this, tilting them by eighths costs more time than it saves height.
+const GENEROUS_PARTS: usize = 12;
+/// How far the entries of two turns may differ, as after a trip through a file.
+const SAME_TURN: f64 = 1e-4;
+
+pub(crate) struct OrientationRule<'a> {
+    job: &'a Job,
+    part: &'a Part,
+}
+
+impl<'a> OrientationRule<'a> {
+    pub fn of(job: &'a Job, part: &'a Part) -> Self {
+        Self { job, part }
+    }
+
+    /// The set that the part or the job asks for.
+    pub fn stated(&self) -> Option<&'a Rotations> {
+        self.part.rotations.as_ref().or(self.job.rotations.as_ref())
+    }
+
+    pub fn is_free(&self) -> bool {
+        self.stated() == Some(&Rotations::Free)
+    }
+
+    fn start(&self) -> Mat3 {
+        self.part.start.unwrap_or(self.part.frame).turn
+    }
+
+    /// The side that faces up where no set says otherwise.
+    pub fn upright_side(&self) -> Option<Side> {
+        self.part.up.or(self.job.mode.is_flat().then_some(Side::PlusZ))
+    }
+
+    /// Where no set is stated, the default one is only where the search looks. A copy then needs
+    /// no more than its side up.
+    pub fn allows(&self, turn: &Mat3) -> bool {
+        if self.stated().is_some() { self.has_in_its_set(turn) } else { self.is_upright(turn) }
+    }
+
+    fn has_in_its_set(&self, turn: &Mat3) -> bool {
+        if self.is_free() {
+            return self.is_upright(turn);
+        }
+        self.members().iter().any(|member| member.abs_diff_eq(*turn, SAME_TURN))
+    }
+
+    fn is_upright(&self, turn: &Mat3) -> bool {
+        let from_start = *turn * self.start().inverse();
+        self.upright_side().is_none_or(|side| (from_start * side.direction()).z > 1. - 1e-6)
+    }
+
+    /// The turns that a search tries. The rule allows each.
+    pub fn candidates(&self) -> Result<Vec<Mat3>, PackError> {
+        if self.is_free() {
+            let side = self.upright_side();
+            let stand = Rotations::None.turns_with_up(side.unwrap_or(Side::PlusZ))[0];
+            let freedom = Freedom {
+                upright: side.is_some(),
+                generous: side.is_some() || self.job.parts.len() <= GENEROUS_PARTS,
+                room: self.job.room().extent(),
+            };
+            return Ok(freedom.turns(&self.part.mesh, stand * self.start()));
+        }
+        let members = self.members();
+        if members.is_empty() || !members.iter().all(Mat3::is_finite) {
+            return Err(PackError::Conflict(format!(
+                "{}: none of its rotations ({}) has its {} side up; \
+                 add one that has, or drop one of the two rules",
+                self.part.name,
+                self.set(),
+                self.part.up.unwrap_or(Side::PlusZ)
+            )));
+        }
+        Ok(members)
+    }
+
+    fn set(&self) -> &'a Rotations {
+        let default = if self.job.mode.is_flat() { &Rotations::Z } else { &Rotations::All };
+        self.stated().unwrap_or(default)
+    }
+
+    /// Of a set that is not free.
+    fn members(&self) -> Vec<Mat3> {
+        let set = self.set();
+        let is_listed = matches!(set, Rotations::Listed(_));
+        let lies_flat = |turn: &Mat3| turn.z_axis.z.abs() > 1. - 1e-9;
+        let turns = match (self.part.up, self.job.mode) {
+            (Some(side), _) => set.turns_with_up(side),
+            (None, Mode::Plate) if !is_listed => set.turns_with_up(Side::PlusZ),
+            (None, Mode::Sheet) => set.turns().into_iter().filter(lies_flat).collect(),
+            _ => set.turns(),
+        };
+        turns.into_iter().map(|turn| turn * self.start()).collect()
+    }
+}
+
+impl Job {
+    /// Whether the copy is turned as its part's set of rotations allows: the stated one, or else
+    /// the mode's default.
+    pub fn allows_turn(&self, copy: &Placement) -> bool {
+        let rule = self.parts.get(copy.part).map(|part| OrientationRule::of(self, part));
+        rule.is_some_and(|rule| rule.has_in_its_set(&copy.transform.turn))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{random_mesh, random_turn};
+    use crate::{Transform, Volume, samples};
+
+    #[test]
+    fn a_rod_fits_only_where_it_may_stand_up() {
+        let rod = Part::new("rod", samples::cuboid([80., 5., 5.]));
+        let mut job = Job::new(vec![rod], Volume::cuboid(50., 50., 100.));
+        let standing = Placement::new(0, Transform::rotation([0., 90., 0.]));
+        assert!(!job.is_too_large(&job.parts[0]) && job.allows_turn(&standing));
+        for rotations in [Rotations::All, Rotations::Free] {
+            job.rotations = Some(rotations);
+            job.parts[0].up = Some(Side::PlusZ);
+            assert!(job.is_too_large(&job.parts[0]) && !job.allows_turn(&standing));
+            assert!(job.allows_turn(&Placement::new(0, Transform::rotation([0., 0., 90.]))));
+        }
+    }
+
+    #[test]
+    fn every_candidate_is_allowed_and_free_includes_the_files_pose() {
+        let random = &mut fastrand::Rng::with_seed(1);
+        for _ in 0..300 {
+            let mut part = Part::new("part", random_mesh(random));
+            part.frame = random_turn(random);
+            part.start = random.bool().then(|| random_turn(random));
+            part.up = random.choice(Side::ALL).filter(|_| random.bool());
+            let sets = ["none", "2", "z", "8", "6", "12", "24", "free", "unset"];
+            part.rotations = random.choice(sets).unwrap().parse().ok();
+            let mut job = Job::new(vec![part], Volume::cuboid(30., 30., 30.));
+            job.mode = random.choice([Mode::Stack, Mode::Plate]).unwrap();
+            let rule = OrientationRule::of(&job, &job.parts[0]);
+            let candidates = rule.candidates().unwrap();
+            assert!(candidates.iter().all(|turn| rule.allows(turn)));
+            if rule.is_free() {
+                let fixed = Part { rotations: Some(Rotations::None), ..job.parts[0].clone() };
+                let only = OrientationRule::of(&job, &fixed).candidates().unwrap()[0];
+                assert!(candidates.iter().any(|turn| turn.abs_diff_eq(only, 1e-9)));
+            }
+        }
+    }
+}

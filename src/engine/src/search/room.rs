@@ -1,0 +1,148 @@
+//! Offers the room in a build that has left the grid to further copies: waiting ones, and fillers.
+
+use super::builds::{Ceilings, keep_whole_sets};
+use super::items::{largest_first, parts_of, strike_off};
+use super::methods::greedy::{self, Greedy};
+use super::outcome::Outcome;
+use super::state::Search;
+use crate::grid::{GridContainer, GridLayout, GridProblem};
+use crate::problem::{Build, Faults, Mode, Placement};
+use crate::verify::Verifier;
+use std::cmp::Reverse;
+
+/// About what it takes to check and voxelize a copy, for each cell of its surface.
+const FIXING_WORK: f64 = 400.;
+
+/// A build whose copies all stay, on the grid.
+fn layout_around<'a>(
+    grid: &'a GridProblem<'a>,
+    verifier: &Verifier,
+    build: &Build,
+) -> Result<GridLayout<'a>, Faults> {
+    let removal = verifier.check_open(grid.problem.job, build)?.unwrap_or_default();
+    let container = GridContainer::new(grid.problem, &grid.frame, &build.placements, &removal);
+    let mut layout = GridLayout::new(grid, &container);
+    let area: f64 =
+        parts_of(&build.placements).map(|part| grid.problem.kind(part).mesh.area()).sum();
+    layout.work = (FIXING_WORK * area / grid.frame.cell.powi(2)) as u64;
+    layout.parallel = true;
+    Ok(layout)
+}
+
+fn added(grid: &GridProblem, layout: &GridLayout) -> Vec<Placement> {
+    layout.copies().iter().map(|copy| grid.placement(copy)).collect()
+}
+
+/// Whether [`offer_to_waiting`] could change anything.
+pub(super) fn is_wanted(search: &Search, outcome: &Outcome, build: usize) -> bool {
+    let is_past_roof =
+        outcome.builds[build].placements.iter().any(|copy| search.problem.passes_roof(copy));
+    is_past_roof || !outcome.left.is_empty() || build + 1 < outcome.builds.len()
+}
+
+/// Cuts a build off at the roof, and adds to it what there is room for of the copies that are left
+/// over or in the last build. The search is offered the result.
+pub(super) fn offer_to_waiting(search: &mut Search, outcome: Outcome, build: usize) -> Outcome {
+    let filled = filled_up(search, outcome.clone(), build);
+    let filled =
+        filled.map_err(|faults| search.warn_of(&faults, "was not filled up")).unwrap_or(outcome);
+    search.offer(filled.clone());
+    filled
+}
+
+fn filled_up(search: &mut Search, mut outcome: Outcome, build: usize) -> Result<Outcome, Faults> {
+    let grid = search.grid;
+    let pinned = |build: usize| grid.container(build).fixed.len();
+    let mut loose = outcome.builds[build].placements.split_off(pinned(build));
+    let mut out: Vec<Placement> =
+        loose.extract_if(.., |copy| search.problem.passes_roof(copy)).collect();
+    out.extend(keep_whole_sets(search.problem, &mut loose));
+    outcome.builds[build].placements.extend(loose);
+    outcome.left.extend(parts_of(&out));
+
+    let last = outcome.builds.len() - 1;
+    let mut in_last = if build < last {
+        outcome.builds[last].placements.split_off(pinned(last))
+    } else {
+        Vec::new()
+    };
+    let mut waiting: Vec<usize> = parts_of(&in_last).chain(outcome.left.iter().copied()).collect();
+    waiting.retain(|&part| search.problem.sets.allow(part, build));
+    let mut layout = layout_around(grid, search.verifier, &outcome.builds[build])?;
+    greedy::add_whole_sets(grid, &mut layout, &waiting, search.clock.watch);
+    search.clock.spend(layout.take_work());
+    let added = added(grid, &layout);
+
+    // Those that were left over count as taken first, and then the highest of the last build.
+    let mut from_last: Vec<usize> = parts_of(&added).collect();
+    strike_off(&mut from_last, outcome.left.iter().copied());
+    strike_off(&mut outcome.left, parts_of(&added));
+    in_last.sort_by_cached_key(|copy| {
+        Reverse(search.problem.job.reach_of(std::slice::from_ref(copy)).to_bits())
+    });
+    strike_off(&mut in_last, from_last.iter().copied());
+    outcome.builds[build].placements.extend(added);
+    outcome.builds[last].placements.extend(in_last);
+    outcome.builds.retain(|build| !build.placements.is_empty());
+    let tail =
+        if from_last.is_empty() { outcome.builds.len() } else { last.min(outcome.builds.len()) };
+    let repacked = repacked_from(search, &outcome, tail);
+    let is_better = !repacked.was_stopped
+        && repacked.score(search.problem).beats(&outcome.score(search.problem));
+    Ok(if is_better { repacked } else { outcome })
+}
+
+/// With the builds from `first` on, and what is left over, packed in one greedy pass.
+fn repacked_from(search: &mut Search, outcome: &Outcome, first: usize) -> Outcome {
+    let grid = search.grid;
+    let mut waiting = outcome.left.clone();
+    for (index, build) in outcome.builds.iter().enumerate().skip(first) {
+        waiting.extend(parts_of(&build.placements[grid.container(index).fixed.len()..]));
+    }
+    let mut greedy = Greedy::new(grid, Ceilings::at_roof(search.problem)).in_parallel();
+    // The time may be over, but these copies must have a build.
+    let mut watch = search.clock.watch;
+    let tail = greedy
+        .pack(vec![Vec::new(); first], largest_first(grid, &waiting), &mut watch)
+        .outcome(grid);
+    search.clock.spend(greedy.take_work());
+    let builds = outcome.builds[..first].iter().chain(&tail.builds[first..]).cloned().collect();
+    Outcome { builds, slack: outcome.slack, ..tail }
+}
+
+/// Adds filler parts to finished builds, where they cost no height.
+pub(crate) fn add_fillers(
+    grid: &GridProblem,
+    verifier: &Verifier,
+    builds: &mut [Build],
+) -> Result<(), Faults> {
+    let job = grid.problem.job;
+    let mut fillers: Vec<usize> =
+        (0..job.parts.len()).filter(|&part| job.parts[part].filler).collect();
+    fillers.sort_by_key(|&part| Reverse((job.parts[part].priority, grid.size(part).to_bits())));
+    let mut wanted = grid.problem.loose.clone();
+    for build in builds {
+        if fillers.iter().all(|&part| wanted[part] == 0) {
+            break;
+        }
+        let mut layout = layout_around(grid, verifier, build)?;
+        let height = build.height(job);
+        if job.mode != Mode::Plate {
+            layout.ceiling = height;
+        }
+        for &part in &fillers {
+            let tops = grid
+                .poses_of(part)
+                .iter()
+                .map(|pose| job.parts[part].mesh.bounds_at(&pose.at_origin).max[2]);
+            if job.mode == Mode::Plate && tops.fold(0., f64::max) > height + grid.frame.slack {
+                continue;
+            }
+            while wanted[part] > 0 && layout.place_lowest(part, None).is_some() {
+                wanted[part] -= 1;
+            }
+        }
+        build.placements.extend(added(grid, &layout));
+    }
+    Ok(())
+}

@@ -1,0 +1,169 @@
+//! What the methods share: the plan on the grid, the leading outcome and the budget.
+
+use super::builds::Ceilings;
+use super::clock::Clock;
+use super::items::{largest_first, parts_of, strike_off};
+use super::methods::greedy::Greedy;
+use super::outcome::{Best, Outcome, Scored, Slack};
+use super::plan::Plan;
+use crate::grid::{GridPlacement, GridProblem};
+use crate::problem::{Faults, Options, Problem, Standing};
+use crate::verify::Verifier;
+use fastrand::Rng;
+
+pub(super) struct Search<'a> {
+    pub problem: &'a Problem<'a>,
+    pub options: &'a Options,
+    pub verifier: &'a Verifier,
+    pub grid: &'a GridProblem<'a>,
+    pub ceilings: Ceilings,
+    pub plan: Plan,
+    /// Changes whenever the plan does, so that a method knows if what it has kept still holds.
+    pub plan_number: u64,
+    /// Whether the plan took so long to make that no slice is likely to make a better one anew.
+    pub plan_is_mature: bool,
+    /// The best outcome under the ceilings, which may be past the roof.
+    pub lead: Scored,
+    pub best: Best<'a>,
+    pub clock: Clock<'a>,
+    pub random: Rng,
+    /// The method whose turn it is.
+    pub method: &'static str,
+    /// Whether every method that asks for slices has had one.
+    pub has_tried_all: bool,
+    /// The share of the budget from which compaction has the rest.
+    pub compaction_from: f64,
+    /// Set by the method after which nothing can follow.
+    pub is_finished: bool,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Search<'a> {
+    /// Whether the lead has left the grid before compaction. The grid's long steps then do not pay.
+    pub fn is_led_off_grid(&self) -> bool {
+        self.lead.outcome.slack != Slack::Cells
+    }
+
+    /// The share of the budget at which looking for other builds ends.
+    pub fn explore_until(&self) -> f64 {
+        let outcome = &self.lead.outcome;
+        let needs_nothing =
+            outcome.slack == Slack::None && outcome.builds.len() == 1 && outcome.left.is_empty();
+        if needs_nothing && outcome.overflowing(self.problem).is_none() {
+            1.
+        } else {
+            self.compaction_from
+        }
+    }
+
+    /// Tells the user that a build of the search failed its check, and what became of it.
+    pub fn warn_of(&mut self, faults: &Faults, consequence: &str) {
+        self.warnings.push(format!(
+            "a build of the search failed its check and {consequence}; please report this job: {}",
+            faults.0[0]
+        ));
+    }
+
+    pub fn offer(&mut self, outcome: Outcome) {
+        let found = Scored::new(self.problem, outcome, self.method);
+        self.best.offer(&found);
+        if found.score.beats(&self.lead.score) {
+            self.lead = found;
+        }
+    }
+
+    /// Goes on from this plan, even if it is worse.
+    pub fn set_plan(&mut self, plan: Plan) {
+        self.offer(plan.outcome(self.grid));
+        self.plan = plan;
+        self.plan_number += 1;
+    }
+
+    /// Goes on from this plan if it is better.
+    pub fn adopt(&mut self, plan: Plan) -> bool {
+        let is_better = !plan.was_stopped && plan.is_better_than(&self.plan);
+        if is_better {
+            self.set_plan(plan);
+        }
+        is_better
+    }
+
+    /// The plan's reach in all, with what is left over as if it were one more build.
+    pub fn plan_reach(&self) -> f64 {
+        self.plan.total_reach(self.grid) + self.reach_of_left(&self.plan.left)
+    }
+
+    pub fn lead_reach(&self) -> f64 {
+        self.lead.outcome.reaches(self.problem).sum::<f64>()
+            + self.reach_of_left(&self.lead.outcome.left)
+    }
+
+    fn reach_of_left(&self, left: &[usize]) -> f64 {
+        const LOOSENESS: f64 = 4.;
+        let layer = self.grid.frame.layer_cells() as f64 * self.grid.frame.cell.powi(2);
+        LOOSENESS * left.iter().map(|&part| self.grid.size(part)).sum::<f64>() / layer
+    }
+
+    pub fn standing(&self) -> Standing {
+        self.best.standing(self.plan.total_reach(self.grid))
+    }
+
+    pub fn copies(&self) -> usize {
+        self.plan.builds.iter().map(Vec::len).sum()
+    }
+
+    pub fn greedy(&self) -> Greedy<'a> {
+        Greedy::new(self.grid, self.ceilings)
+    }
+
+    /// The copies that would gain by room in a build of the plan: those left over, and those of the
+    /// last build.
+    pub fn waiting_for(&self, build: usize) -> Vec<usize> {
+        self.plan.parts_from((build + 1).max(self.plan.builds.len() - 1))
+    }
+
+    /// The plan with other `copies` in one build, and as many waiting copies added as there is room for.
+    pub fn with_room_offered(&mut self, build: usize, copies: Vec<GridPlacement>) -> Plan {
+        let mut waiting = self.waiting_for(build);
+        if !waiting.is_empty() {
+            let mut greedy = self.greedy();
+            let filled = greedy.add_to(build, &copies, &waiting, &self.clock);
+            self.clock.spend(greedy.take_work());
+            if filled.len() > copies.len() {
+                strike_off(&mut waiting, parts_of(&filled[copies.len()..]));
+                return self.with_exchange(build, filled, &waiting);
+            }
+        }
+        self.plan.with_build(self.grid, build, copies)
+    }
+
+    /// The plan with other `copies` in one build, and other copies than [`Self::waiting_for`] it
+    /// in the last build or left over.
+    pub fn with_exchange(
+        &mut self,
+        build: usize,
+        copies: Vec<GridPlacement>,
+        waiting: &[usize],
+    ) -> Plan {
+        let mut builds = self.plan.builds.clone();
+        let last = builds.pop_if(|_| build + 1 < self.plan.builds.len()).unwrap_or_default();
+        builds[build] = copies;
+        let mut greedy = self.greedy();
+        let mut plan =
+            greedy.pack(builds.clone(), largest_first(self.grid, waiting), &mut &self.clock);
+        // What stays of the last build may have been packed better than one pass does.
+        let mut gone = parts_of(&last).collect();
+        strike_off(&mut gone, waiting.iter().copied());
+        let mut staying = last;
+        staying.sort_by(|a, b| self.grid.top(b).total_cmp(&self.grid.top(a)));
+        strike_off(&mut staying, gone.into_iter());
+        if !staying.is_empty() && plan.builds.len() >= self.plan.builds.len() {
+            let mut rest = waiting.to_vec();
+            strike_off(&mut rest, parts_of(&staying));
+            let kept = greedy.pack_on(builds, staying, &rest, &self.clock);
+            plan = if kept.is_better_than(&plan) { kept } else { plan };
+        }
+        self.clock.spend(greedy.take_work());
+        plan
+    }
+}

@@ -1,0 +1,293 @@
+//! Every value that steers the search, with its unit and its reason. None of them changes which
+//! builds are valid. The benchmark overrides them by name, as `--set beam.widest=100`.
+//!
+//! Work is counted in about nanoseconds of one core. A "typical part" is the mean side of the
+//! parts' boxes, each counted by the room that it takes.
+
+macro_rules! tuning {
+    ($($(#[$about:meta])* $group:ident: $Group:ident {
+        $($(#[$doc:meta])* $name:ident: $type:ty = $value:expr,)*
+    })*) => {
+        #[derive(Clone, Debug, Default)]
+        pub(crate) struct Tuning {
+            $(pub $group: $Group,)*
+        }
+
+        $(
+            $(#[$about])*
+            #[derive(Clone, Debug)]
+            pub(crate) struct $Group {
+                $($(#[$doc])* pub $name: $type,)*
+            }
+
+            impl Default for $Group {
+                fn default() -> Self {
+                    Self { $($name: $value,)* }
+                }
+            }
+        )*
+
+        impl Tuning {
+            const NAMES: &[&str] = &[$($(concat!(stringify!($group), ".", stringify!($name)),)*)*];
+
+            #[allow(clippy::unnecessary_cast)]
+            pub fn set(&mut self, name: &str, value: f64) -> Result<(), String> {
+                match name {
+                    $($(concat!(stringify!($group), ".", stringify!($name)) => {
+                        self.$group.$name = value as $type
+                    })*)*
+                    _ => return Err(format!("`{name}` is none of: {}", Self::NAMES.join(", "))),
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+tuning! {
+    /// The size of a cell.
+    cell: CellTuning {
+        /// Positions that one greedy pass considers; it then takes about a second.
+        pass_positions: f64 = 4e10,
+        /// Cells across a typical part in one pass. Fewer waste room, and more gain nothing.
+        pass_fewest_across: f64 = 24.,
+        pass_most_across: f64 = 64.,
+        /// The same in a search, which makes many passes.
+        search_fewest_across: f64 = 20.,
+        search_most_across: f64 = 60.,
+        /// Positions in a pass for each unit of the budget's work, in the default strategy.
+        positions_per_work: f64 = 1.5,
+        /// The same in the genetic algorithm, which needs more passes.
+        genetic_positions_per_work: f64 = 0.15,
+        /// Cells on the surfaces of all kinds that can be voxelized in about a second.
+        surface_cells: f64 = 3e6,
+        /// A shadow has far fewer cells than a solid, so it gets this many times more across.
+        flat_gain: f64 = 3.,
+    }
+
+    /// How a place on the grid is judged.
+    score: ScoreTuning {
+        /// The share of a pose's score that its top makes; the rest is its centre of mass.
+        top_share: f64 = 0.7,
+        /// In typical parts: what lies within this is near, and attracts.
+        near: f64 = 0.15,
+        /// In typical parts: how far above the lowest place another may win by its contact.
+        window: f64 = 0.2,
+        /// Cells around a part that are looked at for its contact. More cost time and tell no more.
+        contact_samples: usize = 400,
+    }
+
+    /// How the budget is shared out.
+    portfolio: PortfolioTuning {
+        /// The share of the budget that a method gets at a time.
+        slice: f64 = 0.025,
+        /// A method whose build is higher than the lowest by this share is worth a third.
+        lag: f64 = 0.015,
+        /// The share of the height that a stalled method is still hoped to gain.
+        hope: f64 = 1e-3,
+        /// The share of a method's time, and of its gain, that is remembered from turn to turn.
+        time_memory: f64 = 0.93,
+        gain_memory: f64 = 0.6,
+    }
+
+    /// Packing past the roof, in the hope of ending below it.
+    overflow: OverflowTuning {
+        /// The share of the greedy height that a search may still take off.
+        gain_from_start: f64 = 0.22,
+        /// The same once half of the budget is gone, and once only compaction is left.
+        gain_from_middle: f64 = 0.12,
+        gain_from_compaction: f64 = 0.08,
+    }
+
+    beam: BeamTuning {
+        /// States that are kept at one step; memory sets this.
+        widest: usize = 4000,
+        /// Places that each state offers for the next part.
+        branches: usize = 4,
+        /// In typical parts: how far above the lowest place others are sought.
+        window: f64 = 0.4,
+        /// A part's share of the time is its bulk to this power: small parts matter less.
+        taper: f64 = 0.7,
+        /// The share of the measured cost of a state that is remembered from step to step.
+        memory: f64 = 0.9,
+        /// The first beam hopes for this share of the height, with this attraction. Later ones
+        /// draw their own, since no one value suits all jobs.
+        first_goal: f64 = 0.9,
+        first_attraction: f64 = 0.5,
+    }
+
+    genetic: GeneticTuning {
+        /// The share of children that have two parents.
+        crossover: f64 = 0.5,
+    }
+
+    ruin: RuinTuning {
+        /// Changes that a round tries on the same build. More keep threads busy, but clash.
+        trials: usize = 36,
+        /// Waiting copies for which one round searches the whole build.
+        most_fresh: usize = 12,
+        /// In each round, a waiting copy gains this much urgency, and every copy keeps this share.
+        urge: f64 = 0.01,
+        urge_kept: f64 = 0.99,
+        /// How strongly near things attract, against weight.
+        attraction: f64 = 0.8,
+        /// The share of trials whose guest is a waiting copy.
+        waiting_guests: f64 = 0.6,
+        /// The most places that are drawn for a waiting guest, and for a placed one. Room is made
+        /// at the emptiest.
+        waiting_draws: f64 = 2000.,
+        placed_draws: f64 = 10.,
+        /// The most copies that come out, and how many times the guest's size they may add to it.
+        most_out: usize = 10,
+        most_extra_bulk: f64 = 1.5,
+        /// Other waiting copies that are offered the hole.
+        bystanders: usize = 4,
+        /// In typical parts: how far around the hole places are sought.
+        reach: f64 = 0.35,
+        /// In typical parts: the noise on a pose's score.
+        noise: f64 = 0.1,
+        /// The share of poses that are passed over, which makes trials quicker and more varied.
+        skipped: f64 = 0.25,
+        /// Copies go back in by size, each multiplied by up to one more than this.
+        blur: f64 = 1.5,
+        /// What a copy costs at the ceiling, over what it costs waiting.
+        weight: f64 = 0.25,
+        /// The loss, in typical parts left waiting, that is accepted one time in three.
+        temperature: f64 = 0.01,
+        /// The same at the open surface, as the share of its size by which a typical part may rise.
+        surface_temperature: f64 = 0.02,
+        /// In typical parts: how much lower a copy may hope to end. Trials that need more give up.
+        fall: f64 = 0.5,
+        /// In typical parts: how far a hole strays from its host at the open surface.
+        stray: f64 = 0.5,
+        /// How many times more a waiting copy counts for each class of urgency that it is ahead.
+        class_factor: f64 = 8.,
+        /// Copies of one part that wait at a time. More would only slow each round.
+        most_waiting: usize = 64,
+        /// Copies that the first pass seats anew because they stick out. More are a search's job.
+        most_trimmed: usize = 8,
+    }
+
+    lowering: LoweringTuning {
+        /// Small parts are filled in again when the large ones have had this many times as long.
+        work_between_fills: f64 = 5.,
+        /// The ceiling falls by a cell, or by this share of the height if that is more.
+        least_step: f64 = 0.004,
+    }
+
+    fill: IncrementalFillTuning {
+        /// The most of the remaining budget that it takes. It pays only in one piece.
+        share: f64 = 0.7,
+        /// The work for each copy that it needs to beat a beam.
+        least_work: f64 = 5e6,
+        /// Times the square of the copies that matter, the work beyond which other methods gain more.
+        most_work: f64 = 1.5e7,
+        /// It hopes for this share of the height so far.
+        goal: f64 = 0.94,
+        /// How many times more a part weighs above that goal.
+        overshoot: f64 = 3.,
+        /// A part's share of the time is its size to this power: small parts matter less.
+        taper: f64 = 0.7,
+        /// How many layers of typical parts are rearranged, and the fewest copies.
+        layers: f64 = 1.,
+        fewest_in_focus: usize = 6,
+        /// With this share of the budget it is long, and a beam of one slice will not beat it.
+        long: f64 = 0.2,
+        /// Its top is still untidy, so a long one is taken on even if this many times as high,
+        /// and a short one if this many.
+        long_excess: f64 = 1.12,
+        short_excess: f64 = 1.03,
+    }
+
+    /// Going on with the same builds on a grid of half the cell.
+    refine: RefineTuning {
+        /// The share of the search that is spent there.
+        share: f64 = 0.2,
+        /// The least work, for each copy and in all, that makes up for voxelizing again.
+        least_work_each: f64 = 2e7,
+        least_work: f64 = 1e10,
+        /// With this many cells across a typical part, a grid is fine enough.
+        fine_enough: f64 = 70.,
+        /// The finer cells must hold less than this share of the volume, or they gain nothing.
+        most_bulk: f64 = 0.98,
+        /// A few copies may miss the finer grid, and leave the build this many times as high.
+        excess: f64 = 1.03,
+    }
+
+    separation: SeparationTuning {
+        /// Beyond this many copies, moving one at a time gains more slowly than the grid's methods.
+        most_copies: usize = 400,
+        /// The same for parts that need hulls.
+        most_covered_copies: usize = 100,
+        /// The share of a typical part's volume that one more hull must save.
+        hull_price: f32 = 0.01,
+        /// Lines of the search under an effort, which must not depend on the threads.
+        workers: usize = 4,
+        /// The share by which the ceiling is lowered, at the start of the search and at its end.
+        first_leap: f64 = 0.01,
+        last_leap: f64 = 0.003,
+        /// Passes without gain that end an attempt, and attempts after which the ceiling is set anew.
+        patience: usize = 100,
+        most_failures: usize = 30,
+        /// Overlaps, over the least under this ceiling, that are worth settling and worth keeping.
+        worth_settling: f32 = 1.5,
+        worth_keeping: f32 = 1.2,
+        /// In each pass, the factor on the weight of a free pair, and of the least and the most
+        /// overlapping one.
+        fade: f32 = 0.95,
+        least_growth: f32 = 1.2,
+        most_growth: f32 = 2.,
+        /// Places that are sampled for one move, and how many of them are near the copy.
+        samples: usize = 60,
+        near_samples: usize = 20,
+        /// Steps of the descent from a sample.
+        steps: usize = 6,
+        /// In part sizes: a descent's first step, what is added to every depth, and a depth that
+        /// counts as none.
+        pace: f32 = 0.15,
+        depth_floor: f32 = 0.01,
+        touching: f32 = 1e-3,
+        /// In typical parts: the first stride of settling.
+        first_stride: f64 = 0.04,
+        /// In strides: how hard the lid presses, and the overlap that ends an attempt to settle.
+        lid_force: f64 = 0.5,
+        hopeless: f64 = 0.25,
+    }
+
+    compaction: CompactionTuning {
+        /// About the work that it takes to shake one part down.
+        work_each: f64 = 3e7,
+        /// The least and the most of the budget that it gets.
+        least_share: f64 = 0.08,
+        most_share: f64 = 0.25,
+        /// The share of a build's time that is kept for offering the room to waiting copies.
+        offer_share: f64 = 0.15,
+        /// The first and the last stride of the shaking, in cells.
+        first_stride: f64 = 0.4,
+        last_stride: f64 = 0.06,
+        /// In strides: the room that is aimed for beyond the gap, so that an inexact step keeps it.
+        cushion: f64 = 0.1,
+        /// In strides: each part's weight, and the lid's weight for each part.
+        gravity: f64 = 0.5,
+        lid: f64 = 0.3,
+        /// The share of a part's sideways push that lasts into the next step.
+        drift_kept: f64 = 0.85,
+        /// Sweeps of the solver in one step. What they leave too close is held back.
+        sweeps: usize = 300,
+        /// The share of a cell, over a typical part, that compaction is expected to take off a height.
+        expected_gain: f64 = 0.6,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_is_set_by_its_name() {
+        let mut tuning = Tuning::default();
+        tuning.set("beam.widest", 7.).unwrap();
+        assert_eq!(tuning.beam.widest, 7);
+        assert!(tuning.set("beam.wide", 7.).unwrap_err().contains("beam.widest"));
+    }
+}

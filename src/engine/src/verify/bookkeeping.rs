@@ -1,0 +1,122 @@
+//! The rules that need no geometry: numbers, indices, counts, sets and pins.
+
+use crate::problem::{Fault, FaultKind, Packing, Placement, pin_name};
+use rustc_hash::FxHashSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub(super) fn faults(packing: &Packing) -> Vec<Fault> {
+    if let Some(fault) = nonsense(packing) {
+        return vec![fault];
+    }
+    let mut faults = miscounts(packing);
+    faults.extend(divided_sets(packing));
+    for (index, build) in packing.builds.iter().enumerate() {
+        if let Some(item) = packing.job.first_invalid(&build.placements) {
+            let wrong = format!("item {} has no valid position or cage", item + 1);
+            faults.push(fault(FaultKind::Invalid, index, wrong));
+        }
+    }
+    faults.extend(moved_pins(packing));
+    if packing.job.max_builds.is_some_and(|most| packing.builds.len() > most) {
+        faults.push(fault(
+            FaultKind::Builds,
+            0,
+            "there are more builds than the job allows".into(),
+        ));
+    }
+    faults
+}
+
+fn fault(kind: FaultKind, build: usize, message: String) -> Fault {
+    Fault { kind, build, placements: Vec::new(), message }
+}
+
+/// Copies of one part, in a build or left over.
+struct Listing {
+    part: usize,
+    quantity: usize,
+    build: Option<usize>,
+}
+
+fn listings(packing: &Packing) -> impl Iterator<Item = Listing> {
+    let placed = packing.builds.iter().enumerate().flat_map(|(index, build)| {
+        build.placements.iter().map(move |copy| Listing {
+            part: copy.part,
+            quantity: 1,
+            build: Some(index),
+        })
+    });
+    let left = packing.unplaced.iter();
+    placed.chain(left.map(|left| Listing { part: left.part, quantity: left.quantity, build: None }))
+}
+
+/// What makes the other checks pointless.
+fn nonsense(packing: &Packing) -> Option<Fault> {
+    if let Err(error) = packing.job.check_numbers() {
+        return Some(fault(FaultKind::Invalid, 0, error.to_string()));
+    }
+    let Listing { part, build, .. } =
+        listings(packing).find(|it| it.part >= packing.job.parts.len())?;
+    Some(fault(
+        FaultKind::Invalid,
+        build.unwrap_or(0),
+        format!("there is no part with index {part}"),
+    ))
+}
+
+fn miscounts(packing: &Packing) -> Vec<Fault> {
+    let mut counts = vec![0_usize; packing.job.parts.len()];
+    for Listing { part, quantity, .. } in listings(packing) {
+        counts[part] = counts[part].saturating_add(quantity);
+    }
+    let mut faults = Vec::new();
+    for (part, count) in packing.job.parts.iter().zip(counts) {
+        if count > part.quantity || (count < part.quantity && !part.filler) {
+            let wrong =
+                format!("{}: {count} copies are listed, and {} wanted", part.name, part.quantity);
+            faults.push(fault(FaultKind::Count, 0, wrong));
+        }
+    }
+    faults
+}
+
+fn divided_sets(packing: &Packing) -> Vec<Fault> {
+    let mut homes: BTreeMap<&str, BTreeSet<Option<usize>>> = BTreeMap::new();
+    for Listing { part, build, .. } in listings(packing) {
+        let part = &packing.job.parts[part];
+        if let Some(set) = part.set.as_deref().filter(|_| !part.filler) {
+            homes.entry(set).or_default().insert(build);
+        }
+    }
+    let divided = homes.into_iter().filter(|(_, homes)| homes.len() > 1);
+    divided
+        .map(|(set, _)| {
+            fault(FaultKind::Set, 0, format!("the set `{set}` is not all in one build"))
+        })
+        .collect()
+}
+
+/// A build's pins may be in the build of their number, or where a search puts it: before all
+/// builds without pins.
+fn moved_pins(packing: &Packing) -> Vec<Fault> {
+    let missing_from = |build: usize, pins: &[Placement]| -> Vec<usize> {
+        let copies = packing.builds.get(build).map_or(&[][..], |build| &build.placements);
+        let present: FxHashSet<_> = copies.iter().map(identity).collect();
+        (0..pins.len()).filter(|&pin| !present.contains(&identity(&pins[pin]))).collect()
+    };
+    let pinned = packing.job.pins_by_build().enumerate().filter(|(_, pins)| !pins.is_empty());
+    let mut faults = Vec::new();
+    for (rank, (build, pins)) in pinned.enumerate() {
+        if rank == build || !missing_from(rank, pins).is_empty() {
+            let moved = missing_from(build, pins).into_iter();
+            let build_at_fault = build.min(packing.builds.len().saturating_sub(1));
+            let wrong = |pin| format!("{} has moved", pin_name(build, pin));
+            faults.extend(moved.map(|pin| fault(FaultKind::Pin, build_at_fault, wrong(pin))));
+        }
+    }
+    faults
+}
+
+fn identity(copy: &Placement) -> (usize, [[u64; 4]; 4]) {
+    (copy.part, copy.transform.rows().map(|row| row.map(f64::to_bits)))
+}

@@ -1,0 +1,121 @@
+//! The rules that concern one copy: where it lies, and how it is turned.
+
+use super::body::{Body, Shape};
+use super::pairs;
+use super::scene::Scene;
+use crate::geometry::{Bounds, Mesh, Transform, Vec3};
+use crate::problem::{Bed, Fault, FaultKind, OrientationRule, limits};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+pub(super) fn faults(scene: &Scene) -> Vec<Fault> {
+    let zones: Vec<Zone> =
+        scene.job.volume.keep_out.iter().filter_map(|zone| Zone::new(scene, zone)).collect();
+    let faults_of = |copy: usize| {
+        let misplaced = outside(scene, copy)
+            .or_else(|| in_zone(scene, copy, &zones))
+            .or_else(|| floating(scene, copy))
+            .or_else(|| uncaged(scene, copy));
+        misplaced.into_iter().chain(misturned(scene, copy))
+    };
+    (0..scene.bodies.len()).into_par_iter().flat_map_iter(faults_of).collect()
+}
+
+/// The part of a keep-out zone that is near the build, so that it stays finite.
+struct Zone {
+    shape: Shape,
+    corner: Transform,
+}
+
+impl Zone {
+    fn new(scene: &Scene, zone: &Bounds) -> Option<Self> {
+        let build =
+            Bounds::around(scene.bodies.iter().flat_map(|body| [body.bounds.min, body.bounds.max]));
+        let low = zone.low().max(build.low() - 1.);
+        let high = zone.high().min(build.high() + 1.);
+        if !low.cmplt(high).all() {
+            return None;
+        }
+        let mesh = Mesh::from_boxes(&[Bounds::between(Vec3::ZERO, high - low)]).ok()?;
+        Some(Self { shape: Shape::new(Arc::new(mesh)), corner: Transform::translation(low.into()) })
+    }
+}
+
+/// How far the body reaches out of a box along each axis.
+fn beyond(body: &Body, room: &Bounds) -> Vec3 {
+    (room.low() - body.bounds.low()).max(body.bounds.high() - room.high())
+}
+
+fn outside(scene: &Scene, copy: usize) -> Option<Fault> {
+    let job = scene.job;
+    let body = &scene.bodies[copy];
+    let mut outside = beyond(body, &scene.room);
+    if let Bed::Round { diameter } = job.volume.bed {
+        let middle = Vec3::splat(diameter / 2.);
+        let points = body.shape.mesh.points().map(|point| body.transform.point(point));
+        let radius = points.map(|point| (point - middle).truncate().length()).fold(0., f64::max);
+        outside.x = radius - (diameter / 2. - job.margin);
+    }
+    if outside.max_element() <= limits::wall_tolerance(&body.shape.mesh, scene.tolerance) {
+        return None;
+    }
+    let in_margin = outside.max_position() < 2 && job.margin > 0.;
+    let place = if in_margin { "into the margin or past it" } else { "out of the volume" };
+    Some(scene.fault(
+        FaultKind::Outside,
+        &[copy],
+        format!("reaches {:.4} mm {place}", outside.max_element()),
+    ))
+}
+
+fn in_zone(scene: &Scene, copy: usize, zones: &[Zone]) -> Option<Fault> {
+    let enters = |zone: &Zone| {
+        let zone = Body::new(&zone.shape, zone.corner);
+        pairs::conflict(&scene.bodies[copy], &zone, 0., scene.tolerance).is_some()
+    };
+    zones
+        .iter()
+        .any(enters)
+        .then(|| scene.fault(FaultKind::KeepOut, &[copy], "enters a keep-out zone"))
+}
+
+fn floating(scene: &Scene, copy: usize) -> Option<Fault> {
+    let bottom = scene.bodies[copy].bounds.min[2];
+    let floats = scene.job.mode.is_flat() && bottom > scene.tolerance;
+    floats.then(|| {
+        scene.fault(FaultKind::Floating, &[copy], format!("floats {bottom:.4} mm above the bed"))
+    })
+}
+
+fn uncaged(scene: &Scene, copy: usize) -> Option<Fault> {
+    let placement = &scene.copies[copy];
+    let wrong = match (placement.cage, &scene.part(copy).cage) {
+        (Some(cage), _)
+            if beyond(&scene.bodies[copy], &scene.bodies[cage].bounds).max_element() > 0. =>
+        {
+            "is not inside its cage".to_owned()
+        }
+        (None, Some(label)) if !placement.exempt => {
+            format!("belongs in a cage `{label}`, and is in none")
+        }
+        _ => return None,
+    };
+    Some(scene.fault(FaultKind::Cage, &[copy], wrong))
+}
+
+fn misturned(scene: &Scene, copy: usize) -> Option<Fault> {
+    let placement = &scene.copies[copy];
+    let rule = OrientationRule::of(scene.job, scene.part(copy));
+    if placement.exempt || rule.allows(&placement.transform.turn) {
+        return None;
+    }
+    let wrong = match (rule.stated().filter(|_| !rule.is_free()), rule.upright_side()) {
+        (Some(set), Some(side)) if scene.part(copy).up.is_some() => {
+            format!("is turned against its rule: the rotations `{set}`, with its {side} side up")
+        }
+        (Some(set), _) => format!("is turned against its rule: the rotations `{set}`"),
+        (None, Some(side)) => format!("does not have its {side} side up"),
+        (None, None) => "is turned against its rule".to_owned(),
+    };
+    Some(scene.fault(FaultKind::Orientation, &[copy], wrong))
+}

@@ -1,0 +1,43 @@
+//! One build under inspection.
+
+use super::body::Body;
+use crate::geometry::Bounds;
+use crate::problem::{Fault, FaultKind, Job, Part, Placement};
+use std::fmt::Display;
+
+/// Offenders beyond this many are counted, not named.
+const MOST_NAMED: usize = 8;
+
+pub(super) struct Scene<'a> {
+    pub job: &'a Job,
+    /// The box that the copies must stay in.
+    pub room: Bounds,
+    pub copies: &'a [Placement],
+    pub bodies: Vec<Body<'a>>,
+    pub tolerance: f64,
+}
+
+impl Scene<'_> {
+    pub fn part(&self, copy: usize) -> &Part {
+        &self.job.parts[self.copies[copy].part]
+    }
+
+    pub fn gap_of(&self, copy: usize) -> f64 {
+        self.job.gap_of(self.part(copy))
+    }
+
+    /// A fault whose message is the offenders' names followed by `wrong`.
+    pub fn fault(&self, kind: FaultKind, placements: &[usize], wrong: impl Display) -> Fault {
+        let name = |&copy: &usize| format!("{} (item {})", self.part(copy).name, copy + 1);
+        let mut names: Vec<String> = placements.iter().take(MOST_NAMED).map(name).collect();
+        if placements.len() > MOST_NAMED {
+            names.push(format!("{} more", placements.len() - MOST_NAMED));
+        }
+        let message = match &names[..] {
+            [] => wrong.to_string(),
+            [only] => format!("{only} {wrong}"),
+            [others @ .., last] => format!("{} and {last} {wrong}", others.join(", ")),
+        };
+        Fault { kind, build: 0, placements: placements.to_vec(), message }
+    }
+}
