@@ -79,6 +79,8 @@ tuning! {
 
     /// How the budget is shared out.
     portfolio: PortfolioTuning {
+        /// A bit for each method that takes part, in the order of their list. For measuring one alone.
+        methods: u32 = u32::MAX,
         /// The share of the budget that a method gets at a time.
         slice: f64 = 0.025,
         /// A method whose build is higher than the lowest by this share is worth a third.
@@ -93,7 +95,7 @@ tuning! {
     /// Packing past the roof, in the hope of ending below it.
     overflow: OverflowTuning {
         /// The share of the greedy height that a search may still take off.
-        gain_from_start: f64 = 0.22,
+        gain_from_start: f64 = 0.3,
         /// The same once half of the budget is gone, and once only compaction is left.
         gain_from_middle: f64 = 0.12,
         gain_from_compaction: f64 = 0.08,

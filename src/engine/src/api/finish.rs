@@ -117,3 +117,28 @@ impl<'a> Finisher<'a> {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Fixture, crooked};
+
+    #[test]
+    fn a_searched_build_that_fails_its_check_is_reported_and_passed_over() {
+        let fixture = Fixture::new(&crooked());
+        let problem = fixture.problem();
+        let grid = Fixture::grid(&problem, 1.);
+        let sound = search::first_pass(&grid, &fixture.options, &()).best;
+        let mut fused = Scored { method: "beam", ..sound.clone() };
+        let copies = &mut fused.outcome.builds[0].placements;
+        copies[1].transform = copies[0].transform;
+        let mut warnings = Vec::new();
+        let (_, outcome) = Finisher::new(&grid, &fixture.cages, &fixture.verifier)
+            .first_to_pass([fused, sound.clone()].into_iter(), &mut warnings)
+            .unwrap();
+        assert_eq!(outcome.builds, sound.outcome.builds);
+        assert!(
+            matches!(&warnings[..], [only] if only.contains("found by beam, failed its check"))
+        );
+    }
+}

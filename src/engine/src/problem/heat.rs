@@ -14,6 +14,8 @@ const ROUNDING: f64 = 1. + 1e-8;
 const SLICES: usize = 2048;
 /// How many times the cap on density a single layer may melt.
 const LAYER_EXCESS: f64 = 1.24;
+/// The share of that which others may still melt beside a part that needs it all.
+const ROOM_BESIDE: f64 = 0.2;
 
 #[derive(Clone, Copy)]
 pub(crate) struct HeatCaps {
@@ -60,8 +62,9 @@ impl HeatCaps {
     /// The most that a copy melts between two heights, as a share of what a layer may.
     pub fn layer_share(&self, load: &Load, from: f64, to: f64) -> f64 {
         let Some(sections) = &load.sections else { return 0. };
-        let even =
-            self.even_area.map_or(f64::INFINITY, |area| area.max(sections.peak() * ROUNDING));
+        let even = self
+            .even_area
+            .map_or(f64::INFINITY, |area| area.max(sections.peak() / (1. - ROOM_BESIDE)));
         let limit = self.layer_area.map_or(even, |cap| cap.min(even));
         sections.most_between(from - load.bottom, to - load.bottom) / limit
     }

@@ -40,6 +40,8 @@ impl<'a> Portfolio<'a> {
                     search.clock.used() - began,
                 );
                 search.has_tried_all = schedule.has_tried(&candidates(&claims));
+            } else if !search.has_tried_all {
+                search.has_tried_all = true;
             } else if search.compaction_from > search.clock.used() {
                 search.compaction_from = search.clock.used();
             } else {

@@ -1,1 +1,142 @@
+//! Each method alone, under each rule.
 
+use super::methods;
+use crate::testing::{Turns, crooked, small_sample};
+use crate::*;
+use std::cell::OnceCell;
+
+type Rule = (&'static str, fn(&mut Job));
+
+/// Each is switched on in a job that is otherwise bare.
+const RULES: [Rule; 9] = [
+    ("no rule", |_| ()),
+    ("a cap on density", |job| job.max_density = Some(0.7)),
+    ("a cap on layer area", |job| job.max_layer_area = Some(0.8 * job.volume.base_area())),
+    ("a set", |job| job.parts[1].set = Some("set".into())),
+    ("priorities", |job| job.parts[2].priority = 1),
+    ("a pin", |job| job.pins = greedy(job).builds[0].placements[..1].to_vec()),
+    ("a keep-out zone", |job| job.volume.keep_out = vec![Bounds { min: [0.; 3], max: [5.; 3] }]),
+    ("a round bed", |job| {
+        job.volume = Volume::cylinder(1.1 * job.volume.size()[0], job.volume.height);
+    }),
+    ("one layer", |job| {
+        job.volume = Volume::cuboid(job.volume.height, 1.5 * job.volume.size()[1], 99.);
+        job.mode = Mode::Sheet;
+    }),
+];
+
+fn greedy(job: &Job) -> Packing {
+    let options = Options { strategy: Strategy::Greedy, voxel: Some(1.3), ..Options::default() };
+    pack(job, &options, &()).unwrap().packing().clone()
+}
+
+fn with_only(names: &[&str], effort: u64) -> Options {
+    let finer = OnceCell::new();
+    let all = methods::all(&finer, true);
+    let bit = |name: &&str| 1 << all.iter().position(|method| method.name() == *name).unwrap();
+    let mut options =
+        Options { budget: Some(Budget::Effort(effort)), voxel: Some(1.3), ..Options::default() };
+    options.tuning.portfolio.methods = names.iter().map(bit).sum();
+    options
+}
+
+/// The turns of one method in a run that passes its check with no warning.
+fn turns_of(name: &str, job: &Job, options: &Options) -> Vec<Turn> {
+    let watch = Turns::default();
+    assert_eq!(pack(job, options, &watch).unwrap().warnings(), [""; 0]);
+    watch.into_turns().into_iter().filter(|turn| turn.method == name).collect()
+}
+
+fn is_lower(turn: &Turn) -> bool {
+    let before = turn.before.unwrap();
+    turn.after.height < before.height || turn.after.grid_reach < before.grid_reach
+}
+
+#[track_caller]
+fn assert_gains(name: &str, bare: &Job, options: &Options, is_gain: impl Fn(&Turn) -> bool) {
+    for (rule, switch_on) in RULES {
+        let mut job = bare.clone();
+        switch_on(&mut job);
+        let turns = turns_of(name, &job, options);
+        assert!(turns.iter().any(&is_gain), "{name} with {rule}: {turns:?}");
+    }
+}
+
+#[test]
+fn the_beam_lowers_a_build() {
+    assert_gains("beam", &crooked(), &with_only(&["beam"], 40), is_lower);
+}
+
+#[test]
+fn lowering_lowers_a_build() {
+    assert_gains("lowering", &crooked(), &with_only(&["lowering"], 40), is_lower);
+}
+
+#[test]
+fn the_incremental_fill_lowers_a_build() {
+    let name = "incremental fill";
+    // It gains deep in a build, and leaves the top to others.
+    let mut tall = crooked();
+    tall.parts.iter_mut().for_each(|part| part.quantity *= 3);
+    assert_gains(name, &tall, &with_only(&[name], 150), is_lower);
+}
+
+#[test]
+fn separation_lowers_a_build() {
+    assert_gains("separation", &crooked(), &with_only(&["separation"], 40), is_lower);
+}
+
+#[test]
+fn compaction_lowers_a_build() {
+    assert_gains("compaction", &crooked(), &with_only(&["compaction"], 20), is_lower);
+}
+
+#[test]
+fn the_genetic_algorithm_lowers_a_build() {
+    let options = Options { strategy: Strategy::Genetic, ..with_only(&[], 40) };
+    assert_gains("genetic", &crooked(), &options, is_lower);
+}
+
+#[test]
+fn absorbing_finds_room_for_what_is_left_over() {
+    for (rule, switch_on) in RULES {
+        let mut job = crooked();
+        switch_on(&mut job);
+        let roof = 0.7 * greedy(&job).builds[0].height(&job);
+        match job.mode {
+            Mode::Sheet => job.volume = Volume::cuboid(roof, job.volume.size()[1], 99.),
+            _ => job.volume.height = roof,
+        }
+        job.max_builds = Some(1);
+        let mut options = with_only(&["absorb"], 40);
+        options.tuning.overflow.gain_from_start = 0.;
+        let is_other = |turn: &Turn| turn.before.unwrap().left_over != turn.after.left_over;
+        assert!(turns_of("absorb", &job, &options).iter().any(is_other), "{rule}");
+    }
+}
+
+#[test]
+fn a_long_search_goes_on_from_the_same_build_on_a_finer_grid() {
+    let mut options = Options { voxel: None, ..with_only(&["lowering", "finer grid"], 100) };
+    options.tuning.cell.pass_most_across = 12.;
+    options.tuning.cell.pass_fewest_across = 12.;
+    options.tuning.refine.least_work = 0.;
+    options.tuning.refine.least_work_each = 0.;
+    options.tuning.refine.share = 0.6;
+    let coarse = Options { strategy: Strategy::Greedy, ..options.clone() };
+    let cell_of = |options| pack(&small_sample(), options, &()).unwrap().packing().cell.unwrap();
+    assert_eq!(cell_of(&options), cell_of(&coarse) / 2.);
+}
+
+#[test]
+fn a_build_before_the_last_is_lowered_too() {
+    let mut job = crooked();
+    job.parts.iter_mut().for_each(|part| part.set = Some(part.name.clone()));
+    job.volume.height = greedy(&job).builds[0].height(&job) * 0.75;
+    let heights = |packing: &Packing| -> Vec<f64> {
+        packing.builds.iter().map(|build| build.height(&job)).collect()
+    };
+    let before = heights(&greedy(&job));
+    let after = heights(pack(&job, &with_only(&["compaction"], 100), &()).unwrap().packing());
+    assert!(before.len() > 1 && after.len() > 1 && after[0] < before[0], "{after:?} {before:?}");
+}

@@ -113,3 +113,35 @@ fn concave_outlines_nest_on_a_plate() {
     assert_near(height(&packing), 8.);
     assert!(packing.builds[0].placements.iter().all(|copy| copy.transform.rows()[2][2] == 1.));
 }
+
+#[test]
+fn a_part_that_fits_is_placed_whatever_the_cells_and_its_neighbours() {
+    let tube = samples::revolved(&[[70., 0.], [77., 0.], [77., 30.], [70., 30.]]);
+    let far_off = boxes(&[([2000.3; 3], [2100.3, 2080.3, 2040.3])]);
+    let panel = samples::cuboid([237.9, 255.9, 3.]);
+    for (mesh, volume) in [(tube, "d154.1x99"), (far_off, "100x80x40"), (panel, "256x256x9")] {
+        let mut job = job(vec![Part::new("large", mesh), cubes(3., 2)], volume, 2.);
+        if volume.starts_with("256") {
+            job.volume.keep_out = vec![Bounds { min: [0.; 3], max: [18., 28., 9.] }];
+        }
+        for voxel in [None, Some(1.7), Some(11.)] {
+            let packing = packed(&job, &Options { voxel, ..options(Strategy::Greedy, 0) });
+            assert_eq!(packing.unplaced, [], "{volume} with cells of {voxel:?}");
+        }
+    }
+}
+
+#[test]
+fn a_leftover_is_told_its_size_and_the_flag_that_would_place_it() {
+    let reason = |job: &Job| greedy(job).unplaced[0].explain(job);
+    let bar = Part::new("bar", samples::cuboid([120., 4., 4.]));
+    let mut job = job(vec![bar], "100x100x50", 2.);
+    assert!(reason(&job).contains("120 × 4 × 4 mm") && reason(&job).contains("`--rotations free`"));
+    job.parts = vec![cubes(50., 1)];
+    job.max_density = Some(0.12);
+    assert!(reason(&job).contains("`--max-density 25` would place it"), "{}", reason(&job));
+    job.max_density = Some(0.25);
+    assert_eq!(counts(&greedy(&job)), [1]);
+    job.margin = 26.;
+    assert!(reason(&job).contains("`--margin 0`"));
+}

@@ -3,6 +3,7 @@
 mod damage;
 mod fits;
 mod free;
+mod layers;
 mod random;
 mod rules;
 mod searches;

@@ -165,3 +165,35 @@ fn a_cage_keeps_the_jobs_gap_from_parts_with_a_smaller_one() {
     let caged = Part { cage: Some("bits".into()), gap: Some(0.2), ..cubes(6., 4) };
     assert_eq!(counts(&greedy(&job(vec![caged], "80x80x80", 2.))), [5]);
 }
+
+#[test]
+fn a_copy_that_is_turned_against_its_rule_is_a_fault_of_that_kind() {
+    let post = Part { up: Some(Side::PlusZ), ..cubes(10., 1) };
+    let on_its_side =
+        Transform::rotation([90., 0., 0.]).then(&Transform::translation([9., 19., 0.]));
+    let build = Build::new(vec![Placement::new(0, on_its_side)]);
+    let mut packing = Packing::new(job(vec![post], "50x50x50", 2.), vec![build]);
+    assert_eq!(verify(packing.clone()).unwrap_err().0[0].kind, FaultKind::Orientation);
+    packing.builds[0].placements[0].exempt = true;
+    assert!(verify(packing).is_ok());
+}
+
+#[test]
+fn pins_in_any_build_stay_and_are_packed_around() {
+    let mut job = job(vec![cubes(10., 18)], "34x34x10", 2.);
+    let pin = |x: f64| vec![Placement::new(0, Transform::translation([x, 12., 0.]))];
+    job.pins = pin(0.);
+    job.later_pins = vec![pin(24.)];
+    let packing = packed(&job, &options(Strategy::Auto, 5));
+    assert_eq!(counts(&packing), [9, 9]);
+    assert_eq!(packing.builds[1].placements[0], job.later_pins[0][0]);
+}
+
+#[test]
+fn pins_that_are_too_dense_alone_are_topped_up_into_a_build_that_is_not() {
+    let tall = Part::new("tall", samples::cuboid([5., 5., 90.]));
+    let mut job = job(vec![cubes(20., 1), tall], "40x40x200", 2.);
+    job.pins = vec![Placement::new(0, Transform::IDENTITY)];
+    job.max_density = Some(0.1);
+    assert_near(height(&greedy(&job)), 90.);
+}

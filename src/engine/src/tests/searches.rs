@@ -1,26 +1,7 @@
 use super::*;
-use crate::testing::boxes;
+use crate::testing::{Turns, crooked, small_sample};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
-
-/// Crooked pieces of several sizes, which no order packs well by luck.
-fn crooked() -> Job {
-    let piece = |v: f64| {
-        boxes(&[
-            ([0.; 3], [v, v, 3. * v]),
-            ([0., 0., 2. * v], [3. * v, v, 3. * v]),
-            ([2. * v, 0., 2. * v], [3. * v, 3. * v, 3. * v]),
-        ])
-    };
-    let parts = [3., 4., 5., 6.].map(|v| Part::new(format!("piece {v}"), piece(v)).times(6));
-    job(parts.into(), "36x36x500", 0.)
-}
-
-fn small_sample() -> Job {
-    let mut job = samples::job();
-    job.parts.iter_mut().for_each(|part| part.quantity = part.quantity.div_ceil(3));
-    Job { volume: Volume::cuboid(75., 75., 400.), ..job }
-}
 
 #[test]
 fn a_result_depends_on_neither_the_threads_nor_the_kernel() {
@@ -115,23 +96,51 @@ fn a_stop_keeps_what_is_done_and_lists_the_rest() {
 }
 
 #[test]
-fn improving_goes_on_from_a_packing_and_never_makes_it_worse() {
-    let (job, effort) = (small_sample(), |effort| options(Strategy::Auto, effort));
-    let first = pack(&job, &options(Strategy::Greedy, 0), &()).unwrap();
-    let second = improve(&first, &effort(150), &()).unwrap();
-    assert!(
-        height(second.packing()) < 0.97 * height(first.packing()),
-        "{} {}",
-        height(second.packing()),
-        height(first.packing())
-    );
+fn improving_goes_on_from_where_the_search_ended() {
+    let effort = |effort| Options { voxel: Some(1.), ..options(Strategy::Auto, effort) };
+    let grid_reaches = |watch: Turns| -> Vec<f64> {
+        watch.into_turns().iter().map(|turn| turn.after.grid_reach).collect()
+    };
+    let watch = Turns::default();
+    let first = pack(&crooked(), &effort(200), &watch).unwrap();
+    let reached = *grid_reaches(watch).last().unwrap();
     // Far too little work to get this low from nothing.
-    for start in [second.clone(), verify(second.packing().clone()).unwrap()] {
-        let watch = Heights::default();
-        let third = improve(&start, &effort(5), &watch).unwrap();
-        assert!(height(third.packing()) <= height(start.packing()));
-        assert!(watch.0.into_inner().unwrap().iter().all(|&seen| seen < height(start.packing())));
-    }
+    let lowest_from = |start: &Verified| {
+        let watch = Turns::default();
+        improve(start, &effort(2), &watch).unwrap();
+        grid_reaches(watch).into_iter().fold(f64::INFINITY, f64::min)
+    };
+    assert!(lowest_from(&first) <= reached);
+    assert!(lowest_from(&verify(first.packing().clone()).unwrap()) > reached);
+}
+
+#[test]
+fn improving_shows_only_what_is_lower_than_its_start() {
+    let effort = |effort| Options { voxel: Some(1.3), ..options(Strategy::Auto, effort) };
+    let start = pack(&crooked(), &effort(5), &()).unwrap();
+    let start = verify(start.packing().clone()).unwrap();
+    let watch = Heights::default();
+    let better = improve(&start, &effort(200), &watch).unwrap();
+    let shown = watch.0.into_inner().unwrap();
+    assert!(shown[0] < height(start.packing()) && shown.last() == Some(&height(better.packing())));
+}
+
+#[test]
+fn caps_that_never_bind_change_nothing() {
+    let bare = small_sample();
+    let capped = Job { max_density: Some(0.9), max_layer_area: Some(1e4), ..bare.clone() };
+    let options = Options { voxel: Some(1.5), ..options(Strategy::Auto, 60) };
+    assert_eq!(packed(&capped, &options).builds, packed(&bare, &options).builds);
+}
+
+#[test]
+fn a_job_fits_whole_under_a_roof_just_above_its_open_result() {
+    let mut job = crooked();
+    let options = options(Strategy::Auto, 200);
+    job.volume.height = 1.02 * height(&packed(&job, &options));
+    job.max_builds = Some(1);
+    assert!(!greedy(&job).unplaced.is_empty());
+    assert_eq!(counts(&packed(&job, &options)), [24], "{}", job.volume.height);
 }
 
 #[test]

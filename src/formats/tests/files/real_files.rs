@@ -23,7 +23,10 @@ fn real_meshes_read_as_other_programs_measure_them() {
             (0..3).all(|axis| (size[axis] - expected(2 + axis).unwrap()).abs() < 0.002),
             "{file}: {size:?}"
         );
-        if let Some(expected) = expected(5) {
+        // The column counts twice what overlapping shells share; the note has their union.
+        let union = row[7].split_once(" mm3 after merging").map(|(note, _)| note);
+        let union = union.and_then(|note| note.rsplit(' ').next()?.parse().ok());
+        if let Some(expected) = union.or(expected(5)) {
             let volume: f64 = parts.iter().map(|part| part.mesh.volume()).sum();
             // A bent quad has no one volume, and the table splits even concave ones as fans.
             let share = if row[7].contains("concave or not flat") { 3e-3 } else { 1e-5 };

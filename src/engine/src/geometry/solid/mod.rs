@@ -4,11 +4,12 @@
 //! surface. A point is inside if that surface winds round it. Volume, layer areas, voxels and the
 //! verifier all start from this.
 //!
-//! Repeated faces count once, seams are closed, patches are turned to face outward, holes are
+//! Repeated faces count once, cracks and seams are closed, patches are turned to face outward, holes are
 //! covered, and an inward shell is a cavity only where there is material around it. What stays in
 //! doubt counts as material, which can cost room but cannot fuse parts.
 
 mod cavities;
+mod cracks;
 mod holes;
 mod rays;
 mod seams;

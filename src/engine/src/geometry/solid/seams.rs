@@ -1,5 +1,6 @@
 //! Drops repeated faces, and joins the corners that face each other across a seam.
 
+use super::cracks;
 use super::surface::Surface;
 use crate::geometry::Vec3;
 use crate::geometry::topology::Edges;
@@ -13,12 +14,19 @@ const MOST_STRAIN: f64 = 0.3;
 
 pub(super) fn mend(surface: &mut Surface) {
     drop_repeats(surface);
+    if close_seams(surface, &WIDTHS[..1]) {
+        drop_repeats(surface);
+    }
+    // Cracks are stitched first, or two that run side by side would be taken for one seam.
+    cracks::stitch(surface);
     // Closing seams can make repeats, and dropping those can lay further seams open.
     for _ in 0..2 {
-        if !close_seams(surface) {
+        if !close_seams(surface, &WIDTHS) {
             break;
         }
+        surface.retain(&surface.sources.iter().map(Option::is_some).collect::<Vec<_>>());
         drop_repeats(surface);
+        cracks::stitch(surface);
     }
 }
 
@@ -57,13 +65,13 @@ fn winding([a, b, c]: [u32; 3]) -> i32 {
 }
 
 /// True if any corner moved.
-fn close_seams(surface: &mut Surface) -> bool {
+fn close_seams(surface: &mut Surface, widths: &[f64]) -> bool {
     let edges = Edges::of(&surface.faces, surface.points.len());
     let open = edges.iter().filter(|edge| edge.len() % 2 == 1);
     let mut rim: Vec<[u32; 2]> = open.map(|edge| [edge[0].low, edge[0].high]).collect();
     let mut joined_to: Vec<u32> = (0..surface.points.len() as u32).collect();
     let mut has_moved = false;
-    for width in WIDTHS {
+    for width in widths {
         let width = (width * surface.size()).max(surface.noise());
         if join_near(&surface.points, &rim, width, &mut joined_to) {
             rim = still_open(&rim, &joined_to);

@@ -13,6 +13,8 @@ use rustc_hash::FxHashMap;
 /// Past this many pairs of faces, or pieces, overlaps count twice. That errs toward more heat.
 const MOST_PAIRS: usize = 30_000_000;
 const MOST_PIECES: usize = 400_000;
+/// Up to this many faces, each is probed on its own, which is surer where shells almost coincide.
+const MOST_PROBED: usize = 20_000;
 
 /// `None` if the surface is its own boundary.
 pub(super) fn boundary(surface: &Surface, shells: &Shells) -> Option<Vec<(Face, f64)>> {
@@ -227,6 +229,7 @@ impl Regions {
             |face: u32| !cuts.contains_key(&face) && Sample::of(&surface.face(face)).is_some();
         for edge in Edges::of(&surface.faces, surface.points.len()).iter() {
             if let [a, b] = edge
+                && surface.faces.len() > MOST_PROBED
                 && shells.patches.of[a.triangle as usize] == shells.patches.of[b.triangle as usize]
                 && is_whole(a.triangle)
                 && is_whole(b.triangle)

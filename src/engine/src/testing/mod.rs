@@ -1,16 +1,38 @@
 //! Shapes and problems for the unit tests.
 
+pub mod damage;
+mod jobs;
+
+pub use jobs::{crooked, random_job, small_sample};
+
 use crate::grid::GridProblem;
 use crate::problem::Problem;
 use crate::problem::cages::Cages;
 use crate::samples::revolved;
 use crate::verify::Verifier;
-use crate::{Bounds, Build, Job, Mesh, Options, Transform};
+use crate::{Bounds, Build, Job, Mesh, Options, Transform, Turn, Watch};
 use fastrand::Rng;
+use std::sync::Mutex;
+
+/// Keeps a run's trace.
+#[derive(Default)]
+pub struct Turns(Mutex<Vec<Turn>>);
+
+impl Turns {
+    pub fn into_turns(self) -> Vec<Turn> {
+        self.0.into_inner().unwrap()
+    }
+}
+
+impl Watch for Turns {
+    fn turn_ended(&self, turn: &Turn) {
+        self.0.lock().unwrap().push(turn.clone());
+    }
+}
 
 /// Owns what a [`Problem`] borrows.
 pub struct Fixture {
-    cages: Cages,
+    pub cages: Cages,
     pub options: Options,
     pub verifier: Verifier,
 }
@@ -67,7 +89,7 @@ pub fn turned(mesh: &Mesh, turn: &Transform) -> Mesh {
     Mesh::from_triangles(mesh.faces().map(|face| face.map(corner))).unwrap()
 }
 
-/// A few boxes or a solid of revolution, some 10 mm large; at times askew, holed or with flipped faces.
+/// A few boxes or a solid of revolution, some 10 mm large; at times askew or damaged.
 pub fn random_mesh(random: &mut Rng) -> Mesh {
     let mut length = |most: u32| f64::from(random.u32(1..=2 * most)) / 2.;
     let mesh = if length(2) > 0.5 {
@@ -81,11 +103,8 @@ pub fn random_mesh(random: &mut Rng) -> Mesh {
         revolved(&[[inner, 0.], [inner + wall, 0.], [inner + length(3), height]])
     };
     let mesh = if random.u8(..3) == 0 { turned(&mesh, &random_turn(random)) } else { mesh };
-    let mut triangles = mesh.triangles().to_vec();
-    match random.u8(..6) {
-        0 => drop(triangles.swap_remove(random.usize(..triangles.len()))),
-        1 => triangles.iter_mut().filter(|_| random.bool()).for_each(|face| face.swap(0, 1)),
-        _ => {}
+    match random.choice(damage::ALL).filter(|_| random.bool()) {
+        Some(damage) => damage.done_to(&mesh, random),
+        None => mesh,
     }
-    Mesh::new(mesh.vertices(), &triangles).unwrap()
 }

@@ -1,0 +1,59 @@
+//! Whole jobs.
+
+use super::{boxes, random_mesh};
+use crate::*;
+use fastrand::Rng;
+
+fn sometimes<T>(random: &mut Rng, value: impl FnOnce(&mut Rng) -> T) -> Option<T> {
+    (random.u8(..5) == 0).then(|| value(random))
+}
+
+pub fn random_job(random: &mut Rng) -> Job {
+    let mode = [Mode::Stack, Mode::Stack, Mode::Stack, Mode::Plate][random.usize(..4)];
+    let part = |index: usize| {
+        let mut part =
+            Part::new(format!("part {index}"), random_mesh(random)).times(random.usize(1..7));
+        let sets = ["none", "z", "6", "12", "24", "free", "0 0 0; 10 20 30"];
+        part.rotations = sometimes(random, |random| random.choice(sets).unwrap().parse().unwrap());
+        part.gap = sometimes(random, |random| random.f64() * 3.);
+        part.priority = random.i32(0..2);
+        part.filler = index > 0 && random.u8(..8) == 0;
+        part.set = sometimes(random, |_| "set".into()).filter(|_| !part.filler);
+        part
+    };
+    let parts = (0..4).map(part).collect();
+    let [x, y, z] = [(); 3].map(|()| 14. + random.f64() * 30.);
+    let volume = if random.u8(..4) == 0 {
+        Volume::cylinder(x + 15., z)
+    } else {
+        Volume::cuboid(x, y, 2. * z)
+    };
+    let mut job = Job { mode, ..Job::new(parts, volume) };
+    job.gap = [0., 0.3, 1., 2.][random.usize(..4)];
+    job.margin = sometimes(random, |random| random.f64() * 2.).unwrap_or(0.);
+    job.allow_interlock = random.u8(..4) == 0;
+    job.max_builds = sometimes(random, |_| 1);
+    job.max_density = sometimes(random, |_| 0.15).filter(|_| mode == Mode::Stack);
+    job.max_layer_area = sometimes(random, |_| 400.);
+    job.volume.keep_out.extend(sometimes(random, |_| Bounds { min: [0.; 3], max: [9., 7., 12.] }));
+    job
+}
+
+/// Crooked pieces of several sizes, which no order packs well by luck.
+pub fn crooked() -> Job {
+    let piece = |v: f64| {
+        boxes(&[
+            ([0.; 3], [v, v, 3. * v]),
+            ([0., 0., 2. * v], [3. * v, v, 3. * v]),
+            ([2. * v, 0., 2. * v], [3. * v, 3. * v, 3. * v]),
+        ])
+    };
+    let parts = [3., 4., 5., 6.].map(|v| Part::new(format!("piece {v}"), piece(v)).times(6));
+    Job { gap: 0., ..Job::new(parts.into(), Volume::cuboid(36., 36., 500.)) }
+}
+
+pub fn small_sample() -> Job {
+    let mut job = samples::job();
+    job.parts.iter_mut().for_each(|part| part.quantity = part.quantity.div_ceil(3));
+    Job { volume: Volume::cuboid(75., 75., 400.), ..job }
+}
