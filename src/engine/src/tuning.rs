@@ -216,6 +216,27 @@ tuning! {
         excess: f64 = 1.03,
     }
 
+    /// Lattices of one part.
+    pattern: PatternTuning {
+        /// With fewer copies of a part, no pattern is sought.
+        fewest_copies: usize = 4,
+        /// Recipes that start a race for a whole room, and for sizing up one part of a divided room.
+        runners: usize = 512,
+        scouts: usize = 24,
+        /// Changes that each runner tries in the first heat. Each heat has half the runners, and
+        /// twice the changes.
+        first_changes: usize = 12,
+        /// The share of its worth that spare room along a wall counts for, which leads a runner on
+        /// to the next row.
+        spare_worth: f64 = 0.6,
+        /// How often a room may be divided between two lattices.
+        divisions: usize = 2,
+        /// Lattices that are made exact for one room.
+        most_fittings: usize = 5,
+        /// The most orientations of a part that are tried, besides their flips.
+        most_stances: usize = 30,
+    }
+
     separation: SeparationTuning {
         /// Beyond this many copies, moving one at a time gains more slowly than the grid's methods.
         most_copies: usize = 400,

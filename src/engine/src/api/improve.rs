@@ -1,9 +1,9 @@
 //! Goes on from a finished packing.
 
+use super::fill;
 use super::pack::{Origin, resume};
 use crate::problem::{Job, Objective, Options, PackError, Packing, Stage, Strategy, Turn, Watch};
 use crate::verify::Verified;
-use std::any::Any;
 
 /// Searches for a better packing of the same job, and never returns a worse one than `start`.
 ///
@@ -16,24 +16,17 @@ pub fn improve(
     watch: &dyn Watch,
 ) -> Result<Verified, PackError> {
     let options = Options { strategy: Strategy::Auto, ..options.clone() };
-    let origin =
-        start.provenance.as_deref().and_then(|it| (it as &dyn Any).downcast_ref::<Origin>());
+    let origin = Origin::of(start);
     let job =
         origin.map_or_else(|| without_cages(&start.packing().job), |origin| origin.job.clone());
-    let watch = OnlyGains { start: start.packing(), watch };
-    let found = resume(&job, origin.map(|origin| &origin.progress), &options, &watch)?;
-    if is_better(found.packing(), start.packing()) {
+    let watch = OnlyGains { start: start.packing(), is_fill: fill::is_asked_for(&job), watch };
+    let found = resume(&job, origin.and_then(|origin| origin.progress.as_ref()), &options, &watch)?;
+    if watch.is_gain(found.packing()) {
         return Ok(found);
     }
     let mut kept = start.clone();
     kept.warnings = found.warnings;
     Ok(kept)
-}
-
-fn is_better(packing: &Packing, than: &Packing) -> bool {
-    let score =
-        |it: &Packing| Objective::new(&it.job).score_builds(&it.job, &it.builds, &it.unplaced);
-    score(packing).beats(&score(than))
 }
 
 /// Packing adds the cages again.
@@ -51,7 +44,19 @@ fn without_cages(job: &Job) -> Job {
 /// Shows nothing that is not better than the start.
 struct OnlyGains<'a> {
     start: &'a Packing,
+    is_fill: bool,
     watch: &'a dyn Watch,
+}
+
+impl OnlyGains<'_> {
+    fn is_gain(&self, packing: &Packing) -> bool {
+        let score =
+            |it: &Packing| Objective::new(&it.job).score_builds(&it.job, &it.builds, &it.unplaced);
+        match self.is_fill {
+            true => fill::is_fuller(packing, self.start),
+            false => score(packing).beats(&score(self.start)),
+        }
+    }
 }
 
 impl Watch for OnlyGains<'_> {
@@ -60,7 +65,7 @@ impl Watch for OnlyGains<'_> {
     }
 
     fn improved(&self, best: &Packing) {
-        if is_better(best, self.start) {
+        if self.is_gain(best) {
             self.watch.improved(best);
         }
     }

@@ -1,5 +1,6 @@
 //! The released functions, as a facade over the rest of the engine.
 
+mod fill;
 mod finish;
 mod improve;
 mod pack;

@@ -1,5 +1,6 @@
 //! The whole chain, from a job to a verified packing.
 
+use super::fill;
 use super::finish::Finisher;
 use crate::grid::{Fineness, GridProblem, choose_cell};
 use crate::problem::cages::{Cages, Filling};
@@ -8,6 +9,7 @@ use crate::problem::{
 };
 use crate::search::{self, Best, Clock, Outcome, Progress};
 use crate::verify::{Provenance, Verified, Verifier};
+use std::any::Any;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -20,10 +22,22 @@ const DENSER_CHECK: f64 = 1.2;
 #[derive(Debug)]
 pub(super) struct Origin {
     pub job: Job,
-    pub progress: Progress,
+    /// `None` if it took several searches.
+    pub progress: Option<Progress>,
 }
 
 impl Provenance for Origin {}
+
+impl Origin {
+    pub fn of(verified: &Verified) -> Option<&Self> {
+        (verified.provenance.as_deref()? as &dyn Any).downcast_ref()
+    }
+}
+
+/// What the search for a result counted.
+pub(super) fn work_of(verified: &Verified) -> f64 {
+    Origin::of(verified).and_then(|it| it.progress.as_ref()).map_or(0., |progress| progress.work)
+}
 
 /// Packs a job as low as the options allow, and verifies the result on the triangles.
 ///
@@ -44,10 +58,13 @@ pub(super) fn resume(
     let clock = Clock::new(options.budget.or(default), watch);
     let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build();
     let threads = threads.map_err(|error| PackError::Threads(error.to_string()))?;
-    threads.install(|| run(job, earlier, options, clock))
+    threads.install(|| match fill::is_asked_for(job) {
+        true => fill::run(job, options, clock),
+        false => run(job, earlier, options, clock),
+    })
 }
 
-fn run(
+pub(super) fn run(
     given: &Job,
     earlier: Option<&Progress>,
     options: &Options,
@@ -107,7 +124,7 @@ fn run(
     }
     watch.progress(Stage::Verifying, 1.);
     let mut verified = result?;
-    verified.provenance = Some(Arc::new(Origin { job: given.clone(), progress }));
+    verified.provenance = Some(Arc::new(Origin { job: given.clone(), progress: Some(progress) }));
     Ok(verified)
 }
 
@@ -136,8 +153,10 @@ fn fill_cages(inside: &Job, options: &Options, watch: &dyn Watch) -> Result<Fill
     if !watch.keep_going() {
         return Ok(Filling::Stopped);
     }
-    let greedy =
+    let mut greedy =
         Options { strategy: Strategy::Greedy, kernel: options.kernel, ..Options::default() };
+    // There may be hundreds of labels, and a cage is loosely filled anyway.
+    greedy.tuning.cell.pass_most_across = greedy.tuning.cell.pass_fewest_across;
     let verified = run(inside, None, &greedy, Clock::new(None, &Unseen(watch)))?;
     Ok(match verified.packing().unplaced.first() {
         None => Filling::Cages(verified.packing().builds.clone()),

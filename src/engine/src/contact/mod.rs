@@ -1,10 +1,16 @@
 //! Parts at continuous positions, kept apart on their real surfaces or on hulls around them.
 
+mod body;
 mod compaction;
+mod parting;
+mod pattern;
+mod planes;
 mod separation;
 mod solver;
+mod tree;
 
 pub(crate) use compaction::Compaction;
+pub(crate) use pattern::{CHECK_WORK, PatternSearch};
 pub(crate) use separation::{SeparationSearch, Shapes};
 
 use crate::geometry::{Bounds, Mesh, Vec3};

@@ -68,10 +68,8 @@ impl Job {
             "a sheet has no layers to cap; drop the cap on layer area"
         } else if self.max_builds.is_some_and(|most| most < pinned_builds) {
             "more builds have pins than are allowed; allow more builds, or unpin one"
-        } else if pinned_builds == 0
-            && self.parts.iter().all(|part| part.filler || part.quantity == 0)
-        {
-            "every part is a filler, so there is no build to fill; add a part that is not"
+        } else if self.fill && pinned_builds > 1 {
+            "several builds have pins, and only one can be filled; unpin the others"
         } else {
             let mut parts = self.parts.iter().zip(self.pinned_counts());
             let of_part = parts.find_map(|(part, pinned)| self.conflict_of(part, pinned));

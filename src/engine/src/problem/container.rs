@@ -41,6 +41,17 @@ impl Job {
         Container { room: self.room(), rim, keep_out, pins: &[], mode: self.mode }
     }
 
+    /// Around all the copies and their gaps to a part that keeps this `gap`. Whatever is outside it
+    /// comes away from them, and on a plate lies over none.
+    pub(crate) fn box_around(&self, copies: &[Placement], gap: f64) -> Option<Bounds> {
+        let corners = copies.iter().flat_map(|copy| {
+            let bounds = self.bounds_of(copy);
+            let gap = gap.max(self.gap_of(&self.parts[copy.part]));
+            [bounds.low() - gap, bounds.high() + gap]
+        });
+        (!copies.is_empty()).then(|| Bounds::of(corners))
+    }
+
     /// The builds with pins come first.
     pub(crate) fn container(&self, build: usize) -> Container<'_> {
         Container {
@@ -61,12 +72,14 @@ impl Container<'_> {
         self.rim.is_none() && self.keep_out.is_empty()
     }
 
-    /// Whether a box lies within the walls and out of the zones, to within `slack`.
-    pub fn holds_box(&self, bounds: &Bounds, slack: f64) -> bool {
+    /// Whether what lies in a box, and within `radius` of its upright axis, is within the walls and
+    /// out of the zones, to within `slack`.
+    pub fn holds(&self, bounds: &Bounds, radius: f64, slack: f64) -> bool {
         let beyond = (self.room.low() - bounds.low()).max(bounds.high() - self.room.high());
         let is_within = |rim: Circle| {
             let [low, high] = [bounds.low(), bounds.high()].map(|end| end.truncate() - rim.centre);
-            low.abs().max(high.abs()).length() <= rim.radius + slack
+            let by_circle = low.midpoint(high).length() + radius;
+            low.abs().max(high.abs()).length().min(by_circle) <= rim.radius + slack
         };
         beyond.max_element() <= slack
             && self.rim.is_none_or(is_within)

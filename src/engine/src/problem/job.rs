@@ -62,6 +62,9 @@ pub struct Job {
     pub pins: Vec<Placement>,
     /// The same for the second build, the third and so on. A search puts the builds with pins first.
     pub later_pins: Vec<Vec<Placement>>,
+    /// Asks for as many whole multiples of the parts as one build holds. Pinned copies and fillers
+    /// are not multiplied. The packing's job has the quantities that were reached.
+    pub fill: bool,
 }
 
 impl Job {
@@ -80,6 +83,7 @@ impl Job {
             max_layer_area: None,
             pins: Vec::new(),
             later_pins: Vec::new(),
+            fill: false,
         }
     }
 

@@ -222,6 +222,16 @@ impl<'a> Problem<'a> {
         !self.caps.are_set() || self.caps.offenders(&loads(), pinned).is_empty()
     }
 
+    /// Keeps as many of the first copies as the caps allow beside the pins.
+    pub fn cut_to_caps(&self, pins: &[Placement], copies: &mut Vec<Placement>) {
+        let is_cool =
+            |count: usize| self.keeps_caps(&[pins, &copies[..count]].concat(), pins.len());
+        if self.caps.are_set() && !is_cool(copies.len()) {
+            let counts: Vec<usize> = (1..copies.len()).collect();
+            copies.truncate(counts.partition_point(|&count| is_cool(count)));
+        }
+    }
+
     pub fn passes_roof(&self, copy: &Placement) -> bool {
         let play = limits::wall_tolerance(&self.job.parts[copy.part].mesh, self.tolerance);
         self.job.bounds_of(copy).max[self.job.mode.open_axis()]

@@ -53,6 +53,11 @@ impl Objective {
         self.classes[part]
     }
 
+    /// About the room that a copy takes: a volume in a stack, and an area otherwise.
+    pub fn worth(&self, part: usize) -> f64 {
+        self.worths[part]
+    }
+
     pub fn has_classes(&self) -> bool {
         self.class_count > 1
     }

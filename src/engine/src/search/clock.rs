@@ -12,6 +12,8 @@ pub(crate) struct Clock<'a> {
     budget: Option<Budget>,
     /// Time that is kept for what follows the search.
     reserve: Duration,
+    /// How many times the result is checked after the search.
+    checks: u32,
     work: u64,
 }
 
@@ -29,7 +31,11 @@ impl TurnStart {
 
 impl<'a> Clock<'a> {
     pub fn new(budget: Option<Budget>, watch: &'a dyn Watch) -> Self {
-        Self { watch, start: Instant::now(), budget, reserve: Duration::ZERO, work: 0 }
+        Self { watch, start: Instant::now(), budget, reserve: Duration::ZERO, checks: 1, work: 0 }
+    }
+
+    pub fn with_checks(self, checks: u32) -> Self {
+        Self { checks, ..self }
     }
 
     pub fn budget(&self) -> Option<Budget> {
@@ -46,6 +52,19 @@ impl<'a> Clock<'a> {
             }
         };
         work.max(1.)
+    }
+
+    /// The budget of a search within this one, which ends when the share `until` of this is gone.
+    pub fn budget_until(&self, until: f64) -> Option<Budget> {
+        let share = (until - self.used()).max(0.);
+        self.budget.map(|budget| match budget {
+            Budget::Effort(effort) => Budget::Effort((effort as f64 * share).round() as u64),
+            Budget::Time(time) => Budget::Time(time.saturating_sub(self.reserve).mul_f64(share)),
+        })
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.start.elapsed().as_secs_f64()
     }
 
     /// What the budget that is gone stands for.
@@ -75,8 +94,9 @@ impl<'a> Clock<'a> {
         });
     }
 
+    /// Keeps time for the checks, each of which takes so long.
     pub fn reserve(&mut self, time: Duration) {
-        self.reserve = self.reserve.max(time);
+        self.reserve = self.reserve.max(time * self.checks);
     }
 
     pub fn spend(&mut self, work: u64) {

@@ -196,7 +196,7 @@ pub(crate) fn search<'a>(
         // Packing anew is unlikely to beat what a longer run has left.
         let is_longest = earlier.is_none_or(|earlier| search.clock.nominal_work() > earlier.work);
         let takes_part = |bit: u32| problem.tuning.portfolio.methods >> bit & 1 == 1;
-        let all = methods::all(&finer, is_longest).into_iter().zip(0..);
+        let all = methods::all(problem, &finer, is_longest).into_iter().zip(0..);
         let methods = all.filter_map(|(method, bit)| takes_part(bit).then_some(method)).collect();
         Portfolio { methods, overflow, stops_early: true }
     } else {

@@ -94,8 +94,11 @@ impl<'a> Search<'a> {
     }
 
     pub fn lead_reach(&self) -> f64 {
-        self.lead.outcome.reaches(self.problem).sum::<f64>()
-            + self.reach_of_left(&self.lead.outcome.left)
+        self.reach_of(&self.lead.outcome)
+    }
+
+    pub fn reach_of(&self, outcome: &Outcome) -> f64 {
+        outcome.reaches(self.problem).sum::<f64>() + self.reach_of_left(&outcome.left)
     }
 
     fn reach_of_left(&self, left: &[usize]) -> f64 {

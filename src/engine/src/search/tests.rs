@@ -1,7 +1,7 @@
 //! Each method alone, under each rule.
 
 use super::methods;
-use crate::testing::{Turns, crooked, small_sample};
+use crate::testing::{Fixture, Turns, crooked, small_sample};
 use crate::*;
 use std::cell::OnceCell;
 
@@ -31,8 +31,9 @@ fn greedy(job: &Job) -> Packing {
 }
 
 fn with_only(names: &[&str], effort: u64) -> Options {
+    let fixture = Fixture::new(&crooked());
     let finer = OnceCell::new();
-    let all = methods::all(&finer, true);
+    let all = methods::all(&fixture.problem(), &finer, true);
     let bit = |name: &&str| 1 << all.iter().position(|method| method.name() == *name).unwrap();
     let mut options =
         Options { budget: Some(Budget::Effort(effort)), voxel: Some(1.3), ..Options::default() };

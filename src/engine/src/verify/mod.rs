@@ -68,6 +68,7 @@ pub fn verify(packing: Packing) -> Result<Verified, Faults> {
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
     Pinned,
+    Candidate,
     Open,
     Finished,
 }
@@ -128,6 +129,12 @@ impl Verifier {
         self.check_with(job, build, Stage::Open)
     }
 
+    /// Whether an open build keeps the rules, and single straight pulls take it apart where it
+    /// must come apart. No time goes into looking for other ways.
+    pub fn is_plainly_valid(&self, job: &Job, build: &Build) -> bool {
+        self.check_with(job, build, Stage::Candidate).is_ok()
+    }
+
     fn check_with(
         &self,
         job: &Job,
@@ -135,7 +142,7 @@ impl Verifier {
         stage: Stage,
     ) -> Result<Option<Vec<Removal>>, Faults> {
         let mut scene = self.scene(job, &build.placements);
-        if stage == Stage::Open {
+        if matches!(stage, Stage::Open | Stage::Candidate) {
             scene.room.max[job.mode.open_axis()] = f64::INFINITY;
         }
         let near = pairs::neighbours(&scene);
@@ -154,6 +161,8 @@ impl Verifier {
             || pairs::faults(&scene, near),
         );
         faults.extend(close);
+        faults
+            .extend(teardown.iter().filter(|_| stage == Stage::Candidate).flat_map(|it| it.rest()));
         if !faults.is_empty() {
             return Err(Faults(faults));
         }

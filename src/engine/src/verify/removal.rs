@@ -8,7 +8,7 @@ use super::body::{Body, BoxTree};
 use super::escape::{self, Outcome};
 use super::scene::Scene;
 use crate::geometry::{Bounds, Side, Vec3};
-use crate::problem::{FaultKind, Faults, Removal, Separation};
+use crate::problem::{Fault, FaultKind, Faults, Removal, Separation};
 use std::collections::BinaryHeap;
 
 /// What moves as one.
@@ -47,6 +47,13 @@ pub(super) fn straight<'a>(scene: &'a Scene<'a>) -> Teardown<'a> {
 }
 
 impl<'a> Teardown<'a> {
+    /// Names what no straight pull has freed.
+    pub fn rest(&self) -> Option<Fault> {
+        let wrong = "are freed by no straight pull".to_string();
+        let fault = || self.scene.fault(FaultKind::Interlock, &self.placements(&self.left), wrong);
+        (!self.left.is_empty()).then(fault)
+    }
+
     /// Takes the rest apart, or names the groups that stay together.
     pub fn finish(mut self) -> Result<Vec<Removal>, Faults> {
         let (mut groups, mut faults) = (vec![(std::mem::take(&mut self.left), None)], Vec::new());

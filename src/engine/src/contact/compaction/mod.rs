@@ -4,18 +4,13 @@
 //! Invariant: every step ends in a valid build that is no higher than the last. It keeps the gaps,
 //! the walls, the keep-out zones, the pins, the caps, and each part's straight way out.
 
-mod body;
-mod parting;
-mod planes;
-mod tree;
-
+use super::body::{self, Body};
+use super::parting::Parting;
+use super::planes::{Reach, SeparatingPlanes};
 use super::solver::{Leeway, Link, Patience, solve};
 use crate::geometry::{Bounds, Vec3};
 use crate::problem::{Build, Container, Load, Placement, Problem, Removal};
-use body::Body;
 use fastrand::Rng;
-use parting::Parting;
-use planes::{Reach, SeparatingPlanes};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 

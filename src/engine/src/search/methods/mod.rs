@@ -8,6 +8,7 @@ pub(super) mod genetic;
 pub(super) mod greedy;
 pub(super) mod incremental_fill;
 pub(super) mod lowering;
+pub(super) mod patterns;
 pub(super) mod refine;
 pub(super) mod rows;
 mod ruin_recreate;
@@ -16,11 +17,13 @@ pub(super) mod trim;
 
 use super::method::Method;
 use crate::grid::GridProblem;
+use crate::problem::Problem;
 use std::cell::OnceCell;
 
 /// Those of the default strategy, in the order of their first turns. Of those that ask for their
 /// time in one piece, the later goes first. `finer` will hold a grid that one of them makes.
 pub(super) fn all<'a>(
+    problem: &Problem,
     finer: &'a OnceCell<GridProblem<'a>>,
     may_pack_anew: bool,
 ) -> Vec<Box<dyn Method<'a> + 'a>> {
@@ -31,6 +34,7 @@ pub(super) fn all<'a>(
         Box::new(separation::Separation::default()),
         Box::new(refine::Refine::new(finer)),
         Box::new(incremental_fill::IncrementalFill::new(may_pack_anew)),
+        Box::new(patterns::Patterns::new(problem)),
         Box::new(compaction::Compact::default()),
     ]
 }

@@ -10,16 +10,51 @@ use std::ops::ControlFlow;
 /// Slots that are looked at in one build.
 const MOST_SLOTS: usize = 1_000_000;
 
+/// The copies to place, the most urgent first, if they are all of one kind.
+pub(super) fn series(problem: &Problem) -> Option<Vec<usize>> {
+    let mut parts = Items::of(problem).placeable;
+    let kind = problem.kind_of[*parts.first()?];
+    parts.sort_by_key(|&part| (problem.objective.class_of(part), problem.sets.of(part)));
+    parts.iter().all(|&part| problem.kind_of[part] == kind).then_some(parts)
+}
+
+pub(super) fn gap(problem: &Problem, parts: &[usize]) -> f64 {
+    parts.iter().map(|&part| problem.job.gap_of(&problem.job.parts[part])).fold(0., f64::max)
+}
+
+/// The copies of a series in the places that `places_for` gives, the lowest first, for a build and
+/// the most copies that it could get. Each build takes as many as the caps allow.
+pub(super) fn outcome(
+    problem: &Problem,
+    parts: &[usize],
+    cell: f64,
+    places_for: impl Fn(usize, usize) -> Vec<Transform>,
+) -> Outcome {
+    let job = problem.job;
+    let filled = fill_builds(problem, Vec::new(), parts.to_vec(), |build, parts| {
+        let places = parts.iter().zip(places_for(build, parts.len()));
+        let mut copies: Vec<Placement> =
+            places.map(|(&part, at)| Placement::new(part, at)).collect();
+        problem.cut_to_caps(job.container(build).pins, &mut copies);
+        ControlFlow::Continue(copies)
+    });
+    let with_pins = |(build, copies): (usize, &Vec<Placement>)| {
+        Build::new([job.container(build).pins, copies].concat())
+    };
+    Outcome {
+        builds: filled.builds.iter().enumerate().map(with_pins).collect(),
+        left: filled.left,
+        was_stopped: false,
+        cell,
+        slack: Slack::Cells,
+    }
+}
+
 /// The best rows in any orientation, if the copies are all of one kind.
 pub(in crate::search) fn best(problem: &Problem, cell: f64) -> Option<Outcome> {
-    let mut parts = Items::of(problem).placeable;
-    let kind = problem.kind(*parts.first()?);
-    if parts.iter().any(|&part| problem.kind_of[part] != problem.kind_of[parts[0]]) {
-        return None;
-    }
-    parts.sort_by_key(|&part| (problem.objective.class_of(part), problem.sets.of(part)));
-    let gap =
-        parts.iter().map(|&part| problem.job.gap_of(&problem.job.parts[part])).fold(0., f64::max);
+    let parts = series(problem)?;
+    let kind = problem.kind(parts[0]);
+    let gap = gap(problem, &parts);
     let leans: &[f64] =
         if problem.job.empty_container().is_plain_box() { &[0.] } else { &[0., 0.5, 1.] };
     let mut all = Vec::new();
@@ -42,7 +77,7 @@ pub(in crate::search) fn best(problem: &Problem, cell: f64) -> Option<Outcome> {
     }
     let scored = all
         .iter()
-        .map(|rows| rows.outcome(&parts, cell))
+        .map(|rows| outcome(problem, &parts, cell, |build, count| rows.places(build, count)))
         .map(|outcome| (outcome.score(problem), outcome));
     scored
         .reduce(|best, next| if next.0.beats(&best.0) { next } else { best })
@@ -60,41 +95,9 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    fn outcome(&self, parts: &[usize], cell: f64) -> Outcome {
-        let job = self.problem.job;
-        let filled = fill_builds(self.problem, Vec::new(), parts.to_vec(), |build, parts| {
-            ControlFlow::Continue(self.fill(&job.container(build), parts))
-        });
-        let builds = filled
-            .builds
-            .iter()
-            .enumerate()
-            .map(|(build, copies)| Build::new([job.container(build).pins, copies].concat()));
-        Outcome {
-            builds: builds.collect(),
-            left: filled.left,
-            was_stopped: false,
-            cell,
-            slack: Slack::Cells,
-        }
-    }
-
-    /// The first slots, as many as the caps allow.
-    fn fill(&self, container: &Container, parts: &[usize]) -> Vec<Placement> {
-        let place = |(&part, slot): (&usize, Vec3)| {
-            Placement::new(part, Transform { turn: self.turn, shift: slot - self.bounds.low() })
-        };
-        let mut copies: Vec<Placement> =
-            parts.iter().zip(self.slots(container)).map(place).collect();
-        let is_cool = |count: usize| {
-            self.problem
-                .keeps_caps(&[container.pins, &copies[..count]].concat(), container.pins.len())
-        };
-        if self.problem.caps.are_set() && !is_cool(copies.len()) {
-            let counts: Vec<usize> = (1..copies.len()).collect();
-            copies.truncate(counts.partition_point(|&count| is_cool(count)));
-        }
-        copies
+    fn places(&self, build: usize, count: usize) -> Vec<Transform> {
+        let place = |slot: Vec3| Transform { turn: self.turn, shift: slot - self.bounds.low() };
+        self.slots(&self.problem.job.container(build)).take(count).map(place).collect()
     }
 
     /// The low corners of the free boxes.
@@ -115,23 +118,11 @@ impl Rows<'_> {
             (0..z).flat_map(move |k| (0..x).flat_map(move |i| (0..y).map(move |j| [i, j, k])));
         let corners =
             steps.take(MOST_SLOTS).map(move |step| first + Vec3::from(step.map(f64::from)) * pitch);
-        let pinned = self.pinned_box(container);
+        let pinned = self.problem.job.box_around(container.pins, self.gap);
         corners.filter(move |&low| {
             let slot = Bounds::between(low, low + extent);
-            container.holds_box(&slot, slack)
+            container.holds(&slot, f64::INFINITY, slack)
                 && pinned.is_none_or(|it| it.separation(&slot).max_element() >= -slack)
         })
-    }
-
-    /// Around all the pins and their gaps. Whatever is outside it comes away from them, and on a
-    /// plate lies over none.
-    fn pinned_box(&self, container: &Container) -> Option<Bounds> {
-        let job = self.problem.job;
-        let corners = container.pins.iter().flat_map(|pin| {
-            let bounds = job.bounds_of(pin);
-            let gap = self.gap.max(job.gap_of(&job.parts[pin.part]));
-            [bounds.low() - gap, bounds.high() + gap]
-        });
-        (!container.pins.is_empty()).then(|| Bounds::of(corners))
     }
 }

@@ -1,4 +1,4 @@
-//! What compaction moves, or moves among.
+//! A mesh at a place, ready for finding its contacts.
 
 use super::tree::{self, Node};
 use crate::contact::zone_meshes;
@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub(super) struct Body {
     pub mesh: Arc<Mesh>,
     pub tree: Arc<[Node]>,
@@ -27,7 +28,7 @@ pub(super) struct Body {
 
 impl Body {
     /// A fixed body with no gap.
-    fn new(mesh: Arc<Mesh>, tree: Arc<[Node]>, transform: Transform, is_flat: bool) -> Self {
+    pub fn new(mesh: Arc<Mesh>, tree: Arc<[Node]>, transform: Transform, is_flat: bool) -> Self {
         let bounds = mesh.bounds_at(&transform);
         Self {
             mesh,
