@@ -242,8 +242,13 @@ tuning! {
         most_copies: usize = 400,
         /// The same for parts that need hulls.
         most_covered_copies: usize = 100,
+        /// Angles for a part that may take any, on a plate or a sheet.
+        angles: usize = 32,
         /// The share of a typical part's volume that one more hull must save.
         hull_price: f32 = 0.01,
+        /// The same for a polygon of a shadow, and in typical parts how far it may stand off.
+        polygon_price: f64 = 0.002,
+        polygon_tolerance: f64 = 0.002,
         /// Lines of the search under an effort, which must not depend on the threads.
         workers: usize = 4,
         /// The share by which the ceiling is lowered, at the start of the search and at its end.

@@ -11,7 +11,7 @@ mod tree;
 
 pub(crate) use compaction::Compaction;
 pub(crate) use pattern::{CHECK_WORK, PatternSearch};
-pub(crate) use separation::{SeparationSearch, Shapes};
+pub(crate) use separation::{Entrant, SeparationSearch, Shapes};
 
 use crate::geometry::{Bounds, Mesh, Vec3};
 use crate::problem::Container;

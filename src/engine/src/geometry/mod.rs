@@ -8,6 +8,7 @@ mod orientation;
 pub(crate) mod outline;
 pub(crate) mod planar;
 mod prism;
+pub(crate) mod shadow;
 mod slivers;
 mod solid;
 pub(crate) mod topology;

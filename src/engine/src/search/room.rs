@@ -126,18 +126,11 @@ pub(crate) fn add_fillers(
             break;
         }
         let mut layout = layout_around(grid, verifier, build)?;
-        let height = build.height(job);
+        // A plate's room is its area, so a filler there may be the tallest part.
         if job.mode != Mode::Plate {
-            layout.ceiling = height;
+            layout.ceiling = build.height(job);
         }
         for &part in &fillers {
-            let tops = grid
-                .poses_of(part)
-                .iter()
-                .map(|pose| job.parts[part].mesh.bounds_at(&pose.at_origin).max[2]);
-            if job.mode == Mode::Plate && tops.fold(0., f64::max) > height + grid.frame.slack {
-                continue;
-            }
             while wanted[part] > 0 && layout.place_lowest(part, None).is_some() {
                 wanted[part] -= 1;
             }

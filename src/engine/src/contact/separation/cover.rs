@@ -9,23 +9,21 @@ use std::array::from_fn;
 
 /// Cells along each axis.
 const CELLS: usize = 8;
-const FLAT_CELLS: usize = 16;
 const MOST_HULLS: usize = 24;
 
 /// How far a hull reaches along each of 16 directions, and then against each.
 pub(super) type Hull = [Eight; 4];
 pub(super) const NO_HULL: Hull = [[f32::MIN; 8]; 4];
 
-/// Sixteen unit vectors. The first two are X and Y; in space, the third is Z.
+/// Sixteen unit vectors. The first three are X, Y and Z.
 #[derive(Clone)]
 pub(super) struct Directions {
     pub each: [Vec3; 16],
     pub lanes: [[Eight; 3]; 2],
-    pub flat: bool,
 }
 
 impl Directions {
-    pub fn new(flat: bool) -> Self {
+    pub fn new() -> Self {
         const STEPS: [[i8; 3]; 13] = [
             [1, 0, 0],
             [0, 1, 0],
@@ -41,15 +39,10 @@ impl Directions {
             [1, -1, 1],
             [-1, 1, 1],
         ];
-        let each: [Vec3; 16] = from_fn(|i| match flat {
-            true => {
-                Transform::rotation([0., 0., (i % 2 * 8 + i / 2) as f64 * 11.25]).point(Vec3::X)
-            }
-            false => Vec3::from(STEPS[i % 13].map(f64::from)).normalize(),
-        });
+        let each: [Vec3; 16] = from_fn(|i| Vec3::from(STEPS[i % 13].map(f64::from)).normalize());
         let lanes =
             from_fn(|group| from_fn(|axis| from_fn(|lane| each[group * 8 + lane][axis] as f32)));
-        Self { each, lanes, flat }
+        Self { each, lanes }
     }
 
     /// The direction of a hull's lane.
@@ -69,21 +62,21 @@ impl Directions {
         along
     }
 
-    /// The volume, or the area if flat, of the hull grown by `margin`: summed over 64 columns.
+    /// The volume of the hull grown by `margin`: summed over 64 columns.
     fn measure(&self, hull: &Hull, margin: f32) -> f32 {
         let reach = hull.as_flattened();
         let width = |axis: usize| reach[axis] + reach[16 + axis] + 2. * margin;
-        let spots = |axis: usize| -> Eight {
+        let columns = |axis: usize| -> Eight {
             from_fn(|i| (i as f32 + 0.5) / 8. * width(axis) - reach[16 + axis] - margin)
         };
-        let (xs, along) = (spots(0), if self.flat { 1 } else { 2 });
+        let xs = columns(0);
         let mut sum = 0.;
-        for y in &spots(1)[..if self.flat { 1 } else { 8 }] {
+        for y in columns(1) {
             let (mut low, mut high) = ([f32::MIN; 8], [f32::MAX; 8]);
-            for index in 0..if self.flat { 16 } else { 13 } {
+            for index in 0..13 {
                 let direction = self.each[index].as_vec3();
-                let side = if self.flat { 0. } else { direction.y * y };
-                let slope = if direction[along] == 0. { 1e6 } else { 1. / direction[along] };
+                let side = direction.y * y;
+                let slope = if direction.z == 0. { 1e6 } else { 1. / direction.z };
                 let ends = [-(reach[16 + index] + margin) - side, reach[index] + margin - side];
                 let [first, last] = if slope > 0. { ends } else { [ends[1], ends[0]] };
                 for i in 0..8 {
@@ -97,7 +90,7 @@ impl Directions {
             }
             sum += (0..8).map(|i| (high[i] - low[i]).max(0.)).sum::<f32>();
         }
-        sum * width(0) / 8. * if self.flat { 1. } else { width(1) / 8. }
+        sum * width(0) / 8. * width(1) / 8.
     }
 }
 
@@ -118,9 +111,8 @@ pub(super) fn hulls(
     mut price: f32,
 ) -> Vec<Hull> {
     let faces: Vec<[Vec3; 3]> = mesh.all_faces().map(|face| pose.face(face)).collect();
-    let counts = if directions.flat { [FLAT_CELLS, FLAT_CELLS, 1] } else { [CELLS; 3] };
     let bounds = mesh.bounds_at(pose);
-    let cuts: [Vec<f64>; 3] = from_fn(|axis| cuts(&faces, &bounds, axis, counts[axis]));
+    let cuts: [Vec<f64>; 3] = from_fn(|axis| cuts(&faces, &bounds, axis, CELLS));
     let spans =
         Spans::new(&cell_hulls(mesh, &faces, &cuts, directions), cuts.map(|cuts| cuts.len() + 1));
     let measure =

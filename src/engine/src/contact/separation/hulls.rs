@@ -37,10 +37,7 @@ impl Cover {
                     }
                 };
             }
-            let [mut high, mut low] = [turned[0], turned[2]].map(|reach| Vec3A::from_slice(&reach));
-            if directions.flat {
-                (low.z, high.z) = (1e30, 1e30);
-            }
+            let [high, low] = [turned[0], turned[2]].map(|reach| Vec3A::from_slice(&reach));
             cover.boxes[index / 8].set(index % 8, -low, high);
             cover.whole = [cover.whole[0].min(-low), cover.whole[1].max(high)];
             cover.hulls.push((turned, [-low, high]));

@@ -1,4 +1,5 @@
-//! Parts at continuous positions under a ceiling, where they may overlap.
+//! Parts at continuous positions, where they may overlap. They lie in one build or in several side
+//! by side, of which the last is being lowered.
 
 use super::shapes::{Escape, Item, Pair, Shapes};
 use super::table::Boxes;
@@ -22,6 +23,8 @@ pub(super) struct Layout {
     items: Vec<Item>,
     first_copy: usize,
     first_loose: usize,
+    /// The index of the last build.
+    pub last: usize,
     /// The items' positions and boxes in single precision.
     places: Vec<Vec3A>,
     boxes: Vec<Boxes>,
@@ -48,13 +51,21 @@ struct Relaxation {
 impl Layout {
     /// The first `pinned` copies stay.
     pub fn new(shapes: Arc<Shapes>, copies: Vec<Item>, pinned: usize) -> Self {
-        let mut items = shapes.obstacles();
+        let last = copies.iter().map(|copy| shapes.build_at(copy.at)).max().unwrap_or(0);
+        let mut items: Vec<Item> = (0..=last).flat_map(|build| shapes.obstacles(build)).collect();
         let first_copy = items.len();
         items.extend(copies);
         let places = vec![Vec3A::ZERO; items.len()];
         let boxes = vec![Boxes::EMPTY; items.len().div_ceil(8)];
-        let mut layout =
-            Self { shapes, items, first_copy, first_loose: first_copy + pinned, places, boxes };
+        let mut layout = Self {
+            shapes,
+            items,
+            first_copy,
+            first_loose: first_copy + pinned,
+            last,
+            places,
+            boxes,
+        };
         (0..layout.items.len()).for_each(|index| layout.set(index, layout.items[index]));
         layout
     }
@@ -89,9 +100,18 @@ impl Layout {
         at[self.shapes.axis] + self.shapes.poses[pose].bounds.max[self.shapes.axis]
     }
 
-    /// Of the loose copies.
+    pub fn build_of(&self, index: usize) -> usize {
+        self.shapes.build_at(self.items[index].at)
+    }
+
+    /// The loose copies in the last build.
+    pub fn in_last(&self) -> impl Iterator<Item = usize> {
+        self.loose().filter(|&index| self.build_of(index) == self.last)
+    }
+
+    /// Of the loose copies in the last build. It is zero once they have all left.
     pub fn height(&self) -> f64 {
-        self.loose().map(|index| self.top(index)).fold(0., f64::max)
+        self.in_last().map(|index| self.top(index)).fold(0., f64::max)
     }
 
     /// Calls `visit` with each other item whose box is within `skin` of the attempt's, in order.
@@ -125,7 +145,7 @@ impl Layout {
         let mut blockers = vec![[0; 6]; self.items.len()];
         let mut blocked: Vec<Vec<(usize, usize)>> = vec![Vec::new(); self.items.len()];
         for a in self.loose() {
-            for b in self.first_copy..a {
+            for b in (self.first_copy..a).filter(|&b| self.build_of(b) == self.build_of(a)) {
                 for side in Side::ALL.into_iter().filter(|&side| self.is_blocked(a, b, side)) {
                     for (part, blocker, way) in [(a, b, side as usize), (b, a, side as usize ^ 1)] {
                         blockers[part][way] += 1;
@@ -186,7 +206,10 @@ impl Layout {
 
     fn leeway(&self, index: usize, stride: f64) -> Leeway {
         let Item { pose, at } = self.items[index];
-        let range = self.shapes.range(pose, f64::INFINITY).filter(|_| index >= self.first_loose);
+        let build = self.build_of(index);
+        let roof = if build == self.last { f64::INFINITY } else { self.shapes.roof() };
+        let at = at - self.shapes.origin(build);
+        let range = self.shapes.range(pose, roof).filter(|_| index >= self.first_loose);
         range
             .unwrap_or([at; 2])
             .map(|end| (end - at).clamp(Vec3::splat(-stride), Vec3::splat(stride)))
@@ -202,7 +225,7 @@ impl Layout {
         let contacts = links.len();
         links.iter_mut().for_each(|link| link.need += how.cushion);
         let below_lid =
-            self.loose().map(|index| Link::new(index, lid, up, self.top(index) - height));
+            self.in_last().map(|index| Link::new(index, lid, up, self.top(index) - height));
         links.extend(below_lid.filter(|link| link.need > -2. * how.stride));
         let mut leeway: Vec<Leeway> =
             (0..lid).map(|index| self.leeway(index, how.stride)).collect();

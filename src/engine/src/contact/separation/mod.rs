@@ -10,6 +10,7 @@ mod exact;
 mod hulls;
 mod layout;
 mod mover;
+mod outlines;
 mod rim;
 mod shapes;
 mod table;
@@ -20,40 +21,59 @@ mod worker;
 pub(crate) use shapes::Shapes;
 
 use crate::grid::Isa;
-use crate::problem::{Build, Problem};
+use crate::problem::{Build, Placement, Problem};
 use layout::Layout;
 use rayon::prelude::*;
 use std::sync::Arc;
 use worker::Worker;
 
+/// A build that takes part.
+pub(crate) struct Entrant {
+    pub build: Build,
+    /// How many of its copies, from the first on, stay where they are.
+    pub pinned: usize,
+}
+
 pub(crate) struct SeparationSearch {
-    start: Build,
+    /// For each build.
+    pins: Vec<Vec<Placement>>,
+    /// The parts of the other copies, in the layout's order.
+    parts: Vec<usize>,
     best: Layout,
     workers: Vec<Worker>,
 }
 
 impl SeparationSearch {
-    /// The first `pinned` copies stay. `None` if the shapes were made for other copies.
+    /// Lowers the last of the builds. Copies go from one to another unless their part `is_bound`
+    /// to the build that it is in. `None` if the shapes were made for other copies.
     pub fn new(
         problem: &Problem,
         shapes: Arc<Shapes>,
-        start: Build,
-        pinned: usize,
+        entrants: &[Entrant],
+        is_bound: impl Fn(usize, usize) -> bool,
         isa: Isa,
         seeds: &[u64],
     ) -> Option<Self> {
-        let items = start
-            .placements
-            .iter()
-            .map(|copy| shapes.locate(problem, copy))
-            .collect::<Option<_>>()?;
-        let best = Layout::new(shapes, items, pinned);
-        let must_come_apart = problem.job.must_come_apart();
-        let workers = seeds
-            .iter()
-            .map(|&seed| Worker::new(best.clone(), must_come_apart, isa, seed))
-            .collect();
-        Some(Self { start, best, workers })
+        let mut pinned = Vec::new();
+        let mut loose = Vec::new();
+        for (index, Entrant { build, pinned: count }) in entrants.iter().enumerate() {
+            pinned.extend(build.placements[..*count].iter().map(|copy| (index, copy)));
+            loose.extend(build.placements[*count..].iter().map(|copy| (index, copy)));
+        }
+        let locate = |&(build, copy): &(usize, &Placement)| shapes.locate(problem, copy, build);
+        let items = pinned.iter().chain(&loose).map(locate).collect::<Option<_>>()?;
+        let best = Layout::new(shapes, items, pinned.len());
+        let is_bound: Vec<bool> =
+            loose.iter().map(|(build, copy)| is_bound(copy.part, *build)).collect();
+        let worker = |&seed: &u64| {
+            Worker::new(best.clone(), &is_bound, problem.job.must_come_apart(), isa, seed)
+        };
+        Some(Self {
+            pins: entrants.iter().map(|it| it.build.placements[..it.pinned].to_vec()).collect(),
+            parts: loose.iter().map(|(_, copy)| copy.part).collect(),
+            workers: seeds.iter().map(worker).collect(),
+            best,
+        })
     }
 
     pub fn workers(&self) -> usize {
@@ -61,16 +81,16 @@ impl SeparationSearch {
     }
 
     /// Shares `work` among the workers. `stage` runs from 0 to 1 over the whole search.
-    /// Returns the work done, and a lower build if one was found that `is_valid`.
+    /// Returns the work done, and the builds if it found valid ones whose last is lower.
     pub fn round(
         &mut self,
         work: u64,
         stage: f64,
         is_running: impl Fn() -> bool + Sync,
-        is_valid: impl Fn(&Build) -> bool + Sync,
-    ) -> (u64, Option<Build>) {
+        is_valid: impl Fn(&[Build]) -> bool + Sync,
+    ) -> (u64, Option<Vec<Build>>) {
         let share = work / self.workers.len() as u64 + 1;
-        let is_valid = |layout: &Layout| is_valid(&moved(&self.start, layout));
+        let is_valid = |layout: &Layout| is_valid(&builds(&self.pins, &self.parts, layout));
         let run = |worker: &mut Worker| worker.run(share, stage, &is_running, &is_valid);
         let done = self.workers.par_iter_mut().with_max_len(1).map(run).sum();
         let lowest =
@@ -80,17 +100,15 @@ impl SeparationSearch {
         };
         self.best = lowest.clone();
         self.workers.iter_mut().for_each(|worker| worker.follow(&self.best));
-        (done, Some(moved(&self.start, &self.best)))
+        (done, Some(builds(&self.pins, &self.parts, &self.best)))
     }
 }
 
-/// The build with its loose copies where the layout has them.
-fn moved(start: &Build, layout: &Layout) -> Build {
-    let mut build = start.clone();
-    for (copy, item) in
-        build.placements.iter_mut().rev().zip(layout.items()[layout.loose()].iter().rev())
-    {
-        copy.transform = layout.shapes.transform(item);
+fn builds(pins: &[Vec<Placement>], parts: &[usize], layout: &Layout) -> Vec<Build> {
+    let mut builds: Vec<Build> = pins.iter().cloned().map(Build::new).collect();
+    for (&part, index) in parts.iter().zip(layout.loose()) {
+        let copy = Placement::new(part, layout.shapes.transform(&layout.items()[index]));
+        builds[layout.build_of(index)].placements.push(copy);
     }
-    build
+    builds
 }

@@ -1,7 +1,7 @@
 //! Finds one item a better place: samples first, then a descent from the best of them.
 
 use super::layout::{Attempt, Layout};
-use super::shapes::Item;
+use super::shapes::{Item, Shape};
 use crate::grid::Isa;
 use crate::random::below;
 use crate::tuning::SeparationTuning;
@@ -24,12 +24,15 @@ struct Contact {
 struct Trial {
     cost: f32,
     pose: usize,
+    build: usize,
     place: Vec3A,
 }
 
 pub(super) struct Mover {
-    /// Under the ceiling, the least and the greatest place of each pose.
-    ranges: Vec<Option<[Vec3A; 2]>>,
+    /// For each build, the least and the greatest place of each pose.
+    ranges: Vec<Vec<Option<[Vec3A; 2]>>>,
+    /// For each item, whether it must stay in its build.
+    is_bound: Vec<bool>,
     /// Overlaps shallower than this do not count.
     pub touching: f32,
     contacts: [Vec<Contact>; 2],
@@ -41,9 +44,16 @@ pub(super) struct Mover {
 }
 
 impl Mover {
-    pub fn new(size: f32, tuning: SeparationTuning, isa: Isa, seed: u64) -> Self {
+    pub fn new(
+        size: f32,
+        is_bound: Vec<bool>,
+        tuning: SeparationTuning,
+        isa: Isa,
+        seed: u64,
+    ) -> Self {
         Self {
             ranges: Vec::new(),
+            is_bound,
             touching: size * tuning.touching,
             contacts: Default::default(),
             random: Rng::with_seed(seed),
@@ -54,18 +64,32 @@ impl Mover {
         }
     }
 
+    /// Of the last build.
     pub fn set_ceiling(&mut self, layout: &Layout, ceiling: f64) {
-        let range = |pose| Some(layout.shapes.range(pose, ceiling)?.map(|end| end.as_vec3a()));
-        self.ranges = (0..layout.shapes.poses.len()).map(range).collect();
+        let shapes = &layout.shapes;
+        let ranges = |build: usize| {
+            let ceiling = if build == layout.last { ceiling } else { shapes.roof() };
+            let range = |pose| {
+                Some(
+                    shapes.range(pose, ceiling)?.map(|end| (end + shapes.origin(build)).as_vec3a()),
+                )
+            };
+            (0..shapes.poses.len()).map(range).collect()
+        };
+        self.ranges = (0..=layout.last).map(ranges).collect();
     }
 
-    /// The nearest place under the ceiling, in this pose if it fits there and otherwise in another.
+    pub fn may_leave_its_build(&self, index: usize) -> bool {
+        !self.is_bound[index]
+    }
+
+    /// The nearest place in the item's build, in this pose if it fits there and otherwise in another.
     pub fn confined(&mut self, layout: &Layout, item: Item) -> Option<Item> {
         let poses = layout.shapes.of_pose(item.pose).poses.clone();
         let first = below(poses.len(), &mut self.random);
         let others = poses.clone().cycle().skip(first).take(poses.len());
         std::iter::once(item.pose).chain(others).find_map(|pose| {
-            let [low, high] = self.ranges[pose]?;
+            let [low, high] = self.ranges[layout.shapes.build_at(item.at)][pose]?;
             Some(Item { pose, at: item.at.clamp(low.as_dvec3(), high.as_dvec3()) })
         })
     }
@@ -106,14 +130,21 @@ impl Mover {
     #[inline(always)]
     fn search(&mut self, layout: &Layout, index: usize, weights: &[f32]) -> Trial {
         let Item { pose, at } = layout.items()[index];
-        let (here, shape) = (at.as_vec3a(), layout.shapes.of_pose(pose));
-        let mut starts = [Trial { cost: f32::MAX, pose, place: here }; DESCENTS + 1];
+        let here = at.as_vec3a();
+        let shape = layout.shapes.of_pose(pose);
+        let own = Trial { cost: f32::MAX, pose, build: layout.build_of(index), place: here };
+        let builds = if self.is_bound[index] { 1 } else { self.ranges.len() };
+        let mut starts = [own; DESCENTS + 1];
         for sample in 0..self.tuning.samples {
-            let pose = shape.poses.start + below(shape.poses.len(), &mut self.random);
-            let Some([low, high]) = self.ranges[pose] else { continue };
+            let is_near = sample < self.tuning.near_samples;
+            let pose = self.any_pose(shape, pose, is_near);
+            let build =
+                if is_near || builds == 1 { own.build } else { below(builds, &mut self.random) };
+            let Some([low, high]) = self.ranges[build][pose] else { continue };
             let share = Vec3A::new(self.random.f32(), self.random.f32(), self.random.f32());
-            let place = if sample < self.tuning.near_samples {
-                (here + (share - 0.5) * 1.5 * shape.size).clamp(low, high)
+            let place = if is_near {
+                let reach = if shape.is_next_angle(own.pose, pose) { 0.2 } else { 1.5 };
+                (here + (share - 0.5) * reach * shape.size).clamp(low, high)
             } else {
                 // A little past the walls, so that places against them are sampled too.
                 (low + (high - low + 0.5 * shape.size) * share - 0.25 * shape.size).clamp(low, high)
@@ -121,7 +152,7 @@ impl Mover {
             let cost =
                 self.cost(layout, Attempt { index, pose, place }, weights, starts[DESCENTS].cost);
             if cost < starts[DESCENTS].cost {
-                starts[DESCENTS] = Trial { cost, pose, place };
+                starts[DESCENTS] = Trial { cost, pose, build, place };
                 starts[1..].sort_by(|a, b| a.cost.total_cmp(&b.cost));
             }
         }
@@ -133,6 +164,17 @@ impl Mover {
             }
         }
         best
+    }
+
+    /// Near its place, a part with many angles mostly turns by little.
+    #[inline(always)]
+    fn any_pose(&mut self, shape: &Shape, pose: usize, is_near: bool) -> usize {
+        let angle = pose - shape.poses.start;
+        if is_near && angle < shape.angles && self.random.bool() {
+            let step = if self.random.bool() { 1 } else { shape.angles - 1 };
+            return shape.poses.start + (angle + step) % shape.angles;
+        }
+        shape.poses.start + below(shape.poses.len(), &mut self.random)
     }
 
     /// The weighted loss; once it passes `limit`, any value above that.
@@ -199,7 +241,7 @@ impl Mover {
 
     #[inline(always)]
     fn descend(&mut self, layout: &Layout, index: usize, start: Trial, weights: &[f32]) -> Trial {
-        let Some([low, high]) = self.ranges[start.pose] else { return start };
+        let Some([low, high]) = self.ranges[start.build][start.pose] else { return start };
         let mut pace =
             self.tuning.pace * layout.shapes.of_pose(start.pose).size.max(self.size * 0.5);
         let (mut best, mut place) = (Trial { cost: f32::MAX, ..start }, start.place);

@@ -5,10 +5,13 @@ use super::convex;
 use super::cover::{self, Directions};
 use super::exact::Tables;
 use super::hulls::Cover;
+use super::outlines::Outline;
 use super::rim::Rim;
 use crate::contact::zone_meshes;
-use crate::geometry::{Bounds, Mat3, Mesh, Transform, Vec3};
-use crate::problem::{Container, Mode, Placement, Problem};
+use crate::geometry::planar::convex_outline;
+use crate::geometry::shadow::{Fidelity, Polygon, convex_cover};
+use crate::geometry::{Bounds, Mat3, Mesh, Transform, Vec2, Vec3};
+use crate::problem::{Container, OrientationRule, Placement, Problem};
 use crate::tuning::SeparationTuning;
 use parry3d_f64::glamx::{Mat3A, Vec3A};
 use rayon::prelude::*;
@@ -30,6 +33,8 @@ pub(super) struct Shape {
     /// The point of the mesh whose place is the part's position.
     centre: Vec3,
     pub poses: Range<usize>,
+    /// How many of its poses go once round in small steps: all, or none.
+    pub angles: usize,
     /// The side of a cube or a square that is as large.
     pub size: f32,
 }
@@ -78,15 +83,26 @@ pub(super) struct Escape {
     pub reach: f64,
 }
 
+impl Escape {
+    #[inline(always)]
+    pub fn at_depth(normal: Vec3A, depth: f32, offset: Vec3A) -> Self {
+        let normal = normal.as_dvec3();
+        Self { normal, reach: f64::from(depth) + normal.dot(offset.as_dvec3()) }
+    }
+}
+
 enum Model {
     Exact(Tables),
     Covered(Vec<Cover>, Box<Directions>),
+    Outlined(Vec<Outline>),
 }
 
 pub(crate) struct Shapes {
     shapes: Vec<Shape>,
     pub(super) poses: Vec<Pose>,
     pub(super) room: Bounds,
+    /// Several builds lie side by side, each this far from the one before.
+    pub(super) pitch: Vec3,
     /// The open axis.
     pub(super) axis: usize,
     is_flat: bool,
@@ -98,16 +114,15 @@ pub(crate) struct Shapes {
 }
 
 impl Shapes {
-    /// Whether a build is small enough for this search to gain on it.
-    pub fn suit(problem: &Problem, copies: &[Placement]) -> bool {
+    /// The most copies like these on which this search still gains.
+    pub fn most_copies(problem: &Problem, copies: &[Placement]) -> usize {
         let tuning = &problem.tuning.separation;
         let is_simple = |copy: &Placement| convex::may_cut(&problem.kind(copy.part).mesh);
-        let is_quick = || problem.job.mode == Mode::Sheet || copies.iter().all(is_simple);
-        (2..=tuning.most_covered_copies).contains(&copies.len())
-            || (2..=tuning.most_copies).contains(&copies.len()) && is_quick()
+        let is_quick = problem.job.mode.is_flat() || copies.iter().all(is_simple);
+        if is_quick { tuning.most_copies } else { tuning.most_covered_copies }
     }
 
-    /// The copies start with the container's pins. Adds to `work`. `None` if the run is stopped.
+    /// For builds that have these copies among them. Adds to `work`. `None` if the run is stopped.
     pub fn new(
         problem: &Problem,
         container: &Container,
@@ -124,6 +139,7 @@ impl Shapes {
                 .map(|mesh| Shape::new(Arc::new(mesh), None, vec![Mat3::IDENTITY], is_flat)),
         );
         let least_gap = shapes.iter().filter_map(Shape::gap).fold(f64::MAX, f64::min);
+        let widest_gap = shapes.iter().filter_map(Shape::gap).fold(0., f64::max);
         let mut poses = Vec::new();
         for (index, shape) in shapes.iter_mut().enumerate() {
             let start = poses.len();
@@ -133,12 +149,16 @@ impl Shapes {
                 all.filter(|pose| shape.owner.is_none() || pose.bounds.extent().cmple(room).all()),
             );
             shape.poses = start..poses.len();
+            if is_flat && shape.poses.len() > 8 {
+                shape.angles = shape.poses.len();
+            }
         }
+        let typical = typical_room(problem, &shapes, copies);
+        let tuning = &problem.tuning.separation;
         let model = match exact_tables(&shapes, &poses, is_flat, &is_running) {
             Some(tables) => Model::Exact(tables),
-            None => {
-                covers(&shapes, &poses, is_flat, hull_price(problem, &shapes, copies), is_running)?
-            }
+            None if is_flat => outlines(&shapes, &poses, typical.into(), tuning, is_running)?,
+            None => covers(&shapes, &poses, typical * tuning.hull_price, is_running)?,
         };
         *work += shapes.len() as u64
             * if matches!(model, Model::Exact(_)) { CUTTING_WORK } else { COVERING_WORK };
@@ -147,11 +167,12 @@ impl Shapes {
             shape.mesh.points().map(|point| (pose.placed * (point - shape.centre)).truncate())
         });
         let rim = container.rim.map(|circle| Rim::new(circle, outlines, problem.slack));
-        poses.extend(rim.as_ref().map(|_| rim_pose()));
+        poses.extend(container.rim.map(|rim| rim_pose(1.4 * rim.radius as f32)));
         Some(Self {
             shapes,
             poses,
             room: container.room,
+            pitch: Vec3::Y * 1.5 * (problem.job.volume.size()[1] + 2. * widest_gap + 2.),
             axis: problem.job.mode.open_axis(),
             is_flat,
             slack: problem.slack,
@@ -165,35 +186,55 @@ impl Shapes {
         matches!(self.model, Model::Exact(_))
     }
 
+    /// Whether shapes that are clear of one another prove the gaps and the ways out by themselves.
+    pub fn are_proof(&self) -> bool {
+        matches!(self.model, Model::Covered(..))
+    }
+
     pub(super) fn of_pose(&self, pose: usize) -> &Shape {
         &self.shapes[self.poses[pose].shape]
     }
 
     /// The rim of a round bed, and the keep-out zones.
-    pub(super) fn obstacles(&self) -> Vec<Item> {
+    pub(super) fn obstacles(&self, build: usize) -> impl Iterator<Item = Item> {
         let zones = self.shapes.iter().filter(|shape| shape.owner.is_none());
         let zones = zones.map(|zone| Item { pose: zone.poses.start, at: zone.centre });
         let rim =
             self.rim.as_ref().map(|rim| Item { pose: self.poses.len() - 1, at: rim.centre() });
-        rim.into_iter().chain(zones).collect()
+        rim.into_iter()
+            .chain(zones)
+            .map(move |item| Item { at: item.at + self.origin(build), ..item })
     }
 
-    pub(super) fn locate(&self, problem: &Problem, copy: &Placement) -> Option<Item> {
+    pub(super) fn roof(&self) -> f64 {
+        self.room.max[self.axis]
+    }
+
+    pub(super) fn origin(&self, build: usize) -> Vec3 {
+        self.pitch * build as f64
+    }
+
+    pub(super) fn build_at(&self, at: Vec3) -> usize {
+        ((at.y - self.room.middle().y) / self.pitch.y + 0.5) as usize
+    }
+
+    pub(super) fn locate(&self, problem: &Problem, copy: &Placement, build: usize) -> Option<Item> {
         let owner = Some(owner(problem, copy));
         let mut own = self.shapes.iter().filter(|shape| shape.owner == owner);
         own.find_map(|shape| {
             let pose =
                 shape.poses.clone().find(|&pose| is_same_turn(&self.poses[pose].placed, copy))?;
-            Some(Item { pose, at: copy.transform.point(shape.centre) })
+            Some(Item { pose, at: copy.transform.point(shape.centre) + self.origin(build) })
         })
     }
 
     pub(super) fn transform(&self, item: &Item) -> Transform {
         let turn = self.poses[item.pose].placed;
-        Transform { turn, shift: item.at - turn * self.of_pose(item.pose).centre }
+        let at = item.at - self.origin(self.build_at(item.at));
+        Transform { turn, shift: at - turn * self.of_pose(item.pose).centre }
     }
 
-    /// The least and the greatest position under a `ceiling`, if there are any.
+    /// The least and the greatest position in the first build under a `ceiling`, if there are any.
     pub(super) fn range(&self, pose: usize, ceiling: f64) -> Option<[Vec3; 2]> {
         let bounds = &self.poses[pose].bounds;
         let mut end = self.room.high();
@@ -228,6 +269,16 @@ impl Shapes {
                     |depth, escape| {
                         found(depth, Escape { normal: pose.turn * escape.normal, ..escape })
                     },
+                )
+            }
+            Model::Outlined(outlines) => {
+                let gap = pose.gap_to(&self.poses[pair.moving]) as f32;
+                outlines[pair.fixed].depths::<FACES>(
+                    &outlines[pair.moving],
+                    pair.offset,
+                    gap,
+                    skin,
+                    found,
                 )
             }
             Model::Covered(covers, directions) => {
@@ -275,12 +326,30 @@ fn shapes_of(problem: &Problem, copies: &[Placement]) -> Vec<Shape> {
         let has_it = |turns: &[Mat3]| turns.iter().any(|turn| is_same_turn(turn, copy));
         if !shapes.iter().any(|shape| shape.owner == owner && has_it(&shape.turns)) {
             let kind = problem.kind(copy.part);
-            let turns =
-                if has_it(&kind.turns) { kind.turns.clone() } else { vec![copy.transform.turn] };
+            let turns = Some(turns_of(problem, copy.part)).filter(|turns| has_it(turns));
+            let turns = turns.unwrap_or_else(|| vec![copy.transform.turn]);
             shapes.push(Shape::new(kind.mesh.clone(), owner, turns, problem.job.mode.is_flat()));
         }
     }
     shapes
+}
+
+/// In one layer, a part that may take any angle gets many more than the grid can afford.
+fn turns_of(problem: &Problem, part: usize) -> Vec<Mat3> {
+    let job = problem.job;
+    let known = &problem.kind(part).turns;
+    if !job.mode.is_flat() || !OrientationRule::of(job, &job.parts[part]).is_free() {
+        return known.clone();
+    }
+    let count = problem.tuning.separation.angles;
+    let spin = |step: usize| Transform::rotation([0., 0., 360. * step as f64 / count as f64]).turn;
+    let mut turns: Vec<Mat3> = (0..count).map(|step| spin(step) * known[0]).collect();
+    for turn in known {
+        if !turns.iter().any(|other| other.abs_diff_eq(*turn, 1e-9)) {
+            turns.push(*turn);
+        }
+    }
+    turns
 }
 
 impl Shape {
@@ -290,7 +359,11 @@ impl Shape {
         let thickness = mesh.bounds_at(&Transform::turned(turns[0])).size()[2] + gap;
         let size = if is_flat { (bulk / thickness).sqrt() } else { bulk.cbrt() };
         let size = size.max(mesh.bounds().extent().length() / 50.) as f32;
-        Self { centre: mesh.bounds().middle(), mesh, owner, turns, poses: 0..0, size }
+        Self { centre: mesh.bounds().middle(), mesh, owner, turns, poses: 0..0, angles: 0, size }
+    }
+
+    pub fn is_next_angle(&self, pose: usize, other: usize) -> bool {
+        self.angles > 0 && [1, self.angles - 1].contains(&pose.abs_diff(other))
     }
 
     fn gap(&self) -> Option<f64> {
@@ -322,8 +395,9 @@ impl Shape {
     }
 }
 
-/// Its box meets every other.
-fn rim_pose() -> Pose {
+/// Its box meets every other in its build.
+fn rim_pose(reach: f32) -> Pose {
+    let corner = Vec3A::new(reach, reach, FAR);
     Pose {
         shape: 0,
         gap: None,
@@ -331,7 +405,7 @@ fn rim_pose() -> Pose {
         turn: Mat3::IDENTITY,
         unturn: Mat3A::IDENTITY,
         bounds: Bounds::of([Vec3::ZERO]),
-        reach: [Vec3A::splat(-FAR), Vec3A::splat(FAR)],
+        reach: [-corner, corner],
     }
 }
 
@@ -341,32 +415,70 @@ fn exact_tables(
     is_flat: bool,
     is_running: &(impl Fn() -> bool + Sync),
 ) -> Option<Tables> {
-    if !shapes.iter().all(|shape| convex::may_cut(&shape.mesh)) {
+    if is_flat && std::env::var("OUTL").is_ok()
+        || !shapes.iter().all(|shape| convex::may_cut(&shape.mesh))
+    {
         return None;
     }
     let cut = |shape: &Shape| convex::pieces(&shape.mesh, &shape.turns[0]).filter(|_| is_running());
     Tables::new(shapes.par_iter().map(cut).collect::<Option<_>>()?, poses, is_flat)
 }
 
-/// The volume, or the area, that one more hull must save.
-fn hull_price(problem: &Problem, shapes: &[Shape], copies: &[Placement]) -> f32 {
+/// The volume, or the area, of a typical part.
+fn typical_room(problem: &Problem, shapes: &[Shape], copies: &[Placement]) -> f32 {
     let power = if problem.job.mode.is_flat() { 2 } else { 3 };
     let shape_of =
         |copy: &Placement| shapes.iter().find(|shape| shape.owner == Some(owner(problem, copy)));
     let rooms: Vec<f32> =
         copies.iter().filter_map(shape_of).map(|shape| shape.size.powi(power)).collect();
-    let typical = rooms.iter().map(|room| room * room).sum::<f32>() / rooms.iter().sum::<f32>();
-    typical * problem.tuning.separation.hull_price
+    rooms.iter().map(|room| room * room).sum::<f32>() / rooms.iter().sum::<f32>()
+}
+
+fn outlines(
+    shapes: &[Shape],
+    poses: &[Pose],
+    typical: f64,
+    tuning: &SeparationTuning,
+    is_running: impl Fn() -> bool + Sync,
+) -> Option<Model> {
+    let smallest = shapes.iter().map(|shape| f64::from(shape.size)).fold(f64::MAX, f64::min);
+    let fidelity = Fidelity {
+        price: typical * tuning.polygon_price,
+        tolerance: typical.sqrt() * tuning.polygon_tolerance,
+        least_hole: smallest * smallest,
+    };
+    let of_shape = |shape: &Shape| {
+        // One shadow serves all the poses that have the same side up or down.
+        let mut shadows: Vec<(Mat3, Vec<Polygon>)> = Vec::new();
+        let outline = |pose: &Pose| {
+            let is_alike =
+                |known: &(Mat3, _)| known.0.row(2).dot(pose.placed.row(2)).abs() > 1. - 1e-12;
+            let index = shadows.iter().position(is_alike).unwrap_or_else(|| {
+                shadows.push((
+                    pose.placed,
+                    convex_cover(&shape.mesh, &shape.centred(pose.placed), fidelity),
+                ));
+                shadows.len() - 1
+            });
+            let (source, polygons) = &shadows[index];
+            let between = pose.placed * source.transpose();
+            let turned = |corner: &Vec2| (between * corner.extend(0.)).truncate();
+            Outline::new(polygons.iter().map(|polygon| convex_outline(polygon.iter().map(turned))))
+        };
+        is_running().then(|| poses[shape.poses.clone()].iter().map(outline).collect())
+    };
+    let outlines: Vec<Vec<Outline>> =
+        shapes.par_iter().with_max_len(1).map(of_shape).collect::<Option<_>>()?;
+    Some(Model::Outlined(outlines.into_iter().flatten().collect()))
 }
 
 fn covers(
     shapes: &[Shape],
     poses: &[Pose],
-    is_flat: bool,
     price: f32,
     is_running: impl Fn() -> bool + Sync,
 ) -> Option<Model> {
-    let directions = Directions::new(is_flat);
+    let directions = Directions::new();
     let of_shape = |shape: &Shape| {
         let margin = shape.gap().unwrap_or(0.) as f32 / 2.;
         let pose = shape.centred(shape.turns[0]);

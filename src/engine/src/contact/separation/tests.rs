@@ -12,7 +12,7 @@ use std::sync::Arc;
 fn the_hulls_hold_the_whole_solid() {
     let random = &mut Rng::with_seed(1);
     for round in 0..16 {
-        let (mesh, directions) = (random_mesh(random), Directions::new(round % 4 == 3));
+        let (mesh, directions) = (random_mesh(random), Directions::new());
         let hulls = hulls(&mesh, &Transform::IDENTITY, &directions, 0.2, 1.);
         for [a, b, c] in mesh.faces().flat_map(|face| [face; 5]) {
             let point = a.lerp(b, random.f64()).lerp(c, random.f64());
@@ -32,7 +32,7 @@ fn the_hulls_hold_the_whole_solid() {
 #[test]
 fn the_hulls_leave_a_wide_hollow_open() {
     let corner = boxes(&[([0.; 3], [30., 4., 10.]), ([0.; 3], [4., 30., 10.])]);
-    assert_eq!(hulls(&corner, &Transform::IDENTITY, &Directions::new(false), 1., 50.).len(), 2);
+    assert_eq!(hulls(&corner, &Transform::IDENTITY, &Directions::new(), 1., 50.).len(), 2);
 }
 
 /// The verifier is the plain twin of the depths: for exact shapes it must agree, and for covered

@@ -48,7 +48,14 @@ struct Loss {
 }
 
 impl Worker {
-    pub fn new(best: Layout, must_come_apart: bool, isa: Isa, seed: u64) -> Self {
+    /// `is_bound` tells of each loose copy whether it must stay in its build.
+    pub fn new(
+        best: Layout,
+        is_bound: &[bool],
+        must_come_apart: bool,
+        isa: Isa,
+        seed: u64,
+    ) -> Self {
         let tuning = best.shapes.tuning.clone();
         let loose: Vec<f32> = best.loose().map(|index| best.size_of(index)).collect();
         let size = loose.iter().map(|size| size * size).sum::<f32>() / loose.iter().sum::<f32>();
@@ -57,6 +64,7 @@ impl Worker {
             .iter()
             .flat_map(|a| sizes.iter().map(move |b| (a * b / (size * size)).sqrt()))
             .collect();
+        let is_bound = [&vec![true; best.loose().start], is_bound].concat();
         let none = Snapshot { overlap: f32::MAX, layout: best.clone() };
         Self {
             layout: best.clone(),
@@ -64,7 +72,7 @@ impl Worker {
             record: none,
             best,
             ceiling: None,
-            mover: Mover::new(size, tuning.clone(), isa, seed),
+            mover: Mover::new(size, is_bound, tuning.clone(), isa, seed),
             size: size.into(),
             weights: prices.clone(),
             prices,
@@ -84,7 +92,8 @@ impl Worker {
     pub fn follow(&mut self, best: &Layout) {
         if best.height() < self.best.height() {
             self.best = best.clone();
-            self.ceiling.take_if(|ceiling| best.height() < *ceiling * (1. + self.leap / 2.));
+            let near = self.leap / 2. * self.whole_height();
+            self.ceiling.take_if(|ceiling| best.height() < *ceiling + near);
         }
     }
 
@@ -153,10 +162,33 @@ impl Worker {
         loose.start + below(loose.len(), &mut self.mover.random)
     }
 
-    /// Or as near to it as the ceiling allows. False if no pose fits under that.
+    /// Or as near to it as the ceiling allows. False if the item may not go into that build, or
+    /// no pose fits there.
     fn move_to(&mut self, index: usize, item: Item) -> bool {
-        let confined = self.mover.confined(&self.layout, item);
+        let is_allowed = self.mover.may_leave_its_build(index)
+            || self.layout.build_of(index) == self.layout.shapes.build_at(item.at);
+        let confined = self.mover.confined(&self.layout, item).filter(|_| is_allowed);
         confined.map(|item| self.layout.set(index, item)).is_some()
+    }
+
+    /// To a good place in an earlier build. False if it cannot go there.
+    fn send_away(&mut self, index: usize) -> bool {
+        let item = self.layout.items()[index];
+        let shapes = self.layout.shapes.clone();
+        let build = below(self.layout.last, &mut self.mover.random);
+        let at = item.at + shapes.origin(build) - shapes.origin(self.layout.last);
+        let is_moved = self.move_to(index, Item { at, ..item });
+        if is_moved {
+            self.relocate(index);
+        }
+        is_moved
+    }
+
+    fn relocate(&mut self, index: usize) {
+        let count = self.layout.items().len();
+        let item =
+            self.mover.better_place(&self.layout, index, &self.weights[index * count..][..count]);
+        self.layout.set(index, item);
     }
 
     /// How high an item is in its lowest pose.
@@ -167,32 +199,38 @@ impl Worker {
         shapes.room.min[shapes.axis] + heights.fold(f64::MAX, f64::min)
     }
 
-    /// Cuts a slice out of the best layout. False if some part is too tall for any lower ceiling.
+    /// Cuts a slice out of the best layout's last build. False if some part is too tall for any
+    /// lower ceiling, and cannot leave.
     fn lower_ceiling(&mut self) -> bool {
         let height = self.best.height();
         let axis = self.best.shapes.axis;
-        let ceiling = self
-            .best
-            .loose()
-            .map(|index| self.least_top(index))
-            .fold(height * (1. - self.leap), f64::max);
+        let in_last: Vec<usize> = self.best.in_last().collect();
+        let must_stay =
+            |&&index: &&usize| self.best.last == 0 || !self.mover.may_leave_its_build(index);
+        let least_tops = in_last.iter().filter(must_stay).map(|&index| self.least_top(index));
+        let ceiling = least_tops.fold(height - self.leap * self.whole_height(), f64::max);
         self.mover.set_ceiling(&self.best, ceiling);
         self.layout = self.best.clone();
+        self.begin_attempt();
         let cut = height * self.mover.random.f64();
-        for index in self.best.loose() {
+        for index in in_last {
             let mut item = self.best.items()[index];
             if item.at[axis] > cut {
                 item.at[axis] -= height - ceiling;
             }
-            if !self.move_to(index, item) {
+            if !self.move_to(index, item) && !self.send_away(index) {
                 return false;
             }
         }
         self.ceiling = Some(ceiling);
         self.record.overlap = f32::MAX;
         self.failures = 0;
-        self.begin_attempt();
-        ceiling < height * (1. - LEAST_GAIN)
+        height > 0. && ceiling < height * (1. - LEAST_GAIN)
+    }
+
+    /// Of all the builds, one on the other.
+    fn whole_height(&self) -> f64 {
+        (0..self.best.last).map(|_| self.best.shapes.roof()).sum::<f64>() + self.best.height()
     }
 
     fn begin_attempt(&mut self) {
@@ -210,12 +248,7 @@ impl Worker {
             let mut overlaps = false;
             self.mover.overlaps(&self.layout, index, |_, _| overlaps = true);
             if overlaps {
-                let item = self.mover.better_place(
-                    &self.layout,
-                    index,
-                    &self.weights[index * count..][..count],
-                );
-                self.layout.set(index, item);
+                self.relocate(index);
             }
         }
         let mut losses: Vec<Loss> = Vec::new();

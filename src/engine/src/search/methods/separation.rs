@@ -1,7 +1,10 @@
-//! The separation search as a method: it lowers one build of the leading outcome.
+//! The separation search as a method. It lowers one build of the leading outcome, or empties it
+//! into the others, or finds room for one more of the copies that are left over.
 
-use crate::contact::{SeparationSearch, Shapes};
-use crate::problem::{Budget, Build};
+use crate::contact::{Entrant, SeparationSearch, Shapes};
+use crate::problem::{Budget, Build, Placement, Problem};
+use crate::random::below;
+use crate::search::items::{parts_of, strike_off};
 use crate::search::method::{Claim, Method};
 use crate::search::outcome::{Outcome, Slack};
 use crate::search::room;
@@ -12,6 +15,10 @@ use std::sync::Arc;
 const MOST_SETUP_SLICES: f64 = 4.;
 /// A worker hears of the others' gains after at most this much work.
 const MOST_ROUND_WORK: f64 = 1e8;
+/// Builds that take part at a time. Positions are in single precision.
+const MOST_BUILDS: usize = 8;
+/// Turns without gain after which other builds are taken.
+const PATIENCE: usize = 4;
 
 #[derive(Default)]
 pub(in crate::search) struct Separation {
@@ -19,16 +26,29 @@ pub(in crate::search) struct Separation {
     /// Whether making them took too long.
     is_too_slow: bool,
     line: Option<Line>,
-    /// How many builds before the last the one in hand is. Each turn without gain moves on.
-    from_last: usize,
+    /// Lines that have ended for lack of gain, and turns without gain in this one.
+    given_up: usize,
+    fruitless: usize,
+}
+
+/// Which copies are moved.
+#[derive(PartialEq)]
+struct Goal {
+    /// The last of them is lowered, unless there is a guest.
+    builds: Vec<usize>,
+    /// Whether a left-over copy is to join them.
+    has_guest: bool,
 }
 
 struct Line {
-    build: usize,
+    goal: Goal,
     search: SeparationSearch,
-    /// The leading outcome that it belongs to, and that with its own best build.
+    /// The leading outcome that it belongs to, and the one that it started from, without the guest.
     lead: Vec<Build>,
-    outcome: Outcome,
+    start: Outcome,
+    found: Option<Outcome>,
+    /// Whether its last build has become empty.
+    is_done: bool,
 }
 
 impl<'a> Method<'a> for Separation {
@@ -37,115 +57,178 @@ impl<'a> Method<'a> for Separation {
     }
 
     fn claim(&self, search: &Search<'a>) -> Claim {
-        let has_work = !self.is_too_slow && self.next_build(search).is_some();
+        let has_work = !self.is_too_slow && self.next_goal(search).is_some();
         if has_work { Claim::Slice { from: search.lead_reach() } } else { Claim::Nothing }
     }
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
-        let Some(build) = self.next_build(search) else { return };
-        let kept = self
-            .line
-            .take()
-            .filter(|it| it.build == build && it.lead == search.lead.outcome.builds);
-        let Some(mut line) = kept.or_else(|| self.start(search, build, until)) else {
+        let Some(goal) = self.next_goal(search) else { return };
+        let kept = self.line.take().filter(|it| it.lead == search.lead.outcome.builds);
+        let Some(mut line) = kept.or_else(|| self.start(search, goal, until)) else {
             self.is_too_slow = true;
             return;
         };
-        let is_exact = self.shapes.as_ref().is_some_and(|shapes| shapes.is_exact());
-        let has_gained = line.run(search, is_exact, until);
+        let Some(shapes) = &self.shapes else { return };
+        line.run(search, shapes, until);
         line.lead.clone_from(&search.lead.outcome.builds);
-        let is_past_roof = line.outcome.overflowing(search.problem).is_some();
-        if has_gained && !is_past_roof && room::is_wanted(search, &line.outcome, build) {
-            room::offer_to_waiting(search, line.outcome.clone(), build);
+        self.fruitless = if line.found.is_some() { 0 } else { self.fruitless + 1 };
+        if let (Some(found), &[build]) = (line.found.take(), &line.goal.builds[..])
+            && found.overflowing(search.problem).is_none()
+            && build < found.builds.len()
+            && room::is_wanted(search, &found, build)
+        {
+            room::offer_to_waiting(search, found, build);
         }
-        self.from_last += usize::from(!has_gained);
-        self.line = Some(line);
+        self.given_up += usize::from(self.fruitless >= PATIENCE);
+        let is_stale = self.fruitless >= PATIENCE
+            && (line.goal.has_guest || self.next_goal(search).as_ref() != Some(&line.goal));
+        self.fruitless %= PATIENCE;
+        self.line = (!line.is_done && !is_stale).then_some(line);
     }
 }
 
 impl Separation {
-    /// Only a build past the roof, while there is one.
-    fn next_build(&self, search: &Search) -> Option<usize> {
+    fn next_goal(&self, search: &Search) -> Option<Goal> {
+        let problem = search.problem;
         let outcome = &search.lead.outcome;
+        let count = |build: usize| outcome.builds[build].placements.len();
+        let most = |build: usize| Shapes::most_copies(problem, &outcome.builds[build].placements);
         let suits = |&build: &usize| {
-            let copies = &outcome.builds[build].placements;
-            copies.len() > search.problem.job.container(build).pins.len()
-                && Shapes::suit(search.problem, copies)
+            count(build) > problem.job.container(build).pins.len() && count(build) <= most(build)
         };
-        let builds = outcome
-            .overflowing(search.problem)
-            .map_or(0..outcome.builds.len(), |build| build..build + 1);
-        let open: Vec<usize> = builds.rev().filter(suits).collect();
-        open.get(self.from_last % open.len().max(1)).copied()
+        if let Some(build) = outcome.overflowing(problem) {
+            return suits(&build).then(|| Goal { builds: vec![build], has_guest: false });
+        }
+        let mut others: Vec<usize> = (0..outcome.builds.len()).filter(suits).collect();
+        let has_guest = guests(problem, outcome).next().is_some();
+        let last = others.pop_if(|last| !has_guest && *last + 1 == outcome.builds.len());
+        let first = self.given_up % others.len().max(1);
+        others.rotate_right(first);
+        let mut builds: Vec<usize> = last.into_iter().collect();
+        let mut copies = last.map_or(0, count);
+        for build in others.into_iter().rev().take(MOST_BUILDS - 1) {
+            copies += count(build);
+            // Without the last build, no copy has a reason to change builds.
+            if copies <= most(build) && (has_guest || last.is_some() || builds.is_empty()) {
+                builds.push(build);
+            }
+        }
+        builds.sort_unstable();
+        let all: usize = builds.iter().map(|&build| count(build)).sum();
+        (all + usize::from(has_guest) > 1).then_some(Goal { builds, has_guest })
     }
 
-    fn start(&mut self, search: &mut Search, build: usize, until: f64) -> Option<Line> {
+    fn start(&mut self, search: &mut Search, goal: Goal, until: f64) -> Option<Line> {
         let problem = search.problem;
-        let container = problem.job.container(build);
-        let outcome = search.lead.outcome.clone();
+        let mut start = search.lead.outcome.clone();
+        let entrant = |&build: &usize| Entrant {
+            build: start.builds[build].clone(),
+            pinned: problem.job.container(build).pins.len(),
+        };
+        let mut entrants: Vec<Entrant> = goal.builds.iter().map(entrant).collect();
+        if goal.has_guest {
+            // It waits in a build of its own, which is then emptied.
+            let guests: Vec<usize> = guests(problem, &start).collect();
+            let part = [(); 2]
+                .map(|()| guests[below(guests.len(), &mut search.random)])
+                .into_iter()
+                .min_by_key(|&it| problem.objective.worth(it).to_bits())?;
+            let guest = Placement::new(part, problem.seats(problem.kind(part)).next()?);
+            entrants.push(Entrant { build: Build::new(vec![guest]), pinned: 0 });
+            strike_off(&mut start.left, [part].into_iter());
+        }
+        let mut separation = self.search_among(search, &entrants);
+        if separation.is_none() {
+            let deadline = until + MOST_SETUP_SLICES * problem.tuning.portfolio.slice;
+            let copies: Vec<Placement> =
+                entrants.iter().flat_map(|it| it.build.placements.clone()).collect();
+            let mut work = 0;
+            let is_running = || search.clock.is_before(deadline);
+            let shapes = Shapes::new(
+                problem,
+                &problem.job.empty_container(),
+                &copies,
+                &mut work,
+                is_running,
+            );
+            search.clock.spend(work);
+            self.shapes = Some(Arc::new(shapes?));
+            separation = self.search_among(search, &entrants);
+        }
+        let lead = start.builds.clone();
+        Some(Line { goal, search: separation?, lead, start, found: None, is_done: false })
+    }
+
+    /// `None` if the shapes at hand do not serve.
+    fn search_among(&self, search: &mut Search, entrants: &[Entrant]) -> Option<SeparationSearch> {
+        let problem = search.problem;
         let workers = match search.clock.budget() {
             Some(Budget::Effort(_)) => problem.tuning.separation.workers,
             _ => rayon::current_num_threads(),
         };
-        let mut random = fastrand::Rng::with_seed(search.options.seed);
-        let seeds: Vec<u64> = (0..workers).map(|_| random.u64(..)).collect();
-        let isa = search.grid.isa;
-        let with = |shapes: &Arc<Shapes>| {
-            SeparationSearch::new(
-                problem,
-                shapes.clone(),
-                outcome.builds[build].clone(),
-                container.pins.len(),
-                isa,
-                &seeds,
-            )
+        let seeds: Vec<u64> = (0..workers).map(|_| search.random.u64(..)).collect();
+        let class_of = |part: usize| problem.objective.class_of(part);
+        let last = entrants.len() - 1;
+        let last_class = parts_of(&entrants[last].build.placements).map(class_of).min();
+        let is_bound = |part: usize, build: usize| {
+            problem.sets.of(part).is_some() || build < last && Some(class_of(part)) < last_class
         };
-        let mut separation = self.shapes.as_ref().and_then(with);
-        if separation.is_none() {
-            let deadline = until + MOST_SETUP_SLICES * problem.tuning.portfolio.slice;
-            let mut work = 0;
-            let clock = &search.clock;
-            let shapes = Shapes::new(
-                problem,
-                &container,
-                &outcome.builds[build].placements,
-                &mut work,
-                || clock.is_before(deadline),
-            );
-            search.clock.spend(work);
-            separation = with(self.shapes.insert(Arc::new(shapes?)));
-        }
-        Some(Line { build, search: separation?, lead: outcome.builds.clone(), outcome })
+        SeparationSearch::new(
+            problem,
+            self.shapes.clone()?,
+            entrants,
+            is_bound,
+            search.grid.isa,
+            &seeds,
+        )
     }
 }
 
+/// The most urgent of the left-over copies that can go into a build on their own.
+fn guests(problem: &Problem, outcome: &Outcome) -> impl Iterator<Item = usize> {
+    let single = outcome.left.iter().copied().filter(|&part| problem.sets.of(part).is_none());
+    let first = single.clone().map(|part| problem.objective.class_of(part)).min();
+    single.filter(move |&part| Some(problem.objective.class_of(part)) == first)
+}
+
 impl Line {
-    /// True if it found a lower build.
-    fn run(&mut self, search: &mut Search, is_exact: bool, until: f64) -> bool {
+    fn run(&mut self, search: &mut Search, shapes: &Shapes, until: f64) {
         let problem = search.problem;
         let verifier = search.verifier;
-        let container = problem.job.container(self.build);
-        // Hulls prove the gaps and the ways out by themselves; exact pieces and pins need the verifier.
-        let needs_check = is_exact || !container.pins.is_empty() || !container.is_plain_box();
-        let is_valid = |build: &Build| {
+        let indices = self.goal.builds.clone();
+        let is_valid = |(build, &index): (&Build, &usize)| {
+            let container = problem.job.container(index);
+            let needs_check =
+                !shapes.are_proof() || !container.pins.is_empty() || !container.is_plain_box();
             problem.keeps_caps(&build.placements, container.pins.len())
                 && (!needs_check || verifier.check_open(problem.job, build).is_ok())
         };
+        let are_valid = |builds: &[Build]| builds.iter().zip(&indices).all(is_valid);
         let slice = search.clock.nominal_work() * problem.tuning.portfolio.slice;
         let round = slice.min(MOST_ROUND_WORK * self.search.workers() as f64) as u64;
-        let mut has_gained = false;
-        while search.clock.is_before(until) && !search.best.is_optimal() {
+        while search.clock.is_before(until) && !search.best.is_optimal() && !self.is_done {
             let clock = &search.clock;
             let (work, found) =
-                self.search.round(round, clock.used(), || clock.is_running(), is_valid);
+                self.search.round(round, clock.used(), || clock.is_running(), are_valid);
             search.clock.spend(work);
-            if let Some(build) = found {
-                self.outcome.builds[self.build] = build;
-                self.outcome.slack = if is_exact { Slack::None } else { Slack::Hulls };
-                search.offer(self.outcome.clone());
-                has_gained = true;
+            if let Some(builds) = found {
+                self.is_done = builds.last().is_some_and(|last| last.placements.is_empty());
+                let slack = if shapes.is_exact() { Slack::None } else { Slack::Hulls };
+                let outcome = Outcome { slack, ..self.outcome_with(builds) };
+                search.offer(outcome.clone());
+                self.found = Some(outcome).filter(|it| it.left.len() <= self.start.left.len());
             }
         }
-        has_gained
+    }
+
+    fn outcome_with(&self, builds: Vec<Build>) -> Outcome {
+        let mut outcome = self.start.clone();
+        let mut builds = builds.into_iter();
+        for (&index, build) in self.goal.builds.iter().zip(&mut builds) {
+            outcome.builds[index] = build;
+        }
+        builds.for_each(|waiting| outcome.left.extend(parts_of(&waiting.placements)));
+        outcome.builds.retain(|build| !build.placements.is_empty());
+        outcome
     }
 }
