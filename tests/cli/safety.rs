@@ -68,3 +68,15 @@ fn no_input_is_overwritten_under_another_name() {
     }
     assert_eq!(shop.read("cube.stl"), stl([20.; 3]).as_bytes());
 }
+
+#[test]
+fn more_files_are_written_than_may_be_open() {
+    let shop = Shop::new();
+    let job = "pack cube.stl --copies 1200 --volume 30x30x30 --mode plate --strategy greedy";
+    for flags in ["-o plain.3mf --stl-per-part each", "-o prusa.3mf --for prusa"] {
+        run_after(&shop, "ulimit -n 256", &format!("{job} {flags}")).exits(0).says("1200 builds");
+    }
+    for last in ["plain-1200.3mf", "prusa-1200.3mf", "each/build-1200/001-cube.stl"] {
+        assert!(shop.path(last).is_file(), "{last}");
+    }
+}

@@ -4,14 +4,15 @@ use crate::Error;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
 /// Where a file's content goes.
 pub(crate) type Sink<'a> = BufWriter<&'a File>;
 
 /// A complete file that has not yet taken its place. Dropping it leaves no trace.
+/// It is closed, since a run may stage more files than a process may have open.
 pub(crate) struct Staged {
-    file: NamedTempFile,
+    temporary: TempPath,
     /// The path that was asked for, and the one behind any symbolic link.
     path: PathBuf,
     target: PathBuf,
@@ -22,23 +23,21 @@ impl Staged {
         path: &Path,
         content: impl FnOnce(&mut Sink) -> io::Result<()>,
     ) -> Result<Self, Error> {
-        let staged = Self::empty(path)?;
-        let fill = || {
-            let mut sink = BufWriter::with_capacity(1 << 16, staged.file.as_file());
-            content(&mut sink)?;
-            sink.flush()?;
-            staged.file.as_file().sync_all()
-        };
-        fill().map_err(|cause| cannot_write(path, cause))?;
+        let (file, staged) = Self::empty(path)?;
+        let mut sink = BufWriter::with_capacity(1 << 16, &file);
+        content(&mut sink)
+            .and_then(|()| sink.flush())
+            .and_then(|()| file.sync_all())
+            .map_err(|cause| cannot_write(path, cause))?;
         Ok(staged)
     }
 
     pub fn commit(self) -> Result<(), Error> {
-        let persisted = self.file.persist(&self.target);
-        persisted.map(drop).map_err(|failure| cannot_write(&self.path, failure.error))
+        let persisted = self.temporary.persist(&self.target);
+        persisted.map_err(|failure| cannot_write(&self.path, failure.error))
     }
 
-    fn empty(path: &Path) -> Result<Self, Error> {
+    fn empty(path: &Path) -> Result<(File, Self), Error> {
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let old = match fs::metadata(&target) {
             Ok(old) if !old.is_file() => {
@@ -53,16 +52,17 @@ impl Staged {
         };
         // Opened by hand, because `tempfile` would make it private to its owner.
         let open = |name: &Path| File::options().write(true).create_new(true).open(name);
-        let file = tempfile::Builder::new()
+        let (file, temporary) = tempfile::Builder::new()
             .prefix(".voxnest-")
             .suffix(".tmp")
             .make_in(folder_of(&target), open)
-            .map_err(|cause| cannot_write(path, cause))?;
+            .map_err(|cause| cannot_write(path, cause))?
+            .into_parts();
         if let Some(old) = old {
             // Some file systems have no permissions, which is no reason to fail.
-            file.as_file().set_permissions(old.permissions()).ok();
+            file.set_permissions(old.permissions()).ok();
         }
-        Ok(Self { file, path: path.to_owned(), target })
+        Ok((file, Self { temporary, path: path.to_owned(), target }))
     }
 }
 
