@@ -1,7 +1,7 @@
 //! Verified builds, as files for a slicer.
 
 use crate::atomic::{Sink, Staged, check_output, folder_of};
-use crate::source::{extension, stem};
+use crate::paths::{extension, stem};
 use crate::{Error, drawing, mesh, threemf};
 use std::ffi::OsString;
 use std::fs::{self, File};

@@ -1,8 +1,8 @@
 //! What a folder or an archive holds, and what of that is left out.
 
 use crate::files::{Files, archive_of};
-use crate::source::{extension, is_drawing, is_mesh};
-use crate::{Error, ReadOptions, error::few, export::is_our_build, order};
+use crate::paths::{extension, is_drawing, is_mesh, names};
+use crate::{Error, ReadOptions, export::is_our_build, order};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -11,11 +11,6 @@ pub(crate) enum Contents {
     Parts(Vec<PathBuf>),
     /// An archive's own order.
     Order(PathBuf),
-}
-
-/// As [`Files::resolve`], for a single name.
-pub(crate) fn resolve(list: &Path, name: &str) -> PathBuf {
-    Files::default().resolve(list, name)
 }
 
 /// The meshes in a folder, or its drawings if it has no meshes or drawings are preferred.
@@ -81,9 +76,4 @@ pub(crate) fn open(
     }
     warnings.extend(notes);
     Ok(Contents::Parts(parts))
-}
-
-/// The first few paths, and how many more there are.
-pub(crate) fn names<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> String {
-    few(&paths.into_iter().map(|path| path.display().to_string()).collect::<Vec<_>>())
 }

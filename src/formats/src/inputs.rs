@@ -1,33 +1,19 @@
 //! From the paths that a user gives to parts and settings.
 
-pub(crate) use crate::request::Request;
-
 use crate::files::Files;
-use crate::folder::{self, Contents, names};
-use crate::source::{self, Source, extension};
-use crate::{Error, Settings, Units, drawing, job, limits, named_quantity, order};
+use crate::folder::{self, Contents};
+use crate::job::{self, JobContents};
+use crate::paths::{extension, is_table, names};
+use crate::request::Request;
+use crate::source::Source;
+use crate::{Error, ReadOptions, Settings, Units};
+use crate::{drawing, limits, named_quantity, order, part_file, unit_guess};
 use rayon::prelude::*;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use voxnest_engine::{Job, Part, Placement};
-
-/// How to read files that leave it open. An order or a job can say so for each file.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// Makes each separate body of an STL or OBJ file a part.
-    pub split: bool,
-    /// The unit of STL, OBJ and DXF files, and of an SVG file's pixels. `None` is what the file
-    /// states, or else millimetres, with a warning where that looks wrong.
-    pub units: Option<Units>,
-    /// Scales each file that would get that warning by the unit that it seems to be drawn in.
-    pub fix_units: bool,
-    /// Reads `clip_x4.stl` as four copies, unless an order or a job gives its quantity.
-    pub quantities_in_names: bool,
-    /// Takes a folder's drawings even if it also holds meshes.
-    pub prefer_drawings: bool,
-}
+use voxnest_engine::{Job, Mode, Part, Placement, Volume};
 
 /// What [`read_inputs`] found.
 #[derive(Clone, Debug, Default)]
@@ -37,20 +23,49 @@ pub struct Inputs {
     pub parts: Vec<Part>,
     /// The rules of a job file among the inputs.
     pub settings: Settings,
-    /// The pins of that job file.
+    /// The pins of that job file in its first build.
     pub pins: Vec<Placement>,
+    /// Those in its second build, its third and so on.
+    pub later_pins: Vec<Vec<Placement>>,
     /// Every file that was read, so that no output replaces one.
     pub files: Vec<PathBuf>,
     /// What the user should know about the reading.
     pub warnings: Vec<String>,
+    pub(crate) job_file: Option<job::Origin>,
 }
 
 impl Inputs {
     /// The job. `overrides` come first, then a job file's rules, then the printer's.
-    pub fn into_job(self, overrides: Settings) -> Result<Job, Error> {
-        let mut job = overrides.over(self.settings).job(self.parts)?;
-        job.pins = self.pins;
+    pub fn into_job(mut self, overrides: Settings) -> Result<Job, Error> {
+        let settings = overrides.over(self.settings.clone());
+        self.take_job(settings)
+    }
+
+    /// Moves the parts and the pins into a job with just these settings. Its warnings stay here.
+    pub(crate) fn take_job(&mut self, settings: Settings) -> Result<Job, Error> {
+        let mut job = settings.job(std::mem::take(&mut self.parts))?;
+        job.pins = std::mem::take(&mut self.pins);
+        job.later_pins = std::mem::take(&mut self.later_pins);
+        if let Some(origin) = &self.job_file {
+            self.warnings.extend(origin.migrate_pins(&mut job));
+        }
         Ok(job)
+    }
+
+    fn all_pins(&mut self) -> impl Iterator<Item = &mut Placement> {
+        self.pins.iter_mut().chain(self.later_pins.iter_mut().flatten())
+    }
+
+    /// Under the job file's own rules, so that whoever reads it sees the warning.
+    fn migrate_pins(&mut self) -> Result<(), Error> {
+        let mut settings = self.settings.clone();
+        // The file need not have a volume, and none plays a part in this.
+        settings.volume.get_or_insert(Volume::cuboid(1., 1., 1.));
+        let job = self.take_job(settings)?;
+        self.parts = job.parts;
+        self.pins = job.pins;
+        self.later_pins = job.later_pins;
+        Ok(())
     }
 }
 
@@ -58,25 +73,10 @@ impl Inputs {
 /// of them, orders (CSV, XLSX) and at most one job (RON). A file in an archive has a path such as
 /// `kit.zip/parts/clip.stl`. Files are read in parallel, and each only once.
 pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Inputs, Error> {
-    let (mut inputs, files) = (Inputs::default(), Files::default());
+    let files = Files::default();
+    let mut inputs = Inputs::default();
     let requests = gather(&files, paths, options, &mut inputs)?;
-
-    let (mut distinct, mut known) = (Vec::new(), HashMap::new());
-    let slots: Vec<usize> = (requests.iter())
-        .map(|request| {
-            let mut options = options.clone();
-            options.split = request.split.unwrap_or(options.split);
-            options.units = request.units.or(options.units);
-            let identity = request.file.canonicalize().unwrap_or_else(|_| request.file.clone());
-            // The name is part of the key, since a link gives the same mesh another name.
-            *known.entry((identity, request.file.file_name(), options.clone())).or_insert_with(
-                || {
-                    distinct.push((request, options));
-                    distinct.len() - 1
-                },
-            )
-        })
-        .collect();
+    let (distinct, slots) = distinct_readings(&requests, options);
     let sources = read_all(&files, &distinct)?;
 
     let mut ranges = Vec::new();
@@ -90,29 +90,54 @@ pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<
             return Err(request.blame(Error::new(&request.file, message)));
         }
     }
-    for pin in &mut inputs.pins {
-        let request = &requests[pin.part];
-        if ranges[pin.part].len() != 1 {
-            let message = "a pin needs one part, but this file has several; choose one with `item`";
-            return Err(request.blame(Error::new(&request.file, message)));
-        }
-        pin.part = ranges[pin.part].start;
+    for pin in inputs.all_pins() {
+        pin.part = only_part(&requests[pin.part], &ranges[pin.part])?;
     }
     let files: Vec<PathBuf> = distinct.iter().map(|(request, _)| request.file.clone()).collect();
     inputs.warnings.extend(sources.iter().flat_map(|source| source.warnings.clone()));
-    inputs.warnings.extend(doubts(&files, &sources));
+    for units in [Units::Inches, Units::Metres] {
+        inputs.warnings.extend(unit_guess::warning(units, &files, &sources));
+    }
+    inputs.warnings.extend(open_meshes(&files, &sources));
     drawing::are_flat(&inputs.parts)?;
-    drawing::adopt_strip(&files, &sources, &mut inputs.settings)?;
+    adopt_strip(&files, &sources, &mut inputs.settings)?;
     inputs.files.extend(files);
+    inputs.migrate_pins()?;
     Ok(inputs)
 }
 
+/// A file, and how to read it.
+type Reading<'a> = (&'a Request, ReadOptions);
+
+/// The readings, and for each request the index of the one that serves it.
+fn distinct_readings<'a>(
+    requests: &'a [Request],
+    options: &ReadOptions,
+) -> (Vec<Reading<'a>>, Vec<usize>) {
+    let mut distinct = Vec::new();
+    let mut slots = Vec::new();
+    let mut known = HashMap::new();
+    for request in requests {
+        let mut options = options.clone();
+        options.split = request.split.unwrap_or(options.split);
+        options.units = request.units.or(options.units);
+        let identity = request.file.canonicalize().unwrap_or_else(|_| request.file.clone());
+        // The name is part of the key, since a link gives the same mesh another name.
+        let key = (identity, request.file.file_name(), options.clone());
+        slots.push(*known.entry(key).or_insert_with(|| {
+            distinct.push((request, options));
+            distinct.len() - 1
+        }));
+    }
+    (distinct, slots)
+}
+
 /// The error is the first in the list, not the first in time. Files after it are not waited for.
-fn read_all(files: &Files, wanted: &[(&Request, ReadOptions)]) -> Result<Vec<Source>, Error> {
+fn read_all(files: &Files, wanted: &[Reading]) -> Result<Vec<Source>, Error> {
     let first_failure = AtomicUsize::new(usize::MAX);
-    let read = |(index, (request, options)): (usize, &(&Request, ReadOptions))| {
+    let read = |(index, (request, options)): (usize, &Reading)| {
         (index < first_failure.load(Relaxed)).then(|| {
-            source::read_from(files, &request.file, options).map_err(|error| {
+            part_file::read_from(files, &request.file, options).map_err(|error| {
                 first_failure.fetch_min(index, Relaxed);
                 request.blame(error)
             })
@@ -122,6 +147,15 @@ fn read_all(files: &Files, wanted: &[(&Request, ReadOptions)]) -> Result<Vec<Sou
     sources.into_iter().flatten().collect()
 }
 
+/// The part that a pin means, of those that its request gave.
+fn only_part(request: &Request, parts: &Range<usize>) -> Result<usize, Error> {
+    if parts.len() != 1 {
+        let message = "a pin needs one part, but this file has several; choose one with `item`";
+        return Err(request.blame(Error::new(&request.file, message)));
+    }
+    Ok(parts.start)
+}
+
 /// Opens the folders and lists. The pins that it leaves in `inputs` count requests, not parts.
 fn gather(
     files: &Files,
@@ -129,19 +163,15 @@ fn gather(
     options: &ReadOptions,
     inputs: &mut Inputs,
 ) -> Result<Vec<Request>, Error> {
-    let (mut requests, mut unheeded) = (Vec::new(), Vec::new());
-    let mut has_job = false;
+    let mut requests = Vec::new();
+    let mut unheeded = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {
         let contents = if files.is_folder(path) {
             folder::open(files, path, options, &mut inputs.warnings)?
-        } else if order::EXTENSIONS.contains(&extension(path).as_str()) {
+        } else if is_table(path) {
             Contents::Order(path.to_owned())
         } else if extension(path) == "ron" {
-            if std::mem::replace(&mut has_job, true) {
-                return Err(Error::new(path, "only one job can be read at a time; leave one out"));
-            }
-            job::read(path, &mut requests, inputs)?;
-            inputs.files.push(path.to_owned());
+            add_job(path, &mut requests, inputs)?;
             continue;
         } else {
             Contents::Parts(vec![path.to_owned()])
@@ -167,39 +197,59 @@ fn gather(
         }
         requests.append(&mut found);
     }
-    inputs.warnings.extend((!unheeded.is_empty()).then(|| {
-        format!(
+    if !unheeded.is_empty() {
+        inputs.warnings.push(format!(
             "{}: taken once; if the name states a quantity, give `--quantities-in-names`",
             names(&unheeded)
-        )
-    }));
+        ));
+    }
     Ok(requests)
 }
 
-/// What may be wrong with the parts, with one line for all the files that share a doubt.
-fn doubts(files: &[PathBuf], sources: &[Source]) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let mut warn = |applies: &dyn Fn(&Source) -> bool, doubt: &str| {
-        let found = files.iter().zip(sources).filter(|(_, source)| applies(source));
-        let found: Vec<&PathBuf> = found.map(|(file, _)| file).collect();
-        warnings.extend((!found.is_empty()).then(|| format!("{}: {doubt}", names(found))));
-    };
-    for units in [Units::Inches, Units::Metres] {
-        let applies = |source: &Source| source.suspected_units == Some(units);
-        let flag = match sources.iter().all(applies) {
-            true => format!("`--units {units}`"),
-            false => "`--fix-units` (`--units` would scale the other files too)".into(),
-        };
-        let doubt = format!(
-            "tiny when read as mm, so perhaps drawn in {}; if so, give {flag}, \
-             or `{units}` under `units` in an order or job",
-            units.word()
-        );
-        warn(&applies, &doubt);
+fn add_job(path: &Path, all: &mut Vec<Request>, inputs: &mut Inputs) -> Result<(), Error> {
+    if inputs.job_file.is_some() {
+        return Err(Error::new(path, "only one job can be read at a time; leave one out"));
     }
-    warn(
-        &|source| source.parts.iter().any(|part| part.outline.is_none() && !part.mesh.is_closed()),
-        "not watertight, so holes in the surface count as covered; repair the mesh if your slicer objects",
-    );
-    warnings
+    let JobContents { requests, settings, pins, origin, warnings } = job::read(path)?;
+    let mut pins = pins.into_iter();
+    inputs.pins = pins.next().unwrap_or_default();
+    inputs.later_pins = pins.collect();
+    inputs.all_pins().for_each(|pin| pin.part += all.len());
+    inputs.settings = settings;
+    inputs.job_file = Some(origin);
+    inputs.warnings.extend(warnings);
+    inputs.files.push(path.to_owned());
+    all.extend(requests);
+    Ok(())
+}
+
+/// One line for all the files whose meshes have holes.
+fn open_meshes(files: &[PathBuf], sources: &[Source]) -> Option<String> {
+    let is_open = |part: &Part| part.outline.is_none() && !part.mesh.is_closed();
+    let open = files.iter().zip(sources).filter(|(_, source)| source.parts.iter().any(is_open));
+    let open: Vec<&PathBuf> = open.map(|(file, _)| file).collect();
+    (!open.is_empty()).then(|| {
+        format!(
+            "{}: not watertight, so holes in the surface count as covered; \
+             repair the mesh if your slicer objects",
+            names(open)
+        )
+    })
+}
+
+/// Takes the strip of the benchmark instances among the files, unless a job gives a volume.
+fn adopt_strip(
+    files: &[PathBuf],
+    sources: &[Source],
+    settings: &mut Settings,
+) -> Result<(), Error> {
+    let mut strips = files.iter().zip(sources).filter_map(|(file, s)| Some((file, s.strip?)));
+    let Some((first, width)) = strips.next() else { return Ok(()) };
+    if let Some((other, _)) = strips.find(|(_, other)| *other != width) {
+        let message = format!("its strip is not that of {}; nest one at a time", first.display());
+        return Err(Error::new(other, message));
+    }
+    settings.volume.get_or_insert(Volume::strip(width));
+    settings.mode = Some(Mode::Sheet);
+    Ok(())
 }

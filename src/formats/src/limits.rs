@@ -18,6 +18,8 @@ pub(crate) const TRIANGLES: usize = 20_000_000;
 pub(crate) const NESTING: usize = 64;
 /// Items and components in a 3MF, expanded; and parts in one reading.
 pub(crate) const INSTANCES: usize = 1_000_000;
+/// The last build that a pin may name. No job has more copies than this.
+pub(crate) const BUILDS: usize = 200_000;
 /// Files in a zip archive of any kind.
 pub(crate) const ENTRIES: u64 = 100_000;
 

@@ -1,6 +1,6 @@
 //! Quantities in file names, as open hardware projects write them: `clip_x4.stl`.
 
-use crate::{Error, source::stem};
+use crate::{Error, paths::stem};
 use std::path::Path;
 
 /// The quantity that a word of the name states, such as `x4`, `4x` or `qty4`.

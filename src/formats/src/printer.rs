@@ -2,8 +2,10 @@
 
 use crate::atomic::write_atomic;
 use crate::error::{did_you_mean, quoted};
-use crate::source::{extension, read_bytes, stem};
-use crate::stored::{self, Amount, Word, Zone};
+use crate::files::read_bytes;
+use crate::paths::{extension, stem};
+use crate::stored::forms::{Amount, Word};
+use crate::stored::{self, Zone};
 use crate::{Error, text};
 use serde::{Deserialize, Serialize};
 use std::io::Write;
@@ -50,7 +52,8 @@ pub struct Printer {
     pub notes: String,
 }
 
-/// Format version 1.
+const VERSION: u32 = 1;
+
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Printer", deny_unknown_fields)]
 struct PrinterFile {
@@ -99,7 +102,7 @@ impl Printer {
         }
         let zones = self.volume.keep_out.iter().map(|zone| Zone { min: zone.min, max: zone.max });
         let file = PrinterFile {
-            version: stored::VERSION,
+            version: VERSION,
             name: Some(self.name.clone()),
             process: self.process.clone(),
             volume: Word(self.volume.clone()),
@@ -185,7 +188,7 @@ impl Printer {
     }
 
     fn parse(id: &str, text: &str) -> Result<Self, Error> {
-        let file: PrinterFile = stored::parse(text)?;
+        let file: PrinterFile = stored::parse(text, VERSION)?;
         let mut volume = file.volume.0;
         volume.keep_out = stored::keep_out(&file.keep_out)?;
         Ok(Self {

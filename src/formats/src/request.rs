@@ -1,9 +1,10 @@
 //! One line of what is wanted.
 
-use crate::source::{Source, read_bytes};
-use crate::{Error, Units, text};
+use crate::files::read_bytes;
+use crate::source::Source;
+use crate::{Error, Units, part_rules, text};
 use std::path::{Path, PathBuf};
-use voxnest_engine::{Part, Rotations, Side, Transform};
+use voxnest_engine::{Part, PartRules, Transform};
 
 /// A file that is wanted, and what its order or job says about it.
 #[derive(Clone, Debug, Default)]
@@ -18,13 +19,7 @@ pub(crate) struct Request {
     pub name: Option<String>,
     pub frame: Option<Transform>,
     pub quantity: usize,
-    pub rotations: Option<Rotations>,
-    pub up: Option<Side>,
-    pub gap: Option<f64>,
-    pub priority: i32,
-    pub filler: bool,
-    pub set: Option<String>,
-    pub cage: Option<String>,
+    pub rules: PartRules,
 }
 
 impl Request {
@@ -38,7 +33,8 @@ impl Request {
                 return Err(self.blame(Error::new(&self.file, message)));
             }
         };
-        let ruled = |(mut part, number): (Part, usize)| {
+        let mut parts = chosen.to_vec();
+        for (part, number) in parts.iter_mut().zip(1..) {
             match &self.name {
                 Some(name) if chosen.len() == 1 => part.name = name.clone(),
                 Some(name) => part.name = format!("{name}-{number}"),
@@ -46,16 +42,9 @@ impl Request {
             }
             part.frame = self.frame.unwrap_or(part.frame);
             part.quantity = part.quantity.saturating_mul(self.quantity);
-            part.rotations = self.rotations.clone().or(part.rotations);
-            part.up = self.up;
-            part.gap = self.gap;
-            part.priority = self.priority;
-            part.filler = self.filler;
-            part.set = self.set.clone();
-            part.cage = self.cage.clone();
-            part
-        };
-        Ok(chosen.iter().cloned().zip(1..).map(ruled).collect())
+            part.set_rules(part_rules::over(&self.rules, part.rules()));
+        }
+        Ok(parts)
     }
 
     /// The first line that has the file's name, for a list whose parser keeps no lines.

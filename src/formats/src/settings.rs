@@ -1,4 +1,9 @@
-use crate::{Error, Printer, Rates, drawing, error::unknown};
+//! The settings of a job, and the one table from which a job's fields and a build's record are made.
+//! A new setting needs a field and a line here.
+
+use crate::stored::forms::*;
+use crate::{Error, Printer, Rates, drawing};
+use std::path::PathBuf;
 use voxnest_engine::{Job, Mode, Part, Rotations, Volume};
 
 /// The rules of a job, each of which may be left open. See [`Job`] for their meaning.
@@ -20,61 +25,139 @@ pub struct Settings {
     pub max_layer_area: Option<f64>,
     /// For the estimates in a [`crate::Report`].
     pub rates: Rates,
+    /// The file in which the command line and the app list each turn of the search.
+    pub trace: Option<PathBuf>,
+}
+
+/// Hands the table to a macro. A line is the field and its stored form. Those under `job` are
+/// fields of [`Job`] too, and have a [`Scope`]; those under `run` are not.
+macro_rules! with_settings {
+    ($use_table:ident) => {
+        $use_table! {
+            job {
+                mode: ModeWord, Machine;
+                gap: Amount, Machine;
+                margin: Amount, Machine;
+                rotations: RotationsWord, Build;
+                allow_interlock: bool, Build;
+                max_builds: usize, Job;
+                max_density: Percent, Build;
+                max_layer_area: Amount, Build;
+            }
+            run {
+                trace: FilePath;
+            }
+        }
+    };
+}
+pub(crate) use with_settings;
+
+/// What a setting belongs to.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    /// A build records it, and another printer replaces it.
+    Machine,
+    /// A build records it, and a top-up keeps it on any printer.
+    Build,
+    /// No build records it.
+    Job,
+}
+
+/// A setting that is a field of [`Job`].
+pub(crate) struct Setting {
+    pub name: &'static str,
+    pub scope: Scope,
+    /// `None` where it is left open.
+    pub text: fn(&Settings) -> Option<String>,
+    /// Reads what `text` gives.
+    pub read: fn(&mut Settings, &str) -> Result<(), String>,
+    leave_open: fn(&mut Settings),
+}
+
+macro_rules! table {
+    (job { $($rule:ident: $form:ty, $scope:ident;)* } run { $($other:ident: $_:ty;)* }) => {
+        const SETTINGS: &[Setting] = &[$(Setting {
+            name: stringify!($rule),
+            scope: Scope::$scope,
+            text: |settings| <$form>::of_field(&settings.$rule).map(|stored| stored.text()),
+            read: |settings, text| {
+                settings.$rule = Some(<$form>::parse(text)?.value());
+                Ok(())
+            },
+            leave_open: |settings| settings.$rule = None,
+        },)*];
+
+        impl Settings {
+            /// The volume and the rules of a job.
+            pub fn of(job: &Job) -> Self {
+                let mut settings = Self { volume: Some(job.volume.clone()), ..Self::default() };
+                $(if <$form>::of_field(&job.$rule).is_some() {
+                    settings.$rule = Clone::clone(&job.$rule).into();
+                })*
+                settings
+            }
+
+            /// These settings, with what they leave open taken from `base`. A printer here
+            /// replaces the base's volume, but not its other rules.
+            pub fn over(self, base: Self) -> Self {
+                Self {
+                    volume: self.volume.or(base.volume.filter(|_| self.printer.is_none())),
+                    printer: self.printer.or(base.printer),
+                    rates: self.rates.over(base.rates),
+                    $($rule: self.$rule.or(base.$rule),)*
+                    $($other: self.$other.or(base.$other),)*
+                }
+            }
+
+            fn set_rules_of(self, job: &mut Job) {
+                $(if let Some(value) = self.$rule {
+                    job.$rule = value.into();
+                })*
+            }
+        }
+    };
+}
+
+with_settings!(table);
+
+/// The settings that a build records beside its volume.
+pub(crate) fn recorded() -> impl Iterator<Item = &'static Setting> {
+    SETTINGS.iter().filter(|setting| setting.scope != Scope::Job)
 }
 
 impl Settings {
-    /// These settings, with what they leave open taken from `base`. A printer here replaces the
-    /// base's volume, but not its other rules.
-    pub fn over(self, base: Self) -> Self {
-        Self {
-            volume: self.volume.or(base.volume.filter(|_| self.printer.is_none())),
-            printer: self.printer.or(base.printer),
-            gap: self.gap.or(base.gap),
-            margin: self.margin.or(base.margin),
-            mode: self.mode.or(base.mode),
-            rotations: self.rotations.or(base.rotations),
-            allow_interlock: self.allow_interlock.or(base.allow_interlock),
-            max_builds: self.max_builds.or(base.max_builds),
-            max_density: self.max_density.or(base.max_density),
-            max_layer_area: self.max_layer_area.or(base.max_layer_area),
-            rates: self.rates.over(base.rates),
-        }
-    }
-
     /// A job of these parts. It needs a volume or a printer. Flat parts make it a sheet job.
     pub fn job(self, parts: Vec<Part>) -> Result<Job, Error> {
-        let printer = self.printer.as_ref();
-        let volume = self.volume.or_else(|| Some(printer?.volume.clone()));
+        let volume = self.volume.as_ref().or(self.printer.as_ref().map(|printer| &printer.volume));
         let volume =
             volume.ok_or_else(|| Error::plain("the job has no volume; give one, or a printer"))?;
-        let mut job = Job::new(parts, volume);
-        job.gap = self.gap.or(printer.map(|printer| printer.gap)).unwrap_or(job.gap);
-        job.margin = self.margin.or(printer.map(|printer| printer.margin)).unwrap_or(job.margin);
-        job.mode = self.mode.or(printer.map(|printer| printer.mode)).unwrap_or(job.mode);
+        let mut job = Job::new(parts, volume.clone());
+        if let Some(printer) = &self.printer {
+            job.gap = printer.gap;
+            job.margin = printer.margin;
+            job.mode = printer.mode;
+        }
+        self.set_rules_of(&mut job);
         if drawing::are_flat(&job.parts)? {
             job.mode = Mode::Sheet;
         }
-        job.rotations = self.rotations;
-        job.allow_interlock = self.allow_interlock.unwrap_or(false);
-        job.max_builds = self.max_builds;
-        job.max_density = self.max_density;
-        job.max_layer_area = self.max_layer_area;
         Ok(job)
     }
-}
 
-pub(crate) fn parse_mode(text: &str) -> Result<Mode, String> {
-    match text.trim().to_lowercase().as_str() {
-        "stack" => Ok(Mode::Stack),
-        "plate" => Ok(Mode::Plate),
-        _ => Err(unknown("mode", text, &["stack", "plate"])),
+    /// With the settings of a scope left open. The volume and the printer are the machine's.
+    pub(crate) fn without(mut self, scope: Scope) -> Self {
+        for setting in SETTINGS.iter().filter(|setting| setting.scope == scope) {
+            (setting.leave_open)(&mut self);
+        }
+        if scope == Scope::Machine {
+            self.volume = None;
+            self.printer = None;
+        }
+        self
     }
-}
 
-pub(crate) fn mode_name(mode: Mode) -> &'static str {
-    match mode {
-        Mode::Plate => "plate",
-        Mode::Sheet => "sheet",
-        _ => "stack",
+    /// Only those that a [`Job`] has no field for.
+    pub(crate) fn beyond_the_job(self) -> Self {
+        self.without(Scope::Machine).without(Scope::Build).without(Scope::Job)
     }
 }

@@ -8,7 +8,7 @@ mod svg;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use inputs::{adopt_strip, are_flat, is_our_sheet};
+pub(crate) use inputs::{are_flat, is_our_sheet};
 pub(crate) use instance::read as read_instance;
 
 use crate::source::Source;

@@ -2,8 +2,8 @@
 
 use super::zipped;
 use crate::error::{Error, quoted};
-use crate::source::{extension, is_part};
-use crate::{limits, order};
+use crate::limits;
+use crate::paths::{is_part, is_table};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{BufReader, Cursor};
@@ -40,7 +40,7 @@ impl Archive {
             let Some(inner) = visible_path(&name)?.filter(|_| !entry.is_symlink()) else {
                 continue;
             };
-            if is_part(&inner) || order::EXTENSIONS.contains(&extension(&inner).as_str()) {
+            if is_part(&inner) || is_table(&inner) {
                 unzipped = unzipped.saturating_add(entry.size());
             }
             if files.insert(inner, (index, entry.size())).is_some() {

@@ -5,7 +5,7 @@ mod archive;
 mod names;
 pub(crate) mod zipped;
 
-use crate::source::extension;
+use crate::paths::extension;
 use crate::{Error, limits};
 use archive::Archive;
 use names::Listing;
@@ -38,6 +38,16 @@ struct Inside<'a> {
 /// The archive that a path is, or lies in.
 pub(crate) fn archive_of(path: &Path) -> Option<&Path> {
     path.ancestors().find(|above| extension(above) == "zip" && above.is_file())
+}
+
+/// As [`Files::read`], for a single file.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    Files::default().read(path)
+}
+
+/// As [`Files::resolve`], for a single name.
+pub(crate) fn resolve(list: &Path, name: &str) -> PathBuf {
+    Files::default().resolve(list, name)
 }
 
 impl Files {

@@ -2,7 +2,7 @@
 
 use super::{Files, archive_of, cached};
 use crate::error::{Error, did_you_mean, few};
-use crate::source::{is_mesh, is_part};
+use crate::paths::{is_mesh, is_part};
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Component, Path, PathBuf};

@@ -1,13 +1,13 @@
 //! The 3MF of Bambu Studio and OrcaSlicer: an object's parts are its components, and a settings
 //! file names them and lists what is on each plate.
 
-use super::plates::{ANCHOR_NAME, Scene, anchor_halves, build_name};
-use crate::{text::escape, threemf::Document};
+use super::object_list::{BAMBU_OBJECTS, config, entry, instance, open_plate};
+use super::scene::{ANCHOR_NAME, Scene, anchor_halves, build_name};
+use crate::threemf::Document;
 use std::collections::HashMap;
 use std::fmt::Write;
 use voxnest_engine::{Mesh, Transform};
 
-pub(super) const MODEL_SETTINGS: &str = "Metadata/model_settings.config";
 const NAMESPACE: &str = r#" xmlns:BambuStudio="http://schemas.bambulab.com/package/2021""#;
 
 pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
@@ -39,7 +39,7 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
         }
         plates += "</plate>\n";
     }
-    writer.document.attach(MODEL_SETTINGS, config(&(writer.objects + &plates)));
+    writer.document.attach(BAMBU_OBJECTS, config(&(writer.objects + &plates)));
     writer.document
 }
 
@@ -64,25 +64,4 @@ impl<'a> Writer<'a> {
         writeln!(self.objects, "<object id=\"{id}\">\n{entries}</object>").ok();
         id
     }
-}
-
-/// A settings file with these entries.
-pub(super) fn config(entries: &str) -> String {
-    format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<config>\n{entries}</config>\n")
-}
-
-pub(super) fn open_plate(index: usize) -> String {
-    format!("<plate>\n{}{}", entry("plater_id", &(index + 1).to_string()), entry("locked", "false"))
-}
-
-/// A plate's entry for one copy of an object. The `label` is unique in the project.
-pub(super) fn instance(object: &str, copy: usize, label: &str) -> String {
-    let entries =
-        [("object_id", object), ("instance_id", &copy.to_string()), ("identify_id", label)]
-            .map(|(key, value)| entry(key, value));
-    format!("<model_instance>\n{}</model_instance>\n", entries.concat())
-}
-
-fn entry(key: &str, value: &str) -> String {
-    format!("<metadata key=\"{key}\" value=\"{}\"/>\n", escape(value))
 }

@@ -1,7 +1,7 @@
 //! A 3MF for Cura: the build is one group. Cura names every item after the file and drops it to
 //! the bed, but leaves the members of a group alone.
 
-use super::plates::{Scene, build_name};
+use super::scene::{Scene, build_name};
 use crate::threemf::Document;
 use std::{collections::HashMap, sync::Arc};
 use voxnest_engine::Transform;

@@ -110,7 +110,7 @@ impl Names {
             self.commands.iter().map(file).find(|file| is_program(file))
         };
         let program_of = |product: PathBuf| {
-            let is_image = crate::source::extension(&product) == "appimage";
+            let is_image = crate::paths::extension(&product) == "appimage";
             (is_image && is_program(&product))
                 .then(|| product.clone())
                 .or_else(|| command_in(&product))
@@ -171,7 +171,7 @@ fn is_program(path: &Path) -> bool {
 /// Windows would run a batch file through its shell.
 #[cfg(not(unix))]
 fn is_program(path: &Path) -> bool {
-    path.is_file() && crate::source::extension(path) == "exe"
+    path.is_file() && crate::paths::extension(path) == "exe"
 }
 
 fn absolute(path: &Path) -> PathBuf {

@@ -3,20 +3,23 @@
 
 mod bambu;
 mod cura;
+mod grid;
 mod launch;
+mod object_list;
 mod parts;
-mod plates;
 mod project;
 mod prusa;
+mod scene;
 
 pub use launch::Installed;
 pub use parts::{check_export_parts, export_parts};
 pub use project::Project;
 
 use crate::export::{sources, write_files};
-use crate::source::extension;
+use crate::paths::extension;
 use crate::{Error, Exported, export};
-use plates::{Grid, Scene};
+use grid::Grid;
+use scene::Scene;
 use std::{fmt, path::Path};
 use voxnest_engine::{Mode, Packing, Verified};
 
@@ -145,7 +148,7 @@ pub fn export_for(verified: &Verified, path: &Path, handoff: &Handoff) -> Result
     let is_together = handoff.plates.map_or(slicer.has_plates(), |it| it == Plates::Together);
     let files: Vec<_> = builds.chunks(if is_together { builds.len() } else { 1 }).collect();
     let settings = project.filter(|project| project.has_print_settings());
-    let size = project.and_then(Project::bed_size).unwrap_or(plates::bed_size(job));
+    let size = project.and_then(Project::bed_size).unwrap_or(grid::bed_size(job));
     let grid = Grid::of(slicer, size, files[0].len());
     warnings.extend(grid.overflow(files[0].len()));
     if slicer.has_plates() && files[0].len() > 1 && settings.is_none() {

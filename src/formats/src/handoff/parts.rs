@@ -5,7 +5,7 @@
 
 use crate::atomic::folder_of;
 use crate::export::{STL_TITLE, is_our_build, sources};
-use crate::{Error, mesh, source::extension};
+use crate::{Error, mesh, paths::extension};
 use rayon::prelude::*;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind};

@@ -1,13 +1,13 @@
 //! PrusaSlicer's 3MF: an object is one mesh, and its named parts are ranges of its triangles.
 
-use super::plates::{ANCHOR_NAME, Scene, anchor_halves, build_name};
+use super::object_list::{PRUSA_OBJECTS, config};
+use super::scene::{ANCHOR_NAME, Scene, anchor_halves, build_name};
 use crate::{text::escape, threemf::Document};
 use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::Arc;
 use voxnest_engine::{Mesh, Transform};
 
-pub(super) const MODEL_SETTINGS: &str = "Metadata/Slic3r_PE_model.config";
 const NAMESPACE: &str = r#" xmlns:slic3rpe="http://schemas.slic3r.org/3mf/2017/06""#;
 /// Without this, it splits copies into objects and names a single object after the file.
 const VERSION: &str = "<metadata name=\"slic3rpe:Version3mf\">1</metadata>\n";
@@ -40,7 +40,7 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
             writer.document.item(id, at, Some(true));
         }
     }
-    writer.document.attach(MODEL_SETTINGS, super::bambu::config(&writer.objects));
+    writer.document.attach(PRUSA_OBJECTS, config(&writer.objects));
     writer.document
 }
 

@@ -1,9 +1,10 @@
 //! Finds a job's files after they, or the job, have moved.
 
-use super::{Entry, JobFile, write::relative};
+use super::schema::{Entry, JobFile};
 use crate::atomic::{folder_of, write_atomic};
-use crate::source::read_bytes;
-use crate::{Error, folder, text};
+use crate::files::{self, read_bytes};
+use crate::paths::relative;
+use crate::{Error, text};
 use std::cell::OnceCell;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -28,7 +29,7 @@ impl<'a> Finder<'a> {
 
     /// Where the entry says that its file is.
     pub fn named(&self, entry: &Entry) -> PathBuf {
-        folder::resolve(self.job, &entry.file)
+        files::resolve(self.job, &entry.file)
     }
 
     /// That place, or else the only file that can be the one that has moved.
@@ -39,7 +40,7 @@ impl<'a> Finder<'a> {
         if named.exists() || is_there(&named) {
             return Some(named);
         }
-        let left_behind = self.saved_as.as_ref().map(|job| folder::resolve(job, &entry.file));
+        let left_behind = self.saved_as.as_ref().map(|job| files::resolve(job, &entry.file));
         left_behind.filter(is_there).or_else(|| self.search(entry))
     }
 

@@ -1,12 +1,13 @@
 //! What the app keeps in a job file beside the parts and the rules.
 
+use super::migration::Origin;
 use super::moved::{self, Finder};
-use super::{Entry, JobFile, Pin, placements, write};
-use crate::stored::Amount;
-use crate::{Error, Rates, ReadOptions, source};
-use serde::{Deserialize, Serialize};
+use super::pins::read_build;
+use super::schema::{Entry, JobFile, StoredPacking, index};
+use super::write::write;
+use crate::{Error, Rates, ReadOptions, Settings, part_file};
 use std::path::Path;
-use voxnest_engine::{Build, Job, Packing, Part, Reason, Unplaced};
+use voxnest_engine::{Build, Job, Packing, Part, Unplaced};
 
 /// The state of the work on a job. `voxnest pack` reads the same file and needs none of this.
 #[derive(Clone, Debug, Default)]
@@ -16,49 +17,34 @@ pub struct SavedWork {
     pub printer_name: Option<String>,
     /// The builds, unchecked. Their job is the saved one, followed by any generated cages.
     pub packing: Option<Packing>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(rename = "Packing", deny_unknown_fields)]
-pub(super) struct StoredPacking {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    cell: Option<Amount>,
-    /// They count on from the end of the job's `parts`.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub cages: Vec<Entry>,
-    builds: Vec<Vec<Pin>>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    left_over: Vec<LeftOver>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct LeftOver {
-    part: usize,
-    quantity: usize,
-    reason: StoredReason,
-}
-
-#[derive(Serialize, Deserialize)]
-enum StoredReason {
-    TooLarge,
-    NoRoom,
-    SetDoesNotFit(String),
-    Stopped,
+    /// What the user should know about the reading.
+    pub warnings: Vec<String>,
 }
 
 impl SavedWork {
     /// Saves the job with this state, as [`crate::write_job`] does without it.
     pub fn write(&self, job: &Job, rates: &Rates, path: &Path) -> Result<(), Error> {
-        write::write(job, rates, self, path)
+        self.write_with(job, &Settings { rates: rates.clone(), ..Settings::default() }, path)
+    }
+
+    /// The same with those of the `settings` that a [`Job`] has no field for, such as the rates.
+    pub fn write_with(&self, job: &Job, settings: &Settings, path: &Path) -> Result<(), Error> {
+        write(job, settings, self.printer_name.as_deref(), self.packing.as_ref(), path)
     }
 
     /// The state in a job file. `job` is what [`crate::read_inputs`] made of that file alone.
     pub fn read(path: &Path, job: &Job) -> Result<Self, Error> {
-        let file = JobFile::read(path)?;
-        let packing = file.packing.as_ref().map(|stored| stored.restore(path, &file, job));
-        let packing = packing.transpose().map_err(|error| error.in_file(path))?;
-        Ok(Self { printer_name: file.printer_name, packing })
+        let mut file = JobFile::read(path)?;
+        let mut work = Self { printer_name: file.printer_name.take(), ..Self::default() };
+        if let Some(stored) = file.packing.take() {
+            let mut packing =
+                restore(stored, path, &file, job).map_err(|error| error.in_file(path))?;
+            let copies = packing.builds.iter_mut().flat_map(|build| &mut build.placements);
+            let origin = Origin::new(path, &file, Vec::new());
+            work.warnings.extend(origin.migrate(&packing.job, copies, "saved"));
+            work.packing = Some(packing);
+        }
+        Ok(work)
     }
 
     /// The files that a job names and that cannot be found, as it names them.
@@ -73,62 +59,38 @@ impl SavedWork {
     }
 }
 
-impl StoredPacking {
-    pub fn new(packing: &Packing, cages: Vec<Entry>) -> Self {
-        let left_over = |left: &Unplaced| LeftOver {
-            part: left.part + 1,
-            quantity: left.quantity,
-            reason: match &left.reason {
-                Reason::TooLarge => StoredReason::TooLarge,
-                Reason::NoRoom => StoredReason::NoRoom,
-                Reason::SetDoesNotFit(set) => StoredReason::SetDoesNotFit(set.clone()),
-                _ => StoredReason::Stopped,
-            },
-        };
-        Self {
-            cell: packing.cell.map(Amount),
-            cages,
-            builds: packing.builds.iter().map(|build| write::pins(&build.placements)).collect(),
-            left_over: packing.unplaced.iter().map(left_over).collect(),
-        }
+fn restore(
+    stored: StoredPacking,
+    path: &Path,
+    file: &JobFile,
+    job: &Job,
+) -> Result<Packing, Error> {
+    if file.parts.len() != job.parts.len() {
+        let message = "its files no longer hold the parts that were packed; pack again";
+        return Err(Error::plain(message));
     }
-
-    fn restore(&self, path: &Path, file: &JobFile, job: &Job) -> Result<Packing, Error> {
-        if file.parts.len() != job.parts.len() {
-            return Err(Error::plain(
-                "its files no longer hold the parts that were packed; pack again",
-            ));
-        }
-        let (mut job, finder) = (job.clone(), Finder::new(path, file));
-        for entry in &self.cages {
-            job.parts.push(cage(entry, &finder)?);
-        }
-        let count = job.parts.len();
-        let build = |copies: &Vec<Pin>| placements(copies, count, "builds").map(Build::new);
-        let mut builds = self.builds.iter().map(build).collect::<Result<Vec<_>, _>>()?;
-        builds.retain(|build| !build.placements.is_empty());
-        let unplaced = |left: &LeftOver| {
-            let reason = match &left.reason {
-                StoredReason::TooLarge => Reason::TooLarge,
-                StoredReason::NoRoom => Reason::NoRoom,
-                StoredReason::SetDoesNotFit(set) => Reason::SetDoesNotFit(set.clone()),
-                StoredReason::Stopped => Reason::Stopped,
-            };
-            Ok(Unplaced::new(super::index(left.part, count, "parts")?, left.quantity, reason))
-        };
-        let mut packing = Packing::new(job, builds);
-        packing.unplaced = self.left_over.iter().map(unplaced).collect::<Result<_, Error>>()?;
-        packing.cell = self.cell.map(|cell| cell.0);
-        Ok(packing)
+    let mut packing = Packing::new(job.clone(), Vec::new());
+    let finder = Finder::new(path, file);
+    for entry in stored.cages {
+        packing.job.parts.push(cage(entry, &finder)?);
     }
+    let parts = packing.job.parts.len();
+    for copies in stored.builds.iter().filter(|copies| !copies.is_empty()) {
+        packing.builds.push(Build::new(read_build(copies, parts)?));
+    }
+    for left in stored.left_over {
+        let part = index(left.part, parts, "parts")?;
+        packing.unplaced.push(Unplaced::new(part, left.quantity, left.reason.into()));
+    }
+    packing.cell = stored.cell.map(|cell| cell.0);
+    Ok(packing)
 }
 
-fn cage(entry: &Entry, finder: &Finder) -> Result<Part, Error> {
-    let file = finder.find(entry).unwrap_or_else(|| finder.named(entry));
-    let found = source::read(&file, &ReadOptions::default())?.parts.into_iter().next();
+fn cage(mut entry: Entry, finder: &Finder) -> Result<Part, Error> {
+    let file = finder.find(&entry).unwrap_or_else(|| finder.named(&entry));
+    let found = part_file::read(&file, &ReadOptions::default())?.parts.into_iter().next();
     let mut cage = found.ok_or_else(|| Error::new(&file, "it holds no cage; pack again"))?;
-    cage.name = entry.name.clone().unwrap_or(cage.name);
-    cage.rotations = entry.rotations.as_ref().map(|rotations| rotations.0.clone());
-    (cage.set, cage.priority) = (entry.set.clone(), entry.priority.unwrap_or(0));
+    cage.set_rules(entry.take_rules());
+    cage.name = entry.name.unwrap_or(cage.name);
     Ok(cage.times(entry.quantity.unwrap_or(1)))
 }

@@ -1,26 +1,24 @@
 //! What an order's columns are called.
 
-use super::table::Row;
 use crate::Units;
 use crate::error::{nearest, quoted};
+use crate::part_rules::PART_RULES;
+
+/// The line of a row that is not empty, and its cells.
+pub(super) type Row = (usize, Vec<String>);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Column {
     File,
     Quantity,
-    Rotations,
-    Up,
-    Gap,
-    Priority,
-    Filler,
-    Set,
-    Cage,
     Units,
     Split,
+    /// One of a part's rules, by its name.
+    Rule(&'static str),
 }
 
 /// The proper name comes first.
-const NAMES: [(Column, &[&str]); 11] = [
+const NAMES: [(Column, &[&str]); 4] = [
     (
         Column::File,
         &[
@@ -65,13 +63,6 @@ const NAMES: [(Column, &[&str]); 11] = [
             "aantal",
         ],
     ),
-    (Column::Rotations, &["rotations", "rotation", "orientations", "orientation"]),
-    (Column::Up, &["up", "sideup", "thissideup"]),
-    (Column::Gap, &["gap", "spacing", "clearance"]),
-    (Column::Priority, &["priority", "prio"]),
-    (Column::Filler, &["filler"]),
-    (Column::Set, &["set"]),
-    (Column::Cage, &["cage", "sinterbox", "sintercage"]),
     (Column::Units, &["units", "unit"]),
     (Column::Split, &["split"]),
 ];
@@ -81,6 +72,26 @@ const VAGUE_NAMES: [(Column, &[&str]); 2] = [
     (Column::File, &["mesh", "model", "part", "partname", "name", "item"]),
     (Column::Quantity, &["amount", "number", "num", "n"]),
 ];
+
+/// Every column, with its names.
+fn named_columns() -> impl Iterator<Item = (Column, &'static [&'static str])> {
+    let rules = PART_RULES.iter().filter_map(|rule| {
+        let column = rule.column.as_ref()?;
+        Some((Column::Rule(rule.name), column.headings))
+    });
+    NAMES.into_iter().chain(rules)
+}
+
+/// The column that a heading names.
+fn column_of(heading: &str) -> Option<Column> {
+    // `file.stl` and `stl/file` are files, not headings.
+    if heading.trim_end_matches('.').contains('.') {
+        return None;
+    }
+    let wanted = key(heading);
+    let is_wanted = |name: &&str| name.chars().filter(|c| *c != '_').eq(wanted.chars());
+    named_columns().find(|(_, names)| names.iter().any(is_wanted)).map(|(column, _)| column)
+}
 
 /// A heading without case, punctuation or a remark in brackets: `Gap (mm)` is `gap`.
 pub(super) fn key(heading: &str) -> String {
@@ -102,14 +113,7 @@ impl Header {
     /// `None` unless the row names a column of files.
     pub fn new((line, headings): &Row) -> Option<Self> {
         let keys: Vec<String> = headings.iter().map(|heading| key(heading)).collect();
-        let known = |(key, heading): (&String, &String)| {
-            let named = NAMES.iter().find(|(_, names)| names.contains(&key.as_str()));
-            // `file.stl` and `stl/file` are files, not headings.
-            named
-                .map(|(column, _)| *column)
-                .filter(|_| !heading.trim_end_matches('.').contains('.'))
-        };
-        let mut columns: Vec<_> = keys.iter().zip(headings).map(known).collect();
+        let mut columns: Vec<_> = headings.iter().map(|heading| column_of(heading)).collect();
         for (column, names) in VAGUE_NAMES {
             let place = names.iter().find_map(|name| keys.iter().position(|key| key == name));
             if let Some(place) = place.filter(|_| !columns.contains(&Some(column))) {
@@ -136,10 +140,10 @@ impl Header {
                         "the columns {first} and {second} mean the same; rename one"
                     ));
                 }
-                notes.extend(doubt(column, heading)?);
+                notes.extend(check_heading(column, heading)?);
             } else if !heading.is_empty() {
                 let key = key(heading);
-                let absent = NAMES.iter().filter(|(column, _)| !self.has(*column));
+                let absent = named_columns().filter(|(column, _)| !self.has(*column));
                 match nearest(&key, absent.map(|(_, names)| names[0])) {
                     Some(name) if is_typo(&key, name) => {
                         return Err(format!(
@@ -190,10 +194,11 @@ impl Header {
     }
 }
 
-/// What a heading leaves in doubt about its column.
-fn doubt(column: Column, heading: &str) -> Result<Option<String>, String> {
+/// Refuses a heading in another unit, and gives a note on one that is vague.
+fn check_heading(column: Column, heading: &str) -> Result<Option<String>, String> {
     let remark = heading.split(['(', '[', ')', ']']).nth(1).unwrap_or_default();
-    if column == Column::Gap && remark.parse().is_ok_and(|units: Units| units != Units::Millimetres)
+    if column == Column::Rule("gap")
+        && remark.parse().is_ok_and(|units: Units| units != Units::Millimetres)
     {
         return Err(format!("the column {} is not in mm; convert it", quoted(heading)));
     }

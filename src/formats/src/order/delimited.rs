@@ -1,9 +1,8 @@
 //! Orders as text, with any of the usual separators.
 
-use super::cells;
-use super::columns::Header;
-use super::table::{self, COLUMNS, Row, TITLE_ROWS, Table};
-use crate::{Error, text};
+use super::columns::{Header, Row};
+use super::table::{self, COLUMNS, TITLE_ROWS, Table};
+use crate::{Error, cells, text};
 
 pub(super) const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 

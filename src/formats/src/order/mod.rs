@@ -1,6 +1,5 @@
 //! Orders: tables of files and quantities, as spreadsheets save them.
 
-mod cells;
 mod columns;
 mod delimited;
 mod row;
@@ -9,16 +8,14 @@ mod workbook;
 
 use crate::error::{few, quoted};
 use crate::files::{Files, zipped};
-use crate::source::{extension, refuse_impostors};
-use crate::{Error, request::Request, text};
+use crate::impostors::refuse_impostors;
+use crate::paths::{extension, is_part, is_table};
+use crate::{Error, cells, request::Request, text};
 use columns::{Column, Header};
 use row::{is_aside, is_counted, read_row};
 use std::path::{Path, PathBuf};
 use table::Table;
 
-pub(crate) use cells::parse_rotations;
-
-pub(crate) const EXTENSIONS: [&str; 5] = ["csv", "tsv", "txt", "xlsx", "xlsm"];
 /// What a spreadsheet shows for a formula that fails.
 const FAILURES: [&str; 6] = ["#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#SPILL!"];
 
@@ -37,9 +34,7 @@ pub(crate) fn read(files: &Files, path: &Path) -> Result<Order, Error> {
 pub(crate) fn is_order(files: &Files, path: &Path) -> bool {
     let is_order =
         |table: Table| table.header.has(Column::Quantity) && !table.header.is_pick_list();
-    extension(path) != "txt"
-        && EXTENSIONS.contains(&extension(path).as_str())
-        && List { files, path }.table().is_ok_and(is_order)
+    extension(path) != "txt" && is_table(path) && List { files, path }.table().is_ok_and(is_order)
 }
 
 /// Tells an order from a list of screws and bearings.
@@ -161,7 +156,7 @@ impl List<'_> {
     }
 
     fn is_named_part(&self, text: &str) -> bool {
-        crate::source::is_part(Path::new(text)) && self.exists(text)
+        is_part(Path::new(text)) && self.exists(text)
     }
 
     /// Refuses a row whose damage would lose parts without a word.

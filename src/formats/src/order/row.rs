@@ -1,9 +1,10 @@
 //! What one row of an order says.
 
-use super::cells::{self, parse_rotations};
 use super::columns::{self, Column, Header};
-use crate::{error::quoted, request::Request};
+use crate::part_rules::PART_RULES;
+use crate::{cells, error::quoted, request::Request};
 use std::path::PathBuf;
+use voxnest_engine::PartRules;
 
 const TOTALS: [&str; 7] = ["total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt"];
 
@@ -49,20 +50,25 @@ pub(super) fn read_row(
         }
         None => 1,
     };
-    let flag = |column| cell(column).map(cells::flag).transpose();
     let request = Request {
         file,
         quantity,
-        split: flag(Column::Split)?,
+        split: cell(Column::Split).map(cells::flag).transpose()?.flatten(),
         units: cell(Column::Units).map(cells::units).transpose()?.flatten(),
-        rotations: cell(Column::Rotations).map(parse_rotations).transpose()?,
-        up: cell(Column::Up).map(cells::side).transpose()?.flatten(),
-        gap: cell(Column::Gap).map(cells::gap).transpose()?,
-        priority: cell(Column::Priority).map(cells::priority).transpose()?.unwrap_or(0),
-        filler: flag(Column::Filler)?.unwrap_or(false),
-        set: cell(Column::Set).map(Into::into),
-        cage: cell(Column::Cage).and_then(cells::cage),
+        rules: read_rules(header, cells)?,
         ..Default::default()
     };
     Ok((quantity > 0).then_some(request))
+}
+
+fn read_rules(header: &Header, cells: &[String]) -> Result<PartRules, String> {
+    let mut rules = PartRules::default();
+    for rule in PART_RULES {
+        if let Some(column) = &rule.column
+            && let Some(cell) = header.cell(Column::Rule(rule.name), cells)
+        {
+            (column.read)(&mut rules, cell)?;
+        }
+    }
+    Ok(rules)
 }

@@ -1,6 +1,6 @@
 //! The rows of an order, from whatever kind of file.
 
-use super::columns::{Column, Header};
+use super::columns::{Column, Header, Row};
 use crate::{Error, limits};
 use std::cmp::Reverse;
 
@@ -8,9 +8,6 @@ use std::cmp::Reverse;
 pub(super) const TITLE_ROWS: usize = 50;
 /// Cells to the right of these are not looked at.
 pub(super) const COLUMNS: usize = 256;
-
-/// The line of a row that is not empty, and its cells.
-pub(super) type Row = (usize, Vec<String>);
 
 pub(super) struct Table {
     pub above: Vec<Row>,

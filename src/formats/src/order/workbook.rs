@@ -1,11 +1,10 @@
 //! Orders in .xlsx workbooks. Cells become the text that a CSV file would hold, so that both kinds
 //! of order follow the same rules.
 
-use super::cells;
-use super::columns::Header;
-use super::table::{self, COLUMNS, Row, TITLE_ROWS, Table};
+use super::columns::{Header, Row};
+use super::table::{self, COLUMNS, TITLE_ROWS, Table};
 use crate::files::zipped;
-use crate::{Error, limits};
+use crate::{Error, cells, limits};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use std::io::Cursor;
 

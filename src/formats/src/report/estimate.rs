@@ -1,6 +1,6 @@
 //! Material, time and cost of one build. Each formula stands next to the sum that it describes.
 
-use super::Rates;
+use crate::Rates;
 use std::collections::BTreeMap;
 use voxnest_engine::{Build, Job, Mode, Part};
 

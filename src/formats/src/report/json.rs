@@ -1,7 +1,7 @@
 //! The report for programs. Fields may be added; a change of meaning raises `version`.
 
 use super::Report;
-use crate::settings::mode_name;
+use crate::stored::forms::mode_name;
 use serde::Serialize;
 use std::io::{self, Write};
 use voxnest_engine::{Bounds, Build, Mode};
@@ -72,7 +72,7 @@ pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
         name: &job.parts[left.part].name,
         source: &job.parts[left.part].source,
         quantity: left.quantity,
-        reason: left.reason.to_string(),
+        reason: left.explain(job),
     });
     let document = Document {
         version: 1,

@@ -5,13 +5,9 @@ mod html;
 mod json;
 mod pick_list;
 mod picks;
-mod rate_list;
-mod rates;
-
-pub use rates::Rates;
 
 use crate::atomic::{check_output, write_atomic};
-use crate::{Error, export::sources, source::extension, source::stem};
+use crate::{Error, Rates, export::sources, paths::extension, paths::stem};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use voxnest_engine::Verified;

@@ -25,7 +25,7 @@ pub(super) fn write(sink: impl Write, verified: &Verified, files: &[String]) -> 
         let mut row = vec![String::new(); 3];
         row.extend([as_text(&part.name), as_text(&part.source), left.quantity.to_string()]);
         row.extend(vec![String::new(); 6]);
-        row.push(as_text(&format!("left over: {}", left.reason)));
+        row.push(as_text(&format!("left over: {}", left.explain(&packing.job))));
         rows.push(row);
     }
     let mut writer = csv::Writer::from_writer(sink);

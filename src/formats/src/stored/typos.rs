@@ -1,11 +1,10 @@
 //! The RON parser's errors, in the terms of a person who edits the file.
 
-use super::VERSION;
 use crate::error::{Error, did_you_mean, quoted};
 use ron::Error as Ron;
 use ron::error::SpannedError;
 
-pub(super) fn explain(error: SpannedError, text: &str) -> Error {
+pub(super) fn explain(error: SpannedError, text: &str, version: u32) -> Error {
     let place = error.span.end;
     let line = text.lines().nth(place.line.saturating_sub(1)).unwrap_or_default();
     let split = line.char_indices().nth(place.col.saturating_sub(1)).map_or(line.len(), |at| at.0);
@@ -26,7 +25,7 @@ pub(super) fn explain(error: SpannedError, text: &str) -> Error {
         Ron::MissingStructField { field: "version", .. } => {
             return Error::at_line(
                 place.line,
-                format!("the version is missing; add `version: {VERSION},`"),
+                format!("the version is missing; add `version: {version},`"),
             );
         }
         Ron::MissingStructField { field, .. } => (format!("`{field}` is missing"), "add it"),

@@ -5,12 +5,13 @@ mod affine;
 mod model;
 mod package;
 mod read;
+pub(crate) mod record;
 mod slicer;
 mod write;
 mod xml;
 
 pub(crate) use package::is_our_build;
-pub(crate) use read::{Contents, read};
+pub(crate) use read::{Contents, PrintedItem, read};
 pub(crate) use write::{Document, entry_options, write};
 
 /// The namespace of voxnest's own metadata.

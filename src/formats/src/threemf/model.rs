@@ -4,20 +4,21 @@ use super::xml::{self, Node, damaged};
 use super::{NAMESPACE, affine::Affine, package::part_name};
 use crate::{Error, error::quoted, limits};
 use quick_xml::events::BytesStart;
-use std::{collections::HashMap, sync::Arc};
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 /// The namespaces whose content changes no shape, or which the reader follows.
 const HONOURED: [&str; 4] =
     ["core/2015/02", "production/2015/06", "material/2015/02", "trianglesets/2021/07"];
 const SCHEMAS: &str = "http://schemas.microsoft.com/3dmanufacturing/";
 /// More marks than voxnest writes in one place.
-const MOST_MARKS: usize = 16;
+pub(super) const MOST_MARKS: usize = 64;
 /// Cura's settings that turn a mesh into a modifier or a support.
 const CURA_MARKS: [&str; 4] =
     ["cura:infill_mesh", "cura:cutting_mesh", "cura:anti_overhang_mesh", "cura:support_mesh"];
 
 /// voxnest's own metadata, by its name without the prefix.
-pub(crate) type Marks = HashMap<String, String>;
+pub(crate) type Marks = BTreeMap<String, String>;
 
 #[derive(Default)]
 pub(super) struct Model {
@@ -152,7 +153,7 @@ impl Parser {
                 }
             }
             "item" => self.model.items.extend(self.item.take()),
-            "metadata" => self.close_metadata(content.trim()),
+            "metadata" => self.close_metadata(content.trim())?,
             _ => {}
         }
         Ok(())
@@ -198,17 +199,19 @@ impl Parser {
         self.namespaces.as_ref()?.get(prefix).map(String::as_str)
     }
 
-    fn close_metadata(&mut self, value: &str) {
+    fn close_metadata(&mut self, value: &str) -> Result<(), String> {
         let own = self.own_prefix.as_ref().and_then(|prefix| self.metadata.strip_prefix(prefix));
         if let Some((_, object)) = &mut self.object {
             object.is_printed &= !(CURA_MARKS.contains(&self.metadata.as_str())
                 && value.eq_ignore_ascii_case("true"));
         } else if let Some(name) = own {
             let marks = self.item.as_mut().map_or(&mut self.model.marks, |item| &mut item.marks);
-            if marks.len() < MOST_MARKS {
-                marks.insert(name.to_owned(), value.to_owned());
+            if marks.len() == MOST_MARKS {
+                return Err(damaged(format!("it records over {MOST_MARKS} rules in one place")));
             }
+            marks.insert(name.to_owned(), value.to_owned());
         }
+        Ok(())
     }
 
     fn reference(&mut self, element: &BytesStart) -> Result<Reference, String> {

@@ -1,8 +1,9 @@
 //! From a 3MF's tree of objects to one rigid part for each printed build item.
 
 use super::model::{Marks, Model, Object, Reference, too_many_instances};
-use super::{affine::Affine, package::Package, slicer, xml::damaged};
-use crate::source::{MESH_EXTENSIONS, Source};
+use super::{affine::Affine, package::Package, record, slicer, xml::damaged};
+use crate::paths::MESH_EXTENSIONS;
+use crate::source::Source;
 use crate::{Error, error::few, limits, mesh};
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -30,7 +31,11 @@ pub(crate) struct PrintedItem {
 }
 
 impl Contents {
-    pub fn into_source(self) -> Source {
+    pub fn into_source(mut self) -> Source {
+        if self.items.iter().any(|item| record::states_a_rule(&item.marks)) {
+            let note = "its parts are read without their recorded rules; `--top-up` keeps those";
+            self.warnings.push(note.into());
+        }
         let parts = self.items.into_iter().map(|item| item.part).collect();
         Source { parts, warnings: self.warnings, ..Default::default() }
     }

@@ -1,7 +1,7 @@
 //! Invariant: the bytes depend on the build alone, not on the time, the system or the threads.
 
-use super::{NAMESPACE, ROOT_MODEL, SIGNATURE};
-use crate::settings::mode_name;
+use super::{NAMESPACE, ROOT_MODEL, SIGNATURE, record};
+use crate::stored::forms::{Form, Pose};
 use crate::text::escape;
 use rayon::prelude::*;
 use std::collections::{BTreeSet, HashMap};
@@ -43,18 +43,18 @@ pub(crate) struct Document<'a> {
 
 /// The default 3MF: an object for each distinct part, and an item for each copy.
 pub(crate) fn write(sink: &mut impl Write, job: &Job, build: &Build) -> io::Result<()> {
-    let mut document = Document::new("", &format!("{SIGNATURE}\n{}", rules(job)));
+    let mut document = Document::new("", &format!("{SIGNATURE}\n{}", record::job_marks(job)));
     let mut ids = HashMap::new();
-    for placement in &build.placements {
-        let Part { mesh, name, gap, .. } = &job.parts[placement.part];
+    let mut part_marks = HashMap::new();
+    for copy in &build.placements {
+        let part @ Part { mesh, name, .. } = &job.parts[copy.part];
         let id = ids.entry((Arc::as_ptr(mesh), name)).or_insert_with(|| document.mesh(name, mesh));
-        let marks =
-            [placement.cage.map(|cage| mark("cage", cage)), gap.map(|gap| mark("gap", gap))];
-        let end = match marks.into_iter().flatten().collect::<String>().as_str() {
+        let of_part = part_marks.entry(copy.part).or_insert_with(|| record::part_marks(part));
+        let end = match (record::copy_marks(copy) + of_part).as_str() {
             "" => "/>".into(),
             marks => format!(">\n<metadatagroup>\n{marks}</metadatagroup>\n</item>"),
         };
-        document.add_item(*id, &placement.transform, &end);
+        document.add_item(*id, &copy.transform, &end);
     }
     document.write(sink)
 }
@@ -174,24 +174,8 @@ pub(crate) fn entry_options() -> SimpleFileOptions {
         .last_modified_time(DateTime::default())
 }
 
-/// 3MF's twelve numbers, which run column by column.
 fn numbers(transform: &Transform) -> String {
-    let rows = transform.rows();
-    (0..12).map(|i| rows[i % 3][i / 3].to_string()).collect::<Vec<_>>().join(" ")
-}
-
-fn rules(job: &Job) -> String {
-    let mut marks = mark("volume", &job.volume);
-    if !job.volume.keep_out.is_empty() {
-        let corners = job.volume.keep_out.iter().flat_map(|zone| [zone.min, zone.max]);
-        let numbers: Vec<_> = corners.flatten().map(|value| value.to_string()).collect();
-        marks += &mark("keepout", numbers.join(" "));
-    }
-    marks + &mark("gap", job.gap) + &mark("margin", job.margin) + &mark("mode", mode_name(job.mode))
-}
-
-fn mark(name: &str, value: impl std::fmt::Display) -> String {
-    format!("<metadata name=\"voxnest:{name}\">{value}</metadata>\n")
+    Pose(*transform).text()
 }
 
 impl Piece<'_> {

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, quoted};
 use crate::limits;
+use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -22,8 +23,13 @@ pub(super) fn walk(
     let mut reader = Reader::from_str(text);
     let mut depth = 0_usize;
     let mut content = std::borrow::Cow::Borrowed("");
+    // A reference such as `&amp;` divides a text into several events.
+    let mut follows_reference = false;
     loop {
-        let step = match reader.read_event() {
+        let event = reader.read_event();
+        let is_reference = matches!(event, Ok(Event::GeneralRef(_)));
+        let continues = std::mem::replace(&mut follows_reference, is_reference);
+        let step = match event {
             Ok(Event::Start(_)) if depth == limits::NESTING => {
                 Err(damaged(format!("its elements are nested over {depth} deep")))
             }
@@ -37,6 +43,15 @@ pub(super) fn walk(
             Ok(Event::End(element)) => {
                 depth = depth.saturating_sub(1);
                 visit(Node::Close(element.name().into_inner(), &content))
+            }
+            Ok(Event::GeneralRef(name)) => {
+                let written = format!("&{};", &*name);
+                content.to_mut().push_str(&unescape(&written).unwrap_or_default());
+                Ok(())
+            }
+            Ok(Event::Text(text)) if continues => {
+                content.to_mut().push_str(&text.into_inner());
+                Ok(())
             }
             Ok(Event::Text(text)) => {
                 content = text.into_inner();

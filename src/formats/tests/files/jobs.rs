@@ -89,8 +89,8 @@ fn a_slip_in_a_job_names_its_line_and_the_nearest_word() {
         ("(version: 1, parts: [\n\n(file: \"a\", quantiy: 2)])", &["line 3", "`quantity`?"]),
         ("(version: 1,\nmode: \"plat\", parts: [])", &["line 2", "did you mean `plate`"]),
         ("(version: 1,\ngap: NaN, parts: [])", &["line 2", "0 or more"]),
-        ("(version: 2, novelty: 1)", &["version 2", "update voxnest"]),
-        ("(parts: [])", &["version: 1"]),
+        ("(version: 3, novelty: 1)", &["version 3", "update voxnest"]),
+        ("(parts: [])", &["version: 2"]),
         ("(version: 1, printer: \"prusa-mk5\", parts: [])", &["did you mean `prusa-mk4`"]),
         ("(version: 1, parts: [(file: \"brick.stl\", item: 0)])", &["no item 0"]),
     ];

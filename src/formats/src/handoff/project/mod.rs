@@ -6,8 +6,10 @@ mod items;
 mod plate_list;
 mod repack;
 
-use super::{Slicer, bambu, prusa};
-use crate::source::{extension, read_bytes};
+use super::Slicer;
+use super::object_list::{BAMBU_OBJECTS, PRUSA_OBJECTS};
+use crate::files::read_bytes;
+use crate::paths::extension;
 use crate::threemf::{ROOT_MODEL, SIGNATURE};
 use crate::{Error, limits};
 use bed::Bed;
@@ -106,7 +108,7 @@ impl Project {
     }
 
     /// The front left corner of its bed.
-    pub(super) fn origin(&self) -> [f64; 2] {
+    pub(crate) fn origin(&self) -> [f64; 2] {
         self.bed.as_ref().map_or([0.; 2], |bed| bed.origin)
     }
 
@@ -136,9 +138,9 @@ impl Project {
         let Ok(mut archive) = Archive::new(Cursor::new(&bytes)) else { return Ok(None) };
         let names = entry_names(&archive);
         let has = |name: &str| names.iter().any(|other| other == name);
-        let mut slicer = if has(BAMBU_SETTINGS) || has(bambu::MODEL_SETTINGS) {
+        let mut slicer = if has(BAMBU_SETTINGS) || has(BAMBU_OBJECTS) {
             Slicer::Bambu
-        } else if has(PRUSA_SETTINGS) || has(prusa::MODEL_SETTINGS) {
+        } else if has(PRUSA_SETTINGS) || has(PRUSA_OBJECTS) {
             Slicer::Prusa
         } else if names.iter().any(|name| name.starts_with("Cura/")) {
             Slicer::Cura

@@ -2,7 +2,7 @@
 
 use super::elements::{self, Element};
 use crate::Error;
-use crate::handoff::bambu::{MODEL_SETTINGS, instance, open_plate};
+use crate::handoff::object_list::{BAMBU_OBJECTS, instance, open_plate};
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -25,7 +25,7 @@ impl PlateList {
     pub fn parse(text: &str) -> Result<Self, Error> {
         let mut list = Self { text: text.into(), ..Self::default() };
         let mut values = HashMap::new();
-        elements::walk(MODEL_SETTINGS, text, |element: Element| match element.name() {
+        elements::walk(BAMBU_OBJECTS, text, |element: Element| match element.name() {
             "metadata" => match element.attribute("key").zip(element.attribute("value")) {
                 Some((key, file)) if key == "gcode_file" && !file.is_empty() => {
                     list.sliced.push(element.span);

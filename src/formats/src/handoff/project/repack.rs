@@ -4,8 +4,8 @@
 use super::items::{Items, Move};
 use super::plate_list::PlateList;
 use super::{Archive, Project, damaged, entry_names, read_text};
-use crate::handoff::plates::{Grid, bed_size, onto_plate};
-use crate::handoff::{Slicer, bambu::MODEL_SETTINGS};
+use crate::handoff::grid::{Grid, bed_size, onto_plate};
+use crate::handoff::{Slicer, object_list::BAMBU_OBJECTS};
 use crate::threemf::{self, ROOT_MODEL, entry_options};
 use crate::{Error, error::quoted};
 use std::collections::HashMap;
@@ -40,8 +40,8 @@ impl Project {
         if printed.iter().any(|(index, _)| *index >= items.count()) {
             return Err(damaged(ROOT_MODEL, "it does not hold the build"));
         }
-        let has_list = names.iter().any(|name| name == MODEL_SETTINGS);
-        let list = has_list.then(|| PlateList::parse(&read_text(&mut archive, MODEL_SETTINGS)?));
+        let has_list = names.iter().any(|name| name == BAMBU_OBJECTS);
+        let list = has_list.then(|| PlateList::parse(&read_text(&mut archive, BAMBU_OBJECTS)?));
         let list = list.transpose()?;
 
         let builds = packing.builds.len();
@@ -53,7 +53,7 @@ impl Project {
         let mut changed = HashMap::from([(ROOT_MODEL, model)]);
         if let Some(list) = list {
             let plates = copies.into_iter().zip(moves.iter().map(|step| step.plate));
-            changed.insert(MODEL_SETTINGS, list.with(&plates.collect::<Vec<_>>()));
+            changed.insert(BAMBU_OBJECTS, list.with(&plates.collect::<Vec<_>>()));
         }
         if names.iter().any(|name| is_gcode(name)) {
             warnings.push(

@@ -7,9 +7,9 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use super::Rates;
 use super::estimate::{Term, estimate};
 use super::picks::picks;
+use crate::Rates;
 use crate::text::{decimal, escape};
 use rayon::prelude::*;
 use std::fmt::Write;

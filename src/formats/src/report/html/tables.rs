@@ -81,8 +81,8 @@ impl Page<'_> {
         }
         let count: usize = unplaced.iter().map(|left| left.quantity).sum();
         let rows = unplaced.iter().map(|left| {
-            let (part, reason) =
-                (part_cells(self.job, left.part), escape(&left.reason.to_string()));
+            let part = part_cells(self.job, left.part);
+            let reason = escape(&left.explain(self.job));
             format!(r#"{part}<td class="n">{}<td>{reason}"#, left.quantity)
         });
         let table = table("parts", &["", "Part", "#Copies", "Reason"], rows);

@@ -1,6 +1,7 @@
-//! Where builds lie in a slicer's scene. A slicer tells an object's plate by its position alone.
+//! Where builds lie in a slicer's scene.
 
-use super::{Project, Slicer};
+use super::Project;
+use super::grid::{Grid, bed_size, onto_plate};
 use crate::threemf::SIGNATURE;
 use std::sync::LazyLock;
 use voxnest_engine::{Bounds, Build, Job, Mesh, Mode, Part, Transform, samples};
@@ -12,75 +13,6 @@ const ANCHOR_SIDE: f64 = 3.;
 /// do not offer to merge all objects into one.
 static ANCHOR_HALF: LazyLock<Mesh> =
     LazyLock::new(|| samples::cuboid([ANCHOR_SIDE, ANCHOR_SIDE, ANCHOR_SIDE / 2.]));
-
-/// How a slicer lays out its plates, for a bed of a size.
-#[derive(Clone, Copy)]
-pub(super) enum Grid {
-    /// PrusaSlicer from 2.9: a square that grows by a column and then a row.
-    Square([f64; 2]),
-    /// Earlier PrusaSlicers, whose projects 2.9 converts; and Cura, which has one plate.
-    Row([f64; 2]),
-    /// OrcaSlicer and Bambu Studio: rows of so many, toward the front.
-    Table([f64; 2], usize),
-}
-
-impl Grid {
-    pub fn of(slicer: Slicer, size: [f64; 2], plates: usize) -> Self {
-        match slicer {
-            Slicer::Prusa => Self::Square(size),
-            Slicer::Cura => Self::Row(size),
-            Slicer::Orca | Slicer::Bambu => Self::Table(size, plates.saturating_sub(1).isqrt() + 1),
-        }
-    }
-
-    /// From the first plate to the one with this index.
-    pub fn offset(self, plate: usize) -> [f64; 2] {
-        match self {
-            Self::Square([x, y]) => {
-                let ring = plate.isqrt();
-                let step = plate - ring * ring;
-                let (column, row) = if step < ring { (ring, step) } else { (step - ring, ring) };
-                let gap = (0.3 * x.hypot(y)).min(100.);
-                [column as f64 * (x + gap), row as f64 * (y + gap)]
-            }
-            Self::Row([x, _]) => [plate as f64 * 1.2 * x, 0.],
-            Self::Table(size, columns) => {
-                // They keep the bed's size in whole millimetres.
-                let [x, y] = size.map(|length| 1.2 * (length + 1e-6).floor());
-                [(plate % columns) as f64 * x, (plate / columns) as f64 * -y]
-            }
-        }
-    }
-
-    /// A warning if the slicer cannot show so many plates.
-    pub fn overflow(self, plates: usize) -> Option<String> {
-        let most = match self {
-            Self::Square(_) => 9,
-            Self::Table(..) => 36,
-            Self::Row(_) if plates > 1 => {
-                return Some("the builds after the first lie in a row beside the bed".into());
-            }
-            Self::Row(_) => return None,
-        };
-        (plates > most).then(|| {
-            format!(
-                "the slicer has at most {most} plates, so the other builds lie beside them; \
-                 pack fewer parts at a time"
-            )
-        })
-    }
-}
-
-pub(super) fn bed_size(job: &Job) -> [f64; 2] {
-    let [x, y, _] = job.volume.size();
-    [x, y]
-}
-
-/// From a build's coordinates to the scene's. `origin` is the bed's front left corner.
-pub(super) fn onto_plate(grid: Grid, origin: [f64; 2], plate: usize) -> Transform {
-    let [x, y] = grid.offset(plate);
-    Transform::translation([origin[0] + x, origin[1] + y, 0.])
-}
 
 /// The builds of one file, in the slicer's coordinates.
 pub(super) struct Scene<'a> {

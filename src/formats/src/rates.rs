@@ -11,7 +11,7 @@ use voxnest_engine::Mode;
 pub struct Rates(BTreeMap<&'static str, f64>);
 
 /// One kind of figure.
-pub(super) struct Rate {
+pub(crate) struct Rate {
     pub name: &'static str,
     pub meaning: &'static str,
     pub unit: &'static str,
@@ -79,19 +79,24 @@ impl Rates {
         base
     }
 
+    /// The rates that matter in a mode: the name, the meaning and the unit of each, and its value.
+    pub fn list(&self, mode: Mode) -> impl Iterator<Item = ([&'static str; 3], f64)> {
+        self.in_use(mode).map(|(rate, value, _)| ([rate.name, rate.meaning, rate.unit], value))
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// The rates that matter in a mode, each with its value and whether the user set it.
-    pub(super) fn in_use(&self, mode: Mode) -> impl Iterator<Item = (&'static Rate, f64, bool)> {
+    pub(crate) fn in_use(&self, mode: Mode) -> impl Iterator<Item = (&'static Rate, f64, bool)> {
         RATES.iter().filter_map(move |rate| {
             let (default, set) = (rate.default_for(mode)?, self.0.get(rate.name).copied());
             Some((rate, set.unwrap_or(default), set.is_some()))
         })
     }
 
-    pub(super) fn value(&self, name: &str, mode: Mode) -> f64 {
+    pub(crate) fn value(&self, name: &str, mode: Mode) -> f64 {
         self.in_use(mode).find(|(rate, ..)| rate.name == name).map_or(f64::NAN, |found| found.1)
     }
 }

@@ -4,15 +4,18 @@ use crate::error::{did_you_mean, quoted, unknown};
 use crate::{Units, text};
 use voxnest_engine::{Rotations, Side};
 
+/// A cell's value, or `None` where it says that there is none.
+type Cell<T> = Result<Option<T>, String>;
+
 /// Without the spaces, invisible marks and quotes that typing and pasting leave around a value.
-pub(super) fn clean(cell: &str) -> String {
+pub(crate) fn clean(cell: &str) -> String {
     let cell =
         cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
     let quoted = cell.strip_prefix("=\"").or(cell.strip_prefix('"'));
     quoted.and_then(|inner| inner.strip_suffix('"')).unwrap_or(cell).trim().to_owned()
 }
 
-pub(super) fn quantity(cell: &str) -> Result<usize, String> {
+pub(crate) fn quantity(cell: &str) -> Result<usize, String> {
     let lower = cell.to_lowercase();
     let bare = lower.trim_end_matches("pcs").trim_matches(['x', '×', ' ', '\'']);
     if let Some((lead, thousands)) = bare.split_once(['.', ','])
@@ -38,40 +41,46 @@ fn whole(cell: &str) -> Option<i32> {
     (f64::from(number as i32) == number).then_some(number as i32)
 }
 
-pub(super) fn priority(cell: &str) -> Result<i32, String> {
+pub(crate) fn priority(cell: &str) -> Cell<i32> {
     const WORDS: [&str; 4] = ["low", "normal", "high", "urgent"];
     let word = WORDS.iter().position(|word| cell.eq_ignore_ascii_case(word));
     word.map(|place| place as i32 - 1)
         .or_else(|| whole(cell))
+        .map(Some)
         .ok_or_else(|| unknown("priority", cell, &WORDS) + ", or a whole number")
 }
 
-pub(super) fn gap(cell: &str) -> Result<f64, String> {
+pub(crate) fn gap(cell: &str) -> Cell<f64> {
     let number = text::number(cell.to_lowercase().trim_end_matches("mm").trim());
     number
         .filter(|gap: &f64| gap.is_finite() && *gap >= 0.)
+        .map(Some)
         .ok_or_else(|| format!("{} is not a gap; give a distance in mm, 0 or more", quoted(cell)))
 }
 
-pub(super) fn flag(cell: &str) -> Result<bool, String> {
+pub(crate) fn flag(cell: &str) -> Cell<bool> {
     match cell.to_lowercase().as_str() {
-        "yes" | "y" | "true" | "1" | "1.0" | "x" | "wahr" | "vrai" => Ok(true),
-        "no" | "n" | "false" | "0" | "0.0" | "-" | "falsch" | "faux" => Ok(false),
+        "yes" | "y" | "true" | "1" | "1.0" | "x" | "wahr" | "vrai" => Ok(Some(true)),
+        "no" | "n" | "false" | "0" | "0.0" | "-" | "falsch" | "faux" => Ok(Some(false)),
         _ => Err(unknown("yes or a no", cell, &["yes", "no", "true", "false"])),
     }
 }
 
+pub(crate) fn label(cell: &str) -> Cell<String> {
+    Ok(Some(cell.into()))
+}
+
 /// A label; a plain yes is the label `cage`.
-pub(super) fn cage(cell: &str) -> Option<String> {
+pub(crate) fn cage(cell: &str) -> Cell<String> {
     match cell.to_lowercase().as_str() {
-        "no" | "false" | "none" | "-" => None,
-        "yes" | "true" => Some("cage".into()),
-        _ => Some(cell.into()),
+        "no" | "false" | "none" | "-" => Ok(None),
+        "yes" | "true" => label("cage"),
+        _ => label(cell),
     }
 }
 
 /// Bills of materials use a column `unit` for what is counted, which is no length.
-pub(super) fn units(cell: &str) -> Result<Option<Units>, String> {
+pub(crate) fn units(cell: &str) -> Cell<Units> {
     match cell.to_lowercase().trim_end_matches(['.', 's']) {
         "pc" | "piece" | "ea" | "each" => Ok(None),
         _ => cell.parse().map(Some),
@@ -79,7 +88,7 @@ pub(super) fn units(cell: &str) -> Result<Option<Units>, String> {
 }
 
 /// Spreadsheets take `+z` for a formula, so people write `'+z` or `z+`.
-pub(super) fn side(cell: &str) -> Result<Option<Side>, String> {
+pub(crate) fn side(cell: &str) -> Cell<Side> {
     let name = cell.trim_start_matches(['\'', '=']).to_lowercase();
     match name.as_str() {
         "any" | "no" | "none" | "false" | "-" => Ok(None),
@@ -92,6 +101,10 @@ pub(super) fn side(cell: &str) -> Result<Option<Side>, String> {
             .map(Some)
             .map_err(|_| unknown("side", cell, &["+x", "-x", "+y", "-y", "+z", "-z"])),
     }
+}
+
+pub(crate) fn rotations(cell: &str) -> Cell<Rotations> {
+    parse_rotations(cell).map(Some)
 }
 
 pub(crate) fn parse_rotations(cell: &str) -> Result<Rotations, String> {

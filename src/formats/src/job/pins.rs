@@ -1,0 +1,89 @@
+//! Between placements and the lists of copies in a file. A file has the pins of all builds in one
+//! list, where a job has a list for each build.
+
+use super::schema::{StoredCopy, index};
+use crate::stored::forms::Pose;
+use crate::{Error, limits};
+use voxnest_engine::{Job, Placement};
+
+/// The pins of each build, from the first on.
+#[derive(Default)]
+pub(crate) struct Pins {
+    pub builds: Vec<Vec<Placement>>,
+    /// For each of those, its number in the file.
+    pub numbers: Vec<Vec<usize>>,
+}
+
+pub(super) fn read_pins(stored: &[StoredCopy], parts: usize) -> Result<Pins, Error> {
+    let mut pins = Pins::default();
+    let mut homes = Vec::new();
+    for (copy, number) in stored.iter().zip(1..) {
+        let build = copy.build.unwrap_or(1);
+        if !(1..=limits::BUILDS).contains(&build) {
+            let most = limits::BUILDS;
+            return Err(Error::plain(format!("pin {number} is in build {build}; use 1 to {most}")));
+        }
+        pins.numbers.resize(pins.numbers.len().max(build), Vec::new());
+        homes.push((build - 1, pins.numbers[build - 1].len()));
+        pins.numbers[build - 1].push(number);
+    }
+    pins.builds.resize(pins.numbers.len(), Vec::new());
+    for (at, mut pin) in placements(stored, parts, "pins")?.into_iter().enumerate() {
+        let (build, _) = homes[at];
+        if let Some(cage) = pin.cage {
+            let (cages_build, place) = homes[cage];
+            if cages_build != build {
+                return Err(Error::plain(format!(
+                    "pin {} and its cage, pin {}, are in different builds; give both the same",
+                    at + 1,
+                    cage + 1
+                )));
+            }
+            pin.cage = Some(place);
+        }
+        pins.builds[build].push(pin);
+    }
+    Ok(pins)
+}
+
+pub(super) fn read_build(stored: &[StoredCopy], parts: usize) -> Result<Vec<Placement>, Error> {
+    if stored.iter().any(|copy| copy.build.is_some()) {
+        return Err(Error::plain("a copy in `builds` has a `build`; delete that field"));
+    }
+    placements(stored, parts, "builds")
+}
+
+fn placements(stored: &[StoredCopy], parts: usize, list: &str) -> Result<Vec<Placement>, Error> {
+    let mut placements = Vec::new();
+    for copy in stored {
+        let mut placement = Placement::new(index(copy.part, parts, "parts")?, copy.transform.0);
+        placement.cage = copy.cage.map(|cage| index(cage, stored.len(), list)).transpose()?;
+        placement.exempt = copy.exempt;
+        placements.push(placement);
+    }
+    Ok(placements)
+}
+
+pub(super) fn store_pins(job: &Job) -> Vec<StoredCopy> {
+    let mut stored = store_build(&job.pins);
+    for (pins, build) in job.later_pins.iter().zip(2..) {
+        let earlier = stored.len();
+        stored.extend(store_build(pins).into_iter().map(|pin| StoredCopy {
+            build: Some(build),
+            cage: pin.cage.map(|cage| earlier + cage),
+            ..pin
+        }));
+    }
+    stored
+}
+
+pub(super) fn store_build(copies: &[Placement]) -> Vec<StoredCopy> {
+    let stored = copies.iter().map(|copy| StoredCopy {
+        part: copy.part + 1,
+        build: None,
+        transform: Pose(copy.transform),
+        cage: copy.cage.map(|cage| cage + 1),
+        exempt: copy.exempt,
+    });
+    stored.collect()
+}

@@ -1,0 +1,98 @@
+//! From a job file to what it asks for.
+
+use super::migration::Origin;
+use super::moved::Finder;
+use super::pins::read_pins;
+use super::schema::{Entry, JobFile};
+use crate::error::few;
+use crate::paths::extension;
+use crate::request::Request;
+use crate::{Error, Printer, Settings, files, stored, trace};
+use std::path::{Path, PathBuf};
+use voxnest_engine::{Placement, Volume};
+
+pub(crate) struct JobContents {
+    pub requests: Vec<Request>,
+    pub settings: Settings,
+    /// For each build. Their `part` is an index into `requests`.
+    pub pins: Vec<Vec<Placement>>,
+    pub origin: Origin,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) fn read(path: &Path) -> Result<JobContents, Error> {
+    contents(path, JobFile::read(path)?).map_err(|error| error.in_file(path))
+}
+
+fn contents(path: &Path, mut file: JobFile) -> Result<JobContents, Error> {
+    let pins = read_pins(&file.pins, file.parts.len())?;
+    let finder = Finder::new(path, &file);
+    let mut requests = Vec::new();
+    let mut moved = Vec::new();
+    for entry in std::mem::take(&mut file.parts) {
+        let named = finder.named(&entry);
+        let found = finder.find(&entry).filter(|found| *found != named);
+        moved.extend(found.iter().map(|found| found.display().to_string()));
+        requests.push(request(entry, found.unwrap_or(named), path));
+    }
+    moved.dedup();
+    let mut notes = Vec::new();
+    if !moved.is_empty() {
+        notes.push(format!("files have moved, and were found as {}", few(&moved)));
+    }
+
+    let mut settings = file.take_settings();
+    settings.printer = file.printer.as_deref().map(|name| printer(path, name)).transpose()?;
+    settings.volume = volume(&file, settings.printer.as_ref())?;
+    settings.trace = settings.trace.map(|name| path.with_file_name("").join(name));
+    // A job may be someone else's, and nobody reads it before packing it.
+    if let Some(other) = settings.trace.take_if(|file| trace::holds_something_else(file)) {
+        let other = other.display();
+        notes.push(format!("no trace is written, since {other} is another file; rename one"));
+    }
+    Ok(JobContents {
+        requests,
+        settings,
+        pins: pins.builds,
+        origin: Origin::new(path, &file, pins.numbers),
+        warnings: notes.iter().map(|note| format!("{}: {note}", path.display())).collect(),
+    })
+}
+
+fn request(mut entry: Entry, file: PathBuf, job: &Path) -> Request {
+    Request {
+        file,
+        origin: Some((job.to_owned(), None)),
+        rules: entry.take_rules(),
+        split: entry.split,
+        units: entry.units.map(|units| units.0),
+        item: entry.item,
+        name: entry.name,
+        frame: entry.frame.map(|frame| frame.0),
+        quantity: entry.quantity.unwrap_or(1),
+    }
+}
+
+fn printer(job: &Path, name: &str) -> Result<Printer, Error> {
+    match extension(Path::new(name)).as_str() {
+        "ron" => Printer::read(&files::resolve(job, name)),
+        _ => Printer::find(name),
+    }
+}
+
+fn volume(file: &JobFile, printer: Option<&Printer>) -> Result<Option<Volume>, Error> {
+    let stated = match (&file.volume, file.strip, file.sheet) {
+        (volume, None, None) => volume.as_ref().map(|volume| volume.0.clone()),
+        (None, Some(width), None) => Some(Volume::strip(width.0)),
+        (None, None, Some([x, y])) => Some(Volume::sheet(x.0, y.0)),
+        _ => return Err(Error::plain("give only one of `volume`, `strip` and `sheet`")),
+    };
+    if file.keep_out.is_empty() {
+        return Ok(stated);
+    }
+    let mut volume = stated
+        .or_else(|| Some(printer?.volume.clone()))
+        .ok_or_else(|| Error::plain("`keep_out` needs a `volume` or a `printer`; add one"))?;
+    volume.keep_out.extend(stored::keep_out(&file.keep_out)?);
+    Ok(Some(volume))
+}

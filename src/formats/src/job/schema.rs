@@ -1,0 +1,213 @@
+//! The stored format. Version 2 only adds fields, so these types read version 1 too.
+
+use crate::files::read_bytes;
+use crate::part_rules::with_part_rules;
+use crate::settings::with_settings;
+use crate::stored::forms::*;
+use crate::stored::{self, Zone};
+use crate::{Error, Rates, Settings, Units, text};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+use voxnest_engine::{PartRules, Reason, Volume};
+
+pub(super) const VERSION: u32 = 2;
+
+// The tables' fields are written into the structs, since RON cannot flatten one into another.
+macro_rules! job_file {
+    (job { $($rule:ident: $form:ty, $_:ident;)* } run { $($other:ident: $other_form:ty;)* }) => {
+        job_file! { $($rule: $form,)* $($other: $other_form,)* }
+    };
+    ($($setting:ident: $form:ty,)*) => {
+        #[derive(Default, Serialize, Deserialize)]
+        #[serde(rename = "Job", deny_unknown_fields)]
+        pub(super) struct JobFile {
+            pub version: u32,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub printer: Option<String>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub printer_name: Option<String>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub volume: Option<Word<Volume>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub strip: Option<Amount>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub sheet: Option<[Amount; 2]>,
+            #[serde(default, skip_serializing_if = "Vec::is_empty")]
+            pub keep_out: Vec<Zone>,
+            $(
+                #[serde(skip_serializing_if = "Option::is_none")]
+                pub $setting: Option<$form>,
+            )*
+            #[serde(default, skip_serializing_if = "Rates::is_empty")]
+            pub rates: Rates,
+            /// The job's folder when it was saved, for when it has moved without its files.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub saved_in: Option<String>,
+            pub parts: Vec<Entry>,
+            #[serde(default, skip_serializing_if = "Vec::is_empty")]
+            pub pins: Vec<StoredCopy>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub packing: Option<StoredPacking>,
+        }
+
+        impl JobFile {
+            /// With all settings but the volume and the printer, and no parts.
+            pub fn of(settings: &Settings) -> Self {
+                Self {
+                    version: VERSION,
+                    rates: settings.rates.clone(),
+                    $($setting: <$form>::of_field(&settings.$setting),)*
+                    ..Self::default()
+                }
+            }
+
+            /// All settings but the volume and the printer.
+            pub fn take_settings(&mut self) -> Settings {
+                Settings {
+                    printer: None,
+                    volume: None,
+                    rates: std::mem::take(&mut self.rates),
+                    $($setting: self.$setting.take().map(Form::value),)*
+                }
+            }
+        }
+    };
+}
+
+with_settings!(job_file);
+
+macro_rules! entry {
+    ($($rule:ident: $form:ty $(, $_headings:tt => $_cell:path)?;)*) => {
+        #[derive(Default, Serialize, Deserialize)]
+        #[serde(rename = "Part", deny_unknown_fields)]
+        pub(super) struct Entry {
+            pub file: String,
+            /// The file's size, which tells it from its namesakes after a move.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub bytes: Option<u64>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub units: Option<Word<Units>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub split: Option<bool>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub item: Option<usize>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub name: Option<String>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub frame: Option<Pose>,
+            pub quantity: Option<usize>,
+            $(
+                #[serde(skip_serializing_if = "Option::is_none")]
+                pub $rule: Option<$form>,
+            )*
+        }
+
+        impl Entry {
+            pub fn with_rules(self, rules: &PartRules) -> Self {
+                Self { $($rule: <$form>::of_field(&rules.$rule),)* ..self }
+            }
+
+            pub fn take_rules(&mut self) -> PartRules {
+                let mut rules = PartRules::default();
+                $(if let Some(stored) = self.$rule.take() {
+                    rules.$rule = stored.value().into();
+                })*
+                rules
+            }
+        }
+    };
+}
+
+with_part_rules!(entry);
+
+/// A pin, or a copy in a saved build. Its numbers count from 1.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Pin", deny_unknown_fields)]
+pub(super) struct StoredCopy {
+    /// An entry of `parts`.
+    pub part: usize,
+    /// Of a pin only; the first if it is left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub build: Option<usize>,
+    pub transform: Pose,
+    /// The entry of the same list that is this copy's cage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cage: Option<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub exempt: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Packing", deny_unknown_fields)]
+pub(super) struct StoredPacking {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cell: Option<Amount>,
+    /// They count on from the end of the job's `parts`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cages: Vec<Entry>,
+    pub builds: Vec<Vec<StoredCopy>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_over: Vec<LeftOver>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct LeftOver {
+    pub part: usize,
+    pub quantity: usize,
+    pub reason: StoredReason,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum StoredReason {
+    TooLarge,
+    NoRoom,
+    SetDoesNotFit(String),
+    Stopped,
+    OverDensityCap,
+}
+
+impl JobFile {
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let bytes = read_bytes(path)?;
+        stored::parse(&text::decode(&bytes), VERSION).map_err(|error| error.in_file(path))
+    }
+
+    /// All that name a file.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.parts.iter().chain(self.packing.iter().flat_map(|packing| &packing.cages))
+    }
+}
+
+/// From an entry's number to its index.
+pub(super) fn index(number: usize, count: usize, list: &str) -> Result<usize, Error> {
+    if !(1..=count).contains(&number) {
+        let message = format!("a copy names entry {number} of `{list}`; use 1 to {count}");
+        return Err(Error::plain(message));
+    }
+    Ok(number - 1)
+}
+
+impl From<&Reason> for StoredReason {
+    fn from(reason: &Reason) -> Self {
+        match reason {
+            Reason::TooLarge => Self::TooLarge,
+            Reason::NoRoom => Self::NoRoom,
+            Reason::SetDoesNotFit(set) => Self::SetDoesNotFit(set.clone()),
+            Reason::OverDensityCap => Self::OverDensityCap,
+            _ => Self::Stopped,
+        }
+    }
+}
+
+impl From<StoredReason> for Reason {
+    fn from(reason: StoredReason) -> Self {
+        match reason {
+            StoredReason::TooLarge => Self::TooLarge,
+            StoredReason::NoRoom => Self::NoRoom,
+            StoredReason::SetDoesNotFit(set) => Self::SetDoesNotFit(set),
+            StoredReason::OverDensityCap => Self::OverDensityCap,
+            StoredReason::Stopped => Self::Stopped,
+        }
+    }
+}

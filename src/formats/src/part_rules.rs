@@ -1,0 +1,92 @@
+//! The one table of a part's rules. An order's columns, a job's entries and a build's record are all
+//! made from it, so a new field of `PartRules` needs one line here.
+
+use crate::cells;
+use crate::stored::forms::*;
+use voxnest_engine::PartRules;
+
+/// Hands the table to a macro. A line is the field, its stored form and, if an order can give it,
+/// the column's headings (the proper one first) with the reader of its cells.
+macro_rules! with_part_rules {
+    ($use_table:ident) => {
+        $use_table! {
+            rotations: RotationsWord,
+                ["rotations", "rotation", "orientations", "orientation"] => cells::rotations;
+            up: SideWord, ["up", "sideup", "thissideup"] => cells::side;
+            gap: Amount, ["gap", "spacing", "clearance"] => cells::gap;
+            priority: i32, ["priority", "prio"] => cells::priority;
+            filler: bool, ["filler"] => cells::flag;
+            set: String, ["set"] => cells::label;
+            cage: String, ["cage", "sinterbox", "sintercage"] => cells::cage;
+            start: Pose;
+        }
+    };
+}
+pub(crate) use with_part_rules;
+
+/// Sets a rule from text, or says what is wrong with the text.
+type Reader = fn(&mut PartRules, &str) -> Result<(), String>;
+
+pub(crate) struct PartRule {
+    pub name: &'static str,
+    /// `None` where the rule is not stated.
+    pub text: fn(&PartRules) -> Option<String>,
+    /// Reads what `text` gives.
+    pub read: Reader,
+    pub column: Option<RuleColumn>,
+}
+
+pub(crate) struct RuleColumn {
+    pub headings: &'static [&'static str],
+    /// Reads what people type.
+    pub read: Reader,
+}
+
+macro_rules! column {
+    ($rule:ident) => {
+        None
+    };
+    ($rule:ident, $headings:tt => $cell:path) => {
+        Some(RuleColumn {
+            headings: &$headings,
+            read: |rules, cell| {
+                if let Some(value) = $cell(cell)? {
+                    rules.$rule = value.into();
+                }
+                Ok(())
+            },
+        })
+    };
+}
+
+macro_rules! table {
+    ($($rule:ident: $form:ty $(, $headings:tt => $cell:path)?;)*) => {
+        pub(crate) const PART_RULES: &[PartRule] = &[$(PartRule {
+            name: stringify!($rule),
+            text: |rules| <$form>::of_field(&rules.$rule).map(|stored| stored.text()),
+            read: |rules, text| {
+                rules.$rule = <$form>::parse(text)?.value().into();
+                Ok(())
+            },
+            column: column!($rule $(, $headings => $cell)?),
+        },)*];
+
+        /// The `stated` rules, with those that they leave open taken from `base`.
+        pub(crate) fn over(stated: &PartRules, mut base: PartRules) -> PartRules {
+            $(if let Some(stored) = <$form>::of_field(&stated.$rule) {
+                base.$rule = stored.value().into();
+            })*
+            base
+        }
+    };
+}
+
+with_part_rules!(table);
+
+#[test]
+fn every_rule_of_the_engine_is_in_the_table() {
+    let listing = format!("{:#?}", PartRules::default());
+    let fields = listing.lines().filter_map(|line| Some(line.split_once(':')?.0.trim()));
+    let names = PART_RULES.iter().map(|rule| rule.name);
+    assert_eq!(fields.collect::<Vec<_>>(), names.collect::<Vec<_>>());
+}

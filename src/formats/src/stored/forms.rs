@@ -1,0 +1,244 @@
+//! The forms in which a rule's value is stored: as a field of a RON file, and as text in a 3MF.
+
+use crate::error::{quoted, unknown};
+use crate::{Units, cells};
+use serde::de::{DeserializeOwned, Error as _};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::path::PathBuf;
+use voxnest_engine::{Mode, Rotations, Side, Transform, Volume};
+
+pub(crate) trait Form: Serialize + DeserializeOwned {
+    type Value;
+
+    /// `None` for a value that says no more than leaving it out does.
+    fn of(value: Self::Value) -> Option<Self>;
+    fn value(self) -> Self::Value;
+    fn parse(text: &str) -> Result<Self, String>;
+    fn text(&self) -> String;
+
+    /// As [`Form::of`], for a field that may or may not be an `Option`.
+    fn of_field(field: &(impl Clone + Into<Option<Self::Value>>)) -> Option<Self> {
+        field.clone().into().and_then(Self::of)
+    }
+}
+
+/// A value that is stored as the word that the command line uses for it.
+pub(crate) struct Word<T>(pub T);
+
+pub(crate) type ModeWord = Word<Mode>;
+pub(crate) type RotationsWord = Word<Rotations>;
+pub(crate) type SideWord = Word<Side>;
+pub(crate) type FilePath = Word<PathBuf>;
+
+/// Each line is a type, how it is read, and how it is written.
+macro_rules! words {
+    ($($kind:ty: $read:expr, $write:expr;)*) => {$(
+        impl Form for Word<$kind> {
+            type Value = $kind;
+
+            fn of(value: $kind) -> Option<Self> {
+                Some(Self(value))
+            }
+
+            fn value(self) -> $kind {
+                self.0
+            }
+
+            fn parse(text: &str) -> Result<Self, String> {
+                $read(text).map(Self)
+            }
+
+            fn text(&self) -> String {
+                $write(&self.0)
+            }
+        }
+
+        impl Serialize for Word<$kind> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.serialize_str(&self.text())
+            }
+        }
+
+        impl<'de> Deserialize<'de> for Word<$kind> {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                Self::parse(&String::deserialize(deserializer)?).map_err(D::Error::custom)
+            }
+        }
+    )*};
+}
+
+words! {
+    Volume: str::parse, ToString::to_string;
+    Side: str::parse, ToString::to_string;
+    Units: str::parse, ToString::to_string;
+    Rotations: cells::parse_rotations, ToString::to_string;
+    Mode: parse_mode, |mode: &Mode| mode_name(*mode).into();
+    PathBuf: |text: &str| Ok(text.into()), |path: &PathBuf| path.display().to_string();
+}
+
+fn parse_mode(text: &str) -> Result<Mode, String> {
+    match text.trim().to_lowercase().as_str() {
+        "stack" => Ok(Mode::Stack),
+        "plate" => Ok(Mode::Plate),
+        _ => Err(unknown("mode", text, &["stack", "plate"])),
+    }
+}
+
+pub(crate) fn mode_name(mode: Mode) -> &'static str {
+    match mode {
+        Mode::Plate => "plate",
+        Mode::Sheet => "sheet",
+        _ => "stack",
+    }
+}
+
+/// Each line is a type that is stored as it is, what it is called, and its value if it is left out.
+macro_rules! plain {
+    ($($kind:ty: $name:literal, $unstated:expr;)*) => {$(
+        impl Form for $kind {
+            type Value = Self;
+
+            fn of(value: Self) -> Option<Self> {
+                Some(value).filter(|value| Some(value) != $unstated)
+            }
+
+            fn value(self) -> Self {
+                self
+            }
+
+            fn parse(text: &str) -> Result<Self, String> {
+                text.parse().map_err(|_| format!("{} is not {}", quoted(text), $name))
+            }
+
+            fn text(&self) -> String {
+                self.to_string()
+            }
+        }
+    )*};
+}
+
+plain! {
+    bool: "`true` or `false`", Some(&false);
+    i32: "a whole number", Some(&0);
+    usize: "a count", None;
+    String: "text", None;
+}
+
+/// A finite number that is not negative.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(try_from = "f64", into = "f64")]
+pub(crate) struct Amount(pub f64);
+
+impl TryFrom<f64> for Amount {
+    type Error = String;
+
+    fn try_from(number: f64) -> Result<Self, String> {
+        let is_amount = number.is_finite() && number >= 0.;
+        is_amount.then_some(Self(number)).ok_or(format!("{number} is not allowed; give 0 or more"))
+    }
+}
+
+impl From<Amount> for f64 {
+    fn from(amount: Amount) -> Self {
+        amount.0
+    }
+}
+
+impl Form for Amount {
+    type Value = f64;
+
+    fn of(value: f64) -> Option<Self> {
+        Some(Self(value))
+    }
+
+    fn value(self) -> f64 {
+        self.0
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        text.parse::<f64>().map_err(|_| format!("{} is not a number", quoted(text)))?.try_into()
+    }
+
+    fn text(&self) -> String {
+        self.0.to_string()
+    }
+}
+
+/// A fraction, stored in percent as the command line takes it.
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Percent(Amount);
+
+impl Form for Percent {
+    type Value = f64;
+
+    /// Rounded, or 7 % would be stored as 7.000000000000001.
+    fn of(fraction: f64) -> Option<Self> {
+        Some(Self(Amount((fraction * 1e12).round() / 1e10)))
+    }
+
+    fn value(self) -> f64 {
+        self.0.value() / 100.
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        Amount::parse(text).map(Self)
+    }
+
+    fn text(&self) -> String {
+        self.0.text()
+    }
+}
+
+/// The first three rows of a 4×4 matrix.
+type Rows = [[f64; 4]; 3];
+
+/// A rigid motion. Its text is 3MF's twelve numbers, which run column by column.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(try_from = "Rows", into = "Rows")]
+pub(crate) struct Pose(pub Transform);
+
+impl TryFrom<Rows> for Pose {
+    type Error = String;
+
+    fn try_from(rows: Rows) -> Result<Self, String> {
+        Transform::from_rows(rows).map(Self).ok_or_else(|| {
+            format!("the transform {rows:?} scales or mirrors; give a rotation and a shift")
+        })
+    }
+}
+
+impl From<Pose> for Rows {
+    fn from(pose: Pose) -> Self {
+        let [x, y, z, _] = pose.0.rows();
+        [x, y, z]
+    }
+}
+
+impl Form for Pose {
+    type Value = Transform;
+
+    fn of(value: Transform) -> Option<Self> {
+        Some(Self(value))
+    }
+
+    fn value(self) -> Transform {
+        self.0
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let numbers: Result<Vec<f64>, _> = text.split_whitespace().map(str::parse).collect();
+        match numbers {
+            Ok(numbers) if numbers.len() == 12 => {
+                let row = |row: usize| [0, 1, 2, 3].map(|column| numbers[3 * column + row]);
+                [row(0), row(1), row(2)].try_into()
+            }
+            _ => Err(format!("{} is not 12 numbers", quoted(text))),
+        }
+    }
+
+    fn text(&self) -> String {
+        let rows = self.0.rows();
+        (0..12).map(|i| rows[i % 3][i / 3].to_string()).collect::<Vec<_>>().join(" ")
+    }
+}

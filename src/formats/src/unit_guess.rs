@@ -1,0 +1,32 @@
+//! Parts that seem to be drawn in another unit than millimetres.
+
+use crate::Units;
+use crate::paths::{extension, names};
+use crate::source::Source;
+use std::path::{Path, PathBuf};
+use voxnest_engine::Part;
+
+/// The unit that a part was probably drawn in, if it is tiny in millimetres and its kind of file
+/// can be read in another unit.
+pub fn suspected_units(part: &Part) -> Option<Units> {
+    let is_open =
+        ["stl", "obj", "dxf", "svg"].contains(&extension(Path::new(&part.source)).as_str());
+    Units::suspected(part.mesh.bounds().size().into_iter().fold(0., f64::max)).filter(|_| is_open)
+}
+
+/// One line for all the files that seem to be drawn in this unit.
+pub(crate) fn warning(units: Units, files: &[PathBuf], sources: &[Source]) -> Option<String> {
+    let suspects = files.iter().zip(sources).filter(|(_, it)| it.suspected_units == Some(units));
+    let suspects: Vec<&PathBuf> = suspects.map(|(file, _)| file).collect();
+    let flag = match suspects.len() {
+        0 => return None,
+        all if all == files.len() => format!("`--units {units}`"),
+        _ => "`--fix-units` (`--units` would scale the other files too)".into(),
+    };
+    Some(format!(
+        "{}: tiny when read as mm, so perhaps drawn in {}; if so, give {flag}, \
+         or `{units}` under `units` in an order or job",
+        names(suspects),
+        units.word()
+    ))
+}

@@ -1,0 +1,16 @@
+//! The one path that the command line and the app take from files to files: [`Request::gather`],
+//! [`Gathered::into_job`], [`pack`] and [`Output::write`].
+//!
+//! It serves those two programs, and may change in any release.
+
+mod checking;
+mod output;
+mod packing;
+mod reading;
+mod top_up;
+
+pub use checking::{Checkable, needs_exemption, read_for_checking};
+pub use output::Output;
+pub use packing::{Listener, Start, check_trace, pack};
+pub use reading::{Gathered, Reading, Request};
+pub use top_up::TopUp;

@@ -1,0 +1,50 @@
+//! The things that a result can be written as.
+
+use crate::{Error, Exported, Handoff, Report};
+use crate::{check_export, check_export_parts, check_report};
+use crate::{export, export_for, export_parts, write_report};
+use std::path::PathBuf;
+
+/// One thing to write, and where.
+#[derive(Clone)]
+pub enum Output {
+    /// The builds, in the format of the extension or for a slicer.
+    Builds(PathBuf, Option<Handoff>),
+    /// A folder with an STL for each copy.
+    Copies(PathBuf),
+    /// In the format of the extension.
+    Report(PathBuf),
+}
+
+impl Output {
+    /// Checks, without changing anything, that it can be written and replaces none of the `others`.
+    pub fn check(&self, others: &[PathBuf]) -> Result<(), Error> {
+        match self {
+            Self::Builds(path, handoff) => {
+                check_export(path, others)?;
+                handoff.as_ref().map_or(Ok(()), |handoff| handoff.check(path))
+            }
+            Self::Copies(folder) => check_export_parts(folder, others),
+            Self::Report(path) => check_report(path, others),
+        }
+    }
+
+    /// Only a report needs more of the `result` than its builds. Stale files are among the warnings.
+    pub fn write(&self, result: &Report) -> Result<Exported, Error> {
+        let just = |files| Exported { files, stale: Vec::new(), warnings: Vec::new() };
+        let mut written = match self {
+            Self::Builds(path, None) => export(result.verified, path)?,
+            Self::Builds(path, Some(handoff)) => export_for(result.verified, path, handoff)?,
+            Self::Copies(folder) => just(export_parts(result.verified, folder)?),
+            Self::Report(path) => write_report(result, path).map(|()| just(vec![path.clone()]))?,
+        };
+        if !written.stale.is_empty() {
+            let stale: Vec<_> = written.stale.iter().map(|file| file.to_string_lossy()).collect();
+            let stale = stale.join(", ");
+            let warning =
+                format!("stale files of an earlier run remain; do not print them: {stale}");
+            written.warnings.push(warning);
+        }
+        Ok(written)
+    }
+}

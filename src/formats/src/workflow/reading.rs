@@ -1,0 +1,144 @@
+//! From what the user asks for to a job.
+//!
+//! A setting comes from the first of these that states it: the overrides, a job file, a slicer's
+//! project, the builds that are topped up, the caller's fallback, and the printer.
+
+use super::top_up::{self, TopUp};
+use crate::settings::Scope;
+use crate::{Error, Inputs, Plate, Project, ReadOptions, Settings, Slicer, read_inputs};
+use std::path::PathBuf;
+use voxnest_engine::{Job, Mode, Part};
+
+/// What the user asks for.
+#[derive(Clone)]
+pub struct Request {
+    /// As for [`read_inputs`].
+    pub paths: Vec<PathBuf>,
+    /// How to read them.
+    pub options: ReadOptions,
+    /// Parts that are in no file.
+    pub samples: Vec<Part>,
+    /// The flags.
+    pub overrides: Settings,
+    /// Builds to pack around.
+    pub top_up: TopUp,
+    /// The project to use in place of the one that the parts came from.
+    pub settings_from: Option<PathBuf>,
+    /// Those that the result may be written for. A project of one of them is packed as a plate.
+    pub slicers: Vec<Slicer>,
+    /// Whether the parts join others, so that their project does not speak for the whole job.
+    pub joins_others: bool,
+}
+
+/// All that the files of a [`Request`] hold.
+#[derive(Clone)]
+pub struct Gathered {
+    /// Its settings are those of all the files and of the overrides.
+    pub inputs: Inputs,
+    /// The builds to top up.
+    pub plates: Vec<Plate>,
+    project: Option<Project>,
+    top_up: TopUp,
+}
+
+/// A job, and what else its files gave.
+pub struct Reading {
+    /// With the pins of a job file and of the topped-up builds.
+    pub job: Job,
+    /// The settings that a [`Job`] has no field for.
+    pub settings: Settings,
+    /// Every file that was read, so that no output replaces one.
+    pub files: Vec<PathBuf>,
+    /// The slicer's project that stands in for the printer.
+    pub project: Option<Project>,
+    /// What the user should know.
+    pub warnings: Vec<String>,
+    /// A pin of the job file that is against its part's rules. The job can be shown, but not packed.
+    pub bad_pin: Option<Error>,
+}
+
+impl Request {
+    /// For these inputs alone.
+    pub fn new(paths: Vec<PathBuf>) -> Self {
+        Self {
+            paths,
+            options: ReadOptions::default(),
+            samples: Vec::new(),
+            overrides: Settings::default(),
+            top_up: TopUp::default(),
+            settings_from: None,
+            slicers: Slicer::ALL.into(),
+            joins_others: false,
+        }
+    }
+
+    /// Reads the files. This is the slow part.
+    pub fn gather(self) -> Result<Gathered, Error> {
+        let mut inputs = read_inputs(&self.paths, &self.options)?;
+        inputs.parts.extend(self.samples);
+        let mut plates = self.top_up.read()?;
+        let project = match &self.settings_from {
+            Some(path) => Some(Project::read(path)?),
+            None if plates.is_empty() && !self.joins_others => Project::behind(&inputs.parts)?,
+            None => None,
+        };
+
+        let mut settings = self.overrides.over(inputs.settings);
+        if let Some(project) = &project {
+            stand_in_for_printer(project, &self.slicers, &mut settings);
+            inputs.files.push(project.path().to_owned());
+        }
+        for plate in &mut plates {
+            if !has_volume(&settings) {
+                top_up::adopt_projects_bed(plate)?;
+            }
+            inputs.warnings.append(&mut plate.warnings);
+            inputs.files.push(plate.path.clone());
+        }
+        inputs.settings = top_up::keep_rules(settings, &plates, &mut inputs.warnings)?;
+        Ok(Gathered { inputs, plates, project, top_up: self.top_up })
+    }
+}
+
+impl Gathered {
+    /// Whether a job can be made without a fallback.
+    pub fn has_volume(&self) -> bool {
+        has_volume(&self.inputs.settings)
+    }
+
+    /// `fallback` gives what is still open, but not the figures of a machine other than the printer.
+    pub fn into_job(mut self, mut fallback: Settings) -> Result<Reading, Error> {
+        if self.inputs.settings.printer.is_some() {
+            fallback = fallback.without(Scope::Machine);
+        }
+        let settings = self.inputs.settings.clone().over(fallback);
+        let mut job = self.inputs.take_job(settings.clone())?;
+        let bad_pin = self.inputs.job_file.and_then(|origin| origin.check_pins(&job).err());
+        let mut warnings = self.inputs.warnings;
+        for (build, plate) in self.plates.iter().enumerate() {
+            warnings.extend(plate.add_to_build(&mut job, build, |part| self.top_up.keeps(part)));
+        }
+        Ok(Reading {
+            job,
+            settings: settings.beyond_the_job(),
+            files: self.inputs.files,
+            project: self.project,
+            warnings,
+            bad_pin,
+        })
+    }
+}
+
+fn has_volume(settings: &Settings) -> bool {
+    settings.volume.is_some() || settings.printer.is_some()
+}
+
+fn stand_in_for_printer(project: &Project, slicers: &[Slicer], settings: &mut Settings) {
+    let goes_back = slicers.iter().any(|slicer| slicer.reads_projects_of(project.slicer()));
+    if goes_back && settings.printer.is_none() {
+        settings.mode.get_or_insert(Mode::Plate);
+    }
+    if !has_volume(settings) {
+        settings.volume = project.volume();
+    }
+}
