@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from pathlib import Path
 from typing import Hashable, NamedTuple, Sequence
 
@@ -159,6 +160,6 @@ def _point(point: Array) -> str:
 
 
 def _reason(text: str) -> str:
-    """Without the cure, which speaks of the command line."""
-    cause = text.split(";")[0]
-    return f"the part {cause}" if cause.startswith("does") else cause
+    """Without the cure, which speaks of the command line, and without the part's size."""
+    cause = re.sub(r"^at .*? mm, it ", "the part ", text.split(";")[0])
+    return re.sub(r" for its .* mm$", "", cause)

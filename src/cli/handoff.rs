@@ -1,8 +1,9 @@
 //! The flags that hand a build to another program.
 
-use super::{Failure, events, terminal, values};
+use super::{Failure, events, values};
 use std::path::{Path, PathBuf};
-use voxnest::{Exported, Handoff, Installed, Job, Part, Plates, Project, Slicer, Verified};
+use voxnest::workflow::Request;
+use voxnest::{Handoff, Installed, Job, Plates, Project, Slicer};
 
 /// `None` is the default 3MF.
 const TARGETS: &[(&str, Option<Slicer>)] = &[
@@ -47,33 +48,27 @@ fn is_3mf(path: &Path) -> bool {
 
 /// What happens to the build, checked before the search.
 pub struct Delivery {
-    handoff: Option<Handoff>,
+    pub handoff: Option<Handoff>,
     opener: Option<Installed>,
-    parts_folder: Option<PathBuf>,
+    pub parts_folder: Option<PathBuf>,
 }
 
 impl HandoffArgs {
-    /// The project that `--settings-from` names, or else the one that all parts came from.
-    pub fn project(&self, parts: &[Part]) -> Result<Option<Project>, Failure> {
-        Ok(match &self.settings_from {
-            Some(path) => Some(Project::read(path)?),
-            None => Project::behind(parts)?,
-        })
+    /// Says which project to use, and for which slicers the output may be.
+    pub fn add_to(&self, request: &mut Request, output: &Path) {
+        request.settings_from = self.settings_from.clone();
+        if !is_3mf(output) {
+            request.slicers.clear();
+        } else if let Some(Target(slicer)) = self.target {
+            request.slicers = Vec::from_iter(slicer);
+        }
     }
 
-    /// Whether the output is for the project's slicer, unless the job rules that out.
-    pub fn keeps(&self, project: &Project, output: &Path) -> bool {
-        let reads_it = |slicer: Slicer| slicer.reads_projects_of(project.slicer());
-        is_3mf(output) && self.target.is_none_or(|target| target.0.is_some_and(reads_it))
-    }
-
-    /// `others` are the inputs and the outputs besides `output`.
     pub fn plan(
         &self,
         job: &Job,
         project: Option<Project>,
         output: &Path,
-        others: &[PathBuf],
     ) -> Result<Delivery, Failure> {
         let is_3mf = is_3mf(output);
         let is_asked = self.settings_from.is_some();
@@ -96,18 +91,12 @@ impl HandoffArgs {
             handoff.plates = self.plates;
             handoff
         });
-        if let Some(handoff) = &handoff {
-            handoff.check(output)?;
-        }
         if let Some(project) = project.filter(|it| !fits(it) && is_3mf && self.target.is_none()) {
             events::warn(format!(
                 "{}: its settings are not carried into the build; to keep them, pack it alone \
                  with --mode plate, and to keep a stack in a slicer, name it with --for",
                 project.path().display()
             ));
-        }
-        if let Some(folder) = &self.stl_per_part {
-            voxnest::check_export_parts(folder, &[others, &[output.to_owned()]].concat())?;
         }
         let delivery = Delivery { handoff, opener, parts_folder: self.stl_per_part.clone() };
         if self.plates == Some(Plates::Apart) && delivery.repacked(job).is_some() {
@@ -142,31 +131,6 @@ impl Delivery {
 
     pub fn slicer(&self) -> Option<Slicer> {
         Some(self.handoff.as_ref()?.slicer)
-    }
-
-    pub fn has_part_files(&self) -> bool {
-        self.parts_folder.is_some()
-    }
-
-    pub fn export(&self, verified: &Verified, output: &Path) -> Result<Exported, Failure> {
-        let exported = match &self.handoff {
-            Some(handoff) => voxnest::export_for(verified, output, handoff)?,
-            None => voxnest::export(verified, output)?,
-        };
-        exported.warnings.iter().for_each(events::warn);
-        Ok(exported)
-    }
-
-    pub fn export_parts(&self, verified: &Verified) -> Result<(), Failure> {
-        if let Some(folder) = &self.parts_folder {
-            let files = voxnest::export_parts(verified, folder)?;
-            events::say(format!(
-                "{}: {}",
-                folder.display(),
-                terminal::count(files.len(), "STL file")
-            ));
-        }
-        Ok(())
     }
 
     /// Opens only the first file, since a slicer would put several onto one bed.

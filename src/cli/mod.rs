@@ -10,6 +10,7 @@ mod printers;
 mod progress;
 mod reading;
 mod rules;
+mod run;
 mod search;
 mod summary;
 mod terminal;

@@ -1,10 +1,12 @@
 //! `voxnest nest`
 
 use super::reading::CommonReadArgs;
-use super::{Failure, Outcome, search::SearchArgs, summary, terminal, values};
+use super::run::{self, Outputs};
+use super::{Failure, Outcome, search::SearchArgs, values};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
-use voxnest::{Job, Part, Rates, Report, Rotations, Settings, Volume};
+use voxnest::workflow::{Output, Reading, Request};
+use voxnest::{Job, Part, Rates, Rotations, Settings, Volume};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,21 +77,15 @@ pub fn run(args: Args, started: Instant) -> Outcome {
             format!("{output}: a layout is written as .dxf or .svg; change the extension").into()
         );
     }
-    let (job, rates, inputs) = args.read_job()?;
-    voxnest::check_export(&args.output, &inputs)?;
-    for path in &args.report {
-        voxnest::check_report(path, &inputs)?;
-    }
-
-    let verified = args.search.pack(&job, started, args.writing_time(&job))?;
-
-    let exported = voxnest::export(&verified, &args.output)?;
-    let mut report = Report::new(&verified, &exported.files, started.elapsed().as_secs_f64());
-    report.rates = rates;
-    let reported = args.report.iter().try_for_each(|path| voxnest::write_report(&report, path));
-    let status = summary::print(verified.packing(), &exported.files, &exported.stale, started);
-    reported?;
-    Ok(status)
+    let reading = args.read_job()?;
+    let outputs = Outputs {
+        builds: Output::Builds(args.output.clone(), None),
+        copies: None,
+        reports: args.report.clone(),
+    };
+    run::check(&reading, &outputs)?;
+    let reserve = args.writing_time(&reading.job);
+    run::pack_and_write(&reading, &outputs, &args.search, started, reserve)?.outcome
 }
 
 /// Sends those who give `pack` a drawing, or ask it for one, here.
@@ -108,38 +104,40 @@ pub fn refuse_flat(parts: &[Part], output: &Path) -> Result<(), Failure> {
 }
 
 impl Args {
-    /// The job, its rates, and the files that it came from.
-    fn read_job(&self) -> Result<(Job, Rates, Vec<PathBuf>), Failure> {
-        let mut options = self.reading.options();
-        options.prefer_drawings = true;
-        let mut inputs = voxnest::read_inputs(&self.inputs, &options)?;
-        inputs.warnings.iter().for_each(terminal::warn);
+    fn read_job(&self) -> Result<Reading, Failure> {
+        let mut request = Request::new(self.inputs.clone());
+        request.options = self.reading.options();
+        request.options.prefer_drawings = true;
+        request.overrides = self.settings();
+        let mut gathered = request.gather()?;
+        run::multiply(&mut gathered, self.copies);
+
+        let inputs = &mut gathered.inputs;
         if let Some(solid) = inputs.parts.iter().find(|part| part.outline.is_none()) {
             let file = &solid.source;
             return Err(format!("{file}: it is a mesh, not a drawing; use `voxnest pack`").into());
         }
-        for part in &mut inputs.parts {
-            part.quantity = part.quantity.saturating_mul(self.copies);
+        if inputs.settings.volume.is_none() {
+            return Err(Failure::usage("no stock is given; add --strip 600 or --sheet 1220x610"));
         }
         if self.stock.rotations.is_some()
             && inputs.parts.iter().all(|part| part.rotations.is_some())
         {
-            terminal::warn("--rotations has no effect, since every part brings its own angles");
+            let warning = "--rotations has no effect, since every part brings its own angles";
+            inputs.warnings.push(warning.into());
         }
+        Ok(gathered.into_job(Settings::default())?)
+    }
 
-        let mut flags = Settings::default();
+    fn settings(&self) -> Settings {
+        let mut flags = self.search.settings();
         flags.volume = self.stock.sheet.clone().or(self.stock.strip.map(Volume::strip));
         flags.gap = self.stock.gap;
         flags.margin = self.stock.margin;
         flags.rotations = self.stock.rotations.clone();
         flags.max_builds = self.stock.max_builds;
         flags.rates = values::merged(&self.rate);
-        let settings = flags.over(std::mem::take(&mut inputs.settings));
-        if settings.volume.is_none() {
-            return Err(Failure::usage("no stock is given; add --strip 600 or --sheet 1220x610"));
-        }
-        let (rates, files) = (settings.rates.clone(), std::mem::take(&mut inputs.files));
-        Ok((inputs.into_job(settings)?, rates, files))
+        flags
     }
 
     fn writing_time(&self, job: &Job) -> Duration {

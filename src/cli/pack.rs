@@ -2,11 +2,13 @@
 
 use super::handoff::HandoffArgs;
 use super::reading::ReadArgs;
-use super::rules::{RuleArgs, has_volume, no_volume};
-use super::{Failure, Outcome, events, search::SearchArgs, summary, values, writing_time};
+use super::rules::{RuleArgs, no_volume};
+use super::run::{self, Outputs};
+use super::{Failure, Outcome, nest, search::SearchArgs, values, writing_time};
 use std::path::PathBuf;
 use std::time::Instant;
-use voxnest::{Job, Mode, Plate, Project, Rates, Report, Rotations, Settings};
+use voxnest::workflow::{Output, Reading, Request, TopUp};
+use voxnest::{Rates, Rotations, SavedWork, Settings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,22 +62,12 @@ pub struct Args {
     search: SearchArgs,
 }
 
-/// A job, and what else its inputs gave.
-struct Reading {
-    job: Job,
-    rates: Rates,
-    /// The files that it came from.
-    inputs: Vec<PathBuf>,
-    project: Option<Project>,
-    warnings: Vec<String>,
-}
-
 #[derive(clap::Args)]
 #[command(next_help_heading = "Top-up")]
 struct TopUpArgs {
-    /// Keep this build's parts where they are, and pack the inputs around them
+    /// Keep this build's parts and rules, and pack the inputs around them; may be repeated
     #[arg(long, value_name = "PLATE.3mf")]
-    top_up: Option<PathBuf>,
+    top_up: Vec<PathBuf>,
     /// Pack the plate's parts of this name again; may be repeated
     #[arg(long, value_name = "NAME", requires = "top_up", conflicts_with = "pin")]
     unpin: Vec<String>,
@@ -86,109 +78,74 @@ struct TopUpArgs {
 
 pub fn run(args: Args, started: Instant) -> Outcome {
     args.search.prepare()?;
-    let Reading { job, rates, inputs, project, mut warnings } = args.read_job()?;
-    super::nest::refuse_flat(&job.parts, &args.output)?;
-    voxnest::check_export(&args.output, &inputs)?;
-    for path in &args.report {
-        voxnest::check_report(path, &inputs)?;
-    }
-    let others = [&inputs, &args.report, args.save_job.as_slice()].concat();
-    let delivery = args.handoff.plan(&job, project, &args.output, &others)?;
-    if let Some(project) = delivery.repacked(&job) {
+    let mut reading = args.read_job()?;
+    nest::refuse_flat(&reading.job.parts, &args.output)?;
+    let delivery = args.handoff.plan(&reading.job, reading.project.clone(), &args.output)?;
+    if let Some(project) = delivery.repacked(&reading.job) {
         // The reader warns of what a plain build would lose.
         let name = format!("{}: ", project.path().display());
-        warnings.retain(|warning| !warning.starts_with(&name));
+        reading.warnings.retain(|warning| !warning.starts_with(&name));
     }
-    warnings.iter().for_each(events::warn);
+    let outputs = Outputs {
+        builds: Output::Builds(args.output.clone(), delivery.handoff.clone()),
+        copies: delivery.parts_folder.clone(),
+        reports: args.report.clone(),
+    };
+    run::check(&reading, &outputs)?;
+    if let Some(folder) = &outputs.copies {
+        Output::Copies(folder.clone()).check(&args.other_files(&reading))?;
+    }
     if let Some(path) = &args.save_job {
-        voxnest::check_output(path, &inputs)?;
-        voxnest::write_job_with_rates(&job, &rates, path)?;
+        voxnest::check_output(path, &reading.files)?;
+        SavedWork::default().write_with(&reading.job, &reading.settings, path)?;
     }
 
-    let reserve = writing_time::estimate(&job, &args.output, &args.report, &delivery);
-    let verified = args.search.pack(&job, started, reserve)?;
-
-    let exported = delivery.export(&verified, &args.output)?;
-    let parts_written = delivery.export_parts(&verified);
-    let mut report = Report::new(&verified, &exported.files, started.elapsed().as_secs_f64());
-    report.rates = rates;
-    let reported = args.report.iter().try_for_each(|path| voxnest::write_report(&report, path));
-    let status = summary::print(verified.packing(), &exported.files, &exported.stale, started);
-    reported?;
-    parts_written?;
-    delivery.open(&exported.files)?;
+    let reserve = writing_time::estimate(&reading.job, &args.output, &args.report, &delivery);
+    let finished = run::pack_and_write(&reading, &outputs, &args.search, started, reserve)?;
+    let status = finished.outcome?;
+    delivery.open(&finished.files)?;
     Ok(status)
 }
 
 impl Args {
     fn read_job(&self) -> Result<Reading, Failure> {
-        let mut flags = self.rules.settings()?;
+        let sample = self.sample.then(voxnest::samples::job);
+        let mut request = Request::new(self.inputs.clone());
+        request.options = self.reading.options();
+        request.samples = sample.iter().flat_map(|job| job.parts.clone()).collect();
+        request.overrides = self.settings()?;
+        request.top_up = TopUp {
+            files: self.top_up.top_up.clone(),
+            pin: self.top_up.pin.clone(),
+            unpin: self.top_up.unpin.clone(),
+        };
+        self.handoff.add_to(&mut request, &self.output);
+
+        let mut gathered = request.gather()?;
+        run::multiply(&mut gathered, self.copies);
+        gathered.inputs.files.extend(self.rules.printer_file());
+        let fallback = match &sample {
+            _ if gathered.has_volume() => Settings::default(),
+            Some(sample) => Settings::of(sample),
+            None => return Err(no_volume()),
+        };
+        Ok(gathered.into_job(fallback)?)
+    }
+
+    fn settings(&self) -> Result<Settings, Failure> {
+        let mut flags = self.rules.settings()?.over(self.search.settings());
         flags.rotations = self.rotations.clone();
         flags.max_builds = self.max_builds;
-        flags.rates = super::values::merged(&self.rate);
-        let mut inputs = voxnest::read_inputs(&self.inputs, &self.reading.options())?;
-        let warnings = std::mem::take(&mut inputs.warnings);
-        let plate = self.top_up.read()?;
-
-        let mut fallback = plate
-            .as_ref()
-            .filter(|plate| plate.has_settings)
-            .map(|plate| rules_of(&plate.packing.job));
-        if self.sample {
-            let sample = voxnest::samples::job();
-            fallback.get_or_insert(rules_of(&sample));
-            inputs.parts.extend(sample.parts);
-        }
-        let mut settings = flags.over(std::mem::take(&mut inputs.settings));
-        let project = self.handoff.project(if plate.is_some() { &[] } else { &inputs.parts })?;
-        if let Some(project) = &project {
-            // A project stands in for a printer's profile.
-            if settings.printer.is_none() && self.handoff.keeps(project, &self.output) {
-                settings.mode.get_or_insert(Mode::Plate);
-            }
-            if !has_volume(&settings) {
-                settings.volume = project.volume();
-            }
-        }
-        if !has_volume(&settings) {
-            settings = settings.over(fallback.ok_or_else(no_volume)?);
-        }
-        for part in &mut inputs.parts {
-            part.quantity = part.quantity.saturating_mul(self.copies);
-        }
-
-        let mut files = std::mem::take(&mut inputs.files);
-        files.extend(self.top_up.top_up.clone());
-        files.extend(self.rules.printer_file());
-        files.extend(project.as_ref().map(|project| project.path().to_owned()));
-        let rates = settings.rates.clone();
-        let mut job = inputs.into_job(settings)?;
-        if let Some(plate) = plate {
-            plate.add_to(&mut job, |part| self.top_up.stays(&part.name));
-        }
-        Ok(Reading { job, rates, inputs: files, project, warnings })
-    }
-}
-
-impl TopUpArgs {
-    fn read(&self) -> Result<Option<Plate>, Failure> {
-        let Some(path) = &self.top_up else { return Ok(None) };
-        let plate = voxnest::read_plate(path)?;
-        plate.warnings.iter().for_each(events::warn);
-        self.pin.iter().chain(&self.unpin).try_for_each(|name| plate.check_name(name))?;
-        Ok(Some(plate))
+        flags.rates = values::merged(&self.rate);
+        Ok(flags)
     }
 
-    fn stays(&self, name: &String) -> bool {
-        !self.unpin.contains(name) && (self.pin.is_empty() || self.pin.contains(name))
+    /// All that is read or written, besides the folder of copies.
+    fn other_files(&self, reading: &Reading) -> Vec<PathBuf> {
+        let mut files = [&reading.files[..], &self.report].concat();
+        files.push(self.output.clone());
+        files.extend(self.save_job.clone());
+        files.extend(reading.settings.trace.clone());
+        files
     }
-}
-
-fn rules_of(job: &Job) -> Settings {
-    let mut settings = Settings::default();
-    settings.volume = Some(job.volume.clone());
-    settings.gap = Some(job.gap);
-    settings.margin = Some(job.margin);
-    settings.mode = Some(job.mode);
-    settings
 }

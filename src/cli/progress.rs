@@ -8,6 +8,7 @@ use std::io::{BufRead, IsTerminal, stdin};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+use voxnest::workflow::Listener;
 use voxnest::{Packing, Stage, Watch};
 
 const STEPS: u64 = 1000;
@@ -106,6 +107,12 @@ impl Watch for Progress {
 
     fn keep_going(&self) -> bool {
         !was_stopped()
+    }
+}
+
+impl Listener for Progress {
+    fn warn(&self, warning: &str) {
+        self.bar.suspend(|| events::warn(warning));
     }
 }
 

@@ -53,10 +53,6 @@ impl RuleArgs {
     }
 }
 
-pub fn has_volume(settings: &Settings) -> bool {
-    settings.volume.is_some() || settings.printer.is_some()
-}
-
 pub fn no_volume() -> Failure {
     Failure::usage(
         "no volume is given; add --volume 165x165x300, or --printer with a name from `voxnest printers`",

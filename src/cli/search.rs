@@ -2,8 +2,10 @@
 
 use super::progress::{self, Progress};
 use super::{Failure, events, values};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
-use voxnest::{Budget, Job, Options, PartOrder, Strategy, Verified};
+use voxnest::workflow::{self, Reading, Start};
+use voxnest::{Budget, Options, PartOrder, Settings, Strategy, Verified};
 
 const STRATEGIES: &[(&str, Strategy)] =
     &[("auto", Strategy::Auto), ("greedy", Strategy::Greedy), ("genetic", Strategy::Genetic)];
@@ -48,6 +50,9 @@ pub struct SearchArgs {
     /// `json` writes events as JSON lines instead of the summary, and obeys `stop` on standard input
     #[arg(long, value_name = "FORM", default_value = "bar", value_parser = values::choice(PROGRESS))]
     progress: ProgressForm,
+    /// Also write each turn of each method as a line of JSON: its time, its work and what it gained
+    #[arg(long, value_name = "FILE.jsonl")]
+    trace: Option<PathBuf>,
     /// Genetic: individuals in a generation [default: 20]
     #[arg(long, value_name = "N", value_parser = values::at_least_one)]
     population: Option<usize>,
@@ -84,11 +89,18 @@ impl SearchArgs {
         Ok(())
     }
 
+    /// Those of these flags that a job file holds too.
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.trace = self.trace.clone();
+        settings
+    }
+
     /// Packs with a progress bar until the budget or Ctrl-C ends it. Of `--time`, which counts
     /// from `started`, it leaves `reserve` for writing, but never more than a third.
     pub fn pack(
         &self,
-        job: &Job,
+        reading: &Reading,
         started: Instant,
         reserve: Duration,
     ) -> Result<Verified, Failure> {
@@ -107,6 +119,7 @@ impl SearchArgs {
         let remaining =
             self.time.map(|time| time.saturating_sub(started.elapsed() + reserve.min(time / 3)));
         options.budget = remaining.map(Budget::Time).or(self.effort.map(Budget::Effort));
-        Ok(voxnest::pack(job, &options, &Progress::start())?)
+        let start = Start::Job(&reading.job);
+        Ok(workflow::pack(start, &options, &reading.settings, &Progress::start())?)
     }
 }

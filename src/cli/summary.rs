@@ -1,7 +1,7 @@
 //! What a run prints when it is done.
 
 use super::Status;
-use super::events::{emit, say, warn};
+use super::events::{emit, say};
 use super::terminal::{count, measure};
 use serde_json::json;
 use std::path::PathBuf;
@@ -9,14 +9,15 @@ use std::time::Instant;
 use voxnest::{Mode, Packing};
 
 /// Lists the builds and what is left over, which decides the status.
-pub fn print(packing: &Packing, files: &[PathBuf], stale: &[PathBuf], started: Instant) -> Status {
+pub fn print(packing: &Packing, files: &[PathBuf], started: Instant) -> Status {
     let job = &packing.job;
     let (extent, unit) =
         if job.mode == Mode::Sheet { ("long", "sheet") } else { ("high", "build") };
     let is_one_file = files.len() > 1 && files[0] == files[1];
     for ((build, file), number) in packing.builds.iter().zip(files).zip(1..) {
-        let (parts, height, density) =
-            (build.placements.len(), build.height(job), build.density(job));
+        let parts = build.placements.len();
+        let height = build.height(job);
+        let density = build.density(job);
         let file = file.display().to_string();
         let plate = if is_one_file { format!(", plate {number}") } else { String::new() };
         say(format!(
@@ -31,8 +32,9 @@ pub fn print(packing: &Packing, files: &[PathBuf], stale: &[PathBuf], started: I
         );
     }
     for left in &packing.unplaced {
-        let (name, quantity, reason) =
-            (&job.parts[left.part].name, left.quantity, left.reason.to_string());
+        let name = &job.parts[left.part].name;
+        let quantity = left.quantity;
+        let reason = left.explain(job);
         say(format!("Left over: {quantity} × {name}: {reason}"));
         emit("left_over", json!({ "name": name, "quantity": quantity, "reason": reason }));
     }
@@ -44,13 +46,6 @@ pub fn print(packing: &Packing, files: &[PathBuf], stale: &[PathBuf], started: I
         count(packing.builds.len(), unit),
         started.elapsed().as_secs_f64(),
     ));
-    if !stale.is_empty() {
-        let names: Vec<String> = stale.iter().map(|file| file.display().to_string()).collect();
-        warn(format!(
-            "stale files of an earlier run remain; do not print them: {}",
-            names.join(", ")
-        ));
-    }
     if left > 0 { Status::LeftOver } else { Status::Done }
 }
 

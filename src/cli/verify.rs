@@ -1,10 +1,11 @@
 //! `voxnest verify`
 
-use super::rules::{RuleArgs, has_volume, no_volume};
+use super::rules::{RuleArgs, no_volume};
 use super::terminal::{count, measure, say, warn};
 use super::{Outcome, Status};
 use std::path::PathBuf;
 use voxnest::Packing;
+use voxnest::workflow::{self, Checkable};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,19 +26,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let settings = args.rules.settings()?;
-    if !has_volume(&settings) {
+    if settings.volume.is_none() && settings.printer.is_none() {
         return Err(no_volume());
     }
-    let plate = voxnest::read_plate(&args.plate)?;
-    plate.warnings.iter().for_each(warn);
+    let Checkable { packing, warnings } = workflow::read_for_checking(&args.plate, settings)?;
+    warnings.iter().for_each(warn);
     let file = args.plate.display();
-    let job = settings.job(plate.packing.job.parts)?;
-    for part in &job.parts {
-        if let Some(gap) = part.gap.filter(|gap| *gap < job.gap) {
-            warn(format!("{file}: {} is checked at its own gap of {gap} mm", part.name));
-        }
-    }
-    match voxnest::verify(Packing::new(job, plate.packing.builds)) {
+    match voxnest::verify(packing) {
         Ok(verified) => {
             let Packing { job, builds, .. } = verified.packing();
             for build in builds {
@@ -53,6 +48,12 @@ pub fn run(args: Args) -> Outcome {
                 "Gap {} mm, margin {} mm. That it comes apart {apart}.",
                 job.gap, job.margin
             ));
+            if let Some(cap) = job.max_density {
+                say(format!("It keeps the cap of {} % on density.", measure(cap * 100.)));
+            }
+            if let Some(cap) = job.max_layer_area {
+                say(format!("It keeps the cap of {} mm² on a layer's area.", measure(cap)));
+            }
             Ok(Status::Done)
         }
         Err(faults) => {

@@ -46,7 +46,7 @@ pub fn estimate(job: &Job, output: &Path, reports: &[PathBuf], delivery: &Delive
         "html" | "htm" => placed * HTML,
         _ => 0.,
     };
-    let parts = if delivery.has_part_files() { placed * STL } else { 0. };
+    let parts = if delivery.parts_folder.is_some() { placed * STL } else { 0. };
     let total = parts + seconds(output) + reports.iter().map(|path| seconds(path)).sum::<f64>();
     Duration::try_from_secs_f64(total).unwrap_or_default()
 }

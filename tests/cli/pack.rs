@@ -71,7 +71,7 @@ fn a_part_that_is_too_large_is_listed_and_the_rest_is_written() {
     let shop = Shop::new();
     shop.pack("cube.stl bar.stl --volume 25x25x25 -o out.stl")
         .exits(3)
-        .says("1 × bar: does not fit");
+        .says("1 × bar: at 40 × 10 × 5 mm, it does not fit");
     assert_eq!(shop.read("out.stl").len(), 84 + 12 * 50);
     shop.pack("bar.stl --volume 25x25x25 -o none.3mf").exits(3);
     assert!(!shop.path("none.3mf").exists());
