@@ -1,9 +1,9 @@
 //! The 3D view. Its world is in millimetres, with the build's Z along Bevy's Y.
 
+mod analysis;
 mod camera;
 mod copies;
 mod framing;
-mod insight;
 mod line_up;
 mod paint;
 mod selection;
@@ -15,8 +15,8 @@ mod tests;
 mod view;
 mod volume;
 
+pub(crate) use analysis::{Analysis, Layers};
 pub(crate) use camera::{Look, Viewport};
-pub(crate) use insight::{Insight, Layers};
 pub(crate) use selection::{Hidden, Select, Selection};
 pub(crate) use stage::{Actor, Stage, priorities};
 pub(crate) use teardown::{Teardown, moves};
@@ -31,13 +31,13 @@ pub(crate) fn plugin(app: &mut App) {
 
 /// What is shown, without the drawing of it.
 fn state(app: &mut App) {
-    let systems = (view::follow_work, selection::select, teardown::play, insight::study);
+    let systems = (view::follow_work, selection::select, teardown::play, analysis::study);
     app.add_message::<Select>()
         .init_resource::<View>()
         .init_resource::<Selection>()
         .init_resource::<Hidden>()
         .init_resource::<Teardown>()
-        .init_resource::<Insight>()
+        .init_resource::<Analysis>()
         .init_resource::<Stage>()
         .add_systems(Update, (systems.chain(), stage::set).chain().in_set(Step::Stage));
 }
@@ -53,6 +53,11 @@ pub(crate) fn to_world([x, y, z]: [f64; 3]) -> Vec3 {
 
 pub(crate) fn to_build(world: Vec3) -> [f64; 3] {
     [world.x, -world.z, world.y].map(f64::from)
+}
+
+/// The pose that a part's rotations start from.
+pub(crate) fn start_pose(part: &voxnest_engine::Part) -> voxnest_engine::Transform {
+    part.start.unwrap_or(part.frame)
 }
 
 /// The box around these boxes, if there are any.

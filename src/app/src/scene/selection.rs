@@ -1,7 +1,7 @@
 //! What is selected, and what is hidden. Neither is part of the job.
 
 use super::{Tab, View};
-use crate::work::{Copy, CopyId, Document, PartId, Project};
+use crate::work::{Document, Instance, InstanceId, PartId, Project};
 use bevy::prelude::*;
 use std::collections::HashSet;
 
@@ -10,9 +10,9 @@ pub(crate) enum Select {
     /// Rows of the table, with all their copies.
     Parts(Vec<PartId>),
     /// Also turns to their build.
-    Copies(Vec<CopyId>),
+    Copies(Vec<InstanceId>),
     TogglePart(PartId),
-    ToggleCopy(CopyId),
+    ToggleCopy(InstanceId),
     All,
     Nothing,
     Hide,
@@ -26,13 +26,13 @@ pub(crate) struct Selection {
     /// With `copies`, their parts.
     pub parts: HashSet<PartId>,
     /// Empty where whole parts are selected.
-    pub copies: HashSet<CopyId>,
+    pub copies: HashSet<InstanceId>,
 }
 
 #[derive(Resource, Default, Clone, PartialEq)]
 pub(crate) struct Hidden {
     pub parts: HashSet<PartId>,
-    pub copies: HashSet<CopyId>,
+    pub copies: HashSet<InstanceId>,
 }
 
 impl Selection {
@@ -40,7 +40,7 @@ impl Selection {
         self.parts.is_empty() && self.copies.is_empty()
     }
 
-    pub fn has(&self, document: &Document, copy: &Copy) -> bool {
+    pub fn has(&self, document: &Document, copy: &Instance) -> bool {
         match self.copies.is_empty() {
             true => document.ids.get(copy.part).is_some_and(|part| self.parts.contains(part)),
             false => self.copies.contains(&copy.id),
@@ -52,7 +52,7 @@ impl Selection {
         &'a self,
         project: &'a Project,
         view: &View,
-    ) -> impl Iterator<Item = &'a Copy> + use<'a> {
+    ) -> impl Iterator<Item = &'a Instance> + use<'a> {
         let copies = view.build().map_or(&[][..], |build| project.layout().build(build));
         copies.iter().filter(|copy| self.has(project.document(), copy))
     }
@@ -64,7 +64,7 @@ impl Selection {
 }
 
 impl Hidden {
-    pub fn has(&self, document: &Document, copy: &Copy) -> bool {
+    pub fn has(&self, document: &Document, copy: &Instance) -> bool {
         self.copies.contains(&copy.id)
             || document.ids.get(copy.part).is_some_and(|part| self.parts.contains(part))
     }
@@ -133,7 +133,8 @@ pub(super) fn select(
             Select::ToggleHidden(part) => toggle(&mut hidden.parts, part),
             Select::ShowAll => (hidden, cut) = default(),
         }
-        let holds_some = |copies: &[Copy]| copies.iter().any(|copy| selection.has(document, copy));
+        let holds_some =
+            |copies: &[Instance]| copies.iter().any(|copy| selection.has(document, copy));
         let seeks = matches!(ask, Select::Copies(_))
             || matches!(ask, Select::Parts(_)) && view.build().is_some();
         if seeks && !holds_some(on_show) {

@@ -5,7 +5,7 @@ use super::{
 };
 use crate::{
     palette,
-    work::{Copy, CopyId, Document, PartId, Project, Review},
+    work::{Document, Instance, InstanceId, PartId, Project, Review},
 };
 use bevy::{ecs::system::SystemParam, prelude::*};
 use std::{collections::HashSet, sync::Arc};
@@ -27,7 +27,7 @@ pub(crate) struct Actor {
     /// `None` for a generated cage.
     pub part: Option<PartId>,
     /// `None` where it stands for its part, outside any build.
-    pub copy: Option<CopyId>,
+    pub copy: Option<InstanceId>,
     pub is_selected: bool,
     pub is_pinned: bool,
     pub is_faulty: bool,
@@ -103,7 +103,7 @@ pub(crate) fn priorities(document: &Document) -> Vec<(i32, Color)> {
 }
 
 impl Script<'_> {
-    fn actor(&self, copy: &Copy, priorities: &[(i32, Color)]) -> Actor {
+    fn actor(&self, copy: &Instance, priorities: &[(i32, Color)]) -> Actor {
         let document = self.project.document();
         let part = self.project.layout().part(&document.job, copy.part);
         let id = document.ids.get(copy.part).copied();
@@ -126,8 +126,10 @@ impl Script<'_> {
 
     fn parts(&self, parts: Vec<usize>) -> Stage {
         let document = self.project.document();
-        let (copies, priorities) =
-            (Copy::all(&line_up(&document.job, parts), &document.job.parts), priorities(document));
+        let (copies, priorities) = (
+            Instance::all(&line_up(&document.job, parts), &document.job.parts),
+            priorities(document),
+        );
         let shown = copies.iter().filter(|copy| !self.hidden.has(document, copy));
         Stage {
             actors: shown.map(|copy| self.actor(copy, &priorities)).collect(),
@@ -147,7 +149,7 @@ impl Script<'_> {
         };
         let Some(bounds) = stage.bounds else { return stage };
         let flaws = self.review.flaws(&self.project).iter();
-        let faulty: HashSet<CopyId> = flaws.flat_map(|flaw| &flaw.copies).copied().collect();
+        let faulty: HashSet<InstanceId> = flaws.flat_map(|flaw| &flaw.copies).copied().collect();
         let moves = moves(&self.project, &self.review, &self.view);
         let mut turns = vec![None; copies.len()];
         for (turn, step) in
@@ -183,7 +185,7 @@ impl Script<'_> {
 
 impl Stage {
     /// The volume, for these copies but without them.
-    pub(super) fn around(job: &Job, copies: &[Copy]) -> Self {
+    pub(super) fn around(job: &Job, copies: &[Instance]) -> Self {
         let bounds = around(copies.iter().map(|copy| copy.bounds));
         let flat = job.mode == Mode::Sheet;
         let [x, y, z] = job.volume.size();

@@ -50,7 +50,7 @@ fn a_row_finds_its_copies_in_another_build() {
     let mut bench = tower(3);
     bench.send(crate::work::Open::Files(vec![bench.cube("small.obj", 9.)]));
     let small = bench.document().ids[1];
-    bench.send(Edit::Parts(vec![small], PartRule::Priority(-1)));
+    bench.send(Edit::Parts(vec![small], PartRule::of(|rules| &mut rules.priority, -1)));
     bench.pack();
     bench.send(Select::Parts(vec![small]));
     assert_eq!(bench.get::<View>().tab, Tab::Build(1));
@@ -72,10 +72,10 @@ fn copies_in_conflict_are_marked() {
 fn inspection_gives_the_layers_the_pairs_and_the_teardown() {
     let mut bench = tower(3);
     look(&mut bench, |view| view.is_inspecting = true);
-    let (insight, copies) = (bench.get::<Insight>(), bench.copies());
-    let Layers { areas, thickness } = insight.layers().unwrap();
+    let (analysis, copies) = (bench.get::<Analysis>(), bench.copies());
+    let Layers { areas, thickness } = analysis.layers().unwrap();
     assert!((areas.iter().sum::<f64>() * thickness - 3000.).abs() < 30.);
-    let pairs = insight.pairs().unwrap();
+    let pairs = analysis.pairs().unwrap();
     assert_eq!((pairs.len(), pairs[2].0), (3, [copies[0].id, copies[2].id]));
     assert!((pairs[2].1.distance - (copies[2].bounds.min[2] - 10.)).abs() < 1e-6);
 
@@ -93,7 +93,7 @@ fn a_strip_is_drawn_a_little_longer_than_its_parts() {
         Job::new(vec![Part::new("", samples::cuboid([500., 5., 1.]))], Volume::strip(40.));
     job.mode = Mode::Sheet;
     let stage =
-        Stage::around(&job, &[crate::work::Copy::new(0, &job.parts[0], Transform::IDENTITY)]);
+        Stage::around(&job, &[crate::work::Instance::new(0, &job.parts[0], Transform::IDENTITY)]);
     assert!((500.0..600.).contains(&stage.size[0]));
     assert_eq!(stage.size[1..], [40., 0.]);
 }

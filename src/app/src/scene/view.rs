@@ -52,7 +52,6 @@ pub(super) struct Followed {
     was_live: bool,
     had_run: bool,
     tab: Tab,
-    first_pin: Option<crate::work::CopyId>,
 }
 
 /// Turns to the tab that shows what has just happened.
@@ -68,11 +67,8 @@ pub(super) fn follow_work(
     let (builds, has_run) = (layout.builds.len(), layout.has_run() || live);
     let waits = layout.waiting(&project.document().job).iter().any(|&count| count > 0);
     let has_leftovers = !layout.unplaced.is_empty() || waits && !live;
-    let first_pin = layout.build(0).iter().find(|copy| copy.pinned).map(|copy| copy.id);
-    // A build that gets pins becomes the first.
-    let got_pins = seen.first_pin.is_none() && first_pin.is_some();
     let began = !seen.had_run || live && !seen.was_live && view.build().is_none();
-    let tab = match if began || got_pins { Tab::Build(0) } else { view.tab } {
+    let tab = match if began { Tab::Build(0) } else { view.tab } {
         _ if !has_run => Tab::Parts,
         Tab::Build(_) if builds == 0 && !live => Tab::Leftovers,
         Tab::Build(index) => Tab::Build(index.min(builds.saturating_sub(1))),
@@ -80,6 +76,6 @@ pub(super) fn follow_work(
         other => other,
     };
     let cut = view.cut.filter(|_| tab == seen.tab && !live);
-    *seen = Followed { was_live: live, had_run: has_run, tab, first_pin };
+    *seen = Followed { was_live: live, had_run: has_run, tab };
     view.set_if_neq(View { tab, cut, ..*view });
 }

@@ -2,8 +2,8 @@
 
 use super::{Desk, Screen, Slot, commands::Command, form, theme, words};
 use crate::{
-    scene::around,
-    work::{CopyId, Edit},
+    scene::{around, start_pose},
+    work::{Edit, InstanceId},
 };
 use bevy::{
     math::DVec3,
@@ -17,7 +17,7 @@ use voxnest_engine::{Bounds, Transform};
 
 /// The copies that were clicked, as they lie now. They move and turn as one.
 pub(super) struct Grip {
-    poses: Vec<(CopyId, Transform)>,
+    poses: Vec<(InstanceId, Transform)>,
     bounds: Bounds,
 }
 
@@ -98,7 +98,7 @@ fn show(mut screen: Screen, desk: Desk) {
             );
             if let Some(grip) = Grip::of(&desk) {
                 let turn = (chosen.len() == 1)
-                    .then(|| part.frame.inverse().then(&first.transform).angles());
+                    .then(|| start_pose(part).inverse().then(&first.transform).angles());
                 ui.horizontal(|ui| numbers(ui, &desk, &grip, turn));
             }
         });

@@ -1,6 +1,6 @@
 //! The app's own file dialog: a path to type, over the list of its folder.
 
-use super::{dialogs::Ask, theme, words};
+use super::{ask::Ask, theme, words};
 use bevy::log::info;
 use bevy_egui::egui::{
     self, Ui,

@@ -1,9 +1,9 @@
 //! Asks for paths: with the system's dialog, or in the window where the system has none.
 
-use super::{Desk, Screen, Slot, browser::Browser};
+use super::{Desk, Screen, Slot, ask::Ask, browser::Browser};
 use crate::{
     Step,
-    work::{Export, Format, Leave, Notices, Open, Project, Save, Task, Workers},
+    work::{Notices, Project, Task, Workers},
 };
 use bevy::{ecs::system::NonSendMarker, prelude::*, tasks::block_on};
 use bevy_egui::EguiPrimaryContextPass;
@@ -15,78 +15,6 @@ use std::{
 
 /// A missing dialog looks like a cancelled one, but nobody cancels this fast.
 const NEVER_SHOWN: Duration = Duration::from_millis(400);
-
-const READABLE: [&str; 12] =
-    ["stl", "obj", "3mf", "csv", "tsv", "xlsx", "xlsm", "zip", "ron", "dxf", "svg", "json"];
-
-#[derive(Message, Clone)]
-pub(super) enum Ask {
-    Files,
-    Folder,
-    /// A job or a build to open.
-    Work,
-    /// The folder that holds this job's missing files.
-    Moved(PathBuf),
-    Save,
-    Export(Format),
-}
-
-impl Ask {
-    /// The title, and the verb for the button.
-    pub fn words(&self) -> (String, &'static str) {
-        match self {
-            Self::Files => ("Add parts".into(), "Add"),
-            Self::Folder => ("Add a folder".into(), "Add"),
-            Self::Work => ("Open a job or a build".into(), "Open"),
-            Self::Moved(_) => ("Where are the files?".into(), "Search"),
-            Self::Save => ("Save the job".into(), "Save"),
-            Self::Export(format) => (format!("Export {}", format.title()), "Export"),
-        }
-    }
-
-    /// Those of the files to offer; none where a folder is wanted.
-    pub fn extensions(&self) -> Vec<&'static str> {
-        match self {
-            Self::Files | Self::Work => READABLE.into(),
-            Self::Folder | Self::Moved(_) => Vec::new(),
-            Self::Save => vec!["ron"],
-            Self::Export(format) => format.extension().into_iter().collect(),
-        }
-    }
-
-    pub fn writes(&self) -> bool {
-        matches!(self, Self::Save | Self::Export(_))
-    }
-
-    /// Adds the extension that a name to write to lacks.
-    pub fn complete(&self, path: &Path) -> PathBuf {
-        match self {
-            Self::Export(format) => format.complete(path),
-            Self::Save if !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("ron")) => {
-                path.with_added_extension("ron")
-            }
-            _ => path.to_owned(),
-        }
-    }
-
-    fn first_name(&self, project: &Project) -> String {
-        match self {
-            Self::Save => format!("{}.ron", project.name()),
-            Self::Export(format) => format.file_name(&project.name()),
-            _ => String::new(),
-        }
-    }
-
-    fn answer(self, desk: &Desk, mut paths: Vec<PathBuf>) {
-        match self {
-            Self::Files | Self::Folder => desk.send(Open::Files(paths)),
-            Self::Work => desk.send(Leave::Open(paths.remove(0))),
-            Self::Moved(job) => desk.send(Open::Relinked(job, paths.remove(0))),
-            Self::Save => desk.send(Save(paths.remove(0))),
-            Self::Export(format) => desk.send(Export::File(paths.remove(0), format)),
-        }
-    }
-}
 
 #[derive(Resource, Default)]
 pub(super) struct Dialog {
@@ -157,7 +85,7 @@ fn open(
         Ask::Folder => Box::pin(system.pick_folders()),
         Ask::Work => one(Box::pin(system.pick_file())),
         Ask::Moved(_) => one(Box::pin(system.pick_folder())),
-        Ask::Save | Ask::Export(_) => one(Box::pin(system.save_file())),
+        Ask::Save | Ask::Export(_) | Ask::Trace => one(Box::pin(system.save_file())),
     };
     let wait = move || {
         let paths = block_on(chosen).map(|files| files.iter().map(PathBuf::from).collect());

@@ -3,8 +3,8 @@
 use super::{Desk, form, row::shorten, theme, words};
 use crate::{
     palette,
-    scene::{Colouring, Insight, Look, Select, Style, Teardown, View, around, moves, priorities},
-    work::{CopyId, Verdict},
+    scene::{Analysis, Colouring, Look, Select, Style, Teardown, View, around, moves, priorities},
+    work::{InstanceId, Verdict},
 };
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, RichText, Ui};
@@ -13,7 +13,7 @@ const MOST_FAULTS: usize = 50;
 
 #[derive(SystemParam)]
 pub(super) struct Findings<'w> {
-    insight: Res<'w, Insight>,
+    analysis: Res<'w, Analysis>,
     teardown: Res<'w, Teardown>,
 }
 
@@ -80,7 +80,7 @@ impl Findings<'_> {
 
     fn pairs(&self, ui: &mut Ui, desk: &Desk, build: usize) {
         form::heading(ui, "Closest pairs");
-        let Some(pairs) = self.insight.pairs() else {
+        let Some(pairs) = self.analysis.pairs() else {
             ui.weak("Measuring…");
             return;
         };
@@ -119,12 +119,12 @@ impl Findings<'_> {
     }
 }
 
-pub(super) fn is_selected(desk: &Desk, ids: &[CopyId]) -> bool {
+pub(super) fn is_selected(desk: &Desk, ids: &[InstanceId]) -> bool {
     let selected = &desk.selection.copies;
     !ids.is_empty() && selected.len() == ids.len() && ids.iter().all(|id| selected.contains(id))
 }
 
-fn point_out(desk: &Desk, ids: &[CopyId]) {
+fn point_out(desk: &Desk, ids: &[InstanceId]) {
     desk.send(Select::ShowAll);
     desk.send(Select::Copies(ids.to_vec()));
     let copies = desk.project.layout().copies().filter(|copy| ids.contains(&copy.id));
@@ -135,8 +135,8 @@ fn point_out(desk: &Desk, ids: &[CopyId]) {
 
 fn faults(ui: &mut Ui, desk: &Desk) {
     let flaws = desk.review.flaws(&desk.project);
-    let unruly = desk.review.doubts().map_or(&[][..], |doubts| &doubts.unruly);
-    let entry = |ui: &mut Ui, text: &str, ids: &[CopyId]| {
+    let exempt = desk.review.cautions().map_or(&[][..], |cautions| &cautions.exempt);
+    let entry = |ui: &mut Ui, text: &str, ids: &[InstanceId]| {
         let entry =
             egui::Button::selectable(is_selected(desk, ids), RichText::new(text).small()).wrap();
         if ui
@@ -155,17 +155,17 @@ fn faults(ui: &mut Ui, desk: &Desk) {
                 ui.weak(format!("and {} more", flaws.len() - MOST_FAULTS));
             }
         });
-    } else if !unruly.is_empty()
+    } else if !exempt.is_empty()
         && matches!(desk.review.verdict(&desk.project), Some(Verdict::Passed(_)))
     {
         form::heading(ui, "Warning");
-        let copies = words::count(unruly.len(), "copy is", "copies are");
+        let copies = words::count(exempt.len(), "copy is", "copies are");
         entry(
             ui,
             &format!(
-                "{copies} turned against a rule, or not in a cage as asked. Repack, or export as it is."
+                "{copies} exempt from the rules of rotation and cage. Unpin and repack, or export as it is."
             ),
-            unruly,
+            exempt,
         );
     }
 }

@@ -1,6 +1,6 @@
 //! The arrows and rings on the selected copies.
 
-use super::{adjust::Grip, lens::Lens, words};
+use super::{adjust::Grip, projection::Projection, words};
 use crate::work::Edit;
 use bevy::math::DVec3;
 use bevy_egui::egui::{self, Color32, Pos2, Stroke};
@@ -36,22 +36,23 @@ pub(super) struct Handles {
 }
 
 impl Handles {
-    pub fn new(lens: &Lens, grip: &Grip, mode: Mode) -> Option<Self> {
+    pub fn new(projection: &Projection, grip: &Grip, mode: Mode) -> Option<Self> {
         let middle = grip.middle();
-        let (centre, scale) = (lens.project(middle)?, lens.scale(middle)?);
+        let (centre, scale) = (projection.project(middle)?, projection.scale(middle)?);
         let mut lines = Vec::new();
         for axis in if mode == Mode::Sheet { 2..3 } else { 0..3 } {
             let [u, v] = [1, 2].map(|next| DVec3::AXES[(axis + next) % 3] * RING * scale);
             let point = |step: u8| (f64::from(step) * 7.5).to_radians().sin_cos();
-            let ring =
-                (0..=48).map(point).map(|(sin, cos)| lens.project(middle + u * cos + v * sin));
+            let ring = (0..=48)
+                .map(point)
+                .map(|(sin, cos)| projection.project(middle + u * cos + v * sin));
             // Seen from its edge, a ring would lie on an arrow.
-            if lens.forward()[axis].abs() > 0.1 {
+            if projection.forward()[axis].abs() > 0.1 {
                 lines.push((Handle::Turn(axis), ring.collect::<Option<_>>()?));
             }
         }
         for axis in 0..if mode == Mode::Stack { 3 } else { 2 } {
-            let tip = lens.project(middle + DVec3::AXES[axis] * ARROW * scale)?;
+            let tip = projection.project(middle + DVec3::AXES[axis] * ARROW * scale)?;
             if tip.distance(centre) > 25. {
                 lines.push((Handle::Push(axis), vec![centre, tip]));
             }
@@ -115,25 +116,27 @@ impl Drag {
     }
 
     /// The edit for the pointer's new place, if it makes a difference.
-    pub fn go(&mut self, lens: &Lens, to: Pos2, is_fine: bool) -> Option<Edit> {
+    pub fn go(&mut self, projection: &Projection, to: Pos2, is_fine: bool) -> Option<Edit> {
         let middle = self.grip.middle();
-        let (centre, scale) = (lens.project(middle)?, lens.scale(middle)?);
+        let (centre, scale) = (projection.project(middle)?, projection.scale(middle)?);
         let round = |amounts: DVec3, step: f64| (amounts / step).round() * step + 0.;
         let tick = 10f64.powf(scale.log10().floor());
         let amounts = match self.handle {
             Handle::Push(axis) => {
-                let arrow = lens.project(middle + DVec3::AXES[axis] * ARROW * scale)? - centre;
+                let arrow =
+                    projection.project(middle + DVec3::AXES[axis] * ARROW * scale)? - centre;
                 let arrows = (to - self.from).dot(arrow) / arrow.length_sq();
                 round(DVec3::AXES[axis] * f64::from(arrows) * ARROW * scale, tick)
             }
             Handle::Slide => {
-                let [from, to] = [self.from, to].map(|at| lens.on_plane(at, middle, DVec3::Z));
+                let [from, to] =
+                    [self.from, to].map(|at| projection.on_plane(at, middle, DVec3::Z));
                 round((to? - from?).with_z(0.), tick)
             }
             Handle::Turn(axis) => {
                 let normal = DVec3::AXES[axis];
-                let [from, to] =
-                    [self.from, to].map(|at| Some(lens.on_plane(at, middle, normal)? - middle));
+                let [from, to] = [self.from, to]
+                    .map(|at| Some(projection.on_plane(at, middle, normal)? - middle));
                 let angle = from?.cross(to?).dot(normal).atan2(from?.dot(to?)).to_degrees();
                 round(normal * angle, if is_fine { 1. } else { STEP })
             }

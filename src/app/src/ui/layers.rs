@@ -1,7 +1,7 @@
 //! The layer slider. Its track is the plot of each layer's area.
 
 use super::{Desk, Screen, Slot, theme, words};
-use crate::scene::{Insight, Layers, Stage, View};
+use crate::scene::{Analysis, Layers, Stage, View};
 use bevy::prelude::*;
 use bevy_egui::{
     EguiPrimaryContextPass,
@@ -16,7 +16,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
 }
 
-fn show(mut screen: Screen, desk: Desk, stage: Res<Stage>, insight: Res<Insight>) {
+fn show(mut screen: Screen, desk: Desk, stage: Res<Stage>, analysis: Res<Analysis>) {
     let Some(top) = stage.level.filter(|top| !stage.flat && !stage.live && *top > 0.) else {
         return;
     };
@@ -40,12 +40,12 @@ fn show(mut screen: Screen, desk: Desk, stage: Res<Stage>, insight: Res<Insight>
             let level = track.max.y - (cut.unwrap_or(top) / top) as f32 * height;
             let cap = desk.document().job.max_layer_area;
             let peak =
-                insight.layers().map(|layers| profile(ui.painter(), track, layers, level, cap));
+                analysis.layers().map(|layers| profile(ui.painter(), track, layers, level, cap));
             let thumb = Rect::from_center_size(pos2(track.center().x, level), vec2(WIDTH + 8., 5.));
             ui.painter().rect_filled(thumb, 2.5, Color32::WHITE);
             if let Some(cut) = cut {
                 let area =
-                    insight.layers().and_then(|it| it.areas.get((cut / it.thickness) as usize));
+                    analysis.layers().and_then(|it| it.areas.get((cut / it.thickness) as usize));
                 let area =
                     area.map(|area| format!("\n{} mm²", words::length(*area))).unwrap_or_default();
                 tag(

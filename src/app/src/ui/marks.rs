@@ -1,7 +1,7 @@
 //! What is drawn over the parts, so that it shows even where they are buried.
 
-use super::{Desk, findings::is_selected, layers::tag, lens::Lens, theme};
-use crate::scene::{Insight, Stage};
+use super::{Desk, findings::is_selected, layers::tag, projection::Projection, theme};
+use crate::scene::{Analysis, Stage};
 use bevy::math::DVec3;
 use bevy_egui::egui::{self, Color32, Stroke, vec2};
 use voxnest_engine::Bounds;
@@ -12,14 +12,14 @@ const MOST: usize = 60;
 /// True if the selection is one of the closest pairs, whose distance it then draws.
 pub(super) fn draw(
     painter: &egui::Painter,
-    lens: &Lens,
+    projection: &Projection,
     desk: &Desk,
     stage: &Stage,
-    insight: &Insight,
+    analysis: &Analysis,
 ) -> bool {
-    let mut pairs = insight.pairs().filter(|_| desk.view.is_inspecting).into_iter().flatten();
+    let mut pairs = analysis.pairs().filter(|_| desk.view.is_inspecting).into_iter().flatten();
     if let Some((_, pair)) = pairs.find(|(ids, _)| is_selected(desk, ids)) {
-        if let [Some(a), Some(b)] = pair.points.map(|point| lens.project(point.into())) {
+        if let [Some(a), Some(b)] = pair.points.map(|point| projection.project(point.into())) {
             for (width, colour) in [(2., Color32::BLACK), (0., Color32::WHITE)] {
                 painter.line_segment([a, b], Stroke::new(2. + width, colour));
                 [a, b]
@@ -40,13 +40,13 @@ pub(super) fn draw(
                 .filter(|it| it.is_faulty == is_faulty && (it.is_faulty || it.is_selected))
         };
         if marked().count() <= MOST {
-            marked().for_each(|actor| brackets(painter, lens, actor.bounds, colour));
+            marked().for_each(|actor| brackets(painter, projection, actor.bounds, colour));
         }
     }
     let pins = || stage.actors.iter().filter(|actor| actor.is_pinned);
     if pins().count() <= MOST {
         let top = |Bounds { min, max }| DVec3::from(min).midpoint(max.into()).with_z(max[2]);
-        for at in pins().filter_map(|actor| lens.project(top(actor.bounds))) {
+        for at in pins().filter_map(|actor| projection.project(top(actor.bounds))) {
             painter.line_segment([at, at - vec2(0., 14.)], Stroke::new(2., Color32::WHITE));
             painter.circle(at - vec2(0., 17.), 5., theme::ACCENT, Stroke::new(1.5, Color32::WHITE));
         }
@@ -54,11 +54,11 @@ pub(super) fn draw(
     false
 }
 
-fn brackets(painter: &egui::Painter, lens: &Lens, bounds: Bounds, colour: Color32) {
+fn brackets(painter: &egui::Painter, projection: &Projection, bounds: Bounds, colour: Color32) {
     let corner = |index: usize| {
         DVec3::from(std::array::from_fn(|axis| [bounds.min, bounds.max][index >> axis & 1][axis]))
     };
-    let corners: [_; 8] = std::array::from_fn(|index| lens.project(corner(index)));
+    let corners: [_; 8] = std::array::from_fn(|index| projection.project(corner(index)));
     for (index, axis) in (0..24).map(|edge| (edge / 3, edge % 3)) {
         if let (Some(from), Some(to)) = (corners[index], corners[index ^ 1 << axis]) {
             painter.line_segment([from, from.lerp(to, 0.2)], Stroke::new(1.2, colour));

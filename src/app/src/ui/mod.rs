@@ -1,16 +1,18 @@
 //! The panels around the view. They read the work and change it only by messages.
 
 mod adjust;
+mod ask;
 mod browser;
+mod buttons;
 mod clipboard;
 mod commands;
 mod dialogs;
+mod dispatch;
 mod findings;
 mod fonts;
 mod form;
 mod handles;
 mod layers;
-mod lens;
 mod marks;
 mod notices;
 mod overlay;
@@ -19,6 +21,7 @@ mod parts;
 mod plot;
 mod pointer;
 mod printers;
+mod projection;
 mod questions;
 mod row;
 mod run;
@@ -100,7 +103,7 @@ pub(crate) fn plugin(app: &mut App) {
             (begin.in_set(Slot::Begin), give_rest_to_view.after(Slot::Tabs).before(Slot::InView)),
         )
         .add_plugins((theme::plugin, fonts::plugin, clipboard::plugin, title::plugin))
-        .add_plugins((commands::plugin, shortcuts::plugin, toolbar::plugin))
+        .add_plugins((dispatch::plugin, shortcuts::plugin, toolbar::plugin))
         .add_plugins((parts::plugin, thumbnails::plugin, settings::plugin, printers::plugin))
         .add_plugins((tabs::plugin, pointer::plugin, overlay::plugin, layers::plugin))
         .add_plugins((adjust::plugin, welcome::plugin, notices::plugin))

@@ -106,10 +106,11 @@ fn standing(ui: &mut Ui, desk: &Desk) {
         );
         ui.add(egui::Label::new(RichText::new(&first.message).small()).wrap());
     } else if let Some(Verdict::Passed(_)) = desk.review.verdict(&desk.project) {
-        let unruly = desk.review.doubts().map_or(0, |doubts| doubts.unruly.len());
-        if unruly > 0 {
-            let copies = words::count(unruly, "copy breaks", "copies break");
-            point_to_findings(format!("⚠ {copies} a rule of rotation or cage"), theme::WARNING);
+        let exempt = desk.review.cautions().map_or(0, |cautions| cautions.exempt.len());
+        if exempt > 0 {
+            let copies = words::count(exempt, "copy is", "copies are");
+            let text = format!("⚠ {copies} exempt from the rules of rotation and cage");
+            point_to_findings(text, theme::WARNING);
         }
         ui.colored_label(
             theme::GOOD,
@@ -132,7 +133,7 @@ fn leftovers(ui: &mut Ui, desk: &Desk) {
     let waiting = waiting.filter(|(_, count)| *count > 0 && !desk.project.is_live());
     let waiting = waiting.map(|entry| ("Not packed yet; press Repack".to_owned(), entry));
     let unplaced =
-        layout.unplaced.iter().map(|left| (left.reason.to_string(), (left.part, left.quantity)));
+        layout.unplaced.iter().map(|left| (desk.review.explain(left), (left.part, left.quantity)));
     for (reason, entry) in
         waiting.chain(unplaced).filter(|(_, (part, _))| *part < document.ids.len())
     {

@@ -1,9 +1,10 @@
 //! Under the table: the warnings and the other rules of the selected parts.
 
 use super::{Desk, commands::Command, form, theme, volume, words};
-use crate::work::{Edit, Open, PartId, PartRule};
+use crate::scene::start_pose;
+use crate::work::{Edit, Open, PartId, PartRule, Value};
 use bevy_egui::egui::{self, Ui};
-use voxnest_engine::{Mode, Part, Side};
+use voxnest_engine::{Mode, Part, PartRules, Side, Transform};
 use voxnest_formats::{Units, suspected_units};
 
 const UNITS: [(Units, &str); 4] = [
@@ -13,6 +14,16 @@ const UNITS: [(Units, &str); 4] = [
     (Units::Inches, "inches"),
 ];
 
+const SIDES: [(Option<Side>, &str); 7] = [
+    (None, "Any"),
+    (Some(Side::PlusZ), "+Z (top)"),
+    (Some(Side::MinusZ), "−Z (bottom)"),
+    (Some(Side::PlusX), "+X"),
+    (Some(Side::MinusX), "−X"),
+    (Some(Side::PlusY), "+Y"),
+    (Some(Side::MinusY), "−Y"),
+];
+
 fn unit_name(units: Units) -> &'static str {
     UNITS.iter().find(|known| known.0 == units).map_or("another unit", |known| known.1)
 }
@@ -20,7 +31,7 @@ fn unit_name(units: Units) -> &'static str {
 /// Each in a word or two, and in full. The gravest first.
 pub(super) fn warnings(desk: &Desk, id: PartId, part: &Part) -> Vec<(String, String)> {
     let mut warnings = Vec::new();
-    if desk.review.doubts().is_some_and(|doubts| doubts.too_large.contains(&id)) {
+    if desk.review.cautions().is_some_and(|cautions| cautions.too_large.contains(&id)) {
         warnings.push((
             "Too large".into(),
             words::sentence(&format!("It {}", voxnest_engine::Reason::TooLarge)),
@@ -80,61 +91,69 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk) {
     });
 }
 
+/// Sends a form's changes to the selected parts.
+struct Selected<'a, 'w, 's> {
+    desk: &'a Desk<'w, 's>,
+    ids: &'a [PartId],
+}
+
+impl Selected<'_, '_, '_> {
+    fn set<V: Value>(&self, field: fn(&mut PartRules) -> &mut V, new: Option<V>) {
+        if let Some(value) = new {
+            self.desk.send(Edit::Parts(self.ids.to_vec(), PartRule::of(field, value)));
+        }
+    }
+}
+
 fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
     let job = &desk.document().job;
-    let set = |rule: Option<PartRule>| {
-        rule.into_iter().for_each(|rule| desk.send(Edit::Parts(ids.to_vec(), rule)))
-    };
-    set(volume::rotations(ui, "How it may be turned", &part.rotations, job.mode, true)
-        .map(PartRule::Rotations));
+    let parts = Selected { desk, ids };
+    let new = volume::rotations(ui, "How it may be turned", &part.rotations, job.mode, true);
+    parts.set(|rules| &mut rules.rotations, new);
     if job.mode != Mode::Sheet {
-        let sides =
-            [Side::PlusZ, Side::MinusZ, Side::PlusX, Side::MinusX, Side::PlusY, Side::MinusY];
-        let mut choices = vec![(None, "Any")];
-        choices.extend(sides.map(Some).into_iter().zip([
-            "+Z (top)",
-            "−Z (bottom)",
-            "+X",
-            "−X",
-            "+Y",
-            "−Y",
-        ]));
-        let caption = ("Side up", "The side that must face up, in the axes of its file");
-        set(form::choice(ui, caption, &part.up, &choices).map(PartRule::Up));
+        let caption = ("Side up", "The side that must face up, in its start pose");
+        parts.set(|rules| &mut rules.up, form::choice(ui, caption, &part.up, &SIDES));
     }
     let caption =
         ("Own gap", "In mm, in place of the job's. Two parts keep the larger of their gaps.");
-    set(form::optional(ui, caption, part.gap, job.gap, &form::DISTANCE).map(PartRule::Gap));
-    let mut label = |caption, old: &Option<String>| {
-        form::text(ui, caption, old.as_deref().unwrap_or_default(), "None")
-            .map(|new| Some(new).filter(|new| !new.is_empty()))
-    };
-    set(label(("Set", "Parts with the same label go into one build"), &part.set).map(PartRule::Set));
+    let new = form::optional(ui, caption, part.gap, job.gap, &form::DISTANCE);
+    parts.set(|rules| &mut rules.gap, new);
+    let caption = ("Set", "Parts with the same label go into one build");
+    parts.set(|rules| &mut rules.set, label(ui, caption, &part.set));
     if job.mode == Mode::Stack || part.cage.is_some() {
-        set(label(
-            ("Sinter cage", "Parts with the same label are packed into cages that bear it"),
-            &part.cage,
-        )
-        .map(PartRule::Cage));
+        let caption =
+            ("Sinter cage", "Parts with the same label are packed into cages that bear it");
+        parts.set(|rules| &mut rules.cage, label(ui, caption, &part.cage));
     }
     let caption =
         ("Filler: only where there is room", "Adds up to its quantity, where that costs no height");
-    set(form::check(ui, caption, part.filler).map(PartRule::Filler));
+    parts.set(|rules| &mut rules.filler, form::check(ui, caption, part.filler));
     if let [_] = ids {
         let name = form::text(ui, ("Name", "Its name in the exported build"), &part.name, "");
-        set(name.filter(|name| !name.is_empty()).map(PartRule::Name));
-    }
-    let caption = ("Start pose", "degrees about this axis. Its rotations start from this pose.");
-    let angles = form::line(ui, ("Start pose", "The pose that its rotations start from"), |ui| {
-        match part.outline {
-            Some(_) => {
-                form::drag(ui, form::WIDTH, "Degrees about Z", part.frame.angles()[2], &form::ANGLE)
-                    .map(|z| [0., 0., z])
-            }
-            None => form::triple(ui, form::WIDTH, caption.1, part.frame.angles(), &form::ANGLE),
+        if let Some(name) = name.filter(|name| !name.is_empty()) {
+            desk.send(Edit::Parts(ids.to_vec(), PartRule::Name(name)));
         }
-    });
-    set(angles.map(PartRule::Frame));
+    }
+    let new = start_angles(ui, part).map(|angles| Some(Transform::rotation(angles)));
+    parts.set(|rules| &mut rules.start, new);
+}
+
+/// A text that may be left out.
+fn label(ui: &mut Ui, caption: form::Caption, old: &Option<String>) -> Option<Option<String>> {
+    let new = form::text(ui, caption, old.as_deref().unwrap_or_default(), "None")?;
+    Some(Some(new).filter(|new| !new.is_empty()))
+}
+
+fn start_angles(ui: &mut Ui, part: &Part) -> Option<[f64; 3]> {
+    let old = start_pose(part).angles();
+    form::line(ui, ("Start pose", "The pose that its rotations start from"), |ui| {
+        if part.outline.is_some() {
+            let z = form::drag(ui, form::WIDTH, "Degrees about Z", old[2], &form::ANGLE)?;
+            return Some([0., 0., z]);
+        }
+        let hint = "degrees about this axis. Its rotations start from this pose.";
+        form::triple(ui, form::WIDTH, hint, old, &form::ANGLE)
+    })
 }
 
 fn actions(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {

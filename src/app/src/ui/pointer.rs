@@ -5,10 +5,11 @@ use super::{
     adjust::Grip,
     commands::Command,
     handles::{Drag, Handle, Handles},
-    lens::Lens,
-    marks, toolbar,
+    marks,
+    projection::Projection,
+    toolbar,
 };
-use crate::scene::{Actor, Insight, Select, Stage, Teardown, Viewport};
+use crate::scene::{Actor, Analysis, Select, Stage, Teardown, Viewport};
 use bevy::prelude::*;
 use bevy_egui::{EguiPrimaryContextPass, egui};
 use bevy_panorbit_camera::PanOrbitCamera;
@@ -20,23 +21,26 @@ pub(super) fn plugin(app: &mut App) {
 fn follow(
     mut screen: Screen,
     desk: Desk,
-    (stage, insight, teardown): (Res<Stage>, Res<Insight>, Res<Teardown>),
+    (stage, analysis, teardown): (Res<Stage>, Res<Analysis>, Res<Teardown>),
     camera: Single<(&Camera, &Transform), With<PanOrbitCamera>>,
     mut viewport: ResMut<Viewport>,
     mut drag: Local<Option<Drag>>,
 ) {
     let (ui, room) = (screen.background("view"), screen.room.0);
     let response = ui.interact(room, ui.id().with("mouse"), egui::Sense::CLICK | egui::Sense::DRAG);
-    let lens = Lens { camera: camera.0, pose: (*camera.1).into(), zoom: ui.ctx().zoom_factor() };
+    let projection =
+        Projection { camera: camera.0, pose: (*camera.1).into(), zoom: ui.ctx().zoom_factor() };
     let pick = |at| {
-        lens.ray(at).and_then(|[origin, direction]| stage.pick(origin.into(), direction.into()))
+        projection
+            .ray(at)
+            .and_then(|[origin, direction]| stage.pick(origin.into(), direction.into()))
     };
     let painter = ui.painter_at(room);
-    let pair = marks::draw(&painter, &lens, &desk, &stage, &insight);
+    let pair = marks::draw(&painter, &projection, &desk, &stage, &analysis);
 
     let grip = Grip::of(&desk).filter(|_| !pair && teardown.done == 0.);
     let handles =
-        grip.as_ref().and_then(|grip| Handles::new(&lens, grip, desk.document().job.mode));
+        grip.as_ref().and_then(|grip| Handles::new(&projection, grip, desk.document().job.mode));
     let (pressed_at, pointer, keys) =
         ui.input(|it| (it.pointer.press_origin(), it.pointer.latest_pos(), it.modifiers));
     let hot =
@@ -53,7 +57,7 @@ fn follow(
             .map(|((handle, grip), from)| Drag::new(handle, grip, from));
     }
     if let (Some(drag), Some(to)) = (&mut *drag, pointer) {
-        drag.go(&lens, to, keys.shift).into_iter().for_each(|edit| desk.send(edit));
+        drag.go(&projection, to, keys.shift).into_iter().for_each(|edit| desk.send(edit));
         super::layers::tag(ui.ctx(), to + egui::vec2(-14., -22.), drag.words.clone());
     }
     let active = drag.as_ref().map(|drag| drag.handle).or(hot);

@@ -1,10 +1,7 @@
 //! The windows that want an answer: unsaved work, recovery and missing files. And the list of keys.
 
 use super::{
-    Desk, Screen, Slot,
-    commands::Command,
-    dialogs::{Ask, Dialog},
-    shortcuts, theme, words,
+    Desk, Screen, Slot, ask::Ask, commands::Command, dialogs::Dialog, shortcuts, theme, words,
 };
 use crate::work::{Answer, Keeping, Missing, Recover, Recovery};
 use bevy::prelude::*;

@@ -109,7 +109,7 @@ fn fields(
         .map(PartRule::Quantity));
     let hint = "Priority: higher goes into earlier builds, and is the last to be left over";
     set(form::whole(&mut cell(priority, 2), priority.width(), hint, part.priority, -999..=999)
-        .map(PartRule::Priority));
+        .map(|priority| PartRule::of(|rules| &mut rules.priority, priority)));
 
     let job = &desk.document().job;
     let (sets, rule) =
@@ -124,7 +124,7 @@ fn fields(
         .on_hover_text("How it may be turned; grey follows the job's rule");
     egui::Popup::menu(&button).show(|ui| {
         set(form::pick(ui, &part.rotations, &volume::rotation_choices(job.mode, true))
-            .map(PartRule::Rotations));
+            .map(|set| PartRule::of(|rules| &mut rules.rotations, set)));
     });
 
     let is_hidden = desk.hidden.parts.contains(&id);

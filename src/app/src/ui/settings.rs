@@ -1,9 +1,10 @@
 //! The panel on the right: the volume and the rules or the findings, and under them the run.
 
-use super::{Desk, Screen, Slot, findings::Findings, form, printers::Picker, run, theme, volume};
+use super::{Desk, Screen, Slot, ask::Ask, findings::Findings, form, printers::Picker};
+use super::{run, theme, volume, words};
 use crate::{
     scene::View,
-    work::{Edit, Rule},
+    work::{Edit, Rule, Value},
 };
 use bevy::prelude::*;
 use bevy_egui::{
@@ -11,7 +12,7 @@ use bevy_egui::{
     egui::{self, Ui},
 };
 use form::Scale;
-use voxnest_engine::Mode;
+use voxnest_engine::{Job, Mode};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Settings));
@@ -49,72 +50,103 @@ fn show(mut screen: Screen, desk: Desk, mut picker: Picker, findings: Findings) 
     });
 }
 
+fn send(desk: &Desk, rule: Option<Rule>) {
+    if let Some(rule) = rule {
+        desk.send(Edit::Rule(rule));
+    }
+}
+
+fn set<V: Value>(desk: &Desk, field: fn(&mut Job) -> &mut V, new: Option<V>) {
+    send(desk, new.map(|value| Rule::of_job(field, value)));
+}
+
 fn setup(ui: &mut Ui, desk: &Desk, picker: &mut Picker) {
-    let (job, flat) = (&desk.document().job, desk.document().is_flat());
-    let set = |rule: Option<Rule>| rule.into_iter().for_each(|rule| desk.send(Edit::Rule(rule)));
+    let job = &desk.document().job;
+    let flat = desk.document().is_flat();
     form::heading(ui, if flat { "Stock" } else { "Printer" });
     if flat {
-        set(volume::stock(ui, &job.volume).map(Rule::Volume));
+        send(desk, volume::stock(ui, &job.volume).map(Rule::Volume));
     } else {
         picker.show(ui, desk);
-        set(volume::solid(ui, &job.volume).map(Rule::Volume));
+        send(desk, volume::solid(ui, &job.volume).map(Rule::Volume));
     }
 
     form::heading(ui, "Rules");
     if !flat {
-        set(volume::mode(ui, job.mode).map(Rule::Mode));
+        send(desk, volume::mode(ui, job.mode).map(Rule::Mode));
     }
-    set(form::number(ui, volume::GAP, job.gap, &form::DISTANCE).map(Rule::Gap));
-    set(form::number(ui, volume::MARGIN, job.margin, &form::DISTANCE).map(Rule::Margin));
+    set(desk, |job| &mut job.gap, form::number(ui, volume::GAP, job.gap, &form::DISTANCE));
+    set(desk, |job| &mut job.margin, form::number(ui, volume::MARGIN, job.margin, &form::DISTANCE));
     let hint = "How parts with no rule of their own may be turned";
-    set(volume::rotations(ui, hint, &job.rotations, job.mode, false).map(Rule::Rotations));
+    set(
+        desk,
+        |job| &mut job.rotations,
+        volume::rotations(ui, hint, &job.rotations, job.mode, false),
+    );
 
-    form::section(ui, "Limits", |ui| {
-        let caption =
-            (if flat { "Sheets" } else { "Builds" }, "The most to fill. The rest is left over.");
-        let most = form::optional(
-            ui,
-            caption,
-            job.max_builds.map(|most| most as f64),
-            1.,
-            &Scale(1.0..=1e4, ""),
-        );
-        set(most.map(|most| Rule::MaxBuilds(most.map(|most| most.round() as usize))));
-        if job.mode == Mode::Stack || job.max_density.is_some() {
-            let caption = ("Density", "The most of a build that may be parts, in %");
-            let percent = job.max_density.map(|share| share * 100.);
-            let most = form::optional(ui, caption, percent, 12., &Scale(0.1..=100., " %"));
-            set(most.map(|most| Rule::MaxDensity(most.map(|percent| percent / 100.))));
-        }
-        if !flat || job.max_layer_area.is_some() {
-            let caption = ("Layer area", "The most that any layer may melt, in mm²");
-            let (first, scale) = ((job.volume.base_area() / 4.).ceil(), Scale(0.001..=1e9, " mm²"));
-            set(form::optional(ui, caption, job.max_layer_area, first, &scale)
-                .map(Rule::MaxLayerArea));
-        }
-        if job.mode == Mode::Stack {
-            let caption =
-                ("Allow linked or trapped parts", "Skips the proof that the build comes apart");
-            set(form::check(ui, caption, job.allow_interlock).map(Rule::AllowInterlock));
-        }
-    });
+    form::section(ui, "Limits", |ui| limits(ui, desk));
     form::section(ui, "Keep-out zones", |ui| {
-        set(volume::keep_out(ui, &job.volume).map(Rule::Volume))
+        send(desk, volume::keep_out(ui, &job.volume).map(Rule::Volume))
     });
-    form::section(ui, "Rates for the report", |ui| {
-        let rates = &desk.document().rates;
-        for ([name, meaning, unit], value) in rates.list(job.mode) {
-            let (label, hint) =
-                (super::words::sentence(&name.replace('_', " ")), format!("{meaning} ({unit})"));
-            let mut new = rates.clone();
-            let value = form::line(ui, (label.trim_end_matches('.'), &hint), |ui| {
-                ui.add_sized(
-                    [46., form::HEIGHT],
-                    egui::Label::new(egui::RichText::new(unit).small().weak()),
-                );
-                form::drag(ui, 74., &hint, value, &Scale(0.0..=1e9, ""))
-            });
-            set(value.and_then(|value| new.set(name, value).ok()).map(|()| Rule::Rates(new)));
+    form::section(ui, "Rates for the report", |ui| rates(ui, desk));
+    form::section(ui, "Trace of the search", |ui| trace(ui, desk));
+}
+
+fn limits(ui: &mut Ui, desk: &Desk) {
+    let job = &desk.document().job;
+    let flat = desk.document().is_flat();
+    let caption =
+        (if flat { "Sheets" } else { "Builds" }, "The most to fill. The rest is left over.");
+    let old = job.max_builds.map(|most| most as f64);
+    let new = form::optional(ui, caption, old, 1., &Scale(1.0..=1e4, ""));
+    set(desk, |job| &mut job.max_builds, new.map(|most| most.map(|most| most.round() as usize)));
+    if job.mode == Mode::Stack || job.max_density.is_some() {
+        let caption = ("Density", "The most of a build that may be parts, in %");
+        let old = job.max_density.map(|share| share * 100.);
+        let new = form::optional(ui, caption, old, 12., &Scale(0.1..=100., " %"));
+        set(desk, |job| &mut job.max_density, new.map(|most| most.map(|percent| percent / 100.)));
+    }
+    if !flat || job.max_layer_area.is_some() {
+        let caption = ("Layer area", "The most that any layer may melt, in mm²");
+        let first = (job.volume.base_area() / 4.).ceil();
+        let scale = Scale(0.001..=1e9, " mm²");
+        let new = form::optional(ui, caption, job.max_layer_area, first, &scale);
+        set(desk, |job| &mut job.max_layer_area, new);
+    }
+    if job.mode == Mode::Stack {
+        let caption =
+            ("Allow linked or trapped parts", "Skips the proof that the build comes apart");
+        set(desk, |job| &mut job.allow_interlock, form::check(ui, caption, job.allow_interlock));
+    }
+}
+
+fn rates(ui: &mut Ui, desk: &Desk) {
+    let rates = &desk.document().settings.rates;
+    for ([name, meaning, unit], old) in rates.list(desk.document().job.mode) {
+        let label = words::sentence(&name.replace('_', " "));
+        let hint = format!("{meaning} ({unit})");
+        let value = form::line(ui, (label.trim_end_matches('.'), &hint), |ui| {
+            let unit = egui::RichText::new(unit).small().weak();
+            ui.add_sized([46., form::HEIGHT], egui::Label::new(unit));
+            form::drag(ui, 74., &hint, old, &Scale(0.0..=1e9, ""))
+        });
+        let mut new = rates.clone();
+        if value.is_some_and(|value| new.set(name, value).is_ok()) {
+            desk.send(Edit::Rule(Rule::of_settings(|settings| &mut settings.rates, new)));
         }
-    });
+    }
+}
+
+fn trace(ui: &mut Ui, desk: &Desk) {
+    let file = &desk.document().settings.trace;
+    let caption =
+        ("Write a trace", "Each turn of each method: its time, its work and what it gained");
+    match form::check(ui, caption, file.is_some()) {
+        Some(true) => desk.send(Ask::Trace),
+        Some(false) => desk.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, None))),
+        None => {}
+    }
+    if let Some(file) = file {
+        ui.weak(words::place(file)).on_hover_text(file.display().to_string());
+    }
 }

@@ -1,6 +1,6 @@
 //! The bar at the top: the menus, undo and redo, and the ways out.
 
-use super::{Desk, Screen, Slot, commands::Command, dialogs::Ask, theme, words};
+use super::{Desk, Screen, Slot, ask::Ask, commands::Command, theme, words};
 use crate::{
     scene::Look,
     work::{Export, Format, Leave, Recent, Slicers},

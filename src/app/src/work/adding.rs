@@ -1,46 +1,67 @@
 //! How parts from files, and the rules that come with them, join a document.
 
-use super::{Copy, Document};
+use super::{Document, Instance};
 use std::collections::{BTreeSet, HashSet};
-use voxnest_engine::{Job, Mode, Part, Volume};
-use voxnest_formats::{Inputs, Settings};
+use voxnest_engine::{Job, Mode, Part, Placement, Volume};
+use voxnest_formats::Settings;
+use voxnest_formats::workflow::{Gathered, Reading};
 
 impl Document {
-    /// Adds the parts and takes on their rules.
-    pub(super) fn add(&mut self, inputs: Inputs) -> Result<(), String> {
-        let Inputs { parts, settings, mut pins, files, .. } = inputs;
-        let is_flat = |part: &Part| part.outline.is_some();
-        let flat = self.job.parts.iter().chain(&parts).next().is_some_and(is_flat);
-        if let Some(odd) = parts.iter().find(|part| is_flat(part) != flat) {
-            let file = if odd.source.is_empty() { &odd.name } else { &odd.source };
-            return Err(format!(
-                "{file}: flat and solid parts cannot be packed together; start a new job for it"
-            ));
-        }
+    /// Adds the parts and takes on their rules. Returns the warnings.
+    pub(super) fn add(&mut self, gathered: Gathered) -> Result<Vec<String>, String> {
+        let flat = self.would_be_flat(&gathered)?;
         let same_kind = flat == self.is_flat();
-        self.printer = match (&settings.volume, &settings.printer) {
+        let stated = &gathered.inputs.settings;
+        self.printer = match (&stated.volume, &stated.printer) {
             (None, Some(printer)) => Some(printer.name.clone()),
             (None, None) if same_kind => self.printer.take(),
             _ => None,
         };
         let base = match flat {
             _ if same_kind => &self.job,
-            true => &strip_for(&parts),
+            true => &strip_for(&gathered.inputs.parts),
             false => &Self::default().job,
         };
-        self.rates = settings.rates.clone().over(self.rates.clone());
-        self.job = with_rules(base, settings)?;
+        let fallback = Settings::of(base).over(self.settings.clone());
+        let Reading { mut job, settings, files, mut warnings, bad_pin, .. } =
+            gathered.into_job(fallback).map_err(|error| error.to_string())?;
+        warnings.extend(bad_pin.map(|error| error.to_string()));
+
+        let parts = std::mem::replace(&mut job.parts, std::mem::take(&mut self.job.parts));
+        let mut pins = std::mem::take(&mut job.later_pins);
+        pins.insert(0, std::mem::take(&mut job.pins));
+        self.job = job;
         if flat != self.is_flat() {
             self.job.mode = if flat { Mode::Sheet } else { Mode::Stack };
         }
+        self.settings = settings;
+        self.files.extend(files);
         let end = self.ids.len();
         self.splice(end..end, parts);
-        self.files.extend(files);
-        pins.iter_mut().for_each(|pin| pin.part += end);
-        let pins = Copy::all(&pins, &self.job.parts).into_iter();
-        self.layout.builds.resize(self.layout.builds.len().max(1), Vec::new());
-        self.layout.builds[0].extend(pins.map(|pin| Copy { pinned: true, ..pin }));
-        Ok(())
+        self.add_pins(pins, end);
+        Ok(warnings)
+    }
+
+    /// Flat and solid parts together are an error.
+    fn would_be_flat(&self, gathered: &Gathered) -> Result<bool, String> {
+        let of_plates = gathered.plates.iter().flat_map(|plate| &plate.packing.job.parts);
+        let mut parts = self.job.parts.iter().chain(&gathered.inputs.parts).chain(of_plates);
+        let flat = parts.next().is_some_and(|first| first.outline.is_some());
+        let Some(odd) = parts.find(|part| part.outline.is_some() != flat) else { return Ok(flat) };
+        let file = if odd.source.is_empty() { &odd.name } else { &odd.source };
+        Err(format!(
+            "{file}: flat and solid parts cannot be packed together; start a new job for it"
+        ))
+    }
+
+    /// Their `part` counts from `first_part`.
+    fn add_pins(&mut self, builds: Vec<Vec<Placement>>, first_part: usize) {
+        self.layout.builds.resize(self.layout.builds.len().max(builds.len()), Vec::new());
+        for (build, mut pins) in self.layout.builds.iter_mut().zip(builds) {
+            pins.iter_mut().for_each(|pin| pin.part += first_part);
+            let pins = Instance::all(&pins, &self.job.parts);
+            build.extend(pins.into_iter().map(|pin| Instance { pinned: true, ..pin }));
+        }
     }
 
     /// A file lists its cages among the parts. They belong to the layout, or the next run would
@@ -72,23 +93,4 @@ fn strip_for(parts: &[Part]) -> Job {
     let mut job = Job::new(Vec::new(), Volume::strip((least / step).ceil() * step));
     job.mode = Mode::Sheet;
     job
-}
-
-/// The same job under these rules, and under its own where they are left open.
-fn with_rules(job: &Job, rules: Settings) -> Result<Job, String> {
-    let base = rules_of(job, rules.printer.is_some());
-    rules.over(base).job(job.parts.clone()).map_err(|error| error.to_string())
-}
-
-pub(super) fn rules_of(job: &Job, yield_to_printer: bool) -> Settings {
-    let mut rules = Settings::default();
-    if !yield_to_printer {
-        rules.volume = Some(job.volume.clone());
-        (rules.gap, rules.margin, rules.mode) = (Some(job.gap), Some(job.margin), Some(job.mode));
-    }
-    rules.rotations = job.rotations.clone();
-    rules.allow_interlock = Some(job.allow_interlock);
-    rules.max_builds = job.max_builds;
-    (rules.max_density, rules.max_layer_area) = (job.max_density, job.max_layer_area);
-    rules
 }

@@ -2,10 +2,10 @@
 //! Invariants: the parts are all flat, in `Mode::Sheet`, or all solid, in another mode; the job has
 //! no pins, since the layout marks them; and the layout's indices are those of the job.
 
-use super::{CopyId, Layout};
+use super::{InstanceId, Layout};
 use std::{path::PathBuf, time::Duration};
 use voxnest_engine::{Budget, Job, Mode, Options, Part, Strategy, Volume};
-use voxnest_formats::{Rates, SavedWork};
+use voxnest_formats::{SavedWork, Settings};
 
 const DEFAULT_SECONDS: f64 = 10.;
 
@@ -35,11 +35,11 @@ pub(crate) struct Document {
     pub ids: Vec<PartId>,
     pub layout: Layout,
     /// The copies that the last edit moved.
-    pub moved: Vec<CopyId>,
+    pub moved: Vec<InstanceId>,
     /// The name of the printer whose volume the job has.
     pub printer: Option<String>,
-    /// For the estimates in a report.
-    pub rates: Rates,
+    /// Those that the job has no field for, such as the rates and the trace.
+    pub settings: Settings,
     pub strategy: Strategy,
     pub seconds: f64,
     /// Every file that was read, so that no export replaces one.
@@ -55,7 +55,7 @@ impl Default for Document {
             layout: Layout::default(),
             moved: Vec::new(),
             printer: None,
-            rates: Rates::default(),
+            settings: Settings::default(),
             strategy: Strategy::default(),
             seconds: DEFAULT_SECONDS,
             files: Vec::new(),
@@ -67,10 +67,12 @@ impl Document {
     /// No parts and no rules of this job, but the same machine and search.
     pub fn emptied(&self) -> Self {
         let mut empty = Self { strategy: self.strategy, seconds: self.seconds, ..Self::default() };
-        let (new, old) = (&mut empty.job, &self.job);
         if !self.is_flat() {
-            (new.volume, new.mode) = (old.volume.clone(), old.mode);
-            (new.gap, new.margin, empty.printer) = (old.gap, old.margin, self.printer.clone());
+            empty.job.volume = self.job.volume.clone();
+            empty.job.mode = self.job.mode;
+            empty.job.gap = self.job.gap;
+            empty.job.margin = self.job.margin;
+            empty.printer = self.printer.clone();
         }
         empty
     }
@@ -103,7 +105,7 @@ impl Document {
         work.printer_name = self.printer.clone();
         work.packing = self.layout.has_run().then(|| self.layout.packing(&self.job));
         let job = self.layout.pinned_job(&self.job);
-        work.write(&job, &self.rates, path).map_err(|error| error.to_string())
+        work.write_with(&job, &self.settings, path).map_err(|error| error.to_string())
     }
 
     /// Puts `parts` in the place of those in `range`, whose copies leave the builds.
@@ -117,12 +119,5 @@ impl Document {
         });
         self.ids.splice(range.clone(), (colour..colour + added).map(PartId::new));
         self.job.parts.splice(range, parts);
-    }
-}
-
-impl Layout {
-    /// Whether there is anything to show but the list of parts.
-    pub fn has_run(&self) -> bool {
-        !self.builds.is_empty() || !self.unplaced.is_empty()
     }
 }

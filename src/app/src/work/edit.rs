@@ -1,10 +1,11 @@
 //! The changes that a user can make to a document.
 
-use super::{CopyId, Document, PartId};
+use super::{Document, Instance, InstanceId, PartId};
 use bevy::prelude::Message;
 use std::collections::{HashMap, HashSet};
-use voxnest_engine::{Mode, Part, Rotations, Side, Strategy, Transform, Volume};
-use voxnest_formats::{Printer, Rates};
+use std::sync::Arc;
+use voxnest_engine::{Job, Mode, Part, PartRules, Placement, Strategy, Transform, Volume};
+use voxnest_formats::{Printer, Settings, workflow};
 
 #[derive(Message, Clone)]
 pub(crate) enum Edit {
@@ -14,40 +15,66 @@ pub(crate) enum Edit {
     Strategy(Strategy),
     Seconds(f64),
     /// New poses. What a cage holds moves with it, and on a plate everything stays on the bed.
-    Place(Vec<(CopyId, Transform)>),
-    Pin(HashSet<CopyId>, bool),
+    Place(Vec<(InstanceId, Transform)>),
+    Pin(HashSet<InstanceId>, bool),
     /// Also lowers the parts' quantities.
-    RemoveCopies(HashSet<CopyId>),
+    RemoveCopies(HashSet<InstanceId>),
 }
+
+/// Sets one field and leaves the others, so that it can go to several parts at once.
+type Change<T> = Arc<dyn Fn(&mut T) + Send + Sync>;
+
+fn change<T: 'static, V: Value>(field: fn(&mut T) -> &mut V, value: V) -> Change<T> {
+    Arc::new(move |whole| *field(whole) = value.clone())
+}
+
+pub(crate) trait Value: Clone + Send + Sync + 'static {}
+
+impl<V: Clone + Send + Sync + 'static> Value for V {}
 
 #[derive(Clone)]
 pub(crate) enum PartRule {
     Name(String),
     Quantity(usize),
-    Priority(i32),
-    Rotations(Option<Rotations>),
-    Up(Option<Side>),
-    /// The angles of the pose that rotations start from.
-    Frame([f64; 3]),
-    Gap(Option<f64>),
-    Filler(bool),
-    Set(Option<String>),
-    Cage(Option<String>),
+    Other(Change<PartRules>),
 }
 
 #[derive(Clone)]
 pub(crate) enum Rule {
     Printer(Box<Printer>),
     Volume(Volume),
-    Gap(f64),
-    Margin(f64),
     Mode(Mode),
-    Rotations(Option<Rotations>),
-    AllowInterlock(bool),
-    MaxBuilds(Option<usize>),
-    MaxDensity(Option<f64>),
-    MaxLayerArea(Option<f64>),
-    Rates(Rates),
+    Job(Change<Job>),
+    Setting(Change<Settings>),
+}
+
+impl PartRule {
+    pub fn of<V: Value>(field: fn(&mut PartRules) -> &mut V, value: V) -> Self {
+        Self::Other(change(field, value))
+    }
+
+    fn set(&self, part: &mut Part) {
+        match self {
+            Self::Name(name) => part.name = name.clone(),
+            Self::Quantity(quantity) => part.quantity = *quantity,
+            Self::Other(change) => {
+                let mut rules = part.rules();
+                change(&mut rules);
+                part.set_rules(rules);
+            }
+        }
+    }
+}
+
+impl Rule {
+    pub fn of_job<V: Value>(field: fn(&mut Job) -> &mut V, value: V) -> Self {
+        Self::Job(change(field, value))
+    }
+
+    /// For a setting that a job has no field for.
+    pub fn of_settings<V: Value>(field: fn(&mut Settings) -> &mut V, value: V) -> Self {
+        Self::Setting(change(field, value))
+    }
 }
 
 impl Edit {
@@ -73,125 +100,103 @@ impl Edit {
 }
 
 impl Document {
-    pub(super) fn apply(&mut self, edit: Edit) -> Result<(), String> {
+    pub(super) fn apply(&mut self, edit: Edit) {
         match edit {
             Edit::Parts(ids, rule) => {
                 let parts = self.ids.iter().zip(&mut self.job.parts);
-                parts
-                    .filter(|(id, _)| ids.contains(id))
-                    .for_each(|(_, part)| rule.clone().set(part));
+                parts.filter(|(id, _)| ids.contains(id)).for_each(|(_, part)| rule.set(part));
             }
-            Edit::RemoveParts(ids) => {
-                for id in ids {
-                    self.index_of(id)
-                        .into_iter()
-                        .for_each(|at| self.splice(at..at + 1, Vec::new()));
-                }
-            }
+            Edit::RemoveParts(ids) => ids.into_iter().for_each(|id| self.remove_part(id)),
             Edit::Rule(rule) => self.set(rule),
             Edit::Strategy(strategy) => self.strategy = strategy,
             Edit::Seconds(seconds) => self.seconds = seconds,
             Edit::Place(poses) => self.place(poses.into_iter().collect()),
-            Edit::Pin(ids, pinned) => return self.pin(&ids, pinned),
-            Edit::RemoveCopies(ids) => {
-                for build in &mut self.layout.builds {
-                    for copy in build.extract_if(.., |copy| ids.contains(&copy.id)) {
-                        self.job
-                            .parts
-                            .get_mut(copy.part)
-                            .into_iter()
-                            .for_each(|part| part.quantity -= 1);
-                    }
+            Edit::Pin(ids, pinned) => self.pin(&ids, pinned),
+            Edit::RemoveCopies(ids) => self.remove_copies(&ids),
+        }
+    }
+
+    fn remove_part(&mut self, id: PartId) {
+        if let Some(index) = self.index_of(id) {
+            self.splice(index..index + 1, Vec::new());
+        }
+    }
+
+    fn remove_copies(&mut self, ids: &HashSet<InstanceId>) {
+        for build in &mut self.layout.builds {
+            for copy in build.extract_if(.., |copy| ids.contains(&copy.id)) {
+                if let Some(part) = self.job.parts.get_mut(copy.part) {
+                    part.quantity -= 1;
                 }
             }
         }
-        Ok(())
     }
 
     fn set(&mut self, rule: Rule) {
         let job = &mut self.job;
         match rule {
             Rule::Printer(printer) => {
-                (job.gap, job.margin) = (printer.gap, printer.margin);
-                (job.volume, self.printer) = (printer.volume, Some(printer.name));
+                job.gap = printer.gap;
+                job.margin = printer.margin;
+                job.volume = printer.volume;
+                self.printer = Some(printer.name);
                 self.set(Rule::Mode(printer.mode));
             }
-            Rule::Volume(volume) => (job.volume, self.printer) = (volume, None),
-            Rule::Gap(gap) => job.gap = gap,
-            Rule::Margin(margin) => job.margin = margin,
+            Rule::Volume(volume) => {
+                job.volume = volume;
+                self.printer = None;
+            }
             Rule::Mode(mode) if mode == job.mode => {}
-            // Each mode has its own rotations, and only a stack has a cap on density.
-            Rule::Mode(mode) => (job.mode, job.rotations, job.max_density) = (mode, None, None),
-            Rule::Rotations(rotations) => job.rotations = rotations,
-            Rule::AllowInterlock(allowed) => job.allow_interlock = allowed,
-            Rule::MaxBuilds(most) => job.max_builds = most,
-            Rule::MaxDensity(most) => job.max_density = most,
-            Rule::MaxLayerArea(most) => job.max_layer_area = most,
-            Rule::Rates(rates) => self.rates = rates,
+            Rule::Mode(mode) => {
+                job.mode = mode;
+                // Each mode has its own rotations, and only a stack has a cap on density.
+                job.rotations = None;
+                job.max_density = None;
+            }
+            Rule::Job(change) => change(job),
+            Rule::Setting(change) => change(&mut self.settings),
         }
     }
 
-    fn place(&mut self, poses: HashMap<CopyId, Transform>) {
-        let old: HashMap<CopyId, Transform> =
+    fn place(&mut self, poses: HashMap<InstanceId, Transform>) {
+        let old: HashMap<InstanceId, Transform> =
             self.layout.copies().map(|copy| (copy.id, copy.transform)).collect();
         let mut builds = std::mem::take(&mut self.layout.builds);
         for copy in builds.iter_mut().flatten() {
-            let carried = |cage| {
+            let carried = copy.cage.and_then(|cage| {
                 Some(copy.transform.then(&old.get(&cage)?.inverse()).then(poses.get(&cage)?))
-            };
-            let Some(mut pose) = copy.cage.and_then(carried).or(poses.get(&copy.id).copied())
-            else {
-                continue;
-            };
-            let mesh = &self.layout.part(&self.job, copy.part).mesh;
-            if self.job.mode != Mode::Stack {
-                pose = pose.then(&Transform::translation([0., 0., -mesh.bounds_at(&pose).min[2]]));
+            });
+            if let Some(pose) = carried.or(poses.get(&copy.id).copied()) {
+                self.put(copy, pose);
+                self.moved.push(copy.id);
             }
-            (copy.transform, copy.bounds) = (pose, mesh.bounds_at(&pose));
-            self.moved.push(copy.id);
         }
         self.layout.builds = builds;
     }
 
-    /// Pins hold in the first build, so the build that gets them becomes the first.
-    fn pin(&mut self, ids: &HashSet<CopyId>, pinned: bool) -> Result<(), String> {
-        let builds = &mut self.layout.builds;
-        let home = builds.iter().position(|build| build.iter().any(|copy| ids.contains(&copy.id)));
-        let Some(home) = home else { return Ok(()) };
-        if home > 0 && pinned {
-            if builds[0].iter().any(|copy| copy.pinned) {
-                return Err(
-                    "Only one build can have pins. Unpin the copies of the first build.".into()
-                );
-            }
-            builds[..=home].rotate_right(1);
+    /// A hand may overrule a default, but not a stated rule. A copy that is only moved stays exempt.
+    fn put(&self, copy: &mut Instance, mut pose: Transform) {
+        let mesh = &self.layout.part(&self.job, copy.part).mesh;
+        if self.job.mode != Mode::Stack {
+            pose = pose.then(&Transform::translation([0., 0., -mesh.bounds_at(&pose).min[2]]));
         }
-        let chosen = builds[0].iter().filter(|copy| ids.contains(&copy.id));
-        let units: HashSet<CopyId> = chosen.map(|copy| copy.unit()).collect();
-        builds[0]
-            .iter_mut()
-            .filter(|copy| units.contains(&copy.unit()))
-            .for_each(|copy| copy.pinned = pinned);
-        Ok(())
+        if !have_same_turn(&pose, &copy.transform) {
+            copy.exempt = workflow::needs_exemption(&self.job, &Placement::new(copy.part, pose));
+        }
+        copy.transform = pose;
+        copy.bounds = mesh.bounds_at(&pose);
+    }
+
+    /// A cage and its contents are pinned together.
+    fn pin(&mut self, ids: &HashSet<InstanceId>, pinned: bool) {
+        let chosen = self.layout.copies().filter(|copy| ids.contains(&copy.id));
+        let units: HashSet<InstanceId> = chosen.map(Instance::unit).collect();
+        let copies = self.layout.builds.iter_mut().flatten();
+        copies.filter(|copy| units.contains(&copy.unit())).for_each(|copy| copy.pinned = pinned);
     }
 }
 
-impl PartRule {
-    fn set(self, part: &mut Part) {
-        match self {
-            Self::Name(name) => part.name = name,
-            Self::Quantity(quantity) => part.quantity = quantity,
-            Self::Priority(priority) => part.priority = priority,
-            Self::Rotations(rotations) => part.rotations = rotations,
-            Self::Up(up) => part.up = up,
-            Self::Frame(angles) => {
-                let shift = Transform::translation(part.frame.apply([0.; 3]));
-                part.frame = Transform::rotation(angles).then(&shift);
-            }
-            Self::Gap(gap) => part.gap = gap,
-            Self::Filler(filler) => part.filler = filler,
-            Self::Set(set) => part.set = set,
-            Self::Cage(cage) => part.cage = cage,
-        }
-    }
+fn have_same_turn(one: &Transform, other: &Transform) -> bool {
+    let mut rows = one.rows().into_iter().zip(other.rows());
+    rows.all(|(a, b)| (0..3).all(|column| (a[column] - b[column]).abs() < 1e-9))
 }

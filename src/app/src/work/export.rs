@@ -7,7 +7,10 @@ use std::{
     sync::{Arc, Weak},
 };
 use voxnest_engine::Verified;
-use voxnest_formats::{self as formats, Error, Handoff, Installed, Rates, Report, Slicer};
+use voxnest_formats::workflow::Output;
+use voxnest_formats::{
+    self as formats, Error, Exported, Handoff, Installed, Rates, Report, Slicer,
+};
 
 #[derive(Message, Clone)]
 pub(crate) enum Export {
@@ -72,7 +75,7 @@ fn start(
                 .collect(),
             builds: if same { exporting.builds.files.clone() } else { Vec::new() },
             seconds: project.layout().trace.last().map_or(0., |point| point[0]),
-            rates: project.document().rates.clone(),
+            rates: project.document().settings.rates.clone(),
         };
         exporting.task = Some(workers.spawn("Export", move || match ask {
             Export::File(path, format) => {
@@ -95,46 +98,32 @@ struct Order {
 
 impl Order {
     fn write(self, path: &Path, format: Format) -> Result<Written, Error> {
-        let alone = || Ok(Written { files: vec![path.to_owned()], ..default() });
-        let exported = match format.for_path(path) {
-            Format::Report(_) => {
-                formats::check_report(path, &self.inputs)?;
-                let mut report = Report::new(&self.verified, &self.builds, self.seconds);
-                report.rates = self.rates;
-                return formats::write_report(&report, path).and(alone());
-            }
-            Format::Copies => {
-                formats::check_export_parts(path, &self.inputs)?;
-                return formats::export_parts(&self.verified, path).and(alone());
-            }
-            Format::Build(_) => {
-                formats::check_export(path, &self.inputs)?;
-                formats::export(&self.verified, path)?
-            }
-            Format::For(slicer) => {
-                formats::check_export(path, &self.inputs)?;
-                let mut handoff = Handoff::new(slicer);
-                let source = formats::Project::behind(&self.verified.packing().job.parts);
-                handoff.project =
-                    source?.filter(|source| slicer.reads_projects_of(source.slicer()));
-                // Without a project's settings, a slicer may show only the first of several plates.
-                handoff.plates = handoff.project.is_none().then_some(formats::Plates::Apart);
-                formats::export_for(&self.verified, path, &handoff)?
-            }
+        let file = path.to_owned();
+        let output = match format.for_path(path) {
+            Format::Report(_) => Output::Report(file),
+            Format::Copies => Output::Copies(file),
+            Format::Build(_) => Output::Builds(file, None),
+            Format::For(slicer) => Output::Builds(file, Some(self.handoff(slicer)?)),
         };
-        let mut warnings = exported.warnings;
-        if !exported.stale.is_empty() {
-            warnings.push(format!(
-                "Left from an earlier export, not part of this one: {}",
-                list(&exported.stale)
-            ));
-        }
-        Ok(Written {
-            files: exported.files,
-            warnings,
-            opened_in: None,
-            builds_of: Arc::downgrade(&self.verified),
+        output.check(&self.inputs)?;
+        let mut result = Report::new(&self.verified, &self.builds, self.seconds);
+        result.rates = self.rates;
+        let Exported { files, warnings, .. } = output.write(&result)?;
+        Ok(match output {
+            Output::Builds(..) => {
+                Written { files, warnings, builds_of: Arc::downgrade(&self.verified), ..default() }
+            }
+            _ => Written { files: vec![path.to_owned()], warnings, ..default() },
         })
+    }
+
+    fn handoff(&self, slicer: Slicer) -> Result<Handoff, Error> {
+        let mut handoff = Handoff::new(slicer);
+        let source = formats::Project::behind(&self.verified.packing().job.parts)?;
+        handoff.project = source.filter(|source| slicer.reads_projects_of(source.slicer()));
+        // Without a project's settings, a slicer may show only the first of several plates.
+        handoff.plates = handoff.project.is_none().then_some(formats::Plates::Apart);
+        Ok(handoff)
     }
 
     /// The files outlive the app, since the slicer does.

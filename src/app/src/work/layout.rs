@@ -1,29 +1,31 @@
 //! Builds as the user edits them.
 //! Invariant after `tidy`: no build is empty, every cage is in a build, and pinned cages come first.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use voxnest_engine::{Bounds, Build, Job, Mode, Packing, Part, Placement, Transform, Unplaced};
 
 /// Stays with a copy while it is moved, and while others come and go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct CopyId(u64);
+pub(crate) struct InstanceId(u64);
 
 #[derive(Clone, Debug)]
-pub(crate) struct Copy {
-    pub id: CopyId,
+pub(crate) struct Instance {
+    pub id: InstanceId,
     /// An index into the job's parts, followed by the layout's cages.
     pub part: usize,
     pub transform: Transform,
     pub bounds: Bounds,
-    pub cage: Option<CopyId>,
-    /// Only in the first build.
+    pub cage: Option<InstanceId>,
     pub pinned: bool,
+    /// As `Placement::exempt`.
+    pub exempt: bool,
 }
 
-impl Copy {
+impl Instance {
     pub fn new(part: usize, of: &Part, transform: Transform) -> Self {
-        let (id, bounds) = (CopyId(super::serial()), of.mesh.bounds_at(&transform));
-        Self { id, part, transform, bounds, cage: None, pinned: false }
+        let id = InstanceId(super::serial());
+        let bounds = of.mesh.bounds_at(&transform);
+        Self { id, part, transform, bounds, cage: None, pinned: false, exempt: false }
     }
 
     pub fn all(placements: &[Placement], parts: &[Part]) -> Vec<Self> {
@@ -31,12 +33,13 @@ impl Copy {
         let mut copies: Vec<Self> = placements.iter().map(copy).collect();
         for (index, placement) in placements.iter().enumerate() {
             copies[index].cage = placement.cage.and_then(|cage| Some(copies.get(cage)?.id));
+            copies[index].exempt = placement.exempt;
         }
         copies
     }
 
     /// The copy that this one moves with: its cage, or itself.
-    pub fn unit(&self) -> CopyId {
+    pub fn unit(&self) -> InstanceId {
         self.cage.unwrap_or(self.id)
     }
 }
@@ -45,7 +48,7 @@ impl Copy {
 pub(crate) struct Layout {
     /// The parts that packing has generated.
     pub cages: Vec<Part>,
-    pub builds: Vec<Vec<Copy>>,
+    pub builds: Vec<Vec<Instance>>,
     pub unplaced: Vec<Unplaced>,
     pub cell: Option<f64>,
     /// How the search went: seconds, and the sum of the builds' heights.
@@ -56,21 +59,28 @@ impl Layout {
     /// The packing's parts beyond the first `parts` are cages.
     pub fn of(packing: &Packing, parts: usize) -> Self {
         let job = &packing.job;
-        let copies = |build: &Build| Copy::all(&build.placements, &job.parts);
-        let mut builds: Vec<Vec<Copy>> = packing.builds.iter().map(copies).collect();
-        for copy in builds.iter_mut().take(1).flatten() {
-            let is_it = |pin: &Placement| (pin.part, pin.transform) == (copy.part, copy.transform);
-            copy.pinned = job.pins.iter().any(is_it);
+        let copies = |build: &Build| Instance::all(&build.placements, &job.parts);
+        let mut builds: Vec<Vec<Instance>> = packing.builds.iter().map(copies).collect();
+        mark_pins(job, &mut builds);
+        Self {
+            cages: job.parts[parts..].to_vec(),
+            builds,
+            unplaced: packing.unplaced.clone(),
+            cell: packing.cell,
+            trace: Vec::new(),
         }
-        let (cages, unplaced) = (job.parts[parts..].to_vec(), packing.unplaced.clone());
-        Self { cages, builds, unplaced, cell: packing.cell, trace: Vec::new() }
     }
 
-    pub fn copies(&self) -> impl Iterator<Item = &Copy> {
+    /// Whether there is anything to show but the list of parts.
+    pub fn has_run(&self) -> bool {
+        !self.builds.is_empty() || !self.unplaced.is_empty()
+    }
+
+    pub fn copies(&self) -> impl Iterator<Item = &Instance> {
         self.builds.iter().flatten()
     }
 
-    pub fn build(&self, index: usize) -> &[Copy] {
+    pub fn build(&self, index: usize) -> &[Instance] {
         self.builds.get(index).map_or(&[], Vec::as_slice)
     }
 
@@ -80,12 +90,23 @@ impl Layout {
 
     /// The job with its pins and the cages among them: what the next run starts from.
     pub fn pinned_job(&self, job: &Job) -> Job {
-        let pins: Vec<&Copy> = self.build(0).iter().filter(|copy| copy.pinned).collect();
-        let end = pins.iter().map(|pin| pin.part + 1).max().unwrap_or(0);
+        let pins = self.copies().filter(|copy| copy.pinned);
+        let end = pins.map(|pin| pin.part + 1).max().unwrap_or(0);
         let mut job = job.clone();
         job.parts.extend_from_slice(&self.cages[..end.saturating_sub(job.parts.len())]);
-        job.pins = placements(&pins);
+        let mut builds = self.builds.iter().map(|build| pins_in(build));
+        job.pins = builds.next().unwrap_or_default();
+        job.later_pins = builds.collect();
+        while job.later_pins.pop_if(|pins| pins.is_empty()).is_some() {}
         job
+    }
+
+    /// What a new run starts from: the pins, in the builds where a search puts them.
+    pub fn keep_only_pins(&mut self) {
+        self.builds.iter_mut().for_each(|build| build.retain(|copy| copy.pinned));
+        self.builds.retain(|build| !build.is_empty());
+        self.unplaced.clear();
+        self.trace.clear();
     }
 
     /// Copies that wait for a run are not asked for, so that the rest can be checked.
@@ -95,7 +116,7 @@ impl Layout {
         for (part, waiting) in whole.parts.iter_mut().zip(self.waiting(job)) {
             part.quantity -= waiting;
         }
-        let build = |copies: &Vec<Copy>| Build::new(placements(&Vec::from_iter(copies)));
+        let build = |copies: &Vec<Instance>| Build::new(placements(&Vec::from_iter(copies)));
         let mut packing = Packing::new(whole, self.builds.iter().map(build).collect());
         (packing.unplaced, packing.cell) = (self.unplaced.clone(), self.cell);
         packing
@@ -132,7 +153,7 @@ impl Layout {
 
     /// As `Build::density`, but from the stored bounds, since it is asked for while a copy moves.
     pub fn density(&self, job: &Job, build: usize) -> f64 {
-        let material = |copy: &Copy| {
+        let material = |copy: &Instance| {
             let part = self.part(job, copy.part);
             part.outline.as_ref().map_or(part.mesh.volume(), |outline| outline.area())
         };
@@ -152,7 +173,6 @@ impl Layout {
     /// Restores the invariant, and gives up the copies that the job no longer wants: leftovers
     /// first, then the last placed, and pinned ones last.
     pub(super) fn tidy(&mut self, job: &Job) {
-        let first_cage = job.parts.len();
         let mut counts = self.placed(job);
         self.unplaced.retain_mut(|left| {
             let wanted = job.parts.get(left.part).map_or(0, |part| part.quantity);
@@ -160,29 +180,30 @@ impl Layout {
             counts[left.part] += left.quantity;
             left.quantity > 0
         });
-        for (index, part) in
-            job.parts.iter().enumerate().filter(|(i, part)| counts[*i] > part.quantity)
-        {
-            let rank = |(build, copies): (usize, &Vec<Copy>)| {
-                let own = copies.iter().filter(|copy| copy.part == index);
-                own.map(|copy| (!copy.pinned, build, copy.bounds.max[2].to_bits(), copy.id))
-                    .collect::<Vec<_>>()
-            };
-            let mut ranked: Vec<_> = self.builds.iter().enumerate().flat_map(rank).collect();
-            ranked.sort_unstable();
-            let gone: std::collections::HashSet<_> =
-                ranked.iter().skip(part.quantity).map(|rank| rank.3).collect();
-            self.builds.iter_mut().for_each(|build| build.retain(|copy| !gone.contains(&copy.id)));
+        for (index, part) in job.parts.iter().enumerate() {
+            if counts[index] > part.quantity {
+                self.keep_at_most(index, part.quantity);
+            }
         }
         self.builds.retain(|build| !build.is_empty());
-        for build in
-            self.builds.iter_mut().filter(|build| build.iter().any(|copy| copy.cage.is_some()))
-        {
-            let present: std::collections::HashSet<CopyId> =
-                build.iter().map(|copy| copy.id).collect();
-            build.iter_mut().for_each(|copy| _ = copy.cage.take_if(|cage| !present.contains(cage)));
-        }
+        self.builds.iter_mut().for_each(|build| forget_absent_cages(build));
+        self.sort_cages(job.parts.len());
+    }
 
+    fn keep_at_most(&mut self, part: usize, quantity: usize) {
+        let mut ranked = Vec::new();
+        for (build, copies) in self.builds.iter().enumerate() {
+            for copy in copies.iter().filter(|copy| copy.part == part) {
+                ranked.push((!copy.pinned, build, copy.bounds.max[2].to_bits(), copy.id));
+            }
+        }
+        ranked.sort_unstable();
+        let gone: HashSet<InstanceId> = ranked.iter().skip(quantity).map(|(.., id)| *id).collect();
+        self.builds.iter_mut().for_each(|build| build.retain(|copy| !gone.contains(&copy.id)));
+    }
+
+    /// Pinned ones first, and without those that are in no build.
+    fn sort_cages(&mut self, first_cage: usize) {
         let cages = self.copies().filter(|copy| copy.part >= first_cage);
         let mut order: Vec<(bool, usize)> = cages.map(|copy| (!copy.pinned, copy.part)).collect();
         order.sort_unstable();
@@ -195,11 +216,50 @@ impl Layout {
     }
 }
 
-fn placements(copies: &[&Copy]) -> Vec<Placement> {
-    let index: HashMap<CopyId, usize> = copies.iter().map(|copy| copy.id).zip(0..).collect();
-    let placement = |copy: &&Copy| {
+fn forget_absent_cages(build: &mut [Instance]) {
+    if build.iter().any(|copy| copy.cage.is_some()) {
+        let present: HashSet<InstanceId> = build.iter().map(|copy| copy.id).collect();
+        build.iter_mut().for_each(|copy| _ = copy.cage.take_if(|cage| !present.contains(cage)));
+    }
+}
+
+/// A part and a pose, in a form that can be hashed.
+type Key = (usize, [[u64; 4]; 4]);
+
+fn key(part: usize, transform: &Transform) -> Key {
+    (part, transform.rows().map(|row| row.map(f64::to_bits)))
+}
+
+/// A saved build has the pins of its own number, but a search puts the builds with pins first.
+fn mark_pins(job: &Job, builds: &mut [Vec<Instance>]) {
+    let mut lists: Vec<HashSet<Key>> = Vec::new();
+    for pins in [&job.pins].into_iter().chain(&job.later_pins) {
+        lists.push(pins.iter().map(|pin| key(pin.part, &pin.transform)).collect());
+    }
+    let are_in_place = lists.iter().enumerate().all(|(build, pins)| {
+        let copies = builds.get(build).into_iter().flatten();
+        copies.filter(|copy| pins.contains(&key(copy.part, &copy.transform))).count() >= pins.len()
+    });
+    if !are_in_place {
+        lists.retain(|pins| !pins.is_empty());
+    }
+    for (build, pins) in builds.iter_mut().zip(lists) {
+        for copy in build {
+            copy.pinned = pins.contains(&key(copy.part, &copy.transform));
+        }
+    }
+}
+
+fn pins_in(build: &[Instance]) -> Vec<Placement> {
+    placements(&Vec::from_iter(build.iter().filter(|copy| copy.pinned)))
+}
+
+fn placements(copies: &[&Instance]) -> Vec<Placement> {
+    let index: HashMap<InstanceId, usize> = copies.iter().map(|copy| copy.id).zip(0..).collect();
+    let placement = |copy: &&Instance| {
         let mut placement = Placement::new(copy.part, copy.transform);
         placement.cage = copy.cage.and_then(|cage| index.get(&cage).copied());
+        placement.exempt = copy.exempt;
         placement
     };
     copies.iter().map(placement).collect()

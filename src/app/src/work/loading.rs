@@ -1,10 +1,11 @@
 //! From a file to what it brings to the bench. All of it is slow, and runs on a worker.
 
-use super::{Document, Layout, adding::rules_of};
+use super::{Document, Layout};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use voxnest_engine::{Job, Part, samples};
-use voxnest_formats::{Inputs, ReadOptions, SavedWork, Settings, Units, read_inputs, read_plate};
+use voxnest_engine::{Part, samples};
+use voxnest_formats::workflow::{Gathered, Request};
+use voxnest_formats::{SavedWork, Settings, Units};
 
 /// A whole job or build, to replace the one on the bench.
 #[derive(Clone)]
@@ -22,24 +23,23 @@ pub(super) fn has_extension(file: &Path, extension: &str) -> bool {
     file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(extension))
 }
 
-pub(super) fn read(file: &Path, options: &ReadOptions) -> Result<Inputs, String> {
-    let mut inputs = read_inputs(&[file], options).map_err(|error| error.to_string())?;
+pub(super) fn gather(request: Request) -> Result<Gathered, String> {
+    let mut gathered = request.gather().map_err(|error| error.to_string())?;
     // The table marks those parts, and has its own words and cures.
     let is_in_table = |warning: &str| {
         ["tiny when read as mm", "not watertight"].iter().any(|words| warning.contains(words))
     };
-    inputs.warnings.retain(|warning| !is_in_table(warning));
-    Ok(inputs)
+    gathered.inputs.warnings.retain(|warning| !is_in_table(warning));
+    Ok(gathered)
 }
 
-pub(super) fn sample_inputs() -> Inputs {
-    inputs_of(&samples::job())
+pub(super) fn request_for(file: &Path) -> Request {
+    Request::new(vec![file.to_owned()])
 }
 
-fn inputs_of(job: &Job) -> Inputs {
-    let mut inputs = Inputs::default();
-    (inputs.parts, inputs.settings) = (job.parts.clone(), rules_of(job, false));
-    inputs
+pub(super) fn sample_request() -> Request {
+    let job = samples::job();
+    Request { overrides: Settings::of(&job), samples: job.parts, ..Request::new(Vec::new()) }
 }
 
 impl Loaded {
@@ -91,18 +91,16 @@ impl Loaded {
                 part.source = source.display().to_string();
             }
         }
+        document.settings.trace = document.settings.trace.take().map(direct);
         document.files =
             document.job.parts.iter().map(|part| PathBuf::from(&part.source)).collect();
         Ok(Self { file: origin, autosave: Some(shelf.to_owned()), ..loaded })
     }
 
     fn take_job(&mut self, file: &Path, rules: Settings) -> Result<(), String> {
-        let mut inputs = read(file, &ReadOptions::default())?;
-        let keeps_volume = rules.volume.is_none() && rules.printer.is_none();
-        inputs.settings = rules.over(inputs.settings);
-        self.warnings = std::mem::take(&mut inputs.warnings);
+        let keeps_volume = !states_volume(&rules);
         let document = &mut self.document;
-        document.add(inputs)?;
+        self.warnings = document.add(gather(Request { overrides: rules, ..request_for(file) })?)?;
         if !has_extension(file, "ron") {
             return Ok(());
         }
@@ -114,39 +112,50 @@ impl Loaded {
                 if let Some(packing) = work.packing {
                     document.layout = Layout::of(&packing, document.ids.len());
                 }
+                self.warnings.extend(work.warnings);
             }
             Err(error) => self.warnings.push(format!("The saved builds are left out. {error}")),
         }
         Ok(())
     }
 
+    /// A build is a top-up with nothing added, whose copies are then unpinned.
     fn take_build(&mut self, file: &Path, rules: Settings) -> Result<(), String> {
-        let plate = read_plate(file).map_err(|error| error.to_string())?;
-        let (document, mut inputs) = (&mut self.document, inputs_of(&plate.packing.job));
-        self.warnings = plate.warnings;
-        let mut own = rules_of(&plate.packing.job, rules.printer.is_some());
-        if !plate.has_settings && document.printer.is_some() {
-            own = Settings::default();
-        } else if !plate.has_settings && rules.printer.is_none() && rules.gap.is_none() {
-            own.gap = Some(0.);
-            self.warnings.push(format!(
-                "{}: it records no rules. Choose a printer or a gap to check the build against.",
-                file.display()
-            ));
+        let mut request = Request { overrides: rules.clone(), ..Request::new(Vec::new()) };
+        request.top_up.files.push(file.to_owned());
+        let mut gathered = gather(request)?;
+        let plate = &gathered.plates[0];
+        let has_own_bed = plate.has_settings || gathered.has_volume() && !states_volume(&rules);
+        if !has_own_bed && self.document.printer.is_none() && rules.printer.is_none() {
+            let mut guess = Settings::of(&plate.packing.job);
+            guess.gap = Some(0.);
+            gathered.inputs.settings = gathered.inputs.settings.over(guess);
+            if rules.gap.is_none() {
+                gathered.inputs.warnings.push(format!(
+                    "{}: it records no rules. Choose a printer or a gap to check the build against.",
+                    file.display()
+                ));
+            }
         }
-        (inputs.settings, inputs.files) = (rules.over(own), vec![file.to_owned()]);
-        document.add(inputs)?;
-        document.layout = Layout::of(&plate.packing, document.ids.len());
+        self.warnings = self.document.add(gathered)?;
         // Packed again, a cage from a file would lose what it holds.
-        let cages: HashSet<_> = document.layout.copies().filter_map(|copy| copy.cage).collect();
-        document
-            .layout
-            .builds
-            .iter_mut()
-            .flatten()
-            .for_each(|copy| copy.pinned = cages.contains(&copy.unit()));
+        let layout = &mut self.document.layout;
+        let cages: HashSet<_> = layout.copies().filter_map(|copy| copy.cage).collect();
+        for copy in layout.builds.iter_mut().flatten() {
+            copy.pinned = cages.contains(&copy.unit());
+        }
         Ok(())
     }
+}
+
+fn states_volume(rules: &Settings) -> bool {
+    rules.volume.is_some() || rules.printer.is_some()
+}
+
+/// Without the steps through other folders, which may go.
+fn direct(file: PathBuf) -> PathBuf {
+    let folder = file.parent().and_then(|folder| folder.canonicalize().ok());
+    folder.zip(file.file_name()).map_or(file.clone(), |(folder, name)| folder.join(name))
 }
 
 /// The part as its file gives it in another unit, with its rules.
@@ -155,9 +164,9 @@ pub(super) fn in_units(part: &Part, units: Units) -> Result<Vec<Part>, String> {
         let size = part.mesh.bounds().size();
         (size[0] / (size[0] + size[1]), part.name.clone())
     };
-    let mut options = ReadOptions::default();
-    options.units = Some(units);
-    let mut found = read(Path::new(&part.source), &options)?.parts;
+    let mut request = request_for(Path::new(&part.source));
+    request.options.units = Some(units);
+    let mut found = gather(request)?.inputs.parts;
     let is_it = |other: &Part| (shape(other).0 - shape(part).0).abs() < 0.01;
     found.retain(is_it);
     let named = found.iter().find(|other| shape(other).1 == part.name);

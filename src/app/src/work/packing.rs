@@ -1,6 +1,8 @@
 //! Runs the engine on a worker, and shows what it has so far. Its result is one step of history.
 
-use super::{Activity, Copy, Layout, Notices, Progress, Project, Review, Task, Tone, Workers};
+use super::{
+    Activity, Document, Instance, Layout, Notices, Progress, Project, Review, Task, Tone, Workers,
+};
 use bevy::prelude::*;
 use std::{
     sync::{
@@ -10,6 +12,7 @@ use std::{
     time::Instant,
 };
 use voxnest_engine::{Job, Packing, Placement, Stage, Strategy, Verified, Watch};
+use voxnest_formats::workflow::{self, Listener, Start};
 
 #[derive(Message, Clone, Copy, PartialEq)]
 pub(crate) enum Run {
@@ -41,9 +44,10 @@ struct Running {
 #[derive(Default)]
 struct News {
     progress: Option<(Stage, f64)>,
-    placed: Vec<(usize, Copy)>,
+    placed: Vec<(usize, Instance)>,
     best: Option<Layout>,
     trace: Vec<[f64; 2]>,
+    warnings: Vec<String>,
 }
 
 struct Feed {
@@ -77,7 +81,7 @@ impl Watch for Feed {
 
     fn placed(&self, build: usize, placement: &Placement) {
         if let Some(part) = self.job.parts.get(placement.part) {
-            let copy = Copy::new(placement.part, part, placement.transform);
+            let copy = Instance::new(placement.part, part, placement.transform);
             self.news().placed.push((build, copy));
         }
     }
@@ -91,6 +95,12 @@ impl Watch for Feed {
 
     fn keep_going(&self) -> bool {
         !self.stop.load(Relaxed)
+    }
+}
+
+impl Listener for Feed {
+    fn warn(&self, warning: &str) {
+        self.news().warnings.push(warning.into());
     }
 }
 
@@ -115,21 +125,33 @@ fn obey(
             feed.stop.fetch_or(order == Run::Stop, Relaxed);
             continue;
         }
-        let document = project.document();
-        let (mut live, mut options) = (document.layout.clone(), document.options());
         let from = match (order, review.exportable(&project)) {
             (Run::Start, _) => None,
             (Run::Improve, Ok(verified)) => Some(verified.clone()),
             _ => continue,
         };
-        if from.is_some() {
-            options.strategy = Strategy::Auto;
-        } else {
-            live.builds.iter_mut().for_each(|build| build.retain(|copy| copy.pinned));
-            live.builds.truncate(1);
-            (live.unplaced, live.trace) = default();
+        let live = running.start(project.document(), from, &workers);
+        project.live = Some(live);
+        activity.packing =
+            Some(Progress { stage: Stage::Voxelizing, done: 0., stopping: false, seconds: 0. });
+    }
+}
+
+impl Running {
+    /// Returns what there is to show until the run has news.
+    fn start(
+        &mut self,
+        document: &Document,
+        from: Option<Arc<Verified>>,
+        workers: &Workers,
+    ) -> Layout {
+        let mut live = document.layout.clone();
+        let mut options = document.options();
+        options.seed = self.runs;
+        match from {
+            Some(_) => options.strategy = Strategy::Auto,
+            None => live.keep_only_pins(),
         }
-        options.seed = running.runs;
         let feed = Arc::new(Feed {
             job: document.job.clone(),
             start: Instant::now(),
@@ -138,28 +160,36 @@ fn obey(
             stop: default(),
         });
         live.trace.extend(from.as_ref().map(|_| feed.point(&live)));
-        let (job, watch, improves) = (live.pinned_job(&document.job), feed.clone(), from.is_some());
-        let task = workers.spawn("Packing", move || {
-            let verified = match from {
-                Some(start) => voxnest_engine::improve(&start, &options, &*watch),
-                None => voxnest_engine::pack(&job, &options, &*watch),
-            };
-            let verified = verified.map_err(|error| format!("Packing failed: {error}"))?;
-            let layout = Layout::of(verified.packing(), watch.job.parts.len());
+        self.improves = from.is_some();
+        self.runs += 1;
+        self.feed = Some(feed.clone());
+
+        let job = live.pinned_job(&document.job);
+        let settings = document.settings.clone();
+        let inputs = document.files.clone();
+        self.task = Some(workers.spawn("Packing", move || {
+            workflow::check_trace(&settings, &inputs).map_err(|error| error.to_string())?;
+            let start = from.as_deref().map_or(Start::Job(&job), Start::Result);
+            let verified = workflow::pack(start, &options, &settings, &*feed)
+                .map_err(|error| format!("Packing failed: {error}"))?;
+            let layout = Layout::of(verified.packing(), feed.job.parts.len());
             Ok((verified, layout))
-        });
-        let progress =
-            Progress { stage: Stage::Voxelizing, done: 0., stopping: false, seconds: 0. };
-        *running = Running { task: Some(task), feed: Some(feed), improves, runs: running.runs + 1 };
-        project.live = Some(live);
-        activity.packing = Some(progress);
+        }));
+        live
     }
 }
 
-fn follow(running: Res<Running>, mut project: ResMut<Project>, mut activity: ResMut<Activity>) {
+fn follow(
+    running: Res<Running>,
+    mut project: ResMut<Project>,
+    mut activity: ResMut<Activity>,
+    mut notices: ResMut<Notices>,
+) {
     let (Some(progress), Some(feed)) = (&mut activity.packing, &running.feed) else { return };
     let news = std::mem::take(&mut *feed.news());
-    (progress.stopping, progress.seconds) = (!feed.keep_going(), feed.seconds());
+    news.warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
+    progress.stopping = !feed.keep_going();
+    progress.seconds = feed.seconds();
     if let Some(now) = news.progress {
         (progress.stage, progress.done) = now;
     }
@@ -189,9 +219,11 @@ fn finish(
     let Some(result) = Task::finish(&mut running.task) else { return };
     activity.packing = None;
     let (Some(feed), Some(live)) = (running.feed.take(), project.live.take()) else { return };
+    let mut news = std::mem::take(&mut *feed.news());
+    news.warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
     let Some((verified, mut layout)) = notices.unless_failed(result) else { return };
     layout.trace = live.trace;
-    layout.trace.append(&mut feed.news().trace);
+    layout.trace.append(&mut news.trace);
     layout.trace.push(feed.point(&layout));
     let old = &project.document().layout;
     let is_no_lower = layout.total_height(&feed.job) >= old.total_height(&feed.job);
@@ -199,9 +231,6 @@ fn finish(
         notices.add(Tone::Done, "No better build was found. More time may find one.");
     }
     let label = if running.improves { "improving" } else { "packing" };
-    notices.unless_failed(project.change(label, |document| {
-        document.layout = layout;
-        Ok(())
-    }));
+    notices.unless_failed(project.change(label, |document| document.layout = layout));
     review.accept(project.document(), verified);
 }

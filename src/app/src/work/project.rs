@@ -123,18 +123,18 @@ impl Project {
         steps.last().map(|step| step.0).filter(|_| !self.is_live())
     }
 
-    /// One step of history. An error changes nothing.
+    /// One step of history.
     pub(super) fn change(
         &mut self,
         label: &'static str,
-        edit: impl FnOnce(&mut Document) -> Result<(), String>,
+        edit: impl FnOnce(&mut Document),
     ) -> Result<(), String> {
         if self.is_live() {
             return Err("The job cannot change while it is being packed. Press Stop first.".into());
         }
         let mut new =
             Document { revision: super::serial(), moved: Vec::new(), ..self.document.clone() };
-        edit(&mut new)?;
+        edit(&mut new);
         new.layout.tidy(&new.job);
         info!("did {label}");
         self.undo.push((label, std::mem::replace(&mut self.document, new)));

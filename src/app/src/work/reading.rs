@@ -1,7 +1,7 @@
 //! Reads files on a worker, and brings them to the project in the order in which they came.
 
 use super::loading::{self, has_extension};
-use super::{Activity, Document, Loaded, Notices, PartId, Project, Recent, Recovery, Run};
+use super::{Activity, Document, Loaded, Notices, Open, PartId, Project, Recent, Recovery, Run};
 use super::{Task, Tone, Workers};
 use bevy::prelude::*;
 use std::{
@@ -9,23 +9,8 @@ use std::{
     path::{Path, PathBuf},
 };
 use voxnest_engine::Part;
-use voxnest_formats::{Inputs, ReadOptions, SavedWork, Settings, Units};
-
-#[derive(Message, Clone)]
-pub(crate) enum Open {
-    /// Adds parts. On an empty bench, a job or a packed 3MF alone is opened as such.
-    Files(Vec<PathBuf>),
-    Samples,
-    /// Replaces the work without a question; see [`super::Leave`].
-    Work(PathBuf),
-    /// A job, and the folder in which to look for its missing files.
-    Relinked(PathBuf, PathBuf),
-    /// An autosaved job, and the file that it stands for.
-    Autosave(PathBuf, Option<PathBuf>),
-    Loaded(Box<Loaded>),
-    InUnits(Vec<PartId>, Units),
-    Bodies(Vec<PartId>),
-}
+use voxnest_formats::workflow::{Gathered, Request};
+use voxnest_formats::{SavedWork, Settings};
 
 /// A job that could not be opened, and the files that it lacks.
 #[derive(Resource, Default)]
@@ -34,7 +19,7 @@ pub(crate) struct Missing(pub Option<(PathBuf, Vec<String>)>);
 #[derive(Default)]
 struct Found {
     work: Option<Loaded>,
-    added: Vec<Inputs>,
+    added: Vec<Gathered>,
     replaced: Vec<(PartId, Vec<Part>)>,
     missing: Option<(PathBuf, Vec<String>)>,
     errors: Vec<String>,
@@ -81,7 +66,7 @@ impl Found {
         let mut found = Self::default();
         match open {
             Open::Files(files) => found.add(&files, document),
-            Open::Samples => found.added.push(loading::sample_inputs()),
+            Open::Samples => found.gather(loading::sample_request()),
             Open::Work(file) => found.open(&file, document),
             Open::Relinked(job, folder) => {
                 found.keep(SavedWork::relink(&job, &folder).map_err(|error| error.to_string()));
@@ -113,23 +98,29 @@ impl Found {
         self.used = self.work.as_ref().map(|_| file.to_owned());
     }
 
+    fn gather(&mut self, request: Request) {
+        let gathered = self.keep(loading::gather(request));
+        self.added.extend(gathered);
+    }
+
     fn add(&mut self, files: &[PathBuf], document: &Document) {
-        // One by one, so that a bad file does not take the others with it.
-        let read = |file: &PathBuf| loading::read(file, &ReadOptions::default());
         let ([file], true) = (files, document.ids.is_empty()) else {
-            self.added = files.iter().filter_map(|file| self.keep(read(file))).collect();
+            // One by one, so that a bad file does not take the others with it.
+            for file in files {
+                self.gather(Request { joins_others: true, ..loading::request_for(file) });
+            }
             return;
         };
         if has_extension(file, "ron") {
             return self.open(file, document);
         }
-        let Some(inputs) = self.keep(read(file)) else { return };
-        let copies: usize = inputs.parts.iter().map(|part| part.quantity).sum();
+        let Some(gathered) = self.keep(loading::gather(loading::request_for(file))) else { return };
+        let copies: usize = gathered.inputs.parts.iter().map(|part| part.quantity).sum();
         if has_extension(file, "3mf") && copies > 1 {
             return self.open(file, document);
         }
         self.used = (copies > 1).then(|| file.clone());
-        self.added.push(inputs);
+        self.added.push(gathered);
     }
 
     fn remake(
@@ -174,12 +165,14 @@ fn finish(
         info!("opened {}", project.name());
     }
     found.errors.into_iter().for_each(|error| notices.add(Tone::Error, error));
-    let (mut new, mut label) = (project.document().clone(), None);
-    for inputs in found.added {
-        inputs.warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
+    let mut new = project.document().clone();
+    let mut label = None;
+    for gathered in found.added {
         let mut trial = new.clone();
-        if notices.unless_failed(trial.add(inputs)).is_some() {
-            (new, label) = (trial, Some("adding of parts"));
+        if let Some(warnings) = notices.unless_failed(trial.add(gathered)) {
+            warnings.into_iter().for_each(|warning| notices.add(Tone::Warning, warning));
+            new = trial;
+            label = Some("adding of parts");
         }
     }
     for (id, parts) in found.replaced {
@@ -193,7 +186,6 @@ fn finish(
     if let Some(label) = label {
         notices.unless_failed(project.change(label, |document| {
             *document = Document { revision: document.revision, moved: Vec::new(), ..new };
-            Ok(())
         }));
     }
 }

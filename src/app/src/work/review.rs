@@ -1,10 +1,10 @@
 //! Checks the document after every change.
 //! Invariant: only a verified packing of the document as it now stands is given out for export.
 
-use super::{CopyId, Derived, Document, Gesture, Notices, PartId, Project, Workers};
+use super::{Derived, Document, Gesture, InstanceId, Notices, PartId, Project, Workers};
 use bevy::prelude::*;
 use std::{collections::HashSet, sync::Arc};
-use voxnest_engine::{Fault, Inspector, Packing, Verified};
+use voxnest_engine::{Fault, Inspector, Packing, Unplaced, Verified};
 
 #[derive(Clone)]
 pub(crate) enum Verdict {
@@ -16,16 +16,18 @@ pub(crate) enum Verdict {
 #[derive(Clone)]
 pub(crate) struct Flaw {
     pub build: usize,
-    pub copies: Vec<CopyId>,
+    pub copies: Vec<InstanceId>,
     pub message: String,
 }
 
 /// What does not stop an export, but should be known.
 #[derive(Default)]
-pub(crate) struct Doubts {
+pub(crate) struct Cautions {
     pub too_large: HashSet<PartId>,
-    /// Copies that are turned against a rule that was set, or are out of the cage that they want.
-    pub unruly: Vec<CopyId>,
+    /// Copies for which the rules of orientation and caging are waived.
+    pub exempt: Vec<InstanceId>,
+    /// Each leftover, with its cause and its cure.
+    explanations: Vec<(Unplaced, String)>,
 }
 
 /// Each value's key is the document's revision.
@@ -35,7 +37,7 @@ pub(crate) struct Review {
     verdict: Derived<u64, Verdict>,
     /// Those of the copies that are being moved, which come much sooner than a verdict.
     conflicts: Derived<u64, Vec<Flaw>>,
-    doubts: Derived<u64, Doubts>,
+    cautions: Derived<u64, Cautions>,
 }
 
 pub(super) fn plugin(app: &mut App) {
@@ -58,8 +60,15 @@ impl Review {
         }
     }
 
-    pub fn doubts(&self) -> Option<&Doubts> {
-        self.doubts.latest().map(|(_, doubts)| doubts)
+    pub fn cautions(&self) -> Option<&Cautions> {
+        self.cautions.latest().map(|(_, cautions)| cautions)
+    }
+
+    /// Why copies are left over. The cure takes a worker, so it comes a moment later.
+    pub fn explain(&self, left: &Unplaced) -> String {
+        let mut known = self.cautions().into_iter().flat_map(|cautions| &cautions.explanations);
+        let found = known.find(|(other, _)| other == left);
+        found.map_or_else(|| left.reason.to_string(), |(_, text)| text.clone())
     }
 
     /// The result to export, or why there is none.
@@ -91,10 +100,10 @@ fn review(
     gesture: Res<Gesture>,
     workers: Res<Workers>,
 ) {
-    let Review { inspector, verdict, conflicts, doubts } = shared.bypass_change_detection();
+    let Review { inspector, verdict, conflicts, cautions } = shared.bypass_change_detection();
     let quiet = notices.bypass_change_detection();
     let is_judged = verdict.receive(quiet);
-    let has_news = is_judged | conflicts.receive(quiet) | doubts.receive(quiet);
+    let has_news = is_judged | conflicts.receive(quiet) | cautions.receive(quiet);
     let (document, revision) = (project.document(), project.document().revision);
     if !document.moved.is_empty() && verdict.get(&revision).is_none() {
         conflicts
@@ -104,8 +113,9 @@ fn review(
         if document.layout.has_run() {
             verdict.want(revision, &workers, "Checking", || plan(inspector, document, judge));
         }
-        doubts
-            .want(revision, &workers, "Checking", || plan(inspector, document, |_, it| doubt(it)));
+        cautions.want(revision, &workers, "Checking", || {
+            plan(inspector, document, |_, it| cautions_of(it))
+        });
     }
     if let Some(verdict) = verdict.get(&revision).filter(|_| is_judged) {
         info!(
@@ -156,15 +166,16 @@ fn conflicts_of_moved(inspector: &Inspector, document: &Document) -> Vec<Flaw> {
     flaws
 }
 
-fn doubt(document: &Document) -> Doubts {
-    let job = &document.job;
-    let too_large = document.parts().filter(|(_, part)| job.is_too_large(part)).map(|(id, _)| id);
-    let is_unruly = |copy: &&super::Copy| {
-        let Some(part) = job.parts.get(copy.part) else { return false };
-        let has_rule = part.up.is_some() || part.rotations.is_some() || job.rotations.is_some();
-        let placement = voxnest_engine::Placement::new(copy.part, copy.transform);
-        has_rule && !job.allows_turn(&placement) || part.cage.is_some() && copy.cage.is_none()
-    };
-    let unruly = document.layout.copies().filter(is_unruly).map(|copy| copy.id);
-    Doubts { too_large: too_large.collect(), unruly: unruly.collect() }
+fn cautions_of(document: &Document) -> Cautions {
+    let Document { job, layout, .. } = document;
+    let too_large = document.parts().filter(|(_, part)| job.is_too_large(part));
+    Cautions {
+        too_large: too_large.map(|(id, _)| id).collect(),
+        exempt: layout.copies().filter(|copy| copy.exempt).map(|copy| copy.id).collect(),
+        explanations: layout
+            .unplaced
+            .iter()
+            .map(|left| (left.clone(), left.explain(job)))
+            .collect(),
+    }
 }

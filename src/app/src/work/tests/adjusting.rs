@@ -1,6 +1,7 @@
 //! Changes to a packed build, and their history.
 
 use super::*;
+use voxnest_engine::{Mode, Side};
 
 #[test]
 fn a_moved_copy_is_verified_again_before_export() {
@@ -33,7 +34,7 @@ fn pins_stay_while_parts_come_and_go() {
     bench.add_cubes(4);
     bench.pack();
     bench.shift(0, [1., 1., 25.]);
-    let Copy { id, transform, .. } = bench.copies()[0];
+    let Instance { id, transform, .. } = bench.copies()[0];
     bench.pin(id);
     bench.send(Edit::RemoveParts(vec![bench.document().ids[0]]));
     bench.send(Open::Files(vec![bench.cube("late.obj", 7.)]));
@@ -45,14 +46,30 @@ fn pins_stay_while_parts_come_and_go() {
     assert!(bench.export("out.3mf"), "{}", bench.errors());
 }
 
+fn pins_of_each_build(bench: &Bench) -> Vec<Vec<Transform>> {
+    let pins = |build: &Vec<Instance>| {
+        build.iter().filter(|copy| copy.pinned).map(|copy| copy.transform).collect()
+    };
+    bench.document().layout.builds.iter().map(pins).collect()
+}
+
 #[test]
-fn the_build_that_gets_pins_becomes_the_first() {
-    let mut bench = Bench::with_packed_cubes(30);
-    let [first, second] = [0, 1].map(|build| bench.document().layout.builds[build][0].id);
-    bench.pin(second);
-    assert_eq!(bench.copies()[0].id, second);
-    bench.pin(first);
-    assert!(bench.errors().contains("Only one build"));
+fn pins_stay_in_any_build_through_saving_and_packing() {
+    let mut bench = Bench::with_packed_cubes(60);
+    for (build, copy) in [(1, 4), (2, 1)] {
+        bench.pin(bench.document().layout.builds[build][copy].id);
+    }
+    let pins = pins_of_each_build(&bench);
+    assert_eq!(pins.iter().map(Vec::len).collect::<Vec<_>>(), [0, 1, 1]);
+    assert!(bench.get::<Review>().exportable(bench.get()).is_ok(), "{:?}", bench.flaws());
+
+    bench.send(Save(bench.path("job.ron")));
+    let mut other = bench.beside();
+    other.send(Leave::Open(bench.path("job.ron")));
+    assert_eq!(pins_of_each_build(&other), pins);
+    other.pack();
+    assert_eq!(pins_of_each_build(&other)[..2], pins[1..]);
+    assert_eq!(other.poses().len(), 60);
 }
 
 #[test]
@@ -60,7 +77,7 @@ fn a_cage_is_moved_pinned_and_saved_with_what_it_holds() {
     let mut bench = Bench::new();
     bench.send(Edit::Rule(Rule::Volume(Volume::cuboid(150., 150., 200.))));
     bench.add_cubes(3);
-    bench.set(PartRule::Cage(Some("a".into())));
+    bench.set(PartRule::of(|rules| &mut rules.cage, Some("a".into())));
     bench.pack();
     bench.shift(0, [5., 5., 50.]);
     assert!(
@@ -79,13 +96,50 @@ fn a_cage_is_moved_pinned_and_saved_with_what_it_holds() {
     }
 }
 
+/// Onto its side, and clear of the walls.
+fn tip_over(bench: &mut Bench) {
+    let pose = Transform::rotation([90., 0., 0.]).then(&Transform::translation([15., 25., 0.]));
+    bench.send(Edit::Place(vec![(bench.copies()[0].id, pose)]));
+}
+
 #[test]
-fn a_turn_against_a_rule_is_pointed_out() {
-    let mut bench = Bench::with_packed_cubes(1);
-    bench.set(PartRule::Up(Some(voxnest_engine::Side::MinusZ)));
-    assert_eq!(bench.get::<Review>().doubts().unwrap().unruly.len(), 1);
+fn a_turn_against_a_stated_rule_is_a_fault() {
+    for mode in [Mode::Stack, Mode::Plate] {
+        let mut bench = Bench::new();
+        bench.send(Edit::Rule(Rule::Mode(mode)));
+        bench.add_cubes(1);
+        bench.set(PartRule::of(|rules| &mut rules.up, Some(Side::PlusZ)));
+        bench.pack();
+        tip_over(&mut bench);
+        assert!(bench.flaws()[0].contains("+z side up") && !bench.export("bad.3mf"));
+        bench.pack();
+        assert!(bench.export("good.3mf"));
+    }
+}
+
+#[test]
+fn a_turn_against_the_plates_default_is_exempt_wherever_the_copy_goes() {
+    let mut bench = Bench::new();
+    bench.send(Edit::Rule(Rule::Mode(Mode::Plate)));
+    bench.add_cubes(1);
     bench.pack();
-    assert!(bench.get::<Review>().doubts().unwrap().unruly.is_empty());
+    tip_over(&mut bench);
+    bench.shift(0, [1., 1., 0.]);
+    bench.pin(bench.copies()[0].id);
+    bench.set(PartRule::Quantity(2));
+    bench.pack();
+    assert_eq!(bench.get::<Review>().cautions().unwrap().exempt.len(), 1);
+    bench.send(Save(bench.path("job.ron")));
+    assert!(bench.export("out.3mf"), "{}", bench.errors());
+    for file in ["job.ron", "out.3mf"] {
+        let mut other = bench.beside();
+        other.send(Leave::Open(bench.path(file)));
+        let exempt: Vec<bool> = other.copies().iter().map(|copy| copy.exempt).collect();
+        assert_eq!(exempt, [true, false], "{file}");
+        assert!(other.flaws().is_empty(), "{file}");
+    }
+    bench.send(Edit::Place(vec![(bench.copies()[0].id, Transform::translation([29.; 3]))]));
+    assert!(!bench.copies()[0].exempt);
 }
 
 #[test]

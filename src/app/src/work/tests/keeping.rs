@@ -10,13 +10,13 @@ fn is_unsaved(bench: &Bench) -> bool {
 fn a_saved_job_opens_with_its_builds_pins_and_leftovers() {
     let mut bench = Bench::new();
     bench.add_cubes(60);
-    bench.send(Edit::Rule(Rule::MaxBuilds(Some(2))));
+    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.max_builds, Some(2))));
     bench.pack();
     bench.pin(bench.copies()[3].id);
     bench.set(PartRule::Quantity(62));
     bench.send(Save(bench.path("job.ron")));
     assert!(!is_unsaved(&bench));
-    bench.set(PartRule::Priority(1));
+    bench.set(PartRule::of(|rules| &mut rules.priority, 1));
     assert!(is_unsaved(&bench));
     bench.send(History::Undo);
     assert!(!is_unsaved(&bench));
@@ -87,7 +87,7 @@ fn work_comes_back_after_a_crash_and_only_then() {
     assert_eq!(last.poses(), poses);
 
     last.app.world_mut().resource_mut::<Recovery>().delay = default();
-    last.set(PartRule::Priority(2));
+    last.set(PartRule::of(|rules| &mut rules.priority, 2));
     assert_eq!(fs::read_dir(last.path("state/autosave")).unwrap().count(), 1);
     last.send(Leave::Quit);
     last.send(Answer::Discard);

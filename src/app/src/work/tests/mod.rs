@@ -62,7 +62,7 @@ impl Bench {
     }
 
     /// Those of the first build.
-    pub fn copies(&self) -> &[Copy] {
+    pub fn copies(&self) -> &[Instance] {
         self.get::<Project>().layout().build(0)
     }
 
@@ -115,7 +115,7 @@ impl Bench {
         self.send(Edit::Place(vec![(copy.id, copy.transform.then(&Transform::translation(by)))]));
     }
 
-    fn pin(&mut self, copy: CopyId) {
+    fn pin(&mut self, copy: InstanceId) {
         self.send(Edit::Pin([copy].into(), true));
     }
 
@@ -127,6 +127,11 @@ impl Bench {
 
     fn flaws(&self) -> Vec<String> {
         self.get::<Review>().flaws(self.get()).iter().map(|flaw| flaw.message.clone()).collect()
+    }
+
+    fn warnings(&self) -> String {
+        let warnings = self.get::<Notices>().0.iter().filter(|(tone, _)| *tone == Tone::Warning);
+        warnings.map(|(_, text)| text.as_str()).collect::<Vec<_>>().join("\n")
     }
 
     fn errors(&self) -> String {

@@ -1,7 +1,7 @@
 //! From files to an export.
 
 use super::*;
-use voxnest_engine::Reason;
+use voxnest_engine::{Mode, Reason};
 use voxnest_formats::{Slicer, Units};
 
 #[test]
@@ -48,7 +48,7 @@ fn only_a_build_that_keeps_the_present_rules_is_exported() {
     bench.pack();
     let more = Edit::Parts(bench.document().ids.clone(), PartRule::Quantity(4));
     let lower = Rule::Volume(Volume::cuboid(40., 40., 9.));
-    for change in [Edit::Rule(Rule::Gap(8.)), more, Edit::Rule(lower)] {
+    for change in [Edit::Rule(Rule::of_job(|job| &mut job.gap, 8.)), more, Edit::Rule(lower)] {
         bench.send(change);
         assert!(!bench.export("stale.3mf"));
         bench.send(History::Undo);
@@ -97,7 +97,7 @@ fn a_bad_file_is_named_and_the_others_are_added() {
 #[test]
 fn a_failed_run_keeps_the_build_before_it() {
     let mut bench = Bench::with_packed_cubes(3);
-    bench.send(Edit::Rule(Rule::Margin(30.)));
+    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.margin, 30.)));
     bench.pack();
     assert!(bench.errors().starts_with("Packing failed"));
     bench.send(History::Undo);
@@ -145,10 +145,14 @@ fn parts_that_do_not_fit_are_marked_and_left_over_with_their_reason() {
     let mut bench = Bench::new();
     bench.add_cubes(30);
     bench.send(Open::Files(vec![bench.cube("huge.obj", 90.)]));
-    assert_eq!(bench.get::<Review>().doubts().unwrap().too_large, [bench.document().ids[1]].into());
+    assert_eq!(
+        bench.get::<Review>().cautions().unwrap().too_large,
+        [bench.document().ids[1]].into()
+    );
     bench.pack();
     let Layout { builds, unplaced, .. } = &bench.document().layout;
     assert_eq!((builds.len(), unplaced.len(), &unplaced[0].reason), (2, 1, &Reason::TooLarge));
+    assert!(bench.get::<Review>().explain(&unplaced[0]).contains("90 × 90 × 90 mm"));
 }
 
 #[test]
@@ -194,4 +198,80 @@ fn flat_parts_are_packed_moved_and_saved_but_do_not_mix_with_solids() {
     other.add_cubes(2);
     other.pack();
     assert!(other.export("solids.3mf"), "{}", other.errors());
+}
+
+#[test]
+fn a_run_writes_the_trace_that_its_job_names() {
+    let mut bench = Bench::new();
+    bench.add_cubes(3);
+    let trace = bench.path("run.jsonl");
+    bench.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, Some(trace.clone()))));
+    bench.send(Save(bench.path("job.ron")));
+    let mut other = bench.beside();
+    other.send(Leave::Open(bench.path("job.ron")));
+    other.pack();
+    assert!(fs::read_to_string(trace).unwrap().starts_with(r#"{"method":"#));
+
+    let nowhere = Some(bench.path("no/run.jsonl"));
+    other.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, nowhere)));
+    other.pack();
+    assert!(other.errors().contains("run.jsonl"));
+}
+
+#[test]
+fn the_warnings_of_a_run_are_shown() {
+    let mut bench = Bench::new();
+    bench.add_cubes(1);
+    bench.send(Open::Files(vec![bench.write("foil.obj", "v 0 0 0\nv 9 0 0\nv 0 9 0\nf 1 2 3\n")]));
+    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.max_density, Some(0.5))));
+    bench.pack();
+    assert!(bench.warnings().contains("foil: the mesh has no volume"), "{}", bench.errors());
+}
+
+/// A PrusaSlicer project with a row of tetrahedra, on a bed whose origin is in its middle.
+fn write_project(bench: &Bench, items: usize) -> PathBuf {
+    use std::io::Write;
+    let vertices = [[0, 0, 0], [9, 0, 0], [0, 9, 0], [0, 0, 9]]
+        .map(|[x, y, z]| format!(r#"<vertex x="{x}" y="{y}" z="{z}"/>"#));
+    let triangles = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]
+        .map(|[a, b, c]| format!(r#"<triangle v1="{a}" v2="{b}" v3="{c}"/>"#));
+    let items = (0..items).map(|n| {
+        format!(r#"<item objectid="1" transform="1 0 0 0 1 0 0 0 1 -{} -20 0"/>"#, n * 20)
+    });
+    let model = format!(
+        "<model><resources><object id=\"1\"><mesh><vertices>{}</vertices><triangles>{}</triangles>\
+         </mesh></object></resources><build>{}</build></model>",
+        vertices.concat(),
+        triangles.concat(),
+        items.collect::<String>()
+    );
+    let settings = "; bed_shape = -60x-45,60x-45,60x45,-60x45\n; max_print_height = 70\n";
+    let mut zip = zip::ZipWriter::new(fs::File::create(bench.path("project.3mf")).unwrap());
+    for (name, text) in [("3D/3dmodel.model", &*model), ("Metadata/Slic3r_PE.config", settings)] {
+        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(text.as_bytes()).unwrap();
+    }
+    zip.finish().unwrap();
+    bench.path("project.3mf")
+}
+
+#[test]
+fn a_slicers_project_brings_its_bed_unless_it_joins_other_parts() {
+    for items in [1, 2] {
+        let mut bench = Bench::new();
+        bench.send(Open::Files(vec![write_project(&bench, items)]));
+        let job = &bench.document().job;
+        assert_eq!(job.volume, Volume::cuboid(120., 90., 70.), "{}", bench.errors());
+        assert_eq!(job.mode, Mode::Plate);
+        assert_eq!(bench.flaws(), [""; 0]);
+        bench.pack();
+        bench.send(Export::File(bench.path("out.3mf"), Format::For(Slicer::Prusa)));
+        let repacked = voxnest_formats::Project::read(&bench.path("out.3mf")).unwrap();
+        assert_eq!(repacked.volume(), Some(Volume::cuboid(120., 90., 70.)));
+    }
+    let mut bench = Bench::new();
+    bench.add_cubes(1);
+    bench.send(Open::Files(vec![write_project(&bench, 2)]));
+    assert_eq!(bench.document().job.volume, Volume::cuboid(40., 40., 40.));
+    assert_eq!(bench.document().copies(), 3);
 }

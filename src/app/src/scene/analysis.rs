@@ -1,7 +1,7 @@
 //! What workers find out about the build on show: its layers, and its closest pairs.
 
 use super::View;
-use crate::work::{CopyId, Derived, Gesture, Notices, Project, Review, Workers};
+use crate::work::{Derived, Gesture, InstanceId, Notices, Project, Review, Workers};
 use bevy::prelude::*;
 use voxnest_engine::Approach;
 
@@ -18,32 +18,32 @@ pub(crate) struct Layers {
 type Key = (u64, usize);
 
 #[derive(Resource, Default)]
-pub(crate) struct Insight {
+pub(crate) struct Analysis {
     key: Option<Key>,
     layers: Derived<Key, Layers>,
-    pairs: Derived<Key, Vec<([CopyId; 2], Approach)>>,
+    pairs: Derived<Key, Vec<([InstanceId; 2], Approach)>>,
 }
 
-impl Insight {
+impl Analysis {
     /// Those from before an edit stand in until the new ones are known.
     pub fn layers(&self) -> Option<&Layers> {
         let ((_, build), layers) = self.layers.latest()?;
         (*build == self.key?.1).then_some(layers)
     }
 
-    pub fn pairs(&self) -> Option<&[([CopyId; 2], Approach)]> {
+    pub fn pairs(&self) -> Option<&[([InstanceId; 2], Approach)]> {
         self.pairs.get(&self.key?).map(Vec::as_slice)
     }
 }
 
 pub(super) fn study(
-    mut insight: ResMut<Insight>,
+    mut analysis: ResMut<Analysis>,
     mut notices: ResMut<Notices>,
     (project, review): (Res<Project>, Res<Review>),
     (view, gesture): (Res<View>, Res<Gesture>),
     workers: Res<Workers>,
 ) {
-    let Insight { key, layers, pairs } = &mut *insight;
+    let Analysis { key, layers, pairs } = &mut *analysis;
     layers.receive(&mut notices);
     pairs.receive(&mut notices);
     let document = project.document();
@@ -65,7 +65,7 @@ pub(super) fn study(
         pairs.want(key, &workers, "Measuring", || {
             let (packing, inspector) =
                 (document.layout.packing(&document.job), review.inspector.clone());
-            let ids: Vec<CopyId> =
+            let ids: Vec<InstanceId> =
                 document.layout.build(build).iter().map(|copy| copy.id).collect();
             let named = move |pair: Approach| (pair.placements.map(|index| ids[index]), pair);
             move || {

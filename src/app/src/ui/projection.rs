@@ -4,14 +4,14 @@ use crate::scene::{to_build, to_world};
 use bevy::{math::DVec3, prelude::*};
 use bevy_egui::egui::{Pos2, pos2};
 
-pub(super) struct Lens<'a> {
+pub(super) struct Projection<'a> {
     pub camera: &'a Camera,
     pub pose: GlobalTransform,
     /// The user's zoom of the panels.
     pub zoom: f32,
 }
 
-impl Lens<'_> {
+impl Projection<'_> {
     /// `None` behind the camera.
     pub fn project(&self, point: DVec3) -> Option<Pos2> {
         let at = self.camera.world_to_viewport(&self.pose, to_world(point.into())).ok()?;

@@ -1,0 +1,93 @@
+//! The paths that the app asks for, and what it does with each answer.
+
+use super::Desk;
+use crate::work::{Edit, Export, Format, Leave, Open, Project, Rule, Save};
+use bevy::prelude::Message;
+use std::path::{Path, PathBuf};
+
+const READABLE: [&str; 12] =
+    ["stl", "obj", "3mf", "csv", "tsv", "xlsx", "xlsm", "zip", "ron", "dxf", "svg", "json"];
+
+#[derive(Message, Clone)]
+pub(super) enum Ask {
+    Files,
+    Folder,
+    /// A job or a build to open.
+    Work,
+    /// The folder that holds this job's missing files.
+    Moved(PathBuf),
+    Save,
+    Export(Format),
+    /// The file for the trace of each run.
+    Trace,
+}
+
+impl Ask {
+    /// The title, and the verb for the button.
+    pub fn words(&self) -> (String, &'static str) {
+        match self {
+            Self::Files => ("Add parts".into(), "Add"),
+            Self::Folder => ("Add a folder".into(), "Add"),
+            Self::Work => ("Open a job or a build".into(), "Open"),
+            Self::Moved(_) => ("Where are the files?".into(), "Search"),
+            Self::Save => ("Save the job".into(), "Save"),
+            Self::Export(format) => (format!("Export {}", format.title()), "Export"),
+            Self::Trace => ("Write the trace to".into(), "Choose"),
+        }
+    }
+
+    /// Those of the files to offer; none where a folder is wanted.
+    pub fn extensions(&self) -> Vec<&'static str> {
+        match self {
+            Self::Files | Self::Work => READABLE.into(),
+            Self::Folder | Self::Moved(_) => Vec::new(),
+            Self::Save => vec!["ron"],
+            Self::Trace => vec!["jsonl"],
+            Self::Export(format) => format.extension().into_iter().collect(),
+        }
+    }
+
+    pub fn writes(&self) -> bool {
+        matches!(self, Self::Save | Self::Export(_) | Self::Trace)
+    }
+
+    /// Adds the extension that a name to write to lacks.
+    pub fn complete(&self, path: &Path) -> PathBuf {
+        match self {
+            Self::Export(format) => format.complete(path),
+            Self::Save => ending_in(path, "ron"),
+            Self::Trace => ending_in(path, "jsonl"),
+            _ => path.to_owned(),
+        }
+    }
+
+    pub fn first_name(&self, project: &Project) -> String {
+        match self {
+            Self::Save => format!("{}.ron", project.name()),
+            Self::Trace => format!("{}-trace.jsonl", project.name()),
+            Self::Export(format) => format.file_name(&project.name()),
+            _ => String::new(),
+        }
+    }
+
+    pub fn answer(self, desk: &Desk, mut paths: Vec<PathBuf>) {
+        match self {
+            Self::Files | Self::Folder => desk.send(Open::Files(paths)),
+            Self::Work => desk.send(Leave::Open(paths.remove(0))),
+            Self::Moved(job) => desk.send(Open::Relinked(job, paths.remove(0))),
+            Self::Save => desk.send(Save(paths.remove(0))),
+            Self::Export(format) => desk.send(Export::File(paths.remove(0), format)),
+            Self::Trace => {
+                desk.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, Some(paths.remove(0)))))
+            }
+        }
+    }
+}
+
+fn ending_in(path: &Path, extension: &str) -> PathBuf {
+    if path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)) {
+        path.to_owned()
+    } else {
+        path.with_added_extension(extension)
+    }
+}
