@@ -1,52 +1,103 @@
 //! One random job: its files are written, read, packed and exported, and the export is read again.
+//! At times a chain of top-ups follows.
 
-use super::shapes;
+use super::damage::Damage;
+use super::{shapes, top_up};
 use fastrand::Rng;
 use std::fs;
 use std::path::{Path, PathBuf};
 use voxnest::{
-    Bounds, Budget, Job, Mode, Options, PackError, Packing, PartOrder, ReadOptions, Report,
-    Settings, Strategy, Volume,
+    Bounds, Budget, FaultKind, Job, Mode, Options, PackError, Packing, PartOrder, ReadOptions,
+    Report, Settings, Strategy, Verified, Volume,
 };
 
-pub enum Outcome {
-    Packed {
-        copies: usize,
-        /// The arguments for an outside checker of 3MF builds, where one can tell.
-        judge: Option<Vec<String>>,
-    },
-    /// The rules contradict each other, and the error says so.
-    Refused(String),
+/// What one seed did.
+#[derive(Default)]
+pub struct Outcome {
+    pub damage: Vec<Damage>,
+    /// In the builds of the first job.
+    pub copies: usize,
+    /// The length of the chain that followed it.
+    pub top_ups: usize,
+    /// The arguments for an outside checker of 3MF builds, where one can tell.
+    pub judge: Option<Vec<String>>,
+    /// The error of a job whose rules contradict each other.
+    pub refusal: Option<String>,
 }
 
 /// Panics on any fault.
 pub fn run(seed: u64, folder: &Path) -> Outcome {
-    let random = &mut Rng::with_seed(seed);
+    let mut outcome = Outcome::default();
+    outcome.refusal = run_chain(&mut Rng::with_seed(seed), folder, &mut outcome).err();
+    outcome
+}
+
+fn run_chain(random: &mut Rng, folder: &Path, outcome: &mut Outcome) -> Result<(), String> {
     let mode = pick(random, &[Mode::Stack, Mode::Stack, Mode::Stack, Mode::Plate, Mode::Sheet]);
-    let (order, are_sound) = write_order(random, mode, folder);
+    let order = write_order(random, mode, folder, &mut outcome.damage);
     let inputs = voxnest::read_inputs(&[&order], &ReadOptions::default()).unwrap();
     let job = inputs.into_job(settings(random, mode)).unwrap();
-    let verified = match voxnest::pack(&job, &options(random), &()) {
-        Ok(verified) => verified,
-        Err(PackError::Conflict(why)) => return Outcome::Refused(why),
-        Err(error) => panic!("seed {seed}: {error}"),
-    };
+    let verified = pack(random, &job)?;
+    let mut files = export(random, &verified, folder);
     let packing = verified.packing();
-    check_counts(&job, packing);
+    outcome.copies = packing.builds.iter().map(|build| build.placements.len()).sum();
+    let are_sound = outcome.damage.iter().all(|damage| damage.is_harmless());
+    outcome.judge = judge_arguments(packing, &files, &order, are_sound);
 
-    let output =
-        if mode == Mode::Sheet { pick(random, &["out.dxf", "out.svg"]) } else { "out.3mf" };
-    let files = voxnest::export(&verified, &folder.join(output)).unwrap().files;
+    let links = rarely(random, &[1, 2, 3]).filter(|_| mode != Mode::Sheet && !files.is_empty());
+    for link in 1..=links.unwrap_or(0) {
+        let folder = folder.join(format!("top-up-{link}"));
+        let order = write_order(random, mode, &folder, &mut outcome.damage);
+        let builds = top_up::choose(random, &files);
+        let verified = pack(random, &top_up::job(&order, &builds))?;
+        top_up::check_kept(&builds, verified.packing());
+        files = export(random, &verified, &folder);
+        outcome.top_ups += 1;
+        if files.is_empty() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn pack(random: &mut Rng, job: &Job) -> Result<Verified, String> {
+    let verified = match voxnest::pack(job, &options(random), &()) {
+        Ok(verified) => verified,
+        Err(PackError::Conflict(why)) => return Err(why),
+        // Without the part that was unpinned, the others may be too dense.
+        Err(PackError::BadPins(faults))
+            if faults.0.iter().all(|it| it.kind == FaultKind::Density) =>
+        {
+            return Err(faults.to_string());
+        }
+        Err(error) => panic!("{error}"),
+    };
+    assert_eq!(verified.warnings(), [""; 0]);
+    check_counts(job, verified.packing());
+    Ok(verified)
+}
+
+/// Writes the builds, and reads them again.
+fn export(random: &mut Rng, verified: &Verified, folder: &Path) -> Vec<PathBuf> {
+    let packing = verified.packing();
+    let is_flat = packing.job.mode == Mode::Sheet;
+    let output = if is_flat { pick(random, &["out.dxf", "out.svg"]) } else { "out.3mf" };
+    let files = voxnest::export(verified, &folder.join(output)).unwrap().files;
     if let Some(report) = rarely(random, &["report.json", "report.csv", "report.html"]) {
-        voxnest::write_report(&Report::new(&verified, &files, 0.), &folder.join(report)).unwrap();
+        voxnest::write_report(&Report::new(verified, &files, 0.), &folder.join(report)).unwrap();
     }
-    // Outlines that touch cannot be told apart again.
-    let is_legible = mode != Mode::Sheet || job.gap > 0.;
-    for (file, build) in files.iter().zip(&packing.builds).filter(|_| is_legible) {
-        assert_eq!(read_back(file, &job), build.placements.len(), "{}", file.display());
+    for (build, file) in files.iter().enumerate() {
+        if !is_flat {
+            let read = voxnest::read_plate(file).unwrap().packing;
+            top_up::check_recorded(packing, build, &read);
+            voxnest::verify(read).unwrap_or_else(|faults| panic!("read back: {faults}"));
+        } else if packing.job.gap > 0. {
+            // Outlines that touch cannot be told apart again.
+            let drawing = voxnest::read_inputs(&[file], &ReadOptions::default()).unwrap();
+            assert_eq!(drawing.parts.len(), packing.builds[build].placements.len());
+        }
     }
-    let copies = packing.builds.iter().map(|build| build.placements.len()).sum();
-    Outcome::Packed { copies, judge: judge_arguments(packing, &files, &order, are_sound) }
+    files
 }
 
 fn pick<T: Clone>(random: &mut Rng, values: &[T]) -> T {
@@ -57,16 +108,17 @@ fn rarely<T: Clone>(random: &mut Rng, values: &[T]) -> Option<T> {
     (random.u8(..6) == 0).then(|| pick(random, values))
 }
 
-/// Returns the order, and whether all its parts are sound solids.
-fn write_order(random: &mut Rng, mode: Mode, folder: &Path) -> (PathBuf, bool) {
+/// Returns the order, and adds its parts' damage to `damage`.
+fn write_order(random: &mut Rng, mode: Mode, folder: &Path, damage: &mut Vec<Damage>) -> PathBuf {
     fs::create_dir_all(folder).unwrap();
     let mut order = String::from("file,quantity,rotations,up,gap,priority,filler,set,cage\n");
-    let (is_flat, mut are_sound) = (mode == Mode::Sheet, true);
+    let is_flat = mode == Mode::Sheet;
     for index in 0..random.usize(1..4) {
         let file = if is_flat { shapes::drawing(random) } else { shapes::mesh(random) };
         let name = format!("part{index}.{}", file.extension);
-        fs::write(folder.join(&name), file.bytes).unwrap();
-        are_sound &= file.is_sound;
+        fs::write(folder.join(&name), &file.bytes).unwrap();
+        check_volume(&folder.join(&name), &file);
+        damage.push(file.damage);
         let filler = rarely(random, &["yes"]).filter(|_| index > 0);
         let may_be_caged = mode == Mode::Stack && filler.is_none() && random.u8(..4) == 0;
         let rules = [
@@ -82,7 +134,15 @@ fn write_order(random: &mut Rng, mode: Mode, folder: &Path) -> (PathBuf, bool) {
         order += &format!("{name},{},{rules}\n", random.usize(1..6));
     }
     fs::write(folder.join("order.csv"), order).unwrap();
-    (folder.join("order.csv"), are_sound)
+    folder.join("order.csv")
+}
+
+fn check_volume(path: &Path, file: &shapes::File) {
+    let Some([least, most]) = file.volume else { return };
+    let parts = voxnest::read_inputs(&[path], &ReadOptions::default()).unwrap().parts;
+    let found = parts[0].mesh.volume();
+    let allowed = least * 0.99..most * 1.01;
+    assert!(allowed.contains(&found), "{:?}: {found} mm³, not {allowed:?}", file.damage);
 }
 
 fn rotations(mode: Mode) -> &'static [&'static str] {
@@ -137,20 +197,6 @@ fn check_counts(job: &Job, packing: &Packing) {
             + left.map(|left| left.quantity).sum::<usize>();
         assert!(count == part.quantity || part.filler && count < part.quantity, "{}", part.name);
     }
-}
-
-/// Checks a written build as `voxnest verify` would, and counts its parts.
-fn read_back(file: &Path, job: &Job) -> usize {
-    if job.mode == Mode::Sheet {
-        let drawing = voxnest::read_inputs(&[file], &ReadOptions::default());
-        return drawing.unwrap().parts.len();
-    }
-    let mut packing = voxnest::read_plate(file).unwrap().packing;
-    packing.job.allow_interlock = job.allow_interlock;
-    packing.job.max_density = job.max_density;
-    packing.job.max_layer_area = job.max_layer_area;
-    let verified = voxnest::verify(packing).unwrap_or_else(|faults| panic!("read back: {faults}"));
-    verified.packing().builds[0].placements.len()
 }
 
 /// Such a checker knows one gap, and tells touching from overlapping only on sound solids.

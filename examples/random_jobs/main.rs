@@ -1,7 +1,9 @@
 //! Seeded random jobs, from files to files. `docs/limits.md` says how to run them.
 
+mod damage;
 mod job;
 mod shapes;
+mod top_up;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -16,7 +18,8 @@ fn main() -> ExitCode {
         return ExitCode::from(2);
     };
     let keep = arguments.get(2).map(PathBuf::from);
-    let (mut placed, mut refused, mut failed, mut slowest) = (0, 0, 0, (0., first));
+    let [mut placed, mut top_ups, mut refused, mut failed] = [0; 4];
+    let mut slowest = (0., first);
     let mut judged = String::new();
     for seed in first..first + count {
         let scratch = tempfile::tempdir().expect("there is a folder for temporary files");
@@ -24,13 +27,14 @@ fn main() -> ExitCode {
             keep.as_ref().map_or(scratch.path().into(), |keep| keep.join(seed.to_string()));
         let started = Instant::now();
         match panic::catch_unwind(|| job::run(seed, &folder)) {
-            Ok(job::Outcome::Packed { copies, judge }) => {
-                placed += copies;
-                judged.extend(judge.map(|arguments| arguments.join(" ") + "\n"));
-            }
-            Ok(job::Outcome::Refused(why)) => {
-                refused += 1;
-                println!("seed {seed} is refused: {why}");
+            Ok(outcome) => {
+                placed += outcome.copies;
+                top_ups += outcome.top_ups;
+                judged.extend(outcome.judge.map(|arguments| arguments.join(" ") + "\n"));
+                if let Some(why) = outcome.refusal {
+                    refused += 1;
+                    println!("seed {seed} is refused: {why}");
+                }
             }
             Err(_) => {
                 failed += 1;
@@ -43,7 +47,9 @@ fn main() -> ExitCode {
     if let Some(keep) = keep {
         fs::write(keep.join("judge.txt"), judged).expect("the folder can be written");
     }
-    println!("{count} jobs: {failed} failed, {refused} refused, {placed} copies placed");
+    println!(
+        "{count} jobs: {failed} failed, {refused} refused, {placed} copies placed, {top_ups} top-ups"
+    );
     println!("slowest: seed {}, {:.2} s", slowest.1, slowest.0);
     ExitCode::from(u8::from(failed > 0))
 }

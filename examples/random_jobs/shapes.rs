@@ -1,16 +1,16 @@
-//! Small parts as files, with the damage that real meshes have.
+//! Small parts as files.
 
+use super::damage::{Damage, Triangle};
 use fastrand::Rng;
 use std::f64::consts::TAU;
 use voxnest::{Bounds, Mesh, Transform};
 
-type Triangle = [[f64; 3]; 3];
-
-/// A file's extension and content, and whether it is one sound solid.
 pub struct File {
     pub extension: &'static str,
     pub bytes: Vec<u8>,
-    pub is_sound: bool,
+    pub damage: Damage,
+    /// The least and the most that it may enclose, where that is known.
+    pub volume: Option<[f64; 2]>,
 }
 
 /// A star around the origin, and at times a hole in it.
@@ -34,9 +34,9 @@ fn boxes(corners: &[([f64; 3], [f64; 3])]) -> Mesh {
     Mesh::from_boxes(&boxes).unwrap()
 }
 
-fn solid(random: &mut Rng) -> Vec<Triangle> {
+fn solid(random: &mut Rng) -> Mesh {
     let [x, y, z] = [(); 3].map(|()| f64::from(random.u32(6..24)) / 2.);
-    let mesh = match random.u8(..4) {
+    match random.u8(..4) {
         0 => boxes(&[([0.; 3], [x, y, z / 2.])]),
         1 => boxes(&[([0.; 3], [x, 1.5, 1.5]), ([0.; 3], [1.5, y, z])]),
         // A cup, or a closed shell that must stay empty.
@@ -52,7 +52,10 @@ fn solid(random: &mut Rng) -> Vec<Triangle> {
             boxes(&walls.collect::<Vec<_>>())
         }
         _ => Mesh::prism(&rings(random), z / 2.).unwrap(),
-    };
+    }
+}
+
+fn triangles_of(mesh: &Mesh) -> Vec<Triangle> {
     let point = |index: u32| mesh.vertices()[index as usize].map(f64::from);
     mesh.triangles().iter().map(|corners| corners.map(point)).collect()
 }
@@ -61,36 +64,21 @@ fn moved(triangles: &[Triangle], motion: &Transform) -> Vec<Triangle> {
     triangles.iter().map(|corners| corners.map(|corner| motion.apply(corner))).collect()
 }
 
-/// Returns whether the mesh is still one sound solid.
-fn damage(triangles: &mut Vec<Triangle>, random: &mut Rng) -> bool {
-    let (any, kind) = (random.usize(..triangles.len()), random.u8(..18));
-    let [a, b, _] = triangles[any];
-    let flipped = |&[a, b, c]: &Triangle| [a, c, b];
-    match kind {
-        0 => *triangles = triangles.iter().map(flipped).collect(),
-        1 => triangles.iter_mut().filter(|_| random.bool()).for_each(|it| *it = flipped(it)),
-        2 => triangles.push([a, a, b]),
-        3 => _ = triangles.remove(any),
-        4 => triangles.retain(|corners| corners[0] == a || random.u8(..5) > 0),
-        5 => triangles.push(triangles[any]),
-        6 => triangles.push([a, b, a.map(|value| value + 2.)]),
-        // Cracks, as where a program rounds each corner by itself.
-        7 => (triangles.as_flattened_mut().as_flattened_mut().iter_mut())
-            .for_each(|value| *value += 1e-3 * random.f64()),
-        // A second shell, which overlaps the first, or lies beside it inside out.
-        8 => triangles.extend(moved(&solid(random), &Transform::translation([0.7; 3]))),
-        9 => {
-            let beside = moved(&solid(random), &Transform::translation([0., 0., 13.]));
-            triangles.extend(beside.iter().map(flipped));
-        }
-        _ => {}
-    }
-    !(3..=9).contains(&kind)
+fn volume_range(whole: &Mesh, damage: Damage) -> Option<[f64; 2]> {
+    // By Euler's formula, only the closed shell has two surfaces.
+    let has_cavity = whole.vertices().len() == whole.triangles().len() / 2 + 4;
+    // Only its winding tells a cavity from a body inside another.
+    let may_fill = has_cavity && damage.hides_winding();
+    let most = if may_fill { whole.bounds().size().iter().product() } else { whole.volume() };
+    damage.keeps_volume().then_some([whole.volume(), most])
 }
 
 pub fn mesh(random: &mut Rng) -> File {
-    let mut triangles = solid(random);
-    let is_sound = damage(&mut triangles, random);
+    let whole = solid(random);
+    let mut triangles = triangles_of(&whole);
+    let damage =
+        random.choice(Damage::KINDS).filter(|_| random.u8(..3) > 0).unwrap_or(Damage::None);
+    damage.apply(&mut triangles, &triangles_of(&solid(random)), random);
     if random.u8(..4) == 0 {
         triangles = moved(&triangles, &Transform::rotation([(); 3].map(|()| 360. * random.f64())));
     }
@@ -126,7 +114,7 @@ pub fn mesh(random: &mut Rng) -> File {
             ("stl", bytes)
         }
     };
-    File { extension, bytes, is_sound }
+    File { extension, bytes, damage, volume: volume_range(&whole, damage) }
 }
 
 pub fn drawing(random: &mut Rng) -> File {
@@ -151,5 +139,5 @@ pub fn drawing(random: &mut Rng) -> File {
         }
         ("dxf", text + "0\nENDSEC\n0\nEOF\n")
     };
-    File { extension, bytes: text.into(), is_sound: true }
+    File { extension, bytes: text.into(), damage: Damage::None, volume: None }
 }

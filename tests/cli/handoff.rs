@@ -40,8 +40,9 @@ fn a_wrong_hand_off_is_refused_before_anything_is_written() {
 }
 
 #[test]
+#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
 fn a_real_project_needs_no_flags_and_keeps_its_size() {
-    let Some(project) = shared("data/formats/3mf/CubesWithAll5Modifiers.3mf") else { return };
+    let project = shared("data/formats/3mf/CubesWithAll5Modifiers.3mf");
     let shop = Shop::new();
     shop.write("p.3mf", std::fs::read(project).unwrap());
     assert_eq!(shop.pack("p.3mf -o out.3mf").exits(0).err, "");

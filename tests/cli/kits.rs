@@ -4,15 +4,13 @@ use crate::support::*;
 use std::process::Command;
 
 #[test]
+#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
 fn the_judge_passes_a_packed_kit() {
-    let (Some(order), Some(judge)) = (shared("data/kits/voron-0/order.csv"), shared("judge/judge"))
-    else {
-        return;
-    };
+    let order = shared("data/kits/voron-0/order.csv");
     let (shop, rules) = (Shop::new(), "--volume 165x165x900 --gap 2");
     Run::of(shop.command(&format!("pack {rules} --strategy greedy -o kit.3mf")).arg(&order))
         .exits(0);
-    let mut judge = Command::new(judge);
+    let mut judge = Command::new(shared("judge/judge"));
     judge.arg(shop.path("kit.3mf")).args(rules.split(' ')).arg("--order").arg(order);
     Run::of(&mut judge).exits(0).says(r#""fault_count": 0"#);
 }

@@ -3,8 +3,10 @@
 #[cfg(feature = "app")]
 mod app;
 mod bad_input;
+mod damaged;
 mod handoff;
 mod kits;
+mod leftovers;
 mod nest;
 mod pack;
 mod queries;
@@ -14,4 +16,5 @@ mod reports;
 mod safety;
 mod support;
 mod top_up;
+mod trace;
 mod verify;

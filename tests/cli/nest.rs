@@ -139,8 +139,10 @@ fn mistakes_are_named_and_nothing_is_written() {
 }
 
 #[test]
+#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
 fn the_outside_judge_passes_benchmark_layouts() {
-    let (Some(judge), Some(data)) = (shared("judge"), shared("data/benchmarks/2d")) else { return };
+    let judge = shared("judge");
+    let data = shared("data/benchmarks/2d");
     let shop = shop();
     for name in ["shirts.json", "swim.json", "jakobs1.json"] {
         shop.write(name, std::fs::read(data.join(name)).unwrap());
@@ -154,8 +156,9 @@ fn the_outside_judge_passes_benchmark_layouts() {
 }
 
 #[test]
+#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
 fn ezdxf_finds_nothing_to_repair() {
-    let Some(python) = shared("judge/python") else { return };
+    let python = shared("judge/python");
     let shop = shop();
     shop.write("oval.dxf", dxf("0 ELLIPSE 10 0 20 0 11 20 21 5 40 0.4"));
     nest(&shop, ". --copies 2 --strip 100 --rotations 8 -o out.dxf").exits(0);

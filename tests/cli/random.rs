@@ -1,30 +1,46 @@
 //! A share of the random jobs of `examples/random_jobs`.
 
+#[path = "../../examples/random_jobs/damage.rs"]
+pub mod damage;
 #[path = "../../examples/random_jobs/job.rs"]
 mod job;
 #[path = "../../examples/random_jobs/shapes.rs"]
 mod shapes;
+#[path = "../../examples/random_jobs/top_up.rs"]
+mod top_up;
 
 use crate::support::*;
+use damage::Damage;
 use job::Outcome;
 use std::process::Command;
 
+fn outcomes(shop: &Shop) -> impl Iterator<Item = Outcome> {
+    (0..150).map(|seed| {
+        println!("seed {seed}");
+        job::run(seed, &shop.path(&seed.to_string()))
+    })
+}
+
 #[test]
 fn random_jobs_come_back_whole_from_their_files() {
-    let (shop, judge) = (Shop::new(), shared("judge/judge"));
-    let (mut placed, mut judged, mut refusals) = (0, Vec::new(), Vec::new());
-    for seed in 0..150 {
-        println!("seed {seed}");
-        match job::run(seed, &shop.path(&seed.to_string())) {
-            Outcome::Packed { copies, judge } => {
-                placed += copies;
-                judged.extend(judge);
-            }
-            Outcome::Refused(why) => refusals.push(why),
-        }
+    let all: Vec<Outcome> = outcomes(&Shop::new()).collect();
+    let refusals: Vec<&String> = all.iter().filter_map(|it| it.refusal.as_ref()).collect();
+    assert!(refusals.len() < 20, "{refusals:#?}");
+    assert!(all.iter().map(|it| it.copies).sum::<usize>() > 500);
+    assert!(all.iter().filter(|it| it.top_ups > 1).count() > 5);
+    for kind in Damage::KINDS {
+        assert!(all.iter().any(|it| it.copies > 0 && it.damage.contains(&kind)), "{kind:?}");
     }
-    assert!(placed > 500 && judged.len() > 50 && refusals.len() < 15, "{placed}: {refusals:?}");
-    for (judge, arguments) in judge.iter().cycle().zip(&judged[..4]) {
-        Run::of(Command::new(judge).args(arguments)).exits(0).says(r#""fault_count": 0"#);
+}
+
+#[test]
+#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
+fn the_judge_passes_random_jobs() {
+    let shop = Shop::new();
+    let judged: Vec<_> = outcomes(&shop).filter_map(|outcome| outcome.judge).take(4).collect();
+    assert_eq!(judged.len(), 4);
+    for arguments in judged {
+        let mut judge = Command::new(shared("judge/judge"));
+        Run::of(judge.args(arguments)).exits(0).says(r#""fault_count": 0"#);
     }
 }

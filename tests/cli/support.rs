@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use voxnest::samples::cuboid;
+use voxnest::{Bounds, Packing};
 
 pub struct Shop(tempfile::TempDir);
 
@@ -34,6 +35,10 @@ impl Shop {
 
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
     }
 
     pub fn json(&self, name: &str) -> Value {
@@ -85,11 +90,20 @@ impl Run {
 }
 
 pub fn stl(size: [f64; 3]) -> String {
+    stl_of(&box_triangles(size))
+}
+
+pub fn box_triangles(size: [f64; 3]) -> Vec<[[f64; 3]; 3]> {
     let mesh = cuboid(size);
+    let point = |index: u32| mesh.vertices()[index as usize].map(f64::from);
+    mesh.triangles().iter().map(|corners| corners.map(point)).collect()
+}
+
+pub fn stl_of(triangles: &[[[f64; 3]; 3]]) -> String {
     let mut text = String::from("solid\n");
-    for corners in mesh.triangles() {
+    for corners in triangles {
         text += "facet normal 0 0 0\nouter loop\n";
-        for [x, y, z] in corners.map(|index| mesh.vertices()[index as usize]) {
+        for [x, y, z] in corners {
             text += &format!("vertex {x} {y} {z}\n");
         }
         text += "endloop\nendfacet\n";
@@ -97,15 +111,20 @@ pub fn stl(size: [f64; 3]) -> String {
     text + "endsolid\n"
 }
 
+/// Where the copies with this name lie in a 3MF.
+pub fn boxes_of(shop: &Shop, build: &str, name: &str) -> Vec<Bounds> {
+    let Packing { job, builds, .. } = voxnest::read_plate(&shop.path(build)).unwrap().packing;
+    let named = builds[0].placements.iter().filter(|copy| job.parts[copy.part].name == name);
+    named.map(|copy| job.parts[copy.part].mesh.bounds_at(&copy.transform)).collect()
+}
+
 pub fn list(value: &Value) -> &[Value] {
     value.as_array().unwrap()
 }
 
-/// A path in the test data that is kept beside the repository, if it is there.
-pub fn shared(name: &str) -> Option<PathBuf> {
+/// A path in the test data that is kept beside the repository. See `build.rs`.
+pub fn shared(name: &str) -> PathBuf {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(name);
-    if !path.exists() {
-        println!("skipped: {} is absent", path.display());
-    }
-    path.exists().then_some(path)
+    assert!(path.exists(), "{} is absent", path.display());
+    path
 }

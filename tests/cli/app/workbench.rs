@@ -1,8 +1,7 @@
 //! An operator's round, with real clicks and keys.
 
 use super::window::Window;
-use crate::support::{Run, Shop, shared, stl};
-use std::process::Command;
+use crate::support::{Shop, stl};
 use voxnest::{Job, Packing, ReadOptions, SavedWork, Settings};
 
 const PRINTERS: [u32; 2] = [1100, 135];
@@ -70,13 +69,7 @@ fn an_order_is_packed_adjusted_saved_and_exported() {
     let exported = voxnest::read_plate(&shop.path("day.3mf")).unwrap().packing;
     assert_eq!(exported.builds[0].height(&exported.job), adjusted.builds[0].height(&job));
     shop.pack("day.ron -o again.3mf").exits(0);
-    let Some(judge) = shared("judge/judge") else { return };
     for plate in ["day.3mf", "again.3mf"] {
-        let mut judge = Command::new(&judge);
-        judge
-            .args([plate, "--order", "order.csv"])
-            .args(RULES.split(' '))
-            .current_dir(shop.path(""));
-        Run::of(&mut judge).exits(0).says(r#""fault_count": 0"#);
+        shop.run(&format!("verify {plate} {RULES}")).exits(0).says("24 parts");
     }
 }

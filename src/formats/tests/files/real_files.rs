@@ -5,11 +5,10 @@ use voxnest_engine::Bounds;
 use voxnest_formats::{ReadOptions, read_inputs};
 
 #[test]
+#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
 fn real_meshes_read_as_other_programs_measure_them() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/formats");
-    let Ok(table) = csv::Reader::from_path(folder.join("expected.csv")) else {
-        return println!("skipped: {} is absent", folder.display());
-    };
+    let table = csv::Reader::from_path(folder.join("expected.csv")).unwrap();
     let rows: Vec<_> =
         table.into_records().map(Result::unwrap).filter(|row| !row[0].starts_with("dxf")).collect();
     assert!(rows.len() >= 47);

@@ -4,11 +4,10 @@ use super::*;
 use std::path::Path;
 
 #[test]
+#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
 fn the_sample_drawings_read_as_expected() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/formats");
-    let Ok(mut table) = csv::Reader::from_path(folder.join("expected.csv")) else {
-        return println!("skipped: {} is absent", folder.display());
-    };
+    let mut table = csv::Reader::from_path(folder.join("expected.csv")).unwrap();
     let (mut count, mut faults) = (0, Vec::new());
     for row in table.records().map(Result::unwrap).filter(|row| row[0].starts_with("dxf/")) {
         count += 1;
