@@ -216,6 +216,14 @@ tuning! {
         excess: f64 = 1.03,
     }
 
+    /// Putting parts of like height on one plate.
+    grouping: GroupingTuning {
+        /// The share of the budget that it gets for each number of plates.
+        share: f64 = 0.04,
+        /// Passes without gain after which it ends sooner.
+        patience: usize = 200,
+    }
+
     /// Lattices of one part.
     pattern: PatternTuning {
         /// With fewer copies of a part, no pattern is sought.

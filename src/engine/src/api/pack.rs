@@ -113,7 +113,7 @@ pub(super) fn run(
         let mut searched = search::search(&grid, start, earlier, &verifier, options, clock, best);
         watch.progress(Stage::Verifying, 0.);
         let found = [searched.best, searched.best_on_grid].into_iter().flatten();
-        let better = found.filter(|found| !is_finished || found.score.beats(&first.score));
+        let better = found.filter(|found| !is_finished || found.is_better_than(&first));
         if let Some((verified, outcome)) = finisher.first_to_pass(better, &mut searched.warnings) {
             result = Ok(verified);
             progress.best = outcome;

@@ -2,11 +2,14 @@
 
 use super::planar::convex_outline;
 use super::topology::DisjointSets;
-use super::{Mesh, Transform, Vec2, Vec3, normal};
-use i_overlay::core::fill_rule::FillRule;
-use i_overlay::float::simplify::SimplifyShape;
+use super::voxel::{Cover, Lattice};
+use super::{Mat3, Mesh, Transform, Vec2, Vec3};
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+/// Along the longer side of a shadow.
+const MOST_PIXELS: f64 = 2000.;
 
 /// Anticlockwise.
 pub(crate) type Polygon = Vec<Vec2>;
@@ -27,38 +30,24 @@ pub(crate) fn area(polygon: &[Vec2]) -> f64 {
     polygon.iter().zip(next).map(|(a, b)| a.perp_dot(*b)).sum::<f64>() / 2.
 }
 
-/// Each body of the shadow, as its outline and then its holes.
-fn shadow(mesh: &Mesh, pose: &Transform) -> Vec<Vec<Polygon>> {
-    let thin = 1e-6 * mesh.bounds().extent().length();
-    let mut polygons: Vec<Vec<[f64; 2]>> = Vec::new();
-    for face in mesh.all_faces().map(|face| pose.face(face)) {
-        let corners = face.map(Vec3::truncate);
-        if !mesh.is_sound() {
-            // A fin may stand on edge, and nothing lie over it.
-            let widened =
-                corners.iter().flat_map(|&it| [it - thin, it + thin, it + Vec2::new(thin, -thin)]);
-            polygons.push(convex_outline(widened).iter().map(Vec2::to_array).collect());
-        } else if normal(&face).z > 0. {
-            polygons.push(corners.map(|corner| corner.to_array()).into());
-        }
+/// They may overlap one another. They are made of strips along X or along Y, whichever needs fewer.
+pub(crate) fn convex_cover(mesh: &Mesh, pose: &Transform, fidelity: Fidelity) -> Vec<Polygon> {
+    let quarter = Transform::rotation([0., 0., 90.]);
+    let along_x = cover_by_rows(mesh, pose, fidelity);
+    let along_y = cover_by_rows(mesh, &pose.then(&quarter), fidelity);
+    if along_x.len() <= along_y.len() {
+        return along_x;
     }
-    let rings = |body: Vec<Vec<[f64; 2]>>| {
-        body.into_iter().map(|ring| ring.into_iter().map(Vec2::from).collect()).collect()
-    };
-    polygons.simplify_shape(FillRule::NonZero).into_iter().map(rings).collect()
+    along_y.iter().map(|polygon| polygon.iter().map(|corner| -corner.perp()).collect()).collect()
 }
 
-/// They may overlap one another.
-pub(crate) fn convex_cover(mesh: &Mesh, pose: &Transform, fidelity: Fidelity) -> Vec<Polygon> {
-    let mut cover = Vec::new();
-    for mut rings in shadow(mesh, pose) {
-        let holes = rings.split_off(1);
-        rings.extend(holes.into_iter().filter(|hole| area(hole).abs() >= fidelity.least_hole));
-        rings.iter_mut().for_each(|ring| *ring = without_dents(ring, fidelity.tolerance / 8.));
-        let mut pieces = Pieces::triangles_of(&rings).unwrap_or_else(|| Pieces::around(&rings[0]));
-        pieces.merge(fidelity.price);
-        cover.extend(pieces.hulls.into_iter().filter(|hull| hull.len() >= 3));
-    }
+fn cover_by_rows(mesh: &Mesh, pose: &Transform, fidelity: Fidelity) -> Vec<Polygon> {
+    let mut pixels = Pixels::of(mesh, pose, fidelity.tolerance / 2.);
+    pixels.fill_holes(fidelity.least_hole);
+    let mut pieces = pixels.pieces();
+    pieces.merge(fidelity.price);
+    let mut cover = pieces.hulls;
+    cover.retain(|hull| hull.len() >= 3);
     cover.sort_by(|a, b| area(b).total_cmp(&area(a)));
     let mut kept: Vec<Polygon> = Vec::new();
     for hull in cover {
@@ -74,19 +63,88 @@ fn holds(convex: &[Vec2], point: Vec2) -> bool {
     convex.iter().zip(next).all(|(a, b)| (b - a).perp_dot(point - a) >= 0.)
 }
 
-/// Fills the dents that are less than `depth` deep. The material lies to the left of the ring.
-fn without_dents(ring: &[Vec2], depth: f64) -> Polygon {
-    let mut kept: Polygon = Vec::new();
-    for &corner in ring {
-        let is_dent = |a: Vec2, b: Vec2| {
-            (0. ..=depth * a.distance(corner)).contains(&(corner - a).perp_dot(b - a))
-        };
-        while matches!(kept[..], [_, .., a, b] if is_dent(a, b)) {
-            kept.pop();
+/// The pixels that a mesh covers, as the runs in each row.
+struct Pixels {
+    rows: Vec<Vec<Range<usize>>>,
+    side: f64,
+    low: Vec2,
+    high: Vec2,
+}
+
+impl Pixels {
+    fn of(mesh: &Mesh, pose: &Transform, side: f64) -> Self {
+        let bounds = mesh.bounds_at(pose);
+        let side = side.max(bounds.extent().truncate().max_element() / MOST_PIXELS);
+        // A flat lattice is seen along its Y.
+        let upright = pose.then(&Transform::turned(Mat3::from_cols(Vec3::X, Vec3::Z, Vec3::NEG_Y)));
+        let standing = mesh.bounds_at(&upright);
+        let slack = side * 1e-4;
+        let lattice = Lattice::reaching(standing.low(), standing.high(), side, slack, true);
+        let cells = Cover::new(mesh, &upright, &lattice, 0., slack).bare;
+        let mut rows = vec![Vec::new(); lattice.size[2]];
+        for (row, runs) in rows.iter_mut().enumerate() {
+            cells.for_runs(0, row, |run| runs.push(run));
         }
-        kept.push(corner);
+        let low = bounds.low().truncate();
+        Self { rows, side, low, high: bounds.high().truncate().max(low + slack) }
     }
-    kept
+
+    fn fill_holes(&mut self, least: f64) {
+        // The blanks of each row, with an endless one at either end, and a blank row at the top and the bottom.
+        let blanks_of = |runs: &[Range<usize>]| -> Vec<Range<usize>> {
+            let starts = [0].into_iter().chain(runs.iter().map(|run| run.end + 1));
+            let ends = runs.iter().map(|run| run.start + 1).chain([u32::MAX as usize]);
+            starts.zip(ends).map(|(start, end)| start..end).collect()
+        };
+        let rows =
+            [&[][..]].into_iter().chain(self.rows.iter().map(Vec::as_slice)).chain([&[][..]]);
+        let blanks: Vec<_> = rows.map(blanks_of).collect();
+        let mut regions = DisjointSets::new(blanks.iter().map(Vec::len).sum());
+        meetings(&blanks).into_iter().for_each(|[a, b]| regions.join(a as u32, b as u32));
+        let regions = regions.into_labels();
+        let mut areas = vec![0.; regions.count];
+        for (blank, &region) in blanks.iter().flatten().zip(&regions.of) {
+            areas[region as usize] += blank.len() as f64 * self.side * self.side;
+        }
+        let mut is_hole = regions.of.iter().skip(1).map(|&region| areas[region as usize] < least);
+        for runs in &mut self.rows {
+            for run in std::mem::take(runs) {
+                match (is_hole.next(), runs.last_mut()) {
+                    (Some(true), Some(before)) => before.end = run.end,
+                    _ => runs.push(run),
+                }
+            }
+            is_hole.next();
+        }
+    }
+
+    fn pieces(&self) -> Pieces {
+        let corner = |x: usize, y: usize| {
+            (self.low + Vec2::new(x as f64, y as f64) * self.side).min(self.high)
+        };
+        let mut hulls = Vec::new();
+        for (y, runs) in self.rows.iter().enumerate() {
+            hulls.extend(runs.iter().map(|&Range { start, end }| {
+                vec![corner(start, y), corner(end, y), corner(end, y + 1), corner(start, y + 1)]
+            }));
+        }
+        Pieces { hulls, meetings: meetings(&self.rows) }
+    }
+}
+
+/// The pairs of runs in neighbouring rows that share a column, numbered through all the rows.
+fn meetings(rows: &[Vec<Range<usize>>]) -> Vec<[usize; 2]> {
+    let mut pairs = Vec::new();
+    let mut first = 0;
+    for pair in rows.windows(2) {
+        for (lower, run) in pair[0].iter().enumerate() {
+            let from = pair[1].partition_point(|other| other.end <= run.start);
+            let to = pair[1].partition_point(|other| other.start < run.end);
+            pairs.extend((from..to).map(|upper| [first + lower, first + pair[0].len() + upper]));
+        }
+        first += pair[0].len();
+    }
+    pairs
 }
 
 /// Convex pieces, and which of them meet. One that has been merged into another is empty.
@@ -96,44 +154,14 @@ struct Pieces {
 }
 
 impl Pieces {
-    fn around(ring: &[Vec2]) -> Self {
-        Self { hulls: vec![convex_outline(ring.iter().copied())], meetings: Vec::new() }
-    }
-
-    /// `None` if the triangles do not add up to the rings.
-    fn triangles_of(rings: &[Polygon]) -> Option<Self> {
-        let points = rings.concat();
-        let flat: Vec<f64> = points.iter().flat_map(Vec2::to_array).collect();
-        let starts: Vec<usize> =
-            (1..rings.len()).map(|ring| rings[..ring].iter().map(Vec::len).sum()).collect();
-        let corners = earcutr::earcut(&flat, &starts, 2).ok()?;
-        let triangles = corners.as_chunks::<3>().0;
-        let mut meetings = Vec::new();
-        let mut edges = BTreeMap::new();
-        for (index, &[a, b, c]) in triangles.iter().enumerate() {
-            for [from, to] in [[a, b], [b, c], [c, a]] {
-                if let Some(other) = edges.insert([from.min(to), from.max(to)], index) {
-                    meetings.push([other, index]);
-                }
-            }
-        }
-        let hull = |triangle: &[usize; 3]| convex_outline(triangle.iter().map(|&it| points[it]));
-        let hulls: Vec<Polygon> = triangles.iter().map(hull).collect();
-        let wanted =
-            2. * area(&rings[0]).abs() - rings.iter().map(|it| area(it).abs()).sum::<f64>();
-        let found: f64 = hulls.iter().map(|hull| area(hull)).sum();
-        (found >= wanted * (1. - 1e-6)).then_some(Self { hulls, meetings })
-    }
-
     fn joined(&self, [a, b]: [usize; 2]) -> Polygon {
         convex_outline(self.hulls[a].iter().chain(&self.hulls[b]).copied())
     }
 
-    /// The area that merging two would add. Among those that add none, round results go first.
-    fn cost(&self, pair: [usize; 2], price: f64) -> f64 {
-        let joined = self.joined(pair);
-        let added = area(&joined) - pair.iter().map(|&it| area(&self.hulls[it])).sum::<f64>();
-        added.max(0.) + 1e-3 * price * price / (area(&joined) + price)
+    /// The area that merging two would add.
+    fn cost(&self, pair: [usize; 2]) -> f64 {
+        let apart: f64 = pair.iter().map(|&piece| area(&self.hulls[piece])).sum();
+        (area(&self.joined(pair)) - apart).max(0.) + 0.
     }
 
     /// The cheapest pairs first. A pair's cost is brought up to date only when its turn comes.
@@ -147,7 +175,7 @@ impl Pieces {
             if pair[0] == pair[1] {
                 continue;
             }
-            let cost = self.cost(pair, price);
+            let cost = self.cost(pair);
             if cost.to_bits() > known {
                 queue.push(Reverse((cost.to_bits(), pair)));
             } else if cost <= price {

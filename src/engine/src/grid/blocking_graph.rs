@@ -20,13 +20,15 @@ const RANK_STEP: u64 = 1 << 28;
 const OUT: u64 = 0;
 const STAYS: u64 = u64::MAX;
 
+type Squares = FxHashMap<[u32; 2], Vec<(u32, Block)>>;
+
 #[derive(Clone)]
 pub(super) struct BlockingGraph {
     /// By the number that the caller gave each part.
     nodes: Vec<Option<Node>>,
     by_rank: BTreeMap<u64, u32>,
     /// For each axis, the parts in each square of the view along it.
-    squares: [FxHashMap<[u32; 2], Vec<(u32, Block)>>; 3],
+    squares: [Squares; 3],
     /// A square's side, in cells.
     square: u32,
 }

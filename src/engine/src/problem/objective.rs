@@ -1,7 +1,7 @@
 //! The one order on results: less left over by priority, urgent parts in earlier builds, fewer
-//! builds, and then less height.
+//! builds, and then less height. Among plates of equal height, the last should be the emptiest.
 
-use super::{Build, Job, Part, Unplaced};
+use super::{Build, Job, Mode, Part, Unplaced};
 use std::cmp::{Ordering, Reverse};
 use std::collections::BTreeMap;
 
@@ -25,6 +25,8 @@ pub(crate) struct Score {
     /// For each class but the least urgent, the last build that holds some of it.
     finished_in: Vec<usize>,
     pub builds: usize,
+    /// The sum of the plates' heights, which a search leaves at zero until it groups the parts by height.
+    plate_heights: f64,
     /// All builds' heights in a stack; the last one's length otherwise.
     pub reach: f64,
 }
@@ -83,6 +85,7 @@ impl Objective {
             left_over: self.worth_by_class(left_over),
             finished_in: vec![0; self.class_count],
             builds: 0,
+            plate_heights: 0.,
             reach: 0.,
         };
         for (parts, reach) in builds {
@@ -95,10 +98,10 @@ impl Objective {
     }
 
     pub fn score_builds(&self, job: &Job, builds: &[Build], unplaced: &[Unplaced]) -> Score {
-        let builds = builds.iter().map(|Build { placements }| {
+        let summaries = builds.iter().map(|Build { placements }| {
             (placements.iter().map(|copy| copy.part), job.reach_of(placements))
         });
-        self.score(builds, unplaced.iter().flat_map(Unplaced::parts))
+        self.score(summaries, unplaced.iter().flat_map(Unplaced::parts)).with_heights(job, builds)
     }
 }
 
@@ -138,6 +141,12 @@ fn worth(job: &Job, part: &Part) -> f64 {
 }
 
 impl Score {
+    pub fn with_heights(self, job: &Job, builds: &[Build]) -> Self {
+        let plates = builds.iter().filter(|_| job.mode == Mode::Plate);
+        // To a thousandth, so that rounding does not decide.
+        Self { plate_heights: plates.map(|plate| (plate.height(job) * 1e3).round()).sum(), ..self }
+    }
+
     pub fn beats(&self, other: &Self) -> bool {
         *self < other.with_reach_times(1. - ROUNDING)
     }

@@ -143,12 +143,13 @@ pub(crate) fn search<'a>(
 ) -> Searched {
     let problem = first.problem;
     let is_auto = options.strategy == Strategy::Auto;
-    earlier.iter().for_each(|earlier| {
-        best.offer(&Scored::new(problem, earlier.best.clone(), "an earlier run"))
-    });
+    if let Some(earlier) = earlier {
+        best.offer(&Scored::new(problem, earlier.best.clone(), "an earlier run"));
+    }
     let earlier_plan = earlier.and_then(|earlier| earlier.on_grid.as_ref());
-    let has_work =
-        !start.order.is_empty() && !start.plan.was_stopped && !(is_auto && best.is_optimal());
+    let is_settled = start.order.is_empty() || (is_auto && best.is_optimal());
+    let has_work = !is_settled && !start.plan.was_stopped;
+    let turn = clock.begin_turn();
     let own_grid = has_work.then(|| own_grid(first, earlier_plan, options, &clock)).flatten();
     let (grid, start) = match &own_grid {
         Some(grid) => (grid, first_pass(grid, options, &clock)),
@@ -164,7 +165,11 @@ pub(crate) fn search<'a>(
             warnings: Vec::new(),
         };
     }
-    best.offer(&start.best);
+    if own_grid.is_some() {
+        let before = best.standing(start.grid_reach(grid));
+        best.offer(&start.best);
+        clock.end_turn(start.best.method, turn, Some(before), best.standing(before.grid_reach));
+    }
     let finer = OnceCell::new();
     let mut search = Search {
         problem,

@@ -83,14 +83,22 @@ fn counted(sorted: &[usize], reason: impl Fn(usize) -> Reason) -> Vec<Unplaced> 
 #[derive(Clone)]
 pub(crate) struct Scored {
     pub outcome: Outcome,
+    /// What the search follows, and the same with the heights of plates, which has the last word.
     pub score: Score,
+    verdict: Score,
     /// The method that found it.
     pub method: &'static str,
 }
 
 impl Scored {
     pub fn new(problem: &Problem, outcome: Outcome, method: &'static str) -> Self {
-        Self { score: outcome.score(problem), outcome, method }
+        let score = outcome.score(problem);
+        let verdict = score.clone().with_heights(problem.job, &outcome.builds);
+        Self { score, verdict, outcome, method }
+    }
+
+    pub fn is_better_than(&self, other: &Self) -> bool {
+        self.verdict.beats(&other.verdict)
     }
 }
 
@@ -124,9 +132,8 @@ impl<'a> Best<'a> {
     /// Passes over what is not finished: a build past the roof, one whose pins are still too dense,
     /// or a pinned set with copies outside.
     pub(super) fn offer(&mut self, found: &Scored) {
-        let beats = |known: &Option<Scored>| {
-            known.as_ref().is_none_or(|known| found.score.beats(&known.score))
-        };
+        let beats =
+            |known: &Option<Scored>| known.as_ref().is_none_or(|known| found.is_better_than(known));
         if found.outcome.was_stopped && self.overall.is_some() {
             return;
         }
@@ -146,7 +153,7 @@ impl<'a> Best<'a> {
 
     /// Whether the best is at least as good as this.
     pub(super) fn has(&self, other: &Scored) -> bool {
-        self.overall.as_ref().is_some_and(|best| !other.score.beats(&best.score))
+        self.overall.as_ref().is_some_and(|best| !other.is_better_than(best))
     }
 
     pub(super) fn is_optimal(&self) -> bool {

@@ -7,7 +7,7 @@ use super::methods::greedy::Greedy;
 use super::outcome::{Best, Outcome, Scored, Slack};
 use super::plan::Plan;
 use crate::grid::{GridPlacement, GridProblem};
-use crate::problem::{Faults, Options, Problem, Standing};
+use crate::problem::{Faults, Options, Problem, Score, Standing};
 use crate::verify::Verifier;
 use fastrand::Rng;
 
@@ -90,19 +90,30 @@ impl<'a> Search<'a> {
 
     /// The plan's reach in all, with what is left over as if it were one more build.
     pub fn plan_reach(&self) -> f64 {
-        self.plan.total_reach(self.grid) + self.reach_of_left(&self.plan.left)
+        self.whole_reach(&self.plan.score, &self.plan.left)
     }
 
     pub fn lead_reach(&self) -> f64 {
-        self.reach_of(&self.lead.outcome)
+        self.whole_reach(&self.lead.score, &self.lead.outcome.left)
     }
 
     pub fn reach_of(&self, outcome: &Outcome) -> f64 {
-        outcome.reaches(self.problem).sum::<f64>() + self.reach_of_left(&outcome.left)
+        self.whole_reach(&outcome.score(self.problem), &outcome.left)
+    }
+
+    /// Plates and sheets before the last count as full, and so do all while copies are left over.
+    fn whole_reach(&self, score: &Score, left: &[usize]) -> f64 {
+        let roofs = |count: usize| (0..count).map(|_| self.ceilings.roof).sum::<f64>();
+        let placed = match self.problem.job.mode.is_flat() {
+            _ if !left.is_empty() && self.ceilings.roof.is_finite() => roofs(score.builds),
+            true => roofs(score.builds.saturating_sub(1)) + score.reach,
+            false => score.reach,
+        };
+        placed + self.reach_of_left(left)
     }
 
     fn reach_of_left(&self, left: &[usize]) -> f64 {
-        const LOOSENESS: f64 = 4.;
+        const LOOSENESS: f64 = 1.5;
         let layer = self.grid.frame.layer_cells() as f64 * self.grid.frame.cell.powi(2);
         LOOSENESS * left.iter().map(|&part| self.grid.size(part)).sum::<f64>() / layer
     }

@@ -186,11 +186,6 @@ impl Shapes {
         matches!(self.model, Model::Exact(_))
     }
 
-    /// Whether shapes that are clear of one another prove the gaps and the ways out by themselves.
-    pub fn are_proof(&self) -> bool {
-        matches!(self.model, Model::Covered(..))
-    }
-
     pub(super) fn of_pose(&self, pose: usize) -> &Shape {
         &self.shapes[self.poses[pose].shape]
     }
@@ -415,9 +410,7 @@ fn exact_tables(
     is_flat: bool,
     is_running: &(impl Fn() -> bool + Sync),
 ) -> Option<Tables> {
-    if is_flat && std::env::var("OUTL").is_ok()
-        || !shapes.iter().all(|shape| convex::may_cut(&shape.mesh))
-    {
+    if !shapes.iter().all(|shape| convex::may_cut(&shape.mesh)) {
         return None;
     }
     let cut = |shape: &Shape| convex::pieces(&shape.mesh, &shape.turns[0]).filter(|_| is_running());

@@ -6,6 +6,7 @@ pub(super) mod beam;
 pub(super) mod compaction;
 pub(super) mod genetic;
 pub(super) mod greedy;
+pub(super) mod grouping;
 pub(super) mod incremental_fill;
 pub(super) mod lowering;
 pub(super) mod patterns;
@@ -36,5 +37,6 @@ pub(super) fn all<'a>(
         Box::new(incremental_fill::IncrementalFill::new(may_pack_anew)),
         Box::new(patterns::Patterns::new(problem)),
         Box::new(compaction::Compact::default()),
+        Box::new(grouping::Grouping::default()),
     ]
 }

@@ -96,12 +96,14 @@ impl Separation {
         let suits = |&build: &usize| {
             count(build) > problem.job.container(build).pins.len() && count(build) <= most(build)
         };
-        if let Some(build) = outcome.overflowing(problem) {
-            return suits(&build).then(|| Goal { builds: vec![build], has_guest: false });
+        let overflowing = outcome.overflowing(problem);
+        let end = overflowing.map_or(outcome.builds.len(), |build| build + 1);
+        if overflowing.is_some_and(|build| !suits(&build)) {
+            return None;
         }
-        let mut others: Vec<usize> = (0..outcome.builds.len()).filter(suits).collect();
-        let has_guest = guests(problem, outcome).next().is_some();
-        let last = others.pop_if(|last| !has_guest && *last + 1 == outcome.builds.len());
+        let mut others: Vec<usize> = (0..end).filter(suits).collect();
+        let has_guest = overflowing.is_none() && guests(problem, outcome).next().is_some();
+        let last = others.pop_if(|last| !has_guest && *last + 1 == end);
         let first = self.given_up % others.len().max(1);
         others.rotate_right(first);
         let mut builds: Vec<usize> = last.into_iter().collect();
@@ -198,8 +200,9 @@ impl Line {
         let indices = self.goal.builds.clone();
         let is_valid = |(build, &index): (&Build, &usize)| {
             let container = problem.job.container(index);
+            // Hulls prove the gaps and the ways out by themselves; exact pieces and pins need the verifier.
             let needs_check =
-                !shapes.are_proof() || !container.pins.is_empty() || !container.is_plain_box();
+                shapes.is_exact() || !container.pins.is_empty() || !container.is_plain_box();
             problem.keeps_caps(&build.placements, container.pins.len())
                 && (!needs_check || verifier.check_open(problem.job, build).is_ok())
         };
