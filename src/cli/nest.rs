@@ -64,6 +64,9 @@ struct StockArgs {
     /// Fill at most this many sheets, and list what is left over
     #[arg(long, visible_alias = "max-sheets", value_name = "N", value_parser = values::at_least_one)]
     max_builds: Option<usize>,
+    /// Nest as many copies as one sheet holds; of several parts, whole multiples of the order
+    #[arg(long, conflicts_with_all = ["max_builds", "strip"])]
+    fill: bool,
     /// Accepted as in `pack`; flat parts always lift out
     #[arg(long, hide = true)]
     allow_interlock: bool,
@@ -136,6 +139,7 @@ impl Args {
         flags.margin = self.stock.margin;
         flags.rotations = self.stock.rotations.clone();
         flags.max_builds = self.stock.max_builds;
+        flags.fill = self.stock.fill.then_some(true);
         flags.rates = values::merged(&self.rate);
         flags
     }

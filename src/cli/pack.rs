@@ -15,6 +15,7 @@ Examples:
   voxnest pack --sample -o sample.3mf
   voxnest pack parts/ --volume 165x165x300 --gap 3 --time 60 -o build.3mf
   voxnest pack order.csv --printer hp-4200 --max-density 12 -o build.3mf --report build.html
+  voxnest pack cup.stl --fill --printer fuse-1+ -o cups.3mf
   voxnest pack clip.stl --copies 80 --printer prusa-mk4 -o plate.3mf
   voxnest pack order.csv --printer bambu-x1c --for bambu --open -o plates.3mf
   voxnest pack project.3mf -o repacked.3mf
@@ -52,6 +53,9 @@ pub struct Args {
     /// Fill at most this many builds, and list what is left over
     #[arg(long, value_name = "N", value_parser = values::at_least_one)]
     max_builds: Option<usize>,
+    /// Pack as many copies as one build holds; of several parts, whole multiples of the order
+    #[arg(long, conflicts_with = "max_builds")]
+    fill: bool,
     #[command(flatten)]
     rules: RuleArgs,
     #[command(flatten)]
@@ -136,6 +140,7 @@ impl Args {
         let mut flags = self.rules.settings()?.over(self.search.settings());
         flags.rotations = self.rotations.clone();
         flags.max_builds = self.max_builds;
+        flags.fill = self.fill.then_some(true);
         flags.rates = values::merged(&self.rate);
         Ok(flags)
     }

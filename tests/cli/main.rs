@@ -4,6 +4,7 @@
 mod app;
 mod bad_input;
 mod damaged;
+mod fill;
 mod handoff;
 mod kits;
 mod leftovers;

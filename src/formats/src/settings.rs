@@ -20,6 +20,7 @@ pub struct Settings {
     pub rotations: Option<Rotations>,
     pub allow_interlock: Option<bool>,
     pub max_builds: Option<usize>,
+    pub fill: Option<bool>,
     /// A fraction.
     pub max_density: Option<f64>,
     pub max_layer_area: Option<f64>,
@@ -41,6 +42,7 @@ macro_rules! with_settings {
                 rotations: RotationsWord, Build;
                 allow_interlock: bool, Build;
                 max_builds: usize, Job;
+                fill: bool, Job;
                 max_density: Percent, Build;
                 max_layer_area: Amount, Build;
             }

@@ -100,6 +100,11 @@ fn limits(ui: &mut Ui, desk: &Desk) {
     let old = job.max_builds.map(|most| most as f64);
     let new = form::optional(ui, caption, old, 1., &Scale(1.0..=1e4, ""));
     set(desk, |job| &mut job.max_builds, new.map(|most| most.map(|most| most.round() as usize)));
+    let caption = (
+        if flat { "Fill one sheet" } else { "Fill one build" },
+        "As many copies as it holds. Of several parts, whole multiples of their quantities.",
+    );
+    set(desk, |job| &mut job.fill, form::check(ui, caption, job.fill));
     if job.mode == Mode::Stack || job.max_density.is_some() {
         let caption = ("Density", "The most of a build that may be parts, in %");
         let old = job.max_density.map(|share| share * 100.);

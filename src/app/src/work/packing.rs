@@ -227,10 +227,22 @@ fn finish(
     layout.trace.push(feed.point(&layout));
     let old = &project.document().layout;
     let is_no_lower = layout.total_height(&feed.job) >= old.total_height(&feed.job);
-    if running.improves && is_no_lower && layout.builds.len() == old.builds.len() {
+    let is_alike =
+        layout.builds.len() == old.builds.len() && layout.copies().count() == old.copies().count();
+    if running.improves && is_no_lower && is_alike {
         notices.add(Tone::Done, "No better build was found. More time may find one.");
     }
     let label = if running.improves { "improving" } else { "packing" };
-    notices.unless_failed(project.change(label, |document| document.layout = layout));
+    notices.unless_failed(project.change(label, |document| {
+        // A fill answers with quantities, which are then the job's own.
+        let found = &verified.packing().job.parts;
+        document.job.parts.iter_mut().zip(found).for_each(|(own, it)| own.quantity = it.quantity);
+        document.job.fill = false;
+        document.layout = layout;
+    }));
+    if feed.job.fill {
+        let copies = project.document().layout.copies().count();
+        notices.add(Tone::Done, format!("One build holds {copies}. The quantities now say so."));
+    }
     review.accept(project.document(), verified);
 }

@@ -129,7 +129,7 @@ mod tests {
         let problem = fixture.problem();
         let grid = Fixture::grid(&problem, 1.);
         let sound = search::first_pass(&grid, &fixture.options, &()).best;
-        let mut fused = Scored { method: "beam", ..sound.clone() };
+        let mut fused = search::Scored::new(&problem, sound.outcome.clone(), "beam");
         let copies = &mut fused.outcome.builds[0].placements;
         copies[1].transform = copies[0].transform;
         let mut warnings = Vec::new();

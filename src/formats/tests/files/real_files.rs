@@ -25,8 +25,13 @@ fn real_meshes_read_as_other_programs_measure_them() {
         // The column counts twice what overlapping shells share; the note has their union.
         let union = row[7].split_once(" mm3 after merging").map(|(note, _)| note);
         let union = union.and_then(|note| note.rsplit(' ').next()?.parse().ok());
-        if let Some(expected) = union.or(expected(5)) {
-            let volume: f64 = parts.iter().map(|part| part.mesh.volume()).sum();
+        let cut = row[7].split_once(" mm3 after subtracting").map(|(note, _)| note);
+        let cut = cut.and_then(|note| note.rsplit(' ').next()?.parse::<f64>().ok());
+        let volume: f64 = parts.iter().map(|part| part.mesh.volume()).sum();
+        if let Some(cut) = cut {
+            // The table has no figure for shells that are merged while negative volumes are not cut.
+            assert!(cut + 1. < volume && volume < expected(5).unwrap() - 1., "{file}: {volume}");
+        } else if let Some(expected) = union.or(expected(5)) {
             // A bent quad has no one volume, and the table splits even concave ones as fans.
             let share = if row[7].contains("concave or not flat") { 3e-3 } else { 1e-5 };
             assert!((volume - expected).abs() < 1e-3 + share * expected, "{file}: {volume}");

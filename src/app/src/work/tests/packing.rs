@@ -275,3 +275,14 @@ fn a_slicers_project_brings_its_bed_unless_it_joins_other_parts() {
     assert_eq!(bench.document().job.volume, Volume::cuboid(40., 40., 40.));
     assert_eq!(bench.document().copies(), 3);
 }
+
+#[test]
+fn a_fill_sets_the_quantities_to_what_one_build_holds() {
+    let mut bench = Bench::new();
+    bench.add_cubes(1);
+    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.fill, true)));
+    bench.pack();
+    let job = &bench.document().job;
+    assert_eq!((bench.copies().len(), job.parts[0].quantity, job.fill), (27, 27, false));
+    assert!(bench.export("full.3mf"), "{}", bench.errors());
+}
