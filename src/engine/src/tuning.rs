@@ -193,6 +193,10 @@ tuning! {
         /// How many layers of typical parts are rearranged, and the fewest copies.
         layers: f64 = 1.,
         fewest_in_focus: usize = 6,
+        /// What it has is finished greedily and shown after each such share of the budget, as long
+        /// as that takes no more than this share of its time.
+        preview_every: f64 = 0.08,
+        preview_share: f64 = 0.04,
         /// With this share of the budget it is long, and a beam of one slice will not beat it.
         long: f64 = 0.2,
         /// Its top is still untidy, so a long one is taken on even if this many times as high,
@@ -243,6 +247,20 @@ tuning! {
         most_fittings: usize = 5,
         /// The most orientations of a part that are tried, besides their flips.
         most_stances: usize = 30,
+    }
+
+    /// Patterns as blocks in a mixed order.
+    blocks: BlockTuning {
+        /// The most of the budget that they get, and the work that one kind needs.
+        share: f64 = 0.25,
+        least_work: f64 = 5e8,
+        /// A kind is tried if it has this many copies, and this share of the size of all.
+        fewest_copies: usize = 24,
+        least_lot: f64 = 0.05,
+        /// The share of a greedy pass's height that a slab must save.
+        least_gain: f64 = 0.08,
+        /// The share of it that a search is expected to save.
+        search_gain: f64 = 0.08,
     }
 
     separation: SeparationTuning {
@@ -312,6 +330,21 @@ tuning! {
         sweeps: usize = 300,
         /// The share of a cell, over a typical part, that compaction is expected to take off a height.
         expected_gain: f64 = 0.6,
+    }
+
+    /// Turning in compaction, of parts that may take any angle.
+    turning: TurningTuning {
+        /// In strides: the room that is aimed for beyond the gap, which is what a turn can use.
+        cushion: f64 = 0.3,
+        /// The share of compaction's time after which parts only move, and close up that room.
+        until: f64 = 0.85,
+        /// The share of the allowed angle for a force of one stride on a part's rim, and for the shaking.
+        response: f64 = 2.,
+        shake: f64 = 0.5,
+        /// The share of a part's spin that lasts into the next step.
+        spin_kept: f64 = 0.6,
+        /// The most of the budget that compaction gets where parts turn.
+        share: f64 = 0.3,
     }
 }
 

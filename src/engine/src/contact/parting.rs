@@ -61,7 +61,7 @@ pub(super) fn direction(a: &Face, b: &Face, parting: Parting, touching: f64) -> 
     let other = edges(b);
     let mut widest =
         Widest { faces: [a, b], parting, clearance: f64::NEG_INFINITY, normal: Vec3::ZERO };
-    widest.consider(shortest_link(a, own, b, other));
+    widest.consider(shortest_link(a, b).link);
     if let Parting::Pulled(pull) = parting {
         widest.consider(pull);
         own.iter().chain(&other).for_each(|edge| widest.consider(edge.cross(pull)));
@@ -82,21 +82,31 @@ pub(super) fn direction(a: &Face, b: &Face, parting: Parting, touching: f64) -> 
     widest.normal
 }
 
-/// Between the closest points, if the triangles do not cross.
-fn shortest_link(a: &Face, own: Face, b: &Face, other: Face) -> Vec3 {
-    let mut shortest = Vec3::INFINITY;
-    let mut consider = |link: Vec3| {
-        if link.length_squared() < shortest.length_squared() {
-            shortest = link;
+/// From a point of one triangle to the closest of another.
+pub(super) struct ShortestLink {
+    pub from: Vec3,
+    pub link: Vec3,
+}
+
+/// It holds only if the triangles do not cross.
+pub(super) fn shortest_link(a: &Face, b: &Face) -> ShortestLink {
+    let (own, other) = (edges(a), edges(b));
+    let mut closest = ShortestLink { from: a[0], link: Vec3::INFINITY };
+    let mut consider = |from: Vec3, link: Vec3| {
+        if link.length_squared() < closest.link.length_squared() {
+            closest = ShortestLink { from, link };
         }
     };
-    for (points, face, edges) in [(a, b, other), (b, a, own)] {
+    let height_over = |point: Vec3, face: &Face, edges: &Face| {
         let normal = edges[0].cross(edges[1]);
-        for point in points {
-            if (0..3).all(|i| edges[i].cross(*point - face[i]).dot(normal) > 0.) {
-                consider((*point - face[0]).project_onto(normal));
-            }
-        }
+        let is_over = (0..3).all(|i| edges[i].cross(point - face[i]).dot(normal) > 0.);
+        is_over.then(|| (point - face[0]).project_onto(normal))
+    };
+    for &point in a {
+        height_over(point, b, &other).into_iter().for_each(|height| consider(point, -height));
+    }
+    for &point in b {
+        height_over(point, a, &own).into_iter().for_each(|height| consider(point - height, height));
     }
     let along = |offset: Vec3, edge: Vec3| (offset.dot(edge) / edge.length_squared()).clamp(0., 1.);
     for (p, u) in a.iter().zip(own) {
@@ -105,8 +115,9 @@ fn shortest_link(a: &Face, own: Face, b: &Face, other: Face) -> Vec3 {
             let start = offset.cross(v).dot(across) / across.length_squared();
             let start = if start > 0. { start.min(1.) } else { 0. };
             let end = offset + v * along(u * start - offset, v);
-            consider(end - u * along(end, u));
+            let from = u * along(end, u);
+            consider(*p + from, end - from);
         }
     }
-    shortest
+    closest
 }

@@ -82,6 +82,21 @@ impl SeparatingPlanes {
         if let Parting::Pulled(pull) = self.parting { Some(pull) } else { None }
     }
 
+    /// For each of the two bodies, the torque of the planes' forces about its centre.
+    pub fn torques(&self, bodies: &[Body]) -> [Vec3; 2] {
+        let [a, b] = self.bodies.map(|body| &bodies[body]);
+        let mut torques = [Vec3::ZERO; 2];
+        for plane in self.planes.iter().filter(|plane| plane.force > 0.) {
+            let touch = parting::shortest_link(&a.face(plane.faces[0]), &b.face(plane.faces[1]));
+            let force = plane.normal * plane.force;
+            if touch.link.is_finite() {
+                torques[0] -= (touch.from - a.centre()).cross(force);
+                torques[1] += (touch.from + touch.link - b.centre()).cross(force);
+            }
+        }
+        torques
+    }
+
     /// Builds the planes anew where the bodies now are, and returns the work.
     pub fn renew(&mut self, bodies: &[Body], reach: Reach) -> u64 {
         let [a, b] = self.bodies.map(|body| &bodies[body]);

@@ -68,7 +68,24 @@ impl<'a> Problem<'a> {
         tuning: &'a Tuning,
         pinned_removal: Vec<Vec<Removal>>,
     ) -> Result<Self, PackError> {
-        let job = &cages.outer;
+        Self::of_job(&cages.outer, cages, tuning, pinned_removal)
+    }
+
+    /// The same problem for a `job` that differs only by further pins.
+    pub fn with_pins(
+        &self,
+        job: &'a Job,
+        pinned_removal: Vec<Vec<Removal>>,
+    ) -> Result<Self, PackError> {
+        Self::of_job(job, self.cages, self.tuning, pinned_removal)
+    }
+
+    fn of_job(
+        job: &'a Job,
+        cages: &'a Cages,
+        tuning: &'a Tuning,
+        pinned_removal: Vec<Vec<Removal>>,
+    ) -> Result<Self, PackError> {
         let counts = job.parts.iter().zip(job.pinned_counts());
         let loose: Vec<usize> = counts.map(|(part, pinned)| part.quantity - pinned).collect();
         let diagonal = job.smallest_diagonal();

@@ -76,6 +76,10 @@ impl<'a> Clock<'a> {
         TurnStart { time: self.start.elapsed(), work: self.work }
     }
 
+    pub fn has_worked_since(&self, start: &TurnStart) -> bool {
+        self.work != start.work
+    }
+
     /// Tells the watcher.
     pub fn end_turn(
         &self,

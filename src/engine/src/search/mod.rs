@@ -1,5 +1,6 @@
 //! One greedy pass, and the search that starts from it.
 
+mod blocks;
 mod builds;
 mod clock;
 mod items;
@@ -138,7 +139,7 @@ pub(crate) fn search<'a>(
     earlier: Option<&Progress>,
     verifier: &'a Verifier,
     options: &'a Options,
-    clock: Clock<'a>,
+    mut clock: Clock<'a>,
     mut best: Best<'a>,
 ) -> Searched {
     let problem = first.problem;
@@ -170,6 +171,46 @@ pub(crate) fn search<'a>(
         best.offer(&start.best);
         clock.end_turn(start.best.method, turn, Some(before), best.standing(before.grid_reach));
     }
+
+    let turn = clock.begin_turn();
+    let before = best.standing(start.grid_reach(grid));
+    let blocks = is_auto.then(|| blocks::lay(grid, verifier, options.seed, &mut clock)).flatten();
+    let pinned = blocks.as_ref().and_then(|it| problem.with_pins(&it.job, it.removal.clone()).ok());
+    let around =
+        pinned.as_ref().and_then(|it| GridProblem::new(it, grid.frame.cell, options, &clock).ok());
+    let found = around.as_ref().map(|grid| (grid, first_pass(grid, options, &clock)));
+    if let Some((_, found)) = &found {
+        best.offer(&Scored::new(problem, found.best.outcome.clone(), blocks::NAME));
+    }
+    if clock.has_worked_since(&turn) {
+        clock.end_turn(blocks::NAME, turn, Some(before), best.standing(before.grid_reach));
+    }
+    // The search would have lowered the copies in the blocks too.
+    let forgone = problem.tuning.blocks.search_gain * blocks.as_ref().map_or(0., |it| it.share);
+    let to_beat = start.best.score.with_reach_times(1. - forgone);
+    match found.filter(|(_, it)| !it.plan.was_stopped && it.best.score.beats(&to_beat)) {
+        // A plan around blocks means nothing to a later run.
+        Some((grid, start)) => {
+            Searched { plan: None, ..run(grid, start, None, verifier, options, clock, best) }
+        }
+        None => run(grid, start, earlier, verifier, options, clock, best),
+    }
+}
+
+/// Gives the rest of the budget to the strategy's methods.
+fn run<'a>(
+    grid: &'a GridProblem<'a>,
+    start: Start,
+    earlier: Option<&Progress>,
+    verifier: &'a Verifier,
+    options: &'a Options,
+    clock: Clock<'a>,
+    best: Best<'a>,
+) -> Searched {
+    let problem = grid.problem;
+    let is_auto = options.strategy == Strategy::Auto;
+    let earlier_plan = earlier.and_then(|earlier| earlier.on_grid.as_ref());
+    let keeps_pins = |best: &&Scored| best.outcome.starts_with_pins(problem);
     let finer = OnceCell::new();
     let mut search = Search {
         problem,
@@ -177,7 +218,7 @@ pub(crate) fn search<'a>(
         verifier,
         grid,
         ceilings: Ceilings::at_roof(problem),
-        lead: best.overall.clone().unwrap_or(start.best),
+        lead: best.overall.as_ref().filter(keeps_pins).cloned().unwrap_or(start.best),
         plan: start.plan,
         plan_number: 0,
         plan_is_mature: false,

@@ -36,6 +36,13 @@ impl Outcome {
         self.builds.iter().map(|build| problem.job.reach_of(&build.placements))
     }
 
+    /// It may not if it is from before blocks were pinned.
+    pub(super) fn starts_with_pins(&self, problem: &Problem) -> bool {
+        let mut builds = self.builds.iter();
+        let mut pinned = problem.job.pinned_builds();
+        pinned.all(|pins| builds.next().is_some_and(|build| build.placements.starts_with(pins)))
+    }
+
     /// The first build that reaches past the roof.
     pub(super) fn overflowing(&self, problem: &Problem) -> Option<usize> {
         self.builds

@@ -71,7 +71,8 @@ impl Overflow {
         }
         search.ceilings = Ceilings::at_roof(search.problem);
         let own = Scored::new(search.problem, self.cut.outcome(search.grid), search.method);
-        search.lead = search.best.overall.clone().unwrap_or(own);
+        let best = search.best.overall.clone();
+        search.lead = best.filter(|it| it.outcome.starts_with_pins(search.problem)).unwrap_or(own);
         search.set_plan(self.cut.clone());
         true
     }

@@ -1,8 +1,10 @@
 //! Shakes a build down under a lid, on the triangles themselves. That wins back what the grid
-//! added to the gaps, and lets parts slide into one another's hollows.
+//! added to the gaps, and lets parts slide into one another's hollows, and turn if they may.
 //!
 //! Invariant: every step ends in a valid build that is no higher than the last. It keeps the gaps,
 //! the walls, the keep-out zones, the pins, the caps, and each part's straight way out.
+
+mod turning;
 
 use super::body::{self, Body};
 use super::parting::Parting;
@@ -13,6 +15,7 @@ use crate::problem::{Build, Container, Load, Placement, Problem, Removal};
 use fastrand::Rng;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
+use turning::{Spinner, Strain};
 
 /// A move that breaks a rule keeps this share of its length, so many times before it is given up.
 const SHORTENING: f64 = 0.6;
@@ -27,6 +30,7 @@ pub(crate) struct Compaction<'a> {
     /// For each copy, under a cap on heat.
     loads: Vec<Load>,
     contacts: Vec<SeparatingPlanes>,
+    spinners: Vec<Spinner>,
     random: Rng,
     pub work: u64,
 }
@@ -50,7 +54,9 @@ impl<'a> Compaction<'a> {
         let (bodies, work) = body::bodies(problem, &container, &copies, removal);
         let heated = if problem.caps.are_set() { &copies[..] } else { &[] };
         let loads = heated.iter().map(|copy| problem.load(copy)).collect();
+        let spinner = |(index, copy)| Spinner::of(problem, index, copy, &bodies[index]);
         Self {
+            spinners: copies.iter().enumerate().filter_map(spinner).collect(),
             problem,
             container,
             copies,
@@ -68,6 +74,11 @@ impl<'a> Compaction<'a> {
             ..copy.clone()
         };
         Build::new(self.copies.iter().zip(&self.bodies).map(moved).collect())
+    }
+
+    /// From now on parts only move.
+    pub fn stop_turning(&mut self) {
+        self.spinners.clear();
     }
 
     fn axis(&self) -> usize {
@@ -92,7 +103,9 @@ impl<'a> Compaction<'a> {
     /// Moves each part by at most `stride` mm along each axis. Nothing moves if the run is stopped.
     pub fn step(&mut self, stride: f64, is_running: impl Fn() -> bool + Sync) {
         let tuning = &self.problem.tuning.compaction;
-        let reach = Reach { travel: 2. * stride, cushion: stride * tuning.cushion };
+        let is_turning = !self.spinners.is_empty();
+        let cushion = if is_turning { self.problem.tuning.turning.cushion } else { tuning.cushion };
+        let reach = Reach { travel: 2. * stride, cushion: stride * cushion };
         self.find_contacts(reach);
         let renew = |contact: &mut SeparatingPlanes| {
             is_running().then(|| contact.renew(&self.bodies, reach))
@@ -123,9 +136,90 @@ impl<'a> Compaction<'a> {
 
         let planes = self.contacts.iter_mut().flat_map(|contact| &mut contact.planes);
         planes.zip(&links).for_each(|(plane, link)| plane.force = link.force);
+        let strains = is_turning.then(|| self.strains(&wanted, &links, &moves, reach));
         self.hold_back(&mut moves, &gaps, &rim);
         self.loads = self.loads_after(&moves);
-        self.bodies.iter_mut().zip(moves).for_each(|(body, step)| body.shift(step));
+        self.bodies.iter_mut().zip(&moves).for_each(|(body, step)| body.shift(*step));
+        if let Some(mut strains) = strains {
+            self.find_spare_room(&mut strains, &moves, &gaps, &rim);
+            self.turn(&strains, stride);
+        }
+    }
+
+    /// The forces of the solver's answer.
+    fn strains(
+        &self,
+        wanted: &[Vec3],
+        links: &[Link],
+        moves: &[Vec3],
+        reach: Reach,
+    ) -> Vec<Strain> {
+        let mut pulls = wanted.to_vec();
+        let mut from_lid = vec![Vec3::ZERO; wanted.len()];
+        for link in links {
+            let force = link.normal * link.force;
+            pulls[link.a as usize] -= force;
+            pulls[link.b as usize] += force;
+            if link.b as usize == self.lid() {
+                from_lid[link.a as usize] -= force;
+            }
+        }
+        let strain = |body: usize| {
+            // A move that is cut short before a full stride has met a wall.
+            let is_at_wall = moves[body].abs().cmplt(Vec3::splat(reach.travel / 2.));
+            let from_walls = Vec3::select(is_at_wall, moves[body] - pulls[body], Vec3::ZERO);
+            let outer_force = from_walls + from_lid[body];
+            Strain { torque: Vec3::ZERO, outer_force, spare: reach.cushion / 2. }
+        };
+        let mut strains: Vec<Strain> = (0..self.bodies.len()).map(strain).collect();
+        let torques: Vec<[Vec3; 2]> =
+            self.contacts.par_iter().map(|contact| contact.torques(&self.bodies)).collect();
+        for (contact, torques) in self.contacts.iter().zip(torques) {
+            for (body, torque) in contact.bodies.into_iter().zip(torques) {
+                strains[body].torque += torque;
+            }
+        }
+        strains
+    }
+
+    /// What has no plane is at least the cushion further away than it must be.
+    fn find_spare_room(
+        &self,
+        strains: &mut [Strain],
+        moves: &[Vec3],
+        gaps: &[Link],
+        rim: &[RimCorner],
+    ) {
+        let mut limit =
+            |body: usize, spare: f64| strains[body].spare = strains[body].spare.min(spare);
+        for link in gaps {
+            let half = -link.shortfall(moves) / 2.;
+            limit(link.a as usize, half);
+            limit(link.b as usize, half);
+        }
+        for RimCorner { body, offset } in rim {
+            limit(*body, self.radius() - (offset + moves[*body].with_z(0.)).length());
+        }
+    }
+
+    fn turn(&mut self, strains: &[Strain], stride: f64) {
+        let mut room = self.container.room;
+        room.max[self.axis()] = self.reach();
+        for spinner in &mut self.spinners {
+            let kick = kick(&mut self.random);
+            spinner.feel(self.problem, &strains[spinner.body], stride, kick);
+            self.work += 500 + 6 * self.bodies[spinner.body].mesh.vertices().len() as u64;
+        }
+        let turned = |it: &mut Spinner| {
+            it.turned(self.problem, &self.bodies[it.body], strains[it.body].spare, &room)
+        };
+        let poses: Vec<_> = self.spinners.par_iter_mut().map(turned).collect();
+        for (spinner, pose) in self.spinners.iter().zip(poses) {
+            if let Some((transform, bounds)) = pose {
+                self.bodies[spinner.body].transform = transform;
+                self.bodies[spinner.body].bounds = bounds;
+            }
+        }
     }
 
     fn gap_links(&self) -> Vec<Link> {
@@ -161,7 +255,7 @@ impl<'a> Compaction<'a> {
         let gravity = Vec3::AXES[self.axis()] * tuning.gravity;
         let mut pushes = Vec::with_capacity(self.bodies.len() + 2);
         for body in &mut self.bodies {
-            let kick = Vec3::from([(); 3].map(|()| self.random.f64() * 2. - 1.));
+            let kick = kick(&mut self.random);
             body.drift =
                 body.drift * tuning.drift_kept + kick * (1. - tuning.drift_kept.powi(2)).sqrt();
             pushes.push((body.drift - gravity) * stride);
@@ -245,8 +339,10 @@ impl<'a> Compaction<'a> {
             self.contacts.drain(..).map(|it| (key(&it), it.planes)).collect();
         let margin = reach.travel + reach.cushion;
         let parting = if self.problem.job.mode.is_flat() { Parting::Level } else { Parting::Any };
-        for (second, b) in self.bodies.iter().enumerate() {
-            for (first, a) in self.bodies[..second].iter().enumerate() {
+        let bodies = &self.bodies;
+        let with_earlier = |(second, b): (usize, &Body)| {
+            let mut contacts = Vec::new();
+            for (first, a) in bodies[..second].iter().enumerate() {
                 let apart = a.separation(b);
                 let gap = a.gap.zip(b.gap).map_or(0., |(a, b)| a.max(b));
                 let clear_axes = apart.cmpge(Vec3::splat(gap + margin)).bitmask().count_ones();
@@ -254,16 +350,22 @@ impl<'a> Compaction<'a> {
                     continue;
                 }
                 if clear_axes == 0 {
-                    self.contacts.push(SeparatingPlanes::new([first, second], parting, gap));
+                    contacts.push(SeparatingPlanes::new([first, second], parting, gap));
                 }
-                self.contacts.extend(way_out(&self.bodies, [first, second], margin));
+                contacts.extend(way_out(bodies, [first, second], margin));
             }
-        }
+            contacts
+        };
+        self.contacts = bodies.par_iter().enumerate().flat_map_iter(with_earlier).collect();
         for contact in &mut self.contacts {
             contact.planes = known.remove(&key(contact)).unwrap_or_default();
         }
         self.work += 3 * self.bodies.len().pow(2) as u64;
     }
+}
+
+fn kick(random: &mut Rng) -> Vec3 {
+    Vec3::from([(); 3].map(|()| random.f64() * 2. - 1.))
 }
 
 /// The planes that keep the way out of the earlier of two bodies clear, if the other is near it.

@@ -110,10 +110,10 @@ impl<'a> PatternSearch<'a> {
         Race { stances: &self.stances, levels, room, tuning: &self.problem.tuning.pattern }
     }
 
-    fn run_race(&mut self, room: Room, count: usize) -> Vec<Runner> {
+    fn run_race(&mut self, room: Room, count: usize, is_running: &dyn Fn() -> bool) -> Vec<Runner> {
         let mut work = 0;
         let mut random = self.random.fork();
-        let runners = self.race(room).run(&self.known, count, &mut random, &mut work);
+        let runners = self.race(room).run(&self.known, count, &mut random, &mut work, is_running);
         self.work += work;
         runners
     }
@@ -125,7 +125,8 @@ impl<'a> PatternSearch<'a> {
         is_running: &dyn Fn() -> bool,
     ) -> Vec<Transform> {
         let tuning = &self.problem.tuning.pattern;
-        let runners = self.run_race(room, tuning.runners >> (tuning.divisions - divisions));
+        let runners =
+            self.run_race(room, tuning.runners >> (tuning.divisions - divisions), is_running);
         self.remember(&runners);
         let whole = self.best_fitted(room, &runners, is_running);
         if divisions == 0 || runners.is_empty() {
@@ -134,7 +135,9 @@ impl<'a> PatternSearch<'a> {
         let mut best = None;
         let mut most = whole.len();
         for halves in self.divisions(room, &runners[0]).into_iter().take_while(|_| is_running()) {
-            let count = |half| self.run_race(half, tuning.scouts).first().map_or(0, |it| it.count);
+            let count = |half| {
+                self.run_race(half, tuning.scouts, is_running).first().map_or(0, |it| it.count)
+            };
             let counts = halves.map(count);
             if counts[0] + counts[1] > most && counts[1] > 0 {
                 most = counts[0] + counts[1];

@@ -81,6 +81,7 @@ impl Race<'_> {
         count: usize,
         random: &mut Rng,
         work: &mut u64,
+        is_running: &dyn Fn() -> bool,
     ) -> Vec<Runner> {
         let fitting: Vec<usize> = (0..self.stances.len())
             .filter(|&it| self.room.play(&self.stances[it]).is_some())
@@ -113,7 +114,7 @@ impl Race<'_> {
                 runners.par_iter_mut().enumerate().map(climb).unzip();
             *work += works.iter().sum::<u64>();
             fullest.extend(found.into_iter().filter(|it| it.count > 0));
-            if runners.len() <= FINALISTS {
+            if runners.len() <= FINALISTS || !is_running() {
                 break;
             }
             keep_better_half(&mut runners);

@@ -1,10 +1,12 @@
 //! What the methods that pack everything anew have in common: which copies each build is offered,
 //! and how much of the time it gets.
 
+use super::greedy::Greedy;
 use crate::grid::{GridLayout, GridPlacement, GridProblem};
-use crate::search::builds::fill_builds;
+use crate::search::builds::{fill_builds, keep_whole_sets};
 use crate::search::clock::Clock;
-use crate::search::items::{Item, parts_of};
+use crate::search::items::{Item, parts_of, strike_off};
+use crate::search::outcome::{Best, Scored};
 use crate::search::plan::Plan;
 use crate::search::state::Search;
 use std::ops::ControlFlow;
@@ -31,15 +33,41 @@ impl Task {
     }
 }
 
+/// Shows what a long method has so far, finished by a greedy pass.
+pub(super) struct Preview<'s, 'a> {
+    grid: &'a GridProblem<'a>,
+    greedy: &'s mut Greedy<'a>,
+    best: &'s mut Best<'a>,
+    method: &'static str,
+    done: &'s [Vec<GridPlacement>],
+    /// The copies that are in none of the builds that are done.
+    waiting: &'s [usize],
+}
+
+impl Preview<'_, '_> {
+    /// `copies` are those of the build in hand.
+    pub fn show(&mut self, mut copies: Vec<GridPlacement>, clock: &mut Clock) {
+        let problem = self.grid.problem;
+        keep_whole_sets(problem, &mut copies);
+        let mut waiting = self.waiting.to_vec();
+        strike_off(&mut waiting, parts_of(&copies));
+        let plan = self.greedy.pack_on(self.done.to_vec(), copies, &waiting, clock);
+        clock.spend(self.greedy.take_work());
+        self.best.offer(&Scored::new(problem, plan.outcome(self.grid), self.method));
+    }
+}
+
 /// `fill` gives `None` if the clock stops it, and then so does this.
 pub(super) fn pack(
     search: &mut Search,
     order: Vec<Item>,
     until: f64,
-    mut fill: impl FnMut(&Task, &mut Clock) -> Option<Vec<GridPlacement>>,
+    mut fill: impl FnMut(&Task, &mut Clock, &mut Preview) -> Option<Vec<GridPlacement>>,
 ) -> Option<Plan> {
-    let mut greedy = search.greedy();
-    let Search { grid, ceilings, ref plan, ref mut clock, .. } = *search;
+    let mut greedy = search.greedy().in_parallel();
+    let Search { grid, ceilings, method, ref plan, ref mut clock, ref mut best, .. } = *search;
+    let mut waiting: Vec<usize> = parts_of(&order).collect();
+    let mut done = Vec::new();
     let filled = fill_builds(grid.problem, Vec::new(), order, |build, items| {
         let builds_left = plan.builds.len().saturating_sub(build).max(1);
         let is_last = builds_left == 1 && plan.left.is_empty();
@@ -54,7 +82,15 @@ pub(super) fn pack(
         let expected_size = parts_of(known).map(|part| grid.size(part)).sum();
         let task =
             Task { build, parts, ceiling: ceilings.of(build), is_last, expected_size, until };
-        fill(&task, clock).map_or(ControlFlow::Break(Vec::new()), ControlFlow::Continue)
+        let mut preview =
+            Preview { grid, greedy: &mut greedy, best, method, done: &done, waiting: &waiting };
+        let Some(mut copies) = fill(&task, clock, &mut preview) else {
+            return ControlFlow::Break(Vec::new());
+        };
+        keep_whole_sets(grid.problem, &mut copies);
+        strike_off(&mut waiting, parts_of(&copies));
+        done.push(copies.clone());
+        ControlFlow::Continue(copies)
     });
     (!filled.was_stopped).then(|| Plan::new(grid, filled))
 }

@@ -55,7 +55,7 @@ impl<'a> Method<'a> for Beam {
             blur = if random.bool() { 0. } else { random.f64() };
         }
         let order = roughly_largest_first(grid, &Items::of(grid.problem).placeable, blur, random);
-        let plan = anew::pack(search, order, until, |task, clock| {
+        let plan = anew::pack(search, order, until, |task, clock, _| {
             let goal = if task.is_last { weights.goal.min(task.ceiling) } else { task.ceiling };
             BuildBeam {
                 grid,

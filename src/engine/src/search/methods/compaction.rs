@@ -2,7 +2,7 @@
 //! room to waiting copies.
 
 use crate::contact::Compaction;
-use crate::problem::{Removal, Score};
+use crate::problem::{OrientationRule, Removal, Score};
 use crate::search::method::{Claim, Method};
 use crate::search::outcome::{Outcome, Slack};
 use crate::search::room;
@@ -22,6 +22,10 @@ pub(in crate::search) struct Compact {
 pub(in crate::search) fn share(search: &Search) -> f64 {
     let tuning = &search.problem.tuning.compaction;
     let wanted = tuning.work_each * search.copies() as f64 / search.clock.nominal_work();
+    let job = search.problem.job;
+    if job.parts.iter().any(|part| OrientationRule::of(job, part).is_free()) {
+        return (4. * wanted).clamp(tuning.least_share, search.problem.tuning.turning.share);
+    }
     wanted.clamp(tuning.least_share, tuning.most_share)
 }
 
@@ -125,6 +129,9 @@ fn shake(search: &mut Search, outcome: &mut Outcome, build: usize, end: f64) {
         let stride = cell
             * tuning.first_stride
             * (tuning.last_stride / tuning.first_stride).powf(stage * stage);
+        if stage >= problem.tuning.turning.until {
+            compaction.stop_turning();
+        }
         let clock = &search.clock;
         compaction.step(stride, || clock.is_running());
         search.clock.spend(std::mem::take(&mut compaction.work) + 10_000);

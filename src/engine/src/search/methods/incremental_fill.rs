@@ -3,7 +3,7 @@
 //! Deep in a build, a part can only move if another makes exactly enough room. At the open surface
 //! every arrangement is possible, so far more changes succeed, and what is buried later is denser.
 
-use super::anew::{self, Task};
+use super::anew::{self, Preview, Task};
 use super::ruin_recreate::RuinRecreate;
 use crate::grid::{GridPlacement, GridProblem};
 use crate::search::clock::Clock;
@@ -50,8 +50,8 @@ impl<'a> Method<'a> for IncrementalFill {
         let goal = tuning.goal * search.plan.last_reach(grid);
         let mut random = search.random.fork();
         let order = largest_first(grid, &Items::of(grid.problem).placeable);
-        let plan = anew::pack(search, order, until, |task, clock| {
-            fill(grid, task, goal, random.u64(..), clock)
+        let plan = anew::pack(search, order, until, |task, clock, preview| {
+            fill(grid, task, goal, random.u64(..), clock, preview)
         });
         let excess = if is_long { tuning.long_excess } else { tuning.short_excess };
         if let Some(plan) =
@@ -84,6 +84,7 @@ fn fill(
     goal: f64,
     seed: u64,
     clock: &mut Clock,
+    preview: &mut Preview,
 ) -> Option<Vec<GridPlacement>> {
     let tuning = &grid.tuning.fill;
     let frame = &grid.frame;
@@ -101,6 +102,7 @@ fn fill(
     let mut due = clock.used();
     let pace = (task.until - due) / (shares.iter().sum::<f64>() * expected_share(grid, task));
     let mut floor = Some(0);
+    let mut next_preview = due + tuning.preview_every;
     for (slot, &part) in task.parts.iter().enumerate() {
         if slot > 0 && grid.problem.kind_of[task.parts[slot - 1]] != grid.problem.kind_of[part] {
             floor = Some(0);
@@ -117,6 +119,12 @@ fn fill(
             while clock.is_before(due) {
                 build.round(clock);
             }
+        }
+        let began = clock.used();
+        if began >= next_preview && began + tuning.preview_every / 2. < task.until {
+            preview.show(build.layout.copies(), clock);
+            let cost = clock.used() - began;
+            next_preview = began + tuning.preview_every.max(cost / tuning.preview_share);
         }
         if !clock.is_running() {
             return None;

@@ -18,7 +18,7 @@ pub(super) fn series(problem: &Problem) -> Option<Vec<usize>> {
     parts.iter().all(|&part| problem.kind_of[part] == kind).then_some(parts)
 }
 
-pub(super) fn gap(problem: &Problem, parts: &[usize]) -> f64 {
+pub(in crate::search) fn gap(problem: &Problem, parts: &[usize]) -> f64 {
     parts.iter().map(|&part| problem.job.gap_of(&problem.job.parts[part])).fold(0., f64::max)
 }
 
