@@ -1,85 +1,171 @@
-//! The cases, and the heights that they are compared with.
+//! The cases, and the figures that they are compared with.
 
 use crate::Outcome;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use voxnest::{Job, ReadOptions, Settings};
+use voxnest::{Job, Mode, Packing, Part, ReadOptions, Settings, Volume};
 
 /// The best height in Chekanin 2023.
 const PAPER_HEIGHT: f64 = 87.4;
+/// The chamber that single parts of the kits fill, and their gap.
+const CHAMBER: &str = "165x165x300";
+const SERIES_GAP: f64 = 3.;
+const PLATE: &str = "250x210x300";
+/// Kits in the very large job.
+const MANY_KITS: usize = 100;
+
+/// What a case is judged by.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Figure {
+    Height,
+    Copies,
+    Plates,
+}
+
+impl Figure {
+    pub fn of(self, packing: &Packing) -> f64 {
+        let builds = packing.builds.iter();
+        match self {
+            Self::Height => builds.map(|build| build.height(&packing.job)).sum(),
+            Self::Copies => builds.map(|build| build.placements.len() as f64).sum(),
+            Self::Plates => builds.len() as f64,
+        }
+    }
+}
 
 pub struct Case {
     pub name: String,
     input: PathBuf,
-    /// `None` for a flat instance, which brings its own strip.
-    pub volume: Option<String>,
-    rotations: Option<String>,
-    gap: f64,
-    /// A kit's greedy baseline, a 3D record, or the length at the median density in 2D.
-    pub reference: f64,
+    settings: Settings,
+    selection: Selection,
+    pub figure: Figure,
+    /// A baseline or a record. Without one, a case is compared with its own first result.
+    pub reference: Option<f64>,
+}
+
+enum Selection {
+    Times(usize),
+    /// The one part that is this many quarters up the list of parts, by the volume of their boxes.
+    Quartile(usize),
 }
 
 impl Case {
-    pub fn job(&self) -> Outcome<Job> {
+    fn new(name: String, input: PathBuf, volume: Option<&str>, gap: f64) -> Outcome<Self> {
         let mut settings = Settings::default();
-        settings.volume = self.volume.as_deref().map(str::parse).transpose()?;
-        settings.rotations = self.rotations.as_deref().map(str::parse).transpose()?;
-        settings.gap = Some(self.gap);
-        let mut job =
-            voxnest::read_inputs(&[&self.input], &ReadOptions::default())?.into_job(settings)?;
-        // The published results let parts touch and interlock. The kits keep the default rules.
-        job.allow_interlock = self.gap == 0.;
+        settings.volume = volume.map(str::parse::<Volume>).transpose()?;
+        settings.gap = Some(gap);
+        // The published results let parts touch and interlock. The others keep the default rules.
+        settings.allow_interlock = Some(gap == 0.);
+        let selection = Selection::Times(1);
+        Ok(Self { name, input, settings, selection, figure: Figure::Height, reference: None })
+    }
+
+    fn filling(mut self) -> Self {
+        self.settings.fill = Some(true);
+        Self { figure: Figure::Copies, ..self }
+    }
+
+    pub fn job(&self, overrides: Settings) -> Outcome<Job> {
+        let inputs = voxnest::read_inputs(&[&self.input], &ReadOptions::default())?;
+        let mut job = inputs.into_job(overrides.over(self.settings.clone()))?;
+        match self.selection {
+            Selection::Times(times) => job.parts.iter_mut().for_each(|part| part.quantity *= times),
+            Selection::Quartile(quarters) => {
+                let bulk = |part: &Part| part.mesh.bounds().size().iter().product::<f64>();
+                job.parts.sort_by(|a, b| bulk(a).total_cmp(&bulk(b)));
+                job.parts = vec![job.parts.swap_remove(job.parts.len() * quarters / 4).times(1)];
+            }
+        }
         Ok(job)
     }
 }
 
 pub fn all(data: &Path) -> Outcome<Vec<Case>> {
-    let case = |name: String, input: String, volume: Option<String>, reference: f64| Case {
-        name,
-        input: data.join(input),
-        volume,
-        rotations: None,
-        gap: 0.,
-        reference,
-    };
-    let mut cases = Vec::new();
+    let order = data.join("paper/order.csv");
+    let paper = Case::new("paper".into(), order, Some("80x80x1000"), 0.)?;
+    let mut cases = kits(data)?;
+    cases.extend(series(data)?);
+    cases.push(Case { reference: Some(PAPER_HEIGHT), ..paper });
+    cases.extend(solid_instances(data)?);
+    cases.extend(flat_instances(data)?);
+    Ok(cases)
+}
+
+/// Each kit as a batch, on plates, and by single parts, and the first as a very large job.
+fn kits(data: &Path) -> Outcome<Vec<Case>> {
+    let (mut batches, mut plates, mut fills, mut large) = (vec![], vec![], vec![], vec![]);
     for row in rows(&data.join("kits/baseline.csv"))? {
-        let (name, volume) = (format!("kits/{}", row["kit"]), Some(row["volume"].clone()));
-        let batch = format!("{name}/batch.csv");
-        cases.push(Case { gap: 2., ..case(name, batch, volume, row["greedy_height"].parse()?) });
+        let kit = &row["kit"];
+        let folder = data.join("kits").join(kit);
+        let order = || folder.join("order.csv");
+        let batch =
+            Case::new(format!("kits/{kit}"), folder.join("batch.csv"), Some(&row["volume"]), 2.)?;
+        batches.push(Case { reference: Some(row["greedy_height"].parse()?), ..batch });
+
+        let mut laid = Case::new(format!("plates/{kit}"), order(), Some(PLATE), 3.)?;
+        laid.settings.mode = Some(Mode::Plate);
+        plates.push(Case { figure: Figure::Plates, ..laid });
+
+        for quarters in 1..=3 {
+            let name = format!("fills/{kit}-{quarters}");
+            let fill = Case::new(name, order(), Some(CHAMBER), SERIES_GAP)?.filling();
+            fills.push(Case { selection: Selection::Quartile(quarters), ..fill });
+        }
+        if large.is_empty() {
+            let many = Case::new(format!("large/{kit}"), order(), Some("380x284x20000"), 2.)?;
+            large.push(Case { selection: Selection::Times(MANY_KITS), ..many });
+        }
     }
-    cases.push(case(
-        "paper".into(),
-        "paper/order.csv".into(),
-        Some("80x80x1000".into()),
-        PAPER_HEIGHT,
-    ));
-    for row in rows(&data.join("benchmarks/3d/records.csv"))?
-        .iter()
-        .filter(|row| row["rotations"] != "none")
-    {
-        let (name, volume) = (
-            format!("3d/{}", row["instance"]),
-            format!("{}x{}x1000", row["base_x"], row["base_y"]),
-        );
-        let (order, rotations) =
-            (format!("benchmarks/{name}/order.csv"), Some(row["rotations"].clone()));
-        cases.push(Case {
-            rotations,
-            ..case(name, order, Some(volume), row["best_height"].parse()?)
-        });
+    Ok([batches, plates, fills, large].into_iter().flatten().collect())
+}
+
+fn series(data: &Path) -> Outcome<Vec<Case>> {
+    let folder = data.join("cases/series");
+    let mut cases = Vec::new();
+    for row in rows(&folder.join("counts.csv"))? {
+        let part = &row["part"];
+        let mesh = folder.join(format!("{part}.stl"));
+        let mut case = Case::new(format!("series/{part}"), mesh, Some(&row["volume"]), SERIES_GAP)?;
+        case.settings.mode = (row["mode"] == "plate").then_some(Mode::Plate);
+        case.settings.margin = Some(row["margin"].parse()?);
+        case.settings.rotations = Some(row["rotations"].parse()?);
+        case.reference = Some(row["reference"].parse()?);
+        cases.push(case.filling());
     }
+    Ok(cases)
+}
+
+fn solid_instances(data: &Path) -> Outcome<Vec<Case>> {
+    let mut cases = Vec::new();
+    let records = rows(&data.join("benchmarks/3d/records.csv"))?;
+    for row in records.iter().filter(|row| row["rotations"] != "none") {
+        let name = format!("3d/{}", row["instance"]);
+        let order = data.join(format!("benchmarks/{name}/order.csv"));
+        let volume = format!("{}x{}x1000", row["base_x"], row["base_y"]);
+        let mut case = Case::new(name, order, Some(&volume), 0.)?;
+        case.settings.rotations = Some(row["rotations"].parse()?);
+        case.reference = Some(row["best_height"].parse()?);
+        cases.push(case);
+    }
+    Ok(cases)
+}
+
+/// Each brings its own strip, and is compared with the length at the published median density.
+fn flat_instances(data: &Path) -> Outcome<Vec<Case>> {
+    let mut cases = Vec::new();
     for row in rows(&data.join("benchmarks/2d/records.csv"))? {
         let name = format!("2d/{}", row["instance"]);
+        let instance = data.join(format!("benchmarks/{name}.json"));
         let median: f64 =
             row["typical_density_and_time"].split(' ').next().unwrap_or_default().parse()?;
-        let mut flat = case(name.clone(), format!("benchmarks/{name}.json"), None, 0.);
-        let job = flat.job()?;
-        let area = |part: &voxnest::Part| {
+        let mut case = Case::new(name, instance, None, 0.)?;
+        let job = case.job(Settings::default())?;
+        let area = |part: &Part| {
             part.outline.as_ref().map_or(0., |outline| outline.area()) * part.quantity as f64
         };
-        flat.reference = job.parts.iter().map(area).sum::<f64>() / job.volume.size()[1] / median;
-        cases.push(flat);
+        let area: f64 = job.parts.iter().map(area).sum();
+        case.reference = Some(area / job.volume.size()[1] / median);
+        cases.push(case);
     }
     Ok(cases)
 }

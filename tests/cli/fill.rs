@@ -11,7 +11,7 @@ fn count(shop: &Shop, name: &str) -> usize {
 fn a_series_fills_one_build_and_is_no_leftover() {
     let shop = Shop::new();
     shop.pack("cube.stl --fill --volume 64x64x86 -o out.3mf").exits(0).says("Packed 36 parts");
-    shop.run("verify out.3mf").exits(0);
+    shop.run("verify out.3mf --volume 64x64x86").exits(0);
     shop.pack("cube.stl --fill --volume 64x64x86 --mode plate -o out.3mf").exits(0);
     assert_eq!(count(&shop, "cube"), 9);
 }
@@ -33,7 +33,7 @@ fn a_fill_keeps_the_density_cap() {
     let shop = Shop::new();
     shop.pack("cube.stl --fill --volume 100x100x200 --max-density 10 -o out.3mf").exits(0);
     assert!((20..=25).contains(&count(&shop, "cube")));
-    shop.run("verify out.3mf --max-density 10").exits(0);
+    shop.run("verify out.3mf --volume 100x100x200 --max-density 10").exits(0);
 }
 
 #[test]

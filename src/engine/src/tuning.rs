@@ -220,6 +220,19 @@ tuning! {
         excess: f64 = 1.03,
     }
 
+    /// Passing copies round between several builds.
+    exchange: ExchangeTuning {
+        /// If no more than this share of what is placed waits, it gets this share of the time left.
+        within_reach: f64 = 0.08,
+        share: f64 = 0.85,
+        /// Rounds of ruin and recreate in one visit to a build.
+        rounds: usize = 30,
+        /// After each visit, a waiting part gains this much weight, and every part keeps this share
+        /// of what it has gained.
+        growth: f64 = 0.03,
+        weight_kept: f64 = 0.995,
+    }
+
     /// Putting parts of like height on one plate.
     grouping: GroupingTuning {
         /// The share of the budget that it gets for each number of plates.
@@ -335,7 +348,7 @@ tuning! {
     /// Turning in compaction, of parts that may take any angle.
     turning: TurningTuning {
         /// In strides: the room that is aimed for beyond the gap, which is what a turn can use.
-        cushion: f64 = 0.3,
+        cushion: f64 = 0.5,
         /// The share of compaction's time after which parts only move, and close up that room.
         until: f64 = 0.85,
         /// The share of the allowed angle for a force of one stride on a part's rim, and for the shaking.

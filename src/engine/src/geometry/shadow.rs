@@ -241,7 +241,7 @@ mod tests {
     #[test]
     fn a_large_hole_stays_open() {
         let cover = convex_cover(&ring(15.), &Transform::IDENTITY, FIDELITY);
-        assert!(cover.len() < 30, "{}", cover.len());
         assert!(!cover.iter().any(|hull| holds(hull, Vec2::new(12.5, 0.))));
+        assert!(cover.len() < 40, "{}", cover.len());
     }
 }

@@ -21,6 +21,8 @@ mod tests;
 pub(crate) use clock::Clock;
 pub(crate) use outcome::{Best, Outcome, Progress, Scored, is_finished};
 pub(crate) use room::add_fillers;
+#[cfg(test)]
+pub(crate) use tests::method_bit;
 
 use crate::grid::{Fineness, GridLayout, GridPlacement, GridProblem, choose_cell};
 use crate::problem::{Options, PartOrder, Stage, Strategy, Watch};

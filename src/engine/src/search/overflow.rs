@@ -30,8 +30,10 @@ impl Overflow {
         } else {
             [builds.checked_sub(1), Some(builds)]
         };
-        let (ceilings, plan) =
-            firsts.into_iter().flatten().find_map(|first| raised_from(search, first))?;
+        // Several plates gain more by exchanging copies than one of them gains by being lowered.
+        let is_flat = search.problem.job.mode.is_flat();
+        let mut firsts = firsts.into_iter().flatten().filter(|&first| first == 0 || !is_flat);
+        let (ceilings, plan) = firsts.find_map(|first| raised_from(search, first))?;
         let cut = search.plan.clone();
         search.ceilings = ceilings;
         search.set_plan(plan);

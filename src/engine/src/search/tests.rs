@@ -30,14 +30,18 @@ fn greedy(job: &Job) -> Packing {
     pack(job, &options, &()).unwrap().packing().clone()
 }
 
-fn with_only(names: &[&str], effort: u64) -> Options {
+/// For `tuning.portfolio.methods`.
+pub(crate) fn method_bit(name: &str) -> u32 {
     let fixture = Fixture::new(&crooked());
     let finer = OnceCell::new();
     let all = methods::all(&fixture.problem(), &finer, true);
-    let bit = |name: &&str| 1 << all.iter().position(|method| method.name() == *name).unwrap();
+    1 << all.iter().position(|method| method.name() == name).unwrap()
+}
+
+fn with_only(names: &[&str], effort: u64) -> Options {
     let mut options =
         Options { budget: Some(Budget::Effort(effort)), voxel: Some(1.3), ..Options::default() };
-    options.tuning.portfolio.methods = names.iter().map(bit).sum();
+    options.tuning.portfolio.methods = names.iter().copied().map(method_bit).sum();
     options
 }
 
@@ -140,4 +144,23 @@ fn a_build_before_the_last_is_lowered_too() {
     let before = heights(&greedy(&job));
     let after = heights(pack(&job, &with_only(&["compaction"], 100), &()).unwrap().packing());
     assert!(before.len() > 1 && after.len() > 1 && after[0] < before[0], "{after:?} {before:?}");
+}
+
+#[test]
+fn exchanging_finds_room_in_several_builds_for_what_is_left_over() {
+    for (rule, switch_on) in RULES {
+        let mut job = crooked();
+        switch_on(&mut job);
+        let roof = (0.45 * greedy(&job).builds[0].height(&job)).max(19.);
+        match job.mode {
+            Mode::Sheet => job.volume = Volume::cuboid(roof, job.volume.size()[1], 99.),
+            _ => job.volume.height = roof,
+        }
+        job.parts.iter_mut().for_each(|part| part.quantity *= 1 + usize::from(part.set.is_none()));
+        job.max_builds = Some(2);
+        let mut options = with_only(&["exchange"], 40);
+        options.tuning.overflow.gain_from_start = 0.;
+        let is_other = |turn: &Turn| turn.before.unwrap().left_over != turn.after.left_over;
+        assert!(turns_of("exchange", &job, &options).iter().any(is_other), "{rule}");
+    }
 }

@@ -32,3 +32,48 @@ fn a_bar_longer_than_the_bed_goes_in_diagonally() {
     assert_eq!(counts(&freely(job(bar(135.), "100x70x80", 2.))), [1]);
     assert_eq!(counts(&freely(job(bar(150.), "100x70x80", 2.))), []);
 }
+
+/// With compaction as the only method.
+fn compacted(job: &Job, turning_until: f64) -> Packing {
+    let mut options = Options { voxel: Some(1.), ..options(Strategy::Auto, 40) };
+    options.tuning.portfolio.methods = crate::search::method_bit("compaction");
+    options.tuning.turning.until = turning_until;
+    let verified = pack(job, &options, &()).unwrap();
+    assert_eq!(verified.warnings(), [""; 0]);
+    verified.packing().clone()
+}
+
+/// Tetrahedra, whose faces meet at none of the grid's angles.
+fn shards(volume: &str) -> Job {
+    let corners = [[0., 0., 0.], [19., 2., 1.], [4., 15., 0.], [7., 5., 13.]];
+    let shard = Mesh::new(&corners, &[[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]]).unwrap();
+    let parts = [1., 0.9].map(|gap| Part { gap: Some(gap), ..Part::new("shard", shard.clone()) });
+    let parts = parts.map(|part| part.times(15)).into();
+    Job { rotations: Some(Rotations::Free), ..job(parts, volume, 1.) }
+}
+
+#[test]
+fn compaction_gains_by_turning_free_parts() {
+    let job = shards("45x45x500");
+    let (turned, moved) = (height(&compacted(&job, 0.85)), height(&compacted(&job, 0.)));
+    assert!(turned < 0.97 * moved, "{turned} against {moved}");
+}
+
+#[test]
+fn turning_keeps_every_rule() {
+    let rules: [fn(&mut Job); 5] = [
+        |job| job.volume = Volume::cylinder(50., 500.),
+        |job| job.parts[0].up = Some(Side::PlusX),
+        |job| job.max_layer_area = Some(900.),
+        |job| job.volume.keep_out = vec![Bounds { min: [0.; 3], max: [9., 9., 30.] }],
+        |job| (job.mode, job.volume) = (Mode::Sheet, Volume::cuboid(400., 45., 30.)),
+    ];
+    for (index, switch_on) in rules.into_iter().enumerate() {
+        let mut job = shards("45x45x500");
+        switch_on(&mut job);
+        let turns = |packing: Packing| -> Vec<_> {
+            packing.builds[0].placements.iter().map(|copy| copy.transform.turn).collect()
+        };
+        assert!(turns(compacted(&job, 0.85)) != turns(compacted(&job, 0.)), "rule {index}");
+    }
+}

@@ -7,6 +7,7 @@ mod layers;
 mod random;
 mod rules;
 mod searches;
+mod series;
 
 use crate::*;
 

@@ -64,7 +64,7 @@ impl<'a> Method<'a> for Absorb<'a> {
 }
 
 /// How many builds, from the first on, have copies waiting for them.
-fn takers(search: &Search) -> usize {
+pub(super) fn takers(search: &Search) -> usize {
     let builds = search.plan.builds.len();
     if search.plan.left.is_empty() { builds.saturating_sub(1) } else { builds }
 }
@@ -120,7 +120,7 @@ impl<'a> Walk<'a> {
 }
 
 /// The waiting copies that a walk tries: some of each single part, and at times one whole set.
-fn guests(search: &mut Search, build: usize, mut waiting: Vec<usize>) -> Vec<usize> {
+pub(super) fn guests(search: &mut Search, build: usize, mut waiting: Vec<usize>) -> Vec<usize> {
     let sets = &search.problem.sets;
     waiting.retain(|&part| sets.allow(part, build));
     waiting.sort_unstable();

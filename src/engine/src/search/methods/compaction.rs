@@ -23,6 +23,10 @@ pub(in crate::search) fn share(search: &Search) -> f64 {
     let tuning = &search.problem.tuning.compaction;
     let wanted = tuning.work_each * search.copies() as f64 / search.clock.nominal_work();
     let job = search.problem.job;
+    // It seldom frees room on a full plate for a whole part.
+    if job.mode.is_flat() && search.plan.builds.len() > 1 {
+        return tuning.least_share;
+    }
     if job.parts.iter().any(|part| OrientationRule::of(job, part).is_free()) {
         return (4. * wanted).clamp(tuning.least_share, search.problem.tuning.turning.share);
     }

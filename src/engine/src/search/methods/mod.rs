@@ -4,6 +4,7 @@ pub(super) mod absorb;
 mod anew;
 pub(super) mod beam;
 pub(super) mod compaction;
+pub(super) mod exchange;
 pub(super) mod genetic;
 pub(super) mod greedy;
 pub(super) mod grouping;
@@ -38,5 +39,6 @@ pub(super) fn all<'a>(
         Box::new(patterns::Patterns::new(problem)),
         Box::new(compaction::Compact::default()),
         Box::new(grouping::Grouping::default()),
+        Box::new(exchange::Exchange::default()),
     ]
 }

@@ -99,6 +99,11 @@ impl<'a> RuinRecreate<'a> {
         (0..self.members.len()).filter(|&slot| self.layout.get(slot).is_none()).collect()
     }
 
+    /// In the next rounds, besides the trials.
+    pub fn search_everywhere_for_waiting(&mut self) {
+        self.fresh = self.waiting();
+    }
+
     /// Parts that reach past the new ceiling have to wait.
     pub fn lower_ceiling(&mut self, ceiling: f64) {
         let slack = self.grid.frame.slack;
