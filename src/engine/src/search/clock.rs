@@ -63,6 +63,15 @@ impl<'a> Clock<'a> {
         })
     }
 
+    /// The share of the budget that work takes which one thread has to do.
+    pub fn share_of_serial(&self, work: f64) -> f64 {
+        let threads = match self.budget {
+            Some(Budget::Time(_)) => rayon::current_num_threads(),
+            _ => 1,
+        };
+        work * threads as f64 / self.nominal_work()
+    }
+
     pub fn seconds(&self) -> f64 {
         self.start.elapsed().as_secs_f64()
     }

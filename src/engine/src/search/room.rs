@@ -12,6 +12,8 @@ use std::cmp::Reverse;
 
 /// About what it takes to check and voxelize a copy, for each cell of its surface.
 const FIXING_WORK: f64 = 400.;
+/// The share of the budget by which an offer may be expected to end late.
+const OVERRUN: f64 = 0.02;
 
 /// A build whose copies all stay, on the grid.
 fn layout_around<'a>(
@@ -22,22 +24,33 @@ fn layout_around<'a>(
     let removal = verifier.check_open(grid.problem.job, build)?.unwrap_or_default();
     let container = GridContainer::new(grid.problem, &grid.frame, &build.placements, &removal);
     let mut layout = GridLayout::new(grid, &container);
-    let area: f64 =
-        parts_of(&build.placements).map(|part| grid.problem.kind(part).mesh.area()).sum();
-    layout.work = (FIXING_WORK * area / grid.frame.cell.powi(2)) as u64;
+    layout.work = fixing_work(grid, build) as u64;
     layout.parallel = true;
     Ok(layout)
+}
+
+fn fixing_work(grid: &GridProblem, build: &Build) -> f64 {
+    let area: f64 =
+        parts_of(&build.placements).map(|part| grid.problem.kind(part).mesh.area()).sum();
+    FIXING_WORK * area / grid.frame.cell.powi(2)
+}
+
+/// The share of the budget that [`offer_to_waiting`] takes. It cannot be cut short.
+pub(super) fn cost(search: &Search, build: &Build) -> f64 {
+    search.clock.share_of_serial(fixing_work(search.grid, build))
 }
 
 fn added(grid: &GridProblem, layout: &GridLayout) -> Vec<Placement> {
     layout.copies().iter().map(|copy| grid.placement(copy)).collect()
 }
 
-/// Whether [`offer_to_waiting`] could change anything.
+/// Whether [`offer_to_waiting`] could change anything, and there is time for it. A build that is
+/// past the roof is of no use without it.
 pub(super) fn is_wanted(search: &Search, outcome: &Outcome, build: usize) -> bool {
-    let is_past_roof =
-        outcome.builds[build].placements.iter().any(|copy| search.problem.passes_roof(copy));
-    is_past_roof || !outcome.left.is_empty() || build + 1 < outcome.builds.len()
+    let copies = &outcome.builds[build];
+    let is_past_roof = copies.placements.iter().any(|copy| search.problem.passes_roof(copy));
+    let others_wait = !outcome.left.is_empty() || build + 1 < outcome.builds.len();
+    is_past_roof || (others_wait && search.clock.used() + cost(search, copies) <= 1. + OVERRUN)
 }
 
 /// Cuts a build off at the roof, and adds to it what there is room for of the copies that are left

@@ -135,6 +135,12 @@ impl Voxels {
         }
     }
 
+    #[inline]
+    pub fn has_run(&self, run: Range<usize>, y: usize, z: usize) -> bool {
+        let (row, stride) = (self.index(0, y, z), self.size[1]);
+        words_of(run).all(|(word, bits)| self.words[row + word * stride] & bits == bits)
+    }
+
     /// Calls `visit` with each longest run of set cells in a row.
     #[inline]
     pub fn for_runs(&self, y: usize, z: usize, mut visit: impl FnMut(Range<usize>)) {

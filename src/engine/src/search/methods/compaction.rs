@@ -123,7 +123,8 @@ fn shake(search: &mut Search, outcome: &mut Outcome, build: usize, end: f64) {
     let frame = &search.grid.frame;
     let cell = outcome.cell.min(frame.typical * frame.cell * LARGEST_CELL);
     let others_wait = !outcome.left.is_empty() || build + 1 < outcome.builds.len();
-    let end = if others_wait { end - tuning.offer_share * (end - began) } else { end };
+    let offer = room::cost(search, &outcome.builds[build]).min((end - began) / 2.);
+    let end = if others_wait { end - offer.max(tuning.offer_share * (end - began)) } else { end };
     while search.clock.is_before(end) {
         let stage = (search.clock.used() - began) / (end - began);
         let is_too_high = compaction.reach() > search.ceilings.roof * (1. + WITHIN_REACH);

@@ -9,6 +9,7 @@ use crate::search::outcome::{Outcome, Slack};
 use crate::search::room;
 use crate::search::state::Search;
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 /// A new pattern is sought this share below the last.
 const LEAST_GAIN: f64 = 0.002;
@@ -56,11 +57,13 @@ impl<'a> Method<'a> for Patterns<'a> {
         let outcome = self.outcome(search);
         let Some(last) = outcome.builds.len().checked_sub(1).filter(|_| has_gained) else { return };
         let reach = search.reach_of(&outcome);
+        let is_fuller = reach < self.reach;
         self.reach = self.reach.min(reach);
         search.offer(outcome.clone());
         // The grid may find room between the pattern and the walls.
         let build = if outcome.left.is_empty() { last.saturating_sub(1) } else { last };
-        if reach < 1.05 * search.lead_reach()
+        if is_fuller
+            && reach < 1.05 * search.lead_reach()
             && room::is_wanted(search, &outcome, build)
             && search.clock.is_running()
         {
@@ -98,7 +101,11 @@ impl<'a> Patterns<'a> {
         let mut changed = changed.filter(|(index, _)| search.grid.container_index(*index) == key);
         let is_valid = |(_, build): (usize, &Build)| {
             search.clock.spend(CHECK_WORK * build.placements.len() as u64);
-            search.verifier.is_plainly_valid(problem.job, build)
+            let began = Instant::now();
+            let is_valid = search.verifier.is_plainly_valid(problem.job, build);
+            // A pattern has far more contacts to check than the first pass had.
+            search.clock.reserve(began.elapsed());
+            is_valid
         };
         // The builds between the first and the last are the same as the first.
         let is_gain = outcome.score(problem).beats(&before)
