@@ -90,7 +90,8 @@ pub(super) struct ShortestLink {
 
 /// It holds only if the triangles do not cross.
 pub(super) fn shortest_link(a: &Face, b: &Face) -> ShortestLink {
-    let (own, other) = (edges(a), edges(b));
+    let own = edges(a);
+    let other = edges(b);
     let mut closest = ShortestLink { from: a[0], link: Vec3::INFINITY };
     let mut consider = |from: Vec3, link: Vec3| {
         if link.length_squared() < closest.link.length_squared() {
@@ -111,7 +112,8 @@ pub(super) fn shortest_link(a: &Face, b: &Face) -> ShortestLink {
     let along = |offset: Vec3, edge: Vec3| (offset.dot(edge) / edge.length_squared()).clamp(0., 1.);
     for (p, u) in a.iter().zip(own) {
         for (q, v) in b.iter().zip(other) {
-            let (offset, across) = (*q - *p, u.cross(v));
+            let offset = *q - *p;
+            let across = u.cross(v);
             let start = offset.cross(v).dot(across) / across.length_squared();
             let start = if start > 0. { start.min(1.) } else { 0. };
             let end = offset + v * along(u * start - offset, v);

@@ -68,7 +68,8 @@ impl<'a> Frame<'a> {
     #[inline]
     fn place(&self, node: u32) -> Placed {
         let Node { middle, half, .. } = self.nodes[node as usize];
-        let (middle, half) = (Vec3A::from(middle), Vec3A::from(half));
+        let middle = Vec3A::from(middle);
+        let half = Vec3A::from(half);
         Placed { middle: self.turn * middle + self.shift, half: self.spread * half, node }
     }
 }
@@ -115,10 +116,12 @@ impl SeparatingPlanes {
         let frames = [a, b].map(|body| Frame::new(body, a.centre()));
         // Single precision may be this far off, so boxes are taken to be that much closer.
         let blur = 1e-6 * (a.bounds.extent() + b.bounds.extent()).max_element();
-        let (travel, wanted) = ((reach.travel + blur) as f32, (self.gap + reach.cushion) as f32);
+        let travel = (reach.travel + blur) as f32;
+        let wanted = (self.gap + reach.cushion) as f32;
         let ahead = self.pull().unwrap_or_default().as_vec3a() * 1e15;
         let apart = |[a, b]: &[Placed; 2]| {
-            let (offset, size) = (b.middle - a.middle, a.half + b.half);
+            let offset = b.middle - a.middle;
+            let size = a.half + b.half;
             (offset - ahead.max(Vec3A::ZERO) - size).max(ahead.min(Vec3A::ZERO) - offset - size)
         };
         let mut quick: Vec<(Vec3A, f32)> = Vec::new();
@@ -127,7 +130,8 @@ impl SeparatingPlanes {
             let new = self.planes[quick.len()..].iter();
             quick.extend(new.map(|plane| (plane.normal.as_vec3a(), (plane.accepts + blur) as f32)));
             work += 25 + quick.len() as u64;
-            let (offset, size) = (pair[1].middle - pair[0].middle, pair[0].half + pair[1].half);
+            let offset = pair[1].middle - pair[0].middle;
+            let size = pair[0].half + pair[1].half;
             let between = |normal: Vec3A| (normal * offset - normal.abs() * size).element_sum();
             if let Some(index) =
                 quick.iter().position(|&(normal, accepts)| between(normal) >= accepts)

@@ -5,7 +5,8 @@ impl Mesh {
     /// are its holes; each may run either way round.
     pub fn prism(rings: &[Vec<[f64; 2]>], thickness: f64) -> Result<Self, MeshError> {
         let mut points: Vec<[f64; 2]> = Vec::new();
-        let (mut starts, mut walls) = (Vec::new(), Vec::new());
+        let mut starts = Vec::new();
+        let mut walls = Vec::new();
         for (index, ring) in rings.iter().enumerate().filter(|(_, ring)| ring.len() >= 3) {
             let start = points.len();
             starts.push(start);

@@ -29,7 +29,8 @@ impl Transform {
     /// From the first three rows of a 4×4 matrix; `None` if it scales, shears or mirrors.
     pub fn from_rows(rows: [[f64; 4]; 3]) -> Option<Self> {
         let column = |i: usize| Vec3::new(rows[0][i], rows[1][i], rows[2][i]);
-        let (turn, shift) = (Mat3::from_cols(column(0), column(1), column(2)), column(3));
+        let turn = Mat3::from_cols(column(0), column(1), column(2));
+        let shift = column(3);
         let rigid = (turn * turn.transpose()).abs_diff_eq(Mat3::IDENTITY, 1e-5);
         (rigid && turn.determinant() > 0. && shift.is_finite()).then_some(Self { turn, shift })
     }

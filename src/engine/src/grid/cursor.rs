@@ -1,6 +1,6 @@
 //! Finds the lowest free position of one pose.
 //!
-//! OccupancyGrid only fills during a pass, so a position that was ruled out stays out, and the cursor
+//! A build only fills during a pass, so a position that was ruled out stays out, and the cursor
 //! never goes back. Three sieves rule positions out for 16, 4 and 1 layers at a time. What passes
 //! them is tested exactly, and the cell that fails it becomes a new probe.
 
@@ -33,9 +33,17 @@ pub(super) struct Cursor {
 
 impl Cursor {
     pub fn new(stencil: &Stencil) -> Self {
-        let (band, spare, floor) = Default::default();
-        let (slabs, probes) = (Default::default(), stencil.probes.clone());
-        Self { z: 0, slabs, done: 0, band, spare, floor, probes, refusals: 0, work: 0 }
+        Self {
+            z: 0,
+            slabs: Default::default(),
+            done: 0,
+            band: Vec::new(),
+            spare: Vec::new(),
+            floor: Vec::new(),
+            probes: stencil.probes.clone(),
+            refusals: 0,
+            work: 0,
+        }
     }
 
     /// Starts again at layer `z`, with the probes that have been learned.
@@ -116,7 +124,8 @@ impl Cursor {
     }
 
     fn seek_in_layer(&mut self, space: &OccupancyGrid, stencil: &Stencil) -> Option<[usize; 3]> {
-        let (view, rows) = (space.view([0, 0, self.z]), space.strides.word as u32);
+        let view = space.view([0, 0, self.z]);
+        let rows = space.strides.word as u32;
         loop {
             while let Some([x, y]) = first_position(&self.band, rows) {
                 let at = [x, y, self.z];
@@ -168,7 +177,8 @@ fn add_floor_tiles(allowed: &Block, rows: usize, tiles: &mut Vec<Tile>) {
         };
         return tiles.extend(words.chunks(LANES).map(tile));
     }
-    let (start, band) = (tiles.len(), allowed.range(1));
+    let start = tiles.len();
+    let band = allowed.range(1);
     let first = |(word, bits): (usize, u32)| Tile {
         bits: [bits; LANES],
         offset: (word * rows + band.start) as u32,

@@ -32,7 +32,8 @@ impl Strides {
 
     /// The first cell of the word at `offset` in a plane of single cells.
     pub fn cell(&self, offset: usize) -> [usize; 3] {
-        let (z, rest) = (offset / self.layer, offset % self.layer);
+        let z = offset / self.layer;
+        let rest = offset % self.layer;
         [rest / self.word * WORD, rest % self.word, z]
     }
 

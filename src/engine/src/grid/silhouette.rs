@@ -22,7 +22,8 @@ impl Silhouette {
                 .map(|axis| blocks.iter().map(|block| block.max[axis]).max().unwrap_or(0)),
         };
         let depths = [0, 1, 2].map(|axis| {
-            let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+            let u = (axis + 1) % 3;
+            let v = (axis + 2) % 3;
             let width = bounds.range(u).len();
             let lines = width * bounds.range(v).len();
             let (mut starts, mut ends) = (vec![i16::MAX; lines], vec![i16::MIN; lines]);
@@ -45,7 +46,8 @@ impl Silhouette {
     /// Whether `other` is in the way when this part moves up `axis`, and when it moves down.
     /// `here` and `there` are their bounds in the build, and overlap as seen along the axis.
     pub fn blocked_by(&self, here: &Block, other: &Self, there: &Block, axis: usize) -> [bool; 2] {
-        let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+        let u = (axis + 1) % 3;
+        let v = (axis + 2) % 3;
         let shared =
             |axis: usize| here.min[axis].max(there.min[axis])..here.max[axis].min(there.max[axis]);
         let ahead = there.min[axis] as i32 - here.min[axis] as i32;

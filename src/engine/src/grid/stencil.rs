@@ -41,7 +41,8 @@ impl Stencil {
         let tiles = scattered(tiles.len().div_ceil(4))
             .flat_map(|four| tiles[4 * four..].iter().take(4).copied())
             .collect();
-        let (mut core, mut depth) = (voxels.clone(), 1);
+        let mut core = voxels.clone();
+        let mut depth = 1;
         let mut probes: [Probes; 3] = Default::default();
         for (probes, wanted) in probes.iter_mut().zip(DEPTHS).rev() {
             while depth < wanted {

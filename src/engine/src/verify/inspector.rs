@@ -109,8 +109,8 @@ fn approach(bodies: &[Body], placements: [usize; 2], limit: f64) -> Option<Appro
     let [a, b] = placements.map(|index| &bodies[index]);
     // Any two corners bound the distance, which keeps the first search narrow.
     let corner = |body: &Body| body.transform.point(body.shape.mesh.point(0));
-    let (reach, mut best) =
-        (Cell::new(limit.min(corner(a).distance(corner(b)) * 1.01 + 1e-9)), None);
+    let reach = Cell::new(limit.min(corner(a).distance(corner(b)) * 1.01 + 1e-9));
+    let mut best = None;
     for pair in a.near_triangles(b, || reach.get()) {
         let [one, other] = pair.map(|face| face.corners);
         if let Some(distance) = triangles::distance_below(&one, &other, reach.get()) {

@@ -30,7 +30,8 @@ fn sections(job: &Job, copy: &Placement, thickness: f64, layers: usize) -> (usiz
     let mesh = &job.parts[copy.part].mesh;
     let layer_above = |z: f64| ((z / thickness + 0.5) as usize).min(layers);
     let bounds = mesh.bounds_at(&copy.transform);
-    let (first, end) = (layer_above(bounds.min[2]), layer_above(bounds.max[2]));
+    let first = layer_above(bounds.min[2]);
+    let end = layer_above(bounds.max[2]);
     let mut changes = vec![0.; end - first + 1];
     for (face, weight) in mesh.boundary() {
         let mut face = copy.transform.face(face);

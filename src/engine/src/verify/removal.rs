@@ -56,7 +56,8 @@ impl<'a> Teardown<'a> {
 
     /// Takes the rest apart, or names the groups that stay together.
     pub fn finish(mut self) -> Result<Vec<Removal>, Faults> {
-        let (mut groups, mut faults) = (vec![(std::mem::take(&mut self.left), None)], Vec::new());
+        let mut groups = vec![(std::mem::take(&mut self.left), None)];
+        let mut faults = Vec::new();
         let mut sweeps = escape::SWEEPS;
         while let Some((group, pulled)) = groups.pop() {
             if let Some(direction) = pulled {
@@ -105,13 +106,14 @@ impl<'a> Teardown<'a> {
     }
 
     fn record(&mut self, unit: usize, direction: Option<Side>) {
-        let (separations, placements) =
-            (std::mem::take(&mut self.separations), self.units[unit].placements.clone());
+        let separations = std::mem::take(&mut self.separations);
+        let placements = self.units[unit].placements.clone();
         self.steps.push(Removal { separations, placements, direction });
     }
 
     fn hits(&self, moving: usize, fixed: usize, side: Side) -> bool {
-        let (own, other) = (&self.units[moving].bounds, &self.units[fixed].bounds);
+        let own = &self.units[moving].bounds;
+        let other = &self.units[fixed].bounds;
         let beside =
             |axis: usize| (own.min[axis] >= other.max[axis]) | (other.min[axis] >= own.max[axis]);
         let hit = |a: Body, b: Body| a.hits(&b, side, f64::INFINITY, self.scene.tolerance);
@@ -122,8 +124,9 @@ impl<'a> Teardown<'a> {
 
     /// True wherever [`Self::hits`] is, and also, without a look, for any box wholly ahead.
     fn seems_to_hit(&self, moving: usize, fixed: usize, side: Side) -> bool {
-        let (own, other, axis) =
-            (&self.units[moving].bounds, &self.units[fixed].bounds, side.axis());
+        let own = &self.units[moving].bounds;
+        let other = &self.units[fixed].bounds;
+        let axis = side.axis();
         let apart = own.separation(other);
         if apart[(axis + 1) % 3].max(apart[(axis + 2) % 3]) >= 0. {
             false
@@ -185,8 +188,8 @@ impl<'a> Teardown<'a> {
     /// it would push. If that is the whole group, its blocking graph is strongly connected.
     fn loose_group(&self, group: &[usize]) -> Option<(Vec<usize>, Side)> {
         Side::ALL.into_iter().find_map(|side| {
-            let (mut pushed, mut others) =
-                (vec![*group.last()?], group[..group.len() - 1].to_vec());
+            let mut pushed = vec![*group.last()?];
+            let mut others = group[..group.len() - 1].to_vec();
             let mut next = 0;
             while let Some(&unit) = pushed.get(next) {
                 pushed.extend(others.extract_if(.., |other| self.hits(unit, *other, side)));

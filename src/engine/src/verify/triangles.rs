@@ -15,7 +15,8 @@ fn shadow([a, b, c]: &Face, axis: Vec3) -> (f64, f64) {
 /// Whether `moving`, on its way along `path`, goes deeper than `depth` into `fixed`.
 /// That is so when no separating axis of the swept prism and the triangle shows less.
 pub(super) fn penetrates(moving: &Face, path: Vec3, fixed: &Face, depth: f64) -> bool {
-    let (own, other) = (edges(moving), edges(fixed));
+    let own = edges(moving);
+    let other = edges(fixed);
     let separates = |u: Vec3, v: Vec3| {
         let axis = u.cross(v);
         let ((low, high), (other_low, other_high)) = (shadow(moving, axis), shadow(fixed, axis));
@@ -81,7 +82,10 @@ fn height_over(point: Vec3, face: &Face) -> f64 {
 
 /// After how many times `direction` a ray passes through the face.
 pub(super) fn crossing(from: Vec3, direction: Vec3, face: &Face) -> Option<f64> {
-    let (a, b, c, normal) = (face[0] - from, face[1] - from, face[2] - from, normal(face));
+    let a = face[0] - from;
+    let b = face[1] - from;
+    let c = face[2] - from;
+    let normal = normal(face);
     let sides = [a.cross(b).dot(direction), b.cross(c).dot(direction), c.cross(a).dot(direction)];
     let through = sides.iter().all(|&side| side >= 0.) || sides.iter().all(|&side| side <= 0.);
     let slope = normal.dot(direction);

@@ -4,18 +4,18 @@
 //! Invariant: every step ends in a valid build that is no higher than the last. It keeps the gaps,
 //! the walls, the keep-out zones, the pins, the caps, and each part's straight way out.
 
+mod contacts;
+mod strain;
 mod turning;
 
 use super::body::{self, Body};
-use super::parting::Parting;
 use super::planes::{Reach, SeparatingPlanes};
 use super::solver::{Leeway, Link, Patience, solve};
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::Vec3;
 use crate::problem::{Build, Container, Load, Placement, Problem, Removal};
 use fastrand::Rng;
 use rayon::prelude::*;
-use std::collections::BTreeMap;
-use turning::{Spinner, Strain};
+use turning::Spinner;
 
 /// A move that breaks a rule keeps this share of its length, so many times before it is given up.
 const SHORTENING: f64 = 0.6;
@@ -146,82 +146,6 @@ impl<'a> Compaction<'a> {
         }
     }
 
-    /// The forces of the solver's answer.
-    fn strains(
-        &self,
-        wanted: &[Vec3],
-        links: &[Link],
-        moves: &[Vec3],
-        reach: Reach,
-    ) -> Vec<Strain> {
-        let mut pulls = wanted.to_vec();
-        let mut from_lid = vec![Vec3::ZERO; wanted.len()];
-        for link in links {
-            let force = link.normal * link.force;
-            pulls[link.a as usize] -= force;
-            pulls[link.b as usize] += force;
-            if link.b as usize == self.lid() {
-                from_lid[link.a as usize] -= force;
-            }
-        }
-        let strain = |body: usize| {
-            // A move that is cut short before a full stride has met a wall.
-            let is_at_wall = moves[body].abs().cmplt(Vec3::splat(reach.travel / 2.));
-            let from_walls = Vec3::select(is_at_wall, moves[body] - pulls[body], Vec3::ZERO);
-            let outer_force = from_walls + from_lid[body];
-            Strain { torque: Vec3::ZERO, outer_force, spare: reach.cushion / 2. }
-        };
-        let mut strains: Vec<Strain> = (0..self.bodies.len()).map(strain).collect();
-        let torques: Vec<[Vec3; 2]> =
-            self.contacts.par_iter().map(|contact| contact.torques(&self.bodies)).collect();
-        for (contact, torques) in self.contacts.iter().zip(torques) {
-            for (body, torque) in contact.bodies.into_iter().zip(torques) {
-                strains[body].torque += torque;
-            }
-        }
-        strains
-    }
-
-    /// What has no plane is at least the cushion further away than it must be.
-    fn find_spare_room(
-        &self,
-        strains: &mut [Strain],
-        moves: &[Vec3],
-        gaps: &[Link],
-        rim: &[RimCorner],
-    ) {
-        let mut limit =
-            |body: usize, spare: f64| strains[body].spare = strains[body].spare.min(spare);
-        for link in gaps {
-            let half = -link.shortfall(moves) / 2.;
-            limit(link.a as usize, half);
-            limit(link.b as usize, half);
-        }
-        for RimCorner { body, offset } in rim {
-            limit(*body, self.radius() - (offset + moves[*body].with_z(0.)).length());
-        }
-    }
-
-    fn turn(&mut self, strains: &[Strain], stride: f64) {
-        let mut room = self.container.room;
-        room.max[self.axis()] = self.reach();
-        for spinner in &mut self.spinners {
-            let kick = kick(&mut self.random);
-            spinner.feel(self.problem, &strains[spinner.body], stride, kick);
-            self.work += 500 + 6 * self.bodies[spinner.body].mesh.vertices().len() as u64;
-        }
-        let turned = |it: &mut Spinner| {
-            it.turned(self.problem, &self.bodies[it.body], strains[it.body].spare, &room)
-        };
-        let poses: Vec<_> = self.spinners.par_iter_mut().map(turned).collect();
-        for (spinner, pose) in self.spinners.iter().zip(poses) {
-            if let Some((transform, bounds)) = pose {
-                self.bodies[spinner.body].transform = transform;
-                self.bodies[spinner.body].bounds = bounds;
-            }
-        }
-    }
-
     fn gap_links(&self) -> Vec<Link> {
         let mut links = Vec::new();
         for SeparatingPlanes { bodies: [a, b], gap, planes, .. } in &self.contacts {
@@ -331,54 +255,10 @@ impl<'a> Compaction<'a> {
             }
         }
     }
-
-    /// The pairs that are near each other or near a way out, with their planes of the last step.
-    fn find_contacts(&mut self, reach: Reach) {
-        let key = |contact: &SeparatingPlanes| (contact.bodies, contact.pull().is_some());
-        let mut known: BTreeMap<_, _> =
-            self.contacts.drain(..).map(|it| (key(&it), it.planes)).collect();
-        let margin = reach.travel + reach.cushion;
-        let parting = if self.problem.job.mode.is_flat() { Parting::Level } else { Parting::Any };
-        let bodies = &self.bodies;
-        let with_earlier = |(second, b): (usize, &Body)| {
-            let mut contacts = Vec::new();
-            for (first, a) in bodies[..second].iter().enumerate() {
-                let apart = a.separation(b);
-                let gap = a.gap.zip(b.gap).map_or(0., |(a, b)| a.max(b));
-                let clear_axes = apart.cmpge(Vec3::splat(gap + margin)).bitmask().count_ones();
-                if (a.is_fixed && b.is_fixed) || clear_axes > 1 {
-                    continue;
-                }
-                if clear_axes == 0 {
-                    contacts.push(SeparatingPlanes::new([first, second], parting, gap));
-                }
-                contacts.extend(way_out(bodies, [first, second], margin));
-            }
-            contacts
-        };
-        self.contacts = bodies.par_iter().enumerate().flat_map_iter(with_earlier).collect();
-        for contact in &mut self.contacts {
-            contact.planes = known.remove(&key(contact)).unwrap_or_default();
-        }
-        self.work += 3 * self.bodies.len().pow(2) as u64;
-    }
 }
 
 fn kick(random: &mut Rng) -> Vec3 {
     Vec3::from([(); 3].map(|()| random.f64() * 2. - 1.))
-}
-
-/// The planes that keep the way out of the earlier of two bodies clear, if the other is near it.
-fn way_out(bodies: &[Body], mut pair: [usize; 2], margin: f64) -> Option<SeparatingPlanes> {
-    pair.sort_by_key(|&body| bodies[body].turn_out);
-    let [leaving, staying] = pair.map(|body| &bodies[body]);
-    let are_parts = leaving.gap.is_some() && staying.gap.is_some();
-    let pull = leaving.exit.filter(|_| are_parts && leaving.turn_out != staying.turn_out)?;
-    let far = leaving.bounds.moved(pull * 1e15);
-    let way =
-        Bounds::between(leaving.bounds.low().min(far.low()), leaving.bounds.high().max(far.high()));
-    let is_near = way.separation(&staying.bounds).max_element() < margin;
-    is_near.then(|| SeparatingPlanes::new(pair, Parting::Pulled(pull), 0.))
 }
 
 struct Shortener<'a> {

@@ -28,7 +28,8 @@ impl HalfSpace {
     pub fn clip(&self, polygon: &[Vec3], thin: f64) -> Vec<Vec3> {
         let mut kept = Vec::new();
         for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-            let (a, b) = (self.height(from), self.height(to));
+            let a = self.height(from);
+            let b = self.height(to);
             kept.extend((a <= thin).then_some(from));
             if a.min(b) < -thin && a.max(b) > thin {
                 kept.push(from.lerp(to, a / (a - b)));
@@ -135,7 +136,8 @@ pub(super) fn pieces(mesh: &Mesh, turn: &Mat3) -> Option<Vec<Piece>> {
 
 /// The planes of each piece, unless there are more than `most` pieces.
 fn cut(facets: &[Facet], most: usize, thin: f64, random: &mut Rng) -> Option<Vec<Vec<HalfSpace>>> {
-    let (mut cells, mut pending) = (Vec::new(), vec![(facets.to_vec(), Vec::new())]);
+    let mut cells = Vec::new();
+    let mut pending = vec![(facets.to_vec(), Vec::new())];
     while let Some((facets, mut planes)) = pending.pop() {
         let reaches = |facet: &Facet, plane: &HalfSpace| {
             facet.corners.iter().any(|&p| plane.height(p) > thin)

@@ -80,10 +80,8 @@ impl Directions {
                 let ends = [-(reach[16 + index] + margin) - side, reach[index] + margin - side];
                 let [first, last] = if slope > 0. { ends } else { [ends[1], ends[0]] };
                 for i in 0..8 {
-                    let (from, to) = (
-                        (first - direction.x * xs[i]) * slope,
-                        (last - direction.x * xs[i]) * slope,
-                    );
+                    let from = (first - direction.x * xs[i]) * slope;
+                    let to = (last - direction.x * xs[i]) * slope;
                     low[i] = if from > low[i] { from } else { low[i] };
                     high[i] = if to < high[i] { to } else { high[i] };
                 }
@@ -129,7 +127,8 @@ pub(super) fn hulls(
             let split = spans.halves(index).map(|[a, b]| (best[a].0 + best[b].0, Some([a, b])));
             best.push(split.fold(whole, |best, split| if split.0 < best.0 { split } else { best }));
         }
-        let (mut hulls, mut pending) = (Vec::new(), vec![best.len() - 1]);
+        let mut hulls = Vec::new();
+        let mut pending = vec![best.len() - 1];
         while let Some(index) = pending.pop() {
             match best[index].1 {
                 Some(halves) => pending.extend(halves),
@@ -145,7 +144,8 @@ pub(super) fn hulls(
 
 /// Where to cut across an axis: just outside the largest inner faces, and then wherever a cell is widest.
 fn cuts(faces: &[[Vec3; 3]], bounds: &Bounds, axis: usize, cells: usize) -> Vec<f64> {
-    let (low, length) = (bounds.min[axis], bounds.extent()[axis]);
+    let low = bounds.min[axis];
+    let length = bounds.extent()[axis];
     let step = bounds.extent().length() * 1.37e-5;
     let across = faces.iter().filter_map(|&[a, b, c]| {
         let normal = (b - a).cross(c - a);
@@ -178,7 +178,8 @@ fn cuts(faces: &[[Vec3; 3]], bounds: &Bounds, axis: usize, cells: usize) -> Vec<
     }
     // Off the even places by a little, so that no cut runs along a face or through an edge.
     let even = |(ends, &parts): (&[f64], &f64)| {
-        let (start, width) = (ends[0], (ends[1] - ends[0]) / parts);
+        let start = ends[0];
+        let width = (ends[1] - ends[0]) / parts;
         (0..parts as u32)
             .map(move |part| start + width * f64::from(part) + step * (axis as f64 + 1.) / 7.)
     };
@@ -205,7 +206,8 @@ fn cell_hulls(
         let cell = |point: Vec3| -> [usize; 3] {
             from_fn(|axis| cuts[axis].partition_point(|&cut| cut < point[axis]))
         };
-        let (first, last) = (cell(a.min(b).min(c)), cell(a.max(b).max(c)));
+        let first = cell(a.min(b).min(c));
+        let last = cell(a.max(b).max(c));
         if first == last {
             [a, b, c].into_iter().for_each(|corner| add(first, corner));
             continue;
@@ -216,7 +218,8 @@ fn cell_hulls(
                 polygon.into_iter().for_each(|corner| add(first, corner));
                 continue;
             };
-            let (mut before, mut after) = (last, first);
+            let mut before = last;
+            let mut after = first;
             (before[axis], after[axis]) = (first[axis], first[axis] + 1);
             let knife = super::convex::HalfSpace {
                 normal: Vec3::AXES[axis],
@@ -241,7 +244,8 @@ fn cell_hulls(
         }
     }
     for (line, crossings) in crossings.iter().enumerate() {
-        let (y, z) = (line % cuts[1].len(), line / cuts[1].len());
+        let y = line % cuts[1].len();
+        let z = line / cuts[1].len();
         for (x, &at) in cuts[0].iter().enumerate() {
             if crossings
                 .iter()
@@ -300,7 +304,8 @@ impl Spans {
 
     /// Each way to cut a box in two.
     fn halves(&self, index: usize) -> impl Iterator<Item = [usize; 2]> + use<> {
-        let (place, counts) = (self.place(index), self.counts);
+        let place = self.place(index);
+        let counts = self.counts;
         let strides = [1, self.runs[0].len(), self.runs[0].len() * self.runs[1].len()];
         let runs: [(usize, usize); 3] = from_fn(|axis| self.runs[axis][place[axis]]);
         (0..3).flat_map(move |axis| {

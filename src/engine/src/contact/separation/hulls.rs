@@ -28,7 +28,8 @@ impl Cover {
         };
         let sources: [Result<usize, Vec3>; 32] = std::array::from_fn(source);
         for (index, hull) in hulls.iter().enumerate() {
-            let (mut turned, mut piece) = (NO_HULL, None);
+            let mut turned = NO_HULL;
+            let mut piece = None;
             for (reach, source) in turned.as_flattened_mut().iter_mut().zip(sources) {
                 *reach = match source {
                     Ok(lane) => hull.as_flattened()[lane],
@@ -81,7 +82,8 @@ impl Cover {
         directions: &Directions,
         mut found: impl FnMut(f32, Escape),
     ) -> u64 {
-        let (along, reach) = (directions.project(offset.to_array()), gap as f32 + skin);
+        let along = directions.project(offset.to_array());
+        let reach = gap as f32 + skin;
         self.pairs(
             moving,
             offset - reach,
@@ -120,9 +122,10 @@ impl Cover {
         touching: f32,
         directions: &Directions,
     ) -> bool {
-        let (along, away) =
-            (directions.project(offset.to_array()), directions.project(pull.to_array()));
-        let (end, mut blocks) = (offset + pull * 1e15, false);
+        let along = directions.project(offset.to_array());
+        let away = directions.project(pull.to_array());
+        let end = offset + pull * 1e15;
+        let mut blocks = false;
         self.pairs(moving, offset.min(end), offset.max(end), |own, other| {
             let depths = lane_depths(own, other, &along);
             let mut faces = depths.as_flattened().iter().zip(away.as_flattened());

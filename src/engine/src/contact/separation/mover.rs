@@ -211,7 +211,8 @@ impl Mover {
             skin,
             #[inline(always)]
             |other, pair| {
-                let (mut sum, contacts) = (0., &mut self.contacts[1]);
+                let mut sum = 0.;
+                let contacts = &mut self.contacts[1];
                 let first = contacts.len();
                 self.work += layout.shapes.depths::<true>(
                     pair,
@@ -244,7 +245,8 @@ impl Mover {
         let Some([low, high]) = self.ranges[start.build][start.pose] else { return start };
         let mut pace =
             self.tuning.pace * layout.shapes.of_pose(start.pose).size.max(self.size * 0.5);
-        let (mut best, mut place) = (Trial { cost: f32::MAX, ..start }, start.place);
+        let mut best = Trial { cost: f32::MAX, ..start };
+        let mut place = start.place;
         for _ in 0..self.tuning.steps {
             let cost =
                 self.feel(layout, Attempt { index, pose: best.pose, place }, weights, pace * 0.5);
@@ -271,7 +273,9 @@ impl Mover {
         let contacts = &mut self.contacts[0];
         let pressing = contacts.iter().filter(|contact| contact.depth > self.touching / 8.);
         let softest = pressing.map(|contact| contact.stiffness).fold(f32::MIN_POSITIVE, f32::max);
-        let (mut pull, mut step, scale) = (Vec3A::ZERO, Vec3A::ZERO, 2. * pace / softest);
+        let mut pull = Vec3A::ZERO;
+        let mut step = Vec3A::ZERO;
+        let scale = 2. * pace / softest;
         contacts.iter_mut().for_each(|contact| contact.force = 0.);
         for _ in 0..6 {
             let before = step;

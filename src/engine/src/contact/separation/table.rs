@@ -32,10 +32,8 @@ impl Boxes {
     pub fn meeting(&self, low: Vec3A, high: Vec3A) -> impl Iterator<Item = usize> {
         let four = |from: usize| {
             let along = |axis: usize| {
-                let (start, end) = (
-                    Vec4::from_slice(&self.low[axis][from..]),
-                    Vec4::from_slice(&self.high[axis][from..]),
-                );
+                let start = Vec4::from_slice(&self.low[axis][from..]);
+                let end = Vec4::from_slice(&self.high[axis][from..]);
                 start.cmplt(Vec4::splat(high[axis])) & end.cmpgt(Vec4::splat(low[axis]))
             };
             (along(0) & along(1) & along(2)).bitmask() << from

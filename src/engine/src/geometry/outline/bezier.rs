@@ -23,7 +23,8 @@ impl Bezier {
             for level in 1..=degree {
                 let t = knots[if level <= highs { span + 1 } else { span }];
                 for i in (level..=degree).rev() {
-                    let (low, high) = (knots[span - degree + i], knots[span + 1 + i - level]);
+                    let low = knots[span - degree + i];
+                    let high = knots[span + 1 + i - level];
                     let share = (t - low) / (high - low);
                     row[i] = row[i - 1] * (1. - share) + row[i] * share;
                 }
@@ -45,7 +46,8 @@ impl Bezier {
     }
 
     pub fn split(&self, t: f64) -> [Self; 2] {
-        let (mut head, mut tail) = (Vec::with_capacity(self.0.len()), self.0.clone());
+        let mut head = Vec::with_capacity(self.0.len());
+        let mut tail = self.0.clone();
         for last in (0..tail.len()).rev() {
             head.push(tail[0]);
             for i in 0..last {

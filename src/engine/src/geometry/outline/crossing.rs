@@ -58,7 +58,8 @@ impl<'a> Node<'a> {
         }
         let middle = |edge: &Edge| edge.ends[0] + edge.ends[1];
         let [low, high] = super::corners(edges.iter().map(middle));
-        let (axis, half) = ((high - low).max_position(), edges.len() / 2);
+        let axis = (high - low).max_position();
+        let half = edges.len() / 2;
         edges.select_nth_unstable_by(half, |a, b| middle(a)[axis].total_cmp(&middle(b)[axis]));
         let (low, high) = edges.split_at_mut(half);
         Self { corners, content: Content::Halves(Box::new([Self::new(low), Self::new(high)])) }

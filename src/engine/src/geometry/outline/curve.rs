@@ -218,7 +218,8 @@ impl Curve {
             }
             Self::Arc { .. } => {
                 // A similarity, so that circles stay circles.
-                let (pivot, chord) = (self.start(), self.end() - self.start());
+                let pivot = self.start();
+                let chord = self.end() - self.start();
                 let turn = (target - pivot).rotate(chord * Vec2::new(1., -1.)) / chord.dot(chord);
                 let shift = pivot - turn.rotate(pivot);
                 *self = if turn.is_finite() {

@@ -114,7 +114,8 @@ impl Voxels {
 
     /// The first cell of the word at `index`.
     pub fn cell_of_word(&self, index: usize) -> [usize; 3] {
-        let (z, rest) = (index / self.layer_len(), index % self.layer_len());
+        let z = index / self.layer_len();
+        let rest = index % self.layer_len();
         [rest / self.size[1] * WORD, rest % self.size[1], z]
     }
 
@@ -129,7 +130,8 @@ impl Voxels {
 
     #[inline]
     pub fn set_run(&mut self, run: Range<usize>, y: usize, z: usize) {
-        let (row, stride) = (self.index(0, y, z), self.size[1]);
+        let row = self.index(0, y, z);
+        let stride = self.size[1];
         for (word, bits) in words_of(run) {
             self.words[row + word * stride] |= bits;
         }
@@ -137,14 +139,16 @@ impl Voxels {
 
     #[inline]
     pub fn has_run(&self, run: Range<usize>, y: usize, z: usize) -> bool {
-        let (row, stride) = (self.index(0, y, z), self.size[1]);
+        let row = self.index(0, y, z);
+        let stride = self.size[1];
         words_of(run).all(|(word, bits)| self.words[row + word * stride] & bits == bits)
     }
 
     /// Calls `visit` with each longest run of set cells in a row.
     #[inline]
     pub fn for_runs(&self, y: usize, z: usize, mut visit: impl FnMut(Range<usize>)) {
-        let (row, mut start) = (self.index(0, y, z), None);
+        let row = self.index(0, y, z);
+        let mut start = None;
         for word in 0..self.words_per_row() {
             let bits = self.words[row + word * self.size[1]];
             let mut changes = bits ^ (bits << 1 | u32::from(start.is_some()));

@@ -16,7 +16,8 @@ struct Reached {
 /// The cells that hold a set sub-cell, and those closer than `radius` mm to one.
 pub(super) fn coarsen(fine: &Voxels, by: usize, lattice: &Lattice, radius: f64) -> [Voxels; 2] {
     let is_covered = |run: &Range<usize>, y: usize, z: usize, [dy, dz]: [isize; 2]| {
-        let (y, z) = (y.wrapping_add_signed(dy), z.wrapping_add_signed(dz));
+        let y = y.wrapping_add_signed(dy);
+        let z = z.wrapping_add_signed(dz);
         y < fine.size()[1] && z < fine.size()[2] && fine.has_run(run.clone(), y, z)
     };
     roll(fine, by, lattice, radius, is_covered)
@@ -51,7 +52,8 @@ fn roll(
         .collect();
     for z in 0..fine.size()[2] {
         for y in 0..fine.size()[1] {
-            let (row, layer) = (y / by, z / by);
+            let row = y / by;
+            let layer = z / by;
             let around = &reaches[z % by * by + y % by];
             fine.for_runs(y, z, |run| {
                 let widened = |by: usize| {
@@ -61,7 +63,8 @@ fn roll(
                 let bit = |side: usize| usize::from(is_covered(&run, y, z, SIDES[side])) << side;
                 let covered: usize = (0..SIDES.len()).map(bit).sum();
                 for &Reached { steps: [dy, dz], spread } in &around[covered] {
-                    let (y, z) = (row.wrapping_add_signed(dy), layer.wrapping_add_signed(dz));
+                    let y = row.wrapping_add_signed(dy);
+                    let z = layer.wrapping_add_signed(dz);
                     if y < rows && z < layers {
                         grown.set_run(widened(spread), y, z);
                     }
@@ -111,7 +114,8 @@ mod tests {
     fn leaving_cells_to_neighbouring_rows_changes_nothing() {
         let random = &mut fastrand::Rng::with_seed(1);
         for _ in 0..300 {
-            let (by, flat) = (random.usize(1..=4), random.u8(..4) == 0);
+            let by = random.usize(1..=4);
+            let flat = random.u8(..4) == 0;
             let size = [random.usize(1..30), if flat { 1 } else { 9 }, 8];
             let lattice = Lattice { origin: Vec3::ZERO, cell: 1., size, flat };
             let fine_size = lattice.divided(by).size;

@@ -21,13 +21,15 @@ impl Polyhedron {
     /// Merges runs along X with equal runs along Y, and those with equal rectangles along Z.
     pub(crate) fn merge(voxels: &Voxels, lattice: Lattice) -> Self {
         let [_, rows, layers] = voxels.size();
-        let (mut solids, mut runs) = (Merger::along(2), Vec::new());
+        let mut solids = Merger::along(2);
+        let mut runs = Vec::new();
         for z in 0..layers {
             let mut rectangles = Merger::along(1);
             for y in 0..rows {
                 runs.clear();
                 voxels.for_runs(y, z, |run| {
-                    let (min, max) = ([run.start, y, z], [run.end, y + 1, z + 1]);
+                    let min = [run.start, y, z];
+                    let max = [run.end, y + 1, z + 1];
                     runs.push(Block { min: min.map(|n| n as u32), max: max.map(|n| n as u32) });
                 });
                 rectangles.add_slice(&runs);
@@ -51,7 +53,9 @@ impl Polyhedron {
         let size = self.lattice.size;
         let blocks = self.blocks.iter().map(move |block| {
             let ends = sources.map(|(from, reversed)| {
-                let (min, max, end) = (block.min[from], block.max[from], size[from] as u32);
+                let min = block.min[from];
+                let max = block.max[from];
+                let end = size[from] as u32;
                 if reversed { (end - max, end - min) } else { (min, max) }
             });
             Block { min: ends.map(|ends| ends.0), max: ends.map(|ends| ends.1) }

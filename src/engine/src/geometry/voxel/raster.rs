@@ -58,7 +58,8 @@ impl Raster {
     #[inline]
     fn slices(&self, axis: usize, (low, high): (f64, f64), normal: Vec3) -> Slices {
         // Casts round toward zero and stop at zero, which is a floor where it matters.
-        let (mut first, mut last) = ((low + self.slack) as u32, (high - self.slack) as u32);
+        let mut first = (low + self.slack) as u32;
+        let mut last = (high - self.slack) as u32;
         if first > last {
             (first, last) = if normal[axis] > 0. { (last, last) } else { (first, first) };
         }
@@ -126,7 +127,8 @@ fn extent(points: &[Vec3], axis: usize) -> (f64, f64) {
 /// The part of an edge between two planes across `axis`.
 #[inline(always)]
 fn clip(from: Vec3, to: Vec3, axis: usize, (low, high): (f64, f64)) -> Option<[Vec3; 2]> {
-    let (a, b) = (from[axis], to[axis]);
+    let a = from[axis];
+    let b = to[axis];
     if (a < low && b < low) || (a > high && b > high) {
         return None;
     }
@@ -168,7 +170,8 @@ fn add_crossings(mut face: [Vec3; 3], facing: f64, size: [usize; 3], crossings: 
         let enters = (short.y < long.y) != reversed;
         for y in centres(long.y.min(short.y), long.y.max(short.y), 1) {
             let x = long.x + (short.x - long.x) * ((y as f64 + 0.5 - long.y) / (short.y - long.y));
-            let (row, cell) = (z * size[1] + y, first_centre_from(x).min(size[0]));
+            let row = z * size[1] + y;
+            let cell = first_centre_from(x).min(size[0]);
             crossings.push((row as u64) << 32 | (cell as u64) << 1 | u64::from(enters));
         }
     }
@@ -187,7 +190,8 @@ fn fill(voxels: &mut Voxels, mut crossings: Vec<u64>) {
     let rows = voxels.size()[1];
     let cell = |crossing: u64| (crossing as u32 >> 1) as usize;
     for line in crossings.chunk_by(|a, b| a >> 32 == b >> 32) {
-        let (row, mut winding) = ((line[0] >> 32) as usize, 0);
+        let row = (line[0] >> 32) as usize;
+        let mut winding = 0;
         for pair in line.windows(2) {
             winding += if pair[0] & 1 == 1 { 1 } else { -1 };
             if winding != 0 {

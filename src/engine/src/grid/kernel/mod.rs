@@ -124,7 +124,8 @@ fn sieve<L: Lanes>(view: View, probes: &mut Probes, tiles: &[Tile], kept: &mut V
             let volley = probes.list.as_chunks::<VOLLEY>().0[turn];
             let (mut left, mut ruled_out) = (0, [L::load(&[0; LANES], 0); VOLLEY]);
             for index in 0..count {
-                let (mut bits, base) = (alive[index % BATCH], bases[index % BATCH]);
+                let mut bits = alive[index % BATCH];
+                let base = bases[index % BATCH];
                 for shot in 0..VOLLEY {
                     let hit = L::probed(view, base as usize, volley[shot]);
                     ruled_out[shot] = ruled_out[shot].or(bits.and(hit));
@@ -168,7 +169,8 @@ fn clash<L: Lanes>(view: View, shift: u32, tiles: &[Tile]) -> Option<(usize, [u3
 #[inline(always)]
 fn toggle<L: Lanes>(words: &mut [u32], stride: usize, shift: u32, tiles: &[Tile]) {
     for tile in tiles {
-        let (at, bits) = (tile.offset as usize, L::load(&tile.bits, 0));
+        let at = tile.offset as usize;
+        let bits = L::load(&tile.bits, 0);
         L::load(words, at).xor(bits.up(shift)).store(words, at);
         L::load(words, at + stride).xor(bits.down(32 - shift)).store(words, at + stride);
     }
@@ -178,7 +180,8 @@ fn toggle<L: Lanes>(words: &mut [u32], stride: usize, shift: u32, tiles: &[Tile]
 fn spread<L: Lanes>(words: &mut [u32], stride: usize, plane: usize, offsets: &[u32]) {
     for &at in offsets {
         let at = at as usize;
-        let (mut here, mut next) = (L::load(words, at), L::load(words, at + stride));
+        let mut here = L::load(words, at);
+        let mut next = L::load(words, at + stride);
         for (step, by) in [1, 2, 4, 8, 16].into_iter().enumerate() {
             (here, next) = (here.or(here.joined(next, by)), next.or(next.down(by)));
             if step > 0 {

@@ -1,0 +1,86 @@
+//! From a step's forces to the turns that follow it.
+
+use super::super::planes::Reach;
+use super::super::solver::Link;
+use super::turning::{Spinner, Strain};
+use super::{Compaction, RimCorner, kick};
+use crate::geometry::Vec3;
+use rayon::prelude::*;
+
+impl Compaction<'_> {
+    /// The forces of the solver's answer.
+    pub(super) fn strains(
+        &self,
+        wanted: &[Vec3],
+        links: &[Link],
+        moves: &[Vec3],
+        reach: Reach,
+    ) -> Vec<Strain> {
+        let mut pulls = wanted.to_vec();
+        let mut from_lid = vec![Vec3::ZERO; wanted.len()];
+        for link in links {
+            let force = link.normal * link.force;
+            pulls[link.a as usize] -= force;
+            pulls[link.b as usize] += force;
+            if link.b as usize == self.lid() {
+                from_lid[link.a as usize] -= force;
+            }
+        }
+        let strain = |body: usize| {
+            // A move that is cut short before a full stride has met a wall.
+            let is_at_wall = moves[body].abs().cmplt(Vec3::splat(reach.travel / 2.));
+            let from_walls = Vec3::select(is_at_wall, moves[body] - pulls[body], Vec3::ZERO);
+            let outer_force = from_walls + from_lid[body];
+            Strain { torque: Vec3::ZERO, outer_force, spare: reach.cushion / 2. }
+        };
+        let mut strains: Vec<Strain> = (0..self.bodies.len()).map(strain).collect();
+        let torques: Vec<[Vec3; 2]> =
+            self.contacts.par_iter().map(|contact| contact.torques(&self.bodies)).collect();
+        for (contact, torques) in self.contacts.iter().zip(torques) {
+            for (body, torque) in contact.bodies.into_iter().zip(torques) {
+                strains[body].torque += torque;
+            }
+        }
+        strains
+    }
+
+    /// What has no plane is at least the cushion further away than it must be.
+    pub(super) fn find_spare_room(
+        &self,
+        strains: &mut [Strain],
+        moves: &[Vec3],
+        gaps: &[Link],
+        rim: &[RimCorner],
+    ) {
+        let mut limit =
+            |body: usize, spare: f64| strains[body].spare = strains[body].spare.min(spare);
+        for link in gaps {
+            let half = -link.shortfall(moves) / 2.;
+            limit(link.a as usize, half);
+            limit(link.b as usize, half);
+        }
+        for RimCorner { body, offset } in rim {
+            limit(*body, self.radius() - (offset + moves[*body].with_z(0.)).length());
+        }
+    }
+
+    pub(super) fn turn(&mut self, strains: &[Strain], stride: f64) {
+        let mut room = self.container.room;
+        room.max[self.axis()] = self.reach();
+        for spinner in &mut self.spinners {
+            let kick = kick(&mut self.random);
+            spinner.feel(self.problem, &strains[spinner.body], stride, kick);
+            self.work += 500 + 6 * self.bodies[spinner.body].mesh.vertices().len() as u64;
+        }
+        let turned = |it: &mut Spinner| {
+            it.turned(self.problem, &self.bodies[it.body], strains[it.body].spare, &room)
+        };
+        let poses: Vec<_> = self.spinners.par_iter_mut().map(turned).collect();
+        for (spinner, pose) in self.spinners.iter().zip(poses) {
+            if let Some((transform, bounds)) = pose {
+                self.bodies[spinner.body].transform = transform;
+                self.bodies[spinner.body].bounds = bounds;
+            }
+        }
+    }
+}
