@@ -2,27 +2,38 @@
 
 use super::{Failure, events, values};
 use std::path::{Path, PathBuf};
-use voxnest::workflow::Request;
-use voxnest::{Handoff, Installed, Job, Plates, Project, Slicer};
+use voxnest::workflow::{PreForm, Request};
+use voxnest::{Handoff, Installed, Job, Plates, Printer, Project, Slicer};
 
-/// `None` is the default 3MF.
-const TARGETS: &[(&str, Option<Slicer>)] = &[
-    ("prusa", Some(Slicer::Prusa)),
-    ("orca", Some(Slicer::Orca)),
-    ("bambu", Some(Slicer::Bambu)),
-    ("cura", Some(Slicer::Cura)),
-    ("generic", None),
+const TARGETS: &[(&str, Target)] = &[
+    ("prusa", Target::Slicer(Slicer::Prusa)),
+    ("orca", Target::Slicer(Slicer::Orca)),
+    ("bambu", Target::Slicer(Slicer::Bambu)),
+    ("cura", Target::Slicer(Slicer::Cura)),
+    ("preform", Target::PreForm),
+    ("generic", Target::Generic),
 ];
 const PLATES: &[(&str, Plates)] = &[("together", Plates::Together), ("apart", Plates::Apart)];
 
-#[derive(Clone, Copy)]
-struct Target(Option<Slicer>);
+#[derive(Clone, Copy, PartialEq)]
+enum Target {
+    Slicer(Slicer),
+    PreForm,
+    /// The default 3MF.
+    Generic,
+}
+
+impl Target {
+    fn slicer(self) -> Option<Slicer> {
+        if let Self::Slicer(slicer) = self { Some(slicer) } else { None }
+    }
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Hand-off")]
 pub struct HandoffArgs {
-    /// Write the 3MF that this slicer keeps as packed [default: a project's own, or generic]
-    #[arg(long = "for", value_name = "SLICER", value_parser = target())]
+    /// Write the file that this slicer keeps as packed [default: a project's own, or generic]
+    #[arg(long = "for", value_name = "SLICER", value_parser = values::choice(TARGETS))]
     target: Option<Target>,
     /// Give the build this slicer project's printer and print settings
     #[arg(long, value_name = "PROJECT.3mf")]
@@ -36,10 +47,9 @@ pub struct HandoffArgs {
     /// Also write one STL for each part, where it was packed, for powder printers' software
     #[arg(long, value_name = "FOLDER")]
     stl_per_part: Option<PathBuf>,
-}
-
-fn target() -> impl clap::builder::TypedValueParser<Value = Target> {
-    clap::builder::TypedValueParser::map(values::choice(TARGETS), Target)
+    /// The port of a PreFormServer that runs on this computer [default: start VOXNEST_PREFORM]
+    #[arg(long, value_name = "PORT")]
+    preform_port: Option<u16>,
 }
 
 fn is_3mf(path: &Path) -> bool {
@@ -59,9 +69,30 @@ impl HandoffArgs {
         request.settings_from = self.settings_from.clone();
         if !is_3mf(output) {
             request.slicers.clear();
-        } else if let Some(Target(slicer)) = self.target {
-            request.slicers = Vec::from_iter(slicer);
+        } else if let Some(target) = self.target {
+            request.slicers = Vec::from_iter(target.slicer());
         }
+    }
+
+    /// An output that ends in .form asks for it too.
+    pub fn preform(
+        &self,
+        printer: Option<&Printer>,
+        output: &Path,
+    ) -> Result<Option<PreForm>, Failure> {
+        let is_form = output.extension().is_some_and(|it| it.eq_ignore_ascii_case("form"));
+        if !self.target.map_or(is_form, |target| target == Target::PreForm) {
+            return match self.preform_port {
+                Some(_) => Err(Failure::usage("--preform-port is for PreForm; add --for preform")),
+                None => Ok(None),
+            };
+        }
+        if self.open || self.settings_from.is_some() || self.plates.is_some() {
+            return Err(Failure::usage(
+                "--open, --settings-from and --plates do not apply to PreForm; drop them",
+            ));
+        }
+        Ok(Some(PreForm::new(printer, self.preform_port)?))
     }
 
     pub fn plan(
@@ -73,7 +104,7 @@ impl HandoffArgs {
         let is_3mf = is_3mf(output);
         let is_asked = self.settings_from.is_some();
         let own = project.as_ref().filter(|project| is_asked || is_3mf && project.can_hold(job));
-        let mut slicer = self.target.map_or(own.map(Project::slicer), |target| target.0);
+        let mut slicer = self.target.map_or(own.map(Project::slicer), Target::slicer);
         let opener = self.open.then(|| self.opener(slicer)).transpose()?;
         if self.target.is_none() && is_3mf {
             slicer = opener.as_ref().map(|opener| opener.slicer).or(slicer);

@@ -27,13 +27,13 @@ pub struct Args {
     /// Meshes (.stl, .obj, .3mf), folders or .zip archives of them, orders (.csv, .xlsx) or a job (.ron)
     #[arg(value_name = "INPUT", required_unless_present_any = ["sample", "top_up"])]
     inputs: Vec<PathBuf>,
-    /// The build, as .3mf or .stl; several builds go to OUT-1, OUT-2 and so on
+    /// The build, as .3mf, .stl or PreForm's .form; several builds go to OUT-1, OUT-2 and so on
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Also write a report, as .json, .html or .csv; may be repeated
     #[arg(long, value_name = "FILE")]
     report: Vec<PathBuf>,
-    /// A figure for the HTML report's estimates, such as material_price=62; may be repeated
+    /// A figure for the reports' estimates, such as material_price=62; may be repeated
     #[arg(long, value_name = "NAME=VALUE")]
     rate: Vec<Rates>,
     /// Also write the job, with these flags' rules, to run it again or open it in the app
@@ -59,11 +59,27 @@ pub struct Args {
     #[command(flatten)]
     rules: RuleArgs,
     #[command(flatten)]
+    cages: CageArgs,
+    #[command(flatten)]
     top_up: TopUpArgs,
     #[command(flatten)]
     handoff: HandoffArgs,
     #[command(flatten)]
     search: SearchArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Sinter cages")]
+struct CageArgs {
+    /// Thickness of the bars [default: 1.5]
+    #[arg(long, value_name = "MM", value_parser = values::positive)]
+    cage_bar: Option<f64>,
+    /// Widest opening [default: from the slimmest part, up to 8]
+    #[arg(long, value_name = "MM", value_parser = values::positive)]
+    cage_opening: Option<f64>,
+    /// Longest side of the inside, unless a part needs more [default: 60]
+    #[arg(long, value_name = "MM", value_parser = values::positive)]
+    cage_size: Option<f64>,
 }
 
 #[derive(clap::Args)]
@@ -78,12 +94,24 @@ struct TopUpArgs {
     /// Keep only the plate's parts of this name in place; may be repeated
     #[arg(long, value_name = "NAME", requires = "top_up")]
     pin: Vec<String>,
+    /// Let parts that find no room push out pinned ones of a lower priority
+    #[arg(long)]
+    push_out: bool,
 }
 
 pub fn run(args: Args, started: Instant) -> Outcome {
     args.search.prepare()?;
     let mut reading = args.read_job()?;
     nest::refuse_flat(&reading.job.parts, &args.output)?;
+    let profile = reading.settings.profile.as_ref();
+    if let Some(name) = args.rules.material.as_ref().and(reading.job.material.as_ref())
+        && profile.is_none_or(|printer| printer.materials.is_empty())
+    {
+        let warning =
+            format!("no profile has figures for the material {name}, so it is only a label");
+        reading.warnings.push(warning);
+    }
+    let preform = args.handoff.preform(profile, &args.output)?;
     let delivery = args.handoff.plan(&reading.job, reading.project.clone(), &args.output)?;
     if let Some(project) = delivery.repacked(&reading.job) {
         // The reader warns of what a plain build would lose.
@@ -91,7 +119,10 @@ pub fn run(args: Args, started: Instant) -> Outcome {
         reading.warnings.retain(|warning| !warning.starts_with(&name));
     }
     let outputs = Outputs {
-        builds: Output::Builds(args.output.clone(), delivery.handoff.clone()),
+        builds: match preform {
+            Some(preform) => Output::Form(args.output.clone(), preform),
+            None => Output::Builds(args.output.clone(), delivery.handoff.clone()),
+        },
         copies: delivery.parts_folder.clone(),
         reports: args.report.clone(),
     };
@@ -141,6 +172,10 @@ impl Args {
         flags.rotations = self.rotations.clone();
         flags.max_builds = self.max_builds;
         flags.fill = self.fill.then_some(true);
+        flags.push_out = self.top_up.push_out.then_some(true);
+        flags.cage_bar = self.cages.cage_bar;
+        flags.cage_opening = self.cages.cage_opening;
+        flags.cage_size = self.cages.cage_size;
         flags.rates = values::merged(&self.rate);
         Ok(flags)
     }

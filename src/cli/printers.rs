@@ -1,8 +1,9 @@
 //! `voxnest printers`
 
-use super::terminal::{say, warn};
+use super::terminal::{measure, say, warn};
 use super::{Outcome, Status};
-use voxnest::{Mode, Printer};
+use std::collections::BTreeMap;
+use voxnest::{Material, Mode, Printer, Rates};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,8 +65,33 @@ fn describe(printer: &Printer) {
     field("gap", &format!("{} mm", printer.gap));
     field("margin", &format!("{} mm", printer.margin));
     field("shrinkage", &printer.shrinkage);
+    field("rates", &rates(&printer.rates));
+    for (index, material) in printer.materials.iter().enumerate() {
+        let default = if index == 0 { " (default)" } else { "" };
+        field("material", &format!("{}{default}{}", material.name, figures(material)));
+        field("", &material.notes);
+    }
     printer.sources.iter().for_each(|source| field("source", source));
     field("notes", &printer.notes);
+}
+
+fn figures(material: &Material) -> String {
+    let figures = [
+        material.shrinkage.map(|percent| format!("shrinkage {percent} %")),
+        material.floor_clearance.map(|length| format!("floor clearance {length} mm")),
+        material.corner_radius.map(|length| format!("corner radius {length} mm")),
+        material.gap.map(|length| format!("gap {length} mm")),
+        material
+            .advised_density
+            .map(|share| format!("advised density {} %", measure(100. * share))),
+        Some(rates(&material.rates)).filter(|text| !text.is_empty()),
+    ];
+    figures.into_iter().flatten().map(|figure| format!("; {figure}")).collect()
+}
+
+fn rates(rates: &Rates) -> String {
+    let stated = BTreeMap::from(rates.clone()).into_iter();
+    stated.map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(",")
 }
 
 fn mode(printer: &Printer) -> &'static str {

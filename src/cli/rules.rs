@@ -2,7 +2,7 @@
 
 use super::{Failure, values};
 use std::path::PathBuf;
-use voxnest::{Mode, Printer, Settings, Volume};
+use voxnest::{Mode, Printer, Settings, Shrinkage, Volume};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Volume and rules")]
@@ -31,6 +31,21 @@ pub struct RuleArgs {
     /// Cap on the melted area of any layer
     #[arg(long, value_name = "MM2", value_parser = values::positive, allow_negative_numbers = true)]
     max_layer_area: Option<f64>,
+    /// One of the printer's materials, or none for its bare volume [default: the printer's first]
+    #[arg(long, value_name = "NAME")]
+    pub material: Option<String>,
+    /// Shrink the room by this many per cent; parts are never scaled [default: the material's]
+    #[arg(long, value_name = "P|X,Y,Z", allow_negative_numbers = true)]
+    shrinkage: Option<Shrinkage>,
+    /// Least distance to the floor [default: the material's, or 0]
+    #[arg(long, value_name = "MM", value_parser = values::distance, allow_negative_numbers = true)]
+    floor_clearance: Option<f64>,
+    /// Radius of the chamber's corners [default: the material's, or 0]
+    #[arg(long, value_name = "MM", value_parser = values::distance, allow_negative_numbers = true)]
+    corner_radius: Option<f64>,
+    /// Keep flat faces over 2,000 mm² this far from level
+    #[arg(long, value_name = "DEG", value_parser = values::tilt, allow_negative_numbers = true)]
+    tilt: Option<f64>,
 }
 
 impl RuleArgs {
@@ -49,6 +64,11 @@ impl RuleArgs {
         settings.allow_interlock = self.allow_interlock.then_some(true);
         settings.max_density = self.max_density;
         settings.max_layer_area = self.max_layer_area;
+        settings.material = self.material.clone();
+        settings.shrinkage = self.shrinkage;
+        settings.floor_clearance = self.floor_clearance;
+        settings.corner_radius = self.corner_radius;
+        settings.tilt = self.tilt;
         Ok(settings)
     }
 }

@@ -56,6 +56,7 @@ pub fn pack_and_write(
     result.files = &exported.files;
     result.seconds = started.elapsed().as_secs_f64();
     result.rates = reading.settings.rates.clone();
+    result.printer = reading.settings.profile.clone();
     let mut reports = outputs.reports.iter().cloned().map(Output::Report);
     let reported = reports.try_for_each(|report| report.write(&result).map(drop));
 

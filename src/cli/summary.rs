@@ -20,8 +20,9 @@ pub fn print(packing: &Packing, files: &[PathBuf], started: Instant) -> Status {
         let density = build.density(job);
         let file = file.display().to_string();
         let plate = if is_one_file { format!(", plate {number}") } else { String::new() };
+        let material = build.material(job).map(|name| format!(", {name}")).unwrap_or_default();
         say(format!(
-            "{file}{plate}: {}, {} mm {extent}, density {:.1} %",
+            "{file}{plate}: {}, {} mm {extent}, density {:.1} %{material}",
             count(parts, "part"),
             measure(height),
             density * 100.,
@@ -35,7 +36,8 @@ pub fn print(packing: &Packing, files: &[PathBuf], started: Instant) -> Status {
         let name = &job.parts[left.part].name;
         let quantity = left.quantity;
         let reason = left.explain(job);
-        say(format!("Left over: {quantity} × {name}: {reason}"));
+        let order = job.parts[left.part].order.as_ref().map(|order| format!(" of order {order}"));
+        say(format!("Left over: {quantity} × {name}{}: {reason}", order.unwrap_or_default()));
         emit("left_over", json!({ "name": name, "quantity": quantity, "reason": reason }));
     }
     let (placed, left) = counts(packing);

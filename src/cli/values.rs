@@ -21,6 +21,12 @@ pub fn percent(text: &str) -> Result<f64, &'static str> {
     percent.map(|value| value / 100.).ok_or("give a percentage above 0 and up to 100, such as 12")
 }
 
+pub fn tilt(text: &str) -> Result<f64, &'static str> {
+    finite(text)
+        .filter(|value| (0. ..=90.).contains(value))
+        .ok_or("give degrees from 0 to 90, such as 20")
+}
+
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = finite(text).filter(|value| (0. ..=1e7).contains(value));
     seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds from 0 to 10000000")

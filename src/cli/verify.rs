@@ -48,6 +48,13 @@ pub fn run(args: Args) -> Outcome {
                 "Gap {} mm, margin {} mm. That it comes apart {apart}.",
                 job.gap, job.margin
             ));
+            if job.shrinkage.is_some() {
+                let room = job.room().size().map(measure).join(" × ");
+                say(format!("It keeps within the {room} mm that shrinkage leaves."));
+            }
+            if let Some(tilt) = job.tilt {
+                say(format!("It keeps the tilt of {tilt}°."));
+            }
             if let Some(cap) = job.max_density {
                 say(format!("It keeps the cap of {} % on density.", measure(cap * 100.)));
             }

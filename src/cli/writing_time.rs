@@ -12,8 +12,8 @@ const THREE_MF: f64 = 0.5e-6;
 /// A project is read twice more, and written.
 const PROJECT: f64 = 1.5e-6;
 const STL: f64 = 0.15e-6;
-const JSON: f64 = 0.08e-6;
-const HTML: f64 = 0.35e-6;
+const JSON: f64 = 0.11e-6;
+const HTML: f64 = 0.38e-6;
 
 /// The density at which to guess the number of builds.
 const USUAL_DENSITY: f64 = 0.2;

@@ -10,6 +10,8 @@ mod kits;
 mod leftovers;
 mod nest;
 mod pack;
+mod powder;
+mod preform;
 mod queries;
 mod random;
 mod reports;

@@ -65,6 +65,31 @@ tuning! {
         flat_gain: f64 = 3.,
     }
 
+    /// Evening out the load under a cap on density.
+    spreading: SpreadingTuning {
+        /// Places that are tried for each copy, for all together, and for each however many there
+        /// are. A trial is about two microseconds.
+        trials_each: usize = 1200,
+        most_trials: usize = 400_000,
+        fewest_trials_each: usize = 24,
+        /// Those of one copy before the next has its turn.
+        trials_in_turn: usize = 24,
+        /// A heavy copy displaces at most so many others, each of which gets so many trials, and
+        /// only for this gain of energy for each average copy that it weighs.
+        most_displaced: usize = 6,
+        trials_to_give_way: usize = 100,
+        worth_displacing: f64 = 1.,
+        /// How far copies repel each other, in sides of the cube of room that each has.
+        reach: f64 = 0.7,
+        /// What unequal layers, unequal patches of the bed and a wall cost, where two average
+        /// copies that touch cost 1.
+        layer_weight: f64 = 25.,
+        bed_weight: f64 = 10.,
+        wall_weight: f64 = 1.,
+        /// The least that a light copy repels, so that its gaps widen too.
+        least_heat: f64 = 0.6,
+    }
+
     /// How a place on the grid is judged.
     score: ScoreTuning {
         /// The share of a pose's score that its top makes; the rest is its centre of mass.

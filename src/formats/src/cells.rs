@@ -1,8 +1,11 @@
 //! The values in an order's cells. What could be read in two ways is refused.
 
 use crate::error::{did_you_mean, quoted, unknown};
-use crate::{Units, text};
-use voxnest_engine::{Rotations, Side};
+use crate::{Units, dates, text};
+use voxnest_engine::{Date, Rotations, Side};
+
+/// Leads the text of a workbook's cell that holds a date.
+pub(crate) const DATE_CELL: &str = "a date: ";
 
 /// A cell's value, or `None` where it says that there is none.
 type Cell<T> = Result<Option<T>, String>;
@@ -16,6 +19,7 @@ pub(crate) fn clean(cell: &str) -> String {
 }
 
 pub(crate) fn quantity(cell: &str) -> Result<usize, String> {
+    let cell = if cell.starts_with(DATE_CELL) { "a date" } else { cell };
     let lower = cell.to_lowercase();
     let bare = lower.trim_end_matches("pcs").trim_matches(['x', '×', ' ', '\'']);
     if let Some((lead, thousands)) = bare.split_once(['.', ','])
@@ -56,6 +60,19 @@ pub(crate) fn gap(cell: &str) -> Cell<f64> {
         .filter(|gap: &f64| gap.is_finite() && *gap >= 0.)
         .map(Some)
         .ok_or_else(|| format!("{} is not a gap; give a distance in mm, 0 or more", quoted(cell)))
+}
+
+pub(crate) fn tilt(cell: &str) -> Cell<f64> {
+    let lower = cell.to_lowercase();
+    let number = text::number(lower.trim_end_matches("deg").trim_end_matches('°').trim());
+    number
+        .filter(|degrees: &f64| (0. ..=90.).contains(degrees))
+        .map(Some)
+        .ok_or_else(|| format!("{} is not a tilt; give degrees from 0 to 90", quoted(cell)))
+}
+
+pub(crate) fn date(cell: &str) -> Cell<Date> {
+    if cell == "-" { Ok(None) } else { dates::read(cell.trim_start_matches(DATE_CELL)).map(Some) }
 }
 
 pub(crate) fn flag(cell: &str) -> Cell<bool> {

@@ -9,7 +9,7 @@ use voxnest_engine::{Job, Placement, Rotations};
 pub(crate) enum Breach {
     /// No rule is stated, but the copy is not upright, as plates and sheets have it by default.
     DefaultTurn,
-    /// It is turned against its part's `up` side, or against a stated set of rotations.
+    /// It is turned against its part's `up` side, its tilt, or a stated set of rotations.
     StatedTurn,
     /// Its part belongs in a cage, and it is in none.
     Cage,
@@ -23,12 +23,14 @@ pub(crate) fn breach(job: &Job, copy: &Placement) -> Option<Breach> {
     }
     let mut alone = Job::new(vec![part.clone()], job.volume.clone());
     alone.mode = job.mode;
+    alone.tilt = job.tilt;
     // A default set binds only the search. The verifier then asks no more than `free` does.
     alone.rotations = job.rotations.clone().or(Some(Rotations::Free));
     if alone.allows_turn(&Placement::new(0, copy.transform)) {
         return None;
     }
-    let is_stated = part.up.is_some() || part.rotations.is_some() || job.rotations.is_some();
+    let has_set = part.rotations.is_some() || job.rotations.is_some();
+    let is_stated = has_set || part.up.is_some() || part.tilt.or(job.tilt).is_some();
     Some(if is_stated { Breach::StatedTurn } else { Breach::DefaultTurn })
 }
 

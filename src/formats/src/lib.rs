@@ -6,6 +6,7 @@
 
 mod atomic;
 mod cells;
+mod dates;
 mod drawing;
 mod error;
 mod exemptions;
@@ -17,6 +18,7 @@ mod impostors;
 mod inputs;
 mod job;
 mod limits;
+mod material;
 mod mesh;
 mod named_quantity;
 mod order;
@@ -47,6 +49,7 @@ pub use handoff::{
 };
 pub use inputs::{Inputs, read_inputs};
 pub use job::{SavedWork, write_job, write_job_with_rates};
+pub use material::Material;
 pub use plate::{Plate, read_plate};
 pub use printer::Printer;
 pub use rates::Rates;

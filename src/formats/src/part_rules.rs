@@ -19,6 +19,11 @@ macro_rules! with_part_rules {
             set: String, ["set"] => cells::label;
             cage: String, ["cage", "sinterbox", "sintercage"] => cells::cage;
             start: Pose;
+            tilt: Amount, ["tilt"] => cells::tilt;
+            material: String, ["material", "werkstoff"] => cells::label;
+            due: DateWord, ["due", "duedate", "deadline"] => cells::date;
+            customer: String, ["customer", "client", "kunde"] => cells::label;
+            order: String, ["order", "ordernumber", "orderno", "orderid", "auftrag"] => cells::label;
         }
     };
 }

@@ -55,6 +55,10 @@ impl Plate {
         let mut copies: Vec<Part> = contents.items.iter().map(|item| item.part.clone()).collect();
         name_the_nameless(&mut copies, path);
         let mut placements = read_items(&contents.items, &mut copies, &mut problems);
+        // So that it stays theirs under a job of another material.
+        for copy in copies.iter_mut().filter(|copy| copy.material.is_none()) {
+            copy.material.clone_from(&recorded.material);
+        }
         if let Some(problem) = problems.first().filter(|_| records_all) {
             return Err(Error::plain(format!("{problem}; update voxnest, or pack it again")));
         }

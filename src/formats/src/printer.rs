@@ -1,17 +1,18 @@
 //! Printer profiles: the built-in ones, and the user's own.
 
 use crate::atomic::write_atomic;
-use crate::error::{did_you_mean, quoted};
+use crate::error::{did_you_mean, quoted, unknown};
 use crate::files::read_bytes;
+use crate::material::{self, Material, StoredMaterial};
 use crate::paths::{extension, stem};
 use crate::stored::forms::{Amount, Word};
 use crate::stored::{self, Zone};
-use crate::{Error, text};
+use crate::{Error, Rates, text};
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
-use voxnest_engine::{Mode, Volume};
+use voxnest_engine::{Job, Mode, Volume};
 
 macro_rules! embed {
     ($($id:literal)*) => {
@@ -22,7 +23,8 @@ macro_rules! embed {
 const BUILT_IN: &[(&str, &str)] = embed! {
     "bambu-a1" "bambu-x1c" "creality-ender-3" "elegoo-mars-4-ultra" "elegoo-saturn-4-ultra"
     "eos-p110" "eos-p396" "eos-p770" "flsun-qqs-pro" "formlabs-form-4" "formlabs-fuse-1-plus"
-    "hp-4200" "hp-5200" "hp-580" "prusa-core-one" "prusa-mini" "prusa-mk3s" "prusa-mk4" "prusa-xl"
+    "formlabs-fuse-x1" "hp-1200" "hp-4200" "hp-5200" "hp-5600"
+    "hp-580" "prusa-core-one" "prusa-mini" "prusa-mk3s" "prusa-mk4" "prusa-xl"
     "sinterit-lisa-x" "sintratec-s2" "stratasys-h350" "voron-2.4-300" "voron-2.4-350"
 };
 
@@ -50,9 +52,16 @@ pub struct Printer {
     pub sources: Vec<String>,
     /// Which figures are unchecked, and which are defaults.
     pub notes: String,
+    /// What it prints with. The first is the default.
+    pub materials: Vec<Material>,
+    /// For the estimates, where neither the user nor the material gives one.
+    pub rates: Rates,
+    /// What Formlabs' PreForm calls it.
+    pub preform_machine: Option<String>,
 }
 
-const VERSION: u32 = 1;
+/// Version 2 adds the materials, the rates and the machine in PreForm.
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Printer", deny_unknown_fields)]
@@ -73,6 +82,12 @@ struct PrinterFile {
     sources: Vec<String>,
     #[serde(default)]
     notes: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    materials: Vec<StoredMaterial>,
+    #[serde(default, skip_serializing_if = "Rates::is_empty")]
+    rates: Rates,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    preform_machine: Option<String>,
 }
 
 impl Printer {
@@ -92,7 +107,72 @@ impl Printer {
             shrinkage: String::new(),
             sources: Vec::new(),
             notes: String::new(),
+            materials: Vec::new(),
+            rates: Rates::default(),
+            preform_machine: None,
         }
+    }
+
+    /// Its material of this name. Case and punctuation do not count, and `Nylon` is `PA`.
+    pub fn material(&self, name: &str) -> Option<&Material> {
+        self.materials.iter().find(|it| material::key(&it.name) == material::key(name))
+    }
+
+    /// Gives a job a material: the named one, or else the default; `none` is the bare volume. The job
+    /// gets the room and the gap that suit all its parts' materials. Where the profile lists no
+    /// materials, a name is only a label.
+    pub fn set_material(&self, job: &mut Job, name: Option<&str>) -> Result<(), Error> {
+        let name = name.or(self.materials.first().map(|default| default.name.as_str()));
+        job.material = name.filter(|name| !material::is_none(name)).map(String::from);
+        self.name_materials(job)?;
+        let used = job.parts.iter().map(|part| job.material_of(part));
+        let used = used.chain(job.parts.is_empty().then_some(job.material.as_deref()));
+        let mut materials: Vec<&Material> = used.filter_map(|name| self.material(name?)).collect();
+        materials.retain(|_| job.material.is_some());
+        let gaps = materials.iter().map(|material| material.gap.unwrap_or(self.gap));
+        job.gap = gaps.reduce(f64::max).unwrap_or(self.gap);
+        material::set_room(job, &materials);
+        Ok(())
+    }
+
+    /// Spells the materials of a job and its parts as the profile does, and refuses those that it
+    /// does not list. A job with no material asks nothing of the profile.
+    pub(crate) fn name_materials(&self, job: &mut Job) -> Result<(), Error> {
+        if self.materials.is_empty() || job.material.is_none() {
+            return Ok(());
+        }
+        let of_parts = job.parts.iter_mut().map(|part| (Some(&part.name), &mut part.material));
+        for (part, name) in [(None, &mut job.material)].into_iter().chain(of_parts) {
+            let Some(name) = name else { continue };
+            let known = self.material(name).ok_or_else(|| self.unknown_material(part, name))?;
+            name.clone_from(&known.name);
+        }
+        Ok(())
+    }
+
+    fn unknown_material(&self, part: Option<&String>, name: &str) -> Error {
+        let names: Vec<&str> = self.materials.iter().map(|it| it.name.as_str()).collect();
+        Error::plain(format!(
+            "{}{}; or add it to a profile of your own, or give `--material none` for the bare volume",
+            part.map(|part| format!("{part}: ")).unwrap_or_default(),
+            unknown(&format!("material of the {}", self.name), name, &names),
+        ))
+    }
+
+    /// For what was laid out with no material, if the default one takes room.
+    pub(crate) fn note_on_bare_volume(&self) -> Option<String> {
+        let default = self.materials.first().filter(|material| material.takes_room())?;
+        Some(format!(
+            "it was made for the bare volume of the {}, and keeps that; \
+             `--material \"{}\"` gives the room that finished parts reach",
+            self.name, default.name
+        ))
+    }
+
+    /// Its rates under those of a material.
+    pub fn rates_with(&self, material: Option<&str>) -> Rates {
+        let own = material.and_then(|name| self.material(name)).map(|it| it.rates.clone());
+        own.unwrap_or_default().over(self.rates.clone())
     }
 
     /// Writes the profile as `ID.ron` in a folder, such as [`Printer::user_folder`].
@@ -101,8 +181,11 @@ impl Printer {
             return Err(Error::plain("a printer needs a name with a letter or a digit; give one"));
         }
         let zones = self.volume.keep_out.iter().map(|zone| Zone { min: zone.min, max: zone.max });
+        let is_plain =
+            self.materials.is_empty() && self.rates.is_empty() && self.preform_machine.is_none();
         let file = PrinterFile {
-            version: VERSION,
+            // The lowest that holds it, so that earlier releases read it too.
+            version: if is_plain { 1 } else { VERSION },
             name: Some(self.name.clone()),
             process: self.process.clone(),
             volume: Word(self.volume.clone()),
@@ -113,6 +196,9 @@ impl Printer {
             shrinkage: self.shrinkage.clone(),
             sources: self.sources.clone(),
             notes: self.notes.clone(),
+            materials: self.materials.iter().map(StoredMaterial::from).collect(),
+            rates: self.rates.clone(),
+            preform_machine: self.preform_machine.clone(),
         };
         let path = folder.join(format!("{}.ron", self.id));
         let text = stored::print(&file).map_err(|error| Error::new(&path, error.to_string()))?;
@@ -191,6 +277,8 @@ impl Printer {
         let file: PrinterFile = stored::parse(text, VERSION)?;
         let mut volume = file.volume.0;
         volume.keep_out = stored::keep_out(&file.keep_out)?;
+        let materials: Vec<Material> = file.materials.into_iter().map(Material::from).collect();
+        material::check_names(&materials).map_err(Error::plain)?;
         Ok(Self {
             id: id.into(),
             name: file.name.unwrap_or_else(|| id.into()),
@@ -202,6 +290,9 @@ impl Printer {
             shrinkage: file.shrinkage,
             sources: file.sources,
             notes: file.notes,
+            materials,
+            rates: file.rates,
+            preform_machine: file.preform_machine,
         })
     }
 }
@@ -243,6 +334,16 @@ mod tests {
             let printer = Printer::parse(id, text).unwrap();
             assert!(!printer.sources.is_empty() || printer.notes.contains("not checked"), "{id}");
             assert!(printer.notes.contains("default") && !printer.shrinkage.is_empty(), "{id}");
+            assert_eq!(printer.mode == Mode::Stack, !printer.materials.is_empty(), "{id}");
+            for material in &printer.materials {
+                assert!(
+                    ["default", "second-hand"].iter().any(|it| material.notes.contains(it)),
+                    "{id}"
+                );
+            }
+            let folder = tempfile::tempdir().unwrap();
+            printer.write(folder.path()).unwrap();
+            assert_eq!(Printer::read(&folder.path().join(format!("{id}.ron"))), Ok(printer));
         }
     }
 }

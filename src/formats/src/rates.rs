@@ -28,8 +28,10 @@ const fn rate(
     Rate { name, meaning, unit, defaults, range }
 }
 
-const ANY: [f64; 2] = [0., 1e9];
-const POSITIVE: [f64; 2] = [1e-3, 1e9];
+/// As a speed, it means that the time does not follow the parts' volume.
+pub(crate) const NO_LIMIT: f64 = 1e9;
+const ANY: [f64; 2] = [0., NO_LIMIT];
+const POSITIVE: [f64; 2] = [1e-3, NO_LIMIT];
 
 #[rustfmt::skip]
 const RATES: [Rate; 12] = [

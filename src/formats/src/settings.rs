@@ -2,16 +2,16 @@
 //! A new setting needs a field and a line here.
 
 use crate::stored::forms::*;
-use crate::{Error, Printer, Rates, drawing};
+use crate::{Error, Printer, Rates, drawing, material};
 use std::path::PathBuf;
-use voxnest_engine::{Job, Mode, Part, Rotations, Volume};
+use voxnest_engine::{Job, Mode, Part, Rotations, Shrinkage, Volume};
 
 /// The rules of a job, each of which may be left open. See [`Job`] for their meaning.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub struct Settings {
-    /// Gives the volume, mode, gap and margin that are left open.
+    /// Gives the volume, mode, gap, margin and material that are left open.
     pub printer: Option<Printer>,
     pub volume: Option<Volume>,
     pub gap: Option<f64>,
@@ -24,6 +24,19 @@ pub struct Settings {
     /// A fraction.
     pub max_density: Option<f64>,
     pub max_layer_area: Option<f64>,
+    /// One of the printer's, or `none` for its bare volume. Without a printer, it is only a label.
+    pub material: Option<String>,
+    pub shrinkage: Option<Shrinkage>,
+    pub floor_clearance: Option<f64>,
+    pub corner_radius: Option<f64>,
+    pub tilt: Option<f64>,
+    pub push_out: Option<bool>,
+    pub cage_bar: Option<f64>,
+    pub cage_opening: Option<f64>,
+    pub cage_size: Option<f64>,
+    /// The printer that a job's figures came from. It gives none of them again, but is asked for
+    /// its materials, its advice and its rates.
+    pub profile: Option<Printer>,
     /// For the estimates in a [`crate::Report`].
     pub rates: Rates,
     /// The file in which the command line and the app list each turn of the search.
@@ -45,6 +58,15 @@ macro_rules! with_settings {
                 fill: bool, Job;
                 max_density: Percent, Build;
                 max_layer_area: Amount, Build;
+                material: String, Build;
+                shrinkage: ShrinkageWord, Machine;
+                floor_clearance: Amount, Machine;
+                corner_radius: Amount, Machine;
+                tilt: Amount, Build;
+                push_out: bool, Job;
+                cage_bar: Amount, Build;
+                cage_opening: Amount, Build;
+                cage_size: Amount, Build;
             }
             run {
                 trace: FilePath;
@@ -100,9 +122,17 @@ macro_rules! table {
             }
 
             /// These settings, with what they leave open taken from `base`. A printer here
-            /// replaces the base's volume, but not its other rules.
-            pub fn over(self, base: Self) -> Self {
+            /// replaces the base's volume, but not its other rules. The material `none` drops what
+            /// the base's material took of that volume.
+            pub fn over(self, mut base: Self) -> Self {
+                if self.material.as_deref().is_some_and(material::is_none) {
+                    base.shrinkage = None;
+                    base.floor_clearance = None;
+                    base.corner_radius = None;
+                }
+                let is_other_volume = self.volume.is_some() && base.volume.is_some() && self.volume != base.volume;
                 Self {
+                    profile: self.profile.or(base.profile.filter(|_| !is_other_volume)),
                     volume: self.volume.or(base.volume.filter(|_| self.printer.is_none())),
                     printer: self.printer.or(base.printer),
                     rates: self.rates.over(base.rates),
@@ -129,16 +159,21 @@ pub(crate) fn recorded() -> impl Iterator<Item = &'static Setting> {
 
 impl Settings {
     /// A job of these parts. It needs a volume or a printer. Flat parts make it a sheet job.
-    pub fn job(self, parts: Vec<Part>) -> Result<Job, Error> {
+    pub fn job(mut self, parts: Vec<Part>) -> Result<Job, Error> {
         let volume = self.volume.as_ref().or(self.printer.as_ref().map(|printer| &printer.volume));
         let volume =
             volume.ok_or_else(|| Error::plain("the job has no volume; give one, or a printer"))?;
         let mut job = Job::new(parts, volume.clone());
         if let Some(printer) = &self.printer {
-            job.gap = printer.gap;
             job.margin = printer.margin;
             job.mode = printer.mode;
+            printer.set_material(&mut job, self.material.take().as_deref())?;
+            if job.volume.size() != printer.volume.size() {
+                material::set_room(&mut job, &[]);
+            }
+            job.floor_clearance.take_if(|_| self.mode.unwrap_or(printer.mode) != Mode::Stack);
         }
+        self.material.take_if(|name| material::is_none(name));
         self.set_rules_of(&mut job);
         if drawing::are_flat(&job.parts)? {
             job.mode = Mode::Sheet;

@@ -20,6 +20,7 @@ mod part_rules;
 mod parts;
 mod plot;
 mod pointer;
+mod powder;
 mod printers;
 mod projection;
 mod questions;

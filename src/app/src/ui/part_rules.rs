@@ -1,6 +1,6 @@
 //! Under the table: the warnings and the other rules of the selected parts.
 
-use super::{Desk, commands::Command, form, theme, volume, words};
+use super::{Desk, commands::Command, form, powder, theme, volume, words};
 use crate::scene::start_pose;
 use crate::work::{Edit, Open, PartId, PartRule, Value};
 use bevy_egui::egui::{self, Ui};
@@ -136,6 +136,28 @@ fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
     }
     let new = start_angles(ui, part).map(|angles| Some(Transform::rotation(angles)));
     parts.set(|rules| &mut rules.start, new);
+    if job.mode == Mode::Stack || part.tilt.is_some() {
+        let caption =
+            ("Own tilt", "How far its large flat faces keep from level, in place of the job's");
+        let new = form::optional(ui, caption, part.tilt, job.tilt.unwrap_or(20.), &powder::TILT);
+        parts.set(|rules| &mut rules.tilt, new);
+    }
+    let hint = "Parts of different materials never share a build";
+    parts.set(
+        |rules| &mut rules.material,
+        powder::material(ui, desk, hint, "The job's", &part.material),
+    );
+    parts.set(|rules| &mut rules.customer, label(ui, ("Customer", "Whose it is"), &part.customer));
+    let caption = ("Order", "Each order gets a price and a sorting sheet in the report");
+    parts.set(|rules| &mut rules.order, label(ui, caption, &part.order));
+    let caption = ("Due", "As 2027-01-31. Earlier dates go into earlier builds.");
+    match label(ui, caption, &part.due.map(|due| due.to_string()))
+        .map(|it| it.map(|it| it.parse()).transpose())
+    {
+        Some(Ok(due)) => parts.set(|rules| &mut rules.due, Some(due)),
+        Some(Err(cause)) => desk.send(Edit::Refused(cause)),
+        None => {}
+    }
 }
 
 /// A text that may be left out.

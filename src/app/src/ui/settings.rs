@@ -1,7 +1,7 @@
 //! The panel on the right: the volume and the rules or the findings, and under them the run.
 
 use super::{Desk, Screen, Slot, ask::Ask, findings::Findings, form, printers::Picker};
-use super::{run, theme, volume, words};
+use super::{powder, run, theme, volume, words};
 use crate::{
     scene::View,
     work::{Edit, Rule, Value},
@@ -85,6 +85,15 @@ fn setup(ui: &mut Ui, desk: &Desk, picker: &mut Picker) {
     );
 
     form::section(ui, "Limits", |ui| limits(ui, desk));
+    if job.mode == Mode::Stack {
+        form::section(ui, "Powder", |ui| {
+            powder::job_material(ui, desk);
+            powder::room_and_tilt(ui, desk);
+        });
+        form::section(ui, "Sinter cages", |ui| powder::cages(ui, desk));
+    } else if !flat {
+        form::section(ui, "Material", |ui| powder::job_material(ui, desk));
+    }
     form::section(ui, "Keep-out zones", |ui| {
         send(desk, volume::keep_out(ui, &job.volume).map(Rule::Volume))
     });
@@ -118,6 +127,8 @@ fn limits(ui: &mut Ui, desk: &Desk) {
         let new = form::optional(ui, caption, job.max_layer_area, first, &scale);
         set(desk, |job| &mut job.max_layer_area, new);
     }
+    let caption = ("Push out pins of lower priority", "Where a part finds no room beside them");
+    set(desk, |job| &mut job.push_out, form::check(ui, caption, job.push_out));
     if job.mode == Mode::Stack {
         let caption =
             ("Allow linked or trapped parts", "Skips the proof that the build comes apart");
@@ -126,8 +137,13 @@ fn limits(ui: &mut Ui, desk: &Desk) {
 }
 
 fn rates(ui: &mut Ui, desk: &Desk) {
+    let job = &desk.document().job;
     let rates = &desk.document().settings.rates;
-    for ([name, meaning, unit], old) in rates.list(desk.document().job.mode) {
+    let profile = desk.document().settings.profile.as_ref();
+    let of_profile = profile.map(|printer| printer.rates_with(job.material.as_deref()));
+    for ([name, meaning, unit], old) in
+        rates.clone().over(of_profile.unwrap_or_default()).list(job.mode)
+    {
         let label = words::sentence(&name.replace('_', " "));
         let hint = format!("{meaning} ({unit})");
         let value = form::line(ui, (label.trim_end_matches('.'), &hint), |ui| {

@@ -72,7 +72,12 @@ impl Document {
             empty.job.mode = self.job.mode;
             empty.job.gap = self.job.gap;
             empty.job.margin = self.job.margin;
+            empty.job.material = self.job.material.clone();
+            empty.job.shrinkage = self.job.shrinkage;
+            empty.job.floor_clearance = self.job.floor_clearance;
+            empty.job.corner_radius = self.job.corner_radius;
             empty.printer = self.printer.clone();
+            empty.settings.profile = self.settings.profile.clone();
         }
         empty
     }

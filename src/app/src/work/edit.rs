@@ -5,7 +5,7 @@ use bevy::prelude::Message;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use voxnest_engine::{Job, Mode, Part, PartRules, Placement, Strategy, Transform, Volume};
-use voxnest_formats::{Printer, Settings, workflow};
+use voxnest_formats::{Error, Printer, Settings, workflow};
 
 #[derive(Message, Clone)]
 pub(crate) enum Edit {
@@ -19,6 +19,8 @@ pub(crate) enum Edit {
     Pin(HashSet<InstanceId>, bool),
     /// Also lowers the parts' quantities.
     RemoveCopies(HashSet<InstanceId>),
+    /// A typed value that makes no sense, and why. It is only told.
+    Refused(String),
 }
 
 /// Sets one field and leaves the others, so that it can go to several parts at once.
@@ -43,6 +45,8 @@ pub(crate) enum PartRule {
 pub(crate) enum Rule {
     Printer(Box<Printer>),
     Volume(Volume),
+    /// `None` is the bare volume.
+    Material(Option<String>),
     Mode(Mode),
     Job(Change<Job>),
     Setting(Change<Settings>),
@@ -82,7 +86,7 @@ impl Edit {
     pub fn label(&self) -> &'static str {
         match self {
             Self::Parts(_, PartRule::Quantity(_)) => "change of quantity",
-            Self::Parts(..) => "change of part",
+            Self::Parts(..) | Self::Refused(_) => "change of part",
             Self::RemoveParts(_) | Self::RemoveCopies(_) => "removal",
             Self::Rule(Rule::Printer(_) | Rule::Volume(_)) => "change of volume",
             Self::Rule(_) => "change of rule",
@@ -100,20 +104,23 @@ impl Edit {
 }
 
 impl Document {
-    pub(super) fn apply(&mut self, edit: Edit) {
+    /// After an error, the document may be half changed.
+    pub(super) fn apply(&mut self, edit: Edit) -> Result<(), String> {
         match edit {
+            Edit::Refused(cause) => return Err(cause),
             Edit::Parts(ids, rule) => {
                 let parts = self.ids.iter().zip(&mut self.job.parts);
                 parts.filter(|(id, _)| ids.contains(id)).for_each(|(_, part)| rule.set(part));
             }
             Edit::RemoveParts(ids) => ids.into_iter().for_each(|id| self.remove_part(id)),
-            Edit::Rule(rule) => self.set(rule),
+            Edit::Rule(rule) => self.set(rule).map_err(|error| error.to_string())?,
             Edit::Strategy(strategy) => self.strategy = strategy,
             Edit::Seconds(seconds) => self.seconds = seconds,
             Edit::Place(poses) => self.place(poses.into_iter().collect()),
             Edit::Pin(ids, pinned) => self.pin(&ids, pinned),
             Edit::RemoveCopies(ids) => self.remove_copies(&ids),
         }
+        Ok(())
     }
 
     fn remove_part(&mut self, id: PartId) {
@@ -132,30 +139,44 @@ impl Document {
         }
     }
 
-    fn set(&mut self, rule: Rule) {
+    fn set(&mut self, rule: Rule) -> Result<(), Error> {
         let job = &mut self.job;
         match rule {
             Rule::Printer(printer) => {
-                job.gap = printer.gap;
                 job.margin = printer.margin;
-                job.volume = printer.volume;
-                self.printer = Some(printer.name);
-                self.set(Rule::Mode(printer.mode));
+                job.volume = printer.volume.clone();
+                let kept = job.material.clone().filter(|name| printer.material(name).is_some());
+                self.set(Rule::Mode(printer.mode))?;
+                printer.set_material(&mut self.job, kept.as_deref())?;
+                self.printer = Some(printer.name.clone());
+                self.settings.profile = Some(*printer);
             }
             Rule::Volume(volume) => {
                 job.volume = volume;
                 self.printer = None;
+                self.settings.profile = None;
             }
+            Rule::Material(name) => match &self.settings.profile {
+                Some(printer) if !printer.materials.is_empty() => {
+                    printer.set_material(job, Some(name.as_deref().unwrap_or("none")))?;
+                }
+                _ => job.material = name,
+            },
             Rule::Mode(mode) if mode == job.mode => {}
             Rule::Mode(mode) => {
                 job.mode = mode;
-                // Each mode has its own rotations, and only a stack has a cap on density.
+                // Each mode has its own rotations, and only a stack has the rules of powder.
+                job.tilt = None;
+                job.shrinkage = None;
+                job.floor_clearance = None;
+                job.corner_radius = None;
                 job.rotations = None;
                 job.max_density = None;
             }
             Rule::Job(change) => change(job),
             Rule::Setting(change) => change(&mut self.settings),
         }
+        Ok(())
     }
 
     fn place(&mut self, poses: HashMap<InstanceId, Transform>) {

@@ -7,9 +7,9 @@ use std::{
     sync::{Arc, Weak},
 };
 use voxnest_engine::Verified;
-use voxnest_formats::workflow::Output;
+use voxnest_formats::workflow::{Output, PreForm};
 use voxnest_formats::{
-    self as formats, Error, Exported, Handoff, Installed, Rates, Report, Slicer,
+    self as formats, Error, Exported, Handoff, Installed, Printer, Rates, Report, Slicer,
 };
 
 #[derive(Message, Clone)]
@@ -76,6 +76,7 @@ fn start(
             builds: if same { exporting.builds.files.clone() } else { Vec::new() },
             seconds: project.layout().trace.last().map_or(0., |point| point[0]),
             rates: project.document().settings.rates.clone(),
+            printer: project.document().settings.profile.clone(),
         };
         exporting.task = Some(workers.spawn("Export", move || match ask {
             Export::File(path, format) => {
@@ -94,6 +95,7 @@ struct Order {
     builds: Vec<PathBuf>,
     seconds: f64,
     rates: Rates,
+    printer: Option<Printer>,
 }
 
 impl Order {
@@ -102,15 +104,17 @@ impl Order {
         let output = match format.for_path(path) {
             Format::Report(_) => Output::Report(file),
             Format::Copies => Output::Copies(file),
+            Format::PreForm => Output::Form(file, PreForm::new(self.printer.as_ref(), None)?),
             Format::Build(_) => Output::Builds(file, None),
             Format::For(slicer) => Output::Builds(file, Some(self.handoff(slicer)?)),
         };
         output.check(&self.inputs)?;
         let mut result = Report::new(&self.verified, &self.builds, self.seconds);
         result.rates = self.rates;
+        result.printer = self.printer;
         let Exported { files, warnings, .. } = output.write(&result)?;
         Ok(match output {
-            Output::Builds(..) => {
+            Output::Builds(..) | Output::Form(..) => {
                 Written { files, warnings, builds_of: Arc::downgrade(&self.verified), ..default() }
             }
             _ => Written { files: vec![path.to_owned()], warnings, ..default() },

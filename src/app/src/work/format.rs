@@ -12,6 +12,8 @@ pub(crate) enum Format {
     Build(Kind),
     /// A 3MF that this program keeps as packed.
     For(Slicer),
+    /// A .form file, by way of Formlabs' server.
+    PreForm,
     /// A folder with an STL for each copy.
     Copies,
     Report(Kind),
@@ -29,7 +31,13 @@ impl Format {
     }
 
     pub fn programs(flat: bool) -> Vec<Self> {
-        Slicer::ALL.iter().copied().map(Self::For).chain([Self::Copies]).filter(|_| !flat).collect()
+        Slicer::ALL
+            .iter()
+            .copied()
+            .map(Self::For)
+            .chain([Self::Copies, Self::PreForm])
+            .filter(|_| !flat)
+            .collect()
     }
 
     pub fn reports() -> Vec<Self> {
@@ -40,6 +48,7 @@ impl Format {
         match self {
             Self::Build((title, _)) | Self::Report((title, _)) => title.into(),
             Self::For(slicer) => format!("3MF for {slicer}"),
+            Self::PreForm => "FORM for PreForm".into(),
             Self::Copies => "STL for each copy, for powder software".into(),
         }
     }
@@ -49,6 +58,7 @@ impl Format {
         match self {
             Self::Build((_, extension)) | Self::Report((_, extension)) => Some(extension),
             Self::For(_) => Some("3mf"),
+            Self::PreForm => Some("form"),
             Self::Copies => None,
         }
     }

@@ -54,7 +54,7 @@ fn apply_edits(
         let (label, old) = (edit.label(), project.document.revision);
         let goes_on = gesture.number.is_some()
             && (project.gesture, project.next(History::Undo)) == (gesture.number, Some(label));
-        let changed = project.change(label, |document| document.apply(edit.clone()));
+        let changed = project.try_change(label, |document| document.apply(edit.clone()));
         if notices.unless_failed(changed).is_none() {
             continue;
         }
@@ -129,12 +129,24 @@ impl Project {
         label: &'static str,
         edit: impl FnOnce(&mut Document),
     ) -> Result<(), String> {
+        self.try_change(label, |document| {
+            edit(document);
+            Ok(())
+        })
+    }
+
+    /// The same for an edit that may fail, and then changes nothing.
+    fn try_change(
+        &mut self,
+        label: &'static str,
+        edit: impl FnOnce(&mut Document) -> Result<(), String>,
+    ) -> Result<(), String> {
         if self.is_live() {
             return Err("The job cannot change while it is being packed. Press Stop first.".into());
         }
         let mut new =
             Document { revision: super::serial(), moved: Vec::new(), ..self.document.clone() };
-        edit(&mut new);
+        edit(&mut new)?;
         new.layout.tidy(&new.job);
         info!("did {label}");
         self.undo.push((label, std::mem::replace(&mut self.document, new)));

@@ -3,7 +3,7 @@
 use crate::grid::GridProblem;
 use crate::problem::cages::Cages;
 use crate::problem::{Build, PackError, Packing, Unplaced, pin_name};
-use crate::search::{self, Outcome, Scored};
+use crate::search::{self, Envelope, Outcome, Scored};
 use crate::verify::{Verified, Verifier};
 
 pub(super) struct Finisher<'a> {
@@ -44,9 +44,24 @@ impl<'a> Finisher<'a> {
         self.check_pins_are_served(outcome, &unplaced)?;
         let mut builds = outcome.builds.clone();
         search::add_fillers(self.grid, self.outer, &mut builds).map_err(PackError::Unverified)?;
-        self.whole
-            .verify(self.packing(builds, unplaced, outcome.cell))
-            .map_err(PackError::Unverified)
+        let verified =
+            |builds| self.whole.verify(self.packing(builds, unplaced.clone(), outcome.cell));
+        let mut failure = None;
+        for envelope in [Envelope::Columns, Envelope::BoundingBox] {
+            match search::spread(self.grid.problem, &builds, envelope).map(verified) {
+                Some(Ok(spread)) => return Ok(spread),
+                Some(Err(faults)) => failure = Some(faults),
+                None => break,
+            }
+        }
+        let mut unspread = verified(builds).map_err(PackError::Unverified)?;
+        unspread.warnings.extend(failure.map(|faults| {
+            format!(
+                "the parts are not spread over the bed, since that failed its check: {}",
+                faults.0[0]
+            )
+        }));
+        Ok(unspread)
     }
 
     /// Pins can ask for what no packing gives: the rest of their set, or a copy high enough to make

@@ -3,7 +3,9 @@
 mod fill;
 mod finish;
 mod improve;
+mod materials;
 mod pack;
+mod push_out;
 pub mod samples;
 mod shapes;
 

@@ -1,7 +1,7 @@
 //! The whole chain, from a job to a verified packing.
 
-use super::fill;
 use super::finish::Finisher;
+use super::{fill, materials, push_out};
 use crate::grid::{Fineness, GridProblem, choose_cell};
 use crate::problem::cages::{Cages, Filling};
 use crate::problem::{
@@ -58,10 +58,31 @@ pub(super) fn resume(
     let clock = Clock::new(options.budget.or(default), watch);
     let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build();
     let threads = threads.map_err(|error| PackError::Threads(error.to_string()))?;
-    threads.install(|| match fill::is_asked_for(job) {
-        true => fill::run(job, options, clock),
-        false => run(job, earlier, options, clock),
+    threads.install(|| {
+        if !job.push_out {
+            return by_material(job, earlier, options, clock);
+        }
+        let loosened = push_out::loosened(job, options, watch)?;
+        let mut verified = by_material(&loosened, None, options, clock)?;
+        verified.warnings.extend(push_out::warning(job, verified.packing()));
+        verified.provenance = Some(Arc::new(Origin { job: job.clone(), progress: None }));
+        Ok(verified)
     })
+}
+
+pub(super) fn by_material(
+    job: &Job,
+    earlier: Option<&Progress>,
+    options: &Options,
+    clock: Clock,
+) -> Result<Verified, PackError> {
+    if fill::is_asked_for(job) {
+        fill::run(job, options, clock)
+    } else if job.parts_by_feedstock().len() > 1 {
+        materials::run(job, options, clock)
+    } else {
+        run(job, earlier, options, clock)
+    }
 }
 
 pub(super) fn run(
@@ -120,7 +141,7 @@ pub(super) fn run(
         }
         progress.on_grid = searched.plan;
         progress.work = searched.work.max(earlier.map_or(0., |earlier| earlier.work));
-        result.iter_mut().for_each(|verified| verified.warnings.clone_from(&searched.warnings));
+        result.iter_mut().for_each(|verified| verified.warnings.append(&mut searched.warnings));
     }
     watch.progress(Stage::Verifying, 1.);
     let mut verified = result?;
@@ -141,7 +162,7 @@ fn check_pins(job: &Job, verifier: &Verifier) -> Result<Vec<Vec<Removal>>, PackE
 }
 
 /// Shows nothing, but can be stopped.
-struct Unseen<'a>(&'a dyn Watch);
+pub(super) struct Unseen<'a>(pub &'a dyn Watch);
 
 impl Watch for Unseen<'_> {
     fn keep_going(&self) -> bool {

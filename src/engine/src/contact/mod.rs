@@ -20,5 +20,5 @@ use crate::problem::Container;
 fn zone_meshes(container: &Container, reach: f64) -> Vec<Mesh> {
     let end = container.room.high().min(Vec3::splat(reach)) + 1.;
     let near = |zone: &Bounds| Bounds::between(zone.low().max(Vec3::NEG_ONE), zone.high().min(end));
-    container.keep_out.iter().filter_map(|zone| Mesh::from_boxes(&[near(zone)]).ok()).collect()
+    container.zones().filter_map(|zone| Mesh::from_boxes(&[near(&zone)]).ok()).collect()
 }

@@ -2,6 +2,8 @@
 
 mod bounds;
 mod boxes;
+pub(crate) mod clip;
+pub(crate) mod flats;
 mod free;
 mod mesh;
 mod orientation;
@@ -14,6 +16,7 @@ mod solid;
 pub(crate) mod topology;
 mod transform;
 pub(crate) mod voxel;
+pub(crate) mod width;
 
 pub use bounds::Bounds;
 pub(crate) use free::Freedom;

@@ -99,7 +99,7 @@ impl GridFrame {
     /// The cells that are lost to keep-out zones and to the corners around a round bed.
     pub fn obstacles(&self, container: &Container) -> Vec<Block> {
         let corners = container.rim.into_iter().flat_map(|rim| self.around(rim));
-        let zones = container.keep_out.iter().copied().chain(corners);
+        let zones = container.zones().chain(corners);
         zones.filter_map(|zone| self.block(&zone)).collect()
     }
 

@@ -9,7 +9,7 @@ impl Job {
     pub fn lower_bound(&self) -> f64 {
         let wanted = || self.parts.iter().filter(|part| !part.filler && part.quantity > 0);
         let tallest = wanted().map(|part| self.least_extent(part)).fold(0., f64::max);
-        let material = wanted().map(|part| part.quantity as f64 * part.material(self.mode)).sum();
+        let material = wanted().map(|part| part.quantity as f64 * part.matter(self.mode)).sum();
         self.least_reach(tallest, material)
     }
 

@@ -19,6 +19,7 @@ impl Job {
         let half = x.min(y) / 2.;
         let wanted = format!("less than half the bed, {half} mm");
         PackError::check(self.margin < half, "the margin", self.margin, &wanted)?;
+        self.check_room()?;
         for part in &self.parts {
             PackError::check_not_negative(&format!("the gap of {}", part.name), self.gap_of(part))?;
         }
@@ -37,6 +38,30 @@ impl Job {
         if self.volume.keep_out.iter().any(|zone| !zone.low().cmplt(zone.high()).all()) {
             let wrong = "a keep-out zone is empty; its `min` must be below its `max` on every axis";
             return Err(PackError::Conflict(wrong.into()));
+        }
+        Ok(())
+    }
+
+    fn check_room(&self) -> Result<(), PackError> {
+        let floor = self.floor_clearance.unwrap_or(0.);
+        PackError::check_not_negative("the floor clearance", floor)?;
+        PackError::check_not_negative("the corner radius", self.corner_radius.unwrap_or(0.))?;
+        let room = self.room().extent();
+        PackError::check(room.z > 0., "the floor clearance", floor, "less than the height")?;
+        let is_open = room.x > 0. && room.y > 0.;
+        PackError::check(is_open, "the margin", self.margin, "less than half the shrunk bed")?;
+        for (what, length) in [
+            ("the cages' bar", self.cage_bar),
+            ("the cages' opening", self.cage_opening),
+            ("the cages' size", self.cage_size),
+        ] {
+            let length = length.unwrap_or(1.);
+            PackError::check((0.5..=1e4).contains(&length), what, length, "from 0.5 to 10000 mm")?;
+        }
+        let of_parts = self.parts.iter().filter_map(|part| Some((part.name.as_str(), part.tilt?)));
+        for (owner, tilt) in self.tilt.map(|tilt| ("the job", tilt)).into_iter().chain(of_parts) {
+            let what = format!("the tilt of {owner}");
+            PackError::check((0. ..=90.).contains(&tilt), &what, tilt, "from 0 to 90 degrees")?;
         }
         Ok(())
     }
@@ -66,6 +91,10 @@ impl Job {
             "a cap on density needs the stack mode; drop the cap, or stack"
         } else if self.max_layer_area.is_some() && self.mode == Mode::Sheet {
             "a sheet has no layers to cap; drop the cap on layer area"
+        } else if self.mode.is_flat() && self.floor_clearance.is_some_and(|floor| floor > 0.) {
+            "a floor clearance needs the stack mode; drop it, or stack"
+        } else if self.mode == Mode::Sheet && self.shrinkage.is_some() {
+            "a sheet does not shrink; drop the shrinkage"
         } else if self.max_builds.is_some_and(|most| most < pinned_builds) {
             "more builds have pins than are allowed; allow more builds, or unpin one"
         } else if self.fill && pinned_builds > 1 {
@@ -73,7 +102,7 @@ impl Job {
         } else {
             let mut parts = self.parts.iter().zip(self.pinned_counts());
             let of_part = parts.find_map(|(part, pinned)| self.conflict_of(part, pinned));
-            return of_part.or_else(|| self.divided_set());
+            return of_part.or_else(|| self.divided_set()).or_else(|| self.material_conflict());
         };
         Some(wrong.into())
     }
@@ -85,6 +114,8 @@ impl Job {
             "a filler may be left out, so it cannot be in a set or a cage; drop one of the rules"
         } else if part.cage.is_some() && self.mode != Mode::Stack {
             "a sinter cage needs the stack mode; drop the cage, or stack"
+        } else if self.tilt_of(part).is_some() && self.mode != Mode::Stack {
+            "a tilt needs the stack mode; drop the tilt, or stack"
         } else if !part.frame.is_finite() || part.start.is_some_and(|start| !start.is_finite()) {
             "its frame is not finite; give it a valid transform"
         } else {

@@ -3,11 +3,14 @@
 use super::{Bed, Job, Mode, Placement, limits};
 use crate::geometry::planar::{Circle, convex_outline, shadows_overlap};
 use crate::geometry::{Bounds, Face, Mat3, Mesh, Transform, Vec2, Vec3};
+use std::f64::consts::FRAC_PI_2;
 
 /// Places along each axis that are tried for a part among keep-out zones, besides those against a zone.
 const EVEN_PLACES: u32 = 8;
 /// The zones that give places against them.
 const MOST_ZONES: usize = 8;
+/// The boxes that stand for one rounded corner.
+const CORNER_STEPS: u32 = 4;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Container<'a> {
@@ -15,30 +18,57 @@ pub(crate) struct Container<'a> {
     pub room: Bounds,
     /// On a round bed, the circle that they must stay in too.
     pub rim: Option<Circle>,
-    pub keep_out: &'a [Bounds],
+    keep_out: &'a [Bounds],
+    /// Of the room's upright edges.
+    corner_radius: f64,
     pub pins: &'a [Placement],
     mode: Mode,
 }
 
 impl Job {
-    /// The box that surfaces must stay in.
-    pub(crate) fn room(&self) -> Bounds {
+    /// The box that surfaces must stay in: the volume's, after shrinkage, margin and floor clearance.
+    pub fn room(&self) -> Bounds {
         let [x, y, z] = self.volume.size();
         let z = if self.mode == Mode::Sheet { f64::INFINITY } else { z };
-        Bounds { min: [self.margin, self.margin, 0.], max: [x - self.margin, y - self.margin, z] }
+        let mut lost = self.shrinkage.unwrap_or_default().lost();
+        if matches!(self.volume.bed, Bed::Round { .. }) {
+            lost = Vec2::splat(lost.x.max(lost.y)).extend(lost.z);
+        }
+        // An endless side loses nothing.
+        let inset = |side: f64, lost: f64| self.margin + side.min(f64::MAX) * lost / 2.;
+        let [left, front] = [inset(x, lost.x), inset(y, lost.y)];
+        Bounds {
+            min: [left, front, self.floor_clearance.unwrap_or(0.)],
+            max: [x - left, y - front, z * (1. - lost.z)],
+        }
+    }
+
+    /// The radius of the room's upright edges. A round bed's are one circle.
+    pub(crate) fn room_radius(&self) -> f64 {
+        let half = self.room().extent().truncate().min_element() / 2.;
+        match self.volume.bed {
+            Bed::Round { .. } => half,
+            Bed::Rectangle { .. } => {
+                (self.corner_radius.unwrap_or(0.) - self.margin).min(half).max(0.)
+            }
+        }
     }
 
     /// The container of a build without pins.
     pub(crate) fn empty_container(&self) -> Container<'_> {
+        let radius = self.room_radius();
         let rim = match self.volume.bed {
             Bed::Rectangle { .. } => None,
-            Bed::Round { diameter } => Some(Circle {
-                centre: Vec2::splat(diameter / 2.),
-                radius: diameter / 2. - self.margin,
-            }),
+            Bed::Round { diameter } => Some(Circle { centre: Vec2::splat(diameter / 2.), radius }),
         };
-        let keep_out = &self.volume.keep_out;
-        Container { room: self.room(), rim, keep_out, pins: &[], mode: self.mode }
+        Container {
+            room: self.room(),
+            rim,
+            keep_out: &self.volume.keep_out,
+            corner_radius: if rim.is_some() { 0. } else { radius },
+            pins: &[],
+            mode: self.mode,
+        }
     }
 
     /// Around all the copies and their gaps to a part that keeps this `gap`. Whatever is outside it
@@ -61,7 +91,7 @@ impl Job {
     }
 }
 
-impl Container<'_> {
+impl<'a> Container<'a> {
     /// Where the room ends along the open axis.
     pub fn roof(&self) -> f64 {
         self.room.max[self.mode.open_axis()]
@@ -69,7 +99,27 @@ impl Container<'_> {
 
     /// Whether the room's box is all there is to it, pins aside.
     pub fn is_plain_box(&self) -> bool {
-        self.rim.is_none() && self.keep_out.is_empty()
+        self.rim.is_none() && self.zones().next().is_none()
+    }
+
+    /// The keep-out zones, and steps of boxes that cover what rounded corners cut off.
+    pub fn zones(&self) -> impl Iterator<Item = Bounds> + use<'a> {
+        let Self { room, corner_radius: radius, .. } = *self;
+        let steps = if radius > 0. { 0..CORNER_STEPS } else { 0..0 };
+        let corners = steps.flat_map(move |step| {
+            let angle = |step: u32| f64::from(step) / f64::from(CORNER_STEPS) * FRAC_PI_2;
+            let reach = radius * Vec2::new(1. - angle(step + 1).cos(), 1. - angle(step).sin());
+            // They reach past the walls, as a part's clearance does.
+            let along = move |axis: usize, is_far: bool| match is_far {
+                true => [room.max[axis] - reach[axis], room.max[axis] + radius],
+                false => [room.min[axis] - radius, room.min[axis] + reach[axis]],
+            };
+            [[false, false], [true, false], [false, true], [true, true]].map(|[right, back]| {
+                let [x, y] = [along(0, right), along(1, back)];
+                Bounds { min: [x[0], y[0], 0.], max: [x[1], y[1], f64::INFINITY] }
+            })
+        });
+        self.keep_out.iter().copied().chain(corners)
     }
 
     /// Whether what lies in a box, and within `radius` of its upright axis, is within the walls and
@@ -83,7 +133,7 @@ impl Container<'_> {
         };
         beyond.max_element() <= slack
             && self.rim.is_none_or(is_within)
-            && self.keep_out.iter().all(|zone| zone.separation(bounds).max_element() >= -slack)
+            && self.zones().all(|zone| zone.separation(bounds).max_element() >= -slack)
     }
 
     /// A place for a part that is alone, found on its triangles, with its top at `least_top` or
@@ -125,7 +175,7 @@ impl Container<'_> {
             zone.separation(&bounds).max_element() < 0. && may_enter(&faces, &zone)
         };
         let mut places = self.places(&bounds, &shifts, &outline).into_iter().filter(is_on_bed);
-        let shift = places.find(|&shift| !self.keep_out.iter().any(|zone| enters(zone, shift)))?;
+        let shift = places.find(|&shift| !self.zones().any(|zone| enters(&zone, shift)))?;
         Some(Transform { turn, shift })
     }
 
@@ -150,7 +200,7 @@ impl Container<'_> {
         if axis == 2 && self.mode.is_flat() {
             return places;
         }
-        for zone in self.keep_out.iter().take(MOST_ZONES) {
+        for zone in self.zones().take(MOST_ZONES) {
             places.extend([zone.max[axis] - bounds.min[axis], zone.min[axis] - bounds.max[axis]]);
         }
         if axis < 2 {

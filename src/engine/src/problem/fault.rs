@@ -41,6 +41,10 @@ pub enum FaultKind {
     Density,
     /// A layer is over the cap on its area.
     LayerArea,
+    /// A large flat face lies closer to level than the tilt allows.
+    Tilt,
+    /// A build holds parts of different materials.
+    Material,
 }
 
 /// One broken rule.

@@ -55,6 +55,11 @@ impl HeatCaps {
         }
     }
 
+    /// What a layer of an even load melts at most, in mm². `None` where none is asked for.
+    pub fn even_area(&self) -> Option<f64> {
+        self.even_area
+    }
+
     pub fn limit_layers(&self) -> bool {
         self.layer_area.is_some() || self.even_area.is_some()
     }

@@ -1,6 +1,6 @@
 //! What to pack, where, and under which rules.
 
-use super::{Part, Placement, Volume};
+use super::{Part, Placement, Shrinkage, Volume};
 use crate::geometry::{Bounds, Rotations};
 
 /// How parts share the volume.
@@ -65,6 +65,25 @@ pub struct Job {
     /// Asks for as many whole multiples of the parts as one build holds. Pinned copies and fillers
     /// are not multiplied. The packing's job has the quantities that were reached.
     pub fill: bool,
+    /// The material of the parts that state none.
+    pub material: Option<String>,
+    /// The room shrinks by this toward the middle of the floor. Parts are never scaled.
+    pub shrinkage: Option<Shrinkage>,
+    /// The least distance to the floor, in a stack.
+    pub floor_clearance: Option<f64>,
+    /// The radius of a rectangular bed's corners.
+    pub corner_radius: Option<f64>,
+    /// In a stack, no flat face over 2,000 mm² lies within this many degrees of level.
+    pub tilt: Option<f64>,
+    /// Lets a part unpin those of a lower priority, where it finds no room beside the pins. The
+    /// packing's job has the pins that stayed.
+    pub push_out: bool,
+    /// The thickness of the cages' bars. `None` is 1.5.
+    pub cage_bar: Option<f64>,
+    /// The widest opening in a cage. `None` chooses it from the parts.
+    pub cage_opening: Option<f64>,
+    /// The longest side of a cage's inside, unless one part needs more. `None` is 60.
+    pub cage_size: Option<f64>,
 }
 
 impl Job {
@@ -84,6 +103,29 @@ impl Job {
             pins: Vec::new(),
             later_pins: Vec::new(),
             fill: false,
+            material: None,
+            shrinkage: None,
+            floor_clearance: None,
+            corner_radius: None,
+            tilt: None,
+            push_out: false,
+            cage_bar: None,
+            cage_opening: None,
+            cage_size: None,
+        }
+    }
+
+    /// The same room and rules for one part, with no pins.
+    pub(crate) fn of_only(&self, part: &Part) -> Self {
+        Self {
+            mode: self.mode,
+            margin: self.margin,
+            rotations: self.rotations.clone(),
+            shrinkage: self.shrinkage,
+            floor_clearance: self.floor_clearance,
+            corner_radius: self.corner_radius,
+            tilt: self.tilt,
+            ..Self::new(vec![part.clone()], self.volume.clone())
         }
     }
 

@@ -42,16 +42,25 @@ fn fits(job: &Job, part: &Part) -> bool {
 
 fn too_large(job: &Job, part: &Part) -> String {
     // The other parts do not matter, and there may be many.
-    let mut alone = Job::new(vec![part.clone()], job.volume.clone());
-    alone.mode = job.mode;
-    alone.margin = job.margin;
-    alone.rotations = job.rotations.clone();
+    let mut alone = job.of_only(part);
     let room = if job.mode == Mode::Sheet { "the stock" } else { "the volume" };
+    if let Some(cure) = less_tilt(&alone, part) {
+        return format!("does not fit {room} at its tilt; {cure} would place it");
+    }
     if let Some(cure) = other_orientation(&alone, part) {
         return format!("does not fit {room} in any allowed orientation; {cure} would place it");
     }
     if job.margin > 0. && fits(&Job { margin: 0., ..alone.clone() }, part) {
         return format!("does not fit {room} inside its margin; `--margin 0` would place it");
+    }
+    let bare = Job { shrinkage: None, floor_clearance: None, corner_radius: None, ..alone.clone() };
+    if fits(&bare, part) {
+        let [x, y, z] = job.room().size().map(rounded);
+        return format!(
+            "does not fit the {x} × {y} × {z} mm that shrinkage, floor clearance and corners \
+             leave of the volume; it fits the bare `--volume {}`",
+            job.volume
+        );
     }
     alone.volume.keep_out.clear();
     if !job.volume.keep_out.is_empty() && fits(&alone, part) {
@@ -69,6 +78,14 @@ fn too_large(job: &Job, part: &Part) -> String {
         _ => "a larger `--volume` or `--printer`",
     };
     format!("does not fit {room} in any orientation; {units}use {larger}")
+}
+
+/// The largest whole tilt that lets the part in, if its own is in the way.
+fn less_tilt(job: &Job, part: &Part) -> Option<String> {
+    let fits_at = |&tilt: &u32| fits(job, &Part { tilt: Some(tilt.into()), ..part.clone() });
+    let lower: Vec<u32> = (0..job.tilt_of(part)?.ceil() as u32).collect();
+    let most = lower[..lower.partition_point(fits_at)].last().filter(|tilt| fits_at(tilt))?;
+    Some(format!("`{most}` in its `tilt` column"))
 }
 
 /// The least change of its rules of orientation that lets the part in.

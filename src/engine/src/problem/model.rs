@@ -14,6 +14,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+/// A turn whose fullest layer is within this factor of the best one's is as good.
+const NEARLY_AS_COOL: f64 = 1.05;
+
 pub(crate) struct Kind {
     pub mesh: Arc<Mesh>,
     /// The first part of this kind.
@@ -107,6 +110,10 @@ impl<'a> Problem<'a> {
             sections: Mutex::default(),
         };
         problem.find_kinds()?;
+        let cool: Vec<_> = problem.kinds.par_iter().map(|kind| problem.cool_turns(kind)).collect();
+        for (kind, turns) in problem.kinds.iter_mut().zip(cool) {
+            kind.turns = turns;
+        }
         let misfits: Vec<_> = problem.kinds.par_iter().map(|kind| problem.misfit(kind)).collect();
         for (kind, misfit) in problem.kinds.iter_mut().zip(misfits) {
             kind.misfit = misfit?;
@@ -149,6 +156,22 @@ impl<'a> Problem<'a> {
             && !(is_laden && self.caps.are_set())
             && (self.job.parts[a.part].filler == self.job.parts[b.part].filler
                 || !self.caps.are_set())
+    }
+
+    /// Without the turns in which the part alone makes an even load impossible. If all that fit
+    /// do, those that come closest stay.
+    fn cool_turns(&self, kind: &Kind) -> Vec<Mat3> {
+        let mut turns = kind.turns.clone();
+        let Some(even_area) = self.caps.even_area().filter(|_| kind.copies > 0) else {
+            return turns;
+        };
+        let peak = |turn: &Mat3| self.peak_area(kind.part, turn);
+        if turns.iter().any(|turn| peak(turn) > even_area)
+            && let Some(least) = self.seats(kind).map(|seat| peak(&seat.turn)).reduce(f64::min)
+        {
+            turns.retain(|turn| peak(turn) <= even_area.max(least * NEARLY_AS_COOL));
+        }
+        turns
     }
 
     fn misfit(&self, kind: &Kind) -> Result<Option<Reason>, PackError> {
@@ -194,10 +217,10 @@ impl<'a> Problem<'a> {
             (0..job.parts.len()).filter(|&part| self.is_wanted(part) && self.can_fit(part));
         let mut tallest = 0_f64;
         let mut material: f64 =
-            job.container(0).pins.iter().map(|pin| self.material_of(pin.part)).sum();
+            job.container(0).pins.iter().map(|pin| self.matter_of(pin.part)).sum();
         for part in fitting {
             tallest = tallest.max(job.least_extent(&job.parts[part]));
-            material += self.material_of(part) * self.loose[part] as f64;
+            material += self.matter_of(part) * self.loose[part] as f64;
         }
         pinned.max(job.least_reach(tallest, material))
     }
@@ -270,9 +293,9 @@ impl<'a> Problem<'a> {
         self.cages.meshes_of(part).map(|(mesh, _)| mesh.volume()).sum()
     }
 
-    fn material_of(&self, part: usize) -> f64 {
+    fn matter_of(&self, part: usize) -> f64 {
         match self.job.mode {
-            Mode::Sheet => self.job.parts[part].material(Mode::Sheet),
+            Mode::Sheet => self.job.parts[part].matter(Mode::Sheet),
             _ => self.volume_of(part),
         }
     }

@@ -1,7 +1,7 @@
-//! The one order on results: less left over by priority, urgent parts in earlier builds, fewer
+//! The one order on results: less left over by priority and date, urgent parts in earlier builds, fewer
 //! builds, and then less height. Among plates of equal height, the last should be the emptiest.
 
-use super::{Build, Job, Mode, Part, Unplaced};
+use super::{Build, Date, Job, Mode, Part, Unplaced};
 use std::cmp::{Ordering, Reverse};
 use std::collections::BTreeMap;
 
@@ -112,21 +112,33 @@ impl Unplaced {
     }
 }
 
-/// A set is as urgent as its most urgent part. One with a pinned copy comes before all else, since
-/// it can be neither put off nor left over.
-fn urgencies(job: &Job) -> Vec<Reverse<(bool, i32)>> {
-    let pinned = job.pinned_counts();
-    let mut of_sets: BTreeMap<&str, (bool, i32)> = BTreeMap::new();
-    for (part, pinned) in job.parts.iter().zip(pinned) {
+/// The less is the more urgent, field by field.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Urgency {
+    /// A set with a pinned copy can be neither put off nor left over.
+    can_wait: bool,
+    priority: Reverse<i32>,
+    has_no_date: bool,
+    due: Option<Date>,
+}
+
+/// A set is as urgent as its most urgent part.
+fn urgencies(job: &Job) -> Vec<Urgency> {
+    let own = |part: &Part| Urgency {
+        can_wait: true,
+        priority: Reverse(part.priority),
+        has_no_date: part.due.is_none(),
+        due: part.due,
+    };
+    let mut of_sets: BTreeMap<&str, Urgency> = BTreeMap::new();
+    for (part, pinned) in job.parts.iter().zip(job.pinned_counts()) {
         if let Some(set) = &part.set {
-            let (has_pins, priority) = of_sets.entry(set).or_insert((false, part.priority));
-            *has_pins |= pinned > 0;
-            *priority = part.priority.max(*priority);
+            let known = of_sets.entry(set).or_insert(own(part));
+            let can_wait = known.can_wait && pinned == 0;
+            *known = Urgency { can_wait, ..own(part).min(Urgency { can_wait: true, ..*known }) };
         }
     }
-    let urgency =
-        |part: &Part| part.set.as_deref().map_or((false, part.priority), |set| of_sets[set]);
-    job.parts.iter().map(urgency).map(Reverse).collect()
+    job.parts.iter().map(|part| part.set.as_deref().map_or(own(part), |set| of_sets[set])).collect()
 }
 
 /// The room that a copy takes: between its own with its gap, and its bounding box's.

@@ -1,7 +1,8 @@
 //! How a part may be turned. Turns here go from the mesh's axes to the build's.
 
+use super::tilt::Tilt;
 use super::{Job, Mode, PackError, Part, Placement};
-use crate::geometry::{Freedom, Mat3, Rotations, Side};
+use crate::geometry::{Freedom, Mat3, Rotations, Side, Transform, Vec3};
 
 /// With more distinct parts than this, tilting them by eighths costs more time than it saves height.
 const GENEROUS_PARTS: usize = 12;
@@ -37,7 +38,7 @@ impl<'a> OrientationRule<'a> {
     }
 
     /// Where no set is stated, the default one is only where the search looks. A copy then needs
-    /// no more than its side up.
+    /// no more than its side up. The tilt is not asked about, since it needs the whole mesh.
     pub fn allows(&self, turn: &Mat3) -> bool {
         if self.stated().is_some() { self.has_in_its_set(turn) } else { self.is_upright(turn) }
     }
@@ -54,9 +55,35 @@ impl<'a> OrientationRule<'a> {
         self.upright_side().is_none_or(|side| (from_start * side.direction()).z > 1. - 1e-6)
     }
 
-    /// The turns that a search tries. The rule allows each.
+    /// The turns that a search tries. The rule allows each, and each keeps the tilt.
     pub fn candidates(&self) -> Result<Vec<Mat3>, PackError> {
-        if self.is_free() {
+        let mut turns = self.untilted_candidates()?;
+        let Some(tilt) = Tilt::of(self.job, self.part) else { return Ok(turns) };
+        let may_tip = self.upright_side().is_none() && (self.stated().is_none() || self.is_free());
+        let tipped = may_tip.then(|| tilt.tipped(turns[0], self.job.room().extent()));
+        turns.retain(|turn| tilt.allows(turn));
+        for turn in tipped.into_iter().flatten() {
+            if !turns.iter().any(|known| known.abs_diff_eq(turn, 1e-9)) {
+                turns.push(turn);
+            }
+        }
+        if turns.is_empty() {
+            let (cause, cure) = match self.part.up {
+                _ if may_tip => ("in no orientation".into(), "lower the tilt"),
+                Some(side) => (format!("never with its {side} side up"), "drop its `up` side"),
+                None => (format!("in none of its rotations ({})", self.set()), "allow `free` ones"),
+            };
+            return Err(PackError::Conflict(format!(
+                "{}: {cause} are its large flat faces all {}° from level; {cure}, \
+                 or put 0 in its `tilt` column",
+                self.part.name, tilt.degrees
+            )));
+        }
+        Ok(turns)
+    }
+
+    fn untilted_candidates(&self) -> Result<Vec<Mat3>, PackError> {
+        if self.is_free() || self.is_shrunk_out() {
             let side = self.upright_side();
             let stand = Rotations::None.turns_with_up(side.unwrap_or(Side::PlusZ))[0];
             let freedom = Freedom {
@@ -77,6 +104,21 @@ impl<'a> OrientationRule<'a> {
             )));
         }
         Ok(members)
+    }
+
+    /// Whether only the shrinkage keeps the default set out. Nobody asked for that set, so such a
+    /// part may lie at a slant.
+    fn is_shrunk_out(&self) -> bool {
+        if self.job.shrinkage.is_none() || self.stated().is_some() || self.job.mode.is_flat() {
+            return false;
+        }
+        let fits = |room: Vec3| {
+            let mut turns = self.members().into_iter().map(Transform::turned);
+            turns.any(|turn| {
+                self.part.mesh.bounds_at(&turn).extent().cmple(room * (1. + 1e-6)).all()
+            })
+        };
+        !fits(self.job.room().extent()) && fits(self.job.volume.size().into())
     }
 
     fn set(&self) -> &'a Rotations {
@@ -101,10 +143,15 @@ impl<'a> OrientationRule<'a> {
 
 impl Job {
     /// Whether the copy is turned as its part's set of rotations allows: the stated one, or else
-    /// the mode's default.
+    /// the mode's default. It must keep the tilt too.
     pub fn allows_turn(&self, copy: &Placement) -> bool {
-        let rule = self.parts.get(copy.part).map(|part| OrientationRule::of(self, part));
-        rule.is_some_and(|rule| rule.has_in_its_set(&copy.transform.turn))
+        let Some(part) = self.parts.get(copy.part) else { return false };
+        let rule = OrientationRule::of(self, part);
+        let turn = &copy.transform.turn;
+        match Tilt::of(self, part) {
+            Some(tilt) => rule.allows(turn) && tilt.allows(turn),
+            None => rule.has_in_its_set(turn),
+        }
     }
 }
 
@@ -112,7 +159,7 @@ impl Job {
 mod tests {
     use super::*;
     use crate::testing::{random_mesh, random_turn};
-    use crate::{Transform, Volume, samples};
+    use crate::{Volume, samples};
 
     #[test]
     fn a_rod_fits_only_where_it_may_stand_up() {

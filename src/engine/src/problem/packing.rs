@@ -54,7 +54,7 @@ impl Build {
     /// The parts' volume over base area × height; for a sheet, their area over width × length.
     pub fn density(&self, job: &Job) -> f64 {
         let material: f64 =
-            self.placements.iter().map(|copy| job.parts[copy.part].material(job.mode)).sum();
+            self.placements.iter().map(|copy| job.parts[copy.part].matter(job.mode)).sum();
         let base =
             if job.mode == Mode::Sheet { job.volume.size()[1] } else { job.volume.base_area() };
         let room = base * self.height(job);

@@ -1,6 +1,6 @@
 //! A part, and its own rules.
 
-use super::Mode;
+use super::{Date, Mode};
 use crate::geometry::outline::Outline;
 use crate::geometry::{Mesh, Rotations, Side, Transform};
 use std::sync::Arc;
@@ -37,6 +37,16 @@ pub struct Part {
     pub cage: Option<String>,
     /// The pose that `rotations` and `up` start from, in place of the frame.
     pub start: Option<Transform>,
+    /// Replaces the job's tilt.
+    pub tilt: Option<f64>,
+    /// Replaces the job's material. Parts of different materials never share a build.
+    pub material: Option<String>,
+    /// Within a priority, earlier dates go into earlier builds, and parts with none come last.
+    pub due: Option<Date>,
+    /// Whose it is. A cage holds the parts of one customer.
+    pub customer: Option<String>,
+    /// The order that it belongs to. A cage holds the parts of one order.
+    pub order: Option<String>,
 }
 
 /// Declares the rules once more as a type of their own. [`Part`] keeps them as plain fields, since
@@ -87,11 +97,16 @@ part_rules! {
     set: Option<String>,
     cage: Option<String>,
     start: Option<Transform>,
+    tilt: Option<f64>,
+    material: Option<String>,
+    due: Option<Date>,
+    customer: Option<String>,
+    order: Option<String>,
 }
 
 impl Part {
     /// What density counts: the area of a flat part, and otherwise the volume.
-    pub(crate) fn material(&self, mode: Mode) -> f64 {
+    pub(crate) fn matter(&self, mode: Mode) -> f64 {
         match (mode, &self.outline) {
             (Mode::Sheet, Some(outline)) => outline.area(),
             (Mode::Sheet, None) => self.mesh.volume() / self.mesh.bounds().size()[2],

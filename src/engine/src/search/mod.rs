@@ -14,6 +14,7 @@ mod portfolio;
 mod room;
 mod schedule;
 mod snap;
+mod spreading;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ mod tests;
 pub(crate) use clock::Clock;
 pub(crate) use outcome::{Best, Outcome, Progress, Scored, is_finished};
 pub(crate) use room::add_fillers;
+pub(crate) use spreading::{Envelope, spread};
 #[cfg(test)]
 pub(crate) use tests::method_bit;
 

@@ -4,6 +4,7 @@ mod damage;
 mod fits;
 mod free;
 mod layers;
+mod powder;
 mod random;
 mod rules;
 mod searches;

@@ -1,7 +1,9 @@
 //! A placed mesh, and the questions that its tree of boxes answers.
 
 use super::triangles;
+use crate::geometry::flats::{Flat, flats};
 use crate::geometry::{Bounds, Face, Mat3, Mesh, Side, Transform, Vec3, normal, topology};
+use crate::problem::LARGE_FACE;
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy, BvhNode};
 use parry3d_f64::query::Ray;
@@ -19,6 +21,7 @@ const RAYS: [Vec3; 3] = [
 pub(super) struct Shape {
     pub mesh: Arc<Mesh>,
     index: OnceLock<Index>,
+    large_faces: OnceLock<Vec<Flat>>,
 }
 
 struct Index {
@@ -31,7 +34,11 @@ struct Index {
 
 impl Shape {
     pub fn new(mesh: Arc<Mesh>) -> Self {
-        Self { mesh, index: OnceLock::new() }
+        Self { mesh, index: OnceLock::new(), large_faces: OnceLock::new() }
+    }
+
+    pub fn large_faces(&self) -> &[Flat] {
+        self.large_faces.get_or_init(|| flats(&self.mesh, LARGE_FACE))
     }
 
     pub fn prepare(&self) {

@@ -1,4 +1,4 @@
-//! The rules that need no geometry: numbers, indices, counts, sets and pins.
+//! The rules that need no geometry: numbers, indices, counts, sets, materials and pins.
 
 use crate::problem::{Fault, FaultKind, Packing, Placement, pin_name};
 use rustc_hash::FxHashSet;
@@ -16,6 +16,7 @@ pub(super) fn faults(packing: &Packing) -> Vec<Fault> {
             faults.push(fault(FaultKind::Invalid, index, wrong));
         }
     }
+    faults.extend(mixed_materials(packing));
     faults.extend(moved_pins(packing));
     if packing.job.max_builds.is_some_and(|most| packing.builds.len() > most) {
         faults.push(fault(
@@ -94,6 +95,25 @@ fn divided_sets(packing: &Packing) -> Vec<Fault> {
             fault(FaultKind::Set, 0, format!("the set `{set}` is not all in one build"))
         })
         .collect()
+}
+
+fn mixed_materials(packing: &Packing) -> Vec<Fault> {
+    let job = &packing.job;
+    let feedstocks: Vec<_> = job.parts.iter().map(|part| job.feedstock_of(part)).collect();
+    let mut faults = Vec::new();
+    for (index, build) in packing.builds.iter().enumerate() {
+        let copies = &build.placements;
+        let differs = |copy: &Placement| feedstocks[copy.part] != feedstocks[copies[0].part];
+        if let Some(other) = copies.iter().position(differs) {
+            let [a, b] = [0, other].map(|copy| &job.parts[copies[copy].part].name);
+            let wrong = format!("{a} and {b} are of different materials, and share a build");
+            faults.push(Fault {
+                placements: vec![0, other],
+                ..fault(FaultKind::Material, index, wrong)
+            });
+        }
+    }
+    faults
 }
 
 /// A build's pins may be in the build of their number, or where a search puts it: before all

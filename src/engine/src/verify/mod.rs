@@ -1,11 +1,13 @@
 //! Checks builds on their triangles. Nothing here reads a voxel or any other result of the search.
 
+mod advice;
 mod body;
 mod bookkeeping;
 mod caps;
 mod escape;
 mod inspector;
 mod layers;
+mod load_map;
 mod pairs;
 mod positions;
 mod removal;

@@ -4,7 +4,7 @@ use super::body::{Body, Shape};
 use super::pairs;
 use super::scene::Scene;
 use crate::geometry::{Bounds, Mesh, Transform, Vec3};
-use crate::problem::{Bed, Fault, FaultKind, OrientationRule, limits};
+use crate::problem::{Fault, FaultKind, OrientationRule, SLOPE_TOLERANCE, limits};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ pub(super) fn faults(scene: &Scene) -> Vec<Fault> {
             .or_else(|| in_zone(scene, copy, &zones))
             .or_else(|| floating(scene, copy))
             .or_else(|| uncaged(scene, copy));
-        misplaced.into_iter().chain(misturned(scene, copy))
+        misplaced.into_iter().chain(misturned(scene, copy)).chain(too_level(scene, copy))
     };
     (0..scene.bodies.len()).into_par_iter().flat_map_iter(faults_of).collect()
 }
@@ -50,17 +50,26 @@ fn outside(scene: &Scene, copy: usize) -> Option<Fault> {
     let job = scene.job;
     let body = &scene.bodies[copy];
     let mut outside = beyond(body, &scene.room);
-    if let Bed::Round { diameter } = job.volume.bed {
-        let middle = Vec3::splat(diameter / 2.);
+    let radius = job.room_radius();
+    if radius > 0. {
+        // A rounded room is all that lies within the radius of a smaller box.
+        let [low, high] = [scene.room.low() + radius, scene.room.high() - radius];
         let points = body.shape.mesh.points().map(|point| body.transform.point(point));
-        let radius = points.map(|point| (point - middle).truncate().length()).fold(0., f64::max);
-        outside.x = radius - (diameter / 2. - job.margin);
+        let off_box = points.map(|point| (low - point).max(point - high).max(Vec3::ZERO));
+        outside.x = off_box.map(|offset| offset.truncate().length()).fold(0., f64::max) - radius;
     }
     if outside.max_element() <= limits::wall_tolerance(&body.shape.mesh, scene.tolerance) {
         return None;
     }
     let in_margin = outside.max_position() < 2 && job.margin > 0.;
-    let place = if in_margin { "into the margin or past it" } else { "out of the volume" };
+    let is_reduced = job.shrinkage.is_some() || job.floor_clearance.or(job.corner_radius).is_some();
+    let place = if is_reduced {
+        "out of the room that shrinkage, floor clearance, corners and margin leave"
+    } else if in_margin {
+        "into the margin or past it"
+    } else {
+        "out of the volume"
+    };
     Some(scene.fault(
         FaultKind::Outside,
         &[copy],
@@ -118,4 +127,20 @@ fn misturned(scene: &Scene, copy: usize) -> Option<Fault> {
         (None, None) => "is turned against its rule".to_owned(),
     };
     Some(scene.fault(FaultKind::Orientation, &[copy], wrong))
+}
+
+fn too_level(scene: &Scene, copy: usize) -> Option<Fault> {
+    let placement = &scene.copies[copy];
+    let tilt = scene.job.tilt_of(scene.part(copy)).filter(|_| !placement.exempt)?;
+    let slopes = scene.bodies[copy].shape.large_faces().iter().map(|face| {
+        let normal = placement.transform.turn * face.normal;
+        (normal.truncate().length().atan2(normal.z.abs()).to_degrees(), face.area)
+    });
+    let (slope, area) = slopes.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let is_cage = || scene.copies.iter().any(|other| other.cage == Some(copy));
+    (slope < tilt - 2. * SLOPE_TOLERANCE && !is_cage()).then(|| {
+        let wrong =
+            format!("has a face of {area:.0} mm² {slope:.2}° from level; the tilt is {tilt}°");
+        scene.fault(FaultKind::Tilt, &[copy], wrong)
+    })
 }

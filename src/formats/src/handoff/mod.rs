@@ -7,12 +7,14 @@ mod grid;
 mod launch;
 mod object_list;
 mod parts;
+mod preform;
 mod project;
 mod prusa;
 mod scene;
 
 pub use launch::Installed;
 pub use parts::{check_export_parts, export_parts};
+pub use preform::PreForm;
 pub use project::Project;
 
 use crate::export::{sources, write_files};

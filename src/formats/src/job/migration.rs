@@ -64,9 +64,10 @@ impl Origin {
             let (cause, cure) = match breach(job, pin) {
                 None => continue,
                 Some(Breach::DefaultTurn) => ("is not upright", "give its part an `up` side"),
-                Some(Breach::StatedTurn) => {
-                    ("is turned against its `up` side or its `rotations`", "turn it")
-                }
+                Some(Breach::StatedTurn) => (
+                    "is turned against its `up` side or its `rotations`, or lies flatter than its `tilt`",
+                    "turn it",
+                ),
                 Some(Breach::Cage) => ("belongs in a cage, and is in none", "unpin it"),
             };
             let name = &job.parts[pin.part].name;

@@ -7,7 +7,7 @@ use super::schema::{Entry, JobFile};
 use crate::error::few;
 use crate::paths::extension;
 use crate::request::Request;
-use crate::{Error, Printer, Settings, files, stored, trace};
+use crate::{Error, Printer, Settings, files, material, stored, trace};
 use std::path::{Path, PathBuf};
 use voxnest_engine::{Placement, Volume};
 
@@ -44,6 +44,12 @@ fn contents(path: &Path, mut file: JobFile) -> Result<JobContents, Error> {
     let mut settings = file.take_settings();
     settings.printer = file.printer.as_deref().map(|name| printer(path, name)).transpose()?;
     settings.volume = volume(&file, settings.printer.as_ref())?;
+    let named = file.printer_name.as_deref().filter(|name| extension(Path::new(name)) != "ron");
+    settings.profile = named.and_then(|name| Printer::find(name).ok());
+    let is_laid_out = !file.pins.is_empty() || file.packing.is_some();
+    if file.version == 1 && is_laid_out {
+        notes.extend(keep_bare_volume(&mut settings));
+    }
     settings.trace = settings.trace.map(|name| path.with_file_name("").join(name));
     // A job may be someone else's, and nobody reads it before packing it.
     if let Some(other) = settings.trace.take_if(|file| trace::holds_something_else(file)) {
@@ -57,6 +63,14 @@ fn contents(path: &Path, mut file: JobFile) -> Result<JobContents, Error> {
         origin: Origin::new(path, &file, pins.numbers),
         warnings: notes.iter().map(|note| format!("{}: {note}", path.display())).collect(),
     })
+}
+
+/// Version 1 knew no materials, so its pins and builds may lie where one leaves no room.
+fn keep_bare_volume(settings: &mut Settings) -> Option<String> {
+    let printer = settings.printer.as_ref().filter(|_| settings.material.is_none())?;
+    let note = printer.note_on_bare_volume()?;
+    settings.material = Some(material::NONE.into());
+    Some(note)
 }
 
 fn request(mut entry: Entry, file: PathBuf, job: &Path) -> Request {

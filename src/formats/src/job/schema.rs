@@ -65,6 +65,7 @@ macro_rules! job_file {
             pub fn take_settings(&mut self) -> Settings {
                 Settings {
                     printer: None,
+                    profile: None,
                     volume: None,
                     rates: std::mem::take(&mut self.rates),
                     $($setting: self.$setting.take().map(Form::value),)*

@@ -43,7 +43,7 @@ pub(super) fn write(
 
     let mut file = JobFile::of(&settings);
     store_volume(job, &mut file);
-    file.printer_name = printer_name.map(String::from);
+    file.printer_name = printer_name.map(String::from).or(settings.profile.map(|it| it.name));
     // Its presence tells a saved job from a typed one.
     file.saved_in = Some(folder.canonicalize().unwrap_or_default().display().to_string());
     let mut shelf = Shelf::new(path);

@@ -13,6 +13,8 @@ pub(super) enum Column {
     Quantity,
     Units,
     Split,
+    /// What the part is called, where another column has its file.
+    Name,
     /// One of a part's rules, by its name.
     Rule(&'static str),
 }
@@ -120,6 +122,10 @@ impl Header {
                 columns[place] = Some(column);
             }
         }
+        let is_name = |&place: &usize| columns[place].is_none() && keys[place] == "name";
+        if let Some(place) = (0..keys.len()).find(is_name) {
+            columns[place] = Some(Column::Name);
+        }
         let header = Self { line: *line, headings: headings.clone(), columns };
         header.has(Column::File).then_some(header)
     }
@@ -208,6 +214,8 @@ fn check_heading(column: Column, heading: &str) -> Result<Option<String>, String
 }
 
 /// Short names are one letter from too many real words (`page`, `seat`) to be sure.
+/// `Customer ID` and `Material no` are columns of their own.
 fn is_typo(key: &str, name: &str) -> bool {
-    strsim::damerau_levenshtein(key, name) <= name.len().saturating_sub(3) / 2
+    let is_longer_label = ["customer", "material"].contains(&name) && key.len() > name.len() + 1;
+    !is_longer_label && strsim::damerau_levenshtein(key, name) <= name.len().saturating_sub(3) / 2
 }

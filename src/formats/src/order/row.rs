@@ -55,6 +55,7 @@ pub(super) fn read_row(
         quantity,
         split: cell(Column::Split).map(cells::flag).transpose()?.flatten(),
         units: cell(Column::Units).map(cells::units).transpose()?.flatten(),
+        name: cell(Column::Name).map(String::from),
         rules: read_rules(header, cells)?,
         ..Default::default()
     };

@@ -97,7 +97,13 @@ fn text(value: &DataRef) -> String {
         DataRef::Float(number) => format!("{number:.14e}").parse().unwrap_or(*number).to_string(),
         DataRef::Bool(flag) => flag.to_string(),
         // Typing `1/2` makes a date, which is stored as a count of days that looks like a quantity.
-        DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => "a date".into(),
+        DataRef::DateTime(time) => {
+            let (year, month, day, ..) = time.to_ymd_hms_milli();
+            format!("{}{year:04}-{month:02}-{day:02}", cells::DATE_CELL)
+        }
+        DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            format!("{}{text}", cells::DATE_CELL)
+        }
         DataRef::Error(failure) => failure.to_string(),
         DataRef::Empty => String::new(),
     }

@@ -1,8 +1,11 @@
 //! Material, time and cost of one build. Each formula stands next to the sum that it describes.
 
 use crate::Rates;
+use crate::rates::NO_LIMIT;
 use std::collections::BTreeMap;
 use voxnest_engine::{Build, Job, Mode, Part};
+
+pub(super) const MASS_DENSITY: &str = "Density by mass";
 
 /// One line of the calculation.
 pub(super) struct Term {
@@ -61,6 +64,14 @@ pub(super) fn estimate(job: &Job, build: &Build, rates: &Rates) -> Vec<Term> {
             "(base area × height − part volume) × powder_density",
             (job.volume.base_area() * height / 1e3 - volume).max(0.) * rate("powder_density") / 1e3,
         );
+        let share = 100. * mass / (mass + loose).max(f64::MIN_POSITIVE);
+        term(MASS_DENSITY, "%", "part mass ÷ (part mass + loose powder)", share);
+        term(
+            "Refresh rate",
+            "%",
+            "refresh; a density by mass below it wastes powder",
+            rate("refresh"),
+        );
         let fresh = term(
             "Fresh powder",
             "kg",
@@ -69,12 +80,13 @@ pub(super) fn estimate(job: &Job, build: &Build, rates: &Rates) -> Vec<Term> {
         );
         (fresh, "fresh powder × material_price + time × machine_price")
     };
-    let time = term(
-        "Time",
-        "h",
-        "setup_time + layers × layer_time + part volume ÷ build_speed",
-        rate("setup_time") + layers * rate("layer_time") / 3600. + volume / rate("build_speed"),
-    );
+    let of_layers = rate("setup_time") + layers * rate("layer_time") / 3600.;
+    let time = if rate("build_speed") >= NO_LIMIT {
+        term("Time", "h", "setup_time + layers × layer_time", of_layers)
+    } else {
+        let formula = "setup_time + layers × layer_time + part volume ÷ build_speed";
+        term("Time", "h", formula, of_layers + volume / rate("build_speed"))
+    };
     let cost = material * rate("material_price") + time * rate("machine_price");
     term("Cost", "", cost_formula, cost);
     terms

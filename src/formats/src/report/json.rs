@@ -1,10 +1,13 @@
 //! The report for programs. Fields may be added; a change of meaning raises `version`.
 
 use super::Report;
+use super::estimate::MASS_DENSITY;
+use super::load::{FullestLayer, LoadMap};
+use super::prices::{Line, Order, Price, PricedBuild, sharing_rule};
 use crate::stored::forms::mode_name;
 use serde::Serialize;
 use std::io::{self, Write};
-use voxnest_engine::{Bounds, Build, Mode};
+use voxnest_engine::{Bounds, Build, Job, Mode, Part, Shrinkage};
 
 /// Layers are 1 mm thick, unless that gives fewer or more of them than this.
 const LAYERS: (f64, f64) = (20., 2000.);
@@ -21,6 +24,66 @@ struct Document<'a> {
     voxel: Option<f64>,
     builds: Vec<BuildEntry<'a>>,
     unplaced: Vec<UnplacedEntry<'a>>,
+    printer: Option<&'a str>,
+    shrinkage: Option<[f64; 3]>,
+    tilt: Option<f64>,
+    orders: Vec<OrderEntry<'a>>,
+    sharing: &'a str,
+}
+
+#[derive(Serialize)]
+struct Estimate {
+    hours: f64,
+    powder: Option<f64>,
+    cost: f64,
+}
+
+impl Estimate {
+    fn of(price: Price, job: &Job) -> Self {
+        Self { hours: price.hours, powder: price.powder(job.mode), cost: price.cost }
+    }
+}
+
+#[derive(Serialize)]
+struct Labels<'a> {
+    customer: Option<&'a str>,
+    order: Option<&'a str>,
+    set: Option<&'a str>,
+    material: Option<&'a str>,
+    due: Option<String>,
+}
+
+impl<'a> Labels<'a> {
+    fn of(part: &'a Part, job: &'a Job) -> Self {
+        Self {
+            customer: part.customer.as_deref(),
+            order: part.order.as_deref(),
+            set: part.set.as_deref(),
+            material: job.material_of(part),
+            due: part.due.map(|due| due.to_string()),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct OrderEntry<'a> {
+    customer: Option<&'a str>,
+    order: Option<&'a str>,
+    placed: usize,
+    left_over: usize,
+    estimate: Estimate,
+}
+
+impl<'a> OrderEntry<'a> {
+    fn of(order: &Order<'a>, job: &Job) -> Self {
+        Self {
+            customer: order.customer,
+            order: order.order,
+            placed: order.lines.values().map(Line::placed).sum(),
+            left_over: order.lines.values().map(|line| line.left_over).sum(),
+            estimate: Estimate::of(order.price, job),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -31,6 +94,12 @@ struct BuildEntry<'a> {
     parts: Vec<PartEntry<'a>>,
     removal: Option<Vec<Step<'a>>>,
     layers: Option<Layers>,
+    material: Option<&'a str>,
+    estimate: Estimate,
+    mass_density: Option<f64>,
+    refresh: Option<f64>,
+    fullest_layer: Option<FullestLayer>,
+    load: Option<LoadMap>,
 }
 
 #[derive(Serialize)]
@@ -40,6 +109,10 @@ struct PartEntry<'a> {
     transform: [[f64; 4]; 4],
     angles: [f64; 3],
     cage: Option<usize>,
+    #[serde(flatten)]
+    labels: Labels<'a>,
+    #[serde(flatten)]
+    share: Estimate,
 }
 
 #[derive(Serialize)]
@@ -62,17 +135,21 @@ struct UnplacedEntry<'a> {
     source: &'a str,
     quantity: usize,
     reason: String,
+    #[serde(flatten)]
+    labels: Labels<'a>,
 }
 
 pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
     let packing = report.verified.packing();
     let job = &packing.job;
-    let builds = packing.builds.iter().enumerate();
+    let prices = report.prices();
+    let builds = packing.builds.iter().zip(&prices.builds).enumerate();
     let unplaced = packing.unplaced.iter().map(|left| UnplacedEntry {
         name: &job.parts[left.part].name,
         source: &job.parts[left.part].source,
         quantity: left.quantity,
         reason: left.explain(job),
+        labels: Labels::of(&job.parts[left.part], job),
     });
     let document = Document {
         version: 1,
@@ -83,17 +160,29 @@ pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
         gap: job.gap,
         margin: job.margin,
         voxel: packing.cell,
-        builds: builds.map(|(index, build)| build_entry(report, index, build)).collect(),
+        builds: builds
+            .map(|(index, (build, priced))| build_entry(report, index, build, priced))
+            .collect(),
         unplaced: unplaced.collect(),
+        printer: report.printer.as_ref().map(|printer| printer.name.as_str()),
+        shrinkage: job.shrinkage.map(Shrinkage::percent),
+        tilt: job.tilt,
+        orders: prices.orders.iter().map(|order| OrderEntry::of(order, job)).collect(),
+        sharing: sharing_rule(job.mode),
     };
     serde_json::to_writer_pretty(&mut *sink, &document)?;
     writeln!(sink)
 }
 
-fn build_entry<'a>(report: &Report<'a>, index: usize, build: &Build) -> BuildEntry<'a> {
+fn build_entry<'a>(
+    report: &Report<'a>,
+    index: usize,
+    build: &Build,
+    priced: &PricedBuild,
+) -> BuildEntry<'a> {
     let job = &report.verified.packing().job;
     let height = build.height(job);
-    let parts = build.placements.iter().map(|placement| {
+    let parts = build.placements.iter().zip(&priced.copies).map(|(placement, price)| {
         let (part, transform) = (&job.parts[placement.part], placement.source_transform(job));
         PartEntry {
             name: &part.name,
@@ -101,6 +190,8 @@ fn build_entry<'a>(report: &Report<'a>, index: usize, build: &Build) -> BuildEnt
             transform: transform.rows(),
             angles: transform.angles(),
             cage: placement.cage,
+            labels: Labels::of(part, job),
+            share: Estimate::of(*price, job),
         }
     });
     let removal = report.verified.removal(index).map(|steps| {
@@ -121,7 +212,17 @@ fn build_entry<'a>(report: &Report<'a>, index: usize, build: &Build) -> BuildEnt
         let thickness = (height / LAYERS.0).min(1.).max(height / LAYERS.1);
         Layers { thickness, areas: build.layer_areas(job, thickness) }
     });
+    let is_stack = job.mode == Mode::Stack;
+    let mass_density = priced.terms.iter().find(|term| term.name == MASS_DENSITY);
     BuildEntry {
+        material: build.material(job),
+        estimate: Estimate::of(priced.whole, job),
+        mass_density: mass_density.map(|term| term.value / 100.),
+        refresh: is_stack.then(|| priced.rates.value("refresh", job.mode) / 100.),
+        fullest_layer: layers
+            .as_ref()
+            .and_then(|it| FullestLayer::among(&it.areas, it.thickness, job)),
+        load: is_stack.then(|| LoadMap::of(job, build)),
         file: report.files.get(index).map(|file| file.display().to_string()),
         height,
         density: build.density(job),

@@ -3,11 +3,14 @@
 mod estimate;
 mod html;
 mod json;
+mod load;
 mod pick_list;
 mod picks;
+mod prices;
 
 use crate::atomic::{check_output, write_atomic};
-use crate::{Error, Rates, export::sources, paths::extension, paths::stem};
+use crate::{Error, Printer, Rates, export::sources, paths::extension, paths::stem};
+use prices::Prices;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use voxnest_engine::Verified;
@@ -24,12 +27,18 @@ pub struct Report<'a> {
     pub seconds: f64,
     /// For the estimates of material, time and cost.
     pub rates: Rates,
+    /// Is named, and gives the rates that are left open.
+    pub printer: Option<Printer>,
 }
 
 impl<'a> Report<'a> {
     /// A report on builds that were exported to `files`.
     pub fn new(verified: &'a Verified, files: &'a [PathBuf], seconds: f64) -> Self {
-        Self { verified, files, seconds, rates: Rates::default() }
+        Self { verified, files, seconds, rates: Rates::default(), printer: None }
+    }
+
+    fn prices(&self) -> Prices<'a> {
+        Prices::new(self.verified.packing(), &self.rates, self.printer.as_ref())
     }
 
     /// Without their folders, since people pass the report on with the files.
@@ -66,12 +75,8 @@ pub fn write_report(report: &Report, path: &Path) -> Result<(), Error> {
     check_output(path, &sources(&report.verified.packing().job))?;
     write_atomic(path, |sink| match format {
         Format::Json => json::write(sink, report),
-        Format::Html => {
-            let page =
-                html::page(&stem(path), report.verified, &report.file_names(), &report.rates);
-            sink.write_all(page.as_bytes())
-        }
-        Format::Csv => pick_list::write(sink, report.verified, &report.file_names()),
+        Format::Html => sink.write_all(html::page(&stem(path), report).as_bytes()),
+        Format::Csv => pick_list::write(sink, report),
     })
 }
 

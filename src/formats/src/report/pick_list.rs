@@ -1,36 +1,64 @@
 //! The pick list as CSV: one row for each copy, and then one for each kind of leftover.
 
+use super::Report;
 use super::picks::picks;
+use super::prices::Price;
 use crate::text::decimal;
 use std::io::{self, Write};
-use voxnest_engine::Verified;
+use voxnest_engine::{Job, Part};
 
-const COLUMNS: &str = "build,file,step,name,source,quantity,x,y,z,turn_x,turn_y,turn_z,note";
+const COLUMNS: &str = "build,file,step,name,source,quantity,x,y,z,turn_x,turn_y,turn_z,note,\
+                       customer,order,set,material,due,hours,powder,cost,\
+                       order_hours,order_powder,order_cost,build_hours,build_powder,build_cost";
 
-pub(super) fn write(sink: impl Write, verified: &Verified, files: &[String]) -> io::Result<()> {
-    let packing = verified.packing();
+pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
+    let packing = report.verified.packing();
+    let job = &packing.job;
+    let files = report.file_names();
+    let prices = report.prices();
+    let order_price = |part: usize| prices.order_of(part).map(|order| order.price);
     let mut rows: Vec<Vec<String>> = vec![COLUMNS.split(',').map(String::from).collect()];
-    for build in 0..packing.builds.len() {
+    for (build, priced) in prices.builds.iter().enumerate() {
         let file = as_text(files.get(build).map_or("", String::as_str));
-        for pick in picks(verified, build) {
+        for pick in picks(report.verified, build) {
             let mut row = vec![(build + 1).to_string(), file.clone(), pick.step.to_string()];
             row.extend([as_text(&pick.part.name), as_text(&pick.part.source), "1".into()]);
             row.extend(pick.center.iter().chain(&pick.angles).map(|value| decimal(*value, 3)));
             row.push(as_text(&pick.way_out.describe()));
+            row.extend(labels(job, pick.part));
+            let own = Some(priced.copies[pick.placement]);
+            let all = [own, order_price(pick.index), Some(priced.whole)];
+            row.extend(all.into_iter().flat_map(|price| price_cells(job, price)));
             rows.push(row);
         }
     }
     for left in &packing.unplaced {
-        let part = &packing.job.parts[left.part];
+        let part = &job.parts[left.part];
         let mut row = vec![String::new(); 3];
         row.extend([as_text(&part.name), as_text(&part.source), left.quantity.to_string()]);
         row.extend(vec![String::new(); 6]);
-        row.push(as_text(&format!("left over: {}", left.explain(&packing.job))));
+        row.push(as_text(&format!("left over: {}", left.explain(job))));
+        row.extend(labels(job, part));
+        let all = [None, order_price(left.part), None];
+        row.extend(all.into_iter().flat_map(|price| price_cells(job, price)));
         rows.push(row);
     }
     let mut writer = csv::Writer::from_writer(sink);
     rows.iter().try_for_each(|row| writer.write_record(row))?;
     writer.flush()
+}
+
+fn labels(job: &Job, part: &Part) -> [String; 5] {
+    let due = part.due.map(|due| due.to_string());
+    let [customer, order, set] = [&part.customer, &part.order, &part.set].map(Option::as_deref);
+    [customer, order, set, job.material_of(part), due.as_deref()]
+        .map(|label| as_text(label.unwrap_or_default()))
+}
+
+/// With enough digits that thousands of them still add up to the cent.
+fn price_cells(job: &Job, price: Option<Price>) -> [String; 3] {
+    let values = price.map(|it| [Some(it.hours), it.powder(job.mode), Some(it.cost)]);
+    values.unwrap_or_default().map(|value| value.map(|it| decimal(it, 6)).unwrap_or_default())
 }
 
 /// Keeps a spreadsheet from running the text as a formula.

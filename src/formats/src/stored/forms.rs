@@ -5,7 +5,7 @@ use crate::{Units, cells};
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::path::PathBuf;
-use voxnest_engine::{Mode, Rotations, Side, Transform, Volume};
+use voxnest_engine::{Date, Mode, Rotations, Shrinkage, Side, Transform, Volume};
 
 pub(crate) trait Form: Serialize + DeserializeOwned {
     type Value;
@@ -28,6 +28,8 @@ pub(crate) struct Word<T>(pub T);
 pub(crate) type ModeWord = Word<Mode>;
 pub(crate) type RotationsWord = Word<Rotations>;
 pub(crate) type SideWord = Word<Side>;
+pub(crate) type DateWord = Word<Date>;
+pub(crate) type ShrinkageWord = Word<Shrinkage>;
 pub(crate) type FilePath = Word<PathBuf>;
 
 /// Each line is a type, how it is read, and how it is written.
@@ -69,6 +71,8 @@ macro_rules! words {
 
 words! {
     Volume: str::parse, ToString::to_string;
+    Date: str::parse, ToString::to_string;
+    Shrinkage: str::parse, ToString::to_string;
     Side: str::parse, ToString::to_string;
     Units: str::parse, ToString::to_string;
     Rotations: cells::parse_rotations, ToString::to_string;

@@ -11,7 +11,7 @@ use crate::stored::forms::Form;
 use crate::text::escape;
 use crate::{Settings, settings};
 use std::fmt::Display;
-use voxnest_engine::{Bounds, Job, Mode, Part, PartRules, Placement, Transform, Volume};
+use voxnest_engine::{Bounds, Build, Job, Mode, Part, PartRules, Placement, Transform, Volume};
 
 pub(crate) const VERSION: usize = 2;
 
@@ -36,7 +36,7 @@ fn mark_name(rule: &PartRule) -> &'static str {
     if rule.name == "cage" { "cage_label" } else { rule.name }
 }
 
-pub(super) fn job_marks(job: &Job) -> String {
+pub(super) fn job_marks(job: &Job, build: &Build) -> String {
     let mut marks = mark("version", VERSION);
     // An endless volume and the sheet mode have no text that can be read again.
     if job.volume.size().iter().all(|side| side.is_finite()) {
@@ -44,6 +44,7 @@ pub(super) fn job_marks(job: &Job) -> String {
     }
     let mut settings = Settings::of(job);
     settings.mode.take_if(|mode| *mode == Mode::Sheet);
+    settings.material = build.material(job).map(String::from);
     if !job.volume.keep_out.is_empty() {
         let corners = job.volume.keep_out.iter().flat_map(|zone| [zone.min, zone.max]);
         let numbers: Vec<_> = corners.flatten().map(|value| value.to_string()).collect();

@@ -43,7 +43,8 @@ pub(crate) struct Document<'a> {
 
 /// The default 3MF: an object for each distinct part, and an item for each copy.
 pub(crate) fn write(sink: &mut impl Write, job: &Job, build: &Build) -> io::Result<()> {
-    let mut document = Document::new("", &format!("{SIGNATURE}\n{}", record::job_marks(job)));
+    let mut document =
+        Document::new("", &format!("{SIGNATURE}\n{}", record::job_marks(job, build)));
     let mut ids = HashMap::new();
     let mut part_marks = HashMap::new();
     for copy in &build.placements {

@@ -23,8 +23,14 @@ pub struct Checkable {
 pub fn read_for_checking(path: &Path, given: Settings) -> Result<Checkable, Error> {
     let plate = read_plate(path)?;
     let recorded = Settings { allow_interlock: None, ..plate.recorded.clone() };
+    let asks_for_tilt = given.tilt.is_some();
     let mut job = given.over(recorded.without(Scope::Machine)).job(Vec::new())?;
     plate.add_to(&mut job, |_| true);
+    if asks_for_tilt {
+        // A top-up would exempt the copies that lie flat, but here they are what is looked for.
+        let copies = plate.packing.builds.iter().flat_map(|build| &build.placements);
+        job.pins.iter_mut().zip(copies).for_each(|(pin, copy)| pin.exempt = copy.exempt);
+    }
     let build = Build::new(std::mem::take(&mut job.pins));
 
     let mut notes = Vec::new();

@@ -3,12 +3,14 @@
 //!
 //! It serves those two programs, and may change in any release.
 
+mod advice;
 mod checking;
 mod output;
 mod packing;
 mod reading;
 mod top_up;
 
+pub use crate::handoff::PreForm;
 pub use checking::{Checkable, needs_exemption, read_for_checking};
 pub use output::Output;
 pub use packing::{Listener, Start, check_trace, pack};

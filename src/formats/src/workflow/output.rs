@@ -1,5 +1,6 @@
 //! The things that a result can be written as.
 
+use crate::handoff::PreForm;
 use crate::{Error, Exported, Handoff, Report};
 use crate::{check_export, check_export_parts, check_report};
 use crate::{export, export_for, export_parts, write_report};
@@ -10,6 +11,8 @@ use std::path::PathBuf;
 pub enum Output {
     /// The builds, in the format of the extension or for a slicer.
     Builds(PathBuf, Option<Handoff>),
+    /// The builds as .form files.
+    Form(PathBuf, PreForm),
     /// A folder with an STL for each copy.
     Copies(PathBuf),
     /// In the format of the extension.
@@ -24,6 +27,7 @@ impl Output {
                 check_export(path, others)?;
                 handoff.as_ref().map_or(Ok(()), |handoff| handoff.check(path))
             }
+            Self::Form(path, preform) => preform.check(path, others),
             Self::Copies(folder) => check_export_parts(folder, others),
             Self::Report(path) => check_report(path, others),
         }
@@ -35,6 +39,7 @@ impl Output {
         let mut written = match self {
             Self::Builds(path, None) => export(result.verified, path)?,
             Self::Builds(path, Some(handoff)) => export_for(result.verified, path, handoff)?,
+            Self::Form(path, preform) => preform.export(result.verified, path)?,
             Self::Copies(folder) => just(export_parts(result.verified, folder)?),
             Self::Report(path) => write_report(result, path).map(|()| just(vec![path.clone()]))?,
         };

@@ -1,5 +1,6 @@
 //! One run of the engine, with nothing hidden: its warnings are passed on, and its trace is written.
 
+use super::advice::advice;
 use super::checking::unseen_by_caps;
 use crate::{Error, Settings, trace};
 use std::path::PathBuf;
@@ -52,8 +53,9 @@ pub fn pack(
             listener.warn(&error.to_string());
         }
     }
-    for warning in result.iter().flat_map(Verified::warnings) {
-        listener.warn(warning);
+    if let Ok(verified) = &result {
+        let advice = advice(verified.packing(), settings.profile.as_ref());
+        verified.warnings().iter().chain(&advice).for_each(|warning| listener.warn(warning));
     }
     result
 }

@@ -111,12 +111,16 @@ impl Gathered {
         if self.inputs.settings.printer.is_some() {
             fallback = fallback.without(Scope::Machine);
         }
-        let settings = self.inputs.settings.clone().over(fallback);
+        let mut settings = self.inputs.settings.clone().over(fallback);
+        settings.profile = settings.printer.clone().or(settings.profile);
         let mut job = self.inputs.take_job(settings.clone())?;
         let bad_pin = self.inputs.job_file.and_then(|origin| origin.check_pins(&job).err());
         let mut warnings = self.inputs.warnings;
         for (build, plate) in self.plates.iter().enumerate() {
             warnings.extend(plate.add_to_build(&mut job, build, |part| self.top_up.keeps(part)));
+        }
+        if let Some(profile) = &settings.profile {
+            profile.name_materials(&mut job)?;
         }
         Ok(Reading {
             job,

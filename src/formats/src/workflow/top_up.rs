@@ -1,7 +1,7 @@
 //! Builds that new parts are packed around, and the rules that those bring.
 
 use crate::settings::{self, Scope};
-use crate::{Error, Plate, Project, Settings, read_plate};
+use crate::{Error, Plate, Project, Settings, material, read_plate};
 use std::path::PathBuf;
 use voxnest_engine::{Mode, Part, Transform};
 
@@ -61,6 +61,7 @@ pub(super) fn keep_rules(
 ) -> Result<Settings, Error> {
     let offers: Vec<Offer> = plates.iter().map(|plate| Offer::new(plate, &given)).collect();
     check_agreement(&given, &offers)?;
+    warnings.extend(offers.iter().filter_map(|offer| offer.note.clone()));
     let had_cap = given.max_density.is_some();
     let mut kept = offers.iter().fold(given, |kept, offer| kept.over(offer.settings.clone()));
 
@@ -78,19 +79,26 @@ pub(super) fn keep_rules(
 struct Offer<'a> {
     plate: &'a Plate,
     settings: Settings,
+    note: Option<String>,
 }
 
 impl<'a> Offer<'a> {
     fn new(plate: &'a Plate, given: &Settings) -> Self {
         let mut settings = plate.recorded.clone();
+        let mut note = None;
         if let Some(printer) = &given.printer {
             let is_its_printer = settings.volume.as_ref() == Some(&printer.volume)
                 && settings.mode == Some(printer.mode);
             if !is_its_printer {
                 settings = settings.without(Scope::Machine);
+            } else if settings.material.is_none() && given.material.is_none() {
+                note = printer
+                    .note_on_bare_volume()
+                    .map(|it| format!("{}: {it}", plate.path.display()));
+                settings.material = note.as_ref().map(|_| material::NONE.into());
             }
         }
-        Self { plate, settings }
+        Self { plate, settings, note }
     }
 }
 

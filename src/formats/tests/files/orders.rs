@@ -30,7 +30,7 @@ fn an_order_is_read_however_a_spreadsheet_saved_it() {
         plain.replace('ä', "a\u{308}"),
         format!("Order 17, rush\nName,Ada\n\n{plain}# spare.stl,2\nTotal,16\n"),
         format!("{plain}absent.stl,0\n"),
-        "No.,Name,Count,File\n1,Clip,4,\"clip.stl\"\n2,\"Case, top\",12,Parts/Gehäuse.STL".into(),
+        "No.,Part,Count,File\n1,Clip,4,\"clip.stl\"\n2,\"Case, top\",12,Parts/Gehäuse.STL".into(),
     ];
     let latin: Vec<u8> = plain.chars().map(|c| c as u8).collect();
     for bytes in texts.map(String::into_bytes).into_iter().chain([utf16(plain), latin]) {
@@ -87,8 +87,8 @@ fn a_doubtful_order_is_refused_with_its_line() {
 
 #[test]
 fn what_is_not_read_is_mentioned() {
-    let inputs = order("file,quantity,customer\nclip.stl,1,Ada\n#8 screw.stl,4").unwrap();
-    assert!(inputs.warnings[0].contains("`customer`"));
+    let inputs = order("file,quantity,supplier\nclip.stl,1,Ada\n#8 screw.stl,4").unwrap();
+    assert!(inputs.warnings[0].contains("`supplier`"));
     assert!(inputs.warnings[1].contains("line 3"));
 }
 
@@ -121,4 +121,11 @@ fn a_name_that_fits_two_files_is_refused() {
         folder.read("order.csv", "file,qty\nclip,1"),
         &["could mean clip.obj, clip.stl"],
     );
+}
+
+#[test]
+fn a_name_beside_the_file_names_the_part_and_a_longer_heading_is_no_typo() {
+    let inputs = order("Name,Count,File,Customer ID\n\"Clip, left\",4,clip.stl,17").unwrap();
+    assert_eq!(counts(&inputs), [("Clip, left", 4)]);
+    assert!(inputs.warnings[0].contains("`Customer ID`"));
 }

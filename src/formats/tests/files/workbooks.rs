@@ -48,3 +48,10 @@ fn a_doubtful_workbook_is_refused() {
     assert_refused(order("order.xlsx", b"\xd0\xcf\x11\xe0 old".into()), &["password"]);
     assert_refused(order("order.ods", twice), &["save it as .xlsx or CSV"]);
 }
+
+#[test]
+fn a_date_cell_is_a_due_date() {
+    let rows = "file|qty|due\nclip.stl|2|<c s=\"1\"><v>45293</v></c>";
+    let inputs = order("order.xlsx", workbook(&[(r#"name="A""#, rows)])).unwrap();
+    assert_eq!(inputs.parts[0].due.unwrap().to_string(), "2024-01-02");
+}

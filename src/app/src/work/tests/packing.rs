@@ -72,7 +72,11 @@ fn every_format_of_the_menu_is_written() {
     for (number, format) in formats.into_iter().enumerate() {
         let path = bench.path(&format.file_name(&format!("job {number}")));
         bench.send(Export::File(path.clone(), format));
-        assert!(path.exists(), "{format:?}: {}", bench.errors());
+        if format == Format::PreForm {
+            assert!(bench.errors().contains("PreForm is for Formlabs' printers") && !path.exists());
+        } else {
+            assert!(path.exists(), "{format:?}: {}", bench.errors());
+        }
     }
     let [plain, prusa] =
         ["job 0-build.3mf", "job 2-build.3mf"].map(|name| fs::read(bench.path(name)).unwrap());

@@ -39,11 +39,13 @@ pub(super) struct Strain {
 impl Spinner {
     /// `None` if the copy has to keep its angles.
     pub fn of(problem: &Problem, index: usize, copy: &Placement, body: &Body) -> Option<Self> {
-        let rule = OrientationRule::of(problem.job, &problem.job.parts[copy.part]);
+        let part = &problem.job.parts[copy.part];
+        let rule = OrientationRule::of(problem.job, part);
+        let keeps_slopes = problem.caps.are_set() || problem.job.tilt_of(part).is_some();
         (rule.is_free() && !body.is_fixed).then(|| Self {
             body: index,
             part: copy.part,
-            is_upright: rule.upright_side().is_some() || problem.caps.are_set(),
+            is_upright: rule.upright_side().is_some() || keeps_slopes,
             radius: body.mesh.bounds().extent().length() / 2.,
             extremes: extremes(body, &body.transform),
             spin: Vec3::ZERO,

@@ -33,7 +33,7 @@ pub(crate) struct Cages {
     uncaged: Vec<Unplaced>,
 }
 
-/// The copies that share a label and a set.
+/// The copies that share a label, a set, a customer and an order.
 struct Batch<'a> {
     label: &'a str,
     set: Option<&'a str>,
@@ -171,7 +171,7 @@ fn batches(job: &Job) -> Vec<Batch<'_>> {
         let Some(label) = part.cage.as_deref().filter(|_| part.quantity > pinned) else { continue };
         let set = part.set.as_deref();
         let empty = Batch { label, set, indices: Vec::new(), parts: Vec::new() };
-        let batch = batches.entry((label, set)).or_insert(empty);
+        let batch = batches.entry((label, set, &part.customer, &part.order)).or_insert(empty);
         batch.indices.push(index);
         batch.parts.push(Part {
             cage: None,
@@ -196,6 +196,12 @@ impl Filled<'_> {
         let mut cage = Part::new(format!("cage {label} {}", self.number), mesh);
         cage.set = set.map(String::from);
         cage.priority = parts.iter().map(|part| part.priority).max().unwrap_or(0);
+        cage.due = parts.iter().filter_map(|part| part.due).min();
+        cage.material.clone_from(&parts[0].material);
+        cage.customer.clone_from(&parts[0].customer);
+        cage.order.clone_from(&parts[0].order);
+        // Its bars are no panel, though they lie in one plane.
+        cage.tilt = self.design.inside.tilt.map(|_| 0.);
         cage.rotations = Some(self.design.rotations());
         cage
     }

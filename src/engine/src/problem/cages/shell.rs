@@ -2,10 +2,10 @@
 
 use super::font;
 use crate::geometry::{Bounds, Mesh, Vec3};
+use crate::problem::PackError;
 
 /// All in mm.
-const BAR: f64 = 1.5;
-const OPENINGS: std::ops::RangeInclusive<f64> = 1.0..=8.0;
+const THINNEST_SLIT: f64 = 0.3;
 const PIXEL: f64 = 0.6;
 /// Pixels overlap their neighbours, so that none meet along an edge alone.
 const BLEED: f64 = 0.2;
@@ -13,10 +13,13 @@ const RELIEF: f64 = 0.6;
 /// The least room between the parts and the bars, so that they do not fuse at a gap of zero.
 const LEAST_PLAY: f64 = 0.5;
 const LONGEST_LABEL: usize = 10;
+/// Bars along one side. More would make a mesh of millions of triangles.
+const MOST_BARS: f64 = 250.;
 
 pub(super) struct Shell {
     /// The base on which the parts are packed.
     pub floor: [f64; 2],
+    bar: f64,
     opening: f64,
     play: f64,
 }
@@ -25,19 +28,24 @@ impl Shell {
     /// A floor this deep leaves openings beside the label's plate.
     pub const NARROWEST: f64 = 12.;
 
-    /// The design for parts at least `width` wide; `None` if the openings would keep powder in.
-    pub fn holding(width: f64, gap: f64) -> Option<Self> {
-        let opening = (width / 2.).min(*OPENINGS.end());
-        OPENINGS.contains(&opening).then_some(Self {
-            floor: [0.; 2],
-            opening,
-            play: gap.max(LEAST_PLAY) + 0.01,
-        })
+    pub fn new(bar: f64, opening: f64, gap: f64) -> Self {
+        Self { floor: [0.; 2], bar, opening, play: gap.max(LEAST_PLAY) + 0.01 }
+    }
+
+    pub fn check_bars(&self, height: f64, label: &str) -> Result<(), PackError> {
+        let longest = height.max(self.floor[0]).max(self.floor[1]);
+        if longest / (self.bar + self.opening) <= MOST_BARS {
+            return Ok(());
+        }
+        Err(PackError::Conflict(format!(
+            "the cage `{label}` would have over {MOST_BARS} bars along one side; \
+             give it thicker bars, wider openings or a smaller size"
+        )))
     }
 
     /// From the cage's corner to the corner of the parts' room.
     pub fn inset(&self) -> f64 {
-        BAR + self.play
+        self.bar + self.play
     }
 
     /// How much larger the cage is than the parts' room.
@@ -69,35 +77,63 @@ impl Shell {
         Mesh::from_many_boxes(&boxes).expect("a cage has bars")
     }
 
-    /// Where each bar starts and ends, evenly spaced from wall to wall.
+    /// Where each bar starts and ends, evenly spaced from wall to wall. Where whole bars would
+    /// leave only slits, the inner ones change their thickness, so no opening is ever too wide.
     fn bars_across(&self, length: f64) -> Vec<[f64; 2]> {
-        let spans = ((length - BAR) / (BAR + self.opening)).ceil();
-        let spans = if (length - BAR) / spans > BAR + 0.3 { spans } else { (spans - 1.).max(1.) };
-        let bar = |index: u32| {
-            let start = (length - BAR) * f64::from(index) / spans;
-            if f64::from(index) == spans { [length - BAR, length] } else { [start, start + BAR] }
-        };
-        (0..=spans as u32).map(bar).collect()
+        let free = length - 2. * self.bar;
+        let mut openings = ((free + self.bar) / (self.bar + self.opening)).ceil();
+        let mut opening = (free - (openings - 1.) * self.bar) / openings;
+        if opening <= THINNEST_SLIT && openings > 1. {
+            openings = (openings - 1.).max(2.);
+            opening = self.opening.min(free / (openings + 1.));
+        }
+        let inner_bar = (free - openings * opening) / (openings - 1.);
+        let inner = (1..openings as u32).map(|index| {
+            let end = self.bar + f64::from(index) * (opening + inner_bar);
+            [end - inner_bar, end]
+        });
+        [[0., self.bar]].into_iter().chain(inner).chain([[length - self.bar, length]]).collect()
     }
 
     /// The plate, from the lid's near edge to a bar, and as much of the text as it has room for.
     fn label(&self, size: Vec3, bars: &[[f64; 2]], label: &str, number: usize) -> Vec<Bounds> {
-        let needed = 2. * BAR + font::HEIGHT as f64 * PIXEL;
+        let needed = 2. * self.bar + font::HEIGHT as f64 * PIXEL;
         let depth = bars.iter().map(|bar| bar[1]).find(|&end| end >= needed).unwrap_or(size.y);
-        let plate = Bounds { min: [0., 0., size.z - BAR], max: [size.x, depth, size.z] };
-        let room =
-            if depth >= needed { (size.x - 2. * BAR) / PIXEL / font::ADVANCE as f64 } else { 0. };
+        let plate = Bounds { min: [0., 0., size.z - self.bar], max: [size.x, depth, size.z] };
+        let room = if depth >= needed {
+            (size.x - 2. * self.bar) / PIXEL / font::ADVANCE as f64
+        } else {
+            0.
+        };
         let number = format!(" {number}");
         let letters = (room as usize).saturating_sub(number.len()).min(LONGEST_LABEL);
         let text: String =
             label.chars().take(letters).chain(number.chars()).take(room as usize).collect();
         let pixel = |[column, row]: [usize; 2]| {
-            let [x, y] = [column, row].map(|index| BAR + index as f64 * PIXEL);
+            let [x, y] = [column, row].map(|index| self.bar + index as f64 * PIXEL);
             Bounds {
                 min: [x, y, size.z],
                 max: [x + PIXEL + BLEED, y + PIXEL + BLEED, size.z + RELIEF],
             }
         };
         font::pixels(&text).map(pixel).chain([plate]).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_opening_is_wider_than_asked_at_any_length() {
+        for (bar, opening) in [(1.5, 1.), (1.5, 8.), (5., 1.), (0.5, 0.5)] {
+            let shell = Shell::new(bar, opening, 0.);
+            for step in 1..900 {
+                let bars = shell.bars_across(2. * shell.inset() + f64::from(step) * 0.07);
+                assert!(bars.iter().all(|[start, end]| start < end));
+                let mut openings = bars.windows(2).map(|pair| pair[1][0] - pair[0][1]);
+                assert!(openings.all(|it| it > 0.29 && it <= opening + 1e-9), "{bars:?}");
+            }
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! The report as one HTML page that needs no other file and runs no script.
 
+mod load_map;
+mod orders;
 mod picture;
 mod plot;
 mod raster;
@@ -7,10 +9,12 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-use super::estimate::{Term, estimate};
+use super::Report;
+use super::estimate::Term;
 use super::picks::picks;
-use crate::Rates;
+use super::prices::Prices;
 use crate::text::{decimal, escape};
+use crate::{Printer, Rates};
 use rayon::prelude::*;
 use std::fmt::Write;
 use voxnest_engine::{Bed, Job, Mode, Verified};
@@ -21,22 +25,32 @@ struct Page<'a> {
     job: &'a Job,
     /// The name of each build's file, where there is one.
     files: &'a [String],
+    /// The user's own.
     rates: &'a Rates,
-    estimates: Vec<Vec<Term>>,
+    printer: Option<&'a Printer>,
+    prices: Prices<'a>,
     /// What a build and its height are called.
     words: [&'static str; 2],
 }
 
-pub(super) fn page(title: &str, verified: &Verified, files: &[String], rates: &Rates) -> String {
+pub(super) fn page(title: &str, report: &Report) -> String {
+    let verified = report.verified;
     let (job, builds) = (&verified.packing().job, &verified.packing().builds);
-    let estimates = builds.iter().map(|build| estimate(job, build, rates)).collect();
     let (kind, words) = match job.mode {
         Mode::Sheet if job.volume.size()[0].is_finite() => ("nesting", ["Sheet", "Length"]),
         Mode::Sheet => ("nesting", ["Strip", "Length"]),
         Mode::Plate => ("build", ["Plate", "Height"]),
         _ => ("build", ["Build", "Height"]),
     };
-    let page = Page { verified, job, files, rates, estimates, words };
+    let page = Page {
+        verified,
+        job,
+        files: &report.file_names(),
+        rates: &report.rates,
+        printer: report.printer.as_ref(),
+        prices: report.prices(),
+        words,
+    };
     let thumbnail = |(index, part)| {
         let address = picture::thumbnail(part, index, job.mode);
         format!(".p{index} {{ background-image: url({address}); }}\n")
@@ -57,15 +71,18 @@ pub(super) fn page(title: &str, verified: &Verified, files: &[String], rates: &R
 </head>
 <body>
 <main>
-<header><p class="brand">voxnest {kind} report</p><h1>{title}</h1><p class="note">{rules}</p></header>
-{tiles}{leftovers}{overview}{sections}{parts}{rates}<footer>Made by voxnest {version}. Lengths are in millimetres.</footer>
+<header><p class="brand">voxnest {kind} report</p><h1>{title}</h1>{machine}<p class="note">{rules}</p></header>
+{tiles}{leftovers}{overview}{orders}{sections}{sheets}{parts}{rates}<footer>Made by voxnest {version}. Lengths are in millimetres.</footer>
 </main>
 </body>
 </html>
 "#,
         title = escape(title),
         style = include_str!("page.css"),
+        machine = page.machine(),
         rules = page.rules(),
+        orders = page.orders(),
+        sheets = page.sorting_sheets(),
         tiles = page.tiles(),
         leftovers = page.leftovers(),
         overview = page.overview(),
@@ -76,6 +93,28 @@ pub(super) fn page(title: &str, verified: &Verified, files: &[String], rates: &R
 }
 
 impl Page<'_> {
+    /// The builds' materials, each once.
+    fn materials(&self) -> Vec<Option<&str>> {
+        let mut materials = Vec::new();
+        for material in self.verified.packing().builds.iter().map(|build| build.material(self.job))
+        {
+            if !materials.contains(&material) {
+                materials.push(material);
+            }
+        }
+        materials
+    }
+
+    fn machine(&self) -> String {
+        let printer = self.printer.map(|printer| printer.name.as_str());
+        let names: Vec<String> =
+            [printer].into_iter().chain(self.materials()).flatten().map(escape).collect();
+        if names.is_empty() {
+            return String::new();
+        }
+        format!(r#"<p class="machine">{}</p>"#, names.join(" · "))
+    }
+
     fn rules(&self) -> String {
         let job = self.job;
         let [x, y, z] = job.volume.size();
@@ -92,7 +131,12 @@ impl Page<'_> {
             Mode::Stack => "gaps and removal checked on the meshes",
             _ => "gaps checked on the meshes",
         };
-        format!("{space} · gap {} mm · margin {} mm · {checked}", job.gap, job.margin)
+        let room = job.shrinkage.map(|_| {
+            format!(" · room after shrinkage {} mm", job.room().size().map(number).join(" × "))
+        });
+        let tilt = job.tilt.map(|degrees| format!(" · tilt {degrees}°"));
+        let [room, tilt] = [room, tilt].map(Option::unwrap_or_default);
+        format!("{space} · gap {} mm · margin {} mm{room}{tilt} · {checked}", job.gap, job.margin)
     }
 
     fn tiles(&self) -> String {
@@ -103,14 +147,14 @@ impl Page<'_> {
             ("Parts".into(), copies.to_string(), ""),
             (format!("{build}s"), builds.len().to_string(), ""),
         ];
-        if let Some(first) = self.estimates.first() {
+        if let Some(first) = self.prices.builds.first().map(|build| &build.terms) {
             let heights: f64 = builds.iter().map(|build| build.height(self.job)).sum();
             let filled: f64 = builds.iter().map(|b| b.density(self.job) * b.height(self.job)).sum();
             let all = if builds.len() > 1 { " in all" } else { "" };
             tiles.push((format!("{height}{all}"), number(heights), "mm"));
             tiles.push(("Density".into(), percent(filled / heights), "%"));
             for (i, term) in first.iter().enumerate().skip(first.len() - 3) {
-                let sum = self.estimates.iter().map(|terms| terms[i].value).sum();
+                let sum = self.prices.builds.iter().map(|build| build.terms[i].value).sum();
                 tiles.push((term.name.into(), format!("≈ {}", amount(term, sum)), term.unit));
             }
         }
@@ -126,17 +170,25 @@ impl Page<'_> {
         let picks = picks(self.verified, index);
         let picture = picture::build(job, build, &picks);
         let facts = format!(
-            "{} part{} · {} {} mm · density {} %",
+            "{} part{} · {} {} mm · density {} %{}",
             picks.len(),
             if picks.len() == 1 { "" } else { "s" },
             self.words[1].to_lowercase(),
             number(build.height(job)),
             percent(build.density(job)),
+            build.material(job).map(|name| format!(" · {}", escape(name))).unwrap_or_default(),
         );
-        let sums = tables::sums(&self.estimates[index]);
-        let plot = || plot::layer_areas(job, build, self.rates.value("layer", job.mode));
+        let priced = &self.prices.builds[index];
+        let sums = tables::sums(&priced.terms);
+        let plot = || plot::layer_areas(job, build, priced.rates.value("layer", job.mode));
         let columns = match job.mode {
-            Mode::Stack => format!("<figure>{picture}</figure><div>{sums}{}</div>", plot()),
+            Mode::Stack => {
+                format!(
+                    "<figure>{picture}</figure>{sums}{}{}",
+                    load_map::figure(job, build),
+                    plot()
+                )
+            }
             Mode::Sheet => {
                 format!(r#"<figure class="wide">{picture}</figure><div class="wide">{sums}</div>"#)
             }

@@ -1,6 +1,7 @@
 //! The plot of each layer's area against its height.
 
 use super::number;
+use crate::report::load::FullestLayer;
 use std::fmt::Write;
 use voxnest_engine::{Build, Job};
 
@@ -50,9 +51,11 @@ pub(super) fn layer_areas(job: &Job, build: &Build, layer: f64) -> String {
     }
     let mean = areas.iter().sum::<f64>() / areas.len().max(1) as f64;
     let share = peak * 1e4 / job.volume.base_area();
-    let [peak, share, mean, thickness] = [peak, share, mean, thickness].map(number);
+    let at = FullestLayer::among(&areas, thickness, job).map_or(0., |layer| layer.height);
+    let [peak, at, share, mean, thickness] = [peak, at, share, mean, thickness].map(number);
     svg + &format!(
-        "</svg><figcaption>Peak {peak} cm² ({share} % of the bed), mean {mean} cm². \
+        "</svg><figcaption>The fullest layer, at {at}&nbsp;mm, is {peak} cm² ({share} % of the bed); \
+         the mean is {mean} cm². \
          Measured every {thickness}&nbsp;mm.</figcaption></figure>"
     )
 }

@@ -1,14 +1,16 @@
 //! The page's tables.
 
 use super::{Page, amount, number, percent};
+use crate::rates::{NO_LIMIT, Rate, Rates};
 use crate::report::estimate::Term;
 use crate::report::picks::Pick;
+use crate::report::prices::Price;
 use crate::text::{decimal, escape};
 use std::fmt::Write;
 use voxnest_engine::{Job, Mode};
 
 /// A heading that starts with `#` stands over numbers.
-fn table(class: &str, headings: &[&str], rows: impl Iterator<Item = String>) -> String {
+pub(super) fn table(class: &str, headings: &[&str], rows: impl Iterator<Item = String>) -> String {
     let mut html = format!(r#"<div class="scroll"><table class="{class}"><thead><tr>"#);
     for heading in headings {
         _ = match heading.strip_prefix('#') {
@@ -21,12 +23,24 @@ fn table(class: &str, headings: &[&str], rows: impl Iterator<Item = String>) -> 
     html + "</tbody></table></div>"
 }
 
-fn part_cells(job: &Job, index: usize) -> String {
-    format!(r#"<td><i class="p{index}"></i><td>{}"#, escape(&job.parts[index].name))
+pub(super) fn part_cells(job: &Job, index: usize) -> String {
+    let part = &job.parts[index];
+    let labels = [&part.customer, &part.order, &part.set].into_iter().flatten();
+    let labels: Vec<String> = labels.map(|label| escape(label)).collect();
+    let owner = (!labels.is_empty()).then(|| format!(" <small>{}</small>", labels.join(" · ")));
+    format!(
+        r#"<td><i class="p{index}"></i><td>{}{}"#,
+        escape(&part.name),
+        owner.unwrap_or_default()
+    )
 }
 
-fn number_cells(values: impl IntoIterator<Item = String>) -> String {
+pub(super) fn number_cells(values: impl IntoIterator<Item = String>) -> String {
     values.into_iter().map(|value| format!(r#"<td class="n">{value}"#)).collect()
+}
+
+pub(super) fn price_cells(price: Price) -> String {
+    number_cells([number(price.hours), number(price.material), format!("{:.2}", price.cost)])
 }
 
 pub(super) fn sums(terms: &[Term]) -> String {
@@ -92,21 +106,33 @@ impl Page<'_> {
     /// One row for each build, if there are several.
     pub(super) fn overview(&self) -> String {
         let builds = &self.verified.packing().builds;
-        let [first, _, ..] = &self.estimates[..] else { return String::new() };
+        let [first, _, ..] = &self.prices.builds[..] else { return String::new() };
+        let first = &first.terms;
+        let has_materials = self.materials() != [None];
         let totals = first.len() - 3..;
         let [word, height] = self.words;
-        let mut headings = vec![word.into(), "File".into(), "#Parts".into()];
+        let mut headings = vec![word.into(), "File".into()];
+        headings.extend(has_materials.then(|| "Material".into()));
+        headings.push("#Parts".into());
         headings
             .extend([format!("#{height} <small>mm</small>"), "#Density <small>%</small>".into()]);
         let heading = |term: &Term| format!("#{} <small>{}</small>", term.name, term.unit);
         headings.extend(first[totals.clone()].iter().map(heading));
-        let rows = builds.iter().zip(&self.estimates).enumerate().map(|(index, (build, terms))| {
-            let copies = build.placements.len().to_string();
-            let facts = [copies, number(build.height(self.job)), percent(build.density(self.job))];
-            let sums = terms[totals.clone()].iter().map(|term| amount(term, term.value));
-            let (n, cells) = (index + 1, number_cells(facts.into_iter().chain(sums)));
-            format!(r##"<td><a href="#build-{n}">{word} {n}</a><td>{}{cells}"##, self.file(index))
-        });
+        let rows =
+            builds.iter().zip(&self.prices.builds).enumerate().map(|(index, (build, priced))| {
+                let material = escape(build.material(self.job).unwrap_or_default());
+                let material =
+                    if has_materials { format!("<td>{material}") } else { String::new() };
+                let copies = build.placements.len().to_string();
+                let facts =
+                    [copies, number(build.height(self.job)), percent(build.density(self.job))];
+                let sums = priced.terms[totals.clone()].iter().map(|term| amount(term, term.value));
+                let (n, cells) = (index + 1, number_cells(facts.into_iter().chain(sums)));
+                format!(
+                    r##"<td><a href="#build-{n}">{word} {n}</a><td>{}{material}{cells}"##,
+                    self.file(index)
+                )
+            });
         let headings: Vec<&str> = headings.iter().map(String::as_str).collect();
         format!("<section><h2>{word}s</h2>{}</section>\n", table("builds", &headings, rows))
     }
@@ -126,28 +152,59 @@ impl Page<'_> {
             let size = size.map(number)[..if is_flat { 2 } else { 3 }].join(" × ");
             let ordered = if part.filler { "filler".into() } else { part.quantity.to_string() };
             let cells = number_cells([size, number(measure), ordered, placed[index].to_string()]);
-            part_cells(self.job, index) + &cells
+            let line = self.prices.order_of(index).and_then(|order| order.lines.get(&index));
+            let price = line.map(|line| line.price).unwrap_or_default();
+            let each = number_cells([format!("{:.2}", price.cost / placed[index].max(1) as f64)]);
+            part_cells(self.job, index) + &cells + &price_cells(price) + &each
         });
         let measure = if is_flat { "#Area, cm²" } else { "#Volume, cm³" };
-        let table =
-            table("parts", &["", "Part", "#Size, mm", measure, "#Ordered", "#Placed"], rows);
-        format!("<section><h2>Parts</h2>{table}</section>\n")
+        let prices = self.price_headings();
+        let mut headings = vec!["", "Part", "#Size, mm", measure, "#Ordered", "#Placed"];
+        headings.extend(prices.iter().map(String::as_str).chain(["#Each"]));
+        let table = table("parts", &headings, rows);
+        format!("<section><h2>Parts</h2>{table}{}</section>\n", self.sharing_note())
     }
 
+    /// One table for each material that has rates of its own.
     pub(super) fn rates(&self) -> String {
-        let rows = self.rates.in_use(self.job.mode).map(|(rate, value, is_set)| {
-            let source = if is_set { "set by you" } else { "<small>default</small>" };
-            let (name, meaning, unit) = (rate.name, rate.meaning, rate.unit);
+        let of_profile =
+            |material| self.printer.map(|it| it.rates_with(material)).unwrap_or_default();
+        let materials = self.materials();
+        let first = of_profile(materials.first().copied().flatten());
+        let tables = if materials.iter().all(|&material| of_profile(material) == first) {
+            self.rate_table(first)
+        } else {
+            let titled = materials.iter().map(|&material| {
+                let name = escape(material.unwrap_or("No material"));
+                format!("<h3>{name}</h3>{}", self.rate_table(of_profile(material)))
+            });
+            titled.collect()
+        };
+        format!(
+            "<section id=\"rates\"><h2>Rates</h2>{tables}<p class=\"note\">The estimates are only as good \
+             as these rates, and the defaults are round figures for no particular machine. Set your \
+             own with <code>--rate NAME=VALUE</code> or in the job file. Costs are in the currency \
+             of the prices.</p></section>\n"
+        )
+    }
+
+    fn rate_table(&self, of_profile: Rates) -> String {
+        let mode = self.job.mode;
+        let all = self.rates.clone().over(of_profile);
+        let rates = all.in_use(mode).zip(self.rates.in_use(mode));
+        let rows = rates.map(|((rate, value, is_given), (.., is_own))| {
+            let source = match (is_own, is_given) {
+                (true, _) => "set by you",
+                (_, true) => "the printer's profile",
+                _ => "<small>default</small>",
+            };
+            let is_endless = rate.name == "build_speed" && value >= NO_LIMIT;
+            let value = if is_endless { "no limit".into() } else { value.to_string() };
+            let Rate { name, meaning, unit, .. } = rate;
             format!(
                 r#"<td><code>{name}</code><td>{meaning}<td class="n">{value}<td>{unit}<td>{source}"#
             )
         });
-        format!(
-            "<section id=\"rates\"><h2>Rates</h2>{}<p class=\"note\">The estimates are only as good \
-             as these rates, and the defaults are round figures for no particular machine. Set your \
-             own with <code>--rate NAME=VALUE</code> or in the job file. Costs are in the currency \
-             of the prices.</p></section>\n",
-            table("rates", &["Rate", "Meaning", "#Value", "Unit", "Source"], rows)
-        )
+        table("rates", &["Rate", "Meaning", "#Value", "Unit", "Source"], rows)
     }
 }

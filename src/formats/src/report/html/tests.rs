@@ -17,7 +17,10 @@ fn tower() -> Verified {
 
 fn html() -> String {
     let files = ["<i>-1.3mf".into(), "<i>-2.3mf".into()];
-    page("</title>", &tower(), &files, &"machine_price=7.25".parse().unwrap())
+    let tower = tower();
+    let mut report = Report::new(&tower, &files, 0.);
+    report.rates = "machine_price=7.25".parse().unwrap();
+    page("</title>", &report)
 }
 
 #[test]

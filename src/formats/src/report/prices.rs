@@ -1,0 +1,152 @@
+//! What each build, order and copy takes of time, material and money.
+//!
+//! Invariant: the shares of a build's copies add up to the build's.
+
+use super::estimate::{Term, estimate};
+use crate::{Printer, Rates};
+use std::collections::BTreeMap;
+use voxnest_engine::{Build, Job, Mode, Packing, Part};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Price {
+    pub hours: f64,
+    /// In kg, or m² of stock. For a stack, it is the fresh powder.
+    pub material: f64,
+    pub cost: f64,
+}
+
+impl Price {
+    fn times(self, share: f64) -> Self {
+        Self { hours: self.hours * share, material: self.material * share, cost: self.cost * share }
+    }
+
+    fn add(&mut self, other: Self) {
+        self.hours += other.hours;
+        self.material += other.material;
+        self.cost += other.cost;
+    }
+
+    pub fn powder(self, mode: Mode) -> Option<f64> {
+        (mode == Mode::Stack).then_some(self.material)
+    }
+}
+
+pub(super) struct PricedBuild {
+    /// The user's, over those of its material and of the printer.
+    pub rates: Rates,
+    pub terms: Vec<Term>,
+    pub whole: Price,
+    /// For each placement.
+    pub copies: Vec<Price>,
+}
+
+/// The parts with one customer and one order. Either may be left out.
+pub(super) struct Order<'a> {
+    pub customer: Option<&'a str>,
+    pub order: Option<&'a str>,
+    pub price: Price,
+    /// By the index of the part.
+    pub lines: BTreeMap<usize, Line>,
+}
+
+/// One part of an order.
+#[derive(Default)]
+pub(super) struct Line {
+    /// The copies in each build that has any.
+    pub builds: BTreeMap<usize, usize>,
+    pub left_over: usize,
+    pub price: Price,
+}
+
+impl Line {
+    pub fn placed(&self) -> usize {
+        self.builds.values().sum()
+    }
+}
+
+pub(super) struct Prices<'a> {
+    pub builds: Vec<PricedBuild>,
+    /// By customer and order, with the parts that have neither last.
+    pub orders: Vec<Order<'a>>,
+    /// For each part, the index of its order, if it has a copy.
+    order_of: BTreeMap<usize, usize>,
+}
+
+impl<'a> Prices<'a> {
+    pub fn new(packing: &'a Packing, own: &Rates, printer: Option<&Printer>) -> Self {
+        let job = &packing.job;
+        let priced = |build: &Build| {
+            let of_profile = printer.map(|printer| printer.rates_with(build.material(job)));
+            PricedBuild::new(job, build, own.clone().over(of_profile.unwrap_or_default()))
+        };
+        let builds: Vec<PricedBuild> = packing.builds.iter().map(priced).collect();
+        let orders = orders(packing, &builds);
+        let parts = orders
+            .iter()
+            .zip(0..)
+            .flat_map(|(it, at)| it.lines.keys().map(move |&part| (part, at)));
+        Self { order_of: parts.collect(), builds, orders }
+    }
+
+    pub fn order_of(&self, part: usize) -> Option<&Order<'a>> {
+        self.orders.get(*self.order_of.get(&part)?)
+    }
+}
+
+impl Order<'_> {
+    pub fn is_named(&self) -> bool {
+        self.customer.or(self.order).is_some()
+    }
+}
+
+/// The rule by which [`PricedBuild::copies`] is made, for people.
+pub(super) fn sharing_rule(mode: Mode) -> &'static str {
+    match mode {
+        Mode::Sheet => {
+            "Each copy bears its sheet's time, stock and cost in proportion to its area."
+        }
+        _ => "Each copy bears its build's time, material and cost in proportion to its volume.",
+    }
+}
+
+impl PricedBuild {
+    fn new(job: &Job, build: &Build, rates: Rates) -> Self {
+        let terms = estimate(job, build, &rates);
+        let from_end = |back: usize| terms[terms.len() - back].value;
+        let whole = Price { material: from_end(3), hours: from_end(2), cost: from_end(1) };
+        let sizes = build.placements.iter().map(|copy| size(&job.parts[copy.part]));
+        let all: f64 = sizes.clone().sum();
+        let share =
+            |size: f64| if all > 0. { size / all } else { 1. / build.placements.len() as f64 };
+        Self { copies: sizes.map(|size| whole.times(share(size))).collect(), rates, terms, whole }
+    }
+}
+
+fn size(part: &Part) -> f64 {
+    part.outline.as_ref().map_or_else(|| part.mesh.volume(), |outline| outline.area())
+}
+
+fn orders<'a>(packing: &'a Packing, builds: &[PricedBuild]) -> Vec<Order<'a>> {
+    let mut lines: BTreeMap<usize, Line> = BTreeMap::new();
+    for (index, (build, priced)) in packing.builds.iter().zip(builds).enumerate() {
+        for (copy, price) in build.placements.iter().zip(&priced.copies) {
+            let line = lines.entry(copy.part).or_default();
+            *line.builds.entry(index).or_default() += 1;
+            line.price.add(*price);
+        }
+    }
+    for left in &packing.unplaced {
+        lines.entry(left.part).or_default().left_over += left.quantity;
+    }
+    let mut orders = BTreeMap::new();
+    for (index, line) in lines {
+        let part = &packing.job.parts[index];
+        let customer = part.customer.as_deref();
+        let order = part.order.as_deref();
+        let empty = Order { customer, order, price: Price::default(), lines: BTreeMap::new() };
+        let entry = orders.entry((!empty.is_named(), customer, order)).or_insert(empty);
+        entry.price.add(line.price);
+        entry.lines.insert(index, line);
+    }
+    orders.into_values().collect()
+}
