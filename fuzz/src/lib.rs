@@ -46,7 +46,7 @@ pub fn plant(target: &str, seeds: Vec<(u8, Vec<u8>)>) {
 
 pub fn read(data: &[u8], kinds: &[Kind]) {
     let Some((&choice, bytes)) = data.split_first() else { return };
-    let path = match kinds[usize::from(choice & 15) % kinds.len()] {
+    let path = match kinds[usize::from(choice & 7) % kinds.len()] {
         Kind::Plain(name) => FOLDER.write(name, bytes),
         Kind::Zipped(name) => FOLDER.write(name, zipped(bytes)),
     };
@@ -55,6 +55,7 @@ pub fn read(data: &[u8], kinds: &[Kind]) {
     options.units = (choice & 32 != 0).then_some(Units::Inches);
     options.fix_units = choice & 64 != 0;
     options.quantities_in_names = choice & 128 != 0;
+    options.join = choice & 8 != 0;
     let outcome = if path.ends_with("printer.ron") {
         Printer::find(&path.to_string_lossy()).map(drop)
     } else if path.ends_with("plate.3mf") {

@@ -61,6 +61,7 @@ fn entry(file: &Path, parts: &[Part], warnings: &[String]) -> Value {
                 "size": size(std::slice::from_ref(part)),
                 "area": outline.area(),
                 "holes": outline.loops().len() - 1,
+                "marks": outline.marks().len(),
             });
         }
         json!({
@@ -107,7 +108,11 @@ fn facts(part: &Part) -> String {
     if let Some(outline) = &part.outline {
         let [x, y, _] = outline.bounds().size().map(measure);
         let holes = count(outline.loops().len() - 1, "hole");
-        return format!("{x} × {y} mm, {} mm², {holes}", measure(outline.area()));
+        let marks = match outline.marks().len() {
+            0 => String::new(),
+            marks => format!(", {}", count(marks, "mark")),
+        };
+        return format!("{x} × {y} mm, {} mm², {holes}{marks}", measure(outline.area()));
     }
     format!(
         "{} mm, {} mm³, {}{}",

@@ -97,6 +97,7 @@ type Outcome = Result<Status, Failure>;
 pub fn run() -> ExitCode {
     let started = Instant::now();
     let cli = Cli::parse();
+    voxnest::ReadOptions::report_set_up_to(terminal::note);
     let outcome = match cli.command {
         Some(Command::Pack(args)) => pack::run(*args, started),
         Some(Command::Nest(args)) => nest::run(*args, started),

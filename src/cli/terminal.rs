@@ -22,6 +22,10 @@ pub fn say_json(value: &serde_json::Value) {
     writeln!(stdout(), "{text}").ok();
 }
 
+pub fn note(line: &str) {
+    writeln!(stderr(), "note: {}", harmless(line)).ok();
+}
+
 pub fn warn(line: impl Display) {
     writeln!(stderr(), "warning: {}", harmless(&line.to_string())).ok();
 }

@@ -48,17 +48,31 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// The valid name that is most like `word`, if any is like it.
+/// The one valid name that `word` is a slip for, or else the one that it is short for.
 pub(crate) fn nearest<'a>(word: &str, valid: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word: String = word.to_lowercase().chars().take(100).collect();
-    let likeness = |name: &str| {
-        let name = name.to_lowercase();
-        let holds = word.len() > 1 && name.contains(&word);
-        strsim::normalized_damerau_levenshtein(&word, &name) + if holds { 0.5 } else { 0. }
+    let length = word.chars().count();
+    // Two edits turn a short word into another word: `name` into `cage`, `folder` into `filler`.
+    let most_edits = match length {
+        ..3 => 0,
+        3..8 => 1,
+        _ => 2,
     };
-    let scored = valid.into_iter().map(|name| (likeness(name), name));
-    let best = scored.reduce(|best, next| if next.0 > best.0 { next } else { best });
-    best.filter(|(likeness, _)| *likeness >= 0.5).map(|(_, name)| name)
+    let distance = |name: &str| {
+        let name = name.to_lowercase();
+        let edits = strsim::damerau_levenshtein(&word, &name);
+        let is_short_form =
+            length >= 3 && (name.starts_with(&word) || name.split(['_', '-']).any(|it| it == word));
+        (edits <= most_edits).then_some(edits).or(is_short_form.then_some(usize::MAX))
+    };
+    let mut likely: Vec<_> =
+        valid.into_iter().filter_map(|name| Some((distance(name)?, name))).collect();
+    likely.sort_unstable();
+    likely.dedup();
+    match likely[..] {
+        [(best, _), (next, _), ..] if best == next => None,
+        _ => likely.first().map(|(_, name)| *name),
+    }
 }
 
 /// A question to put after an unknown word, or nothing.

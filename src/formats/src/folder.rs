@@ -1,10 +1,12 @@
 //! What a folder or an archive holds, and what of that is left out.
 
 use crate::files::{Files, archive_of};
-use crate::paths::{extension, is_drawing, is_mesh, names};
+use crate::paths::{extension, is_drawing, is_mesh, is_part, is_step, names, stem};
 use crate::{Error, ReadOptions, export::is_our_build, order};
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
+
+const OTHER_SOLIDS: [&str; 6] = ["step", "stp", "iges", "igs", "ply", "amf"];
 
 pub(crate) enum Contents {
     /// One copy of each, by name.
@@ -20,7 +22,7 @@ pub(crate) fn open(
     options: &ReadOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Contents, Error> {
-    let entries = files.contents(folder)?;
+    let entries = if options.recursive { files.tree(folder) } else { files.contents(folder) }?;
     let those = |wanted: &dyn Fn(&Path) -> bool| -> Vec<PathBuf> {
         entries.iter().filter(|path| wanted(path)).cloned().collect()
     };
@@ -42,23 +44,21 @@ pub(crate) fn open(
     let (builds, parts): (Vec<_>, Vec<_>) = those(&|path| is_wanted(path) && !path.is_dir())
         .into_iter()
         .partition(|path| is_our_build(path));
+    let (parts, originals) = without_originals(parts);
     let mut stems = HashSet::new();
     let twins =
         parts.iter().filter(|path| !stems.insert(path.with_extension(""))).cloned().collect();
     let is_lone = |path: &Path, extensions: &[&str]| {
         extensions.contains(&extension(path).as_str()) && !stems.contains(&path.with_extension(""))
     };
-    let has_parts = |path: &Path| {
-        path.is_dir() && files.entries(path).is_ok_and(|all| all.iter().any(|path| is_wanted(path)))
-    };
     let notes = [
         (builds, if is_flat { "left out as earlier sheets" } else { "left out as earlier builds" }),
         (twins, "taken as well as another file of the same name"),
         (orders, "each part is taken once; for quantities, give the order instead"),
-        (those(&has_parts), "subfolders are left out unless you name them"),
+        (originals, "left out, since a mesh has the same name; name them to take them"),
         (those(&|path| is_lone(path, &["zip"])), "archives are left out; unzip or name them"),
         (
-            those(&|path| !is_flat && is_lone(path, &["step", "stp", "iges", "igs", "ply", "amf"])),
+            those(&|path| !is_flat && !is_mesh(path) && is_lone(path, &OTHER_SOLIDS)),
             "left out until you export them as STL or 3MF",
         ),
         (
@@ -67,13 +67,46 @@ pub(crate) fn open(
         ),
     ];
     let notes = notes.iter().filter(|(paths, _)| !paths.is_empty());
-    let notes: Vec<String> =
+    let mut notes: Vec<String> =
         notes.map(|(paths, note)| format!("{note}: {}", names(paths))).collect();
+    let is_part_below = if parts.is_empty() && !is_flat { is_part } else { is_wanted };
+    notes.extend(subfolders_note(files, &those(&Path::is_dir), is_part_below));
     if parts.is_empty() {
-        let kinds = if is_flat { "DXF or SVG" } else { "STL, OBJ or 3MF" };
+        let kinds = if is_flat { "DXF or SVG" } else { "STL, OBJ, 3MF or STEP" };
         let advice = notes.last().map_or("give one that does", String::as_str);
         return Err(Error::new(folder, format!("it holds no {kinds} parts; {advice}")));
     }
     warnings.extend(notes);
     Ok(Contents::Parts(parts))
+}
+
+/// Kits often hold each part twice, as a mesh and as the STEP file that it was made from.
+fn without_originals(parts: Vec<PathBuf>) -> (Vec<PathBuf>, Vec<PathBuf>) {
+    let name = |path: &PathBuf| stem(path).to_lowercase();
+    let meshes: HashSet<String> = parts.iter().filter(|path| !is_step(path)).map(name).collect();
+    parts.into_iter().partition(|path| !is_step(path) || !meshes.contains(&name(path)))
+}
+
+/// Names every folder, at any depth, whose parts are not taken.
+fn subfolders_note(
+    files: &Files,
+    subfolders: &[PathBuf],
+    is_wanted: fn(&Path) -> bool,
+) -> Option<String> {
+    let mut holders = BTreeSet::new();
+    for subfolder in subfolders.iter().filter(|path| !path.ends_with("__MACOSX")) {
+        match files.tree(subfolder) {
+            Ok(tree) => {
+                let parts = tree.iter().filter(|path| is_wanted(path));
+                holders.extend(parts.filter_map(|path| path.parent()).map(Path::to_owned));
+            }
+            // It is too large or closed to us, so it may hold parts.
+            Err(_) => _ = holders.insert(subfolder.clone()),
+        }
+    }
+    let holders: Vec<String> = holders.iter().map(|path| path.display().to_string()).collect();
+    (!holders.is_empty()).then(|| {
+        let holders = holders.join(", ");
+        format!("subfolders are left out unless you name them or give `--recursive`: {holders}")
+    })
 }

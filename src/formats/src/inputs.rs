@@ -3,7 +3,7 @@
 use crate::files::Files;
 use crate::folder::{self, Contents};
 use crate::job::{self, JobContents};
-use crate::paths::{extension, is_table, names};
+use crate::paths::{extension, is_step, is_table, names};
 use crate::request::Request;
 use crate::source::Source;
 use crate::{Error, ReadOptions, Settings, Units};
@@ -69,9 +69,9 @@ impl Inputs {
     }
 }
 
-/// Reads meshes (STL, OBJ, 3MF) or drawings (DXF, SVG, JSON instances), folders and zip archives
+/// Reads meshes (STL, OBJ, 3MF, STEP) or drawings (DXF, SVG, JSON instances), folders and zip archives
 /// of them, orders (CSV, XLSX) and at most one job (RON). A file in an archive has a path such as
-/// `kit.zip/parts/clip.stl`. Files are read in parallel, and each only once.
+/// `kit.zip/parts/clip.stl`, and a path may have wildcards. Files are read in parallel, and each only once.
 pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Inputs, Error> {
     let files = Files::default();
     let mut inputs = Inputs::default();
@@ -95,7 +95,7 @@ pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<
     }
     let files: Vec<PathBuf> = distinct.iter().map(|(request, _)| request.file.clone()).collect();
     inputs.warnings.extend(sources.iter().flat_map(|source| source.warnings.clone()));
-    for units in [Units::Inches, Units::Metres] {
+    for units in [Units::Inches, Units::Metres, Units::Millimetres] {
         inputs.warnings.extend(unit_guess::warning(units, &files, &sources));
     }
     inputs.warnings.extend(open_meshes(&files, &sources));
@@ -165,7 +165,11 @@ fn gather(
 ) -> Result<Vec<Request>, Error> {
     let mut requests = Vec::new();
     let mut unheeded = Vec::new();
-    for path in paths.iter().map(AsRef::as_ref) {
+    let mut expanded = Vec::new();
+    for path in paths {
+        expanded.extend(files.expand(path.as_ref())?);
+    }
+    for path in expanded.iter().map(PathBuf::as_path) {
         let contents = if files.is_folder(path) {
             folder::open(files, path, options, &mut inputs.warnings)?
         } else if is_table(path) {
@@ -227,7 +231,8 @@ fn add_job(path: &Path, all: &mut Vec<Request>, inputs: &mut Inputs) -> Result<(
 fn open_meshes(files: &[PathBuf], sources: &[Source]) -> Option<String> {
     let is_open = |part: &Part| part.outline.is_none() && !part.mesh.is_closed();
     let open = files.iter().zip(sources).filter(|(_, source)| source.parts.iter().any(is_open));
-    let open: Vec<&PathBuf> = open.map(|(file, _)| file).collect();
+    // The STEP reader names such solids itself.
+    let open: Vec<&PathBuf> = open.map(|(file, _)| file).filter(|file| !is_step(file)).collect();
     (!open.is_empty()).then(|| {
         format!(
             "{}: not watertight, so holes in the surface count as covered; \

@@ -6,6 +6,9 @@ const MIB: u64 = 1 << 20;
 
 /// Bytes in one mesh file, and in all that is unzipped from one 3MF or archive.
 pub(crate) const BYTES: u64 = 1024 * MIB;
+/// Bytes of memory that the STEP reader may take for one file.
+#[cfg(feature = "step")]
+pub(crate) const STEP_MEMORY: u64 = 3072 * MIB;
 /// Bytes in an order, and in the text of a workbook's cells.
 pub(crate) const ORDER_BYTES: u64 = 16 * MIB;
 /// Bytes in a workbook, zipped and unzipped.
@@ -20,7 +23,7 @@ pub(crate) const NESTING: usize = 64;
 pub(crate) const INSTANCES: usize = 1_000_000;
 /// The last build that a pin may name. No job has more copies than this.
 pub(crate) const BUILDS: usize = 200_000;
-/// Files in a zip archive of any kind.
+/// Files in a zip archive of any kind, and in a folder's tree.
 pub(crate) const ENTRIES: u64 = 100_000;
 
 /// Refuses a file that is too large for its kind, before any of it is read.
@@ -30,7 +33,7 @@ pub(crate) fn check_size(extension: &str, size: u64) -> Result<(), Error> {
         "xlsx" | "xlsm" => WORKBOOK_BYTES,
         "svg" | "json" => 32 * MIB,
         "ron" => 64 * MIB,
-        "dxf" => 256 * MIB,
+        "dxf" | "step" | "stp" => 256 * MIB,
         _ => BYTES,
     };
     if size > limit {

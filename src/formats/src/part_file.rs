@@ -1,8 +1,9 @@
 //! One file, read into named parts.
 
 use crate::files::Files;
-use crate::impostors::{CONVERT_CAD, refuse_impostors};
-use crate::paths::{extension, stem};
+use crate::impostors::{CONVERT_CAD, refuse_failed_downloads, refuse_impostors};
+use crate::mesh::bodies;
+use crate::paths::{extension, is_step, stem};
 use crate::source::Source;
 use crate::{Error, ReadOptions, Units, drawing, mesh, text, threemf};
 use std::collections::HashMap;
@@ -20,6 +21,9 @@ pub(crate) fn read_from(
 ) -> Result<Source, Error> {
     let read = |options: &ReadOptions| parse(files.read(path)?, path, options);
     let mut source = read(options).map_err(|error| error.in_file(path))?;
+    if options.join && source.parts.len() > 1 {
+        source.warnings.push("`--join` does not apply to drawings; its parts stay separate".into());
+    }
     if let Some(units) = source.suspected_units.filter(|_| options.fix_units) {
         source = read(&ReadOptions { units: Some(units), ..options.clone() })
             .map_err(|error| error.in_file(path))?;
@@ -38,20 +42,21 @@ pub(crate) fn read_from(
 }
 
 fn parse(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Source, Error> {
+    if is_step(path) {
+        return read_step(&bytes, options);
+    }
     refuse_impostors(&bytes)?;
     let refusal = match extension(path).as_str() {
         "stl" => return unitless(mesh::read_stl(bytes)?, options),
         "obj" => return unitless(mesh::read_obj(bytes)?, options),
-        "3mf" => return question_millimetres(threemf::read(&bytes)?, options),
-        "dxf" => return Ok(drawing::read_dxf(&bytes, &stem(path), options.units)?),
-        "svg" => return Ok(drawing::read_svg(&bytes, &stem(path), options.units)?),
+        "3mf" => return read_3mf(&bytes, options),
+        "dxf" => return Ok(drawing::read_dxf(&bytes, &stem(path), options)?),
+        "svg" => return Ok(drawing::read_svg(&bytes, &stem(path), options)?),
         "json" => return Ok(drawing::read_instance(&bytes, &stem(path))?),
         "dwg" | "ai" | "eps" | "pdf" | "cdr" | "svgz" => {
             "this kind of drawing cannot be read; save it as DXF or SVG"
         }
-        "step" | "stp" | "iges" | "igs" | "f3d" | "sldprt" | "fcstd" | "scad" | "ipt" => {
-            CONVERT_CAD
-        }
+        "iges" | "igs" | "f3d" | "sldprt" | "fcstd" | "scad" | "ipt" => CONVERT_CAD,
         "xls" | "xlsb" | "ods" | "numbers" => {
             "this kind of spreadsheet cannot be read; save it as .xlsx or CSV"
         }
@@ -61,7 +66,7 @@ fn parse(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Source, E
         "gcode" | "bgcode" => "it is already sliced; give the model as STL or 3MF",
         _ => {
             "its extension is not that of a mesh or a drawing; \
-             export it as .stl, .obj, .3mf, .dxf or .svg"
+             export it as .stl, .obj, .3mf, .step, .dxf or .svg"
         }
     };
     Err(Error::plain(refusal))
@@ -72,9 +77,40 @@ fn unitless(mut mesh: Mesh, options: &ReadOptions) -> Result<Source, Error> {
     if let Some(units) = options.units.filter(|units| *units != Units::Millimetres) {
         mesh = scaled(&mesh, units)?;
     }
-    let meshes = if options.split { mesh.split() } else { vec![mesh] };
+    let meshes = if options.split && !options.join { mesh.split() } else { vec![mesh] };
     let parts = meshes.into_iter().map(|mesh| Part::new("", mesh)).collect();
     Ok(Source { parts, suspected_units, ..Default::default() })
+}
+
+fn read_step(bytes: &[u8], options: &ReadOptions) -> Result<Source, Error> {
+    refuse_failed_downloads(bytes)?;
+    let mut source = mesh::read_step(bytes, options.tolerance())?;
+    if let Some(units) = options.units.filter(|units| *units != Units::Millimetres) {
+        source.warnings.push(keeps_its_unit(units));
+    }
+    if options.join {
+        source.parts = vec![bodies::joined(source.parts)?];
+    } else {
+        source.warnings.extend(bodies::touching(&source.parts));
+        source.parts = bodies::counted(source.parts);
+    }
+    Ok(source)
+}
+
+fn read_3mf(bytes: &[u8], options: &ReadOptions) -> Result<Source, Error> {
+    let contents = threemf::read(bytes)?;
+    let is_arranged = contents.is_arranged;
+    let mut source = question_millimetres(contents, options)?;
+    if options.join {
+        source.parts = vec![bodies::joined(source.parts)?];
+    } else if !is_arranged {
+        source.warnings.extend(bodies::touching(&source.parts));
+    }
+    Ok(source)
+}
+
+fn keeps_its_unit(given: Units) -> String {
+    format!("it keeps its own unit, and is not read as {}", given.word())
 }
 
 /// A 3MF's own unit stands, unless that is millimetres and all its parts are tiny: programs that
@@ -93,11 +129,7 @@ fn question_millimetres(
     match (options.units, suspected.filter(|_| is_in_mm)) {
         (None, suspected) => source.suspected_units = suspected,
         (Some(Units::Millimetres), _) => {}
-        (Some(units), None) => {
-            source
-                .warnings
-                .push(format!("it keeps its own unit, and is not read as {}", units.word()));
-        }
+        (Some(units), None) => source.warnings.push(keeps_its_unit(units)),
         (Some(units), Some(_)) => {
             // The old meshes stay in the map, so that no address is used twice.
             let mut meshes = HashMap::new();

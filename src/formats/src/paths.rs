@@ -17,7 +17,11 @@ pub(crate) fn extension(path: &Path) -> String {
 }
 
 pub(crate) fn is_mesh(path: &Path) -> bool {
-    MESH_EXTENSIONS.contains(&extension(path).as_str())
+    MESH_EXTENSIONS.contains(&extension(path).as_str()) || cfg!(feature = "step") && is_step(path)
+}
+
+pub(crate) fn is_step(path: &Path) -> bool {
+    ["step", "stp"].contains(&extension(path).as_str())
 }
 
 pub(crate) fn is_drawing(path: &Path) -> bool {

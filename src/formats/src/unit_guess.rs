@@ -23,8 +23,12 @@ pub(crate) fn warning(units: Units, files: &[PathBuf], sources: &[Source]) -> Op
         all if all == files.len() => format!("`--units {units}`"),
         _ => "`--fix-units` (`--units` would scale the other files too)".into(),
     };
+    let sign = match units {
+        Units::Millimetres => "metres wide in the unit that it states",
+        _ => "tiny when read as mm",
+    };
     Some(format!(
-        "{}: tiny when read as mm, so perhaps drawn in {}; if so, give {flag}, \
+        "{}: {sign}, so perhaps drawn in {}; if so, give {flag}, \
          or `{units}` under `units` in an order or job",
         names(suspects),
         units.word()

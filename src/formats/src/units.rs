@@ -2,7 +2,7 @@ use crate::error::unknown;
 use std::{fmt, str::FromStr};
 use voxnest_engine::Mesh;
 
-/// The unit of a file that does not state one. Its text form is `mm`, `cm`, `m` or `in`.
+/// The unit of a file that does not state one. Its text form is `mm`, `cm`, `m`, `in`, `pt` or `px`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -11,20 +11,30 @@ pub enum Units {
     Centimetres,
     Metres,
     Inches,
+    /// 72 to the inch.
+    Points,
+    /// 96 to the inch.
+    Pixels,
 }
 
 impl Units {
-    pub(crate) const ALL: [Self; 4] =
-        [Self::Millimetres, Self::Centimetres, Self::Metres, Self::Inches];
-    const NAMES: [&str; 4] = ["mm", "cm", "m", "in"];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Millimetres,
+        Self::Centimetres,
+        Self::Metres,
+        Self::Inches,
+        Self::Points,
+        Self::Pixels,
+    ];
+    const NAMES: [&str; 6] = ["mm", "cm", "m", "in", "pt", "px"];
 
     /// The length of one unit.
     pub fn millimetres(self) -> f64 {
-        [1., 10., 1000., 25.4][self as usize]
+        [1., 10., 1000., 25.4, 25.4 / 72., 25.4 / 96.][self as usize]
     }
 
     pub(crate) fn word(self) -> &'static str {
-        ["millimetres", "centimetres", "metres", "inches"][self as usize]
+        ["millimetres", "centimetres", "metres", "inches", "points", "pixels"][self as usize]
     }
 
     /// As [`Units::suspected`]. A solid of a few mm is suspect too, if it is as thin as foil.
@@ -54,6 +64,8 @@ impl FromStr for Units {
             "cm" | "centimetre" => Ok(Self::Centimetres),
             "m" | "metre" => Ok(Self::Metres),
             "in" | "inch" | "inche" => Ok(Self::Inches),
+            "pt" | "point" => Ok(Self::Points),
+            "px" | "pixel" => Ok(Self::Pixels),
             _ => Err(unknown("unit", text, &Self::NAMES)),
         }
     }

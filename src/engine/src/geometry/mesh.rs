@@ -1,6 +1,8 @@
 //! Invariant: a `Mesh` has finite vertices, no two of them equal and none unused, and triangles
 //! with three different corners that are wound like their neighbours. It need not be closed.
 
+mod touching;
+
 use super::solid::Solid;
 use super::{Bounds, Face, Transform, Vec3, normal, topology};
 use rustc_hash::FxHashMap;
@@ -16,6 +18,7 @@ pub struct Mesh {
     solid: Solid,
     bounds: Bounds,
     area: f64,
+    deviation: f64,
 }
 
 /// Why some triangles are not a mesh.
@@ -56,7 +59,17 @@ impl Mesh {
             return Err(MeshError::Empty);
         }
         let solid = Solid::within(&vertices, &mut triangles, &bounds);
-        Ok(Self { vertices, triangles, solid, bounds, area })
+        Ok(Self { vertices, triangles, solid, bounds, area, deviation: 0. })
+    }
+
+    /// The same mesh, standing for a curved surface that may lie this many mm outside it.
+    pub fn with_deviation(self, deviation: f64) -> Self {
+        Self { deviation: deviation.max(0.), ..self }
+    }
+
+    /// How far the true surface may lie from the triangles, in mm. Zero unless it was meshed from CAD.
+    pub fn deviation(&self) -> f64 {
+        self.deviation
     }
 
     /// The distinct corner points.
@@ -102,7 +115,8 @@ impl Mesh {
     /// The separate bodies. The wall of a cavity stays with the body around it.
     pub fn split(&self) -> Vec<Mesh> {
         let bodies = topology::bodies(self).into_iter();
-        bodies.filter_map(|triangles| Self::new(&self.vertices, &triangles).ok()).collect()
+        let bodies = bodies.filter_map(|triangles| Self::new(&self.vertices, &triangles).ok());
+        bodies.map(|body| body.with_deviation(self.deviation)).collect()
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 mod dxf;
 mod inputs;
 mod instance;
+mod layers;
 mod sheet;
 mod svg;
 #[cfg(test)]
@@ -12,7 +13,7 @@ pub(crate) use inputs::{are_flat, is_our_sheet};
 pub(crate) use instance::read as read_instance;
 
 use crate::source::Source;
-use crate::{Error, Units};
+use crate::{Error, ReadOptions, Units};
 use rayon::prelude::*;
 use sheet::Sheet;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -25,6 +26,8 @@ const STOCK: &str = "STOCK";
 const MARK: &str = "Nested by voxnest";
 /// The widest gap between two pieces of an outline that is closed unasked, in mm.
 const REACH: f64 = 0.05;
+/// A part that is longer than this, in mm, was probably not drawn in the large unit that its file states.
+const IMPLAUSIBLE: f64 = 1500.;
 
 /// The rows of a 2×3 matrix.
 type Affine = [[f64; 3]; 2];
@@ -39,22 +42,36 @@ pub(crate) struct Flaw {
 /// The curves of a file in mm, before they are joined into outlines.
 #[derive(Default)]
 struct Sketch {
-    paths: Vec<Vec<Curve>>,
+    /// Each with its layer.
+    paths: Vec<(String, Vec<Curve>)>,
+    /// All that hold something, whether chosen or not.
+    layers: BTreeSet<String>,
     /// How many things of each kind were passed over.
     skipped: BTreeMap<String, usize>,
     notes: BTreeSet<String>,
+    unit: UnitSource,
+}
+
+/// Where a drawing's scale comes from.
+#[derive(Clone, Copy, Default)]
+enum UnitSource {
+    /// It is not in doubt, or a note covers it.
+    #[default]
+    Settled,
     /// Nobody stated a unit, so millimetres were taken.
-    is_unit_assumed: bool,
+    Assumed,
+    /// The file states this many mm, which is more than one.
+    Large(f64),
 }
 
-/// `units` replaces the unit that the file states.
-pub(crate) fn read_dxf(bytes: &[u8], name: &str, units: Option<Units>) -> Result<Source, Flaw> {
-    dxf::read(bytes, units)?.trace(name)
+/// A unit in the options replaces the unit that the file states.
+pub(crate) fn read_dxf(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Source, Flaw> {
+    dxf::read(bytes, options)?.trace(name, options)
 }
 
-/// `units` takes the place of the pixel in a file that states no physical size.
-pub(crate) fn read_svg(bytes: &[u8], name: &str, units: Option<Units>) -> Result<Source, Flaw> {
-    svg::read(bytes, units)?.trace(name)
+/// A unit in the options takes the place of the pixel in a file that states no physical size.
+pub(crate) fn read_svg(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Source, Flaw> {
+    svg::read(bytes, options)?.trace(name, options)
 }
 
 pub(crate) fn to_dxf(job: &Job, build: &Build) -> String {
@@ -70,19 +87,80 @@ impl Sketch {
         *self.skipped.entry(kind).or_default() += 1;
     }
 
-    fn trace(self, name: &str) -> Result<Source, Flaw> {
+    /// Whether what is on this layer is to be read.
+    fn takes(&mut self, layer: &str, options: &ReadOptions) -> bool {
+        if !self.layers.contains(layer) {
+            self.layers.insert(layer.to_owned());
+        }
+        layers::is_chosen(layer, options)
+    }
+
+    fn trace(mut self, name: &str, options: &ReadOptions) -> Result<Source, Flaw> {
+        self.check_layers(options)?;
         let count = |(kind, count)| format!("{count} {kind}");
-        let skipped = self.skipped.into_iter().map(count).collect::<Vec<_>>().join(", ");
+        let skipped = self.skipped.iter().map(count).collect::<Vec<_>>().join(", ");
         let skipped = (!skipped.is_empty()).then(|| format!("left out: {skipped}"));
-        let outlines = Outline::trace(self.paths, REACH)?;
+        let outlines = self.outlines()?;
         let parts = to_parts(&outlines, name).map_err(|mut flaw| {
             flaw.cause.extend(skipped.iter().map(|skipped| format!(" ({skipped})")));
             flaw
         })?;
-        let warnings = self.notes.into_iter().chain(skipped).collect();
+        let marks = outlines.iter().flat_map(Outline::marks);
+        let marked: BTreeSet<&String> = marks.map(|(layer, _)| layer).collect();
+        if !marked.is_empty() {
+            let marked = layers::listed(marked);
+            self.notes.insert(format!("lines on {marked} travel with their parts, as marks"));
+        }
         let largest = parts.iter().flat_map(|part| part.mesh.bounds().size()).fold(0., f64::max);
-        let suspected_units = Units::suspected(largest).filter(|_| self.is_unit_assumed);
+        let suspected_units = self.suspected_units(largest);
+        let warnings = self.notes.into_iter().chain(skipped).collect();
         Ok(Source { parts, warnings, suspected_units, strip: None })
+    }
+
+    fn check_layers(&mut self, options: &ReadOptions) -> Result<(), Flaw> {
+        let named = options.layers.iter().chain(&options.skip_layers);
+        let is_absent = |name: &&String| !self.layers.iter().any(|it| layers::is_same(it, name));
+        let absent: Vec<&String> = named.filter(is_absent).collect();
+        let present = layers::listed(&self.layers);
+        let is_any_chosen = self.layers.iter().any(|layer| layers::is_chosen(layer, options));
+        if !self.layers.is_empty() && !is_any_chosen {
+            let cause = format!("nothing is on the chosen layers, since it has only {present}");
+            return Err(Flaw::new(cause, "change `--layers` or `--skip-layers`"));
+        } else if !absent.is_empty() {
+            let absent = layers::listed(absent);
+            self.notes.insert(format!("nothing is on {absent}; it has {present}"));
+        }
+        Ok(())
+    }
+
+    fn outlines(&self) -> Result<Vec<Outline>, Flaw> {
+        let mut traced = Outline::trace_layers(&self.paths, REACH, layers::is_for_marks);
+        // A layer's name is only a hint: it may hold the parts after all.
+        if traced.is_err() && self.layers.iter().any(|layer| layers::is_for_marks(layer)) {
+            traced = Outline::trace_layers(&self.paths, REACH, |_| false);
+        }
+        traced.map_err(|error| {
+            let layers = error.layers(&self.paths, REACH);
+            let mut flaw = Flaw::from(error);
+            if !layers.is_empty() {
+                flaw.cause += &format!(", on {}", layers::listed(layers));
+            }
+            flaw
+        })
+    }
+
+    fn suspected_units(&mut self, largest: f64) -> Option<Units> {
+        match self.unit {
+            UnitSource::Assumed => Units::suspected(largest),
+            UnitSource::Large(stated) => {
+                if stated >= 100. {
+                    let doubt = "if it was drawn in mm, give `--units mm`";
+                    self.notes.insert(format!("it states a unit of {stated} mm; {doubt}"));
+                }
+                (largest > IMPLAUSIBLE).then_some(Units::Millimetres)
+            }
+            UnitSource::Settled => None,
+        }
     }
 }
 
@@ -138,7 +216,7 @@ impl From<OutlineError> for Flaw {
     fn from(error: OutlineError) -> Self {
         let cure = match error {
             OutlineError::Open { .. } => {
-                "close the gap (coordinates are in mm), or hide the line's layer if it is not a cut"
+                "close the gap (coordinates are in mm), or give `--skip-layers` if it is not a cut"
             }
             OutlineError::Crossing { .. } | OutlineError::Tangled { .. } => {
                 "move the shapes apart or merge them into one (coordinates are in mm)"

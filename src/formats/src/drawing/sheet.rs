@@ -1,5 +1,7 @@
 //! One build as curves, ready to be written.
 
+use super::{PARTS, STOCK, layers};
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use voxnest_engine::{Bed, Build, Curve, Job, Placement};
 
@@ -8,6 +10,8 @@ pub(super) struct Sheet<'a> {
     pub size: [f64; 2],
     pub stock: Vec<Curve>,
     pub copies: Vec<PlacedCopy<'a>>,
+    /// The marks of all copies, by their layers.
+    pub marks: BTreeMap<&'a str, Vec<Vec<Curve>>>,
 }
 
 pub(super) struct PlacedCopy<'a> {
@@ -27,6 +31,7 @@ impl<'a> Sheet<'a> {
         let mut placements: Vec<&Placement> = build.placements.iter().collect();
         placements.sort_by(|a, b| room(a).total_cmp(&room(b)));
         let mut copies = Vec::new();
+        let mut marks = BTreeMap::<_, Vec<_>>::new();
         for copy in placements {
             let part = &job.parts[copy.part];
             let outline = part.outline.as_ref().expect("`export` takes only flat parts");
@@ -34,6 +39,13 @@ impl<'a> Sheet<'a> {
             let map = [first, second].map(|row| [row[0], row[1], row[3]]);
             let place =
                 |curves: &Vec<Curve>| curves.iter().map(|curve| curve.mapped(map)).collect();
+            for (layer, curves) in outline.marks() {
+                let is_taken = [PARTS, STOCK].iter().any(|own| layers::is_same(own, layer));
+                marks
+                    .entry(if is_taken { "MARKS" } else { layer })
+                    .or_default()
+                    .push(place(curves));
+            }
             copies.push(PlacedCopy {
                 name: &part.name,
                 loops: outline.loops().iter().map(place).collect(),
@@ -49,8 +61,13 @@ impl<'a> Sheet<'a> {
             }
             _ => super::polygon(&[[0., 0.], [x, 0.], [x, y], [0., y]]),
         };
-        Self { size: [x, y], stock, copies }
+        Self { size: [x, y], stock, copies, marks }
     }
+}
+
+pub(super) fn is_closed(curves: &[Curve]) -> bool {
+    let ([x, y], [last_x, last_y]) = (curves[0].ends()[0], curves[curves.len() - 1].ends()[1]);
+    (last_x - x).hypot(last_y - y) < 1e-6
 }
 
 /// An arc in terms of its principal axes, as file formats want it.

@@ -3,6 +3,7 @@
 
 mod archive;
 mod names;
+mod tree;
 pub(crate) mod zipped;
 
 use crate::paths::extension;

@@ -2,7 +2,7 @@
 
 use super::{Files, archive_of, cached};
 use crate::error::{Error, did_you_mean, few};
-use crate::paths::{is_mesh, is_part};
+use crate::paths::{is_mesh, is_part, is_step, stem};
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Component, Path, PathBuf};
@@ -74,6 +74,9 @@ impl Files {
             if paths.iter().any(|path| is_mesh(path)) {
                 paths.retain(|path| is_mesh(path));
             }
+            if !paths.iter().all(|path| is_step(path)) {
+                paths.retain(|path| !is_step(path));
+            }
             listing.entry(stem).or_default().extend(paths.into_iter().map(name));
         }
         listing
@@ -90,10 +93,25 @@ impl Files {
         let others: Vec<_> =
             entries.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy())).collect();
         let name: String = name.to_string_lossy().chars().take(256).collect();
-        let close = |other: &&str| strsim::jaro(&name.to_lowercase(), &other.to_lowercase()) > 0.85;
+        let close = |other: &&str| {
+            strsim::jaro(&name.to_lowercase(), &other.to_lowercase()) > 0.85
+                && !are_variants(&name, other)
+        };
         let hint = did_you_mean(&name, others.iter().map(AsRef::as_ref).filter(close));
         Error::plain(format!("there is no such file{hint}; check the name and the folder"))
     }
+}
+
+/// Whether two names differ as those of two parts do: `arm2` and `arm3`, or `foot_l` and `foot_r`.
+fn are_variants(name: &str, other: &str) -> bool {
+    let [name, other] = [name, other].map(|name| stem(Path::new(name)).to_lowercase());
+    let digits = |name: &str| name.matches(char::is_numeric).collect::<String>();
+    let is_letter = |word: &&str| word.chars().count() == 1;
+    let letters = |name: &str| -> String {
+        let words = name.split(|c: char| !c.is_alphabetic());
+        words.filter(|word| is_letter(word) && word.len() < name.len()).collect()
+    };
+    digits(&name) != digits(&other) || letters(&name) != letters(&other)
 }
 
 /// A combining mark, the Latin letters that bear it, and the same letters bare.

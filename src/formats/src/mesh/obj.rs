@@ -1,8 +1,7 @@
-//! Wavefront OBJ. Only `v` and `f` statements matter, so materials and groups cannot upset it.
-//!
-//! No library is used: checking each statement for a message with its line is all of the parsing.
+//! Wavefront OBJ, parsed by `tobj`. It is given only the `v` and `f` statements, in their plainest
+//! form, so that materials and groups cannot upset it.
 
-use super::{damaged, invalid, polygon};
+use super::{Care, damaged, invalid, polygon, push_point};
 use crate::{Error, error::quoted, limits, text};
 use voxnest_engine::Mesh;
 
@@ -11,24 +10,23 @@ const MOST_CORNERS: usize = 20_000;
 const MOST_VERTICES: usize = 3 * limits::TRIANGLES;
 
 pub(crate) fn read_obj(bytes: Vec<u8>) -> Result<Mesh, Error> {
-    let geometry = Geometry::of(&text::into_text(bytes))?;
-    let mut triangles = Vec::with_capacity(geometry.triangle_count);
-    let mut rest = &geometry.corners[..];
-    for size in &geometry.face_sizes {
-        match rest.split_off(..usize::from(*size)).unwrap_or_default() {
-            &[a, b, c] => triangles.push([a, b, c]),
-            face => {
-                let point = |index: &u32| geometry.vertices[*index as usize].map(f64::from);
-                let ears = polygon::triangulate(&face.iter().map(point).collect::<Vec<_>>());
-                triangles.extend(ears.iter().map(|ear| ear.map(|corner| face[corner])));
-            }
-        }
-    }
-    let mesh = Mesh::new(&geometry.vertices, &triangles).map_err(invalid)?;
+    let text = text::into_text(bytes);
+    read(&text, Care::Quick).or_else(|_| read(&text, Care::Thorough))
+}
+
+fn read(text: &str, care: Care) -> Result<Mesh, Error> {
+    let plain = Plain::of(text, care)?;
+    let no_materials = |_: &std::path::Path| Ok(Default::default());
+    let (models, _) =
+        tobj::load_obj_buf(&mut plain.text.as_bytes(), &Default::default(), no_materials)
+            .map_err(|cause| Error::plain(format!("{cause}; export or download the file again")))?;
+    let model = models.into_iter().next().map(|model| model.mesh).unwrap_or_default();
+    let vertices = model.positions.as_chunks().0;
+    let mesh = Mesh::new(vertices, &triangles(&model)).map_err(invalid)?;
     // OBJ has no end mark, but a cut leaves half a line and vertices that no face reached.
-    if let Some(line) = geometry.unended_line
-        && (geometry.ends_in_vertices || !mesh.is_closed())
-        && geometry.has_unused_vertices()
+    if let Some(line) = plain.unended_line
+        && (plain.ends_in_vertices || !mesh.is_closed())
+        && vertices.len() < plain.vertex_count
     {
         return Err(Error::at_line(
             line,
@@ -39,12 +37,38 @@ pub(crate) fn read_obj(bytes: Vec<u8>) -> Result<Mesh, Error> {
     Ok(mesh)
 }
 
+/// The library's own triangles are fans, which overlap on a concave face.
+fn triangles(model: &tobj::Mesh) -> Vec<[u32; 3]> {
+    if model.face_arities.is_empty() {
+        return model.indices.as_chunks().0.to_vec();
+    }
+    let vertices: &[[f32; 3]] = model.positions.as_chunks().0;
+    let mut triangles = Vec::new();
+    let mut rest = &model.indices[..];
+    for size in &model.face_arities {
+        match rest.split_off(..*size as usize).unwrap_or_default() {
+            &[a, b, c] => triangles.push([a, b, c]),
+            face => {
+                let point = |index: &u32| vertices[*index as usize].map(f64::from);
+                let corners: Vec<_> = face.iter().map(point).collect();
+                if corners.as_flattened().iter().all(|value| value.is_finite()) {
+                    let ears = polygon::triangulate(&corners);
+                    triangles.extend(ears.iter().map(|ear| ear.map(|corner| face[corner])));
+                } else {
+                    // The mesh refuses it.
+                    triangles.extend(face.array_windows());
+                }
+            }
+        }
+    }
+    triangles
+}
+
+/// A file as the library wants it, and what the guards need to know of it.
 #[derive(Default)]
-struct Geometry {
-    vertices: Vec<[f32; 3]>,
-    /// The vertices of all faces in a row, counted from 0.
-    corners: Vec<u32>,
-    face_sizes: Vec<u16>,
+struct Plain {
+    text: String,
+    vertex_count: usize,
     triangle_count: usize,
     /// The highest vertex in a face, from 1, and its line. A face may come before its vertices.
     highest: (u32, usize),
@@ -52,9 +76,9 @@ struct Geometry {
     unended_line: Option<usize>,
 }
 
-impl Geometry {
-    fn of(text: &str) -> Result<Self, Error> {
-        let mut geometry = Self::default();
+impl Plain {
+    fn of(text: &str, care: Care) -> Result<Self, Error> {
+        let mut plain = Self::default();
         let (mut continued, mut last_line) = (String::new(), 0);
         for (line, content) in text::lines(text) {
             last_line = line;
@@ -65,20 +89,23 @@ impl Geometry {
             if content.ends_with('\\') && (!continued.is_empty() || Self::matters(content)) {
                 continued.extend([content.trim_end_matches('\\'), " "]);
             } else if continued.is_empty() {
-                geometry.add(content, line)?;
+                plain.add(content, line, care)?;
             } else {
-                geometry.add(&(std::mem::take(&mut continued) + content), line)?;
+                plain.add(&(std::mem::take(&mut continued) + content), line, care)?;
             }
         }
-        geometry.add(&continued, last_line)?;
-        geometry.unended_line = (!text.ends_with(['\n', '\r'])).then_some(last_line);
-        let ((highest, line), count) = (geometry.highest, geometry.vertices.len());
+        plain.add(&continued, last_line, care)?;
+        plain.unended_line = (!text.ends_with(['\n', '\r'])).then_some(last_line);
+        let ((highest, line), count) = (plain.highest, plain.vertex_count);
         if highest as usize > count {
             return Err(damaged(line, format!("a face uses vertex {highest} of {count}")));
-        } else if geometry.triangle_count == 0 {
+        } else if plain.triangle_count == 0 {
             return Err(Error::plain("it holds no OBJ faces; export the model as a polygon mesh"));
         }
-        Ok(geometry)
+        if plain.text.contains(',') {
+            plain.text = plain.text.replace(',', ".");
+        }
+        Ok(plain)
     }
 
     fn matters(statement: &str) -> bool {
@@ -88,19 +115,21 @@ impl Geometry {
         )
     }
 
-    fn add(&mut self, statement: &str, line: usize) -> Result<(), Error> {
+    fn add(&mut self, statement: &str, line: usize, care: Care) -> Result<(), Error> {
         let mut words = statement.split_whitespace();
         match words.next() {
             Some("v" | "V") => {
-                self.vertices.push(text::point(words).map_err(|cause| damaged(line, cause))?);
+                self.text.push('v');
+                push_point(&mut self.text, words, care).map_err(|cause| damaged(line, cause))?;
+                self.vertex_count += 1;
                 self.ends_in_vertices = true;
-                if self.vertices.len() > MOST_VERTICES {
+                if self.vertex_count > MOST_VERTICES {
                     let message = format!("it has more than {MOST_VERTICES} vertices; simplify it");
                     return Err(Error::plain(message));
                 }
             }
             Some("f" | "F") => {
-                self.add_face(words, line).map_err(|cause| damaged(line, cause))?;
+                self.add_face(words, line, care).map_err(|cause| damaged(line, cause))?;
                 self.ends_in_vertices = false;
                 limits::check_triangles(self.triangle_count)?;
             }
@@ -118,36 +147,36 @@ impl Geometry {
         &mut self,
         words: impl Iterator<Item = &'a str>,
         line: usize,
+        care: Care,
     ) -> Result<(), String> {
-        let first = self.corners.len();
-        for word in words.take(MOST_CORNERS + 1) {
-            let number = self.number(word)?;
-            self.highest = self.highest.max((number, line));
-            self.corners.push(number - 1);
-        }
-        match self.corners.len() - first {
-            size @ 3..=MOST_CORNERS => {
-                self.face_sizes.push(size as u16);
-                self.triangle_count += size - 2;
-                Ok(())
+        self.text.push('f');
+        let mut size = 0;
+        for corner in words.take(MOST_CORNERS + 1) {
+            // Of a corner such as `7/2/5`, only the vertex matters.
+            let end = corner.bytes().position(|byte| byte == b'/').unwrap_or(corner.len());
+            if care == Care::Thorough || end == 0 {
+                let missing =
+                    || format!("a face uses vertex {}, which does not exist", quoted(corner));
+                let number = self.number(&corner[..end]).ok_or_else(missing)?;
+                self.highest = self.highest.max((number, line));
             }
-            size @ ..3 => Err(format!("a face has only {size} corners")),
-            _ => Err(format!("a face has more than {MOST_CORNERS} corners")),
+            self.text.push(' ');
+            self.text.push_str(&corner[..end]);
+            size += 1;
         }
+        self.text.push('\n');
+        match size {
+            3..=MOST_CORNERS => self.triangle_count += size - 2,
+            ..3 => return Err(format!("a face has only {size} corners")),
+            _ => return Err(format!("a face has more than {MOST_CORNERS} corners")),
+        }
+        Ok(())
     }
 
-    /// The vertex of a corner such as `7/2/5` or `-1`, counted from 1.
-    fn number(&self, corner: &str) -> Result<u32, String> {
-        let end = corner.bytes().position(|byte| byte == b'/').unwrap_or(corner.len());
-        let number = corner[..end].parse::<i64>().unwrap_or(0);
-        let number = if number < 0 { self.vertices.len() as i64 + 1 + number } else { number };
-        let valid = u32::try_from(number).ok().filter(|number| *number > 0);
-        valid.ok_or_else(|| format!("a face uses vertex {}, which does not exist", quoted(corner)))
-    }
-
-    fn has_unused_vertices(&self) -> bool {
-        let mut is_used = vec![false; self.vertices.len()];
-        self.corners.iter().for_each(|index| is_used[*index as usize] = true);
-        is_used.contains(&false)
+    /// The vertex that `7` or `-1` means, counted from 1.
+    fn number(&self, word: &str) -> Option<u32> {
+        let number = word.parse::<i64>().ok()?;
+        let number = if number < 0 { self.vertex_count as i64 + 1 + number } else { number };
+        u32::try_from(number).ok().filter(|number| *number > 0)
     }
 }

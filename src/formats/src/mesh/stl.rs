@@ -1,6 +1,6 @@
 //! STL, binary and text. The first word cannot tell them apart: many binary files say `solid`.
 
-use super::{damaged, invalid};
+use super::{invalid, polygon, stl_text};
 use crate::{Error, files::zipped, limits, text};
 use std::io::{self, Cursor, Write};
 use voxnest_engine::{Mesh, Transform};
@@ -13,15 +13,7 @@ type Corners = [[f32; 3]; 3];
 
 pub(crate) fn read_stl(bytes: Vec<u8>) -> Result<Mesh, Error> {
     if !is_exact_binary_stl(&bytes) && is_text(&bytes) {
-        let (triangles, has_ended) = text_triangles(&text::into_text(bytes))?;
-        let mesh = Mesh::from_triangles(triangles).map_err(invalid)?;
-        if !has_ended && !mesh.is_closed() {
-            return Err(Error::plain(
-                "it is cut short: `endsolid` is missing and the surface is open; \
-                 export or download it again, or add a last line `endsolid` if it is complete",
-            ));
-        }
-        return Ok(mesh);
+        return stl_text::read(&text::into_text(bytes));
     }
     read_binary(bytes)
 }
@@ -104,59 +96,6 @@ fn binary_count(bytes: &[u8]) -> Result<usize, Error> {
     }
 }
 
-/// Reads by keywords, so that any case, layout and number of solids will do. Also tells whether
-/// the last solid has its end.
-fn text_triangles(text: &str) -> Result<(Vec<Corners>, bool), Error> {
-    let mut triangles = Vec::new();
-    let mut corners = Vec::new();
-    let mut open_facet = None;
-    let mut has_ended = false;
-    for (line, content) in text::lines(text) {
-        let mut words = content.split_ascii_whitespace();
-        while let Some(word) = words.next() {
-            let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
-            if is("vertex") {
-                if corners.len() == 3 {
-                    return Err(damaged(line, "a facet has more than 3 vertices"));
-                }
-                has_ended = false;
-                corners.push(text::point(&mut words).map_err(|cause| damaged(line, cause))?);
-                open_facet.get_or_insert(line);
-            } else if is("facet") && corners.is_empty() {
-                open_facet = Some(line);
-            } else if is("endloop") || (is("endfacet") || is("facet")) && !corners.is_empty() {
-                let triangle = Corners::try_from(&corners[..]).map_err(|_| {
-                    damaged(line, format!("a facet has {} vertices instead of 3", corners.len()))
-                })?;
-                triangles.push(triangle);
-                limits::check_triangles(triangles.len())?;
-                corners.clear();
-                open_facet = None;
-            } else if is("solid") || is("endsolid") {
-                has_ended = is("endsolid");
-                // The name may hold keywords; only `facet normal` shows that it has ended.
-                let mut pairs = words.clone().zip(words.clone().skip(1)).take(64);
-                let starts_facet = |(a, b): (&str, &str)| {
-                    a.eq_ignore_ascii_case("facet") && b.eq_ignore_ascii_case("normal")
-                };
-                match pairs.position(starts_facet) {
-                    Some(name_length) => drop(words.nth(name_length)),
-                    None => break,
-                }
-            } else if word.starts_with(['#', ';']) || word.starts_with("//") {
-                break;
-            }
-        }
-    }
-    if let Some(line) = open_facet {
-        return Err(damaged(line, "the file is cut short inside this facet"));
-    }
-    if triangles.is_empty() {
-        return Err(Error::plain("it holds no STL triangles; export the model as STL again"));
-    }
-    Ok((triangles, has_ended))
-}
-
 /// Writes placed meshes as one binary STL, streaming, since a build can be far larger than its parts.
 pub(crate) fn write_stl(
     sink: &mut impl Write,
@@ -164,25 +103,45 @@ pub(crate) fn write_stl(
     meshes: &[(&Mesh, Transform)],
 ) -> io::Result<()> {
     let count: usize = meshes.iter().map(|(mesh, _)| mesh.triangles().len()).sum();
-    let count = u32::try_from(count)
-        .map_err(|_| io::Error::other("STL cannot hold so many triangles, but 3MF can"))?;
-    write!(sink, "{title:TITLE$}")?;
-    sink.write_all(&count.to_le_bytes())?;
-    for (mesh, transform) in meshes {
+    if u32::try_from(count).is_err() {
+        return Err(io::Error::other("STL cannot hold so many triangles, but 3MF can"));
+    }
+    let mut facets = meshes.iter().flat_map(|(mesh, transform)| {
         let place = |vertex: &[f32; 3]| transform.apply(vertex.map(f64::from));
         let points: Vec<[f64; 3]> = mesh.vertices().iter().map(place).collect();
-        for triangle in mesh.triangles() {
-            let [a, b, c] = triangle.map(|index| points[index as usize]);
-            let normal = super::polygon::normal(&[a, b, c]);
-            let length = normal.iter().map(|value| value * value).sum::<f64>().sqrt();
-            let normal = normal.map(|value| if length > 0. { value / length } else { 0. });
-            let mut record = [0; RECORD];
-            let values = [normal, a, b, c];
-            for (slot, value) in record.as_chunks_mut().0.iter_mut().zip(values.as_flattened()) {
-                *slot = (*value as f32).to_le_bytes();
-            }
-            sink.write_all(&record)?;
+        mesh.triangles().iter().map(move |corners| corners.map(|index| points[index as usize]))
+    });
+    // The library wants an iterator that knows its length.
+    let facets = (0..count).map(|_| facet(facets.next().unwrap_or_default()));
+    write!(sink, "{title:TITLE$}")?;
+    stl_io::write_stl(&mut AfterTitle { sink, to_skip: TITLE }, facets)
+}
+
+fn facet(corners: [[f64; 3]; 3]) -> stl_io::Triangle {
+    let normal = polygon::normal(&corners);
+    let length = normal.iter().map(|value| value * value).sum::<f64>().sqrt();
+    let normal = normal.map(|value| if length > 0. { value / length } else { 0. });
+    let narrow = |point: [f64; 3]| stl_io::Vector::new(point.map(|value| value as f32));
+    stl_io::Triangle { normal: narrow(normal), vertices: corners.map(narrow) }
+}
+
+/// Drops the library's blank title. Ours is how a build is known again.
+struct AfterTitle<'a, W> {
+    sink: &'a mut W,
+    to_skip: usize,
+}
+
+impl<W: Write> Write for AfterTitle<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.to_skip == 0 {
+            return self.sink.write(bytes);
         }
+        let skipped = self.to_skip.min(bytes.len());
+        self.to_skip -= skipped;
+        Ok(skipped)
     }
-    Ok(())
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
+    }
 }

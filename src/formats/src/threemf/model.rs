@@ -17,6 +17,8 @@ pub(super) const MOST_MARKS: usize = 64;
 const CURA_MARKS: [&str; 4] =
     ["cura:infill_mesh", "cura:cutting_mesh", "cura:anti_overhang_mesh", "cura:support_mesh"];
 
+const ARRANGERS: [&str; 4] = ["voxnest", "slicer", "bambustudio", "cura"];
+
 /// voxnest's own metadata, by its name without the prefix.
 pub(crate) type Marks = BTreeMap<String, String>;
 
@@ -29,6 +31,8 @@ pub(super) struct Model {
     /// The extensions that it recommends and voxnest does not know.
     pub ignored: Vec<String>,
     pub is_in_mm: bool,
+    /// Whether a slicer or voxnest saved it, so that its items were placed one by one.
+    pub is_arranged: bool,
     /// Its objects, items and components, with those of the models that were read before it.
     pub references: usize,
 }
@@ -210,6 +214,9 @@ impl Parser {
                 return Err(damaged(format!("it records over {MOST_MARKS} rules in one place")));
             }
             marks.insert(name.to_owned(), value.to_owned());
+        } else if self.metadata == "Application" {
+            let application = value.to_lowercase();
+            self.model.is_arranged = ARRANGERS.iter().any(|name| application.contains(name));
         }
         Ok(())
     }

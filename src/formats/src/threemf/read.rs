@@ -18,6 +18,7 @@ pub(crate) struct Contents {
     pub marks: Marks,
     pub warnings: Vec<String>,
     pub is_in_mm: bool,
+    pub is_arranged: bool,
 }
 
 pub(crate) struct PrintedItem {
@@ -95,8 +96,8 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
         part.frame = rigid.unwrap_or(Transform::translation(item.reference.transform.shift()));
         PrintedItem { part, index, is_baked: rigid.is_none(), marks: item.marks.clone() }
     });
-    let Model { marks, is_in_mm, .. } = &models[&root];
-    Ok(Contents { items: items.collect(), marks: marks.clone(), warnings, is_in_mm: *is_in_mm })
+    let Model { ref marks, is_in_mm, is_arranged, .. } = models[&root];
+    Ok(Contents { items: items.collect(), marks: marks.clone(), warnings, is_in_mm, is_arranged })
 }
 
 /// The root model and every model that it refers to.

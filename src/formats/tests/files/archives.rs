@@ -11,12 +11,12 @@ fn an_archive_gives_its_meshes_at_any_depth() {
         ("kit/c.3mf", &brick_package()),
         ("__MACOSX/kit/files/._b.STL", b"resource fork"),
         ("kit/screws.csv", b"part,qty\nM3x8,20"),
-        ("kit/body.step", b"ISO-10303-21;"),
+        ("kit/body.iges", b"S      1"),
     ]);
     let inputs = folder.read("Kit.ZIP", bytes).unwrap();
     assert_eq!(counts(&inputs), [("c", 1), ("b", 1), ("a", 1)]);
     inputs.parts.iter().for_each(|part| assert_shape(part, BRICK, BRICK_VOLUME));
-    assert!(inputs.warnings.last().unwrap().contains("body.step"));
+    assert!(inputs.warnings.last().unwrap().contains("body.iges"));
 
     let again = |path: &str| read_inputs(&[folder.path(path)], &ReadOptions::default());
     assert_eq!(counts(&again(&inputs.parts[2].source).unwrap()), [("a", 1)]);

@@ -11,7 +11,25 @@ const MOST_PAIRS: usize = 20_000_000;
 
 type Path = Vec<Curve>;
 
+pub(super) struct Chains {
+    pub closed: Vec<Path>,
+    pub open: Vec<Path>,
+}
+
 pub(super) fn loops(paths: Vec<Path>, reach: f64) -> Result<Vec<Path>, OutlineError> {
+    let Chains { closed, open } = join(paths, reach)?;
+    if open.is_empty() { Ok(closed) } else { Err(gap(open.iter())) }
+}
+
+/// Names the first line's start, and the loose end that is nearest to it.
+pub(super) fn gap<'a>(lines: impl Iterator<Item = &'a Path>) -> OutlineError {
+    let mut ends = lines.flat_map(|line| [line[0].start(), line[line.len() - 1].end()]);
+    let from = ends.next().unwrap_or_default();
+    let nearest = ends.min_by(|a, b| a.distance(from).total_cmp(&b.distance(from)));
+    OutlineError::Open { from: from.into(), to: nearest.unwrap_or(from).into() }
+}
+
+pub(super) fn join(paths: Vec<Path>, reach: f64) -> Result<Chains, OutlineError> {
     let reach = reach.max(SAME);
     let mut paths = distinct(paths);
     // Path `i` has the ends `2i` and `2i + 1`.
@@ -20,29 +38,27 @@ pub(super) fn loops(paths: Vec<Path>, reach: f64) -> Result<Vec<Path>, OutlineEr
     let mates = mates(&paths, &ends, reach)?;
     let loose: Vec<usize> = (0..ends.len()).filter(|&end| mates[end].is_none()).collect();
     let mut loops = Vec::new();
-    let mut gap_ends = Vec::new();
+    let mut open = Vec::new();
     for first in loose.iter().copied().chain((0..ends.len()).step_by(2)) {
-        let (mut chain, mut entry, mut exit) = (Vec::new(), Some(first), first);
+        let mut chain = Vec::new();
+        let mut entry = Some(first);
         while let Some(end) = entry.filter(|end| !paths[end / 2].is_empty()) {
             let mut path = std::mem::take(&mut paths[end / 2]);
             if end % 2 == 1 {
                 reverse_path(&mut path);
             }
             chain.push(path);
-            exit = end ^ 1;
-            entry = mates[exit];
+            entry = mates[end ^ 1];
         }
         if chain.is_empty() {
             continue;
         } else if entry.is_some() {
             loops.extend(split_at_revisits(chain).into_iter().map(welded));
         } else if extent(&chain.concat()) > reach {
-            gap_ends.extend([ends[first], ends[exit]]);
+            open.push(chain.concat());
         }
     }
-    let Some((&from, others)) = gap_ends.split_first() else { return Ok(loops) };
-    let nearest = others.iter().min_by(|a, b| a.distance(from).total_cmp(&b.distance(from)));
-    Err(OutlineError::Open { from: from.into(), to: (*nearest.unwrap_or(&from)).into() })
+    Ok(Chains { closed: loops, open })
 }
 
 fn cell(point: Vec2, size: f64) -> [i64; 2] {

@@ -16,6 +16,11 @@ pub(super) fn tolerance(outer: &[Curve]) -> f64 {
 
 /// A polygon that is nowhere left of the loop, and nowhere more than `tolerance` right of it.
 pub(super) fn ring(curves: &[Curve], tolerance: f64) -> Vec<Vec2> {
+    without_straight_corners(corner_points(curves, tolerance), tolerance * 1e-6)
+}
+
+/// As [`ring`], for curves that need not close. The last curve's end is left out.
+pub(super) fn corner_points(curves: &[Curve], tolerance: f64) -> Vec<Vec2> {
     let mut points = Vec::new();
     for curve in curves {
         match curve {
@@ -28,7 +33,7 @@ pub(super) fn ring(curves: &[Curve], tolerance: f64) -> Vec<Vec2> {
             }
         }
     }
-    without_straight_corners(points, tolerance * 1e-6)
+    points
 }
 
 fn arc(

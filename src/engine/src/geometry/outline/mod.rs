@@ -5,9 +5,12 @@
 
 mod bezier;
 mod chain;
+mod corner_loops;
 mod crossing;
 mod curve;
 mod enclose;
+mod layers;
+mod marks;
 mod nesting;
 #[cfg(test)]
 mod tests;
@@ -15,15 +18,22 @@ mod tests;
 pub use curve::Curve;
 
 use super::{Bounds, Mesh, Vec2};
+use std::collections::BTreeSet;
 
 /// A prism has only so many holes, and the smaller ones filled: the time to triangulate it grows
 /// with the square of their number.
 const MOST_HOLES: usize = 400;
 
+/// The name of a layer, and a run of curves on it.
+type Mark = (String, Vec<Curve>);
+
 /// A flat shape: one closed loop of curves, and one more for each hole.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outline {
     loops: Vec<Vec<Curve>>,
+    marks: Vec<Mark>,
+    /// The loops that a mark runs into. Nothing is nested in those.
+    marked_holes: BTreeSet<usize>,
 }
 
 /// Why some curves are not flat parts. Coordinates are in millimetres.
@@ -59,6 +69,15 @@ impl Outline {
         nesting::shapes(chain::loops(paths, reach)?)
     }
 
+    fn of(loops: Vec<Vec<Curve>>) -> Self {
+        Self { loops, marks: Vec::new(), marked_holes: BTreeSet::new() }
+    }
+
+    /// The lines inside it that bound nothing, such as bends and engraving, each with its layer.
+    pub fn marks(&self) -> &[(String, Vec<Curve>)] {
+        &self.marks
+    }
+
     /// The outer loop, anticlockwise, and then the holes, clockwise and largest first.
     pub fn loops(&self) -> &[Vec<Curve>] {
         &self.loops
@@ -89,7 +108,13 @@ impl Outline {
         let [x, y, _] = self.bounds().min;
         let moved = |curve: &Curve| curve.mapped([[1., 0., -x], [0., 1., -y]]);
         let loops = self.loops.iter().map(|curves| curves.iter().map(moved).collect());
-        let local = Self { loops: loops.collect() };
+        let moved_mark =
+            |(layer, curves): &Mark| (layer.clone(), curves.iter().map(moved).collect());
+        let local = Self {
+            loops: loops.collect(),
+            marks: self.marks.iter().map(moved_mark).collect(),
+            marked_holes: self.marked_holes.clone(),
+        };
         let rings = local.rings();
         let expected: f64 = rings.iter().map(|ring| ring_area(ring)).sum();
         let rings: Vec<Vec<[f64; 2]>> =
@@ -102,11 +127,9 @@ impl Outline {
 
     fn rings(&self) -> Vec<Vec<Vec2>> {
         let tolerance = enclose::tolerance(&self.loops[0]);
-        self.loops
-            .iter()
-            .take(1 + MOST_HOLES)
-            .map(|curves| enclose::ring(curves, tolerance))
-            .collect()
+        let loops = self.loops.iter().enumerate();
+        let unmarked = loops.filter(|(index, _)| !self.marked_holes.contains(index));
+        unmarked.take(1 + MOST_HOLES).map(|(_, curves)| enclose::ring(curves, tolerance)).collect()
     }
 }
 

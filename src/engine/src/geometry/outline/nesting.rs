@@ -53,7 +53,7 @@ pub(super) fn shapes(closed: Vec<Vec<Curve>>) -> Result<Vec<Outline>, OutlineErr
                 reverse_path(&mut curves);
                 shape.loops.push(curves);
             }
-            None => shapes[index] = Some(Outline { loops: vec![curves] }),
+            None => shapes[index] = Some(Outline::of(vec![curves])),
         }
         larger.push(index);
     }

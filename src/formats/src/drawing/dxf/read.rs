@@ -2,8 +2,8 @@
 
 use super::entities::{is_sloped, path, plane};
 use super::tags::{MOST_VALUES, Record, records};
-use crate::drawing::{Affine, Flaw, STOCK, Sketch, compose};
-use crate::{Units, text};
+use crate::drawing::{Affine, Flaw, STOCK, Sketch, UnitSource, compose, layers};
+use crate::{ReadOptions, Units, text};
 use std::collections::{HashMap, HashSet};
 
 const DEEPEST_BLOCK: usize = 64;
@@ -42,8 +42,8 @@ const SURVEY_FOOT: f64 = 1.2e6 / 3937.;
 const UNREMARKABLE: [&str; 9] =
     ["VERTEX", "SEQEND", "ATTDEF", "ATTRIB", "VIEWPORT", "POINT", "DIMENSION", "XLINE", "RAY"];
 
-#[derive(Default)]
 struct Drawing<'a> {
+    options: &'a ReadOptions,
     /// Each block's head, and then its entities.
     blocks: HashMap<String, &'a [Record<'a>]>,
     hidden_layers: HashSet<String>,
@@ -51,11 +51,18 @@ struct Drawing<'a> {
     sketch: Sketch,
 }
 
-pub(in crate::drawing) fn read(bytes: &[u8], units: Option<Units>) -> Result<Sketch, Flaw> {
+pub(in crate::drawing) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Sketch, Flaw> {
+    let units = options.units;
     let decoded = text::is_utf16(bytes).then(|| text::decode(bytes));
     let records = records(decoded.as_ref().map_or(bytes, |text| text.as_bytes()))?;
     let hidden_layers = ["DEFPOINTS", STOCK].map(String::from).into();
-    let mut drawing = Drawing { hidden_layers, ..Drawing::default() };
+    let mut drawing = Drawing {
+        options,
+        blocks: HashMap::new(),
+        hidden_layers,
+        values_read: 0,
+        sketch: Sketch::default(),
+    };
     let (mut unit, mut entities) = (None, Vec::new());
     for section in records.split_inclusive(|record| record.kind == "ENDSEC") {
         let head = &section[0];
@@ -78,7 +85,7 @@ pub(in crate::drawing) fn read(bytes: &[u8], units: Option<Units>) -> Result<Ske
     }
     let unit = choose_unit(unit, units, &mut drawing.sketch);
     for body in entities {
-        drawing.draw(body, [[unit, 0., 0.], [0., unit, 0.]], 0)?;
+        drawing.draw(body, [[unit, 0., 0.], [0., unit, 0.]], "0", 0)?;
     }
     Ok(drawing.sketch)
 }
@@ -89,13 +96,10 @@ fn choose_unit(stated: Option<f64>, given: Option<Units>, sketch: &mut Sketch) -
         (Some(stated), Some(given)) if stated != given.millimetres() => {
             sketch.notes.insert(format!("it states a unit of {stated} mm, but is read in {given}"));
         }
-        (Some(stated), None) if stated >= 100. => {
-            let doubt = "if it was drawn in mm, give `--units mm`";
-            sketch.notes.insert(format!("it states a unit of {stated} mm; {doubt}"));
-        }
+        (Some(stated), None) if stated > 1. => sketch.unit = UnitSource::Large(stated),
+        (None, None) => sketch.unit = UnitSource::Assumed,
         _ => {}
     }
-    sketch.is_unit_assumed = stated.is_none() && given.is_none();
     given.map(Units::millimetres).or(stated).unwrap_or(1.)
 }
 
@@ -130,7 +134,14 @@ impl<'a> Drawing<'a> {
         Ok(())
     }
 
-    fn draw(&mut self, entities: &[Record], map: Affine, depth: usize) -> Result<(), Flaw> {
+    /// Layer 0 in a block stands for `host`, the layer that the block is inserted on.
+    fn draw(
+        &mut self,
+        entities: &[Record],
+        map: Affine,
+        host: &str,
+        depth: usize,
+    ) -> Result<(), Flaw> {
         for group in entities.chunk_by(|_, next| next.kind == "VERTEX") {
             self.count(group.iter().map(|record| record.tags.len() + 1).sum())?;
             let (entity, layer) = (&group[0], group[0].name(8));
@@ -139,18 +150,33 @@ impl<'a> Drawing<'a> {
             if is_on_paper || is_invisible || UNREMARKABLE.contains(&entity.kind.as_str()) {
                 continue;
             }
-            // Layer 0 in a block stands for the layer that the block is inserted on.
-            if self.hidden_layers.contains(&layer) && (depth == 0 || layer != "0") {
+            let inherits = layer == "0" || layer.is_empty();
+            let own = if inherits { host.to_owned() } else { entity.text(8) };
+            let is_hidden = self.hidden_layers.contains(&layer) && (depth == 0 || !inherits);
+            let on_layer = |mut flaw: Flaw| {
+                flaw.cause += &format!(", on {}", layers::listed([&own]));
+                flaw
+            };
+            if is_hidden && !layers::is_named(&own, &self.options.layers) {
                 self.sketch.skip(format!("on layer {layer}"));
             } else if entity.kind == "INSERT" {
-                self.insert(entity, map, depth)?;
-            } else if let Some(curves) = path(entity, &group[1..])? {
+                // Its block may draw on layers that are chosen, although its own is not.
+                if layers::is_named(&own, &self.options.skip_layers) {
+                    self.sketch.layers.insert(own);
+                } else {
+                    self.insert(entity, map, &own, depth)?;
+                }
+            } else if !self.sketch.takes(&own, self.options) {
+                continue;
+            } else if let Some(curves) = path(entity, &group[1..]).map_err(on_layer)? {
                 if is_sloped(group)? {
                     self.sketch
                         .notes
                         .insert("it has sloping lines, read as seen from above".into());
                 }
-                self.sketch.paths.push(curves.iter().map(|curve| curve.mapped(map)).collect());
+                self.sketch
+                    .paths
+                    .push((own, curves.iter().map(|curve| curve.mapped(map)).collect()));
             } else {
                 self.sketch.skip(entity.kind.clone());
             }
@@ -158,7 +184,13 @@ impl<'a> Drawing<'a> {
         Ok(())
     }
 
-    fn insert(&mut self, insert: &Record, map: Affine, depth: usize) -> Result<(), Flaw> {
+    fn insert(
+        &mut self,
+        insert: &Record,
+        map: Affine,
+        layer: &str,
+        depth: usize,
+    ) -> Result<(), Flaw> {
         let name = insert.name(2);
         let Some(&[ref head, ref entities @ ..]) = self.blocks.get(&name).copied() else {
             return Err(insert.flaw(format!("uses block `{name}`, which is not in the file")));
@@ -183,7 +215,7 @@ impl<'a> Drawing<'a> {
                 let cell = [column as f64, row as f64];
                 let [x, y] = [0, 1].map(|i| cell[i] * spacing[i] - base[i] * scale[i]);
                 let copy = compose(map, [[scale[0], 0., x], [0., scale[1], y]]);
-                self.draw(entities, copy, depth + 1)?;
+                self.draw(entities, copy, layer, depth + 1)?;
             }
         }
         Ok(())

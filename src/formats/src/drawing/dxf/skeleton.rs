@@ -20,10 +20,10 @@ pub(super) struct Document {
 
 impl Document {
     /// A file in millimetres that opens on a view of `size`, with the entities that `fill` adds.
-    pub fn compose(size: [f64; 2], fill: impl FnOnce(&mut Self)) -> String {
+    pub fn compose(size: [f64; 2], mark_layers: &[String], fill: impl FnOnce(&mut Self)) -> String {
         let mut body = Self { text: String::new(), last_handle: 0xF };
         body.section("CLASSES", |_| {});
-        body.section("TABLES", |tables| tables.tables(size));
+        body.section("TABLES", |tables| tables.tables(size, mark_layers));
         body.section("BLOCKS", Self::blocks);
         body.section("ENTITIES", fill);
         body.section("OBJECTS", Self::objects);
@@ -90,7 +90,7 @@ impl Document {
         self.tag(0, "ENDTAB");
     }
 
-    fn tables(&mut self, [x, y]: [f64; 2]) {
+    fn tables(&mut self, [x, y]: [f64; 2], mark_layers: &[String]) {
         let plain = |entry: &mut Self, _: &str| _ = entry.tag(70, 0);
         self.table("VPORT", "Viewport", &["*Active"], |view, _| {
             view.tag(70, 0).point(10, [0., 0.]).point(11, [1., 1.]).point(12, [x / 2., y / 2.]);
@@ -99,8 +99,19 @@ impl Document {
         self.table("LTYPE", "Linetype", &["ByBlock", "ByLayer", "Continuous"], |line, _| {
             line.tag(70, 0).tag(3, "").tag(72, 65).tag(73, 0).number(40, 0.);
         });
-        self.table("LAYER", "Layer", &["0", PARTS, STOCK], |layer, name| {
-            let colour = if name == STOCK { 8 } else { 7 };
+        let mut layers = vec!["0", PARTS, STOCK];
+        for name in mark_layers {
+            if !layers.iter().any(|known| known.eq_ignore_ascii_case(name)) {
+                layers.push(name);
+            }
+        }
+        self.table("LAYER", "Layer", &layers, |layer, name| {
+            // Cutters tell operations apart by colour.
+            let colour = match mark_layers.iter().position(|other| other == name) {
+                Some(index) => 1 + index % 6,
+                None if name == STOCK => 8,
+                None => 7,
+            };
             layer.tag(70, 0).tag(62, colour).tag(6, "Continuous").tag(390, NORMAL_STYLE);
         });
         self.table("STYLE", "TextStyle", &["Standard"], |style, _| {

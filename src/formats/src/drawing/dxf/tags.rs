@@ -8,6 +8,8 @@ use std::borrow::Cow;
 
 /// The most values to read, counting a block's once for each time that it is inserted.
 pub(super) const MOST_VALUES: usize = 10_000_000;
+/// DXF allows no longer name.
+const LONGEST_NAME: usize = 255;
 const BINARY_MARK: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
 
 #[derive(Clone, Copy)]
@@ -58,6 +60,21 @@ impl Record<'_> {
     /// A name, in upper case: DXF does not tell the cases apart.
     pub fn name(&self, code: u16) -> String {
         self.values(code).next().map(|value| value.text().to_uppercase()).unwrap_or_default()
+    }
+
+    /// A name as it is shown, with each `\U+00E4` as its letter.
+    pub fn text(&self, code: u16) -> String {
+        let written = self.values(code).next().map(Value::text).unwrap_or_default();
+        let mut pieces = written.split("\\U+");
+        let mut text = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces {
+            let number = piece.get(..4).and_then(|digits| u32::from_str_radix(digits, 16).ok());
+            match number.and_then(char::from_u32) {
+                Some(letter) => text.extend([letter].into_iter().chain(piece[4..].chars())),
+                None => text.push_str(piece),
+            }
+        }
+        text.chars().take(LONGEST_NAME).collect()
     }
 
     pub fn numbers(&self, code: u16) -> Result<Vec<f64>, Flaw> {

@@ -1,29 +1,45 @@
 //! A sheet as DXF. Lines and circular arcs that follow each other become one polyline.
 
 use super::skeleton::Document;
-use crate::drawing::sheet::{Ellipse, Sheet};
+use crate::drawing::sheet::{Ellipse, Sheet, is_closed};
 use crate::drawing::{PARTS, STOCK};
 use std::f64::consts::{PI, TAU};
 use voxnest_engine::Curve;
 
 pub(in crate::drawing) fn write(sheet: &Sheet) -> String {
-    Document::compose(sheet.size, |dxf| {
-        write_loop(dxf, &sheet.stock, STOCK);
+    let layers: Vec<String> = sheet.marks.keys().map(|layer| layer_name(layer)).collect();
+    Document::compose(sheet.size, &layers, |dxf| {
+        write_path(dxf, &sheet.stock, true, STOCK);
+        // Marks are made while their part is still held by the sheet.
+        for (layer, marks) in layers.iter().zip(sheet.marks.values()) {
+            marks.iter().for_each(|curves| write_path(dxf, curves, is_closed(curves), layer));
+        }
         // Holes come first, so that a cutter that follows the file frees each part last.
         for curves in sheet.copies.iter().flat_map(|copy| copy.loops.iter().rev()) {
-            write_loop(dxf, curves, PARTS);
+            write_path(dxf, curves, true, PARTS);
         }
     })
+}
+
+/// Without the characters that DXF forbids, and in ASCII, as its version has no Unicode.
+fn layer_name(layer: &str) -> String {
+    let written = |letter: char| match letter {
+        _ if letter.is_control() || "<>/\\\":;?*|=,`".contains(letter) => "_".into(),
+        ' '..='~' => letter.to_string(),
+        ..='\u{ffff}' => format!("\\U+{:04X}", u32::from(letter)),
+        _ => "_".into(),
+    };
+    layer.trim().chars().map(written).collect()
 }
 
 fn fits_polyline(curve: &Curve) -> bool {
     matches!(curve, Curve::Line { .. }) || Ellipse::of(curve).is_some_and(|arc| arc.is_circle())
 }
 
-fn write_loop(dxf: &mut Document, curves: &[Curve], layer: &str) {
+fn write_path(dxf: &mut Document, curves: &[Curve], is_closed: bool, layer: &str) {
     for run in curves.chunk_by(|a, b| fits_polyline(a) && fits_polyline(b)) {
         match (&run[0], Ellipse::of(&run[0])) {
-            (_, Some(arc)) if arc.is_circle() && curves.len() == 1 => {
+            (_, Some(arc)) if arc.is_circle() && is_closed && curves.len() == 1 => {
                 dxf.entity("CIRCLE", "AcDbCircle", layer).point(10, arc.center).number(30, 0.);
                 dxf.number(40, arc.radii[0]);
             }
@@ -41,7 +57,7 @@ fn write_loop(dxf: &mut Document, curves: &[Curve], layer: &str) {
                     }
                 }
             }
-            _ => polyline(dxf, run, run.len() == curves.len(), layer),
+            _ => polyline(dxf, run, is_closed && run.len() == curves.len(), layer),
         }
     }
 }

@@ -1,20 +1,22 @@
 //! The visible shapes of an SVG file in mm, with Y upward from the page's lower left corner.
 
 use super::growth::{self, DEEPEST_ELEMENT};
-use crate::drawing::{Flaw, STOCK, Sketch, compose};
-use crate::{Units, text};
+use crate::drawing::{Flaw, IMPLAUSIBLE, STOCK, Sketch, compose};
+use crate::{ReadOptions, Units, text};
+use std::collections::HashMap;
 use usvg::tiny_skia_path::{PathSegment, Point};
 use usvg::{Group, Node, Tree, roxmltree};
-use voxnest_engine::Curve;
+use voxnest_engine::{Bounds, Curve};
 
 const MM_PER_PIXEL: f64 = 25.4 / 96.;
+const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
-pub(in crate::drawing) fn read(bytes: &[u8], units: Option<Units>) -> Result<Sketch, Flaw> {
+pub(in crate::drawing) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Sketch, Flaw> {
     let text = text::decode(bytes);
     growth::check_text(&text)?;
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+    let parsing = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
     let not_svg = |error: &dyn std::error::Error| Flaw::damaged(format!("it is not SVG: {error}"));
-    let xml = roxmltree::Document::parse_with_options(&text, options).map_err(|e| not_svg(&e))?;
+    let xml = roxmltree::Document::parse_with_options(&text, parsing).map_err(|e| not_svg(&e))?;
     growth::check_clones(&xml)?;
     let mut sketch = Sketch::default();
     for element in xml.descendants() {
@@ -35,30 +37,49 @@ pub(in crate::drawing) fn read(bytes: &[u8], units: Option<Units>) -> Result<Ske
     let is_physical =
         |size: &str| ["mm", "cm", "in", "pt", "pc"].iter().any(|u| size.trim().ends_with(u));
     let sizes = ["width", "height"].map(|name| xml.root_element().attribute(name));
-    let pixel = match (sizes.into_iter().flatten().any(is_physical), units) {
+    let has_size = sizes.into_iter().flatten().any(is_physical);
+    let pixel = match (has_size, options.units) {
         (true, _) => MM_PER_PIXEL,
         (false, Some(units)) => units.millimetres(),
+        (false, None) if is_from_illustrator(&xml) => {
+            let note = "it is from Illustrator, so 72 px are read as one inch; \
+                        give `--units px` for 96";
+            sketch.notes.insert(note.into());
+            Units::Points.millimetres()
+        }
         (false, None) => {
             let note = "it states no size in mm or inches, so 96 px are read as one inch; \
-                        give `--units mm` if 1 px stands for 1 mm";
+                        give `--units mm` if 1 px stands for 1 mm, or `--units pt` for 72 to the inch";
             sketch.notes.insert(note.into());
             MM_PER_PIXEL
         }
     };
     let height = tidy(f64::from(tree.size().height()) * pixel);
     let mut paths = Vec::new();
-    gather(tree.root(), &mut paths, &mut sketch);
-    if paths.len() > 1 && is_background(paths[0], &tree) {
+    gather(tree.root(), None, &layer_labels(&xml), &mut paths, &mut sketch);
+    if paths.len() > 1 && is_background(paths[0].1, &tree) {
         paths.remove(0);
         sketch.skip("white background".into());
     }
-    for path in paths {
+    for (layer, path) in paths {
+        let layer = layer.map_or_else(|| colour_of(path), |name| name.chars().take(255).collect());
+        if !sketch.takes(&layer, options) {
+            continue;
+        }
         let t = path.abs_transform();
         let rows = [[t.sx, t.kx, t.tx], [t.ky, t.sy, t.ty]];
         let in_mm = rows.map(|row| row.map(|value| tidy(f64::from(value) * pixel)));
         let map = compose([[1., 0., 0.], [0., -1., height]], in_mm);
         let mapped = |path: &Vec<Curve>| path.iter().map(|curve| curve.mapped(map)).collect();
-        sketch.paths.extend(subpaths(path).iter().map(mapped));
+        sketch.paths.extend(subpaths(path).iter().map(|path| (layer.clone(), mapped(path))));
+    }
+    let points = sketch.paths.iter().flat_map(|(_, path)| path).flat_map(Curve::ends);
+    let [x, y, _] = Bounds::around(points.map(|[x, y]| [x, y, 0.])).size();
+    let is_in_mm = sizes.into_iter().flatten().any(|size| size.trim().ends_with("mm"));
+    if has_size && !is_in_mm && x.max(y) > 2. * IMPLAUSIBLE {
+        let note = "it is metres wide in the unit that it states; if that is wrong, \
+                    correct the unit of its `width` and `height`";
+        sketch.notes.insert(note.into());
     }
     Ok(sketch)
 }
@@ -101,13 +122,53 @@ fn tidy(value: f64) -> f64 {
     if (round - value).abs() <= 3e-7 * value.abs() { round } else { value }
 }
 
-/// The visible paths, from the back to the front.
-fn gather<'a>(group: &'a Group, paths: &mut Vec<&'a usvg::Path>, sketch: &mut Sketch) {
+/// "Save as" leaves a comment, and "Export as" the name of the only layer.
+fn is_from_illustrator(xml: &roxmltree::Document) -> bool {
+    let comments = xml.descendants().filter(|node| node.is_comment());
+    comments.filter_map(|node| node.text()).any(|text| text.contains("Adobe Illustrator"))
+        || xml.root_element().has_attribute("data-name")
+}
+
+/// The names of the groups that are layers, by their ids: Inkscape's, or else the topmost groups.
+fn layer_labels<'a>(xml: &'a roxmltree::Document) -> HashMap<&'a str, &'a str> {
+    let is_layer =
+        |node: &roxmltree::Node| node.attribute((INKSCAPE, "groupmode")) == Some("layer");
+    let mut layers: Vec<_> = xml.descendants().filter(is_layer).collect();
+    if layers.is_empty() {
+        layers.extend(xml.root_element().children().filter(|node| node.has_tag_name("g")));
+    }
+    let labelled = |layer: roxmltree::Node<'a, '_>| {
+        let id = layer.attribute("id")?;
+        let label = layer.attribute((INKSCAPE, "label")).or(layer.attribute("data-name"));
+        Some((id, label.filter(|label| !label.trim().is_empty()).unwrap_or(id)))
+    };
+    layers.into_iter().filter_map(labelled).collect()
+}
+
+/// What stands for the layer of a path that is on none, as it does for laser cutters.
+fn colour_of(path: &usvg::Path) -> String {
+    match path.stroke().map(usvg::Stroke::paint).or(path.fill().map(usvg::Fill::paint)) {
+        Some(usvg::Paint::Color(it)) => format!("#{:02x}{:02x}{:02x}", it.red, it.green, it.blue),
+        _ => "#000000".into(),
+    }
+}
+
+/// The visible paths with their layers, from the back to the front.
+fn gather<'a>(
+    group: &'a Group,
+    layer: Option<&'a str>,
+    labels: &HashMap<&str, &'a str>,
+    paths: &mut Vec<(Option<&'a str>, &'a usvg::Path)>,
+    sketch: &mut Sketch,
+) {
+    let layer = labels.get(group.id()).copied().or(layer);
     for node in group.children() {
         match node {
             Node::Group(group) if group.id() == STOCK => sketch.skip(format!("on layer {STOCK}")),
-            Node::Group(group) if group.opacity().get() > 0. => gather(group, paths, sketch),
-            Node::Path(path) if path.is_visible() => paths.push(path),
+            Node::Group(group) if group.opacity().get() > 0. => {
+                gather(group, layer, labels, paths, sketch);
+            }
+            Node::Path(path) if path.is_visible() => paths.push((layer, path)),
             _ => {}
         }
     }

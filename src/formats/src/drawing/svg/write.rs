@@ -1,6 +1,6 @@
 //! A sheet as SVG, one unit to the millimetre, with one path for each part.
 
-use crate::drawing::sheet::{Ellipse, Sheet};
+use crate::drawing::sheet::{Ellipse, Sheet, is_closed};
 use crate::drawing::{MARK, PARTS, STOCK};
 use crate::text::{decimal, escape};
 use std::f64::consts::PI;
@@ -9,11 +9,14 @@ use voxnest_engine::Curve;
 
 /// How closely cubics follow the splines that SVG cannot hold, in mm.
 const TOLERANCE: f64 = 1e-5;
+/// Cutters tell operations apart by colour.
+const MARK_COLOURS: [&str; 5] = ["#ff0000", "#0000ff", "#00aa00", "#ff00ff", "#ff8000"];
 
 pub(in crate::drawing) fn write(sheet: &Sheet) -> String {
     let [width, height] = sheet.size.map(|length| decimal(length, 6));
     let pen = decimal((sheet.size[0].min(sheet.size[1]) / 1000.).max(0.1), 2);
-    let stock = path_data(&sheet.stock, sheet.size[1]);
+    let stock = path_data(&sheet.stock, sheet.size[1]) + " Z";
+    let marks = mark_layers(sheet);
     let mut svg = format!(
         r##"<?xml version="1.0" encoding="UTF-8"?>
 <!-- {MARK} -->
@@ -21,15 +24,36 @@ pub(in crate::drawing) fn write(sheet: &Sheet) -> String {
 <g id="{STOCK}" inkscape:groupmode="layer" inkscape:label="{STOCK}" stroke="#999999">
 <path d="{stock}"/>
 </g>
-<g id="{PARTS}" inkscape:groupmode="layer" inkscape:label="{PARTS}" stroke="#000000">
+{marks}<g id="{PARTS}" inkscape:groupmode="layer" inkscape:label="{PARTS}" stroke="#000000">
 "##
     );
     for copy in &sheet.copies {
-        let loops = copy.loops.iter().rev().map(|curves| path_data(curves, sheet.size[1]));
+        let loops = copy.loops.iter().rev().map(|curves| path_data(curves, sheet.size[1]) + " Z");
         let data = loops.collect::<Vec<_>>().join(" ");
         _ = writeln!(svg, r#"<path d="{data}"><title>{}</title></path>"#, escape(copy.name));
     }
     svg + "</g>\n</svg>\n"
+}
+
+/// They come first, so that marks are made while their part is still held by the sheet.
+fn mark_layers(sheet: &Sheet) -> String {
+    let mut svg = String::new();
+    for (index, (layer, marks)) in sheet.marks.iter().enumerate() {
+        let digits = layer.strip_prefix('#').unwrap_or_default();
+        let is_colour = digits.len() == 6 && digits.chars().all(|c| c.is_ascii_hexdigit());
+        let colour = if is_colour { layer } else { MARK_COLOURS[index % MARK_COLOURS.len()] };
+        let label = escape(layer);
+        _ = writeln!(
+            svg,
+            r#"<g id="marks-{index}" inkscape:groupmode="layer" inkscape:label="{label}" stroke="{colour}">"#
+        );
+        for curves in marks {
+            let end = if is_closed(curves) { " Z" } else { "" };
+            _ = writeln!(svg, r#"<path d="{}{end}"/>"#, path_data(curves, sheet.size[1]));
+        }
+        svg += "</g>\n";
+    }
+    svg
 }
 
 fn path_data(curves: &[Curve], page_height: f64) -> String {
@@ -55,5 +79,5 @@ fn path_data(curves: &[Curve], page_height: f64) -> String {
             _ = write!(data, " C{} {} {}", at(a), at(b), at(to));
         }
     }
-    data + " Z"
+    data
 }

@@ -5,6 +5,18 @@ mod svg;
 
 use super::*;
 
+fn in_units(units: Option<Units>) -> ReadOptions {
+    ReadOptions { units, ..Default::default() }
+}
+
+fn read_dxf(bytes: &[u8], name: &str, units: Option<Units>) -> Result<Source, Flaw> {
+    super::read_dxf(bytes, name, &in_units(units))
+}
+
+fn read_svg(bytes: &[u8], name: &str, units: Option<Units>) -> Result<Source, Flaw> {
+    super::read_svg(bytes, name, &in_units(units))
+}
+
 /// The lowest and the highest X and Y of all parts, where the file puts them.
 fn extent(drawing: &Source) -> [f64; 4] {
     let boxes = drawing.parts.iter().map(|part| part.mesh.bounds_at(&part.frame));
