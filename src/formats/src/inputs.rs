@@ -118,9 +118,7 @@ fn distinct_readings<'a>(
     let mut slots = Vec::new();
     let mut known = HashMap::new();
     for request in requests {
-        let mut options = options.clone();
-        options.split = request.split.unwrap_or(options.split);
-        options.units = request.units.or(options.units);
+        let options = request.options(options);
         let identity = request.file.canonicalize().unwrap_or_else(|_| request.file.clone());
         // The name is part of the key, since a link gives the same mesh another name.
         let key = (identity, request.file.file_name(), options.clone());
@@ -175,7 +173,7 @@ fn gather(
         } else if is_table(path) {
             Contents::Order(path.to_owned())
         } else if extension(path) == "ron" {
-            add_job(path, &mut requests, inputs)?;
+            add_job(files, path, options, &mut requests, inputs)?;
             continue;
         } else {
             Contents::Parts(vec![path.to_owned()])
@@ -210,7 +208,13 @@ fn gather(
     Ok(requests)
 }
 
-fn add_job(path: &Path, all: &mut Vec<Request>, inputs: &mut Inputs) -> Result<(), Error> {
+fn add_job(
+    files: &Files,
+    path: &Path,
+    options: &ReadOptions,
+    all: &mut Vec<Request>,
+    inputs: &mut Inputs,
+) -> Result<(), Error> {
     if inputs.job_file.is_some() {
         return Err(Error::new(path, "only one job can be read at a time; leave one out"));
     }
@@ -218,13 +222,39 @@ fn add_job(path: &Path, all: &mut Vec<Request>, inputs: &mut Inputs) -> Result<(
     let mut pins = pins.into_iter();
     inputs.pins = pins.next().unwrap_or_default();
     inputs.later_pins = pins.collect();
-    inputs.all_pins().for_each(|pin| pin.part += all.len());
+    let mut places = Vec::new();
+    for request in requests {
+        places.push(all.len());
+        all.extend(files_of(files, request, options, &mut inputs.warnings)?);
+    }
+    inputs.all_pins().for_each(|pin| pin.part = places[pin.part]);
     inputs.settings = settings;
     inputs.job_file = Some(origin);
     inputs.warnings.extend(warnings);
     inputs.files.push(path.to_owned());
-    all.extend(requests);
     Ok(())
+}
+
+/// A job's entry that says `recursive` stands for each part in its folder.
+fn files_of(
+    files: &Files,
+    request: Request,
+    options: &ReadOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Request>, Error> {
+    if request.recursive.is_none() || !files.is_folder(&request.file) {
+        return Ok(vec![request]);
+    }
+    let contents = folder::open(files, &request.file, &request.options(options), warnings);
+    match contents.map_err(|error| request.blame(error))? {
+        Contents::Parts(parts) => {
+            Ok(parts.into_iter().map(|file| Request { file, ..request.clone() }).collect())
+        }
+        Contents::Order(order) => {
+            Err(request
+                .blame(Error::new(&order, "a job cannot name an order; give it beside the job")))
+        }
+    }
 }
 
 /// One line for all the files whose meshes have holes.

@@ -89,7 +89,7 @@ fn read_step(bytes: &[u8], options: &ReadOptions) -> Result<Source, Error> {
         source.warnings.push(keeps_its_unit(units));
     }
     if options.join {
-        source.parts = vec![bodies::joined(source.parts)?];
+        source.parts = vec![joined(&source.parts)?];
     } else {
         source.warnings.extend(bodies::touching(&source.parts));
         source.parts = bodies::counted(source.parts);
@@ -102,11 +102,19 @@ fn read_3mf(bytes: &[u8], options: &ReadOptions) -> Result<Source, Error> {
     let is_arranged = contents.is_arranged;
     let mut source = question_millimetres(contents, options)?;
     if options.join {
-        source.parts = vec![bodies::joined(source.parts)?];
+        source.parts = vec![joined(&source.parts)?];
     } else if !is_arranged {
         source.warnings.extend(bodies::touching(&source.parts));
     }
     Ok(source)
+}
+
+fn joined(pieces: &[Part]) -> Result<Part, Error> {
+    let mut whole = bodies::joined(pieces)?;
+    if pieces.len() > 1 {
+        threemf::join_identities(pieces, &mut whole);
+    }
+    Ok(whole)
 }
 
 fn keeps_its_unit(given: Units) -> String {

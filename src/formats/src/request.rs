@@ -2,7 +2,7 @@
 
 use crate::files::read_bytes;
 use crate::source::Source;
-use crate::{Error, Units, part_rules, text};
+use crate::{Error, ReadOptions, Units, part_rules, text};
 use std::path::{Path, PathBuf};
 use voxnest_engine::{Part, PartRules, Transform};
 
@@ -14,6 +14,12 @@ pub(crate) struct Request {
     pub origin: Option<(PathBuf, Option<usize>)>,
     pub split: Option<bool>,
     pub units: Option<Units>,
+    pub recursive: Option<bool>,
+    pub join: Option<bool>,
+    /// In mm.
+    pub tolerance: Option<f64>,
+    pub layers: Option<Vec<String>>,
+    pub skip_layers: Option<Vec<String>>,
     /// Takes only this part of the file, from 1.
     pub item: Option<usize>,
     pub name: Option<String>,
@@ -23,6 +29,21 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    /// Its own ways of reading, and the general ones where it has none.
+    pub fn options(&self, general: &ReadOptions) -> ReadOptions {
+        let microns = self.tolerance.map(|tolerance| (tolerance * 1000.).round() as u32);
+        ReadOptions {
+            split: self.split.unwrap_or(general.split),
+            units: self.units.or(general.units),
+            recursive: self.recursive.unwrap_or(general.recursive),
+            join: self.join.unwrap_or(general.join),
+            tolerance_microns: microns.or(general.tolerance_microns),
+            layers: self.layers.as_ref().unwrap_or(&general.layers).clone(),
+            skip_layers: self.skip_layers.as_ref().unwrap_or(&general.skip_layers).clone(),
+            ..general.clone()
+        }
+    }
+
     pub fn parts(&self, source: &Source) -> Result<Vec<Part>, Error> {
         let count = source.parts.len();
         let chosen = match self.item {

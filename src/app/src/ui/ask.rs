@@ -5,8 +5,10 @@ use crate::work::{Edit, Export, Format, Leave, Open, Project, Rule, Save};
 use bevy::prelude::Message;
 use std::path::{Path, PathBuf};
 
-const READABLE: [&str; 12] =
-    ["stl", "obj", "3mf", "csv", "tsv", "xlsx", "xlsm", "zip", "ron", "dxf", "svg", "json"];
+const READABLE: [&str; 14] = [
+    "stl", "obj", "3mf", "step", "stp", "csv", "tsv", "xlsx", "xlsm", "zip", "ron", "dxf", "svg",
+    "json",
+];
 
 #[derive(Message, Clone)]
 pub(super) enum Ask {

@@ -23,6 +23,7 @@ mod pointer;
 mod printers;
 mod projection;
 mod questions;
+mod reading;
 mod row;
 mod run;
 mod settings;

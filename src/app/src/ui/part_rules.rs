@@ -7,11 +7,13 @@ use bevy_egui::egui::{self, Ui};
 use voxnest_engine::{Mode, Part, PartRules, Side, Transform};
 use voxnest_formats::{Units, suspected_units};
 
-const UNITS: [(Units, &str); 4] = [
+const UNITS: [(Units, &str); 6] = [
     (Units::Millimetres, "millimetres"),
     (Units::Centimetres, "centimetres"),
     (Units::Metres, "metres"),
     (Units::Inches, "inches"),
+    (Units::Points, "points, 72 to the inch"),
+    (Units::Pixels, "pixels, 96 to the inch"),
 ];
 
 const SIDES: [(Option<Side>, &str); 7] = [

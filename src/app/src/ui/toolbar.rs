@@ -1,21 +1,28 @@
 //! The bar at the top: the menus, undo and redo, and the ways out.
 
-use super::{Desk, Screen, Slot, ask::Ask, commands::Command, theme, words};
+use super::{Desk, Screen, Slot, ask::Ask, commands::Command, reading, theme, words};
 use crate::{
     scene::Look,
-    work::{Export, Format, Leave, Recent, Slicers},
+    work::{Export, Format, Leave, Recent, Slicers, WayOfReading},
 };
 use bevy::prelude::*;
 use bevy_egui::{
     EguiPrimaryContextPass,
-    egui::{self, Button, RichText, Ui, containers::menu::MenuButton, vec2},
+    egui::containers::menu::{MenuButton, MenuConfig},
+    egui::{self, Button, PopupCloseBehavior, RichText, Ui, vec2},
 };
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Toolbar));
 }
 
-fn show(mut screen: Screen, desk: Desk, recent: Res<Recent>, slicers: Res<Slicers>) {
+fn show(
+    mut screen: Screen,
+    desk: Desk,
+    recent: Res<Recent>,
+    slicers: Res<Slicers>,
+    mut way: ResMut<WayOfReading>,
+) {
     let left = |ui: &mut Ui| {
         logo(ui);
         ui.label(RichText::new("voxnest").size(19.).strong());
@@ -23,6 +30,10 @@ fn show(mut screen: Screen, desk: Desk, recent: Res<Recent>, slicers: Res<Slicer
         ui.spacing_mut().item_spacing.x = 2.;
         ui.visuals_mut().widgets.inactive.weak_bg_fill = egui::Color32::TRANSPARENT;
         menus(ui, &desk, &recent);
+        let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        MenuButton::new("Reading")
+            .config(stays_open)
+            .ui(ui, |ui| reading::controls(ui, &mut way.0));
         ui.add_space(16.);
         Command::Undo.button(ui, &desk, Button::new("⟲ Undo"));
         Command::Redo.button(ui, &desk, Button::new("⟳ Redo"));

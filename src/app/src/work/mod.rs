@@ -37,7 +37,7 @@ pub(crate) use open::Open;
 pub(crate) use packing::Run;
 pub(crate) use printers::{Printers, Profile};
 pub(crate) use project::{Gesture, History, Project};
-pub(crate) use reading::Missing;
+pub(crate) use reading::{Missing, WayOfReading};
 pub(crate) use recovery::{Recover, Recovery};
 pub(crate) use review::{Review, Verdict};
 pub(crate) use task::{Task, Workers, panic_text};

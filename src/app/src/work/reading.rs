@@ -7,10 +7,18 @@ use bevy::prelude::*;
 use std::{
     collections::VecDeque,
     path::{Path, PathBuf},
+    sync::Mutex,
 };
 use voxnest_engine::Part;
 use voxnest_formats::workflow::{Gathered, Request};
-use voxnest_formats::{SavedWork, Settings};
+use voxnest_formats::{ReadOptions, SavedWork, Settings};
+
+/// From the worker that sets up the STEP reader.
+static SET_UP_NEWS: Mutex<Option<String>> = Mutex::new(None);
+
+/// For the files that are added.
+#[derive(Resource, Default)]
+pub(crate) struct WayOfReading(pub ReadOptions);
 
 /// A job that could not be opened, and the files that it lacks.
 #[derive(Resource, Default)]
@@ -18,6 +26,7 @@ pub(crate) struct Missing(pub Option<(PathBuf, Vec<String>)>);
 
 #[derive(Default)]
 struct Found {
+    options: ReadOptions,
     work: Option<Loaded>,
     added: Vec<Gathered>,
     replaced: Vec<(PartId, Vec<Part>)>,
@@ -36,10 +45,22 @@ struct Reading {
 }
 
 pub(super) fn plugin(app: &mut App) {
+    ReadOptions::report_set_up_to(|news| {
+        if let Ok(mut latest) = SET_UP_NEWS.lock() {
+            *latest = Some(news.into());
+        }
+    });
     app.add_message::<Open>()
+        .init_resource::<WayOfReading>()
         .init_resource::<Reading>()
         .init_resource::<Missing>()
-        .add_systems(Update, (finish, start).chain().in_set(super::Phase::Read));
+        .add_systems(Update, (tell_of_set_up, finish, start).chain().in_set(super::Phase::Read));
+}
+
+fn tell_of_set_up(mut notices: ResMut<Notices>) {
+    if let Some(news) = SET_UP_NEWS.lock().ok().and_then(|mut latest| latest.take()) {
+        notices.add(Tone::Done, format!("Please wait: {news}."));
+    }
 }
 
 fn start(
@@ -48,6 +69,7 @@ fn start(
     mut activity: ResMut<Activity>,
     project: Res<Project>,
     workers: Res<Workers>,
+    way: Res<WayOfReading>,
 ) {
     let is_wanted = |open: &Open| !matches!(open, Open::Files(files) if files.is_empty());
     reading.queue.extend(opens.drain().filter(is_wanted));
@@ -56,14 +78,16 @@ fn start(
         && let Some(open) = reading.queue.pop_front()
     {
         let document = project.document().clone();
-        reading.task = Some(workers.spawn("Reading", move || Ok(Found::of(open, &document))));
+        let options = way.0.clone();
+        reading.task =
+            Some(workers.spawn("Reading", move || Ok(Found::of(open, options, &document))));
     }
     activity.reading = reading.task.is_some() || reading.found.is_some();
 }
 
 impl Found {
-    fn of(open: Open, document: &Document) -> Self {
-        let mut found = Self::default();
+    fn of(open: Open, options: ReadOptions, document: &Document) -> Self {
+        let mut found = Self { options, ..Self::default() };
         match open {
             Open::Files(files) => found.add(&files, document),
             Open::Samples => found.gather(loading::sample_request()),
@@ -103,18 +127,22 @@ impl Found {
         self.added.extend(gathered);
     }
 
+    fn request_for(&self, file: &Path) -> Request {
+        Request { options: self.options.clone(), ..loading::request_for(file) }
+    }
+
     fn add(&mut self, files: &[PathBuf], document: &Document) {
         let ([file], true) = (files, document.ids.is_empty()) else {
             // One by one, so that a bad file does not take the others with it.
             for file in files {
-                self.gather(Request { joins_others: true, ..loading::request_for(file) });
+                self.gather(Request { joins_others: true, ..self.request_for(file) });
             }
             return;
         };
         if has_extension(file, "ron") {
             return self.open(file, document);
         }
-        let Some(gathered) = self.keep(loading::gather(loading::request_for(file))) else { return };
+        let Some(gathered) = self.keep(loading::gather(self.request_for(file))) else { return };
         let copies: usize = gathered.inputs.parts.iter().map(|part| part.quantity).sum();
         if has_extension(file, "3mf") && copies > 1 {
             return self.open(file, document);

@@ -105,7 +105,8 @@ impl Job {
     }
 
     pub(crate) fn gap_of(&self, part: &Part) -> f64 {
-        part.gap.unwrap_or(self.gap)
+        // Twice, since two parts keep only the larger of their gaps and both may be curved.
+        part.gap.unwrap_or(self.gap) + 2. * part.mesh.deviation()
     }
 
     pub(crate) fn bounds_of(&self, copy: &Placement) -> Bounds {

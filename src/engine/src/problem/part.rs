@@ -3,6 +3,8 @@
 use super::Mode;
 use crate::geometry::outline::Outline;
 use crate::geometry::{Mesh, Rotations, Side, Transform};
+use std::any::Any;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 /// A rigid shape, how many copies are wanted, and its own rules.
@@ -19,6 +21,8 @@ pub struct Part {
     pub outline: Option<Arc<Outline>>,
     /// Where the source file puts the mesh. Rotations start from this pose, unless `start` is set.
     pub frame: Transform,
+    /// What its reader hands on to a writer. It never changes, so no panic can leave it half made.
+    pub(crate) attached: Option<Arc<AssertUnwindSafe<Box<dyn Any + Send + Sync>>>>,
     /// The number of copies; for a filler, the most that are wanted.
     pub quantity: usize,
     /// Replaces the job's rotations.
@@ -60,6 +64,7 @@ macro_rules! part_rules {
                     mesh: mesh.into(),
                     outline: None,
                     frame: Transform::IDENTITY,
+                    attached: None,
                     quantity: 1,
                     $($rule: Default::default(),)*
                 }
@@ -97,6 +102,18 @@ impl Part {
             (Mode::Sheet, None) => self.mesh.volume() / self.mesh.bounds().size()[2],
             _ => self.mesh.volume(),
         }
+    }
+
+    /// Has the part carry something that packing does not look at, such as its file's colours.
+    #[doc(hidden)]
+    pub fn attach(&mut self, value: impl Any + Send + Sync) {
+        self.attached = Some(Arc::new(AssertUnwindSafe(Box::new(value))));
+    }
+
+    /// What was attached, if it is of this type.
+    #[doc(hidden)]
+    pub fn attached<T: Any>(&self) -> Option<&T> {
+        self.attached.as_ref()?.0.downcast_ref()
     }
 
     /// The same part with another quantity.

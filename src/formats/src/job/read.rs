@@ -30,6 +30,9 @@ fn contents(path: &Path, mut file: JobFile) -> Result<JobContents, Error> {
     let mut requests = Vec::new();
     let mut moved = Vec::new();
     for entry in std::mem::take(&mut file.parts) {
+        if entry.tolerance.as_ref().is_some_and(|it| !(0.001..=10.).contains(&it.0)) {
+            return Err(Error::plain("a `tolerance` is out of range; give 0.001 to 10 mm"));
+        }
         let named = finder.named(&entry);
         let found = finder.find(&entry).filter(|found| *found != named);
         moved.extend(found.iter().map(|found| found.display().to_string()));
@@ -65,6 +68,11 @@ fn request(mut entry: Entry, file: PathBuf, job: &Path) -> Request {
         origin: Some((job.to_owned(), None)),
         rules: entry.take_rules(),
         split: entry.split,
+        recursive: entry.recursive,
+        join: entry.join,
+        tolerance: entry.tolerance.map(|tolerance| tolerance.0),
+        layers: entry.layers,
+        skip_layers: entry.skip_layers,
         units: entry.units.map(|units| units.0),
         item: entry.item,
         name: entry.name,

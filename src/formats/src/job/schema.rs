@@ -90,6 +90,16 @@ macro_rules! entry {
             #[serde(skip_serializing_if = "Option::is_none")]
             pub split: Option<bool>,
             #[serde(skip_serializing_if = "Option::is_none")]
+            pub recursive: Option<bool>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub join: Option<bool>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub tolerance: Option<Amount>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub layers: Option<Vec<String>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub skip_layers: Option<Vec<String>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
             pub item: Option<usize>,
             #[serde(skip_serializing_if = "Option::is_none")]
             pub name: Option<String>,

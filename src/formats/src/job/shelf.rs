@@ -4,8 +4,8 @@
 use super::schema::Entry;
 use crate::atomic::{folder_of, write_atomic};
 use crate::files::read_bytes;
-use crate::paths::{relative, stem};
-use crate::stored::forms::{Pose, Word};
+use crate::paths::{extension, is_step, relative, stem};
+use crate::stored::forms::{Amount, Pose, Word};
 use crate::{Error, ReadOptions, Units, drawing, mesh, part_file};
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -39,9 +39,16 @@ impl<'a> Shelf<'a> {
     fn find(&mut self, part: &Part, file: &Path) -> Option<Entry> {
         let units =
             Units::ALL.map(|units| Some(units).filter(|units| *units != Units::Millimetres));
-        let ways = units.into_iter().flat_map(|units| [(units, false), (units, true)]);
-        for (units, split) in ways {
-            let options = ReadOptions { units, split, ..Default::default() };
+        // A STEP file has its own unit, and is slow to read.
+        let units = &units[..if is_step(file) { 1 } else { units.len() }];
+        let can_join = is_step(file) || extension(file) == "3mf";
+        let tolerance = Some(part.mesh.deviation()).filter(|deviation| *deviation > 0.);
+        let tolerance_microns = tolerance.map(|tolerance| (tolerance * 1000.).round() as u32);
+        let ways = units.iter().flat_map(|&units| [(units, false), (units, true)]);
+        for (units, is_regrouped) in ways {
+            let (split, join) = (is_regrouped && !can_join, is_regrouped && can_join);
+            let options =
+                ReadOptions { units, split, join, tolerance_microns, ..Default::default() };
             let found =
                 self.readings.entry((file.to_owned(), options.clone())).or_insert_with(|| {
                     part_file::read(file, &options).map(|source| source.parts).unwrap_or_default()
@@ -54,6 +61,8 @@ impl<'a> Shelf<'a> {
                     quantity: Some(part.quantity / other.quantity),
                     units: units.map(Word),
                     split: split.then_some(true),
+                    join: join.then_some(true),
+                    tolerance: tolerance.map(Amount),
                     item: (found.len() > 1).then_some(item),
                     name: (other.name != part.name).then(|| part.name.clone()),
                     frame: (other.frame != part.frame).then_some(Pose(part.frame)),

@@ -11,8 +11,8 @@ use voxnest_engine::{Mesh, Part, Transform};
 const CONTACT: f64 = 0.005;
 
 /// One rigid part, with each of these where its file puts it.
-pub(crate) fn joined(parts: Vec<Part>) -> Result<Part, Error> {
-    if let [only] = &parts[..] {
+pub(crate) fn joined(parts: &[Part]) -> Result<Part, Error> {
+    if let [only] = parts {
         return Ok(only.clone());
     }
     limits::check_triangles(parts.iter().map(|part| part.mesh.triangles().len()).sum())?;

@@ -10,6 +10,7 @@ pub(super) type Row = (usize, Vec<String>);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Column {
     File,
+    Folder,
     Quantity,
     Units,
     Split,
@@ -18,7 +19,7 @@ pub(super) enum Column {
 }
 
 /// The proper name comes first.
-const NAMES: [(Column, &[&str]); 4] = [
+const NAMES: [(Column, &[&str]); 5] = [
     (
         Column::File,
         &[
@@ -63,6 +64,7 @@ const NAMES: [(Column, &[&str]); 4] = [
             "aantal",
         ],
     ),
+    (Column::Folder, &["folder", "subfolder", "directory", "ordner", "dossier", "carpeta"]),
     (Column::Units, &["units", "unit"]),
     (Column::Split, &["split"]),
 ];
@@ -151,10 +153,10 @@ impl Header {
                             quoted(heading)
                         ));
                     }
-                    Some(name) => {
+                    Some(name) if is_slip(&key, name) => {
                         unread.push(format!("{} (did you mean `{name}`?)", quoted(heading)))
                     }
-                    None => unread.push(quoted(heading)),
+                    _ => unread.push(quoted(heading)),
                 }
             }
         }
@@ -187,6 +189,13 @@ impl Header {
         self.headings == cells
     }
 
+    /// The file that a row names, in its folder.
+    pub fn path(&self, cells: &[String]) -> Option<String> {
+        let name = self.cell(Column::File, cells)?;
+        let folder = self.cell(Column::Folder, cells);
+        Some(folder.map_or_else(|| name.into(), |folder| format!("{folder}/{name}")))
+    }
+
     /// A row's value in a column, unless it is blank.
     pub fn cell<'a>(&self, column: Column, cells: &'a [String]) -> Option<&'a str> {
         let place = self.columns.iter().position(|other| *other == Some(column))?;
@@ -205,6 +214,12 @@ fn check_heading(column: Column, heading: &str) -> Result<Option<String>, String
     let is_vague =
         column == Column::Quantity && ["number", "num", "n"].contains(&key(heading).as_str());
     Ok(is_vague.then(|| format!("the column {} is read as the quantity", quoted(heading))))
+}
+
+/// Swapped letters, or a name with its end cut off or drawn out, seldom make another word.
+fn is_slip(key: &str, name: &str) -> bool {
+    let is_swap = strsim::damerau_levenshtein(key, name) < strsim::levenshtein(key, name);
+    is_swap || name.starts_with(key) || key.starts_with(name)
 }
 
 /// Short names are one letter from too many real words (`page`, `seat`) to be sure.

@@ -62,12 +62,12 @@ impl List<'_> {
         }
         let table = delimited::table(&text::decode(&bytes))?;
         // Nothing in the bytes tells legacy encodings apart, but the names on the disk do.
-        if table.names().all(str::is_ascii) {
+        if table.names().all(|name| name.is_ascii()) {
             return Ok(table);
         }
         let is_right = |table: &Table| {
             let mut names = table.names().filter(|name| !name.is_ascii());
-            names.any(|name| self.exists(name))
+            names.any(|name| self.exists(&name))
         };
         let mut others =
             text::other_readings(&bytes).filter_map(|text| delimited::table(&text).ok());
@@ -94,7 +94,7 @@ impl List<'_> {
     }
 
     fn found(&self, table: &Table) -> impl Iterator<Item = bool> {
-        table.names().map(|name| self.exists(name))
+        table.names().map(|name| self.exists(&name))
     }
 
     /// The file, and whether it was found only by the end of its path.
@@ -124,9 +124,14 @@ impl List<'_> {
             }
         }
         let (mut comments, mut moved) = (Vec::new(), Vec::new());
+        let mut astray = Vec::new();
         for (line, cells) in rows {
             self.check_row(&header, &cells).map_err(|cause| Error::at_line(line, cause))?;
-            let name = header.cell(Column::File, &cells).unwrap_or_default();
+            let bare = header.cell(Column::File, &cells).unwrap_or_default();
+            let whole = header.path(&cells).unwrap_or_default();
+            let is_astray = whole != bare && !self.exists(&whole) && self.exists(bare);
+            astray.extend(is_astray.then(|| format!("line {line}")));
+            let name = if is_astray { bare } else { &whole };
             if is_aside(&header, &cells) && !self.exists(name) {
                 // `#8 screw.stl,4` may be a comment, or a file that is missing.
                 if cells[0].starts_with('#') && is_counted(&header, &cells) {
@@ -146,6 +151,7 @@ impl List<'_> {
         }
         for (lines, note) in [
             (comments, "left out as a comment"),
+            (astray, "the file is not in its folder, so the one beside the order is taken"),
             (moved, "the full path leads nowhere, so the file beside the order is taken"),
         ] {
             notes.extend((!lines.is_empty()).then(|| format!("{}: {note}", few(&lines))));

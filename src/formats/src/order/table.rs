@@ -24,9 +24,13 @@ impl Table {
         Ok(Self { above, header, rows })
     }
 
-    /// What the column of files says.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.rows.iter().filter_map(|(_, cells)| self.header.cell(Column::File, cells))
+    /// What the column of files says, with and without that of folders.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        self.rows.iter().flat_map(|(_, cells)| {
+            let bare = self.header.cell(Column::File, cells).map(String::from);
+            let whole = self.header.path(cells).filter(|whole| Some(whole) != bare.as_ref());
+            whole.into_iter().chain(bare)
+        })
     }
 }
 

@@ -2,14 +2,18 @@
 //! and the slicers' marks for meshes that are not printed.
 
 mod affine;
+mod identity;
+mod labelling;
 mod model;
 mod package;
+mod palette;
 mod read;
 pub(crate) mod record;
 mod slicer;
 mod write;
 mod xml;
 
+pub(crate) use identity::{is_painted, join_identities};
 pub(crate) use package::is_our_build;
 pub(crate) use read::{Contents, PrintedItem, read};
 pub(crate) use write::{Document, entry_options, write};

@@ -1,5 +1,7 @@
 //! One model document of a 3MF, with every length turned into millimetres.
 
+use super::identity::{Label, Metadatum};
+use super::palette::{self, Indices, Paint, Palette, Resource};
 use super::xml::{self, Node, damaged};
 use super::{NAMESPACE, affine::Affine, package::part_name};
 use crate::{Error, error::quoted, limits};
@@ -17,6 +19,13 @@ pub(super) const MOST_MARKS: usize = 64;
 const CURA_MARKS: [&str; 4] =
     ["cura:infill_mesh", "cura:cutting_mesh", "cura:anti_overhang_mesh", "cura:support_mesh"];
 
+/// The metadata that is carried from one place, and the bytes in one value.
+const MOST_METADATA: usize = 256;
+const LONGEST_VALUE: usize = 1 << 16;
+/// Metadata under these prefixes is a slicer's settings, which do not hold for the build.
+const SLICER_PREFIXES: [&str; 4] = ["cura", "slic3rpe", "BambuStudio", "OrcaSlicer"];
+/// These tell of the file, not of its parts.
+const ABOUT_THE_FILE: [&str; 3] = ["Application", "CreationDate", "ModificationDate"];
 const ARRANGERS: [&str; 4] = ["voxnest", "slicer", "bambustudio", "cura"];
 
 /// voxnest's own metadata, by its name without the prefix.
@@ -27,7 +36,9 @@ pub(super) struct Model {
     pub objects: HashMap<u32, Object>,
     pub items: Vec<Item>,
     pub marks: Marks,
-    pub has_colours: bool,
+    pub metadata: Vec<Metadatum>,
+    /// Whether some metadata or material is too long or too damaged to be carried.
+    pub has_losses: bool,
     /// The extensions that it recommends and voxnest does not know.
     pub ignored: Vec<String>,
     pub is_in_mm: bool,
@@ -44,6 +55,10 @@ pub(super) struct Object {
     pub vertices: Vec<[f32; 3]>,
     pub triangles: Vec<[u32; 3]>,
     pub components: Vec<Reference>,
+    pub label: Label,
+    pub paint: Option<Paint>,
+    /// For each triangle, or empty.
+    pub paints: Vec<Option<Paint>>,
 }
 
 pub(super) struct Reference {
@@ -57,20 +72,28 @@ pub(super) struct Item {
     pub reference: Reference,
     pub is_printed: bool,
     pub marks: Marks,
+    pub label: Label,
 }
 
 impl Model {
-    pub fn parse(name: &str, text: &str, references: usize) -> Result<Self, Error> {
+    pub fn parse(
+        name: &str,
+        text: &str,
+        references: usize,
+        palette: &mut Palette,
+    ) -> Result<Self, Error> {
         // Counting takes a fraction of the time that parsing would.
         if text.len() / "<triangle ".len() > limits::TRIANGLES {
             limits::check_triangles(text.matches("<triangle ").count())?;
         }
         let mut parser = Parser { name: name.into(), unit: 1., ..Default::default() };
         parser.model.references = references;
+        parser.palette = std::mem::take(palette);
         xml::walk(name, text, |node| match node {
             Node::Open(element) => parser.open(element),
             Node::Close(tag, content) => parser.close(tag, content),
         })?;
+        *palette = parser.palette;
         Ok(parser.model)
     }
 }
@@ -89,7 +112,12 @@ struct Parser {
     is_support: bool,
     object: Option<(u32, Object)>,
     item: Option<Item>,
-    metadata: String,
+    /// The attributes of the open metadata element.
+    metadata: HashMap<String, String>,
+    palette: Palette,
+    indices: Indices,
+    /// With its id.
+    resource: Option<(u32, Resource)>,
 }
 
 impl Parser {
@@ -102,6 +130,13 @@ impl Parser {
             }
             ("triangle", Some((_, object))) => {
                 object.triangles.push(xml::numbers(element, ["v1", "v2", "v3"])?);
+                if !self.indices.is_empty() {
+                    let own = paint(element, "p1", object.paint, &self.indices)?;
+                    if own.is_some() && own != object.paint {
+                        object.paints.resize(object.triangles.len() - 1, None);
+                        object.paints.push(own);
+                    }
+                }
             }
             ("component", _) => {
                 let component = self.reference(element)?;
@@ -112,6 +147,8 @@ impl Parser {
             ("object", _) => {
                 let [id] = xml::numbers(element, ["id"])?;
                 let mut object = Object { is_printed: true, ..Default::default() };
+                object.label = label(element)?;
+                object.paint = paint(element, "pindex", None, &self.indices)?;
                 self.is_support = false;
                 for (key, value) in xml::attributes(element)? {
                     match (key.as_str(), value.as_str()) {
@@ -132,16 +169,29 @@ impl Parser {
                 let printable = xml::attribute(element, "printable")?;
                 let is_printed = !matches!(printable.as_deref(), Some("0" | "false"));
                 let reference = self.reference(element)?;
-                self.item = Some(Item { reference, is_printed, marks: Marks::new() });
+                self.item = Some(Item {
+                    reference,
+                    is_printed,
+                    marks: Marks::new(),
+                    label: label(element)?,
+                });
             }
-            ("metadata", _) => self.metadata = xml::attribute(element, "name")?.unwrap_or_default(),
+            ("metadata", _) => self.metadata = xml::attributes(element)?.into_iter().collect(),
             _ => match element.local_name().into_inner() {
                 "model" if self.namespaces.is_none() => self.open_model(element)?,
-                "colorgroup" | "texture2d" => self.model.has_colours = true,
+                name if palette::is_resource(name) && palette::is_plain_name(name) => {
+                    let id = xml::attribute(element, "id")?.and_then(|id| id.trim().parse().ok());
+                    self.resource = id.zip(Resource::open(element, &self.indices)?);
+                    self.model.has_losses |= self.resource.is_none();
+                }
                 shape @ ("beamlattice" | "booleanshape" | "displacementmesh" | "levelset") => {
                     return Err(unsupported(shape));
                 }
-                _ => {}
+                _ => {
+                    if let Some((_, resource)) = &mut self.resource {
+                        resource.add_entry(element)?;
+                    }
+                }
             },
         }
         Ok(())
@@ -151,6 +201,9 @@ impl Parser {
         match tag.strip_prefix(&self.core_prefix).unwrap_or_default() {
             "object" => {
                 let Some((id, mut object)) = self.object.take() else { return Ok(()) };
+                if !object.paints.is_empty() {
+                    object.paints.resize(object.triangles.len(), None);
+                }
                 object.is_printed &= !self.is_support || !object.components.is_empty();
                 if self.model.objects.insert(id, object).is_some() {
                     return Err(damaged(format!("two objects have the id {id}")));
@@ -158,6 +211,12 @@ impl Parser {
             }
             "item" => self.model.items.extend(self.item.take()),
             "metadata" => self.close_metadata(content.trim())?,
+            _ if self.resource.is_some() && palette::is_resource(without_prefix(tag)) => {
+                if let Some((id, resource)) = self.resource.take() {
+                    self.indices.insert(id, self.palette.resources.len() as u32);
+                    self.palette.resources.push(resource);
+                }
+            }
             _ => {}
         }
         Ok(())
@@ -204,21 +263,54 @@ impl Parser {
     }
 
     fn close_metadata(&mut self, value: &str) -> Result<(), String> {
-        let own = self.own_prefix.as_ref().and_then(|prefix| self.metadata.strip_prefix(prefix));
+        let written = self.metadata.get("name").cloned().unwrap_or_default();
+        let own = self.own_prefix.as_ref().and_then(|prefix| written.strip_prefix(prefix));
+        if own.is_none() {
+            self.carry_metadatum(&written, value);
+        }
         if let Some((_, object)) = &mut self.object {
-            object.is_printed &= !(CURA_MARKS.contains(&self.metadata.as_str())
-                && value.eq_ignore_ascii_case("true"));
+            object.is_printed &=
+                !(CURA_MARKS.contains(&written.as_str()) && value.eq_ignore_ascii_case("true"));
         } else if let Some(name) = own {
             let marks = self.item.as_mut().map_or(&mut self.model.marks, |item| &mut item.marks);
             if marks.len() == MOST_MARKS {
                 return Err(damaged(format!("it records over {MOST_MARKS} rules in one place")));
             }
             marks.insert(name.to_owned(), value.to_owned());
-        } else if self.metadata == "Application" {
+        } else if written == "Application" {
             let application = value.to_lowercase();
             self.model.is_arranged = ARRANGERS.iter().any(|name| application.contains(name));
         }
         Ok(())
+    }
+
+    fn carry_metadatum(&mut self, written: &str, value: &str) {
+        let (prefix, name) = written.split_once(':').unwrap_or(("", written));
+        let is_of_no_use = SLICER_PREFIXES.contains(&prefix) || ABOUT_THE_FILE.contains(&written);
+        if is_of_no_use || name.is_empty() || value.is_empty() {
+            return;
+        }
+        let declared = self.metadata.get(&format!("xmlns:{prefix}")).map(String::as_str);
+        let uri = declared.or(self.namespace(prefix)).filter(|uri| !uri.is_empty());
+        let uri = uri.map_or_else(|| format!("urn:voxnest:undeclared:{prefix}"), String::from);
+        let size = uri.len() + value.len();
+        let datum = Metadatum {
+            namespace: (!prefix.is_empty()).then(|| (prefix.to_owned(), uri)),
+            name: name.into(),
+            value: value.into(),
+            kind: self.metadata.get("type").cloned(),
+            is_preserved: self.metadata.get("preserve").is_some_and(|it| it == "1" || it == "true"),
+        };
+        let place = match (&mut self.object, &mut self.item) {
+            (Some((_, object)), _) => &mut object.label.metadata,
+            (_, Some(item)) => &mut item.label.metadata,
+            _ => &mut self.model.metadata,
+        };
+        if place.len() < MOST_METADATA && size <= LONGEST_VALUE {
+            place.push(datum);
+        } else {
+            self.model.has_losses = true;
+        }
     }
 
     fn reference(&mut self, element: &BytesStart) -> Result<Reference, String> {
@@ -246,6 +338,44 @@ impl Parser {
         }
         Ok(())
     }
+}
+
+fn without_prefix(name: &str) -> &str {
+    name.rsplit(':').next().unwrap_or(name)
+}
+
+fn label(element: &BytesStart) -> Result<Label, String> {
+    let mut label = Label::default();
+    for (key, value) in xml::attributes(element)? {
+        match without_prefix(&key) {
+            "partnumber" => label.part_number = Some(value),
+            "UUID" => label.uuid = Some(value),
+            _ => {}
+        }
+    }
+    Ok(label)
+}
+
+/// Of an object or a triangle. `first` names the attribute with its first or only entry.
+fn paint(
+    element: &BytesStart,
+    first: &str,
+    inherited: Option<Paint>,
+    indices: &Indices,
+) -> Result<Option<Paint>, String> {
+    let attributes = xml::attributes(element)?;
+    let number = |name: &str| {
+        let (_, value) = attributes.iter().find(|(key, _)| key == name)?;
+        value.trim().parse::<u32>().ok()
+    };
+    let (resource, entry) = match number("pid") {
+        Some(id) => (indices.get(&id).copied(), number(first).or(Some(0))),
+        None => (inherited.map(|paint| paint.resource), number(first)),
+    };
+    Ok(resource.zip(entry).map(|(resource, entry)| Paint {
+        resource,
+        corners: [entry, number("p2").unwrap_or(entry), number("p3").unwrap_or(entry)],
+    }))
 }
 
 fn is_honoured(namespace: &str) -> bool {

@@ -24,6 +24,10 @@ impl<'a> Package<'a> {
 
     /// The text of a document, if the package has it.
     pub fn document(&mut self, name: &str) -> Result<Option<String>, Error> {
+        Ok(self.file(name)?.map(text::into_text))
+    }
+
+    pub fn file(&mut self, name: &str) -> Result<Option<Vec<u8>>, Error> {
         let Some(&index) = self.entries.get(&part_name(name)) else { return Ok(None) };
         let size = zipped::size(&self.archive, index);
         self.allowance = self.allowance.checked_sub(size).ok_or_else(|| {
@@ -33,7 +37,7 @@ impl<'a> Package<'a> {
             ))
         })?;
         let bytes = zipped::unzip(&mut self.archive, index);
-        Ok(Some(text::into_text(bytes.map_err(|cause| Error::plain(format!("{name}: {cause}")))?)))
+        bytes.map(Some).map_err(|cause| Error::plain(format!("{name}: {cause}")))
     }
 
     /// The name of the model that holds the build.
@@ -73,7 +77,7 @@ pub(crate) fn is_our_build(file: std::fs::File) -> bool {
     if let Ok(mut archive) = zipped::open(file, "")
         && let Ok(model) = archive.by_name(ROOT_MODEL)
     {
-        model.take(1024).read_to_end(&mut start).ok();
+        model.take(1 << 16).read_to_end(&mut start).ok();
     }
     String::from_utf8_lossy(&start).contains(SIGNATURE)
 }

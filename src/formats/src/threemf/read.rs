@@ -1,6 +1,8 @@
 //! From a 3MF's tree of objects to one rigid part for each printed build item.
 
+use super::identity::{Identity, Label, Patch, Skin};
 use super::model::{Marks, Model, Object, Reference, too_many_instances};
+use super::palette::Palette;
 use super::{affine::Affine, package::Package, record, slicer, xml::damaged};
 use crate::paths::MESH_EXTENSIONS;
 use crate::source::Source;
@@ -50,7 +52,13 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
     let mut package = Package::open(bytes)?;
     let root = package.root()?;
     let mut warnings = Vec::new();
-    let models = load_models(&mut package, &root, &mut warnings)?;
+    let mut palette = Palette::default();
+    let models = load_models(&mut package, &root, &mut palette, &mut warnings)?;
+    if !load_images(&mut package, &mut palette) {
+        warnings.push("a texture is missing, so its colours are not carried into the build".into());
+        palette = Palette::default();
+    }
+    let mut labels = HashMap::<_, Arc<Label>>::new();
     let mut tree = Tree { models: &models, visits: 0 };
     let (mut shapes, mut known) = (Vec::new(), HashMap::new());
     let (mut placed, mut skipped, mut triangles) = (Vec::new(), Vec::new(), 0);
@@ -71,6 +79,9 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
             [(only, _)] if object.name.is_empty() => without_extension(&only.name),
             _ => without_extension(&object.name),
         };
+        let label = labels.entry(&raw const *object).or_insert_with(|| {
+            object.label.clone().with_pieces(leaves.iter().map(|(leaf, _)| &leaf.label)).into()
+        });
         let key: Vec<_> = leaves.iter().map(|(leaf, at)| (&raw const **leaf, at.bits())).collect();
         let shape = *known.entry(key).or_insert_with(|| {
             triangles += leaves.iter().map(|(leaf, _)| leaf.triangles.len()).sum::<usize>();
@@ -78,7 +89,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
             shapes.len() - 1
         });
         limits::check_triangles(triangles)?;
-        placed.push((index, item, shape, name, rigid));
+        placed.push((index, item, shape, name, rigid, label.clone()));
     }
     if placed.is_empty() {
         return Err(Error::plain(
@@ -90,10 +101,23 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
     }
     let meshes: Vec<_> = shapes.par_iter().map(|(index, leaves)| merge(*index, leaves)).collect();
     let meshes = meshes.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let items = placed.into_iter().map(|(index, item, shape, name, rigid)| {
+    let has_palette = !palette.resources.is_empty();
+    let skins: Vec<_> = (shapes.par_iter().zip(&meshes))
+        .map(|((_, leaves), mesh)| Arc::new(skin(leaves, mesh, has_palette)))
+        .collect();
+    let (palette, model) = (Arc::new(palette), Arc::new(models[&root].metadata.clone()));
+    let items = placed.into_iter().map(|(index, item, shape, name, rigid, object)| {
         let mut part =
             Part::new(name.chars().take(LONGEST_NAME).collect::<String>(), meshes[shape].clone());
         part.frame = rigid.unwrap_or(Transform::translation(item.reference.transform.shift()));
+        part.attach(Identity {
+            object,
+            item: item.label.clone(),
+            model: model.clone(),
+            name: part.name.clone(),
+            skin: skins[shape].clone(),
+            palette: palette.clone(),
+        });
         PrintedItem { part, index, is_baked: rigid.is_none(), marks: item.marks.clone() }
     });
     let Model { ref marks, is_in_mm, is_arranged, .. } = models[&root];
@@ -104,6 +128,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
 fn load_models(
     package: &mut Package,
     root: &str,
+    palette: &mut Palette,
     warnings: &mut Vec<String>,
 ) -> Result<Models, Error> {
     let mut models = Models::new();
@@ -113,7 +138,8 @@ fn load_models(
             continue;
         }
         let missing = || Error::plain(damaged(format!("its model `{name}` is missing")));
-        let mut model = Model::parse(&name, &package.document(&name)?.ok_or_else(missing)?, count)?;
+        let mut model =
+            Model::parse(&name, &package.document(&name)?.ok_or_else(missing)?, count, palette)?;
         count = model.references;
         if name != root {
             // The production extension has consumers ignore any build but the root's.
@@ -134,14 +160,38 @@ fn load_models(
         );
         models.insert(name, model);
     }
-    if models.values().any(|model| model.has_colours) {
-        warnings.push("its colours and textures are not carried into the build".into());
+    if models.values().any(|model| model.has_losses) {
+        warnings.push(
+            "some of its metadata or materials are too long or damaged, and are left out".into(),
+        );
     }
     if !models[root].ignored.is_empty() {
         let ignored = few(&models[root].ignored);
         warnings.push(format!("it is read without the extensions that it recommends: {ignored}"));
     }
     Ok(models)
+}
+
+/// Returns whether all are there.
+fn load_images(package: &mut Package, palette: &mut Palette) -> bool {
+    for path in palette.resources.iter().filter_map(|resource| resource.image()) {
+        if !palette.images.contains_key(path) {
+            let Ok(Some(image)) = package.file(path) else { return false };
+            palette.images.insert(path.into(), image);
+        }
+    }
+    true
+}
+
+fn skin(leaves: &[Leaf], mesh: &Mesh, has_palette: bool) -> Skin {
+    let patches = leaves.iter().map(|&(object, at)| Patch {
+        vertices: &object.vertices,
+        triangles: &object.triangles,
+        paints: if has_palette { &object.paints } else { &[] },
+        paint: object.paint.filter(|_| has_palette),
+        at,
+    });
+    Skin::of(&patches.collect::<Vec<_>>(), mesh)
 }
 
 struct Tree<'a> {

@@ -34,15 +34,20 @@ pub(super) fn apply_settings(package: &mut Package, root: &mut Model) -> Result<
         }
         object.components.retain(|part| !notes.unprinted_components.contains(&part.object));
         notes.unprinted_triangles.sort_by_key(|range| *range.start());
-        let mut ranges = notes.unprinted_triangles.iter().peekable();
-        let mut indices = 0..;
-        object.triangles.retain(|_| {
-            let index = indices.next().unwrap_or_default();
-            while ranges.next_if(|range| *range.end() < index).is_some() {}
-            !ranges.peek().is_some_and(|range| range.contains(&index))
-        });
+        remove_ranges(&mut object.triangles, &notes.unprinted_triangles);
+        remove_ranges(&mut object.paints, &notes.unprinted_triangles);
     }
     Ok(has_negatives)
+}
+
+fn remove_ranges<T>(values: &mut Vec<T>, sorted: &[RangeInclusive<usize>]) {
+    let mut ranges = sorted.iter().peekable();
+    let mut indices = 0..;
+    values.retain(|_| {
+        let index = indices.next().unwrap_or_default();
+        while ranges.next_if(|range| *range.end() < index).is_some() {}
+        !ranges.peek().is_some_and(|range| range.contains(&index))
+    });
 }
 
 fn read_notes(name: &str, text: &str, notes: &mut HashMap<u32, Notes>) -> Result<bool, Error> {

@@ -1,5 +1,8 @@
 //! Invariant: the bytes depend on the build alone, not on the time, the system or the threads.
 
+use super::identity::{Identity, Label, Metadatum, Surface};
+use super::labelling::Labelling;
+use super::palette::{Paint, Palette};
 use super::{NAMESPACE, ROOT_MODEL, SIGNATURE, record};
 use crate::stored::forms::{Form, Pose};
 use crate::text::escape;
@@ -20,6 +23,9 @@ const RELATIONSHIPS: &str = r#"<Relationships xmlns="http://schemas.openxmlforma
 <Relationship Id="rel0" Target="/3D/3dmodel.model" Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/>
 </Relationships>
 "#;
+const TEXTURES: &str = "3D/Textures/";
+/// For the triangles without paint in an object whose others have some.
+const UNPAINTED: &str = r##"<base name="unpainted" displaycolor="#FFFFFF"/>"##;
 /// Vertices or triangles in one piece of text, and pieces that are formatted at once.
 const PIECE: usize = 4096;
 const BATCH: usize = 16;
@@ -31,6 +37,9 @@ enum Piece<'a> {
     Vertices(&'a [[f32; 3]], Option<Transform>),
     /// With the index of their mesh's first vertex.
     Triangles(&'a [[u32; 3]], usize),
+    Scaled(&'a [[f32; 3]], f64),
+    /// With the id of their palette's first resource.
+    Painted(&'a [[u32; 3]], &'a [Option<Paint>], usize),
 }
 
 /// A 3MF in the making. Each method that adds an object returns its id.
@@ -39,23 +48,37 @@ pub(crate) struct Document<'a> {
     objects: usize,
     items: String,
     attachments: Vec<(String, Vec<u8>)>,
+    /// The attributes of the build.
+    build: String,
+    /// The id of the first resource of each palette that has been added.
+    palettes: HashMap<*const Palette, usize>,
 }
 
 /// The default 3MF: an object for each distinct part, and an item for each copy.
 pub(crate) fn write(sink: &mut impl Write, job: &Job, build: &Build) -> io::Result<()> {
     let mut document = Document::new("", &format!("{SIGNATURE}\n{}", record::job_marks(job)));
+    let mut labelling = Labelling::new(job, build);
+    let blank = Identity::default();
     let mut ids = HashMap::new();
     let mut part_marks = HashMap::new();
     for copy in &build.placements {
         let part @ Part { mesh, name, .. } = &job.parts[copy.part];
-        let id = ids.entry((Arc::as_ptr(mesh), name)).or_insert_with(|| document.mesh(name, mesh));
+        let identity = Identity::of(part).unwrap_or(&blank);
+        let Label { part_number, metadata, .. } = &*identity.object;
+        let key = (Arc::as_ptr(mesh), name, part_number, metadata);
+        let id = ids.entry(key).or_insert_with(|| document.part(part, identity, &mut labelling));
         let of_part = part_marks.entry(copy.part).or_insert_with(|| record::part_marks(part));
-        let end = match (record::copy_marks(copy) + of_part).as_str() {
+        // An item's UUID names one physical part.
+        let attributes = labelling.attributes(&identity.item, part.quantity == 1);
+        let metadata = labelling.metadata(identity.item.metadata.iter());
+        let end = match (record::copy_marks(copy) + of_part + &metadata).as_str() {
             "" => "/>".into(),
             marks => format!(">\n<metadatagroup>\n{marks}</metadatagroup>\n</item>"),
         };
-        document.add_item(*id, &copy.transform, &end);
+        document.add_item(*id, &copy.transform, &(attributes + &end));
     }
+    document.build = labelling.uuid(None);
+    document.declare(&labelling.namespaces());
     document.write(sink)
 }
 
@@ -68,7 +91,14 @@ impl<'a> Document<'a> {
              xmlns:voxnest=\"{NAMESPACE}\"{namespaces}>\n{metadata}<resources>\n"
         );
         let pieces = vec![Piece::Text(head)];
-        Self { pieces, objects: 0, items: String::new(), attachments: Vec::new() }
+        Self {
+            pieces,
+            objects: 0,
+            items: String::new(),
+            attachments: Vec::new(),
+            build: String::new(),
+            palettes: HashMap::new(),
+        }
     }
 
     pub fn mesh(&mut self, name: &str, mesh: &'a Mesh) -> usize {
@@ -77,7 +107,12 @@ impl<'a> Document<'a> {
 
     /// One mesh that is all of these, in order.
     pub fn merged(&mut self, name: &str, meshes: &[(&'a Mesh, Option<Transform>)]) -> usize {
-        self.open_object(name, "<mesh>\n<vertices>\n");
+        self.open_object(name, "", "");
+        self.close_with_meshes(meshes)
+    }
+
+    fn close_with_meshes(&mut self, meshes: &[(&'a Mesh, Option<Transform>)]) -> usize {
+        self.pieces.push(Piece::Text("<mesh>\n<vertices>\n".into()));
         for &(mesh, at) in meshes {
             self.pieces.extend(mesh.vertices().chunks(PIECE).map(|some| Piece::Vertices(some, at)));
         }
@@ -92,13 +127,99 @@ impl<'a> Document<'a> {
         self.objects
     }
 
+    /// An object with all that the part's own 3MF said of it.
+    fn part(&mut self, part: &'a Part, identity: &Identity, labelling: &mut Labelling) -> usize {
+        let surface = Identity::of(part).and_then(|own| own.skin.surface.as_ref());
+        let surface = surface.and_then(|it| Some((it, it.scale_for(&part.mesh)?)));
+        let paints = surface.map_or(&[][..], |(surface, _)| &surface.paints);
+        let first_id = if identity.skin.is_painted() { self.palette(&identity.palette) } else { 0 };
+        let usual = if paints.contains(&None) {
+            self.objects += 1;
+            let text =
+                format!("<basematerials id=\"{}\">{UNPAINTED}</basematerials>\n", self.objects);
+            self.pieces.push(Piece::Text(text));
+            Some((self.objects, 0))
+        } else {
+            let paint = identity.skin.paint.or(paints.first().copied().flatten());
+            paint.map(|paint| (first_id + paint.resource as usize, paint.corners[0]))
+        };
+        let mut attributes = labelling.attributes(&identity.object, true);
+        attributes.extend(usual.map(|(id, entry)| format!(" pid=\"{id}\" pindex=\"{entry}\"")));
+
+        let is_renamed = !identity.name.is_empty() && identity.name != part.name;
+        let old_name = is_renamed.then(|| Metadatum::of_source("name", identity.name.clone()));
+        let metadata = identity.object.metadata.iter().chain(&*identity.model).chain(&old_name);
+        let metadata = match labelling.metadata(metadata).as_str() {
+            "" => String::new(),
+            some => format!("<metadatagroup>\n{some}</metadatagroup>\n"),
+        };
+        self.open_object(&part.name, &attributes, &metadata);
+        match surface {
+            Some((surface, scale)) => self.close_with_surface(surface, scale, first_id),
+            None => self.close_with_meshes(&[(&part.mesh, None)]),
+        }
+    }
+
+    fn close_with_surface(&mut self, surface: &'a Surface, scale: f64, first_id: usize) -> usize {
+        self.pieces.push(Piece::Text("<mesh>\n<vertices>\n".into()));
+        self.pieces.extend(surface.vertices.chunks(PIECE).map(|some| Piece::Scaled(some, scale)));
+        self.pieces.push(Piece::Text("</vertices>\n<triangles>\n".into()));
+        let mut paints = surface.paints.chunks(PIECE);
+        self.pieces.extend(surface.triangles.chunks(PIECE).map(|some| match paints.next() {
+            Some(paints) => Piece::Painted(some, paints, first_id),
+            None => Piece::Triangles(some, 0),
+        }));
+        self.pieces.push(Piece::Text("</triangles>\n</mesh>\n</object>\n".into()));
+        self.objects
+    }
+
+    /// Adds its resources and images, once, and returns the first one's id.
+    fn palette(&mut self, palette: &Palette) -> usize {
+        let next_id = self.objects + 1;
+        let first_id = *self.palettes.entry(palette).or_insert(next_id);
+        if first_id == next_id {
+            let text = palette.text(first_id, |image| {
+                let extension = if image.starts_with(b"\xff\xd8") { "jpeg" } else { "png" };
+                let name = format!("{TEXTURES}{}.{extension}", self.attachments.len() + 1);
+                self.attach(&name, image);
+                format!("/{name}")
+            });
+            self.pieces.push(Piece::Text(text));
+            self.objects += palette.resources.len();
+        }
+        first_id
+    }
+
+    /// Adds attributes to the model's own element.
+    fn declare(&mut self, namespaces: &str) {
+        if let Some(Piece::Text(head)) = self.pieces.first_mut() {
+            *head = head.replacen(" xmlns:voxnest=", &format!("{namespaces} xmlns:voxnest="), 1);
+        }
+    }
+
+    /// Each texture must be related to the model that uses it.
+    fn relate_textures(&mut self) {
+        let kind = "http://schemas.microsoft.com/3dmanufacturing/2013/01/3dtexture";
+        let names = self.attachments.iter().map(|(name, _)| name);
+        let mut links = String::new();
+        for (number, name) in names.filter(|name| name.starts_with(TEXTURES)).enumerate() {
+            writeln!(links, r#"<Relationship Id="t{number}" Target="/{name}" Type="{kind}"/>"#)
+                .ok();
+        }
+        if !links.is_empty() {
+            let head = RELATIONSHIPS.lines().next().unwrap_or_default();
+            let text = format!("{DECLARATION}{head}\n{links}</Relationships>\n");
+            self.attach("3D/_rels/3dmodel.model.rels", text);
+        }
+    }
+
     /// An object that is made of earlier ones.
     pub fn group(&mut self, name: &str, members: &[(usize, Transform)]) -> usize {
         let mut text = String::from("<components>\n");
         for (id, at) in members {
             writeln!(text, "<component objectid=\"{id}\" transform=\"{}\"/>", numbers(at)).ok();
         }
-        self.open_object(name, &(text + "</components>\n</object>\n"));
+        self.open_object(name, "", &(text + "</components>\n</object>\n"));
         self.objects
     }
 
@@ -114,12 +235,14 @@ impl<'a> Document<'a> {
     }
 
     pub fn write(mut self, sink: &mut impl Write) -> io::Result<()> {
-        let end = format!("</resources>\n<build>\n{}</build>\n</model>\n", self.items);
+        let end =
+            format!("</resources>\n<build{}>\n{}</build>\n</model>\n", self.build, self.items);
         self.pieces.push(Piece::Text(end));
         let options = entry_options();
         // Zipped in memory: the library hides why a write failed, and prints when it is then dropped.
         let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
         let types = self.content_types();
+        self.relate_textures();
         for (name, text) in [("[Content_Types].xml", &*types), ("_rels/.rels", RELATIONSHIPS)] {
             archive.start_file(name, options)?;
             write!(archive, "{DECLARATION}{text}")?;
@@ -143,10 +266,11 @@ impl<'a> Document<'a> {
         sink.write_all(archive.finish()?.get_ref())
     }
 
-    fn open_object(&mut self, name: &str, content: &str) {
+    fn open_object(&mut self, name: &str, attributes: &str, content: &str) {
         self.objects += 1;
         let (id, name) = (self.objects, escape(name));
-        let text = format!("<object id=\"{id}\" type=\"model\" name=\"{name}\">\n{content}");
+        let text =
+            format!("<object id=\"{id}\" type=\"model\" name=\"{name}\"{attributes}>\n{content}");
         self.pieces.push(Piece::Text(text));
     }
 
@@ -159,7 +283,12 @@ impl<'a> Document<'a> {
         let extensions: BTreeSet<String> = extensions.map(|(_, end)| escape(end)).collect();
         let mut text = String::from(CONTENT_TYPES);
         for extension in extensions {
-            writeln!(text, "<Default Extension=\"{extension}\" ContentType=\"text/plain\"/>").ok();
+            let kind = match extension.as_str() {
+                "png" => "image/png",
+                "jpeg" => "image/jpeg",
+                _ => "text/plain",
+            };
+            writeln!(text, "<Default Extension=\"{extension}\" ContentType=\"{kind}\"/>").ok();
         }
         text + "</Types>\n"
     }
@@ -182,8 +311,8 @@ impl Piece<'_> {
     fn count(&self) -> usize {
         match self {
             Self::Text(_) => 0,
-            Self::Vertices(vertices, _) => vertices.len(),
-            Self::Triangles(triangles, _) => triangles.len(),
+            Self::Vertices(vertices, _) | Self::Scaled(vertices, _) => vertices.len(),
+            Self::Triangles(triangles, _) | Self::Painted(triangles, ..) => triangles.len(),
         }
     }
 
@@ -201,6 +330,21 @@ impl Piece<'_> {
                         text.push_str(digits.format_finite(value));
                     }
                     text.push_str("\"/>\n");
+                }
+            }
+            Self::Scaled(vertices, scale) => {
+                let scaled = |vertex: &[f32; 3]| vertex.map(|v| (f64::from(v) * scale) as f32);
+                return Piece::Vertices(&vertices.iter().map(scaled).collect::<Vec<_>>(), None)
+                    .text();
+            }
+            Self::Painted(triangles, paints, first_id) => {
+                for ([a, b, c], paint) in triangles.iter().zip(*paints) {
+                    write!(text, r#"<triangle v1="{a}" v2="{b}" v3="{c}""#).ok();
+                    if let Some(Paint { resource, corners: [a, b, c] }) = paint {
+                        let id = first_id + *resource as usize;
+                        write!(text, r#" pid="{id}" p1="{a}" p2="{b}" p3="{c}""#).ok();
+                    }
+                    text.push_str("/>\n");
                 }
             }
             Self::Triangles(triangles, first) => {

@@ -3,6 +3,7 @@
 use crate::{Error, Exported, Handoff, Report};
 use crate::{check_export, check_export_parts, check_report};
 use crate::{export, export_for, export_parts, write_report};
+use crate::{paths::extension, threemf};
 use std::path::PathBuf;
 
 /// One thing to write, and where.
@@ -38,6 +39,15 @@ impl Output {
             Self::Copies(folder) => just(export_parts(result.verified, folder)?),
             Self::Report(path) => write_report(result, path).map(|()| just(vec![path.clone()]))?,
         };
+        let keeps_colours = match self {
+            Self::Builds(path, handoff) => handoff.is_none() && extension(path) == "3mf",
+            Self::Copies(_) => false,
+            Self::Report(_) => true,
+        };
+        if !keeps_colours && result.verified.packing().job.parts.iter().any(threemf::is_painted) {
+            let warning = "materials, colours and textures are carried only into the default 3MF";
+            written.warnings.push(warning.into());
+        }
         if !written.stale.is_empty() {
             let stale: Vec<_> = written.stale.iter().map(|file| file.to_string_lossy()).collect();
             let stale = stale.join(", ");

@@ -2,7 +2,9 @@
 
 mod drawings;
 mod hints;
+mod identity;
 mod joining;
+mod lists;
 #[cfg(feature = "step")]
 mod step;
 #[cfg(feature = "step")]

@@ -66,6 +66,20 @@ fn the_mesh_keeps_to_the_tolerance_and_records_it() {
 }
 
 #[test]
+fn the_tolerance_is_added_to_the_gap() {
+    use voxnest_engine::{Build, Job, Packing, Placement, Transform, Volume, verify};
+    let can = read("can.step", can(MILLIMETRE, 1.)).unwrap().parts.remove(0);
+    let mut job = Job::new(vec![can.times(2)], Volume::cuboid(100., 100., 100.));
+    job.gap = 2.;
+    let is_valid = |apart: f64| {
+        let at = |z| Placement::new(0, Transform::translation([50., 50., z]));
+        let build = Build::new(vec![at(0.), at(30. + apart)]);
+        verify(Packing::new(job.clone(), vec![build])).is_ok()
+    };
+    assert!(!is_valid(2.05) && is_valid(2.11));
+}
+
+#[test]
 fn an_assembly_gives_named_parts_with_quantities_or_one_part() {
     let folder = Folder::new();
     let path = folder.write("stand.step", assembly().text());
