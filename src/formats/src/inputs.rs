@@ -3,7 +3,7 @@
 use crate::files::Files;
 use crate::folder::{self, Contents};
 use crate::job::{self, JobContents};
-use crate::paths::{extension, is_table, names};
+use crate::paths::{extension, is_step, is_table, names};
 use crate::request::Request;
 use crate::source::Source;
 use crate::{Error, ReadOptions, Settings, Units};
@@ -69,9 +69,9 @@ impl Inputs {
     }
 }
 
-/// Reads meshes (STL, OBJ, 3MF) or drawings (DXF, SVG, JSON instances), folders and zip archives
+/// Reads meshes (STL, OBJ, 3MF, STEP) or drawings (DXF, SVG, JSON instances), folders and zip archives
 /// of them, orders (CSV, XLSX) and at most one job (RON). A file in an archive has a path such as
-/// `kit.zip/parts/clip.stl`. Files are read in parallel, and each only once.
+/// `kit.zip/parts/clip.stl`, and a path may have wildcards. Files are read in parallel, and each only once.
 pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Inputs, Error> {
     let files = Files::default();
     let mut inputs = Inputs::default();
@@ -95,7 +95,7 @@ pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<
     }
     let files: Vec<PathBuf> = distinct.iter().map(|(request, _)| request.file.clone()).collect();
     inputs.warnings.extend(sources.iter().flat_map(|source| source.warnings.clone()));
-    for units in [Units::Inches, Units::Metres] {
+    for units in [Units::Inches, Units::Metres, Units::Millimetres] {
         inputs.warnings.extend(unit_guess::warning(units, &files, &sources));
     }
     inputs.warnings.extend(open_meshes(&files, &sources));
@@ -118,9 +118,7 @@ fn distinct_readings<'a>(
     let mut slots = Vec::new();
     let mut known = HashMap::new();
     for request in requests {
-        let mut options = options.clone();
-        options.split = request.split.unwrap_or(options.split);
-        options.units = request.units.or(options.units);
+        let options = request.options(options);
         let identity = request.file.canonicalize().unwrap_or_else(|_| request.file.clone());
         // The name is part of the key, since a link gives the same mesh another name.
         let key = (identity, request.file.file_name(), options.clone());
@@ -165,13 +163,17 @@ fn gather(
 ) -> Result<Vec<Request>, Error> {
     let mut requests = Vec::new();
     let mut unheeded = Vec::new();
-    for path in paths.iter().map(AsRef::as_ref) {
+    let mut expanded = Vec::new();
+    for path in paths {
+        expanded.extend(files.expand(path.as_ref())?);
+    }
+    for path in expanded.iter().map(PathBuf::as_path) {
         let contents = if files.is_folder(path) {
             folder::open(files, path, options, &mut inputs.warnings)?
         } else if is_table(path) {
             Contents::Order(path.to_owned())
         } else if extension(path) == "ron" {
-            add_job(path, &mut requests, inputs)?;
+            add_job(files, path, options, &mut requests, inputs)?;
             continue;
         } else {
             Contents::Parts(vec![path.to_owned()])
@@ -206,7 +208,13 @@ fn gather(
     Ok(requests)
 }
 
-fn add_job(path: &Path, all: &mut Vec<Request>, inputs: &mut Inputs) -> Result<(), Error> {
+fn add_job(
+    files: &Files,
+    path: &Path,
+    options: &ReadOptions,
+    all: &mut Vec<Request>,
+    inputs: &mut Inputs,
+) -> Result<(), Error> {
     if inputs.job_file.is_some() {
         return Err(Error::new(path, "only one job can be read at a time; leave one out"));
     }
@@ -214,20 +222,47 @@ fn add_job(path: &Path, all: &mut Vec<Request>, inputs: &mut Inputs) -> Result<(
     let mut pins = pins.into_iter();
     inputs.pins = pins.next().unwrap_or_default();
     inputs.later_pins = pins.collect();
-    inputs.all_pins().for_each(|pin| pin.part += all.len());
+    let mut places = Vec::new();
+    for request in requests {
+        places.push(all.len());
+        all.extend(files_of(files, request, options, &mut inputs.warnings)?);
+    }
+    inputs.all_pins().for_each(|pin| pin.part = places[pin.part]);
     inputs.settings = settings;
     inputs.job_file = Some(origin);
     inputs.warnings.extend(warnings);
     inputs.files.push(path.to_owned());
-    all.extend(requests);
     Ok(())
+}
+
+/// A job's entry that says `recursive` stands for each part in its folder.
+fn files_of(
+    files: &Files,
+    request: Request,
+    options: &ReadOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Request>, Error> {
+    if request.recursive.is_none() || !files.is_folder(&request.file) {
+        return Ok(vec![request]);
+    }
+    let contents = folder::open(files, &request.file, &request.options(options), warnings);
+    match contents.map_err(|error| request.blame(error))? {
+        Contents::Parts(parts) => {
+            Ok(parts.into_iter().map(|file| Request { file, ..request.clone() }).collect())
+        }
+        Contents::Order(order) => {
+            Err(request
+                .blame(Error::new(&order, "a job cannot name an order; give it beside the job")))
+        }
+    }
 }
 
 /// One line for all the files whose meshes have holes.
 fn open_meshes(files: &[PathBuf], sources: &[Source]) -> Option<String> {
     let is_open = |part: &Part| part.outline.is_none() && !part.mesh.is_closed();
     let open = files.iter().zip(sources).filter(|(_, source)| source.parts.iter().any(is_open));
-    let open: Vec<&PathBuf> = open.map(|(file, _)| file).collect();
+    // The STEP reader names such solids itself.
+    let open: Vec<&PathBuf> = open.map(|(file, _)| file).filter(|file| !is_step(file)).collect();
     (!open.is_empty()).then(|| {
         format!(
             "{}: not watertight, so holes in the surface count as covered; \

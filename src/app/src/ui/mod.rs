@@ -24,6 +24,7 @@ mod powder;
 mod printers;
 mod projection;
 mod questions;
+mod reading;
 mod row;
 mod run;
 mod settings;
