@@ -124,7 +124,7 @@ impl HandoffArgs {
         });
         if let Some(project) = project.filter(|it| !fits(it) && is_3mf && self.target.is_none()) {
             events::warn(format!(
-                "{}: its settings are not carried into the build; to keep them, pack it alone \
+                "{}: its settings are not carried into the build; to keep them, pack it \
                  with --mode plate, and to keep a stack in a slicer, name it with --for",
                 project.path().display()
             ));

@@ -56,6 +56,12 @@ pub struct Args {
     /// Pack as many copies as one build holds; of several parts, whole multiples of the order
     #[arg(long, conflicts_with = "max_builds")]
     fill: bool,
+    /// On a plate, first put each part on its best face
+    #[arg(long)]
+    lay_flat: bool,
+    /// Give each filament of a project plates of its own
+    #[arg(long, conflicts_with = "mix")]
+    by_filament: bool,
     #[command(flatten)]
     rules: RuleArgs,
     #[command(flatten)]
@@ -114,9 +120,9 @@ pub fn run(args: Args, started: Instant) -> Outcome {
     let preform = args.handoff.preform(profile, &args.output)?;
     let delivery = args.handoff.plan(&reading.job, reading.project.clone(), &args.output)?;
     if let Some(project) = delivery.repacked(&reading.job) {
-        // The reader warns of what a plain build would lose.
+        // The reader warns of what a plain build would lose. A setting's name leads any other.
         let name = format!("{}: ", project.path().display());
-        reading.warnings.retain(|warning| !warning.starts_with(&name));
+        reading.warnings.retain(|it| !it.starts_with(&name) || it[name.len()..].starts_with('`'));
     }
     let outputs = Outputs {
         builds: match preform {
@@ -172,6 +178,8 @@ impl Args {
         flags.rotations = self.rotations.clone();
         flags.max_builds = self.max_builds;
         flags.fill = self.fill.then_some(true);
+        flags.lay_flat = self.lay_flat.then_some(true);
+        flags.by_filament = self.by_filament.then_some(true);
         flags.push_out = self.top_up.push_out.then_some(true);
         flags.cage_bar = self.cages.cage_bar;
         flags.cage_opening = self.cages.cage_opening;

@@ -64,6 +64,16 @@ fn describe(printer: &Printer) {
     field("mode", mode(printer));
     field("gap", &format!("{} mm", printer.gap));
     field("margin", &format!("{} mm", printer.margin));
+    for (label, length) in [
+        ("skirt", printer.skirt),
+        ("head", printer.head_clearance),
+        ("gantry", printer.gantry_height),
+    ] {
+        length.into_iter().for_each(|length| field(label, &format!("{length} mm")));
+    }
+    if let Some(zone) = printer.purge_line {
+        field("purge", &format!("{:?} to {:?}", zone.min, zone.max));
+    }
     field("shrinkage", &printer.shrinkage);
     field("rates", &rates(&printer.rates));
     for (index, material) in printer.materials.iter().enumerate() {

@@ -8,6 +8,9 @@ pub struct ReadArgs {
     /// Make each separate body of an STL or OBJ file a part
     #[arg(long, conflicts_with = "join")]
     split: bool,
+    /// Give [a]_clip.stl the colour `accent`, as Voron marks it, unless an order gives its colour
+    #[arg(long)]
+    colours_in_names: bool,
     #[command(flatten)]
     common: CommonReadArgs,
 }
@@ -45,6 +48,7 @@ impl ReadArgs {
     pub fn options(&self) -> ReadOptions {
         let mut options = self.common.options();
         options.split = self.split;
+        options.colours_in_names = self.colours_in_names;
         options
     }
 }

@@ -16,7 +16,7 @@ pub struct RuleArgs {
     /// Least distance between two parts [default: the printer's, or 2]
     #[arg(long, value_name = "MM", value_parser = values::distance, allow_negative_numbers = true)]
     gap: Option<f64>,
-    /// Least distance to the side walls [default: the printer's, or 0]
+    /// Least distance to the side walls, in place of any room for a skirt [default: the printer's, or 0]
     #[arg(long, value_name = "MM", value_parser = values::distance, allow_negative_numbers = true)]
     margin: Option<f64>,
     /// Parts in 3D, or one layer on the bed [default: the printer's, or stack]
@@ -46,6 +46,40 @@ pub struct RuleArgs {
     /// Keep flat faces over 2,000 mm² this far from level
     #[arg(long, value_name = "DEG", value_parser = values::tilt, allow_negative_numbers = true)]
     tilt: Option<f64>,
+    /// Let parts of different materials and colours share a build
+    #[arg(long)]
+    mix: bool,
+    #[command(flatten)]
+    plate: PlateArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Filament and resin plates")]
+struct PlateArgs {
+    /// Keep room for a brim of this width, within the skirt [default: a project's, or 0]
+    #[arg(long, value_name = "MM", value_parser = values::distance, allow_negative_numbers = true)]
+    brim: Option<f64>,
+    /// Keep room for a skirt that reaches this far [default: a project's, or the printer's]
+    #[arg(long, value_name = "MM", value_parser = values::distance, allow_negative_numbers = true)]
+    skirt: Option<f64>,
+    /// Keep room for supports that reach this far beyond overhangs [default: a project's, or 0]
+    #[arg(long, value_name = "MM", value_parser = values::distance, allow_negative_numbers = true)]
+    supports: Option<f64>,
+    /// Keep room for printing one object at a time
+    #[arg(long)]
+    sequential: bool,
+    /// How far those objects must be apart [default: a project's, or the printer's]
+    #[arg(long, value_name = "MM", value_parser = values::distance, allow_negative_numbers = true)]
+    head_clearance: Option<f64>,
+    /// How tall all but the last of them may be [default: a project's, or the printer's]
+    #[arg(long, value_name = "MM", value_parser = values::distance, allow_negative_numbers = true)]
+    gantry_height: Option<f64>,
+    /// Cap on each plate's estimated time
+    #[arg(long, value_name = "H", value_parser = values::positive, allow_negative_numbers = true)]
+    max_hours: Option<f64>,
+    /// Cap on each plate's estimated mass
+    #[arg(long, value_name = "G", value_parser = values::positive, allow_negative_numbers = true)]
+    max_grams: Option<f64>,
 }
 
 impl RuleArgs {
@@ -69,6 +103,15 @@ impl RuleArgs {
         settings.floor_clearance = self.floor_clearance;
         settings.corner_radius = self.corner_radius;
         settings.tilt = self.tilt;
+        settings.mix = self.mix.then_some(true);
+        settings.brim = self.plate.brim;
+        settings.skirt = self.plate.skirt;
+        settings.supports = self.plate.supports;
+        settings.sequential = self.plate.sequential.then_some(true);
+        settings.head_clearance = self.plate.head_clearance;
+        settings.gantry_height = self.plate.gantry_height;
+        settings.max_hours = self.plate.max_hours;
+        settings.max_grams = self.plate.max_grams;
         Ok(settings)
     }
 }

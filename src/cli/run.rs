@@ -50,13 +50,13 @@ pub fn pack_and_write(
 ) -> Result<Finished, Failure> {
     let verified = search.pack(reading, started, reserve)?;
     let mut result = Report::new(&verified, &[], 0.);
+    result.printer = reading.settings.profile.clone();
     let exported = outputs.builds.write(&result)?;
     let copies = outputs.copies.as_ref().map_or(Ok(()), |folder| write_copies(&result, folder));
 
     result.files = &exported.files;
     result.seconds = started.elapsed().as_secs_f64();
     result.rates = reading.settings.rates.clone();
-    result.printer = reading.settings.profile.clone();
     let mut reports = outputs.reports.iter().cloned().map(Output::Report);
     let reported = reports.try_for_each(|report| report.write(&result).map(drop));
 

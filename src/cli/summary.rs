@@ -20,7 +20,8 @@ pub fn print(packing: &Packing, files: &[PathBuf], started: Instant) -> Status {
         let density = build.density(job);
         let file = file.display().to_string();
         let plate = if is_one_file { format!(", plate {number}") } else { String::new() };
-        let material = build.material(job).map(|name| format!(", {name}")).unwrap_or_default();
+        let labels = build.material(job).into_iter().chain(build.colour(job));
+        let material: String = labels.map(|name| format!(", {name}")).collect();
         say(format!(
             "{file}{plate}: {}, {} mm {extent}, density {:.1} %{material}",
             count(parts, "part"),
@@ -39,6 +40,10 @@ pub fn print(packing: &Packing, files: &[PathBuf], started: Instant) -> Status {
         let order = job.parts[left.part].order.as_ref().map(|order| format!(" of order {order}"));
         say(format!("Left over: {quantity} × {name}{}: {reason}", order.unwrap_or_default()));
         emit("left_over", json!({ "name": name, "quantity": quantity, "reason": reason }));
+    }
+    let kept = voxnest::workflow::room_kept(job);
+    if !kept.is_empty() && !packing.builds.is_empty() {
+        say(format!("Each plate keeps: {}.", kept.join(", ")));
     }
     let (placed, left) = counts(packing);
     let share = if left > 0 { format!("{placed} of ") } else { String::new() };

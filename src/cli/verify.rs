@@ -4,13 +4,14 @@ use super::rules::{RuleArgs, no_volume};
 use super::terminal::{count, measure, say, warn};
 use super::{Outcome, Status};
 use std::path::PathBuf;
-use voxnest::Packing;
 use voxnest::workflow::{self, Checkable};
+use voxnest::{Packing, Project};
 
 const EXAMPLES: &str = "\
 Examples:
   voxnest verify build.3mf --printer formlabs-fuse-1-plus
-  voxnest verify build.3mf --volume 380x284x380 --gap 5 --max-density 12";
+  voxnest verify build.3mf --volume 380x284x380 --gap 5 --max-density 12
+  voxnest verify project.3mf";
 
 const MOST_FAULTS: usize = 50;
 
@@ -26,7 +27,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let settings = args.rules.settings()?;
-    if settings.volume.is_none() && settings.printer.is_none() {
+    let has_bed = || Project::read(&args.plate).is_ok_and(|project| project.volume().is_some());
+    if settings.volume.is_none() && settings.printer.is_none() && !has_bed() {
         return Err(no_volume());
     }
     let Checkable { packing, warnings } = workflow::read_for_checking(&args.plate, settings)?;
@@ -48,6 +50,10 @@ pub fn run(args: Args) -> Outcome {
                 "Gap {} mm, margin {} mm. That it comes apart {apart}.",
                 job.gap, job.margin
             ));
+            let kept = workflow::room_kept(job);
+            if !kept.is_empty() {
+                say(format!("It keeps: {}.", kept.join(", ")));
+            }
             if job.shrinkage.is_some() {
                 let room = job.room().size().map(measure).join(" × ");
                 say(format!("It keeps within the {room} mm that shrinkage leaves."));

@@ -22,8 +22,8 @@ pub use geometry::outline::{Curve, Outline, OutlineError};
 pub use geometry::voxel::Polyhedron;
 pub use geometry::{Bounds, Mesh, MeshError, Rotations, Side, Transform};
 pub use problem::{
-    Bed, Budget, Build, Date, Fault, FaultKind, Faults, Genetics, Job, Kernel, Mode, Options,
+    Bed, Budget, Build, Date, Fault, FaultKind, Faults, Genetics, Job, Kernel, Mode, Options, Pace,
     PackError, Packing, Part, PartOrder, PartRules, Placement, Reason, Removal, Separation,
-    Shrinkage, Stage, Standing, Strategy, Turn, Unplaced, Volume, Watch,
+    Shrinkage, Stage, Standing, Strategy, Turn, Unplaced, Usage, Volume, Watch,
 };
 pub use verify::{Approach, Inspector, Verified, verify};

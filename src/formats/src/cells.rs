@@ -55,11 +55,18 @@ pub(crate) fn priority(cell: &str) -> Cell<i32> {
 }
 
 pub(crate) fn gap(cell: &str) -> Cell<f64> {
+    distance(cell, "gap")
+}
+
+pub(crate) fn brim(cell: &str) -> Cell<f64> {
+    distance(cell, "brim")
+}
+
+fn distance(cell: &str, what: &str) -> Cell<f64> {
     let number = text::number(cell.to_lowercase().trim_end_matches("mm").trim());
-    number
-        .filter(|gap: &f64| gap.is_finite() && *gap >= 0.)
-        .map(Some)
-        .ok_or_else(|| format!("{} is not a gap; give a distance in mm, 0 or more", quoted(cell)))
+    number.filter(|length: &f64| length.is_finite() && *length >= 0.).map(Some).ok_or_else(|| {
+        format!("{} is not a {what}; give a distance in mm, 0 or more", quoted(cell))
+    })
 }
 
 pub(crate) fn tilt(cell: &str) -> Cell<f64> {

@@ -38,7 +38,9 @@ impl Inputs {
     /// The job. `overrides` come first, then a job file's rules, then the printer's.
     pub fn into_job(mut self, overrides: Settings) -> Result<Job, Error> {
         let settings = overrides.over(self.settings.clone());
-        self.take_job(settings)
+        let mut job = self.take_job(settings)?;
+        crate::threemf::fit_supports(&mut job);
+        Ok(job)
     }
 
     /// Moves the parts and the pins into a job with just these settings. Its warnings stay here.
@@ -90,6 +92,9 @@ pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<
             return Err(request.blame(Error::new(&request.file, message)));
         }
     }
+    for part in inputs.parts.iter_mut().filter(|_| options.colours_in_names) {
+        part.colour = part.colour.take().or_else(|| named_colour(part));
+    }
     for pin in inputs.all_pins() {
         pin.part = only_part(&requests[pin.part], &ranges[pin.part])?;
     }
@@ -104,6 +109,15 @@ pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<
     inputs.files.extend(files);
     inputs.migrate_pins()?;
     Ok(inputs)
+}
+
+/// Voron's marks for parts that are not of the main colour.
+fn named_colour(part: &Part) -> Option<String> {
+    let marks = [("[a]", "accent"), ("[c]", "clear"), ("[o]", "opaque")];
+    let names =
+        [part.name.to_lowercase(), crate::paths::stem(Path::new(&part.source)).to_lowercase()];
+    let is_marked = |(mark, _): &(&str, &str)| names.iter().any(|name| name.starts_with(mark));
+    marks.into_iter().find(is_marked).map(|(_, colour)| colour.into())
 }
 
 /// A file, and how to read it.

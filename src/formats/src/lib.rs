@@ -26,6 +26,7 @@ mod part_file;
 mod part_rules;
 mod paths;
 mod plate;
+mod plate_rules;
 mod printer;
 mod rates;
 mod report;

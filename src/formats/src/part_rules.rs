@@ -24,6 +24,12 @@ macro_rules! with_part_rules {
             due: DateWord, ["due", "duedate", "deadline"] => cells::date;
             customer: String, ["customer", "client", "kunde"] => cells::label;
             order: String, ["order", "ordernumber", "orderno", "orderid", "auftrag"] => cells::label;
+            colour: String, ["colour", "color", "farbe"] => cells::label;
+            lay_flat: Choice, ["lay_flat", "layflat"] => cells::flag;
+            brim: Amount, ["brim"] => cells::brim;
+            supports: Amount;
+            sink: Amount;
+            within: Zone;
         }
     };
 }

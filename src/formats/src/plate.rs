@@ -90,6 +90,18 @@ impl Plate {
         })
     }
 
+    /// Another build of the same file.
+    pub(crate) fn with_packing(&self, packing: Packing) -> Self {
+        Self {
+            packing,
+            has_settings: self.has_settings,
+            warnings: Vec::new(),
+            path: self.path.clone(),
+            recorded: self.recorded.clone(),
+            records_all: self.records_all,
+        }
+    }
+
     /// Checks that the plate has a part of this name.
     pub fn check_name(&self, name: &str) -> Result<(), Error> {
         let parts = &self.packing.job.parts;
@@ -175,7 +187,8 @@ fn merge_copies(copies: Vec<Part>, placements: &mut [Placement]) -> Vec<Part> {
     let mut known = HashMap::new();
     for (mut copy, placement) in copies.into_iter().zip(placements) {
         copy.frame = Transform::IDENTITY;
-        let key = (Arc::as_ptr(&copy.mesh), copy.name.clone(), record::part_marks(&copy));
+        let notes = threemf::slicer_notes(&copy);
+        let key = (Arc::as_ptr(&copy.mesh), copy.name.clone(), record::part_marks(&copy), notes);
         placement.part = *known.entry(key).or_insert_with(|| {
             parts.push(copy.times(0));
             parts.len() - 1

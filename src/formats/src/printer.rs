@@ -5,14 +5,14 @@ use crate::error::{did_you_mean, quoted, unknown};
 use crate::files::read_bytes;
 use crate::material::{self, Material, StoredMaterial};
 use crate::paths::{extension, stem};
-use crate::stored::forms::{Amount, Word};
+use crate::stored::forms::{Amount, Form, Word};
 use crate::stored::{self, Zone};
-use crate::{Error, Rates, text};
+use crate::{Error, Rates, Settings, text};
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
-use voxnest_engine::{Job, Mode, Volume};
+use voxnest_engine::{Bounds, Job, Mode, Volume};
 
 macro_rules! embed {
     ($($id:literal)*) => {
@@ -21,11 +21,13 @@ macro_rules! embed {
 }
 
 const BUILT_IN: &[(&str, &str)] = embed! {
-    "bambu-a1" "bambu-x1c" "creality-ender-3" "elegoo-mars-4-ultra" "elegoo-saturn-4-ultra"
-    "eos-p110" "eos-p396" "eos-p770" "flsun-qqs-pro" "formlabs-form-4" "formlabs-fuse-1-plus"
-    "formlabs-fuse-x1" "hp-1200" "hp-4200" "hp-5200" "hp-5600"
-    "hp-580" "prusa-core-one" "prusa-mini" "prusa-mk3s" "prusa-mk4" "prusa-xl"
-    "sinterit-lisa-x" "sintratec-s2" "stratasys-h350" "voron-2.4-300" "voron-2.4-350"
+    "anycubic-kobra-3" "anycubic-photon-mono-4" "anycubic-photon-mono-m5s" "bambu-a1"
+    "bambu-a1-mini" "bambu-h2d" "bambu-p1s" "bambu-x1c" "creality-ender-3" "elegoo-mars-4-ultra"
+    "elegoo-saturn-4-ultra" "eos-p110" "eos-p396" "eos-p770" "flsun-qqs-pro" "formlabs-form-4"
+    "formlabs-fuse-1-plus" "formlabs-fuse-x1" "hp-1200" "hp-4200" "hp-5200" "hp-5600" "hp-580"
+    "phrozen-sonic-mighty-8k" "phrozen-sonic-mini-8k-s" "prusa-core-one" "prusa-mini" "prusa-mk3s"
+    "prusa-mk4" "prusa-mk4s" "prusa-sl1s" "prusa-xl" "sinterit-lisa-x" "sintratec-s2"
+    "stratasys-h350" "voron-0" "voron-2.4-300" "voron-2.4-350"
 };
 
 /// A machine's volume, and the rules that suit it.
@@ -58,9 +60,19 @@ pub struct Printer {
     pub rates: Rates,
     /// What Formlabs' PreForm calls it.
     pub preform_machine: Option<String>,
+    /// How far its stock skirt reaches, in mm.
+    pub skirt: Option<f64>,
+    /// Where its stock start code purges the nozzle, if that is on the bed.
+    pub purge_line: Option<Bounds>,
+    /// For printing one object at a time; see [`Job::head_clearance`].
+    pub head_clearance: Option<f64>,
+    /// See [`Job::gantry_height`].
+    pub gantry_height: Option<f64>,
+    /// Whether PrusaSlicer arranges each file anew for it, unless the file has print settings.
+    pub is_rearranged: bool,
 }
 
-/// Version 2 adds the materials, the rates and the machine in PreForm.
+/// Version 2 adds the materials, the rates, the machine in PreForm and the rules of a plate.
 const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
@@ -88,6 +100,16 @@ struct PrinterFile {
     rates: Rates,
     #[serde(skip_serializing_if = "Option::is_none")]
     preform_machine: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    skirt: Option<Amount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    purge_line: Option<Zone>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    head_clearance: Option<Amount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gantry_height: Option<Amount>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_rearranged: bool,
 }
 
 impl Printer {
@@ -110,7 +132,38 @@ impl Printer {
             materials: Vec::new(),
             rates: Rates::default(),
             preform_machine: None,
+            skirt: None,
+            purge_line: None,
+            head_clearance: None,
+            gantry_height: None,
+            is_rearranged: false,
         }
+    }
+
+    /// Gives a job its skirt, its purge line, its head and its speeds, in place of any others.
+    #[doc(hidden)]
+    pub fn set_plate_rules(&self, job: &mut Job) {
+        job.skirt = self.skirt;
+        job.purge_line = self.purge_line;
+        job.head_clearance = self.head_clearance;
+        job.gantry_height = self.gantry_height;
+        job.margin_only = false;
+        job.pace = self.rates_with(job.material.as_deref()).pace();
+    }
+
+    pub(crate) fn plate_rules(&self) -> Settings {
+        Settings {
+            // A margin replaces the purge line too.
+            skirt: self.skirt.or(self.purge_line.map(|_| 0.)),
+            purge_line: self.purge_line,
+            head_clearance: self.head_clearance,
+            gantry_height: self.gantry_height,
+            ..Settings::default()
+        }
+    }
+
+    pub(crate) fn takes_room_on_the_plate(&self) -> bool {
+        self.skirt.is_some_and(|skirt| skirt > 0.) || self.purge_line.is_some()
     }
 
     /// Its material of this name. Case and punctuation do not count, and `Nylon` is `PA`.
@@ -172,7 +225,8 @@ impl Printer {
     /// Its rates under those of a material.
     pub fn rates_with(&self, material: Option<&str>) -> Rates {
         let own = material.and_then(|name| self.material(name)).map(|it| it.rates.clone());
-        own.unwrap_or_default().over(self.rates.clone())
+        let of_process = (self.process == "resin").then(Rates::of_resin);
+        own.unwrap_or_default().over(self.rates.clone()).over(of_process.unwrap_or_default())
     }
 
     /// Writes the profile as `ID.ron` in a folder, such as [`Printer::user_folder`].
@@ -181,8 +235,12 @@ impl Printer {
             return Err(Error::plain("a printer needs a name with a letter or a digit; give one"));
         }
         let zones = self.volume.keep_out.iter().map(|zone| Zone { min: zone.min, max: zone.max });
-        let is_plain =
-            self.materials.is_empty() && self.rates.is_empty() && self.preform_machine.is_none();
+        let is_plain = self.materials.is_empty()
+            && self.rates.is_empty()
+            && self.preform_machine.is_none()
+            && self.skirt.or(self.head_clearance).or(self.gantry_height).is_none()
+            && self.purge_line.is_none()
+            && !self.is_rearranged;
         let file = PrinterFile {
             // The lowest that holds it, so that earlier releases read it too.
             version: if is_plain { 1 } else { VERSION },
@@ -199,6 +257,11 @@ impl Printer {
             materials: self.materials.iter().map(StoredMaterial::from).collect(),
             rates: self.rates.clone(),
             preform_machine: self.preform_machine.clone(),
+            skirt: self.skirt.map(Amount),
+            purge_line: self.purge_line.and_then(Zone::of),
+            head_clearance: self.head_clearance.map(Amount),
+            gantry_height: self.gantry_height.map(Amount),
+            is_rearranged: self.is_rearranged,
         };
         let path = folder.join(format!("{}.ron", self.id));
         let text = stored::print(&file).map_err(|error| Error::new(&path, error.to_string()))?;
@@ -293,6 +356,11 @@ impl Printer {
             materials,
             rates: file.rates,
             preform_machine: file.preform_machine,
+            skirt: file.skirt.map(Form::value),
+            purge_line: stored::keep_out(file.purge_line.as_slice())?.pop(),
+            head_clearance: file.head_clearance.map(Form::value),
+            gantry_height: file.gantry_height.map(Form::value),
+            is_rearranged: file.is_rearranged,
         })
     }
 }

@@ -3,7 +3,7 @@
 use crate::error::unknown;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use voxnest_engine::Mode;
+use voxnest_engine::{Mode, Pace};
 
 /// The rates that a user has set. The others have typical values for the kind of machine.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -30,20 +30,25 @@ const fn rate(
 
 /// As a speed, it means that the time does not follow the parts' volume.
 pub(crate) const NO_LIMIT: f64 = 1e9;
+const TYPICAL: Pace = Pace::TYPICAL;
 const ANY: [f64; 2] = [0., NO_LIMIT];
 const POSITIVE: [f64; 2] = [1e-3, NO_LIMIT];
 
 #[rustfmt::skip]
-const RATES: [Rate; 12] = [
-    rate(["part_density", "Density of a finished part", "g/cm³"], [Some(1.01), Some(1.24), None], POSITIVE),
+const RATES: [Rate; 16] = [
+    rate(["part_density", "Density of a finished part", "g/cm³"], [Some(1.01), Some(TYPICAL.part_density), None], POSITIVE),
     rate(["powder_density", "Density of loose powder", "g/cm³"], [Some(0.45), None, None], POSITIVE),
     rate(["refresh", "Fresh powder in each fill", "%"], [Some(30.), None, None], [0., 100.]),
-    rate(["layer", "Layer thickness", "mm"], [Some(0.1), Some(0.2), None], POSITIVE),
-    rate(["layer_time", "Fixed time for each layer", "s"], [Some(10.), Some(2.), None], ANY),
-    rate(["build_speed", "Volume melted or laid down", "cm³/h"], [Some(200.), Some(30.), None], POSITIVE),
+    rate(["layer", "Layer thickness", "mm"], [Some(0.1), Some(TYPICAL.layer), None], POSITIVE),
+    rate(["layer_time", "Fixed time for each layer", "s"], [Some(10.), Some(TYPICAL.layer_time), None], ANY),
+    rate(["build_speed", "Volume melted or laid down", "cm³/h"], [Some(200.), Some(TYPICAL.build_speed), None], POSITIVE),
+    rate(["shell", "Thickness of the walls, tops and bottoms", "mm"], [None, Some(TYPICAL.shell), None], ANY),
+    rate(["infill", "Density of the infill", "%"], [None, Some(100. * TYPICAL.infill), None], [0., 100.]),
+    rate(["wall_speed", "Further time for outlines, as a speed", "mm/s"], [None, Some(TYPICAL.wall_speed), None], POSITIVE),
+    rate(["part_time", "Time for each layer of each part", "s"], [None, Some(TYPICAL.part_time), None], ANY),
     rate(["cut_speed", "Cutting speed", "mm/s"], [None, None, Some(20.)], POSITIVE),
     rate(["pierce_time", "Time to start each cut", "s"], [None, None, Some(1.)], ANY),
-    rate(["setup_time", "Setting up, heating and cooling", "h"], [Some(4.), Some(0.2), Some(0.1)], ANY),
+    rate(["setup_time", "Setting up, heating and cooling", "h"], [Some(4.), Some(TYPICAL.setup_time), Some(0.1)], ANY),
     rate(["material_price", "Price of material", "per kg"], [Some(80.), Some(25.), None], ANY),
     rate(["stock_price", "Price of stock", "per m²"], [None, None, Some(30.)], ANY),
     rate(["machine_price", "Price of machine time", "per h"], [Some(5.), Some(1.), Some(40.)], ANY),
@@ -84,6 +89,53 @@ impl Rates {
     /// The rates that matter in a mode: the name, the meaning and the unit of each, and its value.
     pub fn list(&self, mode: Mode) -> impl Iterator<Item = ([&'static str; 3], f64)> {
         self.in_use(mode).map(|(rate, value, _)| ([rate.name, rate.meaning, rate.unit], value))
+    }
+
+    /// A resin plate is solid, and takes as long as its layers do.
+    pub(crate) fn of_resin() -> Self {
+        Self(BTreeMap::from([
+            ("part_density", 1.15),
+            ("layer", 0.05),
+            ("layer_time", 8.),
+            ("infill", 100.),
+            ("build_speed", NO_LIMIT),
+            ("wall_speed", NO_LIMIT),
+            ("part_time", 0.),
+        ]))
+    }
+
+    pub(crate) fn pace(&self) -> Pace {
+        let rate = |name| self.value(name, Mode::Plate);
+        Pace {
+            layer: rate("layer"),
+            shell: rate("shell"),
+            infill: rate("infill") / 100.,
+            part_density: rate("part_density"),
+            setup_time: rate("setup_time"),
+            layer_time: rate("layer_time"),
+            part_time: rate("part_time"),
+            build_speed: rate("build_speed"),
+            wall_speed: rate("wall_speed"),
+        }
+    }
+
+    pub(crate) fn of_pace(pace: &Pace) -> Self {
+        Self(BTreeMap::from([
+            ("layer", pace.layer),
+            ("shell", pace.shell),
+            ("infill", pace.infill * 100.),
+            ("part_density", pace.part_density),
+            ("setup_time", pace.setup_time),
+            ("layer_time", pace.layer_time),
+            ("part_time", pace.part_time),
+            ("build_speed", pace.build_speed),
+            ("wall_speed", pace.wall_speed),
+        ]))
+    }
+
+    /// As `--rate` takes them.
+    pub(crate) fn text(&self) -> String {
+        self.0.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(",")
     }
 
     pub(crate) fn is_empty(&self) -> bool {

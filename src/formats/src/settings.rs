@@ -4,7 +4,7 @@
 use crate::stored::forms::*;
 use crate::{Error, Printer, Rates, drawing, material};
 use std::path::PathBuf;
-use voxnest_engine::{Job, Mode, Part, Rotations, Shrinkage, Volume};
+use voxnest_engine::{Bounds, Job, Mode, Pace, Part, Rotations, Shrinkage, Volume};
 
 /// The rules of a job, each of which may be left open. See [`Job`] for their meaning.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +34,24 @@ pub struct Settings {
     pub cage_bar: Option<f64>,
     pub cage_opening: Option<f64>,
     pub cage_size: Option<f64>,
+    pub mix: Option<bool>,
+    pub lay_flat: Option<bool>,
+    pub skirt: Option<f64>,
+    pub brim: Option<f64>,
+    pub supports: Option<f64>,
+    pub convex: Option<bool>,
+    pub lift: Option<f64>,
+    pub tower: Option<Bounds>,
+    pub purge_line: Option<Bounds>,
+    /// A margin that is given over a printer's or a project's skirt sets it.
+    pub margin_only: Option<bool>,
+    pub sequential: Option<bool>,
+    pub head_clearance: Option<f64>,
+    pub gantry_height: Option<f64>,
+    pub max_hours: Option<f64>,
+    pub max_grams: Option<f64>,
+    /// Makes the filaments that a project gives each part its colour.
+    pub by_filament: Option<bool>,
     /// The printer that a job's figures came from. It gives none of them again, but is asked for
     /// its materials, its advice and its rates.
     pub profile: Option<Printer>,
@@ -67,9 +85,25 @@ macro_rules! with_settings {
                 cage_bar: Amount, Build;
                 cage_opening: Amount, Build;
                 cage_size: Amount, Build;
+                mix: bool, Build;
+                lay_flat: bool, Build;
+                skirt: Amount, Machine;
+                brim: Amount, Build;
+                supports: Amount, Build;
+                convex: bool, Build;
+                lift: Amount, Build;
+                tower: Zone, Machine;
+                purge_line: Zone, Machine;
+                margin_only: bool, Machine;
+                sequential: bool, Build;
+                head_clearance: Amount, Machine;
+                gantry_height: Amount, Machine;
+                max_hours: Amount, Build;
+                max_grams: Amount, Build;
             }
             run {
                 trace: FilePath;
+                by_filament: bool;
             }
         }
     };
@@ -124,7 +158,8 @@ macro_rules! table {
             /// These settings, with what they leave open taken from `base`. A printer here
             /// replaces the base's volume, but not its other rules. The material `none` drops what
             /// the base's material took of that volume.
-            pub fn over(self, mut base: Self) -> Self {
+            pub fn over(mut self, mut base: Self) -> Self {
+                self.let_margin_win(&mut base);
                 if self.material.as_deref().is_some_and(material::is_none) {
                     base.shrinkage = None;
                     base.floor_clearance = None;
@@ -158,6 +193,27 @@ pub(crate) fn recorded() -> impl Iterator<Item = &'static Setting> {
 }
 
 impl Settings {
+    /// A margin replaces the room that the `base` keeps along the walls. A brim that is asked for
+    /// beside it still stays on the bed.
+    fn let_margin_win(&mut self, base: &mut Self) {
+        match (self.margin, self.skirt, base.skirt) {
+            (Some(_), None, Some(_)) if self.brim.or(self.supports).is_some() => {
+                self.skirt = Some(0.)
+            }
+            (Some(_), None, Some(_)) => self.margin_only = Some(true),
+            (None, Some(_), _) => base.margin_only = None,
+            _ => {}
+        }
+    }
+
+    /// What the estimates of a plate's hours and grams start from.
+    #[doc(hidden)]
+    pub fn pace(&self, material: Option<&str>) -> Pace {
+        let printer = self.printer.as_ref().or(self.profile.as_ref());
+        let of_printer = printer.map(|printer| printer.rates_with(material)).unwrap_or_default();
+        self.rates.clone().over(of_printer).pace()
+    }
+
     /// A job of these parts. It needs a volume or a printer. Flat parts make it a sheet job.
     pub fn job(mut self, parts: Vec<Part>) -> Result<Job, Error> {
         let volume = self.volume.as_ref().or(self.printer.as_ref().map(|printer| &printer.volume));
@@ -173,7 +229,14 @@ impl Settings {
             }
             job.floor_clearance.take_if(|_| self.mode.unwrap_or(printer.mode) != Mode::Stack);
         }
+        let is_plate = self.mode.unwrap_or(job.mode) == Mode::Plate;
+        if let Some(printer) = self.printer.as_ref().filter(|_| is_plate) {
+            let mut own = printer.plate_rules();
+            own.purge_line.take_if(|_| job.volume.bed != printer.volume.bed);
+            self = self.over(own);
+        }
         self.material.take_if(|name| material::is_none(name));
+        job.pace = self.pace(job.material.as_deref());
         self.set_rules_of(&mut job);
         if drawing::are_flat(&job.parts)? {
             job.mode = Mode::Sheet;

@@ -21,6 +21,8 @@ pub struct ReadOptions {
     pub fix_units: bool,
     /// Reads `clip_x4.stl` as four copies, unless an order or a job gives its quantity.
     pub quantities_in_names: bool,
+    /// Gives `[a]_clip.stl` the colour `accent`, unless an order or a job gives its colour.
+    pub colours_in_names: bool,
     /// Takes a folder's drawings even if it also holds meshes.
     pub prefer_drawings: bool,
     /// Takes a folder's whole tree.

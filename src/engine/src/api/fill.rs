@@ -12,7 +12,7 @@ use crate::problem::{
 use crate::search::Clock;
 use crate::verify::{Verified, verify};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 /// A series asks for this many times the estimate of what fits.
 const SURPLUS: f64 = 1.7;
@@ -253,7 +253,7 @@ pub(super) fn run(given: &Job, options: &Options, clock: Clock) -> Result<Verifi
     let mut verified = verify(packing).map_err(PackError::Unverified)?;
     clock.watch.progress(Stage::Verifying, 1.);
     verified.warnings = warnings;
-    verified.provenance = Some(Arc::new(Origin { job: given.clone(), progress: None }));
+    verified.provenance = Some(Origin::new(given, None));
     Ok(verified)
 }
 

@@ -19,14 +19,24 @@ pub fn improve(
     let origin = Origin::of(start);
     let job =
         origin.map_or_else(|| without_cages(&start.packing().job), |origin| origin.job.clone());
-    let watch = OnlyGains { start: start.packing(), is_fill: fill::is_asked_for(&job), watch };
+    let before = as_searched(start);
+    let watch = OnlyGains { start: &before, is_fill: fill::is_asked_for(&job), watch };
     let found = resume(&job, origin.and_then(|origin| origin.progress.as_ref()), &options, &watch)?;
-    if watch.is_gain(found.packing()) {
+    if watch.is_gain(&as_searched(&found)) {
         return Ok(found);
     }
     let mut kept = start.clone();
     kept.warnings = found.warnings;
     Ok(kept)
+}
+
+/// Only plates that lie against their left edge can be compared.
+fn as_searched(result: &Verified) -> Packing {
+    let mut packing = result.packing().clone();
+    if let Some(builds) = Origin::of(result).and_then(|origin| origin.as_searched.as_ref()) {
+        packing.builds.clone_from(builds);
+    }
+    packing
 }
 
 /// Packing adds the cages again.

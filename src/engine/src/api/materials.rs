@@ -9,7 +9,6 @@ use crate::problem::{
 };
 use crate::search::Clock;
 use crate::verify::{Verified, verify};
-use std::sync::Arc;
 
 /// One material's part of the job. Its parts keep their indices, and all others have no copies.
 struct Share {
@@ -68,7 +67,7 @@ pub(super) fn run(given: &Job, options: &Options, mut clock: Clock) -> Result<Ve
     let mut verified = verify(all.merged(&packings)).map_err(PackError::Unverified)?;
     clock.watch.progress(Stage::Verifying, 1.);
     verified.warnings = warnings;
-    verified.provenance = Some(Arc::new(Origin { job: given.clone(), progress: None }));
+    verified.provenance = Some(Origin::new(given, None));
     Ok(verified)
 }
 
@@ -109,13 +108,14 @@ impl<'a> Shares<'a> {
         let pinned = given.pinned_counts();
         let needs_a_build = |&part: &usize| !given.parts[part].filler || pinned[part] > 0;
         let mut shares = Vec::new();
-        for parts in given.parts_by_feedstock() {
+        for parts in given.parts_by_build_kind() {
             if parts.iter().any(needs_a_build) {
                 shares.push(Share::new(given, &parts, &objective));
             } else {
                 let name = &given.parts[parts[0]].name;
-                warnings
-                    .push(format!("the filler {name} is left out: no build is of its material"));
+                warnings.push(format!(
+                    "the filler {name} is left out: no build is of its material and colour"
+                ));
             }
         }
         Self { given, objective, shares }

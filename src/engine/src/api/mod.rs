@@ -2,6 +2,7 @@
 
 mod fill;
 mod finish;
+mod gather;
 mod improve;
 mod materials;
 mod pack;

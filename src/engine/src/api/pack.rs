@@ -1,7 +1,7 @@
 //! The whole chain, from a job to a verified packing.
 
 use super::finish::Finisher;
-use super::{fill, materials, push_out};
+use super::{fill, gather, materials, push_out};
 use crate::grid::{Fineness, GridProblem, choose_cell};
 use crate::problem::cages::{Cages, Filling};
 use crate::problem::{
@@ -19,16 +19,22 @@ const DEFAULT_TIME: Duration = Duration::from_secs(10);
 const DENSER_CHECK: f64 = 1.2;
 
 /// The job as it was given, and how far its search came.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Origin {
     pub job: Job,
     /// `None` if it took several searches.
     pub progress: Option<Progress>,
+    /// The plates before they were gathered in the middle.
+    pub as_searched: Option<Vec<Build>>,
 }
 
 impl Provenance for Origin {}
 
 impl Origin {
+    pub fn new(job: &Job, progress: Option<Progress>) -> Arc<Self> {
+        Arc::new(Self { job: job.clone(), progress, as_searched: None })
+    }
+
     pub fn of(verified: &Verified) -> Option<&Self> {
         (verified.provenance.as_deref()? as &dyn Any).downcast_ref()
     }
@@ -58,16 +64,17 @@ pub(super) fn resume(
     let clock = Clock::new(options.budget.or(default), watch);
     let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).build();
     let threads = threads.map_err(|error| PackError::Threads(error.to_string()))?;
-    threads.install(|| {
+    let search = || {
         if !job.push_out {
             return by_material(job, earlier, options, clock);
         }
         let loosened = push_out::loosened(job, options, watch)?;
         let mut verified = by_material(&loosened, None, options, clock)?;
         verified.warnings.extend(push_out::warning(job, verified.packing()));
-        verified.provenance = Some(Arc::new(Origin { job: job.clone(), progress: None }));
+        verified.provenance = Some(Origin::new(job, None));
         Ok(verified)
-    })
+    };
+    threads.install(|| Ok(gather::gathered(search()?, options, watch)))
 }
 
 pub(super) fn by_material(
@@ -78,7 +85,7 @@ pub(super) fn by_material(
 ) -> Result<Verified, PackError> {
     if fill::is_asked_for(job) {
         fill::run(job, options, clock)
-    } else if job.parts_by_feedstock().len() > 1 {
+    } else if job.parts_by_build_kind().len() > 1 {
         materials::run(job, options, clock)
     } else {
         run(job, earlier, options, clock)
@@ -96,6 +103,9 @@ pub(super) fn run(
     let cages =
         Cages::new(given, |inside| fill_cages(inside, options, watch), || watch.keep_going())?;
     let verifier = Verifier::new(&cages.outer);
+    if cages.outer.stands_in {
+        check_pins(given, &verifier.for_job(given))?;
+    }
     let problem = Problem::new(&cages, &options.tuning, check_pins(&cages.outer, &verifier)?)?;
     let cell = options
         .voxel
@@ -145,7 +155,7 @@ pub(super) fn run(
     }
     watch.progress(Stage::Verifying, 1.);
     let mut verified = result?;
-    verified.provenance = Some(Arc::new(Origin { job: given.clone(), progress: Some(progress) }));
+    verified.provenance = Some(Origin::new(given, Some(progress)));
     Ok(verified)
 }
 

@@ -1,4 +1,4 @@
-use super::Vec3;
+use super::{Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 
 /// A box with its edges along the axes.
@@ -59,6 +59,17 @@ impl Bounds {
 
     pub(crate) fn extent(&self) -> Vec3 {
         self.high() - self.low()
+    }
+
+    /// Anticlockwise.
+    pub(crate) fn corners_from_above(&self) -> [Vec2; 4] {
+        let Self { min, max } = self;
+        [[min[0], min[1]], [max[0], min[1]], [max[0], max[1]], [min[0], max[1]]].map(Vec2::from)
+    }
+
+    /// Its `min` is past its `max` where they share nothing.
+    pub(crate) fn shared_with(&self, other: &Self) -> Self {
+        Self::between(self.low().max(other.low()), self.high().min(other.high()))
     }
 
     pub(crate) fn moved(&self, by: Vec3) -> Self {

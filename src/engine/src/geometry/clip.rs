@@ -8,7 +8,7 @@ pub(crate) fn between(polygon: &[Vec3], axis: usize, [from, to]: [f64; 2]) -> Ve
 }
 
 /// The part where `depth`, which is linear, is not negative.
-fn clipped(polygon: &[Vec3], depth: impl Fn(Vec3) -> f64) -> Vec<Vec3> {
+pub(crate) fn clipped(polygon: &[Vec3], depth: impl Fn(Vec3) -> f64) -> Vec<Vec3> {
     let mut kept = Vec::with_capacity(polygon.len() + 1);
     for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
         let [start, end] = [from, to].map(&depth);

@@ -24,6 +24,11 @@ impl Flat {
             && face.iter().all(|corner| (self.normal.dot(*corner) - self.offset).abs() <= OFF_PLANE)
     }
 
+    /// How far a point stands out of the plane.
+    pub fn height_of(&self, point: Vec3) -> f64 {
+        self.normal.dot(point) - self.offset
+    }
+
     /// In degrees, from level, when this direction of the mesh points up.
     pub fn slope(&self, up: Vec3) -> f64 {
         self.normal.cross(up).length().atan2(self.normal.dot(up).abs()).to_degrees()

@@ -13,6 +13,8 @@ mod prism;
 pub(crate) mod shadow;
 mod slivers;
 mod solid;
+pub(crate) mod staircase;
+pub(crate) mod stance;
 pub(crate) mod topology;
 mod transform;
 pub(crate) mod voxel;

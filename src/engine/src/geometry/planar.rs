@@ -10,6 +10,13 @@ pub(crate) fn convex_outline(points: impl Iterator<Item = Vec2>) -> Vec<Vec2> {
     [left_turns(sorted.iter()), left_turns(sorted.iter().rev())].concat()
 }
 
+/// How far a point is inside a convex outline that runs anticlockwise. Outside, it is negative.
+pub(crate) fn inset(outline: &[Vec2], point: Vec2) -> f64 {
+    let edges = outline.iter().zip(outline.iter().cycle().skip(1));
+    let insets = edges.map(|(from, to)| (to - from).normalize_or_zero().perp_dot(point - from));
+    insets.reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
+}
+
 /// One side of the outline, without its last point.
 fn left_turns<'a>(points: impl Iterator<Item = &'a Vec2>) -> Vec<Vec2> {
     let mut chain: Vec<Vec2> = Vec::new();

@@ -3,7 +3,7 @@
 //! Amounts are whole numbers, so that taking a copy out undoes it exactly.
 
 use super::frame::GridFrame;
-use crate::problem::{HeatCaps, Load};
+use crate::problem::{HeatCaps, Load, Shares};
 
 /// A layer's whole area, and the height of one cell.
 const FULL_LAYER: f64 = 1e12;
@@ -16,7 +16,11 @@ pub(super) struct Spending {
     /// The height that its volume needs under the cap on density, and that of its top.
     volume: i64,
     top: i64,
+    /// Of a plate's caps, each of which is as much as a layer's whole area.
+    shares: Tally,
 }
+
+type Tally = [i64; size_of::<Shares>() / size_of::<f64>()];
 
 impl Spending {
     pub fn new(load: &Load, caps: &HeatCaps, frame: &GridFrame) -> Self {
@@ -30,7 +34,8 @@ impl Spending {
         let areas = (0..if caps.limit_layers() { layers } else { 0 }).map(area_in).collect();
         let in_cells = |height: f64| (height / frame.cell * CELL).min(i64::MAX as f64 / 4.) as i64;
         let volume = in_cells(caps.least_height(load.volume));
-        Self { areas, volume, top: in_cells(load.top) }
+        let shares = load.shares.map(|share| (share.min(4.) * FULL_LAYER) as i64);
+        Self { areas, volume, top: in_cells(load.top), shares }
     }
 
     fn top_layer(&self, z: usize) -> usize {
@@ -43,6 +48,7 @@ pub(super) struct LayerBudget {
     /// In one layer of parts, a position does not change what a pose spends.
     is_flat: bool,
     areas: Vec<i64>,
+    shares: Tally,
     /// For each layer, the copies whose tops are in it.
     tops: Vec<Tops>,
     /// The highest top among the pins. Lower ones need not keep the cap.
@@ -62,8 +68,14 @@ struct Tops {
 
 impl LayerBudget {
     pub fn new(is_flat: bool, pins: impl Iterator<Item = Spending>) -> Self {
-        let mut budget =
-            Self { is_flat, areas: Vec::new(), tops: Vec::new(), pinned_top: 0, is_summed: false };
+        let mut budget = Self {
+            is_flat,
+            areas: Vec::new(),
+            shares: Tally::default(),
+            tops: Vec::new(),
+            pinned_top: 0,
+            is_summed: false,
+        };
         for pin in pins {
             budget.book(&pin, 0, 1);
             budget.pinned_top = budget.pinned_top.max(pin.top);
@@ -75,6 +87,9 @@ impl LayerBudget {
     /// Books a copy at layer `z` with a `sign` of 1, and takes it out with −1.
     pub fn book(&mut self, spending: &Spending, z: usize, sign: i64) {
         let z = if self.is_flat { 0 } else { z };
+        for (sum, share) in self.shares.iter_mut().zip(spending.shares) {
+            *sum += sign * share;
+        }
         if !spending.areas.is_empty() {
             self.areas.resize(self.areas.len().max(z + spending.areas.len()), 0);
             self.areas[z..]
@@ -118,7 +133,10 @@ impl LayerBudget {
     pub fn first_allowed(&self, spending: &Spending, mut z: usize) -> Option<usize> {
         debug_assert!(self.is_summed);
         if self.is_flat {
-            return self.has_area_for(spending, 0).then_some(z);
+            let mut sums = self.shares.iter().zip(spending.shares);
+            let has_shares =
+                sums.all(|(sum, share)| share == 0 || sum + share <= FULL_LAYER as i64);
+            return (has_shares && self.has_area_for(spending, 0)).then_some(z);
         }
         if spending.areas.iter().any(|&area| area > FULL_LAYER as i64) {
             return None;

@@ -20,6 +20,7 @@ impl Job {
         let wanted = format!("less than half the bed, {half} mm");
         PackError::check(self.margin < half, "the margin", self.margin, &wanted)?;
         self.check_room()?;
+        self.check_plate_numbers()?;
         for part in &self.parts {
             PackError::check_not_negative(&format!("the gap of {}", part.name), self.gap_of(part))?;
         }
@@ -102,7 +103,10 @@ impl Job {
         } else {
             let mut parts = self.parts.iter().zip(self.pinned_counts());
             let of_part = parts.find_map(|(part, pinned)| self.conflict_of(part, pinned));
-            return of_part.or_else(|| self.divided_set()).or_else(|| self.material_conflict());
+            return of_part
+                .or_else(|| self.plate_conflict())
+                .or_else(|| self.divided_set())
+                .or_else(|| self.material_conflict());
         };
         Some(wrong.into())
     }

@@ -43,8 +43,16 @@ pub enum FaultKind {
     LayerArea,
     /// A large flat face lies closer to level than the tilt allows.
     Tilt,
-    /// A build holds parts of different materials.
+    /// A build holds parts of different materials or colours.
     Material,
+    /// A skirt, a brim or supports leave the bed, enter a zone or cross another part's.
+    Adhesion,
+    /// A copy lies where its nozzle does not reach.
+    Reach,
+    /// The head or the gantry would hit an object that was printed before.
+    Head,
+    /// A plate is over the cap on hours or on grams.
+    PlateCap,
 }
 
 /// One broken rule.

@@ -4,8 +4,10 @@
 //! dense for a build of that height. So the whole build keeps the cap, it still does when any copy
 //! is taken out, and a cap that no height reaches changes nothing. It also asks for even layers:
 //! none melts much more than the cap's share of the bed, unless one part alone does.
+//!
+//! A plate has caps on sums over its copies too, of which each copy has a share.
 
-use super::{Job, SectionProfile};
+use super::{Job, SectionProfile, Shares};
 use std::sync::Arc;
 
 /// Forgives the rounding in sums of areas and volumes. The verifier forgives more.
@@ -25,6 +27,8 @@ pub(crate) struct HeatCaps {
     pub volume_rate: Option<f64>,
     /// What keeps layers even under the cap on density, in mm².
     even_area: Option<f64>,
+    /// Whether copies have shares of a plate's caps.
+    has_shares: bool,
 }
 
 /// What one copy melts, and where.
@@ -33,6 +37,7 @@ pub(crate) struct Load {
     pub bottom: f64,
     pub top: f64,
     pub volume: f64,
+    pub shares: Shares,
     /// Only where layers are limited.
     pub sections: Option<Arc<SectionProfile>>,
 }
@@ -52,6 +57,7 @@ impl HeatCaps {
             layer_area: job.max_layer_area.map(|area| area * ROUNDING),
             volume_rate,
             even_area: even_area.filter(|&area| area < job.volume.base_area()),
+            has_shares: job.parts.iter().any(|part| part.shares != Shares::default()),
         }
     }
 
@@ -75,7 +81,7 @@ impl HeatCaps {
     }
 
     pub fn are_set(&self) -> bool {
-        self.layer_area.is_some() || self.volume_rate.is_some()
+        self.layer_area.is_some() || self.volume_rate.is_some() || self.has_shares
     }
 
     /// The lowest top at which a build may hold this volume.
@@ -92,6 +98,7 @@ impl HeatCaps {
     pub fn offenders(&self, loads: &[Load], pinned: usize) -> Vec<usize> {
         let mut offenders = self.too_low(loads, pinned);
         offenders.extend(self.in_hot_layers(loads, pinned));
+        offenders.extend(over_their_shares(loads, pinned));
         offenders.sort_unstable();
         offenders.dedup();
         offenders
@@ -142,4 +149,13 @@ impl HeatCaps {
         let is_hot = |&copy: &usize| slices(&loads[copy]).any(is_over);
         (0..loads.len()).filter(is_hot).collect()
     }
+}
+
+/// The loose copies that have a share in a sum that is over its cap.
+fn over_their_shares(loads: &[Load], pinned: usize) -> Vec<usize> {
+    let caps = 0..Shares::default().len();
+    let over =
+        caps.filter(|&cap| loads.iter().map(|load| load.shares[cap]).sum::<f64>() > ROUNDING);
+    over.flat_map(|cap| (pinned..loads.len()).filter(move |&copy| loads[copy].shares[cap] > 0.))
+        .collect()
 }

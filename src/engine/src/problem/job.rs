@@ -1,6 +1,6 @@
 //! What to pack, where, and under which rules.
 
-use super::{Part, Placement, Shrinkage, Volume};
+use super::{Pace, Part, Placement, Shrinkage, Volume};
 use crate::geometry::{Bounds, Rotations};
 
 /// How parts share the volume.
@@ -84,6 +84,43 @@ pub struct Job {
     pub cage_opening: Option<f64>,
     /// The longest side of a cage's inside, unless one part needs more. `None` is 60.
     pub cage_size: Option<f64>,
+    /// Lets parts of different materials and colours share a build.
+    pub mix: bool,
+    /// On a plate, first puts each part on its best face.
+    pub lay_flat: bool,
+    /// How far a plate's skirt reaches beyond all that it surrounds.
+    pub skirt: Option<f64>,
+    /// How far a brim or a raft reaches beyond a part's first layer.
+    pub brim: Option<f64>,
+    /// How far supports reach beyond a part's overhangs.
+    pub supports: Option<f64>,
+    /// The brim lies around and under each part's whole convex outline, as a resin pad does.
+    pub convex: bool,
+    /// How far a raft, or a pad and its supports, raise the parts.
+    pub lift: Option<f64>,
+    /// The room of a wipe or prime tower on each plate.
+    pub tower: Option<Bounds>,
+    /// Where the printer purges its nozzle on each plate.
+    pub purge_line: Option<Bounds>,
+    /// Only the margin counts at the walls: a skirt, a brim or supports may leave the bed, and
+    /// parts may lie on the purge line.
+    pub margin_only: bool,
+    /// The objects of a plate are printed one at a time.
+    pub sequential: bool,
+    /// How far their convex outlines must then be apart.
+    pub head_clearance: Option<f64>,
+    /// And how tall all but the last of them may be.
+    pub gantry_height: Option<f64>,
+    /// The cap on a plate's estimated time.
+    pub max_hours: Option<f64>,
+    /// The cap on a plate's estimated mass.
+    pub max_grams: Option<f64>,
+    /// What those estimates start from.
+    #[doc(hidden)]
+    pub pace: Pace,
+    /// Whether it is the search's simpler job for a plate. Its pins and its layers are then checked
+    /// under the plate's own.
+    pub(crate) stands_in: bool,
 }
 
 impl Job {
@@ -112,10 +149,27 @@ impl Job {
             cage_bar: None,
             cage_opening: None,
             cage_size: None,
+            mix: false,
+            lay_flat: false,
+            skirt: None,
+            brim: None,
+            supports: None,
+            convex: false,
+            lift: None,
+            tower: None,
+            purge_line: None,
+            margin_only: false,
+            sequential: false,
+            head_clearance: None,
+            gantry_height: None,
+            max_hours: None,
+            max_grams: None,
+            pace: Pace::TYPICAL,
+            stands_in: false,
         }
     }
 
-    /// The same room and rules for one part, with no pins.
+    /// The same room and rules for one part, with no pins and no caps.
     pub(crate) fn of_only(&self, part: &Part) -> Self {
         Self {
             mode: self.mode,
@@ -125,6 +179,19 @@ impl Job {
             floor_clearance: self.floor_clearance,
             corner_radius: self.corner_radius,
             tilt: self.tilt,
+            gap: self.gap,
+            lay_flat: self.lay_flat,
+            skirt: self.skirt,
+            brim: self.brim,
+            supports: self.supports,
+            convex: self.convex,
+            lift: self.lift,
+            tower: self.tower,
+            purge_line: self.purge_line,
+            margin_only: self.margin_only,
+            sequential: self.sequential,
+            head_clearance: self.head_clearance,
+            gantry_height: self.gantry_height,
             ..Self::new(vec![part.clone()], self.volume.clone())
         }
     }

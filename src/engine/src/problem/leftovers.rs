@@ -1,6 +1,7 @@
 //! Says why a part is left over, and what would place it. Each cure is tried before it is named.
 
-use super::{HeatCaps, Job, Mode, OrientationRule, Part, Reason, Unplaced, limits};
+use super::plate::Demand;
+use super::{HeatCaps, Job, Mode, OrientationRule, Part, Reason, Unplaced};
 use crate::geometry::{Rotations, Side};
 
 /// A part this many times too long may have been read in the wrong unit.
@@ -14,6 +15,7 @@ impl Unplaced {
         match &self.reason {
             Reason::TooLarge => format!("at {size}, it {}", too_large(job, part)),
             Reason::OverDensityCap => format!("at {size}, it {}", too_dense(job, part)),
+            Reason::OverPlateCap => format!("at {size}, it {}", over_plate_cap(job, part)),
             Reason::NoRoom => format!("no room is left for its {size}; {}", more_builds(job)),
             Reason::SetDoesNotFit(set) => set_does_not_fit(job, set, &size),
             Reason::Stopped => self.reason.to_string(),
@@ -34,10 +36,7 @@ fn rounded(length: f64) -> String {
 
 /// Whether an empty build takes the part, caps aside.
 fn fits(job: &Job, part: &Part) -> bool {
-    let container = job.empty_container();
-    let tolerance = limits::tolerance(job.smallest_diagonal());
-    let turns = OrientationRule::of(job, part).candidates().unwrap_or_default();
-    turns.into_iter().any(|turn| container.seat(&part.mesh, turn, 0., tolerance).is_some())
+    job.of_only(part).takes_its_part()
 }
 
 fn too_large(job: &Job, part: &Part) -> String {
@@ -52,6 +51,9 @@ fn too_large(job: &Job, part: &Part) -> String {
     }
     if job.margin > 0. && fits(&Job { margin: 0., ..alone.clone() }, part) {
         return format!("does not fit {room} inside its margin; `--margin 0` would place it");
+    }
+    if let Some(cause) = room_on_the_plate(&alone, part) {
+        return cause;
     }
     let bare = Job { shrinkage: None, floor_clearance: None, corner_radius: None, ..alone.clone() };
     if fits(&bare, part) {
@@ -78,6 +80,37 @@ fn too_large(job: &Job, part: &Part) -> String {
         _ => "a larger `--volume` or `--printer`",
     };
     format!("does not fit {room} in any orientation; {units}use {larger}")
+}
+
+/// What keeps out a part that the bare plate would take.
+fn room_on_the_plate(job: &Job, part: &Part) -> Option<String> {
+    let cause = if job.mode != Mode::Plate {
+        return None;
+    } else if fits(&Job { margin: 0., margin_only: true, ..job.clone() }, part) {
+        "the bed with room for its skirt, brim, supports and purge line; \
+         make those smaller, or give `--margin 0` and print without them"
+    } else if job.tower.is_some() && fits(&Job { tower: None, ..job.clone() }, part) {
+        "beside the tower; move the tower, or give `--by-filament`"
+    } else if job.lift.is_some() && fits(&Job { lift: None, ..job.clone() }, part) {
+        "the height on its raft or its supports; make those lower"
+    } else if part.within.is_some() && fits(job, &Part { within: None, ..part.clone() }) {
+        "the reach of its nozzle; give it a filament of the other nozzle"
+    } else {
+        return None;
+    };
+    Some(format!("does not fit {cause}"))
+}
+
+fn over_plate_cap(job: &Job, part: &Part) -> String {
+    let laid = job.of_only(part).for_the_search().parts.swap_remove(0);
+    let turns = OrientationRule::of(job, &laid).candidates().unwrap_or_default();
+    let demand = Demand::of(job, part, &turns);
+    if job.max_grams.is_some_and(|cap| demand.grams > cap) {
+        format!("alone weighs about {:.0} g; raise `--max-grams`", demand.grams.ceil())
+    } else {
+        let hours = (demand.hours_alone(job) * 10.).ceil() / 10.;
+        format!("alone takes about {hours} h; raise `--max-hours`")
+    }
 }
 
 /// The largest whole tilt that lets the part in, if its own is in the way.
@@ -133,6 +166,8 @@ fn more_builds(job: &Job) -> String {
     let cap = match (job.max_density, job.max_layer_area) {
         (Some(_), _) => " or `--max-density`",
         (_, Some(_)) => " or `--max-layer-area`",
+        _ if job.max_hours.is_some() => " or `--max-hours`",
+        _ if job.max_grams.is_some() => " or `--max-grams`",
         _ => "",
     };
     match job.max_builds {

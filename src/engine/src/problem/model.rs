@@ -148,8 +148,10 @@ impl<'a> Problem<'a> {
     }
 
     fn are_alike(&self, a: &Kind, b: &Kind) -> bool {
-        let is_laden = self.is_cage(a.part) || self.is_cage(b.part);
+        // Equal stand-ins may melt different amounts.
+        let is_laden = self.cages.is_replaced(a.part) || self.cages.is_replaced(b.part);
         a.clearance == b.clearance
+            && self.job.parts[a.part].shares == self.job.parts[b.part].shares
             && a.turns.len() == b.turns.len()
             && b.turns.iter().all(|turn| a.turns.contains(turn))
             && (Arc::ptr_eq(&a.mesh, &b.mesh) || a.mesh == b.mesh)
@@ -184,6 +186,9 @@ impl<'a> Problem<'a> {
         let part = &self.job.parts[kind.part];
         let peaks = fitting.iter().map(|turn| self.peak_area(kind.part, turn));
         let Some(least) = peaks.reduce(f64::min) else { return Ok(Some(Reason::TooLarge)) };
+        if part.shares.iter().any(|share| *share > 1.) {
+            return Ok(Some(Reason::OverPlateCap));
+        }
         match self.job.max_layer_area {
             Some(cap) if least > cap && !part.filler => Err(PackError::Conflict(format!(
                 "{} alone melts {least:.1} mm² in one layer, even in its best orientation, \
@@ -206,7 +211,8 @@ impl<'a> Problem<'a> {
         let is_cool = |turn: &&Mat3| {
             self.caps.layer_area.is_none_or(|cap| self.peak_area(kind.part, turn) <= cap)
         };
-        let turns = kind.turns.iter().filter(is_cool);
+        let is_within_caps = self.job.parts[kind.part].shares.iter().all(|share| *share <= 1.);
+        let turns = kind.turns.iter().filter(move |_| is_within_caps).filter(is_cool);
         turns.filter_map(move |turn| container.seat(&kind.mesh, *turn, least_top, self.tolerance))
     }
 
@@ -309,6 +315,7 @@ impl<'a> Problem<'a> {
             bottom: bounds.min[2],
             top: bounds.max[2],
             volume: self.volume_of(copy.part),
+            shares: self.job.parts[copy.part].shares,
             sections,
         }
     }

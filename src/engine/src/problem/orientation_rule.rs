@@ -44,7 +44,7 @@ impl<'a> OrientationRule<'a> {
     }
 
     fn has_in_its_set(&self, turn: &Mat3) -> bool {
-        if self.is_free() {
+        if self.is_free() || self.job.lays_flat(self.part) {
             return self.is_upright(turn);
         }
         self.members().iter().any(|member| member.abs_diff_eq(*turn, SAME_TURN))
@@ -52,7 +52,9 @@ impl<'a> OrientationRule<'a> {
 
     fn is_upright(&self, turn: &Mat3) -> bool {
         let from_start = *turn * self.start().inverse();
-        self.upright_side().is_none_or(|side| (from_start * side.direction()).z > 1. - 1e-6)
+        let is_up = |side: Side| (from_start * side.direction()).z > 1. - 1e-6;
+        // Whoever asks for the best face has left the choice of a face open.
+        self.job.lays_flat(self.part) || self.upright_side().is_none_or(is_up)
     }
 
     /// The turns that a search tries. The rule allows each, and each keeps the tilt.

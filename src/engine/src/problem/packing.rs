@@ -76,6 +76,8 @@ pub enum Reason {
     Stopped,
     /// The part alone has more volume than the cap on density allows a full build.
     OverDensityCap,
+    /// The part alone takes more hours or grams than a plate may.
+    OverPlateCap,
 }
 
 impl fmt::Display for Reason {
@@ -92,6 +94,9 @@ impl fmt::Display for Reason {
                 write!(f, "its set `{set}` does not fit into one build; divide the set")
             }
             Self::Stopped => f.write_str("packing was stopped before its turn; pack again"),
+            Self::OverPlateCap => f.write_str(
+                "it alone would put a plate over the cap on hours or grams; raise the cap",
+            ),
             Self::OverDensityCap => f.write_str(
                 "it alone would put a full build over the cap on density; raise the cap",
             ),

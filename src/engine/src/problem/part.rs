@@ -1,8 +1,8 @@
 //! A part, and its own rules.
 
-use super::{Date, Mode};
+use super::{Date, Mode, Shares};
 use crate::geometry::outline::Outline;
-use crate::geometry::{Mesh, Rotations, Side, Transform};
+use crate::geometry::{Bounds, Mesh, Rotations, Side, Transform};
 use std::any::Any;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
@@ -51,6 +51,20 @@ pub struct Part {
     pub customer: Option<String>,
     /// The order that it belongs to. A cage holds the parts of one order.
     pub order: Option<String>,
+    /// Parts of different colours never share a build.
+    pub colour: Option<String>,
+    /// Replaces the job's `lay_flat`.
+    pub lay_flat: Option<bool>,
+    /// Replaces the job's brim.
+    pub brim: Option<f64>,
+    /// Replaces the job's supports; 0 is none.
+    pub supports: Option<f64>,
+    /// How far it is sunk into a plate's bed, where it is not printed.
+    pub sink: Option<f64>,
+    /// The box that its nozzle reaches on a plate.
+    pub within: Option<Bounds>,
+    /// Of a stand-in: what a copy takes of a plate's caps.
+    pub(crate) shares: Shares,
 }
 
 /// Declares the rules once more as a type of their own. [`Part`] keeps them as plain fields, since
@@ -75,6 +89,7 @@ macro_rules! part_rules {
                     outline: None,
                     frame: Transform::IDENTITY,
                     attached: None,
+                    shares: Shares::default(),
                     quantity: 1,
                     $($rule: Default::default(),)*
                 }
@@ -107,6 +122,12 @@ part_rules! {
     due: Option<Date>,
     customer: Option<String>,
     order: Option<String>,
+    colour: Option<String>,
+    lay_flat: Option<bool>,
+    brim: Option<f64>,
+    supports: Option<f64>,
+    sink: Option<f64>,
+    within: Option<Bounds>,
 }
 
 impl Part {

@@ -1,6 +1,6 @@
 //! The space of one build, as a user gives it.
 
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Vec2, staircase};
 use std::{fmt, str::FromStr};
 
 /// The floor of a volume. Its bounding box starts at the origin.
@@ -51,6 +51,21 @@ impl Volume {
             Bed::Rectangle { x, y } => [x, y, self.height],
             Bed::Round { diameter } => [diameter, diameter, self.height],
         }
+    }
+
+    /// Keeps parts out of a polygon on the bed, which is filled by the even-odd rule. It becomes
+    /// keep-out zones, which follow a slanted edge in steps of about a millimetre.
+    pub fn exclude(&mut self, polygon: &[[f64; 2]]) {
+        let polygon: Vec<Vec2> = polygon.iter().copied().map(Vec2::from).collect();
+        self.keep_out
+            .extend(staircase::inside(&polygon, &Bounds { min: [0.; 3], max: self.size() }));
+    }
+
+    /// The same for all that lies outside the polygon.
+    pub fn exclude_all_but(&mut self, polygon: &[[f64; 2]]) {
+        let polygon: Vec<Vec2> = polygon.iter().copied().map(Vec2::from).collect();
+        self.keep_out
+            .extend(staircase::outside(&polygon, &Bounds { min: [0.; 3], max: self.size() }));
     }
 
     /// The floor's area in mm².

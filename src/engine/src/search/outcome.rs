@@ -185,7 +185,7 @@ pub(crate) fn is_finished(problem: &Problem, outcome: &Outcome) -> bool {
 }
 
 /// How far a search came.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Progress {
     pub best: Outcome,
     /// The plan that the search ended on.

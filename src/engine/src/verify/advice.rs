@@ -1,7 +1,9 @@
 //! What keeps every rule and may still print badly.
 
+use super::plate::Claim;
 use crate::geometry::Transform;
 use crate::geometry::flats::flats;
+use crate::geometry::stance::Stance;
 use crate::problem::{Build, HeatCaps, Job, LARGE_FACE, Mode, Packing, Placement};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -18,8 +20,15 @@ const MOST_NAMED: usize = 6;
 
 impl Packing {
     /// Warnings about stacks: large faces that lie flat with no tilt asked for, and parts that make
-    /// an even load impossible under the cap on density. The packing must have passed its check.
+    /// an even load impossible under the cap on density. About plates: parts that stand on a point
+    /// or an edge, and a margin too small for the skirt. The packing must have passed its check.
     pub fn advice(&self) -> Vec<String> {
+        if self.job.mode == Mode::Plate {
+            return on_points(&self.job, &stances(self))
+                .into_iter()
+                .chain(off_the_bed(self))
+                .collect();
+        }
         if self.job.mode != Mode::Stack {
             return Vec::new();
         }
@@ -46,6 +55,44 @@ fn stances(packing: &Packing) -> Vec<Vec<&Placement>> {
         }
     }
     stances.into_values().map(|of_part| of_part.into_values().collect()).collect()
+}
+
+fn on_points(job: &Job, stances: &[Vec<&Placement>]) -> Option<String> {
+    let on_a_point = |copies: &&Vec<&Placement>| {
+        let part = &job.parts[copies[0].part];
+        let is_held = job.supports_of(part).or(part.sink).is_some();
+        !is_held && copies.iter().any(|it| !Stance::of(&part.mesh, it.transform.turn).is_on_a_face)
+    };
+    let parts: Vec<_> =
+        stances.par_iter().filter(on_a_point).map(|it| &job.parts[it[0].part]).collect();
+    let cure = match parts.iter().all(|part| job.lays_flat(part)) {
+        true => "it has no flat face to lie on, so give it supports",
+        false => "`--lay-flat` puts a part on its best face",
+    };
+    let names = listed(parts.iter().map(|part| part.name.clone()).collect())?;
+    Some(format!("{names}: stands on a point or an edge, and will not hold to the bed; {cure}"))
+}
+
+/// Where the user's margin has replaced the room that the slicer needs.
+fn off_the_bed(packing: &Packing) -> Option<String> {
+    let job = Some(&packing.job).filter(|job| job.margin_only)?;
+    let copies: Vec<_> = packing.builds.iter().flat_map(|build| &build.placements).collect();
+    let beyond = |copy: &&Placement| Claim::new(job, copy).off_the_bed(job.skirt.unwrap_or(0.));
+    if let Some(beyond) = copies.par_iter().filter_map(beyond).reduce_with(f64::max) {
+        return Some(format!(
+            "with a margin of {} mm, a skirt, a brim or supports may reach {beyond:.1} mm off the \
+             bed; leave `--margin` out, or print without them",
+            job.margin
+        ));
+    }
+    let purge_line = job.purge_line?;
+    let is_on_it =
+        |copy: &&Placement| purge_line.separation(&job.bounds_of(copy)).max_element() < 0.;
+    copies.iter().any(is_on_it).then(|| {
+        "a part lies where the stock start code purges the nozzle; leave `--margin` out, or move \
+         that line in the slicer"
+            .into()
+    })
 }
 
 fn flat_faces(job: &Job, stances: &[Vec<&Placement>]) -> Option<String> {

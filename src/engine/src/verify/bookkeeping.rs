@@ -106,7 +106,8 @@ fn mixed_materials(packing: &Packing) -> Vec<Fault> {
         let differs = |copy: &Placement| feedstocks[copy.part] != feedstocks[copies[0].part];
         if let Some(other) = copies.iter().position(differs) {
             let [a, b] = [0, other].map(|copy| &job.parts[copies[copy].part].name);
-            let wrong = format!("{a} and {b} are of different materials, and share a build");
+            let wrong =
+                format!("{a} and {b} are of different materials or colours, and share a build");
             faults.push(Fault {
                 placements: vec![0, other],
                 ..fault(FaultKind::Material, index, wrong)

@@ -8,7 +8,9 @@ mod escape;
 mod inspector;
 mod layers;
 mod load_map;
+mod outlines;
 mod pairs;
+mod plate;
 mod positions;
 mod removal;
 mod scene;
@@ -18,7 +20,7 @@ mod triangles;
 
 pub use inspector::{Approach, Inspector};
 
-use crate::problem::{Build, Faults, Job, Packing, Placement, Removal, limits};
+use crate::problem::{Build, Fault, FaultKind, Faults, Job, Packing, Placement, Removal, limits};
 use body::{Body, Shape};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -61,7 +63,7 @@ impl Verified {
 
 /// Checks that every copy is inside the volume and its margin, out of the keep-out zones, turned
 /// as its rules allow, at least the gap from the others and buried in none; that each build keeps
-/// the caps and comes apart; and that no copy is lost.
+/// the caps and comes apart; that a plate has room for all that is printed on it; and that no copy is lost.
 pub fn verify(packing: Packing) -> Result<Verified, Faults> {
     Verifier::new(&packing.job).verify(packing)
 }
@@ -163,6 +165,11 @@ impl Verifier {
             || pairs::faults(&scene, near),
         );
         faults.extend(close);
+        faults.extend(plate::faults(&scene, build));
+        if job.stands_in {
+            let is_of_pins = |fault: &Fault| fault.placements.iter().all(|&it| scene.is_pin(it));
+            faults.retain(|fault| fault.kind != FaultKind::LayerArea && !is_of_pins(fault));
+        }
         faults
             .extend(teardown.iter().filter(|_| stage == Stage::Candidate).flat_map(|it| it.rest()));
         if !faults.is_empty() {

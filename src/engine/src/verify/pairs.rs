@@ -1,7 +1,7 @@
 //! Two parts at a time: the gap, overlap, burial, and shadows on a plate.
 
 use super::body::{Body, BoxTree, PlacedFace};
-use super::scene::Scene;
+use super::scene::{Scene, length};
 use super::triangles;
 use crate::geometry::{Bounds, Side, Vec3, normal};
 use crate::problem::{Fault, FaultKind};
@@ -69,11 +69,12 @@ fn fault(scene: &Scene, pair: [usize; 2]) -> Option<Fault> {
     let shades = |side| a.hits(b, side, f64::INFINITY, scene.tolerance);
     let (kind, wrong) = match conflict(a, b, gap, scene.tolerance) {
         Some(Conflict::Close(0.)) => {
-            (FaultKind::Gap, format!("touch or overlap; the gap is {gap} mm"))
+            (FaultKind::Gap, format!("touch or overlap; the gap is {} mm", length(gap)))
         }
-        Some(Conflict::Close(apart)) => {
-            (FaultKind::Gap, format!("are {apart:.4} mm apart; the gap is {gap} mm"))
-        }
+        Some(Conflict::Close(apart)) => (
+            FaultKind::Gap,
+            format!("are {} mm apart; the gap is {} mm", length(apart), length(gap)),
+        ),
         Some(Conflict::Overlap) => (FaultKind::Overlap, "overlap".into()),
         Some(Conflict::Buried) => (FaultKind::Overlap, "lie one inside the other".into()),
         Some(Conflict::ThroughHole) => {

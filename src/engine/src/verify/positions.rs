@@ -2,15 +2,15 @@
 
 use super::body::{Body, Shape};
 use super::pairs;
-use super::scene::Scene;
+use super::scene::{Scene, length};
 use crate::geometry::{Bounds, Mesh, Transform, Vec3};
-use crate::problem::{Fault, FaultKind, OrientationRule, SLOPE_TOLERANCE, limits};
+use crate::problem::{Fault, FaultKind, Mode, OrientationRule, SLOPE_TOLERANCE, limits};
 use rayon::prelude::*;
 use std::sync::Arc;
 
 pub(super) fn faults(scene: &Scene) -> Vec<Fault> {
-    let zones: Vec<Zone> =
-        scene.job.volume.keep_out.iter().filter_map(|zone| Zone::new(scene, zone)).collect();
+    let zones = scene.job.volume.keep_out.iter().copied().chain(scene.job.printed_zones());
+    let zones: Vec<Zone> = zones.filter_map(|zone| Zone::new(scene, &zone)).collect();
     let faults_of = |copy: usize| {
         let misplaced = outside(scene, copy)
             .or_else(|| in_zone(scene, copy, &zones))
@@ -25,6 +25,7 @@ pub(super) fn faults(scene: &Scene) -> Vec<Fault> {
 struct Zone {
     shape: Shape,
     corner: Transform,
+    name: &'static str,
 }
 
 impl Zone {
@@ -37,7 +38,13 @@ impl Zone {
             return None;
         }
         let mesh = Mesh::from_boxes(&[Bounds::between(Vec3::ZERO, high - low)]).ok()?;
-        Some(Self { shape: Shape::new(Arc::new(mesh)), corner: Transform::translation(low.into()) })
+        let name = match Some(*zone) {
+            zone if zone == scene.job.tower => "the tower's room",
+            zone if zone == scene.job.purge_line => "the purge line's room",
+            _ => "a keep-out zone",
+        };
+        let corner = Transform::translation(low.into());
+        Some(Self { shape: Shape::new(Arc::new(mesh)), corner, name })
     }
 }
 
@@ -49,7 +56,12 @@ fn beyond(body: &Body, room: &Bounds) -> Vec3 {
 fn outside(scene: &Scene, copy: usize) -> Option<Fault> {
     let job = scene.job;
     let body = &scene.bodies[copy];
-    let mut outside = beyond(body, &scene.room);
+    let mut room = scene.room;
+    room.min[2] -= scene.part(copy).sink.unwrap_or(0.);
+    if job.mode == Mode::Plate {
+        room.max[2] -= job.lift.unwrap_or(0.);
+    }
+    let mut outside = beyond(body, &room);
     let radius = job.room_radius();
     if radius > 0. {
         // A rounded room is all that lies within the radius of a smaller box.
@@ -73,26 +85,28 @@ fn outside(scene: &Scene, copy: usize) -> Option<Fault> {
     Some(scene.fault(
         FaultKind::Outside,
         &[copy],
-        format!("reaches {:.4} mm {place}", outside.max_element()),
+        format!("reaches {} mm {place}", length(outside.max_element())),
     ))
 }
 
 fn in_zone(scene: &Scene, copy: usize, zones: &[Zone]) -> Option<Fault> {
-    let enters = |zone: &Zone| {
+    let enters = |zone: &&Zone| {
         let zone = Body::new(&zone.shape, zone.corner);
         pairs::conflict(&scene.bodies[copy], &zone, 0., scene.tolerance).is_some()
     };
-    zones
-        .iter()
-        .any(enters)
-        .then(|| scene.fault(FaultKind::KeepOut, &[copy], "enters a keep-out zone"))
+    let wrong = format!("enters {}", zones.iter().find(enters)?.name);
+    Some(scene.fault(FaultKind::KeepOut, &[copy], wrong))
 }
 
 fn floating(scene: &Scene, copy: usize) -> Option<Fault> {
-    let bottom = scene.bodies[copy].bounds.min[2];
+    let bottom = scene.bodies[copy].bounds.min[2] + scene.part(copy).sink.unwrap_or(0.);
     let floats = scene.job.mode.is_flat() && bottom > scene.tolerance;
     floats.then(|| {
-        scene.fault(FaultKind::Floating, &[copy], format!("floats {bottom:.4} mm above the bed"))
+        scene.fault(
+            FaultKind::Floating,
+            &[copy],
+            format!("floats {} mm above the bed", length(bottom)),
+        )
     })
 }
 

@@ -26,6 +26,11 @@ impl Scene<'_> {
         self.job.gap_of(self.part(copy))
     }
 
+    pub fn is_pin(&self, copy: usize) -> bool {
+        let Placement { part, transform, .. } = self.copies[copy];
+        self.job.pinned_builds().flatten().any(|pin| pin.part == part && pin.transform == transform)
+    }
+
     /// A fault whose message is the offenders' names followed by `wrong`.
     pub fn fault(&self, kind: FaultKind, placements: &[usize], wrong: impl Display) -> Fault {
         let name = |&copy: &usize| format!("{} (item {})", self.part(copy).name, copy + 1);
@@ -40,4 +45,9 @@ impl Scene<'_> {
         };
         Fault { kind, build: 0, placements: placements.to_vec(), message }
     }
+}
+
+/// With up to four decimals.
+pub(super) fn length(millimetres: f64) -> String {
+    format!("{millimetres:.4}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }

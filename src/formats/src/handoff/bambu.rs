@@ -3,7 +3,7 @@
 
 use super::object_list::{BAMBU_OBJECTS, config, entry, instance, open_plate};
 use super::scene::{ANCHOR_NAME, Scene, anchor_halves, build_name};
-use crate::threemf::Document;
+use crate::threemf::{Document, middle_of};
 use std::collections::HashMap;
 use std::fmt::Write;
 use voxnest_engine::{Mesh, Transform};
@@ -23,7 +23,7 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
     let mut plates = String::new();
     for (index, plate) in scene.plates.iter().enumerate() {
         let parts = plate.iter().map(|(part, at)| (&*part.name, &*part.mesh, *at));
-        let objects: Vec<(usize, Transform)> = if scene.is_stack {
+        let objects: Vec<(usize, Transform)> = if scene.is_one_object {
             let name = build_name(index, scene.plates.len());
             vec![(writer.object(&name, &parts.collect::<Vec<_>>()), Transform::IDENTITY)]
         } else {
@@ -54,9 +54,12 @@ impl<'a> Writer<'a> {
     fn object(&mut self, name: &str, parts: &[(&'a str, &'a Mesh, Transform)]) -> usize {
         let (mut members, mut entries) = (Vec::new(), entry("name", name));
         for &(name, mesh, at) in parts {
-            let id =
-                self.meshes.entry((mesh, name)).or_insert_with(|| self.document.mesh(name, mesh));
-            members.push((*id, at));
+            // They add the middle of a mesh that is used again to its place, and leave out the turn.
+            let id = self
+                .meshes
+                .entry((mesh, name))
+                .or_insert_with(|| self.document.centred(name, mesh));
+            members.push((*id, middle_of(mesh).then(&at)));
             let name = entry("name", name);
             writeln!(entries, "<part id=\"{id}\" subtype=\"normal_part\">\n{name}</part>").ok();
         }

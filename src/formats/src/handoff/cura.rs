@@ -1,8 +1,8 @@
 //! A 3MF for Cura: the build is one group. Cura names every item after the file and drops it to
 //! the bed, but leaves the members of a group alone.
 
-use super::scene::{Scene, build_name};
-use crate::threemf::Document;
+use super::scene::{ANCHOR_NAME, Scene, anchor_halves, build_name};
+use crate::threemf::{Document, middle_of};
 use std::{collections::HashMap, sync::Arc};
 use voxnest_engine::Transform;
 
@@ -11,13 +11,21 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
     let (mut ids, mut members) = (HashMap::new(), Vec::new());
     for (part, at) in scene.plates.iter().flatten() {
         // Cura misplaces a turned mesh whose box is not centred on the mesh's origin.
-        let bounds = part.mesh.bounds();
-        let centre = [0, 1, 2].map(|axis| (bounds.min[axis] + bounds.max[axis]) / 2.);
-        let centre = Transform::translation(centre);
-        let id = *ids.entry((Arc::as_ptr(&part.mesh), &part.name)).or_insert_with(|| {
-            document.merged(&part.name, &[(&part.mesh, Some(centre.inverse()))])
-        });
-        members.push((id, centre.then(at)));
+        let id = *ids
+            .entry((Arc::as_ptr(&part.mesh), &part.name))
+            .or_insert_with(|| document.centred(&part.name, &part.mesh));
+        members.push((id, middle_of(&part.mesh).then(at)));
+    }
+    // Newer versions centre a file without settings, which is harmless on a bare rectangle.
+    if let Some(at) = scene.anchor().filter(|_| !scene.may_be_centred) {
+        let [(mesh, _), _] = anchor_halves();
+        let id = document.blocker(ANCHOR_NAME, mesh);
+        document.item(id, &middle_of(mesh).then(&at), None);
+    }
+    if scene.is_in_order {
+        // It would print a group as one object.
+        members.iter().for_each(|(id, at)| document.item(*id, at, None));
+        return document;
     }
     let id = document.group(&build_name(0, 1), &members);
     document.item(id, &Transform::IDENTITY, None);

@@ -15,11 +15,12 @@ mod scene;
 pub use launch::Installed;
 pub use parts::{check_export_parts, export_parts};
 pub use preform::PreForm;
+pub(crate) use project::ON_THE_BED;
 pub use project::Project;
 
 use crate::export::{sources, write_files};
 use crate::paths::extension;
-use crate::{Error, Exported, export};
+use crate::{Error, Exported, Printer, export};
 use grid::Grid;
 use scene::Scene;
 use std::{fmt, path::Path};
@@ -81,7 +82,7 @@ pub enum Plates {
 pub struct Handoff {
     /// The program that will open it.
     pub slicer: Slicer,
-    /// A project of that program. If all parts came from it and lie on the bed, the output is that
+    /// A project of that program. If parts came from it and lie on the bed, the output is that
     /// project with new placements. Otherwise only its print settings are taken.
     pub project: Option<Project>,
     /// `None` is together for OrcaSlicer and Bambu Studio, and apart for the others.
@@ -118,6 +119,16 @@ impl Handoff {
 /// Writes a 3MF that the slicer keeps as packed, with the parts' names. Files are named and
 /// replaced as by [`export`].
 pub fn export_for(verified: &Verified, path: &Path, handoff: &Handoff) -> Result<Exported, Error> {
+    export_for_printer(verified, path, handoff, None)
+}
+
+/// As [`export_for`], with what the slicer does for that printer alone in mind.
+pub(crate) fn export_for_printer(
+    verified: &Verified,
+    path: &Path,
+    handoff: &Handoff,
+    printer: Option<&Printer>,
+) -> Result<Exported, Error> {
     let packing = verified.packing();
     let Packing { job, builds, .. } = packing;
     handoff.check(path)?;
@@ -142,7 +153,7 @@ pub fn export_for(verified: &Verified, path: &Path, handoff: &Handoff) -> Result
         }
         warnings.push(format!(
             "{}: its print settings are kept, but not its objects' own settings, paint and \
-             modifiers; those survive only if the project is packed alone, in plate mode",
+             modifiers; those survive only in plate mode",
             project.path().display()
         ));
     }
@@ -160,15 +171,36 @@ pub fn export_for(verified: &Verified, path: &Path, handoff: &Handoff) -> Result
              or write a file for each build with `--plates apart`"
         ));
     }
+    let is_rearranged =
+        slicer == Slicer::Prusa && settings.is_none() && printer.is_some_and(|it| it.is_rearranged);
+    if is_rearranged && job.mode == Mode::Plate {
+        warnings.push(format!(
+            "for this printer PrusaSlicer arranges a file anew unless it has print settings{}; \
+             take them from a project with `--settings-from`",
+            if job.sequential { "" } else { ", so each plate is one object" }
+        ));
+    }
+    if job.sequential && settings.is_none() {
+        warnings.push(format!(
+            "the file has no print settings, so tell {slicer} to print one object at a time; \
+             or take them from a project with `--settings-from`"
+        ));
+    }
     let exported = write_files(path, files.len(), &inputs, |sink, index| {
-        let scene = Scene::new(job, files[index], grid, settings);
+        let mut scene = Scene::new(job, files[index], grid, settings);
+        scene.is_one_object |= is_rearranged && !job.sequential;
         let mut document = match slicer {
             Slicer::Prusa => prusa::document(&scene),
             Slicer::Orca | Slicer::Bambu => bambu::document(&scene),
             Slicer::Cura => cura::document(&scene),
         };
-        for (name, content) in settings.iter().flat_map(|project| project.print_settings()) {
-            document.attach(name, content.clone());
+        if let Some(project) = settings {
+            let amended = project.amended(job, files[index].len());
+            let kept = project.print_settings().iter();
+            for (name, content) in kept.filter(|(name, _)| amended.iter().all(|it| it.0 != *name)) {
+                document.attach(name, content.clone());
+            }
+            amended.into_iter().for_each(|(name, text)| document.attach(&name, text));
         }
         document.write(sink)
     })?;

@@ -1,6 +1,7 @@
 //! The file beside a slicer's model that lists its objects and its plates.
 
 use crate::text::escape;
+use std::fmt::Display;
 
 pub(super) const BAMBU_OBJECTS: &str = "Metadata/model_settings.config";
 pub(super) const PRUSA_OBJECTS: &str = "Metadata/Slic3r_PE_model.config";
@@ -24,4 +25,21 @@ pub(super) fn instance(object: &str, copy: usize, label: &str) -> String {
 
 pub(super) fn entry(key: &str, value: &str) -> String {
     format!("<metadata key=\"{key}\" value=\"{}\"/>\n", escape(value))
+}
+
+/// PrusaSlicer's entry for an object, whose named volumes have so many of its triangles each.
+pub(super) fn prusa_object(id: impl Display, name: &str, volumes: &[(&str, usize)]) -> String {
+    let entry = |kind: &str, key: &str, value: &str| {
+        format!("<metadata type=\"{kind}\" key=\"{key}\" value=\"{}\"/>\n", escape(value))
+    };
+    let mut text = format!("<object id=\"{id}\">\n{}", entry("object", "name", name));
+    let mut first = 0;
+    for (name, triangles) in volumes {
+        text += &format!("<volume firstid=\"{first}\" lastid=\"{}\">\n", first + triangles - 1);
+        text += &entry("volume", "name", name);
+        text += &entry("volume", "volume_type", "ModelPart");
+        text += "</volume>\n";
+        first += triangles;
+    }
+    text + "</object>\n"
 }

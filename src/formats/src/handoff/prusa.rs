@@ -1,10 +1,9 @@
 //! PrusaSlicer's 3MF: an object is one mesh, and its named parts are ranges of its triangles.
 
-use super::object_list::{PRUSA_OBJECTS, config};
+use super::object_list::{PRUSA_OBJECTS, config, prusa_object};
 use super::scene::{ANCHOR_NAME, Scene, anchor_halves, build_name};
-use crate::{text::escape, threemf::Document};
+use crate::threemf::Document;
 use std::collections::HashMap;
-use std::fmt::Write;
 use std::sync::Arc;
 use voxnest_engine::{Mesh, Transform};
 
@@ -24,7 +23,7 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
     }
     let mut ids = HashMap::new();
     for (index, plate) in scene.plates.iter().enumerate() {
-        if scene.is_stack {
+        if scene.is_one_object {
             let volumes = plate.iter().map(|(part, at)| (&*part.name, &*part.mesh, Some(*at)));
             let name = build_name(index, scene.plates.len());
             let id = writer.object(&name, &volumes.collect::<Vec<_>>());
@@ -32,6 +31,10 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
             continue;
         }
         for (part, at) in plate {
+            // An object's instances print together, so an order of printing needs objects apart.
+            if scene.is_in_order {
+                ids.clear();
+            }
             // The instances of an object may differ only by a turn about Z.
             let tilt = at.rows()[2].map(|value| (value * 1e6).round() as i64);
             let id = *ids
@@ -54,20 +57,9 @@ impl<'a> Writer<'a> {
     fn object(&mut self, name: &str, volumes: &[Volume<'a>]) -> usize {
         let meshes: Vec<_> = volumes.iter().map(|(_, mesh, at)| (*mesh, *at)).collect();
         let id = self.document.merged(name, &meshes);
-        let entry = |kind: &str, key: &str, value: &str| {
-            format!("<metadata type=\"{kind}\" key=\"{key}\" value=\"{}\"/>\n", escape(value))
-        };
-        write!(self.objects, "<object id=\"{id}\">\n{}", entry("object", "name", name)).ok();
-        let mut first = 0;
-        for (name, mesh, _) in volumes {
-            let end = first + mesh.triangles().len();
-            writeln!(self.objects, "<volume firstid=\"{first}\" lastid=\"{}\">", end - 1).ok();
-            self.objects += &entry("volume", "name", name);
-            self.objects += &entry("volume", "volume_type", "ModelPart");
-            self.objects += "</volume>\n";
-            first = end;
-        }
-        self.objects += "</object>\n";
+        let sizes: Vec<_> =
+            volumes.iter().map(|(name, mesh, _)| (*name, mesh.triangles().len())).collect();
+        self.objects += &prusa_object(id, name, &sizes);
         id
     }
 }

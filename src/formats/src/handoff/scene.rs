@@ -4,7 +4,7 @@ use super::Project;
 use super::grid::{Grid, bed_size, onto_plate};
 use crate::threemf::SIGNATURE;
 use std::sync::LazyLock;
-use voxnest_engine::{Bounds, Build, Job, Mesh, Mode, Part, Transform, samples};
+use voxnest_engine::{Bed, Bounds, Build, Job, Mesh, Mode, Part, Transform, samples};
 
 pub(super) const ANCHOR_NAME: &str = "voxnest anchor (not printed)";
 /// Slicers ask whether an object of under 9 mm³ is in inches.
@@ -19,7 +19,11 @@ pub(super) struct Scene<'a> {
     /// The copies on each plate.
     pub plates: Vec<Vec<(&'a Part, Transform)>>,
     /// Slicers drop each object to the bed, so a stack must be one object.
-    pub is_stack: bool,
+    pub is_one_object: bool,
+    /// Whether the objects are printed one at a time, as they are listed.
+    pub is_in_order: bool,
+    /// Whether moving the whole to the bed's middle breaks no rule.
+    pub may_be_centred: bool,
     /// The project whose print settings the file gets.
     pub settings: Option<&'a Project>,
     bed_centre: [f64; 2],
@@ -30,12 +34,16 @@ impl<'a> Scene<'a> {
         let origin = settings.map_or([0.; 2], Project::origin);
         let plate = |(index, build): (usize, &Build)| {
             let shift = onto_plate(grid, origin, index);
-            let copies = build.placements.iter();
+            let copies = build.in_order_of_printing(job).into_iter();
             copies.map(|copy| (&job.parts[copy.part], copy.transform.then(&shift))).collect()
         };
         Self {
             plates: builds.iter().enumerate().map(plate).collect(),
-            is_stack: job.mode == Mode::Stack,
+            is_one_object: job.mode == Mode::Stack,
+            is_in_order: job.sequential,
+            may_be_centred: matches!(job.volume.bed, Bed::Rectangle { .. })
+                && job.volume.keep_out.is_empty()
+                && job.purge_line.is_none(),
             settings,
             bed_centre: bed_size(job).map(|length| length / 2.),
         }

@@ -17,6 +17,7 @@ pub(crate) struct Origin {
     version: u32,
     /// Whether voxnest wrote it.
     was_saved: bool,
+    is_laid_out: bool,
     /// For each pin of each build, its number in the file.
     pin_numbers: Vec<Vec<usize>>,
 }
@@ -24,7 +25,15 @@ pub(crate) struct Origin {
 impl Origin {
     pub(super) fn new(path: &Path, file: &JobFile, pin_numbers: Vec<Vec<usize>>) -> Self {
         let was_saved = file.saved_in.is_some();
-        Self { path: path.to_owned(), version: file.version, was_saved, pin_numbers }
+        let is_laid_out = !file.pins.is_empty() || file.packing.is_some();
+        Self { path: path.to_owned(), version: file.version, was_saved, is_laid_out, pin_numbers }
+    }
+
+    /// A warning if its pins or builds were laid before a project's settings had a say in that.
+    pub fn predates_project_rules(&self) -> Option<String> {
+        let note = "it was laid out with no room for its project's skirt, brim, supports or tower, \
+                    and keeps that; pack the project itself to get that room";
+        (self.version == 1 && self.is_laid_out).then(|| format!("{}: {note}", self.path.display()))
     }
 
     /// Returns a warning if any pin became exempt.

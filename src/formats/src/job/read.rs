@@ -52,6 +52,7 @@ fn contents(path: &Path, mut file: JobFile) -> Result<JobContents, Error> {
     let is_laid_out = !file.pins.is_empty() || file.packing.is_some();
     if file.version == 1 && is_laid_out {
         notes.extend(keep_bare_volume(&mut settings));
+        notes.extend(keep_bare_plate(&mut settings));
     }
     settings.trace = settings.trace.map(|name| path.with_file_name("").join(name));
     // A job may be someone else's, and nobody reads it before packing it.
@@ -74,6 +75,17 @@ fn keep_bare_volume(settings: &mut Settings) -> Option<String> {
     let note = printer.note_on_bare_volume()?;
     settings.material = Some(material::NONE.into());
     Some(note)
+}
+
+/// Nor did it know skirts and purge lines.
+fn keep_bare_plate(settings: &mut Settings) -> Option<String> {
+    let printer = settings.printer.as_ref().filter(|printer| printer.takes_room_on_the_plate())?;
+    settings.margin.get_or_insert(printer.margin);
+    Some(format!(
+        "it was made for the bare bed of the {}, and keeps that; \
+         without its pins and builds it would get room for the skirt and the purge line",
+        printer.name
+    ))
 }
 
 fn request(mut entry: Entry, file: PathBuf, job: &Path) -> Request {

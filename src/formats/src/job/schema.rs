@@ -3,8 +3,8 @@
 use crate::files::read_bytes;
 use crate::part_rules::with_part_rules;
 use crate::settings::with_settings;
+use crate::stored;
 use crate::stored::forms::*;
-use crate::stored::{self, Zone};
 use crate::{Error, Rates, Settings, Units, text};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -176,6 +176,7 @@ pub(super) enum StoredReason {
     SetDoesNotFit(String),
     Stopped,
     OverDensityCap,
+    OverPlateCap,
 }
 
 impl JobFile {
@@ -206,6 +207,7 @@ impl From<&Reason> for StoredReason {
             Reason::NoRoom => Self::NoRoom,
             Reason::SetDoesNotFit(set) => Self::SetDoesNotFit(set.clone()),
             Reason::OverDensityCap => Self::OverDensityCap,
+            Reason::OverPlateCap => Self::OverPlateCap,
             _ => Self::Stopped,
         }
     }
@@ -218,6 +220,7 @@ impl From<StoredReason> for Reason {
             StoredReason::NoRoom => Self::NoRoom,
             StoredReason::SetDoesNotFit(set) => Self::SetDoesNotFit(set),
             StoredReason::OverDensityCap => Self::OverDensityCap,
+            StoredReason::OverPlateCap => Self::OverPlateCap,
             StoredReason::Stopped => Self::Stopped,
         }
     }

@@ -105,7 +105,8 @@ impl<'a> Shelf<'a> {
 
 /// An entry's quantity multiplies the one that a benchmark instance brings, so that must divide it.
 fn can_give(found: &Part, wanted: &Part) -> bool {
-    found.mesh == wanted.mesh && wanted.quantity.checked_rem(found.quantity) == Some(0)
+    crate::threemf::has_mesh_of(wanted, found)
+        && wanted.quantity.checked_rem(found.quantity) == Some(0)
 }
 
 /// The extension and the content.

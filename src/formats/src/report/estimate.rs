@@ -52,34 +52,42 @@ pub(super) fn estimate(job: &Job, build: &Build, rates: &Rates) -> Vec<Term> {
     term("Part volume", "cm³", "the volume of all meshes", volume);
     let layers = (height / rate("layer") - 1e-6).ceil();
     term("Layers", "", "height ÷ layer, rounded up", layers);
+    if job.mode == Mode::Plate {
+        let pace = rates.pace();
+        let usage = pace.usage_of(job, build);
+        term("Laid down", "cm³", "a shell under each surface, and infill in the rest", usage.laid);
+        term("Outlines", "m", "the area of all walls ÷ layer", usage.outlines);
+        term("Layers of parts", "", "each part's height ÷ layer, summed", usage.part_layers);
+        let formula = "laid down × part_density, without supports";
+        let material = term("Material", "kg", formula, pace.grams(&usage) / 1e3);
+        let time = term(
+            "Time",
+            "h",
+            "setup_time + layers × layer_time + laid down ÷ build_speed + outlines ÷ wall_speed \
+             + layers of parts × part_time",
+            pace.fixed_hours(height) + pace.hours(&usage),
+        );
+        let cost = material * rate("material_price") + time * rate("machine_price");
+        term("Cost", "", "material × material_price + time × machine_price", cost);
+        return terms;
+    }
     let mass = volume * rate("part_density") / 1e3;
-    let (material, cost_formula) = if job.mode == Mode::Plate {
-        term("Material", "kg", "part volume × part_density, without supports", mass);
-        (mass, "material × material_price + time × machine_price")
-    } else {
-        term("Part mass", "kg", "part volume × part_density", mass);
-        let loose = term(
-            "Loose powder",
-            "kg",
-            "(base area × height − part volume) × powder_density",
-            (job.volume.base_area() * height / 1e3 - volume).max(0.) * rate("powder_density") / 1e3,
-        );
-        let share = 100. * mass / (mass + loose).max(f64::MIN_POSITIVE);
-        term(MASS_DENSITY, "%", "part mass ÷ (part mass + loose powder)", share);
-        term(
-            "Refresh rate",
-            "%",
-            "refresh; a density by mass below it wastes powder",
-            rate("refresh"),
-        );
-        let fresh = term(
-            "Fresh powder",
-            "kg",
-            "refresh × (part mass + loose powder), and at least the part mass",
-            (rate("refresh") / 100. * (mass + loose)).max(mass),
-        );
-        (fresh, "fresh powder × material_price + time × machine_price")
-    };
+    term("Part mass", "kg", "part volume × part_density", mass);
+    let loose = term(
+        "Loose powder",
+        "kg",
+        "(base area × height − part volume) × powder_density",
+        (job.volume.base_area() * height / 1e3 - volume).max(0.) * rate("powder_density") / 1e3,
+    );
+    let share = 100. * mass / (mass + loose).max(f64::MIN_POSITIVE);
+    term(MASS_DENSITY, "%", "part mass ÷ (part mass + loose powder)", share);
+    term("Refresh rate", "%", "refresh; a density by mass below it wastes powder", rate("refresh"));
+    let material = term(
+        "Fresh powder",
+        "kg",
+        "refresh × (part mass + loose powder), and at least the part mass",
+        (rate("refresh") / 100. * (mass + loose)).max(mass),
+    );
     let of_layers = rate("setup_time") + layers * rate("layer_time") / 3600.;
     let time = if rate("build_speed") >= NO_LIMIT {
         term("Time", "h", "setup_time + layers × layer_time", of_layers)
@@ -88,7 +96,7 @@ pub(super) fn estimate(job: &Job, build: &Build, rates: &Rates) -> Vec<Term> {
         term("Time", "h", formula, of_layers + volume / rate("build_speed"))
     };
     let cost = material * rate("material_price") + time * rate("machine_price");
-    term("Cost", "", cost_formula, cost);
+    term("Cost", "", "fresh powder × material_price + time × machine_price", cost);
     terms
 }
 
@@ -133,8 +141,13 @@ mod tests {
 
     #[test]
     fn a_plate_uses_only_its_parts() {
-        let rates = "layer_time=36,build_speed=50,setup_time=0";
-        check(Mode::Plate, Volume::cuboid(200., 200., 200.), rates, [0.124, 3., 6.1]);
+        let rates = "layer_time=18,part_time=18,build_speed=50,setup_time=0,wall_speed=10";
+        let volume = || Volume::cuboid(200., 200., 200.);
+        // 100 layers take 1 h, their 30 m of outlines 5/6 h, and 100 cm³ take 2 h.
+        let hours = 3. + 5. / 6.;
+        check(Mode::Plate, volume(), &format!("{rates},infill=100"), [0.124, hours, 3.1 + hours]);
+        let hollow = format!("{rates},infill=50,shell=0");
+        check(Mode::Plate, volume(), &hollow, [0.062, hours - 1., 0.55 + hours]);
     }
 
     #[test]

@@ -36,11 +36,13 @@ struct Estimate {
     hours: f64,
     powder: Option<f64>,
     cost: f64,
+    grams: Option<f64>,
 }
 
 impl Estimate {
     fn of(price: Price, job: &Job) -> Self {
-        Self { hours: price.hours, powder: price.powder(job.mode), cost: price.cost }
+        let grams = (job.mode == Mode::Plate).then_some(price.material * 1e3);
+        Self { hours: price.hours, powder: price.powder(job.mode), cost: price.cost, grams }
     }
 }
 
@@ -51,6 +53,7 @@ struct Labels<'a> {
     set: Option<&'a str>,
     material: Option<&'a str>,
     due: Option<String>,
+    colour: Option<&'a str>,
 }
 
 impl<'a> Labels<'a> {
@@ -61,6 +64,7 @@ impl<'a> Labels<'a> {
             set: part.set.as_deref(),
             material: job.material_of(part),
             due: part.due.map(|due| due.to_string()),
+            colour: part.colour.as_deref(),
         }
     }
 }
@@ -95,6 +99,7 @@ struct BuildEntry<'a> {
     removal: Option<Vec<Step<'a>>>,
     layers: Option<Layers>,
     material: Option<&'a str>,
+    colour: Option<&'a str>,
     estimate: Estimate,
     mass_density: Option<f64>,
     refresh: Option<f64>,
@@ -216,6 +221,7 @@ fn build_entry<'a>(
     let mass_density = priced.terms.iter().find(|term| term.name == MASS_DENSITY);
     BuildEntry {
         material: build.material(job),
+        colour: build.colour(job),
         estimate: Estimate::of(priced.whole, job),
         mass_density: mass_density.map(|term| term.value / 100.),
         refresh: is_stack.then(|| priced.rates.value("refresh", job.mode) / 100.),

@@ -9,7 +9,8 @@ use voxnest_engine::{Job, Part};
 
 const COLUMNS: &str = "build,file,step,name,source,quantity,x,y,z,turn_x,turn_y,turn_z,note,\
                        customer,order,set,material,due,hours,powder,cost,\
-                       order_hours,order_powder,order_cost,build_hours,build_powder,build_cost";
+                       order_hours,order_powder,order_cost,build_hours,build_powder,build_cost,\
+                       colour";
 
 pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
     let packing = report.verified.packing();
@@ -29,6 +30,7 @@ pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
             let own = Some(priced.copies[pick.placement]);
             let all = [own, order_price(pick.index), Some(priced.whole)];
             row.extend(all.into_iter().flat_map(|price| price_cells(job, price)));
+            row.push(as_text(pick.part.colour.as_deref().unwrap_or_default()));
             rows.push(row);
         }
     }
@@ -41,6 +43,7 @@ pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
         row.extend(labels(job, part));
         let all = [None, order_price(left.part), None];
         row.extend(all.into_iter().flat_map(|price| price_cells(job, price)));
+        row.push(as_text(part.colour.as_deref().unwrap_or_default()));
         rows.push(row);
     }
     let mut writer = csv::Writer::from_writer(sink);

@@ -5,7 +5,7 @@ use crate::{Units, cells};
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::path::PathBuf;
-use voxnest_engine::{Date, Mode, Rotations, Shrinkage, Side, Transform, Volume};
+use voxnest_engine::{Bounds, Date, Mode, Rotations, Shrinkage, Side, Transform, Volume};
 
 pub(crate) trait Form: Serialize + DeserializeOwned {
     type Value;
@@ -126,6 +126,63 @@ plain! {
     i32: "a whole number", Some(&0);
     usize: "a count", None;
     String: "text", None;
+}
+
+/// A yes or a no, where leaving it out is neither.
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Choice(bool);
+
+impl Form for Choice {
+    type Value = bool;
+
+    fn of(value: bool) -> Option<Self> {
+        Some(Self(value))
+    }
+
+    fn value(self) -> bool {
+        self.0
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        bool::parse(text).map(Self)
+    }
+
+    fn text(&self) -> String {
+        self.0.text()
+    }
+}
+
+/// A box. Its text is the six numbers of its corners.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Zone {
+    pub min: [f64; 3],
+    pub max: [f64; 3],
+}
+
+impl Form for Zone {
+    type Value = Bounds;
+
+    fn of(Bounds { min, max }: Bounds) -> Option<Self> {
+        Some(Self { min, max })
+    }
+
+    fn value(self) -> Bounds {
+        Bounds { min: self.min, max: self.max }
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let numbers: Result<Vec<f64>, _> = text.split_whitespace().map(str::parse).collect();
+        match numbers.as_deref() {
+            Ok(&[a, b, c, x, y, z]) => Ok(Self { min: [a, b, c], max: [x, y, z] }),
+            _ => Err(format!("{} is not 6 numbers", quoted(text))),
+        }
+    }
+
+    fn text(&self) -> String {
+        self.min.iter().chain(&self.max).map(f64::to_string).collect::<Vec<_>>().join(" ")
+    }
 }
 
 /// A finite number that is not negative.

@@ -3,6 +3,8 @@
 pub(crate) mod forms;
 mod typos;
 
+pub(crate) use forms::Zone;
+
 use crate::Error;
 use ron::{Options, extensions::Extensions};
 use serde::de::DeserializeOwned;
@@ -35,14 +37,6 @@ pub(crate) fn parse<T: DeserializeOwned>(text: &str, newest: u32) -> Result<T, E
 pub(crate) fn print(value: &impl Serialize) -> Result<String, ron::Error> {
     let layout = ron::ser::PrettyConfig::new().depth_limit(2).new_line("\n");
     Ok(options().to_string_pretty(value, layout)? + "\n")
-}
-
-/// A keep-out box.
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Zone {
-    pub min: [f64; 3],
-    pub max: [f64; 3],
 }
 
 pub(crate) fn keep_out(zones: &[Zone]) -> Result<Vec<Bounds>, Error> {

@@ -13,6 +13,15 @@ impl Affine {
         Some(Self([0, 1, 2].map(|row| [m[row], m[3 + row], m[6 + row], m[9 + row] * unit])))
     }
 
+    pub fn translation([x, y, z]: [f64; 3]) -> Self {
+        Self([[1., 0., 0., x], [0., 1., 0., y], [0., 0., 1., z]])
+    }
+
+    /// To a millionth, so that a trip there and back compares as equal.
+    pub fn rounded(&self) -> [[i64; 4]; 3] {
+        self.0.map(|row| row.map(|value| (value * 1e6).round() as i64))
+    }
+
     pub fn apply(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
         self.0.map(|row| row[0] * x + row[1] * y + row[2] * z + row[3])
     }

@@ -1,6 +1,7 @@
 //! What a 3MF says of a part besides its shape. It rides on the part, from the reader to the writer.
 
 use super::affine::Affine;
+use super::notes::SlicerNotes;
 use super::palette::{Paint, Palette};
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
@@ -19,6 +20,15 @@ pub(super) struct Identity {
     pub name: String,
     pub skin: Arc<Skin>,
     pub palette: Arc<Palette>,
+    pub notes: Arc<SlicerNotes>,
+    pub supported: Option<Supported>,
+}
+
+/// A part's mesh without and with the supports that came with it.
+#[derive(Clone)]
+pub(super) struct Supported {
+    pub bare: Arc<Mesh>,
+    pub whole: Arc<Mesh>,
 }
 
 /// Of an object or an item.
@@ -184,6 +194,10 @@ impl Identity {
     }
 }
 
+pub(crate) fn slicer_notes(part: &Part) -> Option<Arc<SlicerNotes>> {
+    Some(Identity::of(part)?.notes.clone())
+}
+
 pub(crate) fn is_painted(part: &Part) -> bool {
     Identity::of(part).is_some_and(|identity| identity.skin.is_painted())
 }
@@ -211,6 +225,7 @@ pub(crate) fn join_identities(pieces: &[Part], whole: &mut Part) {
         object: Label::default().with_pieces(identities().map(|it| &*it.object)).into(),
         item: Label::default().with_pieces(identities().map(|it| &it.item)),
         name: String::new(),
+        supported: None,
         skin: Skin::of(&patches, &whole.mesh).into(),
         ..first.clone()
     });

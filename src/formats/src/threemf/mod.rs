@@ -5,18 +5,26 @@ mod affine;
 mod identity;
 mod labelling;
 mod model;
+mod notes;
 mod package;
 mod palette;
+mod printed;
 mod read;
 pub(crate) mod record;
 mod slicer;
+mod supports;
 mod write;
 mod xml;
 
-pub(crate) use identity::{is_painted, join_identities};
+pub(crate) use identity::{is_painted, join_identities, slicer_notes};
+pub(crate) use notes::SlicerNotes;
 pub(crate) use package::is_our_build;
-pub(crate) use read::{Contents, PrintedItem, read};
-pub(crate) use write::{Document, entry_options, write};
+pub(crate) use printed::PrintedItem;
+pub(crate) use read::{Contents, read};
+pub(crate) use slicer::{PRUSA_3_PROJECT, refusal_of_prusa_3};
+pub use supports::fit_supports;
+pub(crate) use supports::has_mesh_of;
+pub(crate) use write::{Document, entry_options, mesh_text, middle_of, write};
 
 /// The namespace of voxnest's own metadata.
 const NAMESPACE: &str = "urn:voxnest:3mf:1";

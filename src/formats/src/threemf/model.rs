@@ -1,6 +1,7 @@
 //! One model document of a 3MF, with every length turned into millimetres.
 
 use super::identity::{Label, Metadatum};
+use super::notes::{FILAMENT_PAINTS, SUPPORT_PAINTS, SlicerNotes};
 use super::palette::{self, Indices, Paint, Palette, Resource};
 use super::xml::{self, Node, damaged};
 use super::{NAMESPACE, affine::Affine, package::part_name};
@@ -44,6 +45,7 @@ pub(super) struct Model {
     pub is_in_mm: bool,
     /// Whether a slicer or voxnest saved it, so that its items were placed one by one.
     pub is_arranged: bool,
+    pub is_of_prusa_3: bool,
     /// Its objects, items and components, with those of the models that were read before it.
     pub references: usize,
 }
@@ -52,6 +54,9 @@ pub(super) struct Model {
 pub(super) struct Object {
     pub name: String,
     pub is_printed: bool,
+    /// Not printed as a part, but with the part that it holds up.
+    pub is_support: bool,
+    pub notes: SlicerNotes,
     pub vertices: Vec<[f32; 3]>,
     pub triangles: Vec<[u32; 3]>,
     pub components: Vec<Reference>,
@@ -88,6 +93,8 @@ impl Model {
         }
         let mut parser = Parser { name: name.into(), unit: 1., ..Default::default() };
         parser.model.references = references;
+        parser.has_slicers_paint =
+            FILAMENT_PAINTS.iter().chain(&SUPPORT_PAINTS).any(|it| text.contains(it));
         parser.palette = std::mem::take(palette);
         xml::walk(name, text, |node| match node {
             Node::Open(element) => parser.open(element),
@@ -109,7 +116,8 @@ struct Parser {
     /// The namespace behind each prefix, once the root element has been read.
     namespaces: Option<HashMap<String, String>>,
     /// Whether the open object has a type that is not printed. That counts only for a mesh.
-    is_support: bool,
+    is_unprinted: bool,
+    has_slicers_paint: bool,
     object: Option<(u32, Object)>,
     item: Option<Item>,
     /// The attributes of the open metadata element.
@@ -130,6 +138,9 @@ impl Parser {
             }
             ("triangle", Some((_, object))) => {
                 object.triangles.push(xml::numbers(element, ["v1", "v2", "v3"])?);
+                if self.has_slicers_paint {
+                    note_slicers_paint(element, &mut object.notes)?;
+                }
                 if !self.indices.is_empty() {
                     let own = paint(element, "p1", object.paint, &self.indices)?;
                     if own.is_some() && own != object.paint {
@@ -149,11 +160,14 @@ impl Parser {
                 let mut object = Object { is_printed: true, ..Default::default() };
                 object.label = label(element)?;
                 object.paint = paint(element, "pindex", None, &self.indices)?;
-                self.is_support = false;
+                self.is_unprinted = false;
                 for (key, value) in xml::attributes(element)? {
                     match (key.as_str(), value.as_str()) {
                         ("name", _) => object.name = value,
-                        ("type", "support" | "solidsupport" | "other") => self.is_support = true,
+                        ("type", kind @ ("support" | "solidsupport" | "other")) => {
+                            self.is_unprinted = true;
+                            object.is_support = kind != "other";
+                        }
                         (key, "lowres" | "obfuscated") if key.ends_with("resolution") => {
                             return Err(format!(
                                 "object {id} is only a `{value}` stand-in; export the full mesh"
@@ -204,7 +218,8 @@ impl Parser {
                 if !object.paints.is_empty() {
                     object.paints.resize(object.triangles.len(), None);
                 }
-                object.is_printed &= !self.is_support || !object.components.is_empty();
+                object.is_printed &= !self.is_unprinted || !object.components.is_empty();
+                object.is_support &= !object.is_printed;
                 if self.model.objects.insert(id, object).is_some() {
                     return Err(damaged(format!("two objects have the id {id}")));
                 }
@@ -269,8 +284,12 @@ impl Parser {
             self.carry_metadatum(&written, value);
         }
         if let Some((_, object)) = &mut self.object {
-            object.is_printed &=
-                !(CURA_MARKS.contains(&written.as_str()) && value.eq_ignore_ascii_case("true"));
+            if CURA_MARKS.contains(&written.as_str()) && value.eq_ignore_ascii_case("true") {
+                object.is_printed = false;
+                object.is_support = written == "cura:support_mesh";
+            } else if let Some(key) = written.strip_prefix("cura:") {
+                object.notes.set(key, value);
+            }
         } else if let Some(name) = own {
             let marks = self.item.as_mut().map_or(&mut self.model.marks, |item| &mut item.marks);
             if marks.len() == MOST_MARKS {
@@ -279,6 +298,7 @@ impl Parser {
             marks.insert(name.to_owned(), value.to_owned());
         } else if written == "Application" {
             let application = value.to_lowercase();
+            self.model.is_of_prusa_3 = application.starts_with("prusaslicer-3");
             self.model.is_arranged = ARRANGERS.iter().any(|name| application.contains(name));
         }
         Ok(())
@@ -338,6 +358,18 @@ impl Parser {
         }
         Ok(())
     }
+}
+
+fn note_slicers_paint(triangle: &BytesStart, notes: &mut SlicerNotes) -> Result<(), String> {
+    for (key, value) in xml::attributes(triangle)? {
+        notes.asks_for_supports |= SUPPORT_PAINTS.contains(&key.as_str());
+        if FILAMENT_PAINTS.contains(&key.as_str()) {
+            notes.add_paint(&value);
+            // Its bare triangles keep the object's own.
+            notes.filaments.insert(0);
+        }
+    }
+    Ok(())
 }
 
 fn without_prefix(name: &str) -> &str {

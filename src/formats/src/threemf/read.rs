@@ -2,15 +2,18 @@
 
 use super::identity::{Identity, Label, Patch, Skin};
 use super::model::{Marks, Model, Object, Reference, too_many_instances};
+use super::notes::SlicerNotes;
 use super::palette::Palette;
+use super::printed::{Leaf, PrintedItem, merge};
+use super::supports::add_supports;
 use super::{affine::Affine, package::Package, record, slicer, xml::damaged};
 use crate::paths::MESH_EXTENSIONS;
 use crate::source::Source;
-use crate::{Error, error::few, limits, mesh};
+use crate::{Error, error::few, limits};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::sync::Arc;
-use voxnest_engine::{Mesh, MeshError, Part, Transform};
+use voxnest_engine::{Mesh, Part, Transform};
 
 /// Each item gets a copy of its object's name, so a long one is cut.
 const LONGEST_NAME: usize = 255;
@@ -21,16 +24,6 @@ pub(crate) struct Contents {
     pub warnings: Vec<String>,
     pub is_in_mm: bool,
     pub is_arranged: bool,
-}
-
-pub(crate) struct PrintedItem {
-    /// The item's transform is the part's frame. The name may be empty.
-    pub part: Part,
-    /// Its place among all the build's items, from 0.
-    pub index: usize,
-    /// Whether a scale or a mirror had to be worked into the mesh.
-    pub is_baked: bool,
-    pub marks: Marks,
 }
 
 impl Contents {
@@ -45,8 +38,6 @@ impl Contents {
 }
 
 type Models = HashMap<String, Model>;
-/// A mesh object, and where it lies in its part.
-type Leaf<'a> = (&'a Object, Affine);
 
 pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
     let mut package = Package::open(bytes)?;
@@ -59,7 +50,9 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
         palette = Palette::default();
     }
     let mut labels = HashMap::<_, Arc<Label>>::new();
-    let mut tree = Tree { models: &models, visits: 0 };
+    let mut tree = Tree { models: &models, visits: 0, supports: Vec::new() };
+    let mut notes = HashMap::<_, Arc<SlicerNotes>>::new();
+    let mut supports: Vec<(usize, Vec<Leaf>)> = Vec::new();
     let (mut shapes, mut known) = (Vec::new(), HashMap::new());
     let (mut placed, mut skipped, mut triangles) = (Vec::new(), Vec::new(), 0);
     for (index, item) in models[&root].items.iter().enumerate() {
@@ -71,10 +64,22 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
         let baked = if rigid.is_some() { Affine::IDENTITY } else { transform.without_shift() };
         let mut leaves = Vec::new();
         let object = tree.collect(&item.reference, baked, 0, &mut leaves)?;
+        let own_supports = std::mem::take(&mut tree.supports);
+        let has_supports = item.is_printed && !own_supports.is_empty();
+        if has_supports {
+            let to_build = rigid.map_or(Affine::translation(transform.shift()), |_| transform);
+            let placed = own_supports.into_iter().map(|(leaf, at)| (leaf, at.then(&to_build)));
+            supports.push((index, placed.collect()));
+        }
         if !item.is_printed || leaves.is_empty() {
-            skipped.push(format!("item {}", index + 1));
+            skipped.extend((!has_supports).then(|| format!("item {}", index + 1)));
             continue;
         }
+        let own_notes = notes.entry(&raw const *object).or_insert_with(|| {
+            let mut all = object.notes.clone();
+            leaves.iter().for_each(|(leaf, _)| all.add(&leaf.notes));
+            all.into()
+        });
         let name = match leaves[..] {
             [(only, _)] if object.name.is_empty() => without_extension(&only.name),
             _ => without_extension(&object.name),
@@ -89,15 +94,12 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
             shapes.len() - 1
         });
         limits::check_triangles(triangles)?;
-        placed.push((index, item, shape, name, rigid, label.clone()));
+        placed.push((index, item, shape, name, rigid, label.clone(), own_notes.clone()));
     }
     if placed.is_empty() {
         return Err(Error::plain(
             "it has no printable mesh in its build; save the model or project, not the sliced file",
         ));
-    }
-    if !skipped.is_empty() {
-        warnings.push(format!("left out as supports, modifiers or unprintable: {}", few(&skipped)));
     }
     let meshes: Vec<_> = shapes.par_iter().map(|(index, leaves)| merge(*index, leaves)).collect();
     let meshes = meshes.into_iter().collect::<Result<Vec<_>, _>>()?;
@@ -106,7 +108,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
         .map(|((_, leaves), mesh)| Arc::new(skin(leaves, mesh, has_palette)))
         .collect();
     let (palette, model) = (Arc::new(palette), Arc::new(models[&root].metadata.clone()));
-    let items = placed.into_iter().map(|(index, item, shape, name, rigid, object)| {
+    let items = placed.into_iter().map(|(index, item, shape, name, rigid, object, notes)| {
         let mut part =
             Part::new(name.chars().take(LONGEST_NAME).collect::<String>(), meshes[shape].clone());
         part.frame = rigid.unwrap_or(Transform::translation(item.reference.transform.shift()));
@@ -117,11 +119,19 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
             name: part.name.clone(),
             skin: skins[shape].clone(),
             palette: palette.clone(),
+            notes,
+            supported: None,
         });
         PrintedItem { part, index, is_baked: rigid.is_none(), marks: item.marks.clone() }
     });
+    let mut items: Vec<PrintedItem> = items.collect();
+    let unclaimed = add_supports(&mut items, supports, triangles)?;
+    skipped.extend(unclaimed.iter().map(|index| format!("item {}", index + 1)));
+    if !skipped.is_empty() {
+        warnings.push(format!("left out as supports, modifiers or unprintable: {}", few(&skipped)));
+    }
     let Model { ref marks, is_in_mm, is_arranged, .. } = models[&root];
-    Ok(Contents { items: items.collect(), marks: marks.clone(), warnings, is_in_mm, is_arranged })
+    Ok(Contents { items, marks: marks.clone(), warnings, is_in_mm, is_arranged })
 }
 
 /// The root model and every model that it refers to.
@@ -197,6 +207,8 @@ fn skin(leaves: &[Leaf], mesh: &Mesh, has_palette: bool) -> Skin {
 struct Tree<'a> {
     models: &'a Models,
     visits: usize,
+    /// Those that were met since they were last taken.
+    supports: Vec<Leaf<'a>>,
 }
 
 impl<'a> Tree<'a> {
@@ -221,6 +233,9 @@ impl<'a> Tree<'a> {
         let object = self.models.get(&**model).and_then(|model| model.objects.get(id));
         let object = object
             .ok_or_else(|| Error::plain(damaged(format!("object {id} is missing from {model}"))))?;
+        if object.is_support && !object.triangles.is_empty() {
+            self.supports.push((object, at));
+        }
         if object.is_printed {
             if !object.triangles.is_empty() {
                 leaves.push((object, at));
@@ -231,27 +246,6 @@ impl<'a> Tree<'a> {
         }
         Ok(object)
     }
-}
-
-fn merge(item: usize, leaves: &[Leaf]) -> Result<Arc<Mesh>, Error> {
-    let invalid = |cause| Error::plain(format!("item {}: {}", item + 1, mesh::invalid(cause)));
-    for (object, _) in leaves {
-        let vertices = object.vertices.len();
-        for (triangle, corners) in object.triangles.iter().enumerate() {
-            if let Some(&index) = corners.iter().find(|index| **index as usize >= vertices) {
-                return Err(invalid(MeshError::BadIndex { triangle, index, vertices }));
-            }
-        }
-    }
-    let triangles = leaves.iter().flat_map(|&(object, at)| {
-        let place = move |index: u32| {
-            at.apply(object.vertices[index as usize].map(f64::from)).map(|value| value as f32)
-        };
-        let mirrors = at.mirrors();
-        let wind = move |&[a, b, c]: &[u32; 3]| if mirrors { [a, c, b] } else { [a, b, c] };
-        object.triangles.iter().map(move |corners| wind(corners).map(place))
-    });
-    Mesh::from_triangles(triangles).map(Arc::new).map_err(invalid)
 }
 
 /// Slicers name an object after its file.

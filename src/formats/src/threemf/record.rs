@@ -9,7 +9,7 @@ use crate::error::quoted;
 use crate::part_rules::{PART_RULES, PartRule};
 use crate::stored::forms::Form;
 use crate::text::escape;
-use crate::{Settings, settings};
+use crate::{Rates, Settings, settings};
 use std::fmt::Display;
 use voxnest_engine::{Bounds, Build, Job, Mode, Part, PartRules, Placement, Transform, Volume};
 
@@ -49,6 +49,10 @@ pub(super) fn job_marks(job: &Job, build: &Build) -> String {
         let corners = job.volume.keep_out.iter().flat_map(|zone| [zone.min, zone.max]);
         let numbers: Vec<_> = corners.flatten().map(|value| value.to_string()).collect();
         marks += &mark("keepout", numbers.join(" "));
+    }
+    // The caps on hours and grams mean nothing without the rates behind the estimate.
+    if job.max_hours.or(job.max_grams).is_some() {
+        marks += &mark("rates", Rates::of_pace(&job.pace).text());
     }
     for setting in settings::recorded() {
         marks.extend((setting.text)(&settings).map(|text| mark(setting.name, text)));
@@ -97,6 +101,7 @@ pub(crate) fn read_settings(marks: &Marks, problems: &mut Vec<String>) -> Settin
         let result = match name.as_str() {
             "version" => Ok(()),
             "volume" => text.parse::<Volume>().map(|volume| settings.volume = Some(volume)),
+            "rates" => text.parse().map(|rates| settings.rates = rates),
             "keepout" => zones(text).map(|zones| keep_out = zones),
             _ => match settings::recorded().find(|setting| setting.name == name) {
                 Some(setting) => (setting.read)(&mut settings, text),

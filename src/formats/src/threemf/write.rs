@@ -102,8 +102,17 @@ impl<'a> Document<'a> {
         }
     }
 
-    pub fn mesh(&mut self, name: &str, mesh: &'a Mesh) -> usize {
-        self.merged(name, &[(mesh, None)])
+    /// With the middle of its box at the origin. [`middle_of`] puts it back.
+    pub fn centred(&mut self, name: &str, mesh: &'a Mesh) -> usize {
+        self.merged(name, &[(mesh, Some(middle_of(mesh).inverse()))])
+    }
+
+    /// A mesh that Cura takes for a blocker of supports, which prints nothing.
+    pub fn blocker(&mut self, name: &str, mesh: &'a Mesh) -> usize {
+        let mark = r#"<metadata name="cura:anti_overhang_mesh" preserve="true" type="xs:string">True</metadata>"#;
+        self.declare(r#" xmlns:cura="http://software.ultimaker.com/xml/cura/3mf/2015/10""#);
+        self.open_object(name, "", &format!("<metadatagroup>\n{mark}\n</metadatagroup>\n"));
+        self.close_with_meshes(&[(mesh, Some(middle_of(mesh).inverse()))])
     }
 
     /// One mesh that is all of these, in order.
@@ -293,6 +302,23 @@ impl<'a> Document<'a> {
         }
         text + "</Types>\n"
     }
+}
+
+/// From the origin to the middle of the mesh's box.
+pub(crate) fn middle_of(mesh: &Mesh) -> Transform {
+    let bounds = mesh.bounds();
+    Transform::translation([0, 1, 2].map(|axis| bounds.min[axis].midpoint(bounds.max[axis])))
+}
+
+/// A `mesh` element, moved by `at`, for a model whose unit is so many mm.
+pub(crate) fn mesh_text(mesh: &Mesh, at: &Transform, unit: f64) -> String {
+    let moved = |vertex: &[f32; 3]| at.apply(vertex.map(f64::from)).map(|it| (it / unit) as f32);
+    let vertices =
+        Piece::Vertices(&mesh.vertices().iter().map(moved).collect::<Vec<_>>(), None).text();
+    let triangles = Piece::Triangles(mesh.triangles(), 0).text();
+    format!(
+        "<mesh>\n<vertices>\n{vertices}</vertices>\n<triangles>\n{triangles}</triangles>\n</mesh>\n"
+    )
 }
 
 /// How every file in an archive is stored.

@@ -7,10 +7,13 @@ mod advice;
 mod checking;
 mod output;
 mod packing;
+mod projects;
 mod reading;
 mod top_up;
 
 pub use crate::handoff::PreForm;
+pub use crate::plate_rules::room_kept;
+pub use crate::threemf::fit_supports;
 pub use checking::{Checkable, needs_exemption, read_for_checking};
 pub use output::Output;
 pub use packing::{Listener, Start, check_trace, pack};

@@ -1,9 +1,9 @@
 //! The things that a result can be written as.
 
-use crate::handoff::PreForm;
+use crate::handoff::{PreForm, export_for_printer};
 use crate::{Error, Exported, Handoff, Report};
 use crate::{check_export, check_export_parts, check_report};
-use crate::{export, export_for, export_parts, write_report};
+use crate::{export, export_parts, write_report};
 use crate::{paths::extension, threemf};
 use std::path::PathBuf;
 
@@ -39,7 +39,9 @@ impl Output {
         let just = |files| Exported { files, stale: Vec::new(), warnings: Vec::new() };
         let mut written = match self {
             Self::Builds(path, None) => export(result.verified, path)?,
-            Self::Builds(path, Some(handoff)) => export_for(result.verified, path, handoff)?,
+            Self::Builds(path, Some(handoff)) => {
+                export_for_printer(result.verified, path, handoff, result.printer.as_ref())?
+            }
             Self::Form(path, preform) => preform.export(result.verified, path)?,
             Self::Copies(folder) => just(export_parts(result.verified, folder)?),
             Self::Report(path) => write_report(result, path).map(|()| just(vec![path.clone()]))?,

@@ -34,6 +34,16 @@ pub fn pack(
     settings: &Settings,
     listener: &dyn Listener,
 ) -> Result<Verified, PackError> {
+    let mut paced;
+    let mut start = start;
+    // The rates may have changed since the job was made.
+    if let Start::Job(job) = start
+        && job.max_hours.or(job.max_grams).is_some()
+    {
+        paced = job.clone();
+        paced.pace = settings.pace(job.material.as_deref());
+        start = Start::Job(&paced);
+    }
     let job = match start {
         Start::Job(job) => job,
         Start::Result(verified) => &verified.packing().job,

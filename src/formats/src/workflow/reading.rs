@@ -3,11 +3,15 @@
 //! A setting comes from the first of these that states it: the overrides, a job file, a slicer's
 //! project, the builds that are topped up, the caller's fallback, and the printer.
 
+use super::projects;
 use super::top_up::{self, TopUp};
 use crate::settings::Scope;
 use crate::{Error, Inputs, Plate, Project, ReadOptions, Settings, Slicer, read_inputs};
 use std::path::PathBuf;
 use voxnest_engine::{Job, Mode, Part};
+
+/// Cura slices nothing that is nearer a wall than its default border for travel moves, in mm.
+const CURA_BORDER: f64 = 0.7;
 
 /// What the user asks for.
 #[derive(Clone)]
@@ -38,6 +42,8 @@ pub struct Gathered {
     /// The builds to top up.
     pub plates: Vec<Plate>,
     project: Option<Project>,
+    /// The least margin that the slicer accepts.
+    border: Option<f64>,
     top_up: TopUp,
 }
 
@@ -79,24 +85,45 @@ impl Request {
         let mut plates = self.top_up.read()?;
         let project = match &self.settings_from {
             Some(path) => Some(Project::read(path)?),
-            None if plates.is_empty() && !self.joins_others => Project::behind(&inputs.parts)?,
-            None => None,
+            None if self.joins_others => None,
+            None if plates.is_empty() => Project::among(inputs.parts.iter())?,
+            None => Project::among(plates.iter().flat_map(|plate| &plate.packing.job.parts))?,
         };
-
-        let mut settings = self.overrides.over(inputs.settings);
-        if let Some(project) = &project {
-            stand_in_for_printer(project, &self.slicers, &mut settings);
-            inputs.files.push(project.path().to_owned());
-        }
         for plate in &mut plates {
-            if !has_volume(&settings) {
-                top_up::adopt_projects_bed(plate)?;
-            }
             inputs.warnings.append(&mut plate.warnings);
             inputs.files.push(plate.path.clone());
         }
+        let mut plates = projects::one_for_each_plate(plates)?;
+
+        let mut settings = self.overrides.over(inputs.settings.clone());
+        let is_border_open = settings.margin.is_none();
+        if let Some(project) = &project {
+            inputs.files.push(project.path().to_owned());
+            let goes_back = self.slicers.iter().any(|it| it.reads_projects_of(project.slicer()));
+            if (goes_back || !plates.is_empty()) && settings.printer.is_none() {
+                settings.mode.get_or_insert(Mode::Plate);
+            }
+            if !has_volume(&settings) {
+                settings.volume = project.volume();
+            }
+            if let Some(note) = inputs.job_file.as_ref().and_then(|it| it.predates_project_rules())
+            {
+                inputs.warnings.extend(project.volume().map(|_| note));
+            } else {
+                let of_plates = plates.iter_mut().flat_map(|plate| &mut plate.packing.job.parts);
+                let mut parts: Vec<&mut Part> = inputs.parts.iter_mut().chain(of_plates).collect();
+                settings =
+                    projects::over_its_rules(project, settings, &mut parts, &mut inputs.warnings);
+            }
+        } else if settings.by_filament == Some(true) && inputs.job_file.is_none() {
+            return Err(Error::plain(
+                "only a slicer's project gives parts their filaments; pack one, or use a `colour` column",
+            ));
+        }
         inputs.settings = top_up::keep_rules(settings, &plates, &mut inputs.warnings)?;
-        Ok(Gathered { inputs, plates, project, top_up: self.top_up })
+        let is_for_cura = self.slicers == [Slicer::Cura] && project.is_none() && plates.is_empty();
+        let border = (is_for_cura && is_border_open).then_some(CURA_BORDER);
+        Ok(Gathered { inputs, plates, project, border, top_up: self.top_up })
     }
 }
 
@@ -119,6 +146,8 @@ impl Gathered {
         for (build, plate) in self.plates.iter().enumerate() {
             warnings.extend(plate.add_to_build(&mut job, build, |part| self.top_up.keeps(part)));
         }
+        job.margin = job.margin.max(self.border.unwrap_or(0.));
+        warnings.extend(crate::threemf::fit_supports(&mut job));
         if let Some(profile) = &settings.profile {
             profile.name_materials(&mut job)?;
         }
@@ -135,14 +164,4 @@ impl Gathered {
 
 fn has_volume(settings: &Settings) -> bool {
     settings.volume.is_some() || settings.printer.is_some()
-}
-
-fn stand_in_for_printer(project: &Project, slicers: &[Slicer], settings: &mut Settings) {
-    let goes_back = slicers.iter().any(|slicer| slicer.reads_projects_of(project.slicer()));
-    if goes_back && settings.printer.is_none() {
-        settings.mode.get_or_insert(Mode::Plate);
-    }
-    if !has_volume(settings) {
-        settings.volume = project.volume();
-    }
 }

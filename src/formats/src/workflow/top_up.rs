@@ -1,9 +1,9 @@
 //! Builds that new parts are packed around, and the rules that those bring.
 
 use crate::settings::{self, Scope};
-use crate::{Error, Plate, Project, Settings, material, read_plate};
+use crate::{Error, Plate, Settings, material, read_plate};
 use std::path::PathBuf;
-use voxnest_engine::{Mode, Part, Transform};
+use voxnest_engine::{Mode, Part, Volume};
 
 /// Builds to pack around.
 #[derive(Clone, Default)]
@@ -34,23 +34,6 @@ impl TopUp {
     pub(super) fn keeps(&self, part: &Part) -> bool {
         !self.unpin.contains(&part.name) && (self.pin.is_empty() || self.pin.contains(&part.name))
     }
-}
-
-/// A slicer's project records its bed in its own way, and counts from that bed's origin.
-pub(super) fn adopt_projects_bed(plate: &mut Plate) -> Result<(), Error> {
-    if plate.has_settings {
-        return Ok(());
-    }
-    let Some(project) = Project::behind(&plate.packing.job.parts)? else { return Ok(()) };
-    let Some(volume) = project.volume() else { return Ok(()) };
-    let [x, y] = project.origin();
-    let shift = Transform::translation([-x, -y, 0.]);
-    for copy in plate.packing.builds.iter_mut().flat_map(|build| &mut build.placements) {
-        copy.transform = copy.transform.then(&shift);
-    }
-    plate.recorded.volume = Some(volume);
-    plate.recorded.mode = Some(Mode::Plate);
-    Ok(())
 }
 
 /// The `given` settings, with what they leave open taken from the plates.
@@ -87,7 +70,15 @@ impl<'a> Offer<'a> {
         let mut settings = plate.recorded.clone();
         let mut note = None;
         if let Some(printer) = &given.printer {
-            let is_its_printer = settings.volume.as_ref() == Some(&printer.volume)
+            // A profile's height may have been corrected since, which moves nothing on a plate.
+            let is_its_volume = |volume: &Volume| {
+                let own = &printer.volume;
+                volume == own
+                    || printer.mode == Mode::Plate
+                        && volume.bed == own.bed
+                        && volume.keep_out == own.keep_out
+            };
+            let is_its_printer = settings.volume.as_ref().is_some_and(is_its_volume)
                 && settings.mode == Some(printer.mode);
             if !is_its_printer {
                 settings = settings.without(Scope::Machine);

@@ -24,6 +24,7 @@ pub(crate) struct Cages {
     /// The job with the cages added to its parts.
     pub whole: Job,
     /// The same with a box for each cage, and without the caged copies: what the search packs.
+    /// For a plate, it has the parts' stand-ins.
     pub outer: Job,
     /// The index of the first cage among the parts.
     first: usize,
@@ -58,6 +59,10 @@ impl Cages {
         keep_going: impl Fn() -> bool + Sync,
     ) -> Result<Self, PackError> {
         let mut cages = Self::none(job);
+        // A plate has no cages.
+        if job.mode.is_flat() {
+            return Ok(Self { outer: job.for_the_search(), ..cages });
+        }
         let batches = batches(job);
         let design_and_fill = |batch: &Batch| {
             let design = Design::new(job, batch.parts.clone(), batch.label)?;
@@ -125,6 +130,11 @@ impl Cages {
 
     pub fn is_cage(&self, part: usize) -> bool {
         part >= self.first
+    }
+
+    /// Whether the search has another mesh for it than its own.
+    pub fn is_replaced(&self, part: usize) -> bool {
+        !Arc::ptr_eq(&self.whole.parts[part].mesh, &self.outer.parts[part].mesh)
     }
 
     fn contents_of(&self, part: usize) -> &[Placement] {
@@ -198,6 +208,7 @@ impl Filled<'_> {
         cage.priority = parts.iter().map(|part| part.priority).max().unwrap_or(0);
         cage.due = parts.iter().filter_map(|part| part.due).min();
         cage.material.clone_from(&parts[0].material);
+        cage.colour.clone_from(&parts[0].colour);
         cage.customer.clone_from(&parts[0].customer);
         cage.order.clone_from(&parts[0].order);
         // Its bars are no panel, though they lie in one plane.

@@ -1,87 +1,118 @@
-//! The printer in a project's settings. Both families write a point as `XxY`.
+//! The printer's bed in a project's settings.
 
-use serde_json::Value;
+use super::config::{Config, Polygon};
+use super::cura_stack;
 use voxnest_engine::{Bounds, Volume};
 
 /// The fewest corners of an outline that is meant as a circle.
 const ROUND: usize = 12;
+/// Outlines with more corners are taken for damage.
+const MOST_CORNERS: usize = 2000;
 
 #[derive(Clone)]
 pub(super) struct Bed {
-    /// The lowest corner and the size of the box around it.
+    /// Where the volume starts, in the project's coordinates.
     pub origin: [f64; 2],
+    /// Of the box around its outline.
     pub size: [f64; 2],
-    pub volume: Option<Volume>,
+    pub volume: Volume,
 }
 
 impl Bed {
-    /// From lines such as `; bed_shape = 0x0,250x0,250x210,0x210`.
-    pub fn of_prusa(settings: &str) -> Option<Self> {
-        let value = |key: &str| {
-            let pairs = settings.lines().filter_map(|line| line.split_once('='));
-            let mut pairs = pairs.map(|(name, value)| (name.trim_matches([';', ' ']), value));
-            Some(pairs.find(|(name, _)| *name == key)?.1)
-        };
-        Self::new(&points(value("bed_shape")?)?, number(value("max_print_height")?)?, &[])
+    pub fn of_prusa(config: &Config) -> Option<Self> {
+        Self::new(&config.polygon("bed_shape")?, config.number("max_print_height")?, &[])
     }
 
-    pub fn of_bambu(settings: &str) -> Option<Self> {
-        let settings: Value = serde_json::from_str(settings).ok()?;
-        let outline = |key: &str| {
-            let corners = settings.get(key)?.as_array()?.iter().filter_map(Value::as_str);
-            points(&corners.collect::<Vec<_>>().join(","))
-        };
-        let height = number(settings.get("printable_height")?.as_str()?)?;
-        let excluded = outline("bed_exclude_area").unwrap_or_default();
-        Self::new(&outline("printable_area")?, height, &excluded)
+    pub fn of_bambu(config: &Config) -> Option<Self> {
+        let mut excluded = excluded_areas(config.polygon("bed_exclude_area").unwrap_or_default());
+        if config.is_on("enable_wrapping_detection") {
+            excluded.extend(config.polygon("wrapping_exclude_area"));
+        }
+        Self::new(&config.polygon("printable_area")?, config.number("printable_height")?, &excluded)
     }
 
-    fn new(outline: &[[f64; 2]], height: f64, excluded: &[[f64; 2]]) -> Option<Self> {
-        let bounds = Bounds::around(outline.iter().map(|&[x, y]| [x, y, 0.]));
-        let ([x, y, _], [width, depth, _]) = (bounds.min, bounds.size());
-        if !(width > 0. && depth > 0. && height > 0.) {
+    pub fn of_cura(config: &Config) -> Option<Self> {
+        let width = config.number("machine_width")?;
+        let depth = config.number("machine_depth")?;
+        let on_ellipse = |step: u32| {
+            let (sin, cos) = (f64::from(step) * std::f64::consts::TAU / 32.).sin_cos();
+            [width / 2. * (1. + cos), depth / 2. * (1. + sin)]
+        };
+        let outline: Polygon = match config.text("machine_shape") {
+            "elliptic" => (0..32).map(on_ellipse).collect(),
+            _ => vec![[0., 0.], [width, 0.], [width, depth], [0., depth]],
+        };
+        // They are given from the bed's middle, with Y toward the front.
+        let keys = ["machine_disallowed_areas", "nozzle_disallowed_areas"];
+        let areas = keys.into_iter().flat_map(|key| cura_stack::polygons(config, key));
+        let on_bed =
+            |area: Polygon| area.iter().map(|[x, y]| [width / 2. + x, depth / 2. - y]).collect();
+        Self::new(
+            &outline,
+            config.number("machine_height")?,
+            &areas.map(on_bed).collect::<Vec<_>>(),
+        )
+    }
+
+    fn new(outline: &[[f64; 2]], height: f64, excluded: &[Polygon]) -> Option<Self> {
+        let bounds = box_around(outline);
+        let [width, depth, _] = bounds.size();
+        let corners = outline.len() + excluded.iter().map(Vec::len).sum::<usize>();
+        if !(width > 0. && depth > 0. && height > 0.) || corners > MOST_CORNERS {
             return None;
         }
-        let outline: Vec<_> = outline.iter().map(|point| [point[0] - x, point[1] - y]).collect();
-        let edges = || outline.iter().zip(outline.iter().cycle().skip(1));
-        let area = edges().map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>().abs() / 2.;
-        let radius = |point: &[f64; 2]| (point[0] - width / 2.).hypot(point[1] - depth / 2.);
-        let is_round = outline.len() >= ROUND
-            && outline.iter().all(|point| (2. * radius(point) / width - 1.).abs() < 0.02);
-
-        let mut origin = [x, y];
-        let mut volume = if area > width * depth * (1. - 1e-6) {
-            Some(Volume::cuboid(width, depth, height))
-        } else if is_round {
-            // The circle inside the outline, which is what the slicer checks against.
-            let middles = edges().map(|(a, b)| [(a[0] + b[0]) / 2., (a[1] + b[1]) / 2.]);
-            let inner = middles.map(|middle| radius(&middle)).fold(f64::MAX, f64::min);
-            let diameter = (inner * 200.).floor() / 100.;
-            origin = [x + (width - diameter) / 2., y + (depth - diameter) / 2.];
-            Some(Volume::cylinder(diameter, height))
+        let mut origin = [bounds.min[0], bounds.min[1]];
+        let mut volume = Volume::cuboid(width, depth, height);
+        let outline = from(origin, outline);
+        if let Some(diameter) = inner_circle(&outline, [width, depth]) {
+            origin = [origin[0] + (width - diameter) / 2., origin[1] + (depth - diameter) / 2.];
+            volume = Volume::cylinder(diameter, height);
         } else {
-            None
-        };
-        // They take every four points of the excluded area as one box.
-        for corners in excluded.chunks(4).filter(|corners| corners.len() > 2) {
-            let ends = |&[x, y]: &[f64; 2]| [0., height].map(|z| [x - origin[0], y - origin[1], z]);
-            let zone = Bounds::around(corners.iter().flat_map(ends));
-            if let Some(volume) = volume.as_mut().filter(|_| zone.size().iter().all(|s| *s > 0.)) {
-                volume.keep_out.push(zone);
-            }
+            volume.exclude_all_but(&outline);
         }
+        excluded.iter().for_each(|area| volume.exclude(&from(origin, area)));
         Some(Self { origin, size: [width, depth], volume })
+    }
+
+    /// The box around points of the project, in the volume's coordinates and of its height.
+    pub fn zone(&self, points: &[[f64; 2]]) -> Bounds {
+        let mut zone = box_around(&from(self.origin, points));
+        zone.max[2] = self.volume.height;
+        zone
     }
 }
 
-fn points(text: &str) -> Option<Vec<[f64; 2]>> {
-    let point = |text: &str| {
-        let (x, y) = text.split_once('x')?;
-        Some([number(x)?, number(y)?])
-    };
-    text.split(',').map(point).collect()
+fn from(origin: [f64; 2], points: &[[f64; 2]]) -> Polygon {
+    points.iter().map(|[x, y]| [x - origin[0], y - origin[1]]).collect()
 }
 
-fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|value: &f64| value.abs() < 1e9)
+fn box_around(points: &[[f64; 2]]) -> Bounds {
+    Bounds::around(points.iter().map(|&[x, y]| [x, y, 0.]))
+}
+
+fn edges(outline: &[[f64; 2]]) -> impl Iterator<Item = (&[f64; 2], &[f64; 2])> {
+    outline.iter().zip(outline.iter().cycle().skip(1))
+}
+
+/// The diameter inside an outline that is meant as a circle, which the slicer checks against.
+fn inner_circle(outline: &[[f64; 2]], [width, depth]: [f64; 2]) -> Option<f64> {
+    let radius = |point: &[f64; 2]| (point[0] - width / 2.).hypot(point[1] - depth / 2.);
+    let is_round = outline.len() >= ROUND
+        && outline.iter().all(|point| (2. * radius(point) / width - 1.).abs() < 0.02);
+    let middles = edges(outline).map(|(a, b)| [a[0].midpoint(b[0]), a[1].midpoint(b[1])]);
+    let inner = middles.map(|middle| radius(&middle)).fold(f64::MAX, f64::min);
+    (is_round && inner > 0.45 * width).then(|| (inner * 200.).floor() / 100.)
+}
+
+/// Bambu Studio takes every four points as a rectangle, and OrcaSlicer all of them as one polygon.
+/// Their profiles are written for either, and the points show which.
+fn excluded_areas(points: Polygon) -> Vec<Polygon> {
+    let is_rectangle = |corners: &[[f64; 2]]| {
+        corners.len() == 4 && edges(corners).all(|(a, b)| (a[0] == b[0]) != (a[1] == b[1]))
+    };
+    if points.chunks(4).all(is_rectangle) {
+        points.chunks(4).map(Vec::from).collect()
+    } else {
+        vec![points]
+    }
 }

@@ -119,7 +119,7 @@ impl<'a> Items<'a> {
     }
 }
 
-fn millimetres(unit: &str) -> f64 {
+pub(super) fn millimetres(unit: &str) -> f64 {
     let units =
         [("micron", 0.001), ("centimeter", 10.), ("inch", 25.4), ("foot", 304.8), ("meter", 1e3)];
     units.into_iter().find(|(name, _)| *name == unit).map_or(1., |(_, length)| length)

@@ -1,18 +1,29 @@
 //! A slicer's project: a 3MF with the slicer's own files beside the model.
 
+mod additions;
+mod amend;
 mod bed;
+mod config;
+mod cura_stack;
 mod elements;
 mod items;
+mod order;
 mod plate_list;
+mod plates;
 mod repack;
+mod rules;
+
+pub(crate) use rules::ON_THE_BED;
 
 use super::Slicer;
 use super::object_list::{BAMBU_OBJECTS, PRUSA_OBJECTS};
 use crate::files::read_bytes;
 use crate::paths::extension;
-use crate::threemf::{ROOT_MODEL, SIGNATURE};
+use crate::threemf::{PRUSA_3_PROJECT, ROOT_MODEL, SIGNATURE, refusal_of_prusa_3};
 use crate::{Error, limits};
 use bed::Bed;
+use config::Config;
+use std::collections::BTreeSet;
 use std::fmt;
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -22,9 +33,11 @@ use zip::ZipArchive;
 
 const PRUSA_SETTINGS: &str = "Metadata/Slic3r_PE.config";
 const BAMBU_SETTINGS: &str = "Metadata/project_settings.config";
+const PRUSA_TOWERS: &str = "Metadata/Prusa_Slicer_wipe_tower_information.xml";
 /// How the names of the files with print, filament and printer settings start.
-const PRINT_SETTINGS: [&str; 6] = [
+const PRINT_SETTINGS: [&str; 7] = [
     PRUSA_SETTINGS,
+    PRUSA_TOWERS,
     BAMBU_SETTINGS,
     "Metadata/process_settings_",
     "Metadata/filament_settings_",
@@ -45,6 +58,11 @@ pub struct Project {
     bytes: Arc<[u8]>,
     head: String,
     print_settings: Vec<(String, Vec<u8>)>,
+    config: Config,
+    /// Cura's settings for each extruder. The first are the `config`.
+    extruders: Vec<Config>,
+    /// The keys and values of all its plates' own settings.
+    of_plates: Vec<(String, String)>,
     bed: Option<Bed>,
 }
 
@@ -68,6 +86,21 @@ impl Project {
         }
     }
 
+    /// The project that some of these parts were read from, if there is just one.
+    pub(crate) fn among<'a>(parts: impl Iterator<Item = &'a Part>) -> Result<Option<Self>, Error> {
+        let sources: BTreeSet<&Path> = parts.map(|part| Path::new(&part.source)).collect();
+        let files = sources.into_iter().filter(|path| extension(path) == "3mf" && path.is_file());
+        let mut found = None;
+        for path in files {
+            if let Some(project) = Self::open(path)?
+                && found.replace(project).is_some()
+            {
+                return Ok(None);
+            }
+        }
+        Ok(found)
+    }
+
     /// Its file.
     pub fn path(&self) -> &Path {
         &self.path
@@ -78,17 +111,19 @@ impl Project {
         self.slicer
     }
 
-    /// Its printer's volume, with the excluded area. `None` for Cura's projects, and for a bed that
-    /// is neither a rectangle nor round.
+    /// Its printer's volume, if it has print settings. Excluded areas, and all that lies outside a
+    /// bed that is neither a rectangle nor round, are keep-out zones.
     pub fn volume(&self) -> Option<Volume> {
-        self.bed.as_ref()?.volume.clone()
+        Some(self.bed.as_ref()?.volume.clone())
     }
 
-    /// Whether a packing of this job can be written by changing only the project's placements.
+    /// Whether a packing of this job can be written as the project, with new placements and
+    /// with any parts from other files added.
     /// A slicer would drop a stack's objects to the bed, and has no object for a sinter cage.
     pub fn can_hold(&self, job: &Job) -> bool {
         job.mode == Mode::Plate
-            && job.parts.iter().all(|part| self.gave(part) && part.cage.is_none())
+            && self.gave_any(&job.parts)
+            && job.parts.iter().all(|part| part.cage.is_none())
     }
 
     pub(super) fn gave_any(&self, parts: &[Part]) -> bool {
@@ -105,6 +140,28 @@ impl Project {
 
     pub(super) fn print_settings(&self) -> &[(String, Vec<u8>)] {
         &self.print_settings
+    }
+
+    fn setting_file(&self, name: &str) -> Option<String> {
+        let (_, content) = self.print_settings.iter().find(|(other, _)| other == name)?;
+        Some(String::from_utf8_lossy(content).into_owned())
+    }
+
+    fn entries_that_end_with(&self, ending: &str) -> Vec<String> {
+        let Ok(mut archive) = Archive::new(Cursor::new(&self.bytes)) else { return Vec::new() };
+        let names = entry_names(&archive).into_iter().filter(|name| name.ends_with(ending));
+        names.filter_map(|name| read_text(&mut archive, &name).ok()).collect()
+    }
+
+    /// Of each plate that has a setting of its own under this key.
+    fn plate_values(&self, key: &str) -> Vec<String> {
+        let own = self.of_plates.iter().filter(|(other, _)| other == key);
+        own.map(|(_, value)| value.clone()).collect()
+    }
+
+    fn prusa_version(&self) -> Option<Vec<u32>> {
+        let version = self.metadata("Application")?.strip_prefix("PrusaSlicer-")?;
+        Some(version.split(['.', '-', '+']).map_while(|number| number.parse().ok()).collect())
     }
 
     /// The front left corner of its bed.
@@ -144,6 +201,8 @@ impl Project {
             Slicer::Prusa
         } else if names.iter().any(|name| name.starts_with("Cura/")) {
             Slicer::Cura
+        } else if has(PRUSA_3_PROJECT) {
+            return Err(refusal_of_prusa_3().in_file(path));
         } else {
             return Ok(None);
         };
@@ -181,10 +240,31 @@ impl Project {
         if slicer == Slicer::Bambu && is_orca {
             slicer = Slicer::Orca;
         }
-        let bed =
-            Bed::of_bambu(&text(BAMBU_SETTINGS)).or_else(|| Bed::of_prusa(&text(PRUSA_SETTINGS)));
-        let (path, bytes) = (path.to_owned(), bytes.into());
-        Ok(Some(Self { path, slicer, bytes, head, print_settings, bed }))
+        let extruders = cura_stack::extruders(&print_settings);
+        let config = match slicer {
+            Slicer::Prusa => Config::of_prusa(&text(PRUSA_SETTINGS)),
+            Slicer::Orca | Slicer::Bambu => Config::of_bambu(&text(BAMBU_SETTINGS)),
+            Slicer::Cura => extruders.first().cloned().unwrap_or_default(),
+        };
+        let bed = match slicer {
+            Slicer::Prusa => Bed::of_prusa(&config),
+            Slicer::Orca | Slicer::Bambu => Bed::of_bambu(&config),
+            Slicer::Cura => Bed::of_cura(&config),
+        };
+        let list = read_text(&mut archive, BAMBU_OBJECTS).unwrap_or_default();
+        let of_plates = plate_list::own_settings(&list);
+        let path = path.to_owned();
+        Ok(Some(Self {
+            path,
+            slicer,
+            bytes: bytes.into(),
+            head,
+            print_settings,
+            config,
+            extruders,
+            of_plates,
+            bed,
+        }))
     }
 }
 

@@ -85,3 +85,16 @@ impl PlateList {
         elements::edit(&self.text, edits)
     }
 }
+
+/// The keys and values that the plates of a list have. A damaged list has what came before the damage.
+pub(super) fn own_settings(text: &str) -> Vec<(String, String)> {
+    let mut settings = Vec::new();
+    let mut open = Vec::new();
+    _ = elements::walk(BAMBU_OBJECTS, text, |element| match element.name() {
+        "metadata" => open.extend(element.attribute("key").zip(element.attribute("value"))),
+        "plate" => settings.append(&mut open),
+        "object" => open.clear(),
+        _ => {}
+    });
+    settings
+}

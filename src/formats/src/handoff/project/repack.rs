@@ -1,14 +1,17 @@
 //! Invariant: a repacked project differs from the old one only in its items' transforms, in the
-//! plates that list them, and in lacking G-code that was sliced for the old placements.
+//! plates that list them, in added objects, in the order of printing, in the places of its towers,
+//! and in lacking G-code that was sliced for the old placements.
 
 use super::items::{Items, Move};
+use super::order::Reordered;
 use super::plate_list::PlateList;
 use super::{Archive, Project, damaged, entry_names, read_text};
+use crate::handoff::Slicer;
 use crate::handoff::grid::{Grid, bed_size, onto_plate};
-use crate::handoff::{Slicer, object_list::BAMBU_OBJECTS};
+use crate::handoff::object_list::{BAMBU_OBJECTS, PRUSA_OBJECTS};
 use crate::threemf::{self, ROOT_MODEL, entry_options};
 use crate::{Error, error::quoted};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io::{Cursor, Write};
 use std::sync::Arc;
 use voxnest_engine::{Bounds, Packing, Part, Transform};
@@ -31,48 +34,84 @@ impl Project {
     }
 
     fn rewrite(&self, packing: &Packing, warnings: &mut Vec<String>) -> Result<Vec<u8>, Error> {
+        let job = &packing.job;
         let mut archive = Archive::new(Cursor::new(&self.bytes)).map_err(|e| damaged("zip", e))?;
         let names = entry_names(&archive);
-        let model = read_text(&mut archive, ROOT_MODEL)?;
-        let items = Items::parse(&model, self.slicer == Slicer::Cura)?;
+        let list_name = if self.slicer == Slicer::Prusa { PRUSA_OBJECTS } else { BAMBU_OBJECTS };
+        let has_list = names.iter().any(|name| name == list_name);
+        let mut list = has_list.then(|| read_text(&mut archive, list_name)).transpose()?;
+        let mut model = read_text(&mut archive, ROOT_MODEL)?;
         let printed = threemf::read(&self.bytes)?.items.into_iter();
-        let printed: Vec<Printed> = printed.map(|item| (item.index, item.part)).collect();
-        if printed.iter().any(|(index, _)| *index >= items.count()) {
+        let mut printed: Vec<Printed> = printed.map(|item| (item.index, item.part)).collect();
+        let own_items = Items::parse(&model, false)?.count();
+        if printed.iter().any(|(index, _)| *index >= own_items) {
             return Err(damaged(ROOT_MODEL, "it does not hold the build"));
         }
-        let has_list = names.iter().any(|name| name == BAMBU_OBJECTS);
-        let list = has_list.then(|| PlateList::parse(&read_text(&mut archive, BAMBU_OBJECTS)?));
-        let list = list.transpose()?;
-
-        let builds = packing.builds.len();
-        let grid = self.grid(packing, builds.max(list.as_ref().map_or(0, PlateList::plates)));
-        warnings.extend(grid.overflow(builds));
-        let mut moves = self.moves(packing, &printed, grid)?;
-        moves.extend(followers(&items, &printed, &moves));
-        let (model, copies) = items.with(&moves);
-        let mut changed = HashMap::from([(ROOT_MODEL, model)]);
-        if let Some(list) = list {
-            let plates = copies.into_iter().zip(moves.iter().map(|step| step.plate));
-            changed.insert(BAMBU_OBJECTS, list.with(&plates.collect::<Vec<_>>()));
+        let mut owners = self.owners(packing, &printed)?;
+        let added = added_parts(packing, &mut owners, printed.len());
+        if !added.is_empty() {
+            (model, list) = self.with_objects(&model, list, &added)?;
+            let as_added = added.iter().map(|part| Part::new(&*part.name, part.mesh.clone()));
+            printed.extend((own_items..).zip(as_added));
         }
+
+        let items = Items::parse(&model, self.slicer == Slicer::Cura)?;
+        let plate_list = list.as_deref().filter(|_| self.slicer.has_plates());
+        let plate_list = plate_list.map(PlateList::parse).transpose()?;
+        let builds = packing.builds.len();
+        let grid = self.grid(packing, builds.max(plate_list.as_ref().map_or(0, PlateList::plates)));
+        warnings.extend(grid.overflow(builds));
+        let mut moves = self.moves(packing, &printed, &owners, grid);
+        moves.extend(followers(&items, &printed, &moves));
+        let (mut model, copies) = items.with(&moves);
+
+        let mut changed: BTreeMap<String, String> = self.amended(job, builds).into_iter().collect();
+        let placements = packing.builds.iter().flat_map(|build| &build.placements);
+        let last = placements.zip(&copies).filter(|(copy, _)| job.must_print_last(copy));
+        let last: HashSet<String> = last.map(|(_, (object, _))| object.clone()).collect();
+        if !last.is_empty() {
+            let reordered = Reordered::new(&model, &last, self.slicer == Slicer::Prusa)?;
+            for name in &names {
+                if let Some(lead) = Reordered::lead_in(name) {
+                    let text = read_text(&mut archive, name)?;
+                    changed.insert(name.clone(), reordered.renumbered(&text, lead));
+                }
+            }
+            model = reordered.model;
+        }
+        changed.insert(ROOT_MODEL.into(), model);
+        if let Some(plate_list) = plate_list {
+            let plates = copies.into_iter().zip(moves.iter().map(|step| step.plate));
+            list = Some(plate_list.with(&plates.collect::<Vec<_>>()));
+        }
+        changed.extend(list.map(|list| (list_name.into(), list)));
         if names.iter().any(|name| is_gcode(name)) {
             warnings.push(
                 "the project's G-code is for the old placements and is left out; slice again"
                     .into(),
             );
         }
-        rezip(&mut archive, &names, &changed).map_err(|cause| damaged("zip", cause))
+        rezip(&mut archive, &names, changed).map_err(|cause| damaged("zip", cause))
     }
 
-    fn grid(&self, packing: &Packing, plates: usize) -> Grid {
+    pub(super) fn grid(&self, packing: &Packing, plates: usize) -> Grid {
         let size = self.bed_size().unwrap_or(bed_size(&packing.job));
-        let version =
-            self.metadata("Application").and_then(|name| name.strip_prefix("PrusaSlicer-"));
-        let numbers = version.map(|text| text.split('.').map_while(|n| n.parse().ok()).collect());
-        if numbers.is_some_and(|numbers: Vec<u32>| numbers < vec![2, 9]) {
+        if self.prusa_version().is_some_and(|version| version < vec![2, 9]) {
             return Grid::Row(size);
         }
         Grid::of(self.slicer, size, plates)
+    }
+
+    /// For each copy in the builds, the index in `printed` of the item that its part was read from.
+    /// It is `None` for a part of another file.
+    fn owners(&self, packing: &Packing, printed: &[Printed]) -> Result<Vec<Option<usize>>, Error> {
+        let parts = &packing.job.parts;
+        let own: Vec<&Part> = parts.iter().filter(|part| self.gave(part)).collect();
+        let mut found = items_of(&own, printed)?.into_iter();
+        let of_part: Vec<_> =
+            parts.iter().map(|part| self.gave(part).then(|| found.next())?).collect();
+        let copies = packing.builds.iter().flat_map(|build| &build.placements);
+        Ok(copies.map(|copy| of_part[copy.part]).collect())
     }
 
     /// A move for each copy in the builds. Items that are in none go to the left of the bed.
@@ -80,17 +119,18 @@ impl Project {
         &self,
         packing: &Packing,
         printed: &[Printed],
+        owners: &[Option<usize>],
         grid: Grid,
-    ) -> Result<Vec<Move>, Error> {
+    ) -> Vec<Move> {
         let job = &packing.job;
-        let owners = owners(&job.parts, printed)?;
+        let mut owners = owners.iter().flatten();
         let mut moves = Vec::new();
         let mut is_placed = vec![false; printed.len()];
         for (plate, build) in packing.builds.iter().enumerate() {
             let onto = onto_plate(grid, self.origin(), plate);
-            for copy in &build.placements {
-                let (item, old) = &printed[owners[copy.part]];
-                is_placed[owners[copy.part]] = true;
+            for (copy, &owner) in build.placements.iter().zip(owners.by_ref()) {
+                let (item, old) = &printed[owner];
+                is_placed[owner] = true;
                 let motion = old.frame.inverse().then(&copy.transform).then(&onto);
                 moves.push(Move { item: *item, motion, plate: Some(plate) });
             }
@@ -108,23 +148,43 @@ impl Project {
             moves.push(Move { item: *item, motion, plate: None });
             (next_right, y) = (next_right.min(right - width - ASIDE), y + depth + ASIDE);
         }
-        Ok(moves)
+        moves
     }
 }
 
+/// The parts that need a new object, which becomes the owner of their copies, counting from `first`.
+/// The instances of an object may differ only by a turn about Z.
+fn added_parts<'a>(
+    packing: &'a Packing,
+    owners: &mut [Option<usize>],
+    first: usize,
+) -> Vec<&'a Part> {
+    let mut added = Vec::new();
+    let mut known = HashMap::new();
+    let copies = packing.builds.iter().flat_map(|build| &build.placements);
+    for (copy, owner) in copies.zip(owners).filter(|(_, owner)| owner.is_none()) {
+        let tilt = copy.transform.rows()[2].map(|value| (value * 1e6).round() as i64);
+        *owner = Some(*known.entry((copy.part, tilt)).or_insert_with(|| {
+            added.push(&packing.job.parts[copy.part]);
+            first + added.len() - 1
+        }));
+    }
+    added
+}
+
 /// For each part, the index in `printed` of the item that it was read from.
-fn owners(parts: &[Part], printed: &[Printed]) -> Result<Vec<usize>, Error> {
+fn items_of(parts: &[&Part], printed: &[Printed]) -> Result<Vec<usize>, Error> {
     let pose = |part: &Part| part.frame.rows().map(|row| row.map(f64::to_bits));
     let mut by_pose = HashMap::<_, Vec<usize>>::new();
     for (index, (_, part)) in printed.iter().enumerate() {
         by_pose.entry(pose(part)).or_default().push(index);
     }
     let (mut uses, mut equal) = (vec![0; printed.len()], HashMap::new());
-    let owner = |part: &Part| {
+    let owner = |&part: &&Part| {
         let mut is_its_mesh = |index: &usize| {
-            let mesh = &printed[*index].1.mesh;
-            let pair = (Arc::as_ptr(mesh), Arc::as_ptr(&part.mesh));
-            *equal.entry(pair).or_insert_with(|| *mesh == part.mesh)
+            let read = &printed[*index].1;
+            let pair = (Arc::as_ptr(&read.mesh), Arc::as_ptr(&part.mesh));
+            *equal.entry(pair).or_insert_with(|| threemf::has_mesh_of(part, read))
         };
         let in_its_pose = by_pose.get(&pose(part)).into_iter().flatten().copied();
         let found = in_its_pose.filter(&mut is_its_mesh).min_by_key(|index| uses[*index]);
@@ -180,18 +240,22 @@ fn is_gcode(name: &str) -> bool {
 fn rezip(
     archive: &mut Archive,
     names: &[String],
-    changed: &HashMap<&str, String>,
+    mut changed: BTreeMap<String, String>,
 ) -> ZipResult<Vec<u8>> {
     let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
     copy.set_raw_comment(archive.comment().into())?;
     for (index, name) in names.iter().enumerate().filter(|(_, name)| !is_gcode(name)) {
-        match changed.get(name.as_str()) {
+        match changed.remove(name) {
             Some(text) => {
                 copy.start_file(name, entry_options())?;
                 copy.write_all(text.as_bytes())?;
             }
             None => copy.raw_copy_file(archive.by_index_raw(index)?)?,
         }
+    }
+    for (name, text) in changed {
+        copy.start_file(name, entry_options())?;
+        copy.write_all(text.as_bytes())?;
     }
     Ok(copy.finish()?.into_inner())
 }

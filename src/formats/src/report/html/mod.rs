@@ -136,7 +136,12 @@ impl Page<'_> {
         });
         let tilt = job.tilt.map(|degrees| format!(" · tilt {degrees}°"));
         let [room, tilt] = [room, tilt].map(Option::unwrap_or_default);
-        format!("{space} · gap {} mm · margin {} mm{room}{tilt} · {checked}", job.gap, job.margin)
+        let plate: String =
+            crate::plate_rules::room_kept(job).iter().map(|it| format!(" · {it}")).collect();
+        format!(
+            "{space} · gap {} mm · margin {} mm{room}{tilt}{plate} · {checked}",
+            job.gap, job.margin
+        )
     }
 
     fn tiles(&self) -> String {
@@ -169,6 +174,7 @@ impl Page<'_> {
         let (job, build) = (self.job, &self.verified.packing().builds[index]);
         let picks = picks(self.verified, index);
         let picture = picture::build(job, build, &picks);
+        let labels = build.material(job).into_iter().chain(build.colour(job));
         let facts = format!(
             "{} part{} · {} {} mm · density {} %{}",
             picks.len(),
@@ -176,7 +182,7 @@ impl Page<'_> {
             self.words[1].to_lowercase(),
             number(build.height(job)),
             percent(build.density(job)),
-            build.material(job).map(|name| format!(" · {}", escape(name))).unwrap_or_default(),
+            labels.map(|name| format!(" · {}", escape(name))).collect::<String>(),
         );
         let priced = &self.prices.builds[index];
         let sums = tables::sums(&priced.terms);

@@ -1,0 +1,79 @@
+//! Whether the rules of a plate make sense.
+
+use crate::problem::{Job, Mode, PackError, Part};
+
+impl Job {
+    pub(in crate::problem) fn check_plate_numbers(&self) -> Result<(), PackError> {
+        for (what, length) in [
+            ("the skirt", self.skirt),
+            ("the brim", self.brim),
+            ("the supports' reach", self.supports),
+            ("the lift", self.lift),
+            ("the head's clearance", self.head_clearance),
+            ("the gantry's height", self.gantry_height),
+        ] {
+            PackError::check_not_negative(what, length.unwrap_or(0.))?;
+        }
+        for part in &self.parts {
+            for (what, length) in
+                [("brim", part.brim), ("supports", part.supports), ("sink", part.sink)]
+            {
+                if let Some(length) = length {
+                    PackError::check_not_negative(&format!("the {what} of {}", part.name), length)?;
+                }
+            }
+        }
+        for (what, cap) in
+            [("the cap on hours", self.max_hours), ("the cap on grams", self.max_grams)]
+        {
+            PackError::check_positive(what, cap.unwrap_or(1.))?;
+        }
+        let reaches = self.parts.iter().filter_map(|part| part.within);
+        let mut zones = self.tower.into_iter().chain(self.purge_line).chain(reaches);
+        let wrong = if zones.any(|zone| !zone.low().cmplt(zone.high()).all()) {
+            "the tower, the purge line or a part's `within` is empty; \
+             its `min` must be below its `max` on every axis"
+        } else if self.sequential && (self.head_clearance.is_none() || self.gantry_height.is_none())
+        {
+            "printing one object at a time needs the size of the head; choose a printer that \
+             knows it, or give `--head-clearance` and `--gantry-height`"
+        } else {
+            return Ok(());
+        };
+        Err(PackError::Conflict(wrong.into()))
+    }
+
+    pub(in crate::problem) fn plate_conflict(&self) -> Option<String> {
+        if self.mode == Mode::Plate {
+            return (self.sequential && self.max_layer_area.is_some()).then(|| {
+                "objects that print one at a time share no layer; drop the cap on layer area".into()
+            });
+        }
+        let of_job = [
+            ("a brim", self.brim.is_some_and(|brim| brim > 0.)),
+            ("room for supports", self.supports.is_some_and(|reach| reach > 0.)),
+            ("printing one object at a time", self.sequential),
+            ("laying parts flat", self.lay_flat),
+            ("a cap on hours or grams", self.max_hours.or(self.max_grams).is_some()),
+        ];
+        let rule = first_stated(&of_job).map(String::from).or_else(|| {
+            let with_rule = |part: &Part| Some(format!("{}: {}", part.name, plate_rule_of(part)?));
+            self.parts.iter().find_map(with_rule)
+        })?;
+        Some(format!("{rule} needs the plate mode; drop it, or give `--mode plate`"))
+    }
+}
+
+fn plate_rule_of(part: &Part) -> Option<&'static str> {
+    first_stated(&[
+        ("its brim", part.brim.is_some_and(|brim| brim > 0.)),
+        ("its room for supports", part.supports.is_some_and(|reach| reach > 0.)),
+        ("its `sink`", part.sink.is_some()),
+        ("its `within`", part.within.is_some()),
+        ("its `lay_flat`", part.lay_flat == Some(true)),
+    ])
+}
+
+fn first_stated(rules: &[(&'static str, bool)]) -> Option<&'static str> {
+    rules.iter().find(|(_, is_stated)| *is_stated).map(|(name, _)| *name)
+}

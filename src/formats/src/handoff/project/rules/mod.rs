@@ -1,0 +1,248 @@
+//! What a project's settings mean for placing. Each slicer has a file that turns its own keys into
+//! lengths, and this one makes those the rules of a job and of its parts.
+
+mod bambu;
+mod cura;
+mod first_layer;
+mod prusa;
+
+use super::Project;
+use super::bed::Bed;
+use super::config::Config;
+use crate::threemf::{self, SlicerNotes};
+use crate::{Printer, Settings, Slicer};
+use std::collections::BTreeSet;
+use voxnest_engine::{Bounds, Part};
+
+/// A part that reaches less far under the bed only lies on it, in mm.
+pub(crate) const ON_THE_BED: f64 = 0.01;
+
+/// What is printed around one object, in mm.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Around {
+    brim: f64,
+    supports: f64,
+    lift: f64,
+}
+
+/// One object, as a slicer's file asks about it.
+struct Object<'a> {
+    /// The project's settings, under the object's own.
+    config: &'a Config,
+    /// `None` for any object that may be added later.
+    part: Option<&'a Part>,
+    asks_for_supports: bool,
+    /// Of the box around it.
+    size: [f64; 3],
+}
+
+/// What a plate may hold at most.
+struct Load {
+    filaments: BTreeSet<usize>,
+    height: f64,
+    /// The thinnest of the objects' layers.
+    layer: f64,
+}
+
+/// Settings that bear on placing and that no rule can hold: the key, and what follows from it.
+type Unheeded = BTreeSet<(&'static str, &'static str)>;
+
+trait Dialect {
+    fn around(&self, object: &Object, unheeded: &mut Unheeded) -> Around;
+    /// Those besides the object's own and its volumes', from 1.
+    fn helper_filaments(&self, object: &Config) -> Vec<usize>;
+    /// The box in which these filaments can all be printed, if that is not the whole volume.
+    fn reach(&self, _filaments: &BTreeSet<usize>) -> Option<Bounds> {
+        None
+    }
+    /// The skirt, the tower, the head and the rates.
+    fn plate(&self, load: &Load, unheeded: &mut Unheeded) -> Settings;
+}
+
+impl Project {
+    /// The rules that a plate of these parts needs under the project's print settings, and warnings.
+    /// Each part gets those of its own that it does not state. With `by_filament`, its filaments
+    /// become its colour, so that plates need no changes of filament.
+    pub(crate) fn plate_rules(
+        &self,
+        parts: &mut [&mut Part],
+        by_filament: bool,
+    ) -> (Settings, Vec<String>) {
+        let Some(bed) = &self.bed else { return (Settings::default(), self.without_a_bed()) };
+        let dialect = self.dialect(bed);
+        let mut unheeded = Unheeded::new();
+        let plain =
+            Object { config: &self.config, part: None, asks_for_supports: false, size: [0.; 3] };
+        let usual = dialect.around(&plain, &mut unheeded);
+        let mut lift = usual.lift;
+        let mut load = Load {
+            filaments: BTreeSet::new(),
+            height: 0.,
+            layer: self.config.or("layer_height", 0.2),
+        };
+        let blank = SlicerNotes::default();
+        for part in parts {
+            let is_its_own = self.gave(part);
+            let notes = threemf::slicer_notes(part).filter(|_| is_its_own);
+            let notes = notes.as_deref().unwrap_or(&blank);
+            let own = notes.settings.iter().map(|(key, value)| (key.as_str(), value.as_str()));
+            let config = (!notes.settings.is_empty()).then(|| self.config.clone().with(own));
+            let config = config.as_ref().unwrap_or(&self.config);
+            let bounds = part.mesh.bounds_at(&part.start.unwrap_or(part.frame));
+            let asks_for_supports = notes.asks_for_supports;
+            let object =
+                Object { config, part: Some(part), asks_for_supports, size: bounds.size() };
+            let around = dialect.around(&object, &mut unheeded);
+            let mut filaments = filaments_of(config, notes);
+            if is_its_own && part.start.is_none() && bounds.max[2] > ON_THE_BED {
+                part.sink = part.sink.or(Some(-bounds.min[2]).filter(|sink| *sink > ON_THE_BED));
+            }
+            if by_filament {
+                part.colour.get_or_insert_with(|| colour_name(&filaments));
+            }
+            filaments.extend(dialect.helper_filaments(config));
+            part.brim = part.brim.or((around.brim != usual.brim).then_some(around.brim));
+            part.supports =
+                part.supports.or((around.supports != usual.supports).then_some(around.supports));
+            part.within = part.within.or_else(|| dialect.reach(&filaments));
+            lift = lift.max(around.lift);
+            load.height = load.height.max(bounds.size()[2]);
+            load.layer = load.layer.min(config.or("layer_height", load.layer));
+            if !by_filament || filaments.len() > load.filaments.len() {
+                load.filaments.retain(|_| !by_filament);
+                load.filaments.extend(filaments);
+            }
+        }
+        load.filaments.extend(self.filaments_by_height());
+        load.layer = load.layer.max(0.01);
+        let mut settings = dialect.plate(&load, &mut unheeded);
+        settings.skirt.get_or_insert(0.);
+        settings.brim = Some(usual.brim).filter(|brim| *brim > 0.);
+        settings.supports = Some(usual.supports).filter(|reach| *reach > 0.);
+        settings.lift = Some(lift).filter(|lift| *lift > 0.);
+        self.add_what_its_printer_knows(bed, &mut settings);
+        let warning =
+            |(key, cause): (&str, &str)| format!("{}: `{key}` {cause}", self.path.display());
+        (settings, unheeded.into_iter().map(warning).collect())
+    }
+
+    fn dialect<'a>(&'a self, bed: &'a Bed) -> Box<dyn Dialect + 'a> {
+        match self.slicer {
+            Slicer::Prusa => Box::new(prusa::Prusa { project: self, bed }),
+            Slicer::Orca | Slicer::Bambu => Box::new(bambu::Bambu { project: self, bed }),
+            Slicer::Cura => Box::new(cura::Cura { project: self, bed }),
+        }
+    }
+
+    fn without_a_bed(&self) -> Vec<String> {
+        let warning = "its bed cannot be read, so no room is kept for its skirt, brim, supports or \
+                       tower; save it again, or give `--skirt`, `--brim` and `--supports`";
+        let warning = format!("{}: {warning}", self.path.display());
+        Vec::from_iter(self.has_print_settings().then_some(warning))
+    }
+
+    /// Those that ranges of layers and changes of tool bring in.
+    fn filaments_by_height(&self) -> BTreeSet<usize> {
+        let leading = |text: &str| {
+            text.split(|c: char| !c.is_ascii_digit())
+                .next()?
+                .parse::<usize>()
+                .ok()
+                .filter(|it| *it > 0)
+        };
+        let mut filaments = BTreeSet::new();
+        for text in self.entries_that_end_with("layer_config_ranges.xml") {
+            filaments.extend(text.split("opt_key=\"extruder\">").skip(1).filter_map(leading));
+        }
+        let codes = ["custom_gcode_per_print_z.xml", "custom_gcode_per_layer.xml"];
+        for text in codes.into_iter().flat_map(|name| self.entries_that_end_with(name)) {
+            let changes = text.split('<').filter(|tag| tag.contains(" type=\"2\""));
+            filaments.extend(changes.filter_map(|tag| leading(tag.split_once(" extruder=\"")?.1)));
+        }
+        filaments
+    }
+
+    /// The purge line and the speeds are in G-code and in many settings, so a profile gives them.
+    fn add_what_its_printer_knows(&self, bed: &Bed, settings: &mut Settings) {
+        let model = self.config.text("printer_model").trim_end_matches("IS");
+        let Ok(printer) = Printer::find(&model.replace('.', "-")) else { return };
+        if printer.volume.bed == bed.volume.bed {
+            settings.purge_line = settings.purge_line.or(printer.purge_line);
+        }
+        settings.rates = std::mem::take(&mut settings.rates).over(printer.rates_with(None));
+    }
+}
+
+/// From 1.
+fn filaments_of(config: &Config, notes: &SlicerNotes) -> BTreeSet<usize> {
+    let of_cura = config.number("extruder_nr").map(|from_zero| from_zero + 1.);
+    let own = (config.number("extruder").or(of_cura).unwrap_or(1.) as usize).max(1);
+    let of_volumes = notes.filaments.iter().map(|&it| if it == 0 { own } else { it });
+    of_volumes.chain(notes.filaments.is_empty().then_some(own)).collect()
+}
+
+fn colour_name(filaments: &BTreeSet<usize>) -> String {
+    let numbers: Vec<String> = filaments.iter().map(usize::to_string).collect();
+    format!("filament {}", numbers.join("+"))
+}
+
+impl Around {
+    /// For an object that the slicer makes wider on every side, or taller.
+    fn grown(self, sideways: f64, upward: f64) -> Self {
+        let sideways = sideways.max(0.);
+        Self {
+            brim: self.brim + sideways,
+            supports: self.supports + sideways,
+            lift: self.lift + upward.max(0.),
+        }
+    }
+
+    /// For one that it scales about its middle.
+    fn scaled(self, object: &Object, [sideways, upward]: [f64; 2]) -> Self {
+        let [x, y, z] = object.size;
+        self.grown((sideways - 1.) * x.hypot(y) / 2., (upward - 1.) * z)
+    }
+}
+
+/// Supports on a grid reach the far corner of each cell that an overhang touches.
+fn grid_reach(spacing: f64, line: f64) -> f64 {
+    (spacing + line) * std::f64::consts::SQRT_2 + line / 2.
+}
+
+/// The lines of a skirt lie side by side from `distance` on. It gets more than its `loops` until it
+/// has used `least_length` mm of line, and one that comes near the walls is at least `round` long.
+fn skirt_reach(distance: f64, loops: f64, line: f64, least_length: f64, bed: &Bed) -> f64 {
+    let round = 2. * bed.size[0].min(bed.size[1]);
+    distance + loops.max((least_length / round).ceil()) * line + 0.05
+}
+
+/// The length of a line that uses so much filament.
+fn line_length(filament: f64, config: &Config, line: f64, layer: f64) -> f64 {
+    let section =
+        config.largest_or("filament_diameter", 1.75).powi(2) * std::f64::consts::FRAC_PI_4;
+    filament * section / ((line - 0.215 * layer) * layer).max(0.01)
+}
+
+/// The box around a tower, which stands `around` mm out of a rectangle of this size, and is turned
+/// about that rectangle's front left corner.
+fn tower_zone(
+    bed: &Bed,
+    corner: [f64; 2],
+    size: [f64; 2],
+    around: [f64; 2],
+    degrees: f64,
+) -> Bounds {
+    let (sin, cos) = degrees.to_radians().sin_cos();
+    let [xs, ys] = [0, 1].map(|axis| [-around[axis], size[axis] + around[axis]]);
+    let place = |x: f64, y: f64| [corner[0] + x * cos - y * sin, corner[1] + x * sin + y * cos];
+    bed.zone(xs.map(|x| ys.map(|y| place(x, y))).as_flattened())
+}
+
+/// The rates of an estimate that a project states. One that is out of range is left open.
+fn set_rates(settings: &mut Settings, rates: [(&str, Option<f64>); 4]) {
+    for (name, value) in rates {
+        if let Some(value) = value {
+            _ = settings.rates.set(name, value);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! A printed item of a 3MF, and the one mesh that its objects make.
+
+use super::affine::Affine;
+use super::model::{Marks, Object};
+use crate::{Error, mesh};
+use std::sync::Arc;
+use voxnest_engine::{Mesh, MeshError, Part};
+
+pub(crate) struct PrintedItem {
+    /// The item's transform is the part's frame. The name may be empty.
+    pub part: Part,
+    /// Its place among all the build's items, from 0.
+    pub index: usize,
+    /// Whether a scale or a mirror had to be worked into the mesh.
+    pub is_baked: bool,
+    pub marks: Marks,
+}
+
+/// A mesh object, and where it lies in its part.
+pub(super) type Leaf<'a> = (&'a Object, Affine);
+
+pub(super) fn merge(item: usize, leaves: &[Leaf]) -> Result<Arc<Mesh>, Error> {
+    let invalid = |cause| Error::plain(format!("item {}: {}", item + 1, mesh::invalid(cause)));
+    for (object, _) in leaves {
+        let vertices = object.vertices.len();
+        for (triangle, corners) in object.triangles.iter().enumerate() {
+            if let Some(&index) = corners.iter().find(|index| **index as usize >= vertices) {
+                return Err(invalid(MeshError::BadIndex { triangle, index, vertices }));
+            }
+        }
+    }
+    let triangles = leaves.iter().flat_map(|&(object, at)| {
+        let place = move |index: u32| {
+            at.apply(object.vertices[index as usize].map(f64::from)).map(|value| value as f32)
+        };
+        let mirrors = at.mirrors();
+        let wind = move |&[a, b, c]: &[u32; 3]| if mirrors { [a, c, b] } else { [a, b, c] };
+        object.triangles.iter().map(move |corners| wind(corners).map(place))
+    });
+    Mesh::from_triangles(triangles).map(Arc::new).map_err(invalid)
+}
