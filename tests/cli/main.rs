@@ -10,6 +10,7 @@ mod kits;
 mod leftovers;
 mod nest;
 mod pack;
+mod plates;
 mod powder;
 mod preform;
 mod queries;

@@ -124,7 +124,10 @@ impl<'a> Plate<'a> {
             job.gap = self.alone.gap;
             job.rotations.clone_from(&self.alone.rotations);
             job.max_builds = Some(1);
-            job.parts.iter_mut().for_each(|part| part.shares = Default::default());
+            for part in &mut job.parts {
+                part.shares = Default::default();
+                part.band = 0;
+            }
             let found = pack::run(&job, None, &greedy, Clock::new(None, &Unseen(watch))).ok()?;
             let Packing { builds, unplaced, .. } = found.packing();
             let copies = builds.first().filter(|_| unplaced.is_empty())?.placements.iter();

@@ -120,6 +120,7 @@ struct Urgency {
     priority: Reverse<i32>,
     has_no_date: bool,
     due: Option<Date>,
+    band: usize,
 }
 
 /// A set is as urgent as its most urgent part.
@@ -129,6 +130,7 @@ fn urgencies(job: &Job) -> Vec<Urgency> {
         priority: Reverse(part.priority),
         has_no_date: part.due.is_none(),
         due: part.due,
+        band: part.band,
     };
     let mut of_sets: BTreeMap<&str, Urgency> = BTreeMap::new();
     for (part, pinned) in job.parts.iter().zip(job.pinned_counts()) {

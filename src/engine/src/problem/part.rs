@@ -65,6 +65,8 @@ pub struct Part {
     pub within: Option<Bounds>,
     /// Of a stand-in: what a copy takes of a plate's caps.
     pub(crate) shares: Shares,
+    /// Of a stand-in: parts of a lower band are taller, and go onto earlier plates.
+    pub(crate) band: usize,
 }
 
 /// Declares the rules once more as a type of their own. [`Part`] keeps them as plain fields, since
@@ -90,6 +92,7 @@ macro_rules! part_rules {
                     frame: Transform::IDENTITY,
                     attached: None,
                     shares: Shares::default(),
+                    band: 0,
                     quantity: 1,
                     $($rule: Default::default(),)*
                 }

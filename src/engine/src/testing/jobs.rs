@@ -36,7 +36,30 @@ pub fn random_job(random: &mut Rng) -> Job {
     job.max_density = sometimes(random, |_| 0.15).filter(|_| mode == Mode::Stack);
     job.max_layer_area = sometimes(random, |_| 400.);
     job.volume.keep_out.extend(sometimes(random, |_| Bounds { min: [0.; 3], max: [9., 7., 12.] }));
+    if mode == Mode::Plate && random.bool() {
+        add_plate_rules(&mut job, random);
+    }
     job
+}
+
+fn add_plate_rules(job: &mut Job, random: &mut Rng) {
+    let mut length = |most: f64| random.bool().then(|| random.f64() * most);
+    job.skirt = length(2.);
+    job.brim = length(2.);
+    job.supports = length(2.);
+    job.parts[0].brim = length(3.);
+    job.parts[1].sink = length(1.);
+    job.head_clearance = Some(1. + random.f64() * 5.);
+    job.gantry_height = Some(random.f64() * 10.);
+    job.sequential = random.u8(..3) == 0 && job.max_layer_area.is_none();
+    job.convex = random.u8(..5) == 0;
+    job.lay_flat = random.bool();
+    job.max_hours = sometimes(random, |random| 0.3 + random.f64());
+    job.max_grams = sometimes(random, |random| random.f64() * 5. + 0.1);
+    job.tower = sometimes(random, |_| Bounds { min: [8., 8., 0.], max: [12., 13., 50.] });
+    job.parts[2].within = sometimes(random, |_| Bounds { min: [3., 0., 0.], max: [40., 40., 50.] });
+    job.parts[3].colour =
+        sometimes(random, |_| "red".into()).filter(|_| job.parts[3].set.is_none());
 }
 
 /// Crooked pieces of several sizes, which no order packs well by luck.

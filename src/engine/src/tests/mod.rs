@@ -4,6 +4,7 @@ mod damage;
 mod fits;
 mod free;
 mod layers;
+mod plates;
 mod powder;
 mod random;
 mod rules;

@@ -67,6 +67,11 @@ impl Pace {
         wall_speed: 40.,
     };
 
+    /// Whether a plate takes as long as its layers do, whatever is in them, as with resin.
+    pub(crate) fn follows_height(&self) -> bool {
+        self.hours(&Usage { laid: 1., outlines: 1., part_layers: 1. }) < 1e-6
+    }
+
     /// Of a copy that is so turned.
     pub fn usage(&self, part: &Part, at: &Transform) -> Usage {
         let mesh = &part.mesh;

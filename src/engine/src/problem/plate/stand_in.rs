@@ -16,6 +16,9 @@ use std::sync::Arc;
 const ROUNDING: f64 = 1e-3;
 /// The least that a stand-in is wide or high, in mm.
 const THINNEST: f64 = 0.01;
+/// A band of heights reaches down to this share of its top, and at least by so many mm.
+const BAND: f64 = 0.6;
+const LEAST_BAND: f64 = 5.;
 
 /// A part as the search has it, before the others are known.
 struct Draft {
@@ -35,6 +38,7 @@ impl Job {
         let lengths = [self.skirt, self.lift, self.max_hours, self.max_grams];
         self.mode == Mode::Plate
             && (self.sequential
+                || self.pace.follows_height()
                 || self.convex
                 || lengths.into_iter().flatten().any(|length| length > 0.)
                 || self.printed_zones().next().is_some()
@@ -54,7 +58,14 @@ impl Job {
         let demands = wanted().map(|draft| draft.demand).filter(is_in_time);
         let tallest = demands.map(|demand| demand.height).fold(0., f64::max);
         let mut job = self.room_beside(widest, wanted().filter_map(|draft| draft.part.within));
-        job.parts = drafts.into_iter().map(|draft| draft.finished(self, tallest)).collect();
+        // With plates to spare, the tall parts of a resin job are worth a plate of their own.
+        let is_by_height = self.pace.follows_height() && self.max_builds.is_none();
+        let tops = band_tops(wanted().filter(|_| is_by_height).map(|draft| draft.demand.height));
+        let finished = |draft: Draft| {
+            let band = tops.iter().filter(|top| **top >= draft.demand.height).count();
+            Part { band, ..draft.finished(self, tallest) }
+        };
+        job.parts = drafts.into_iter().map(finished).collect();
         job
     }
 
@@ -196,6 +207,14 @@ impl Draft {
             ..part
         }
     }
+}
+
+/// The greatest height in each band of like heights.
+fn band_tops(heights: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut tops: Vec<f64> = heights.collect();
+    tops.sort_by(|a, b| b.total_cmp(a));
+    tops.dedup_by(|height, top| *height > (BAND * *top).min(*top - LEAST_BAND));
+    tops
 }
 
 /// One of the turns for each side that is up.

@@ -42,7 +42,7 @@ impl Reordered {
             }
             "item" => items.push((element.attribute("objectid").unwrap_or_default(), element.span)),
             name @ ("resources" | "build") => {
-                drop(ends.insert(name.to_owned(), element.end_tag.start))
+                ends.insert(name.to_owned(), element.end_tag.start);
             }
             _ => {}
         })?;

@@ -189,7 +189,8 @@ fn colour_name(filaments: &BTreeSet<usize>) -> String {
 impl Around {
     /// For an object that the slicer makes wider on every side, or taller.
     fn grown(self, sideways: f64, upward: f64) -> Self {
-        let sideways = sideways.max(0.);
+        // It keeps corners sharp, so they move further than the sides.
+        let sideways = 1.5 * sideways.max(0.);
         Self {
             brim: self.brim + sideways,
             supports: self.supports + sideways,
