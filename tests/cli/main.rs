@@ -5,6 +5,7 @@ mod app;
 mod bad_input;
 mod damaged;
 mod fill;
+mod guide;
 mod handoff;
 mod kits;
 mod leftovers;
