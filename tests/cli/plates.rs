@@ -216,7 +216,10 @@ fn a_setting_that_cannot_be_kept_is_named() {
         &[(1, 5., 0.)],
         json!({ "enable_support": "1", "support_type": "tree(auto)" }),
     );
-    shop.pack("p.3mf -o out.3mf").exits(0).complains("`support_type` asks for tree supports");
+    assert_eq!(shop.pack("p.3mf -o out.3mf").exits(0).err, "");
+    shop.write("tipped.ron", r#"(version: 2, parts: [(file: "cube.stl", start: ((1, 0, 0, 0), (0, 0.8, -0.6, 0), (0, 0.6, 0.8, 0)))])"#);
+    let run = shop.pack("p.3mf tipped.ron -o out.3mf").exits(0);
+    run.complains("`support_type` asks for tree supports");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::material::{self, Material, StoredMaterial};
 use crate::paths::{extension, stem};
 use crate::stored::forms::{Amount, Form, Word};
 use crate::stored::{self, Zone};
-use crate::{Error, Rates, Settings, text};
+use crate::{Error, Rates, text};
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -151,17 +151,6 @@ impl Printer {
         job.pace = self.rates_with(job.material.as_deref()).pace();
     }
 
-    pub(crate) fn plate_rules(&self) -> Settings {
-        Settings {
-            // A margin replaces the purge line too.
-            skirt: self.skirt.or(self.purge_line.map(|_| 0.)),
-            purge_line: self.purge_line,
-            head_clearance: self.head_clearance,
-            gantry_height: self.gantry_height,
-            ..Settings::default()
-        }
-    }
-
     pub(crate) fn takes_room_on_the_plate(&self) -> bool {
         self.skirt.is_some_and(|skirt| skirt > 0.) || self.purge_line.is_some()
     }
@@ -225,8 +214,12 @@ impl Printer {
     /// Its rates under those of a material.
     pub fn rates_with(&self, material: Option<&str>) -> Rates {
         let own = material.and_then(|name| self.material(name)).map(|it| it.rates.clone());
-        let of_process = (self.process == "resin").then(Rates::of_resin);
-        own.unwrap_or_default().over(self.rates.clone()).over(of_process.unwrap_or_default())
+        let of_process = match self.process.as_str() {
+            "filament" => Rates::of_filament(),
+            "resin" => Rates::of_resin(),
+            _ => Rates::default(),
+        };
+        own.unwrap_or_default().over(self.rates.clone()).over(of_process)
     }
 
     /// Writes the profile as `ID.ron` in a folder, such as [`Printer::user_folder`].

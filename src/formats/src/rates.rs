@@ -91,16 +91,23 @@ impl Rates {
         self.in_use(mode).map(|(rate, value, _)| ([rate.name, rate.meaning, rate.unit], value))
     }
 
+    /// Fitted to what PrusaSlicer says of the MK3S with its stock settings.
+    pub(crate) fn of_filament() -> Self {
+        Self(BTreeMap::from([
+            ("infill", 15.),
+            ("build_speed", 10.),
+            ("wall_speed", 35.),
+            ("part_time", 1.),
+        ]))
+    }
+
     /// A resin plate is solid, and takes as long as its layers do.
     pub(crate) fn of_resin() -> Self {
         Self(BTreeMap::from([
             ("part_density", 1.15),
             ("layer", 0.05),
             ("layer_time", 8.),
-            ("infill", 100.),
             ("build_speed", NO_LIMIT),
-            ("wall_speed", NO_LIMIT),
-            ("part_time", 0.),
         ]))
     }
 

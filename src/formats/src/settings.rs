@@ -193,6 +193,17 @@ pub(crate) fn recorded() -> impl Iterator<Item = &'static Setting> {
 }
 
 impl Settings {
+    fn of_plate(printer: &Printer) -> Self {
+        Self {
+            // A margin replaces the purge line too.
+            skirt: printer.skirt.or(printer.purge_line.map(|_| 0.)),
+            purge_line: printer.purge_line,
+            head_clearance: printer.head_clearance,
+            gantry_height: printer.gantry_height,
+            ..Self::default()
+        }
+    }
+
     /// A margin replaces the room that the `base` keeps along the walls. A brim that is asked for
     /// beside it still stays on the bed.
     fn let_margin_win(&mut self, base: &mut Self) {
@@ -231,7 +242,7 @@ impl Settings {
         }
         let is_plate = self.mode.unwrap_or(job.mode) == Mode::Plate;
         if let Some(printer) = self.printer.as_ref().filter(|_| is_plate) {
-            let mut own = printer.plate_rules();
+            let mut own = Self::of_plate(printer);
             own.purge_line.take_if(|_| job.volume.bed != printer.volume.bed);
             self = self.over(own);
         }

@@ -46,14 +46,14 @@ fn too_large(job: &Job, part: &Part) -> String {
     if let Some(cure) = less_tilt(&alone, part) {
         return format!("does not fit {room} at its tilt; {cure} would place it");
     }
+    if let Some(cause) = room_on_the_plate(&alone, part) {
+        return cause;
+    }
     if let Some(cure) = other_orientation(&alone, part) {
         return format!("does not fit {room} in any allowed orientation; {cure} would place it");
     }
     if job.margin > 0. && fits(&Job { margin: 0., ..alone.clone() }, part) {
         return format!("does not fit {room} inside its margin; `--margin 0` would place it");
-    }
-    if let Some(cause) = room_on_the_plate(&alone, part) {
-        return cause;
     }
     let bare = Job { shrinkage: None, floor_clearance: None, corner_radius: None, ..alone.clone() };
     if fits(&bare, part) {
@@ -86,7 +86,7 @@ fn too_large(job: &Job, part: &Part) -> String {
 fn room_on_the_plate(job: &Job, part: &Part) -> Option<String> {
     let cause = if job.mode != Mode::Plate {
         return None;
-    } else if fits(&Job { margin: 0., margin_only: true, ..job.clone() }, part) {
+    } else if fits(&Job { margin_only: true, ..job.clone() }, part) {
         "the bed with room for its skirt, brim, supports and purge line; \
          make those smaller, or give `--margin 0` and print without them"
     } else if job.tower.is_some() && fits(&Job { tower: None, ..job.clone() }, part) {

@@ -40,7 +40,7 @@ fn the_gap_holds_to_a_thousandth() {
     assert!(verify(two_cubes(at(11.2, 11.2, 11.2), 2.)).is_ok());
     assert_fault(
         two_cubes(at(11.999, 3., 3.), 2.),
-        "p0 (item 1) and p1 (item 2) are 1.9990 mm apart",
+        "p0 (item 1) and p1 (item 2) are 1.999 mm apart",
     );
     let mut own_gap = two_cubes(at(12., 0., 0.), 2.);
     own_gap.job.parts[1].gap = Some(3.);
@@ -76,7 +76,7 @@ fn the_volume_and_its_rules_are_enforced() {
         packing
     };
     let zone = Bounds { min: [9., 9., 0.], max: [50., 50., f64::INFINITY] };
-    assert_fault(with(&|job| job.volume.height = 29.99), "p1 (item 2) reaches 0.0100 mm out");
+    assert_fault(with(&|job| job.volume.height = 29.99), "p1 (item 2) reaches 0.01 mm out");
     assert_fault(with(&|job| job.margin = 0.5), "into the margin");
     assert_fault(with(&|job| job.volume = Volume::cylinder(200., 200.)), "out of the volume");
     assert_fault(with(&|job| job.volume.keep_out = vec![zone]), "keep-out");

@@ -66,7 +66,9 @@ fn what_is_not_printed_is_left_out_with_a_warning() {
         brick_object(r#"id="2" type="support""#),
         brick_object(r#"id="3""#).replace("<mesh>", cura),
     ];
-    let build = r#"<item objectid="1"/><item objectid="1" printable="0"/><item objectid="2"/><item objectid="3"/>"#;
+    // The support lies under no part.
+    let build = r#"<item objectid="1"/><item objectid="1" printable="0"/>
+        <item objectid="2" transform="1 0 0 0 1 0 0 0 1 500 0 0"/><item objectid="3"/>"#;
     let inputs = read_model("", &objects.concat(), build).unwrap();
     assert_eq!(inputs.parts.len(), 1);
     assert!(inputs.warnings[0].contains("item 2, item 3, item 4"));

@@ -22,7 +22,7 @@ fn a_drag_shows_its_conflicts_and_is_one_step() {
     bench.app.insert_resource(Gesture { number: Some(1), is_held: true });
     (0..3).for_each(|_| bench.shift(0, [0., 0., -1.]));
     assert!(bench.get::<Review>().verdict(bench.get()).is_none());
-    assert!(bench.flaws()[0].contains("3.0000 mm out of the volume"));
+    assert!(bench.flaws()[0].contains("3 mm out of the volume"));
     bench.send(History::Undo);
     assert_eq!(bench.poses(), before);
 }

@@ -54,17 +54,17 @@ impl Sum for Usage {
 }
 
 impl Pace {
-    /// A filament printer of the Prusa MK3S's class.
+    /// For a printer of which nothing is known: solid parts, at a steady rate.
     pub const TYPICAL: Self = Self {
         layer: 0.2,
-        shell: 0.9,
-        infill: 0.15,
+        shell: 1.,
+        infill: 1.,
         part_density: 1.24,
         setup_time: 0.2,
         layer_time: 2.,
-        part_time: 1.,
-        build_speed: 16.,
-        wall_speed: 40.,
+        part_time: 0.,
+        build_speed: 30.,
+        wall_speed: 1e9,
     };
 
     /// Whether a plate takes as long as its layers do, whatever is in them, as with resin.

@@ -7,7 +7,6 @@ use crate::handoff::project::config::polygon;
 use std::collections::BTreeSet;
 use voxnest_engine::Bounds;
 
-pub(super) const TREES: &str = "asks for tree supports, which have no bound; room is kept for usual ones, so look at the preview";
 /// In mm: what the slicers' own arranging keeps around an object with tree supports.
 const TREE_REACH: f64 = 12.;
 /// In mm: an automatic brim is no wider, and none that would be narrower than the least is printed.
@@ -35,7 +34,7 @@ impl Dialect for Bambu<'_> {
             around.supports = config.or("support_expansion", 0.) + pattern + foot;
             if kind.starts_with("tree") || kind.starts_with("hybrid") {
                 around.supports = around.supports.max(TREE_REACH);
-                unheeded.insert(("support_type", TREES));
+                object.warn_of_trees("support_type", unheeded);
             }
         }
         let raft_layers = config.or("raft_layers", 0.);

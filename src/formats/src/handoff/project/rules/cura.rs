@@ -60,7 +60,7 @@ impl Dialect for Cura<'_> {
             around.supports = around.brim + config.or("support_offset", 0.8) + line(config);
             if is_tree {
                 around.supports += TREE_REACH;
-                unheeded.insert(("support_structure", super::bambu::TREES));
+                object.warn_of_trees("support_structure", unheeded);
             }
         }
         let mould = if config.is_on("mold_enabled") { config.or("mold_width", 5.) } else { 0. };

@@ -1,4 +1,4 @@
-//! The figures of an object's first layer from which Bambu Studio and OrcaSlicer size a brim.
+//! An object's first layer, by which Bambu Studio and OrcaSlicer size a brim, and what overhangs it.
 
 use voxnest_engine::{Bounds, Part};
 
@@ -39,4 +39,15 @@ impl FirstLayer {
         let moments = [0, 1].map(|axis| squares[axis] - sums[axis] * sums[axis] / area);
         (area > 1e-6).then_some(Self { size: [x, y], moments })
     }
+}
+
+/// Whether a face above the first layer looks down.
+pub(super) fn has_overhangs(part: &Part) -> bool {
+    let pose = part.start.unwrap_or(part.frame);
+    let top_of_first_layer = part.mesh.bounds_at(&pose).min[2] + THICKNESS;
+    let place = |index: u32| pose.apply(part.mesh.vertices()[index as usize].map(f64::from));
+    part.mesh.triangles().iter().map(|corners| corners.map(place)).any(|[a, b, c]| {
+        let upward = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+        upward < -0.01 && a[2].max(b[2]).max(c[2]) > top_of_first_layer
+    })
 }

@@ -10,7 +10,7 @@ use super::Project;
 use super::bed::Bed;
 use super::config::Config;
 use crate::threemf::{self, SlicerNotes};
-use crate::{Printer, Settings, Slicer};
+use crate::{Printer, Rates, Settings, Slicer};
 use std::collections::BTreeSet;
 use voxnest_engine::{Bounds, Part};
 
@@ -121,6 +121,9 @@ impl Project {
         settings.supports = Some(usual.supports).filter(|reach| *reach > 0.);
         settings.lift = Some(lift).filter(|lift| *lift > 0.);
         self.add_what_its_printer_knows(bed, &mut settings);
+        if self.config.text("printer_technology") != "SLA" {
+            settings.rates = settings.rates.over(Rates::of_filament());
+        }
         let warning =
             |(key, cause): (&str, &str)| format!("{}: `{key}` {cause}", self.path.display());
         (settings, unheeded.into_iter().map(warning).collect())
@@ -186,6 +189,17 @@ fn colour_name(filaments: &BTreeSet<usize>) -> String {
     format!("filament {}", numbers.join("+"))
 }
 
+impl Object<'_> {
+    /// Names the setting that asks for trees, unless they would find nothing to support.
+    fn warn_of_trees(&self, key: &'static str, unheeded: &mut Unheeded) {
+        let cause = "asks for tree supports, which have no bound; room is kept for usual ones, \
+                     so look at the preview";
+        if self.part.is_some_and(first_layer::has_overhangs) {
+            unheeded.insert((key, cause));
+        }
+    }
+}
+
 impl Around {
     /// For an object that the slicer makes wider on every side, or taller.
     fn grown(self, sideways: f64, upward: f64) -> Self {
@@ -243,6 +257,8 @@ fn tower_zone(
 fn set_rates(settings: &mut Settings, rates: [(&str, Option<f64>); 4]) {
     for (name, value) in rates {
         if let Some(value) = value {
+            // Tops and bottoms are thicker than walls.
+            let value = if name == "shell" { 1.1 * value } else { value };
             _ = settings.rates.set(name, value);
         }
     }

@@ -226,7 +226,7 @@ fn around_filament(object: &Object, unheeded: &mut Unheeded) -> Around {
             let trunk =
                 config.or("support_tree_branch_diameter", 2.) / 2. + widening * object.size[2];
             around.supports = 2. * trunk.max(3.75) + foot;
-            unheeded.insert(("support_material_style", super::bambu::TREES));
+            object.warn_of_trees("support_material_style", unheeded);
         }
         if is_enforced || config.or("support_material_threshold", 0.) > 75. {
             let key = if is_enforced {
