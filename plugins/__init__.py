@@ -1,1 +1,1 @@
-"""voxnest inside other programs. A plugin's package is `link` and the host's own folder."""
+"""voxnest from Python. A plugin's package is `voxnest/link` and the host's own folder."""

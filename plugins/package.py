@@ -10,6 +10,11 @@ from pathlib import Path
 PLUGINS = Path(__file__).resolve().parent
 ROOT = PLUGINS.parent
 LICENCES = ["LICENSE-MIT", "LICENSE-APACHE"]
+BLENDER_NOTICE = b"""\
+This package is offered under the GNU General Public License, version 3 or any later one, as
+Blender's extension site asks; its text is in LICENSE. It comes with no warranty.
+Its code is also offered by the voxnest project under LICENSE-MIT or LICENSE-APACHE.
+"""
 
 
 def version() -> str:
@@ -23,8 +28,11 @@ def stamped(path: str) -> bytes:
 
 def code(host: str, entries: list[str]) -> dict[str, bytes]:
     """The host's folder and `link`, under a module that offers what the host calls."""
-    sources = sorted(path for folder in (host, "link") for path in (PLUGINS / folder).glob("*.py"))
+    folders = [PLUGINS / host, PLUGINS / "voxnest/link"]
+    sources = sorted(path for folder in folders for path in folder.glob("*.py"))
     files = {path.relative_to(PLUGINS).as_posix(): path.read_bytes() for path in sources}
+    # The Python API is left out.
+    files["voxnest/__init__.py"] = b""
     files["__init__.py"] = f"from .{host} import {', '.join(entries)}\n".encode()
     files.update({name: (ROOT / name).read_bytes() for name in LICENCES})
     return files
@@ -38,8 +46,12 @@ def cura() -> dict[str, bytes]:
 
 
 def blender() -> dict[str, bytes]:
-    manifest = stamped("blender/blender_manifest.toml")
-    return {"blender_manifest.toml": manifest, **code("blender", ["register", "unregister"])}
+    return {
+        "blender_manifest.toml": stamped("blender/blender_manifest.toml"),
+        "LICENSE": (ROOT / "assets/licences/GPL-3.0.txt").read_bytes(),
+        "NOTICE": BLENDER_NOTICE,
+        **code("blender", ["register", "unregister"]),
+    }
 
 
 def write(path: Path, files: dict[str, bytes]) -> None:

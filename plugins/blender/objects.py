@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import bpy
 import numpy
 
-from ..link.bodies import Array, Body, Piece, Shape
+from ..voxnest.link.bodies import Array, Body, Piece, Shape
 
 Object = Any
 
@@ -44,7 +44,7 @@ def families(context: Any) -> list[Family]:
     has_shape = {root for it, root in roots.items() if it.type != "EMPTY" or it.is_instancer}
     roots = {member: root for member, root in roots.items() if root in has_shape}
 
-    found = {root: Family([_key(root)], set()) for root in roots.values()}
+    found = {root: Family([key_of(root)], set()) for root in roots.values()}
     for member, root in roots.items():
         if is_printed(member):
             found[root].members.add(member.name_full)
@@ -53,7 +53,7 @@ def families(context: Any) -> list[Family]:
     riders = {it: own.pop() for it, own in owners.items() if len(own) == 1 and it not in holders}
     for helper, root in riders.items():
         if root and not any(riders.get(above) for above in _lineage(helper.parent)):
-            found[root].roots.append(_key(helper))
+            found[root].roots.append(key_of(helper))
     return list(found.values())
 
 
@@ -118,8 +118,14 @@ def _shape(mesh: Any) -> Shape | None:
     return Shape(vertices.reshape(-1, 3), triangles.reshape(-1, 3))
 
 
-def _key(it: Object) -> tuple[str, str | None]:
+def key_of(it: Object) -> tuple[str, str | None]:
     return it.name, it.library.filepath if it.library else None
+
+
+def pointers(user: Any) -> list[tuple[str, Any]]:
+    """The name and the value of each property of a modifier or a constraint that is a reference."""
+    names = (field.identifier for field in user.bl_rna.properties if field.type == "POINTER")
+    return [(name, getattr(user, name)) for name in names]
 
 
 def _lineage(it: Object | None) -> Iterator[Object]:
@@ -131,8 +137,7 @@ def _lineage(it: Object | None) -> Iterator[Object]:
 def _helpers(user: Object) -> Iterator[Object]:
     """What its modifiers point at, such as a boolean's cutter or a mirror's centre."""
     for modifier in user.modifiers:
-        fields = (field for field in modifier.bl_rna.properties if field.type == "POINTER")
-        for value in (getattr(modifier, field.identifier) for field in fields):
+        for _, value in pointers(modifier):
             if isinstance(value, bpy.types.Object):
                 yield value
             elif isinstance(value, bpy.types.Collection):

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty
 
-from ..link import Problem
+from ..voxnest.link import Problem
 from .packing import Packing
 
 POLL_SECONDS = 0.1

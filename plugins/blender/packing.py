@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import bpy
 import numpy
 from mathutils import Matrix
 
-from ..link import Problem
-from ..link.bodies import Array, few
-from ..link.job import Outcome
-from ..link.run import Run
-from . import objects, settings
+from ..voxnest.link import Problem, job
+from ..voxnest.link.bodies import Array, few
+from ..voxnest.link.job import Outcome, Place
+from . import objects, outline, settings
+from .copies import Copier
 
 # How far from voxnest's place a point may end up, in mm.
 TOLERANCE = 0.005
@@ -26,7 +25,8 @@ POSE = (
     "scale",
     "matrix_parent_inverse",
 )
-OUTLINE = "voxnest volume"
+
+Placed = list[tuple[objects.Family, Place]]
 
 
 class Packing:
@@ -45,30 +45,29 @@ class Packing:
         self._families, self._bodies = [it for it, _ in pairs], [it for _, it in pairs]
         self._places = self._current_places()
         rules = context.scene.voxnest.rules()
-        self.run = Run(settings.find_program(context), self._bodies, rules)
+        self.run = job.start(settings.find_program(context), self._bodies, rules)
 
     def finish(self, context: Any) -> list[str]:
         """Waits for the run, moves the objects and says what it did."""
         outcome = self._outcome()
         if context.mode != "OBJECT" or self._current_places() != self._places:
             raise Problem("The objects changed while voxnest was packing. Pack again.")
-        scale = numpy.diag([self._scale] * 3 + [1])
-        moves = [
-            (bpy.data.objects[key], numpy.linalg.inv(scale) @ motion @ scale)
-            for family, motion in zip(self._families, outcome.motions, strict=True)
-            for key in family.roots
-        ]
-        poses = [(it, name, _copy(getattr(it, name))) for it, _ in moves for name in POSE]
+        roots = [bpy.data.objects[key] for family in self._families for key in family.roots]
+        poses = [(it, name, _copy(getattr(it, name))) for it in roots for name in POSE]
+        copier = Copier()
         try:
-            _move_all(context, moves)
-            self._check(context, outcome)
+            placed = list(zip(self._families, outcome.places, strict=True))
+            placed += self._add_copies(context, copier, outcome)
+            _move_all(context, self._moves(placed))
+            self._check(context, placed)
         except Exception:
+            copier.take_back()
             for it, name, value in poses:
                 setattr(it, name, value)
             context.view_layer.update()
             raise
         if context.scene.voxnest.show_volume:
-            _show_outline(context.scene, outcome, self._scale)
+            outline.show(context.scene, outcome, self._scale)
         return outcome.summary([body.name for body in self._bodies], "object")
 
     def _outcome(self) -> Outcome:
@@ -83,13 +82,32 @@ class Packing:
         found = (bpy.data.objects.get(key) for family in self._families for key in family.roots)
         return [it and numpy.array(it.matrix_world).tolist() for it in found]
 
-    def _check(self, context: Any, outcome: Outcome) -> None:
-        now = objects.bodies(context, self._families, self._scale)
-        strays = [
-            before.name
-            for before, after, motion in zip(self._bodies, now, outcome.motions, strict=True)
-            if not objects.is_moved_copy(before, after, motion, _tolerance(motion))
+    def _add_copies(self, context: Any, copier: Copier, outcome: Outcome) -> Placed:
+        wanted: dict[int, list[Place]] = {}
+        for place in outcome.new_copies:
+            wanted.setdefault(place.body, []).append(place)
+        placed: Placed = []
+        for index, places in wanted.items():
+            placed += zip(copier.multiply(self._families[index], len(places)), places, strict=True)
+        context.view_layer.update()
+        return placed
+
+    def _moves(self, placed: Placed) -> list[tuple[Any, Array]]:
+        """Each object that moves, and its motion in Blender's units."""
+        scale = numpy.diag([self._scale] * 3 + [1])
+        return [
+            (bpy.data.objects[key], numpy.linalg.inv(scale) @ place.motion @ scale)
+            for family, place in placed
+            for key in family.roots
         ]
+
+    def _check(self, context: Any, placed: Placed) -> None:
+        now = objects.bodies(context, [family for family, _ in placed], self._scale)
+        strays = []
+        for (_, place), after in zip(placed, now, strict=True):
+            before = self._bodies[place.body]
+            if not objects.is_moved_copy(before, after, place.motion, _tolerance(place.motion)):
+                strays.append(before.name)
         if strays:
             raise Problem(
                 f"These did not keep their shape or place when moved: {few(strays)}. Apply their "
@@ -122,22 +140,3 @@ def _move_all(context: Any, moves: list[tuple[Any, Array]]) -> None:
             basis = numpy.array(it.matrix_basis)
             exact = inverse @ basis @ numpy.linalg.pinv(reached) @ target @ numpy.linalg.pinv(basis)
             it.matrix_parent_inverse = Matrix(exact.tolist())
-
-
-def _show_outline(scene: Any, outcome: Outcome, scale: float) -> None:
-    """Edges only, so that it is neither packed nor printed."""
-    x, y, z = (length / scale for length in outcome.size)
-    floor = [(0.0, 0.0), (x, 0.0), (x, y), (0.0, y)]
-    if outcome.is_round:
-        angles = [step * math.tau / 64 for step in range(64)]
-        floor = [(x / 2 * (1 + math.cos(angle)), y / 2 * (1 + math.sin(angle))) for angle in angles]
-    count = len(floor)
-    edges = [(at + step, at + (step + 1) % count) for at in (0, count) for step in range(count)]
-    edges += [(step, count + step) for step in range(0, count, count // 4)]
-    outline = next((it for it in scene.objects if it.get(OUTLINE) and it.type == "MESH"), None)
-    if outline is None:
-        outline = bpy.data.objects.new(OUTLINE, bpy.data.meshes.new(OUTLINE))
-        outline[OUTLINE] = outline.hide_select = outline.hide_render = True
-        scene.collection.objects.link(outline)
-    outline.data.clear_geometry()
-    outline.data.from_pydata([(*point, height) for height in (0, z) for point in floor], edges, [])

@@ -26,7 +26,7 @@ class Panel(bpy.types.Panel):
         _draw_settings(layout.column(), context.scene)
         if State.packing:
             run = State.packing.run
-            layout.progress(factor=run.fraction, text=run.status())
+            layout.progress(factor=run.progress.fraction, text=run.status())
             row = layout.row(align=True)
             row.operator(End.bl_idname, text="Use Best So Far").keep = True
             row.operator(End.bl_idname, text="Cancel").keep = False
@@ -55,6 +55,7 @@ def _draw_settings(layout: Any, scene: Any) -> None:
         layout.prop(settings, "diameter")
         layout.prop(settings, "size", index=2, text="Height (mm)")
     spacing = ["gap", "margin"] if settings.has_spacing() else []
-    for name in [*spacing, "mode", "rotations", "seconds", "show_volume", "units"]:
+    amount = ["fill"] if settings.fill else ["fill", "max_builds"]
+    for name in [*spacing, "mode", "rotations", *amount, "seconds", "show_volume", "units"]:
         layout.prop(settings, name)
     layout.label(text=f"One unit is {millimetres_per_unit(scene):g} mm", icon="INFO")

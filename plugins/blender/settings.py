@@ -11,10 +11,17 @@ import subprocess
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    StringProperty,
+)
 
-from ..link import Problem, program
-from ..link.job import Rules
+from ..voxnest.link import Problem, program
+from ..voxnest.link.job import Rules
 
 EXTENSION = __name__.rsplit(".", 2)[0]
 CONTAINERS = [
@@ -96,6 +103,15 @@ class Settings(bpy.types.PropertyGroup):
     margin: FloatProperty(
         name="Margin (mm)", description="The least distance to the side walls", min=0
     )
+    fill: BoolProperty(
+        name="Fill with Copies",
+        description="Add as many linked copies of the whole selection as one build holds",
+    )
+    max_builds: IntProperty(
+        name="Most Builds",
+        description="Builds lie side by side. At 0, there are as many as the objects need",
+        min=0,
+    )
     seconds: FloatProperty(
         name="Search Time (s)",
         description="At 0, there is one quick pass",
@@ -106,7 +122,7 @@ class Settings(bpy.types.PropertyGroup):
     )
     units: EnumProperty(name="Units", items=UNITS)
     show_volume: BoolProperty(
-        name="Show Volume", description="Add a wire outline of the build volume", default=True
+        name="Show Volume", description="Add a wire outline of each build", default=True
     )
 
     def has_spacing(self) -> bool:
@@ -129,6 +145,8 @@ class Settings(bpy.types.PropertyGroup):
             gap=gap if self.has_spacing() else None,
             margin=margin if self.has_spacing() else None,
             rotations=None if self.rotations == "auto" else self.rotations,
+            max_builds=self.max_builds or None,
+            fill=self.fill,
         )
 
 

@@ -9,8 +9,9 @@ from UM.Extension import Extension
 from UM.Logger import Logger
 from UM.Message import Message
 
-from ..link import Problem
+from ..voxnest.link import Problem
 from . import settings
+from .builds import NEXT, Row
 from .packing import Packing
 from .qt import QtCore
 
@@ -22,6 +23,7 @@ class Voxnest(Extension):
         super().__init__()
         self._application = application
         self._packing: Packing | None = None
+        self._row: Row | None = None
         self._message: Any = None
         self._dialog: settings.Dialog | None = None
         self._timer = QtCore.QTimer()
@@ -31,16 +33,28 @@ class Voxnest(Extension):
         application.applicationShuttingDown.connect(self._shut_down)
         self.setMenuName("voxnest")
         self.addMenuItem("Pack with voxnest", lambda: self._guarded(self._start))
+        self.addMenuItem("Fill the build with copies", lambda: self._guarded(self._fill))
+        self.addMenuItem(NEXT, lambda: self._guarded(self._show_next_build))
         self.addMenuItem("Settings…", self._show_settings)
 
     def _show_settings(self) -> None:
         self._dialog = settings.Dialog(self._application.getPreferences())
         self._dialog.show()
 
-    def _start(self) -> None:
+    def _show_next_build(self) -> None:
         if self._packing:
             return
-        self._packing = Packing(self._application)
+        if not self._row:
+            raise Problem("No other build is known. Pack first.")
+        self._end([self._row.advance(self._application)], Message.MessageType.POSITIVE)
+
+    def _fill(self) -> None:
+        self._start(fill=True)
+
+    def _start(self, fill: bool = False) -> None:
+        if self._packing:
+            return
+        self._packing = Packing(self._application, fill)
         message = Message(
             self._packing.run.status(),
             title="Packing with voxnest",
@@ -72,13 +86,14 @@ class Voxnest(Extension):
             # Each change makes Cura draw its whole window.
             if self._message.getText() != run.status():
                 self._message.setText(run.status())
-            if self._message.getProgress() != round(100 * run.fraction):
-                self._message.setProgress(round(100 * run.fraction))
+            if self._message.getProgress() != round(100 * run.progress.fraction):
+                self._message.setProgress(round(100 * run.progress.fraction))
         elif run.is_cancelled:
             self._end(["Packing was cancelled. Nothing was moved."], Message.MessageType.NEUTRAL)
         else:
             lines = self._packing.finish()
             if lines:
+                self._row = self._packing.row
                 kinds = Message.MessageType
                 self._end(lines, kinds.WARNING if len(lines) > 1 else kinds.POSITIVE)
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy
 
-from ..link import Problem
-from ..link.bodies import Array, Body, Piece, Shape, bounds, moved, prism
+from ..voxnest.link import Problem
+from ..voxnest.link.bodies import Array, Body, Piece, Shape, bounds, moved, prism
 from .printer import Printer
 
 Node = Any

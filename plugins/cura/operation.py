@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import copy
 from functools import partial
 from typing import Any, Callable
 
 from UM.Math.Matrix import Matrix
 from UM.Operations.Operation import Operation
 from UM.Scene.SceneNodeSettings import SceneNodeSettings
+from UM.Scene.Selection import Selection
 
-from ..link.bodies import Array
-from .models import Node, world
+from ..voxnest.link.bodies import Array
+from .models import Node
 
 DROP = "physics/automatic_drop_down"
 PUSH = "physics/automatic_push_free"
@@ -27,9 +29,25 @@ class PackOperation(Operation):
         self._changes: list[tuple[Callable[[Any], None], Any, Any]] = []
 
     def move(self, node: Node, motion: Array) -> None:
-        """`node` is a child of the scene's root, and `motion` is in Cura's frame."""
-        old, new = node.getLocalTransformation(), Matrix(motion @ world(node))
+        """`node` is or will be a child of the scene's root, and `motion` is in Cura's frame."""
+        old, new = (
+            node.getLocalTransformation(),
+            Matrix(motion @ node.getLocalTransformation().getData()),
+        )
         self._changes.append((node.setTransformation, old, new))
+
+    def add_copy(self, node: Node) -> Node:
+        """A copy with the node's own settings, which joins the scene where the node lies."""
+        twin = copy.deepcopy(node)
+        twin.callDecoration("setBuildPlateNumber", node.callDecoration("getBuildPlateNumber"))
+
+        def attach(parent: Node | None) -> None:
+            twin.setParent(parent)
+            if Selection.isSelected(twin):
+                Selection.remove(twin)
+
+        self._changes.append((attach, None, node.getParent()))
+        return twin
 
     def rest_on_bed(self, node: Node) -> None:
         """Forgets the depth to which Cura would sink the node again."""

@@ -11,9 +11,9 @@ from typing import Any, Sequence
 import numpy
 from UM.Math.Polygon import Polygon
 
-from ..link import Problem
-from ..link.bodies import Array, moved
-from ..link.job import Rules
+from ..voxnest.link import Problem
+from ..voxnest.link.bodies import Array, moved
+from ..voxnest.link.job import Rules
 from .settings import Settings
 
 # Cura rounds a model's outline to 0.1 mm, and takes touching for a collision.
@@ -92,6 +92,7 @@ class Printer:
             margin=self._margin + room,
             rotations=None if settings.rotations == "auto" else settings.rotations,
             keep_out=zones,
+            max_builds=settings.max_builds or None,
         )
 
     def _head_reach(self) -> float:

@@ -14,7 +14,7 @@ ROTATIONS = {
     "none": "None",
 }
 # The least and the most of each number.
-RANGES = {"gap": (0.0, 100.0), "seconds": (0.0, 3600.0)}
+RANGES = {"gap": (0.0, 100.0), "seconds": (0.0, 3600.0), "max_builds": (0.0, 999.0)}
 
 
 class Settings(NamedTuple):
@@ -22,6 +22,8 @@ class Settings(NamedTuple):
     rotations: str = "auto"
     gap: float = 3.0
     seconds: float = 5.0
+    # At 0, as many as the models need.
+    max_builds: int = 0
     program: str = ""
 
 
@@ -49,6 +51,7 @@ def load(preferences: Any) -> Settings:
         rotations=text("rotations") if text("rotations") in ROTATIONS else defaults.rotations,
         gap=number("gap", defaults.gap),
         seconds=number("seconds", defaults.seconds),
+        max_builds=int(number("max_builds", defaults.max_builds)),
         program=text("program"),
     )
 
@@ -67,6 +70,9 @@ class Dialog(QtWidgets.QDialog):
         self.gap = _number("gap", settings.gap, " mm")
         self.seconds = _number("seconds", settings.seconds, " s")
         self.seconds.setSpecialValueText("One quick pass")
+        self.max_builds = _number("max_builds", settings.max_builds, "")
+        self.max_builds.setDecimals(0)
+        self.max_builds.setSpecialValueText("As many as needed")
         self.program = QtWidgets.QLineEdit(settings.program)
         self.program.setPlaceholderText("Found automatically")
         browse = QtWidgets.QPushButton("Browse…")
@@ -84,6 +90,7 @@ class Dialog(QtWidgets.QDialog):
         form.addRow("Arrangement", self.mode)
         form.addRow("Rotations", self.rotations)
         form.addRow("Gap between models", self.gap)
+        form.addRow("Most builds", self.max_builds)
         form.addRow("Search time", self.seconds)
         form.addRow("voxnest program", program)
         form.addRow(buttons)
@@ -99,6 +106,7 @@ class Dialog(QtWidgets.QDialog):
             rotations=self.rotations.currentData(),
             gap=self.gap.value(),
             seconds=self.seconds.value(),
+            max_builds=int(self.max_builds.value()),
             program=self.program.text(),
         )
         for name, value in settings._asdict().items():

@@ -26,7 +26,7 @@ def release(tmp_path_factory):
     return SimpleNamespace(
         binary=next(folder.glob("*/voxnest")),
         cura=next(folder.glob("*.curapackage")),
-        blender=next(folder.glob("*.zip")),
+        blender=next(folder.glob("*blender*.zip")),
     )
 
 

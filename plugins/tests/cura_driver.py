@@ -62,7 +62,8 @@ class Driver(Extension):
                 try:
                     app().deleteAll()
                     spy = support.Spy(folder)
-                    configure(mode="plate", rotations="auto", gap=3, seconds=0, program=spy.program)
+                    configure(mode="plate", rotations="auto", gap=3, max_builds=0, seconds=0)
+                    configure(program=spy.program)
                     yield from case(folder, spy)
                     result = "ok"
                 except Exception:  # noqa: BLE001
@@ -162,10 +163,10 @@ def ended():
     yield from settle()
 
 
-def pack():
+def pack(item="Pack with voxnest"):
     if message():
         message().hide()
-    choose("Pack with voxnest")
+    choose(item)
     yield from ended()
 
 

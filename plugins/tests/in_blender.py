@@ -170,6 +170,56 @@ def case_leftovers_go_beside_the_bed_and_one_undo_restores_all(folder, spy):
     assert places() == before
 
 
+def case_several_builds_lie_side_by_side_up_to_a_cap(folder, spy):
+    parts = [add("part", support.hook(30 + step % 2)) for step in range(9)]
+    large = add("large", support.hook(length=300))
+    configure(size=(50, 36, 30), mode="plate")
+    assert bpy.ops.voxnest.pack() == {"FINISHED"}
+    count = len(spy.report()["builds"])
+    assert count > 2 and f"Packed 9 of 10 objects in {count} builds" in said(), said()
+    *placed, aside = exported(folder, [[it] for it in [*parts, large]])
+    for build in range(count):
+        own = [part - [60 * build, 0, 0] for part in placed if part[..., 0].mean() // 60 == build]
+        spy.check(own, f"build-{build + 1}.3mf")
+    right = 60 * (count - 1) + 50
+    assert aside[..., 0].min() > right
+    assert numpy.allclose(bpy.data.objects["voxnest volume"].dimensions, (right, 36, 30))
+
+    for it in parts:
+        it.select_set(True)
+    configure(max_builds=2)
+    assert bpy.ops.voxnest.pack() == {"FINISHED"}
+    assert len(spy.report()["builds"]) == 2 and "Put aside" in said(), said()
+    assert numpy.allclose(bpy.data.objects["voxnest volume"].dimensions, (110, 36, 30))
+
+
+def case_a_fill_adds_linked_copies_with_their_children_and_cutters(folder, spy):
+    cut = add("cut", support.hook(), location=(200, 0, 0))
+    cutter = add("cutter", support.hook(), location=(202, 3, 4), display_type="WIRE")
+    cut.modifiers.new("boolean", "BOOLEAN").object = cutter
+    parent = add("parent", support.hook(20), rotation_euler=(0, 0, 1))
+    child = add("child", parent.data, parent=parent, location=(0, 0, 12))
+    child.matrix_parent_inverse.translation = (1, 2, 0)
+    add("hidden", parent.data, parent=parent, location=(90, 0, 0)).hide_set(True)
+    configure(size=(70, 60, 50), fill=True)
+    before = places()
+    bpy.ops.ed.undo_push()
+    assert bpy.ops.voxnest.pack("EXEC_DEFAULT", True) == {"FINISHED"}
+
+    def named(name):
+        return [it for it in bpy.data.objects if it.name.split(".")[0] == name]
+
+    count = len(named("cut"))
+    assert count > 2 and f"Packed {2 * count} objects ({2 * count - 2} new)" in said(), said()
+    assert {it.modifiers[0].object for it in named("cut")} == set(named("cutter"))
+    assert {it.data for it in named("cut")} == {cut.data}
+    assert [it.hide_get() for it in named("hidden")] == [True] * count
+    pairs = [[it, it.parent] for it in named("child")]
+    spy.check(exported(folder, [[it] for it in named("cut")] + pairs))
+    bpy.ops.ed.undo()
+    assert places() == before
+
+
 def case_a_click_can_be_cancelled_or_stopped(folder, spy):
     # Too many for one layer, where a search would end by itself.
     parts = [add("part", support.hook(20 + step % 4)) for step in range(30)]
@@ -212,6 +262,8 @@ def case_whatever_goes_wrong_moves_nothing(folder, spy):
     add("free", support.hook(), rotation_euler=(1, 2, 3))
     configure()
     refused("did not keep their shape or place when moved: part.")
+    configure(size=(60, 60, 30), fill=True)
+    refused("did not keep their shape or place when moved")
 
 
 def case_the_panel_draws_what_exists_and_lists_printers(folder, spy):

@@ -94,6 +94,67 @@ def case_a_full_plate_with_clips_groups_modifiers_and_leftovers(folder, spy):
     assert places() == after
 
 
+def on_the_bed():
+    app().getBuildVolume().updateNodeBoundaryCheck()
+    return [node for node in roots() if not node.isOutsideBuildArea()]
+
+
+def case_several_builds_take_turns_on_the_bed(folder, spy):
+    yield from use_printer("custom", machine_width=80, machine_depth=60, adhesion_type="none")
+    first = yield from load_part(folder, "hook", support.hook(40, 30))
+    models = [first, *multiply(first, 8)]
+    yield from settle()
+    yield from pack()
+    count = len(spy.report()["builds"])
+    assert count > 2 and f"Packed 9 models in {count} builds" in said(), said()
+    packed, printed = places(), []
+    for build in range(count):
+        spy.check(exported(folder, on_the_bed()), f"build-{build + 1}.3mf")
+        printed += on_the_bed()
+        yield from pack("Next build onto the bed")
+        assert f"Build {(build + 1) % count + 1} of {count} is on the bed" in said(), said()
+    assert len(printed) == len(models) and set(printed) == set(models)
+    assert all(numpy.allclose(packed[key], now, atol=1e-3) for key, now in places().items())
+
+    for node in on_the_bed():
+        node.setParent(None)
+    yield from pack("Next build onto the bed")
+    spy.check(exported(folder, on_the_bed()), "build-2.3mf")
+    on_the_bed()[0].translate(Vector(96, 0, 0))
+    yield from pack("Next build onto the bed")
+    assert "no longer lie as they were packed" in said(), said()
+
+    configure(max_builds=1)
+    yield from pack()
+    assert len(spy.report()["builds"]) == 1 and "Put aside" in said(), said()
+    yield from pack("Next build onto the bed")
+    assert "No other build" in said(), said()
+
+
+def case_a_fill_adds_copies_with_their_settings_and_modifiers(folder, spy):
+    yield from use_printer("custom", machine_width=90, machine_depth=80, adhesion_type="none")
+    first = yield from load_part(folder, "hook", support.hook())
+    (modifier,) = multiply(first, 1)
+    modifier.translate(Vector(3, 0, 2))
+    set_own(modifier, "infill_mesh", True)
+    set_own(first, "infill_sparse_density", 77)
+    yield from settle()
+    before = places()
+    yield from pack("Fill the build with copies")
+    models = [node for node in roots() if not node.callDecoration("isNonPrintingMesh")]
+    assert len(models) > 4 and f"({len(models) - 1} new)" in said(), said()
+    assert len(roots()) == 2 * len(models)
+    spy.check(exported(folder, models))
+    assert_printable(models)
+    stacks = [node.callDecoration("getStack") for node in models]
+    assert {stack.getProperty("infill_sparse_density", "value") for stack in stacks} == {77}
+    after = places()
+    app().getOperationStack().undo()
+    assert places() == before
+    app().getOperationStack().redo()
+    assert places() == after
+
+
 def case_a_model_does_not_curve_around_a_clip(folder, spy):
     clip = [[[-100, 100], [-70, 100], [-70, 70], [-100, 70]]]
     sizes = {"machine_width": 200, "machine_depth": 200, "adhesion_type": "none"}
@@ -209,7 +270,9 @@ def case_the_dialog_saves_the_settings(folder, spy):
     yield from until(dialog.isVisible)
     assert (dialog.gap.value(), dialog.seconds.value()) == (3, 12.5)
     dialog.mode.setCurrentIndex(1)
+    dialog.max_builds.setValue(2)
     dialog.accept()
+    assert app().getPreferences().getValue("voxnest/max_builds") == 2
     assert app().getPreferences().getValue("voxnest/mode") == "stack"
 
 

@@ -19,7 +19,7 @@ class Stopwatch:
     def __init__(self, folder, plugin):
         self._file = folder / "figures"
         self._calls, self._used = {}, {}
-        run = sys.modules[f"{plugin}.link.run"].Run
+        run = sys.modules[f"{plugin}.voxnest.link.run"].Run
         self.watch(run, "_pack", "program")
         self.watch(run, "_work", "thread")
 

@@ -143,8 +143,8 @@ class Spy:
     def report(self):
         return json.loads((self.kept / "report.json").read_bytes())
 
-    def check(self, found):
-        round_trip(self.folder, found, read_3mf(self.kept / "build.3mf"), self.report())
+    def check(self, found, build="build.3mf"):
+        round_trip(self.folder, found, read_3mf(self.kept / build), self.report())
 
 
 def broken_programs(folder):

@@ -21,3 +21,5 @@ mod support;
 mod top_up;
 mod trace;
 mod verify;
+#[cfg(windows)]
+mod windows;

@@ -33,6 +33,10 @@ impl Staged {
     }
 
     pub fn commit(self) -> Result<(), Error> {
+        // A virus scanner may be reading either file.
+        for file in [&*self.temporary, &self.target] {
+            check_not_held(file).ok();
+        }
         let persisted = self.temporary.persist(&self.target);
         persisted.map_err(|failure| cannot_write(&self.path, failure.error))
     }
@@ -46,7 +50,10 @@ impl Staged {
             Ok(old) if old.permissions().readonly() => {
                 return Err(Error::new(path, "it is read-only; choose another name"));
             }
-            Ok(old) => Some(old),
+            Ok(old) => {
+                check_not_held(&target).map_err(|cause| cannot_write(path, cause))?;
+                Some(old)
+            }
             Err(cause) if cause.kind() == ErrorKind::NotFound => None,
             Err(cause) => return Err(cannot_write(path, cause)),
         };
@@ -89,8 +96,35 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Windows replaces no file that another program has open. Virus scanners and previews let go of
+/// one soon, so this waits a little.
+#[cfg(windows)]
+pub(crate) fn check_not_held(file: &Path) -> io::Result<()> {
+    use std::os::windows::fs::OpenOptionsExt;
+    const SHARING_VIOLATION: i32 = 32;
+    const TRIES: usize = 20;
+    const PAUSE: std::time::Duration = std::time::Duration::from_millis(100);
+
+    for _ in 0..TRIES {
+        match File::options().read(true).share_mode(0).open(file) {
+            Err(cause) if cause.raw_os_error() == Some(SHARING_VIOLATION) => {
+                std::thread::sleep(PAUSE);
+            }
+            _ => return Ok(()),
+        }
+    }
+    Err(io::Error::new(ErrorKind::ResourceBusy, "it is open in another program"))
+}
+
+/// Elsewhere an open file can be replaced.
+#[cfg(not(windows))]
+pub(crate) fn check_not_held(_: &Path) -> io::Result<()> {
+    Ok(())
+}
+
 fn cannot_write(path: &Path, cause: io::Error) -> Error {
     let advice = match cause.kind() {
+        ErrorKind::ResourceBusy => format!("{cause}; close it there, or choose another name"),
         ErrorKind::NotFound | ErrorKind::NotADirectory => {
             "its folder does not exist; create it or choose another".into()
         }

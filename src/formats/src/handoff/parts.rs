@@ -3,7 +3,7 @@
 //! Invariant: the folder holds the files of one run. All of it gets imported, so a part of an
 //! earlier run would be printed through the others.
 
-use crate::atomic::folder_of;
+use crate::atomic::{check_not_held, folder_of};
 use crate::export::{STL_TITLE, is_our_build, sources};
 use crate::{Error, mesh, paths::extension};
 use rayon::prelude::*;
@@ -82,6 +82,8 @@ fn stranger(folder: &Path, is_top: bool) -> io::Result<Option<PathBuf>> {
             || LITTER.contains(&name.as_str()))
         {
             return Ok(Some(path));
+        } else {
+            check_not_held(&path)?;
         }
     }
     Ok(None)

@@ -3,7 +3,7 @@
 
 pub mod seeds;
 #[allow(dead_code)]
-#[path = "../../src/formats/tests/files/support.rs"]
+#[path = "../../../src/formats/tests/files/support.rs"]
 mod support;
 
 use std::fs;

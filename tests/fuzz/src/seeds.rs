@@ -12,8 +12,8 @@ pub const ORDERS: &[Kind] = &[Plain("a.csv"), Zipped("a.xlsx")];
 pub const DRAWINGS: &[Kind] = &[Plain("a.dxf"), Plain("a.svg"), Plain("a.json")];
 pub const STORED: &[Kind] = &[Plain("job.ron"), Plain("printer.ron")];
 
-pub const PRINTER: &str = include_str!("../../src/formats/tests/files/fixtures/printer-v1.ron");
-const JOB: &str = include_str!("../../src/formats/tests/files/fixtures/job-v1.ron");
+pub const PRINTER: &str = include_str!("../../../src/formats/tests/files/fixtures/printer-v1.ron");
+const JOB: &str = include_str!("../../../src/formats/tests/files/fixtures/job-v1.ron");
 const ORDER: &str = "Order 17\nfile|qty|rotations|up|gap (mm)|priority|filler|set|cage|units|split\n\
                      clip.stl|4.0|0 90 0|z+|1.5|high|no|a|yes|cm|x\nparts\\gehäuse_x2|2\nTotal|6";
 
