@@ -4,7 +4,7 @@ use crate::support::*;
 use std::process::Command;
 
 #[test]
-#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
+#[cfg_attr(any(not(has_shared_data), windows), ignore = "needs ../shared, and Unix for its judge")]
 fn the_judge_passes_a_packed_kit() {
     let order = shared("data/kits/voron-0/order.csv");
     let (shop, rules) = (Shop::new(), "--volume 165x165x900 --gap 2");

@@ -139,7 +139,7 @@ fn mistakes_are_named_and_nothing_is_written() {
 }
 
 #[test]
-#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
+#[cfg_attr(any(not(has_shared_data), windows), ignore = "needs ../shared, and Unix for its judge")]
 fn the_outside_judge_passes_benchmark_layouts() {
     let judge = shared("judge");
     let data = shared("data/benchmarks/2d");
@@ -156,7 +156,7 @@ fn the_outside_judge_passes_benchmark_layouts() {
 }
 
 #[test]
-#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
+#[cfg_attr(any(not(has_shared_data), windows), ignore = "needs ../shared, and Unix for its judge")]
 fn ezdxf_finds_nothing_to_repair() {
     let python = shared("judge/python");
     let shop = shop();

@@ -34,7 +34,7 @@ fn random_jobs_come_back_whole_from_their_files() {
 }
 
 #[test]
-#[cfg_attr(not(has_shared_data), ignore = "needs ../shared")]
+#[cfg_attr(any(not(has_shared_data), windows), ignore = "needs ../shared, and Unix for its judge")]
 fn the_judge_passes_random_jobs() {
     let shop = Shop::new();
     let judged: Vec<_> = outcomes(&shop).filter_map(|outcome| outcome.judge).take(4).collect();
