@@ -102,11 +102,11 @@ def on_the_bed():
 def case_several_builds_take_turns_on_the_bed(folder, spy):
     yield from use_printer("custom", machine_width=80, machine_depth=60, adhesion_type="none")
     first = yield from load_part(folder, "hook", support.hook(40, 30))
-    models = [first, *multiply(first, 8)]
+    models = [first, *multiply(first, 12)]
     yield from settle()
     yield from pack()
     count = len(spy.report()["builds"])
-    assert count > 2 and f"Packed 9 models in {count} builds" in said(), said()
+    assert count > 2 and f"Packed 13 models in {count} builds" in said(), said()
     packed, printed = places(), []
     for build in range(count):
         spy.check(exported(folder, on_the_bed()), f"build-{build + 1}.3mf")
