@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -200,6 +201,8 @@ def test_progress_is_told_on_the_callers_thread_and_a_stop_keeps_the_best():
     [(_thread.interrupt_main, KeyboardInterrupt), (lambda: 1 / 0, ZeroDivisionError)],
 )
 def test_an_exception_cancels_the_run_and_leaves_the_old_output(act, kind):
+    # A shell's background jobs ignore Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     Path("out.3mf").write_text("old")
     rules = {"volume": "60x60x900", "time": 3000, "output": "out.3mf"}
     with pytest.raises(kind):

@@ -3,11 +3,17 @@
 
 use super::{Care, damaged, invalid, polygon, push_point};
 use crate::{Error, error::quoted, limits, text};
+use std::io::{self, BufReader, Cursor, Read};
+use std::sync::mpsc::{self, Receiver, Sender};
 use voxnest_engine::Mesh;
 
 /// Ear clipping takes quadratic time on the worst faces.
 const MOST_CORNERS: usize = 20_000;
 const MOST_VERTICES: usize = 3 * limits::TRIANGLES;
+/// The library numbers each group's vertices anew, in a table that is quick only while it is small.
+const FACES_IN_GROUP: usize = 2048;
+/// The library parses one piece while the next is prepared.
+const BYTES_IN_PIECE: usize = 1 << 16;
 
 pub(crate) fn read_obj(bytes: Vec<u8>) -> Result<Mesh, Error> {
     let text = text::into_text(bytes);
@@ -15,18 +21,23 @@ pub(crate) fn read_obj(bytes: Vec<u8>) -> Result<Mesh, Error> {
 }
 
 fn read(text: &str, care: Care) -> Result<Mesh, Error> {
-    let plain = Plain::of(text, care)?;
-    let no_materials = |_: &std::path::Path| Ok(Default::default());
-    let (models, _) =
-        tobj::load_obj_buf(&mut plain.text.as_bytes(), &Default::default(), no_materials)
-            .map_err(|cause| Error::plain(format!("{cause}; export or download the file again")))?;
-    let model = models.into_iter().next().map(|model| model.mesh).unwrap_or_default();
-    let vertices = model.positions.as_chunks().0;
-    let mesh = Mesh::new(vertices, &triangles(&model)).map_err(invalid)?;
+    let (sender, receiver) = mpsc::channel();
+    // The first half waits for nothing, so this ends on one thread too.
+    let (plain, models) = rayon::join(|| Plain::of(text, care, sender), || parse(receiver));
+    let plain = plain?;
+    let models = models?;
+    let used_vertices: usize = models.iter().map(|model| model.mesh.positions.len() / 3).sum();
+    let mut soup = Vec::with_capacity(plain.triangle_count);
+    for model in models {
+        let vertices: &[[f32; 3]] = model.mesh.positions.as_chunks().0;
+        let points = |corners: [u32; 3]| corners.map(|index| vertices[index as usize]);
+        soup.extend(triangles(&model.mesh).into_iter().map(points));
+    }
+    let mesh = Mesh::from_triangles(soup).map_err(invalid)?;
     // OBJ has no end mark, but a cut leaves half a line and vertices that no face reached.
     if let Some(line) = plain.unended_line
         && (plain.ends_in_vertices || !mesh.is_closed())
-        && vertices.len() < plain.vertex_count
+        && used_vertices < plain.vertex_count
     {
         return Err(Error::at_line(
             line,
@@ -35,6 +46,33 @@ fn read(text: &str, care: Care) -> Result<Mesh, Error> {
         ));
     }
     Ok(mesh)
+}
+
+fn parse(pieces: Receiver<String>) -> Result<Vec<tobj::Model>, Error> {
+    let mut reader = BufReader::new(Arriving { pieces, current: Cursor::default() });
+    let no_materials = |_: &std::path::Path| Ok(Default::default());
+    let (models, _) = tobj::load_obj_buf(&mut reader, &Default::default(), no_materials)
+        .map_err(|cause| Error::plain(format!("{cause}; export or download the file again")))?;
+    Ok(models)
+}
+
+/// Text from another thread.
+struct Arriving {
+    pieces: Receiver<String>,
+    current: Cursor<String>,
+}
+
+impl Read for Arriving {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.current.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let Ok(piece) = self.pieces.recv() else { return Ok(0) };
+            self.current = Cursor::new(piece);
+        }
+    }
 }
 
 /// The library's own triangles are fans, which overlap on a concave face.
@@ -64,12 +102,23 @@ fn triangles(model: &tobj::Mesh) -> Vec<[u32; 3]> {
     triangles
 }
 
+/// Whether a line is printable ASCII with no remark and no continuation, as nearly all are.
+fn is_simple(line: &str) -> bool {
+    // Without an early exit, this is done many bytes at a time.
+    let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) & (byte != b'#') & (byte != b'\\');
+    line.bytes().fold(true, |so_far, byte| so_far & is_plain(byte))
+}
+
 /// A file as the library wants it, and what the guards need to know of it.
 #[derive(Default)]
 struct Plain {
+    /// What has not been handed over yet.
     text: String,
     vertex_count: usize,
+    face_count: usize,
     triangle_count: usize,
+    /// Groups would refuse a face that comes before its vertices, and count a shared vertex twice.
+    has_groups: bool,
     /// The highest vertex in a face, from 1, and its line. A face may come before its vertices.
     highest: (u32, usize),
     ends_in_vertices: bool,
@@ -77,11 +126,19 @@ struct Plain {
 }
 
 impl Plain {
-    fn of(text: &str, care: Care) -> Result<Self, Error> {
-        let mut plain = Self::default();
+    fn of(text: &str, care: Care, library: Sender<String>) -> Result<Self, Error> {
+        let has_ended = text.ends_with(['\n', '\r']);
+        let mut plain = Self { has_groups: care == Care::Quick && has_ended, ..Self::default() };
         let (mut continued, mut last_line) = (String::new(), 0);
         for (line, content) in text::lines(text) {
             last_line = line;
+            if plain.text.len() >= BYTES_IN_PIECE {
+                plain.hand_over(&library);
+            }
+            if continued.is_empty() && is_simple(content) {
+                plain.add(content.split_ascii_whitespace(), line, care)?;
+                continue;
+            }
             // Files that were joined have a byte order mark in the middle.
             let content = content.trim_start_matches('\u{feff}');
             let content = content.split('#').next().unwrap_or_default().trim_end();
@@ -89,23 +146,30 @@ impl Plain {
             if content.ends_with('\\') && (!continued.is_empty() || Self::matters(content)) {
                 continued.extend([content.trim_end_matches('\\'), " "]);
             } else if continued.is_empty() {
-                plain.add(content, line, care)?;
+                plain.add(content.split_whitespace(), line, care)?;
             } else {
-                plain.add(&(std::mem::take(&mut continued) + content), line, care)?;
+                let whole = std::mem::take(&mut continued) + content;
+                plain.add(whole.split_whitespace(), line, care)?;
             }
         }
-        plain.add(&continued, last_line, care)?;
-        plain.unended_line = (!text.ends_with(['\n', '\r'])).then_some(last_line);
+        plain.add(continued.split_whitespace(), last_line, care)?;
+        plain.unended_line = (!has_ended).then_some(last_line);
         let ((highest, line), count) = (plain.highest, plain.vertex_count);
         if highest as usize > count {
             return Err(damaged(line, format!("a face uses vertex {highest} of {count}")));
         } else if plain.triangle_count == 0 {
             return Err(Error::plain("it holds no OBJ faces; export the model as a polygon mesh"));
         }
-        if plain.text.contains(',') {
-            plain.text = plain.text.replace(',', ".");
-        }
+        plain.hand_over(&library);
         Ok(plain)
+    }
+
+    fn hand_over(&mut self, library: &Sender<String>) {
+        let piece =
+            if self.text.contains(',') { self.text.replace(',', ".") } else { self.text.clone() };
+        self.text.clear();
+        // A library that has given up has an error of its own.
+        library.send(piece).ok();
     }
 
     fn matters(statement: &str) -> bool {
@@ -115,8 +179,12 @@ impl Plain {
         )
     }
 
-    fn add(&mut self, statement: &str, line: usize, care: Care) -> Result<(), Error> {
-        let mut words = statement.split_whitespace();
+    fn add<'a>(
+        &mut self,
+        mut words: impl Iterator<Item = &'a str>,
+        line: usize,
+        care: Care,
+    ) -> Result<(), Error> {
         match words.next() {
             Some("v" | "V") => {
                 self.text.push('v');
@@ -149,6 +217,10 @@ impl Plain {
         line: usize,
         care: Care,
     ) -> Result<(), String> {
+        self.face_count += 1;
+        if self.has_groups && self.face_count.is_multiple_of(FACES_IN_GROUP) {
+            self.text.push_str("g\n");
+        }
         self.text.push('f');
         let mut size = 0;
         for corner in words.take(MOST_CORNERS + 1) {

@@ -1,16 +1,62 @@
 //! Text STL, parsed by `stl_io`. That takes only one layout, so each file is first put into it.
+//!
+//! The library is slow, and a file repeats each vertex about six times. So it is not given a facet
+//! whose corners it has all read already, letter for letter.
 
 use super::{Care, damaged, invalid, push_point};
 use crate::{Error, limits, text};
+use rustc_hash::FxHashMap;
 use std::io::Cursor;
 use std::sync::OnceLock;
 use voxnest_engine::Mesh;
 
 /// The facets that one thread parses at a time.
 const FACETS_IN_PIECE: usize = 4096;
-const START: &str = "solid part\n";
 
 type Corners = [[f32; 3]; 3];
+/// A vertex as the file writes it.
+type Words<'a> = [&'a str; 3];
+
+/// A run of facets.
+#[derive(Default)]
+struct Piece {
+    /// Those that bring a new vertex.
+    text: String,
+    /// Every facet, as indices of the corners in `text`.
+    facets: Vec<[usize; 3]>,
+}
+
+#[derive(Default)]
+struct PieceWriter<'a> {
+    piece: Piece,
+    corners_in_text: usize,
+    known: FxHashMap<Words<'a>, usize>,
+}
+
+impl<'a> PieceWriter<'a> {
+    fn add(&mut self, corners: [Words<'a>; 3], care: Care) -> Result<(), String> {
+        let next = self.corners_in_text;
+        let facet = [0, 1, 2].map(|at| *self.known.entry(corners[at]).or_insert(next + at));
+        self.piece.facets.push(facet);
+        if facet.iter().any(|index| *index >= next) {
+            let text = &mut self.piece.text;
+            text.push_str("facet normal 0 0 0\nouter loop\n");
+            for words in corners {
+                text.push_str("vertex");
+                push_point(text, words.into_iter(), care)?;
+            }
+            text.push_str("endloop\nendfacet\n");
+            self.corners_in_text += 3;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Piece {
+        self.known.clear();
+        self.corners_in_text = 0;
+        std::mem::take(&mut self.piece)
+    }
+}
 
 pub(super) fn read(text: &str) -> Result<Mesh, Error> {
     read_with(text, Care::Quick).or_else(|_| read_with(text, Care::Thorough))
@@ -42,21 +88,36 @@ fn read_with(text: &str, care: Care) -> Result<Mesh, Error> {
     Ok(mesh)
 }
 
-fn parse(mut piece: String) -> Result<Vec<Corners>, Error> {
-    if piece.contains(',') {
-        piece = piece.replace(',', ".");
+fn parse(piece: Piece) -> Result<Vec<Corners>, Error> {
+    let mut text = format!("solid part\n{}endsolid\n", piece.text);
+    if text.contains(',') {
+        text = text.replace(',', ".");
     }
-    let mut cursor = Cursor::new(piece + "endsolid\n");
     let corners = |facet: stl_io::Triangle| facet.vertices.map(|vertex| vertex.0);
-    stl_io::create_stl_reader(&mut cursor)
+    let parsed: Vec<Corners> = stl_io::create_stl_reader(&mut Cursor::new(text))
         .and_then(|facets| facets.map(|facet| facet.map(corners)).collect())
-        .map_err(|cause| Error::plain(format!("{cause}; export or download the file again")))
+        .map_err(|cause| Error::plain(format!("{cause}; export or download the file again")))?;
+    let points = parsed.as_flattened();
+    Ok(piece.facets.iter().map(|facet| facet.map(|index| points[index])).collect())
+}
+
+/// The next three words. Being thorough, it checks them here, where their line is known.
+fn vertex<'a>(words: &mut impl Iterator<Item = &'a str>, care: Care) -> Result<Words<'a>, String> {
+    let found = [words.next(), words.next(), words.next()];
+    if care == Care::Thorough {
+        text::point(found.into_iter().flatten())?;
+    }
+    match found {
+        [Some(x), Some(y), Some(z)] => Ok([x, y, z]),
+        _ => Err("a vertex has fewer than three coordinates".into()),
+    }
 }
 
 /// Goes by keywords, so that any case, layout and number of solids will do. Tells whether the last
 /// solid has its end.
-fn normalise(text: &str, care: Care, mut hand_over: impl FnMut(String)) -> Result<bool, Error> {
-    let mut piece = String::from(START);
+fn normalise(text: &str, care: Care, mut hand_over: impl FnMut(Piece)) -> Result<bool, Error> {
+    let mut writer = PieceWriter::default();
+    let mut facet = [Words::default(); 3];
     let mut facets = 0;
     let mut corners = 0;
     let mut open_facet = None;
@@ -66,13 +127,10 @@ fn normalise(text: &str, care: Care, mut hand_over: impl FnMut(String)) -> Resul
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
             if is("vertex") {
-                match corners {
-                    0 => piece.push_str("facet normal 0 0 0\nouter loop\n"),
-                    3 => return Err(damaged(line, "a facet has more than 3 vertices")),
-                    _ => {}
+                if corners == 3 {
+                    return Err(damaged(line, "a facet has more than 3 vertices"));
                 }
-                piece.push_str("vertex");
-                push_point(&mut piece, &mut words, care).map_err(|cause| damaged(line, cause))?;
+                facet[corners] = vertex(&mut words, care).map_err(|cause| damaged(line, cause))?;
                 corners += 1;
                 has_ended = false;
                 open_facet.get_or_insert(line);
@@ -83,11 +141,11 @@ fn normalise(text: &str, care: Care, mut hand_over: impl FnMut(String)) -> Resul
                     let cause = format!("a facet has {corners} vertices instead of 3");
                     return Err(damaged(line, cause));
                 }
-                piece.push_str("endloop\nendfacet\n");
+                writer.add(facet, care).map_err(|cause| damaged(line, cause))?;
                 facets += 1;
                 limits::check_triangles(facets)?;
                 if facets % FACETS_IN_PIECE == 0 {
-                    hand_over(std::mem::replace(&mut piece, START.into()));
+                    hand_over(writer.finish());
                 }
                 corners = 0;
                 open_facet = None;
@@ -113,6 +171,6 @@ fn normalise(text: &str, care: Care, mut hand_over: impl FnMut(String)) -> Resul
     if facets == 0 {
         return Err(Error::plain("it holds no STL triangles; export the model as STL again"));
     }
-    hand_over(piece);
+    hand_over(writer.finish());
     Ok(has_ended)
 }
