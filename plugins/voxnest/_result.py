@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ._inputs import Source
-
 if TYPE_CHECKING:
     import numpy
     from numpy.typing import NDArray
@@ -18,8 +16,8 @@ class Placement:
     """One copy of a part."""
 
     name: str
-    source: Source | None = field(repr=False)
-    """The mesh as it was given, or the path of the file. `None` for a generated sinter cage."""
+    source: Any = field(repr=False)
+    """The mesh as it was given, or the `Path` of the file. `None` for a generated sinter cage."""
     transform: NDArray[numpy.float64]
     """4×4, rigid and acting on columns: from the source's coordinates in mm to the build's."""
 
@@ -41,7 +39,7 @@ class Leftover:
     """The copies of a part that found no place."""
 
     name: str
-    source: Source | None = field(repr=False)
+    source: Any = field(repr=False)
     quantity: int
     reason: str
     """The cause, and what would place it."""

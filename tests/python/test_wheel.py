@@ -193,7 +193,7 @@ def test_progress_is_told_on_the_callers_thread_and_a_stop_keeps_the_best():
     result = voxnest.pack(many(), volume="60x60x900", time=3000, progress=listen, stop=stop)
     assert result.stopped and len(result.builds[0].placements) == heard[-1].best.placed == 50
     fractions = [progress.fraction for progress in heard]
-    assert fractions == sorted(fractions) and heard[-1].stage == "verifying"
+    assert fractions == sorted(fractions) and heard[-1][:2] == ("verifying", 1)
 
 
 @pytest.mark.parametrize(

@@ -187,3 +187,5 @@ class Run(Generic[Answer]):
             self._error = task.in_users_words(event["message"])
         elif name == "end":
             self.was_stopped = event["stopped"]
+            if event["status"] in PACKED:
+                self.progress = self.progress._replace(fraction=1.0)
