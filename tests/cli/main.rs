@@ -22,3 +22,5 @@ mod support;
 mod top_up;
 mod trace;
 mod verify;
+#[cfg(windows)]
+mod windows;
