@@ -28,12 +28,26 @@ pub(crate) fn colour(index: usize) -> Color {
 /// For what comes in an order: from dark blue at 0 to light yellow at 1. It gets lighter all the
 /// way, so it reads without colour vision.
 pub(crate) fn ramp(share: f32) -> Color {
-    const STOPS: [[u8; 3]; 4] = [[64, 78, 180], [40, 150, 190], [130, 205, 150], [253, 235, 90]];
-    let at = share.clamp(0., 1.) * (STOPS.len() - 1) as f32;
-    let low = (at as usize).min(STOPS.len() - 2);
-    let [from, to] = [low, low + 1].map(|stop| Srgba::from_u8_array_no_alpha(STOPS[stop]));
+    between([[64, 78, 180], [40, 150, 190], [130, 205, 150], [253, 235, 90]], share)
+}
+
+/// From cool at 0 to glowing at 1, and lighter all the way too.
+pub(crate) fn heat(share: f32) -> Color {
+    between([[70, 70, 160], [175, 70, 140], [245, 135, 60], [255, 238, 130]], share)
+}
+
+fn between(stops: [[u8; 3]; 4], share: f32) -> Color {
+    let at = share.clamp(0., 1.) * (stops.len() - 1) as f32;
+    let low = (at as usize).min(stops.len() - 2);
+    let [from, to] = [low, low + 1].map(|stop| Srgba::from_u8_array_no_alpha(stops[stop]));
     from.mix(&to, at - low as f32).into()
 }
+
+/// For what a colouring says nothing about.
+pub(crate) const NEUTRAL: Color = Color::srgb_u8(150, 156, 168);
+
+/// Also in `paint.wgsl`.
+pub(crate) const OVERHANG: Color = Color::srgb_u8(255, 90, 200);
 
 /// Faulty copies are also striped.
 pub(crate) const FAULT: Color = Color::srgb_u8(255, 84, 60);

@@ -140,7 +140,11 @@ fn rest_when_still(
     if state.error.is_some() || thread.is_some() && !state.is_resting {
         exit.write(AppExit::Success);
     }
-    let Some(rest) = rest.0.take_if(|_| pace.is_settled() && stage.level.is_some()) else { return };
+    let Some(rest) =
+        rest.0.take_if(|_| pace.is_settled() && (stage.level.is_some() || stage.is_overview()))
+    else {
+        return;
+    };
     let indices = drawn.iter().filter_map(|mesh| Some(meshes.get(mesh)?.indices()?.len()));
     let whole = stage.actors.iter().map(|actor| actor.mesh.triangles().len());
     state.timings.triangles = [whole.sum(), indices.sum::<usize>() / 3];

@@ -16,13 +16,23 @@ use std::panic;
 
 const WITHOUT_A_WINDOW: &str = "`voxnest pack` does the same work without a window";
 
+const NAMES_ITS_DISPLAY: bool = cfg!(all(unix, not(target_os = "macos")));
+
+fn is_set(variable: &str) -> bool {
+    std::env::var_os(variable).is_some_and(|value| !value.is_empty())
+}
+
+/// As winit decides it.
+pub(crate) fn is_on_wayland() -> bool {
+    NAMES_ITS_DISPLAY && (is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET"))
+}
+
 /// An app with a window and a renderer, and nothing in it.
 pub(crate) fn create() -> Result<App, String> {
-    let uses_x11 = cfg!(all(unix, not(target_os = "macos")));
-    if uses_x11 && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
+    if NAMES_ITS_DISPLAY && !is_set("DISPLAY") && !is_on_wayland() {
         return Err(format!(
-            "there is no display to open the app on (DISPLAY is not set); {WITHOUT_A_WINDOW}, \
-             and `xvfb-run` gives `voxnest view --screenshot` a display"
+            "there is no display to open the app on (neither WAYLAND_DISPLAY nor DISPLAY is set); \
+             {WITHOUT_A_WINDOW}, and `xvfb-run` gives `voxnest view --screenshot` a display"
         ));
     }
     // Bevy reports a missing display, library or graphics driver only by a panic.
@@ -40,6 +50,10 @@ fn explain(panic: &str) -> String {
             .into()
     } else if panic.contains("XOpenDisplayFailed") || panic.contains("XNotSupported(Xcb") {
         "the display that DISPLAY names cannot be opened".into()
+    } else if panic.contains("WaylandError") {
+        "the compositor that WAYLAND_DISPLAY names cannot be reached, or libwayland-client is not \
+         installed; unset that variable to use X11"
+            .into()
     } else {
         format!("the app cannot open its window: {panic}")
     }
@@ -58,7 +72,11 @@ fn with_default_plugins() -> App {
         ..default()
     };
     // Drivers and dialogs log errors about things that they then work round. RUST_LOG shows them.
-    let log = LogPlugin { level: Level::ERROR, filter: "wgpu_hal=off,rfd=off".into(), ..default() };
+    let log = LogPlugin {
+        level: Level::ERROR,
+        filter: "wgpu_hal=off,rfd=off,egui_winit=off".into(),
+        ..default()
+    };
     let wgpu = WgpuSettings { instance_flags: InstanceFlags::empty().with_env(), ..default() };
     let plugins = DefaultPlugins
         .set(WindowPlugin {

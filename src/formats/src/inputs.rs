@@ -110,7 +110,7 @@ pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<
 type Reading<'a> = (&'a Request, ReadOptions);
 
 /// The readings, and for each request the index of the one that serves it.
-fn distinct_readings<'a>(
+pub(crate) fn distinct_readings<'a>(
     requests: &'a [Request],
     options: &ReadOptions,
 ) -> (Vec<Reading<'a>>, Vec<usize>) {
@@ -155,7 +155,7 @@ fn only_part(request: &Request, parts: &Range<usize>) -> Result<usize, Error> {
 }
 
 /// Opens the folders and lists. The pins that it leaves in `inputs` count requests, not parts.
-fn gather(
+pub(crate) fn gather(
     files: &Files,
     paths: &[impl AsRef<Path>],
     options: &ReadOptions,

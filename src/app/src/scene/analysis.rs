@@ -61,7 +61,7 @@ pub(super) fn study(
             }
         });
     }
-    if view.is_inspecting {
+    if view.is_inspecting() {
         pairs.want(key, &workers, "Measuring", || {
             let (packing, inspector) =
                 (document.layout.packing(&document.job), review.inspector.clone());

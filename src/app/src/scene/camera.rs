@@ -1,7 +1,7 @@
 //! The camera. It keeps the stage in view until the user moves it.
 
-use super::framing::{FIELD_OF_VIEW, FROM_ABOVE, FROM_THE_CORNER, Shot, diagonal, shoot, subject};
-use super::{stage::Stage, to_world};
+use super::framing::{FIELD_OF_VIEW, FROM_ABOVE, Shot, diagonal, shoot, subject, usual_angles};
+use super::{around, stage::Stage, to_world};
 use crate::Step;
 use bevy::{
     camera::{self, ScalingMode},
@@ -17,17 +17,18 @@ use voxnest_engine::Bounds;
 /// Keeps the build clear of the layer slider, in logical pixels.
 const SLIDER_ROOM: f32 = 90.;
 
-/// Asks for a standard view.
+/// Asks for a standard view. All but the corner's are orthographic.
 #[derive(Message, Clone, Copy, PartialEq)]
 pub(crate) enum Look {
     Corner,
     Top,
     Front,
     Side,
+    Bottom,
     /// The whole stage, from the side that was last asked for.
     Fit,
-    /// These bounds, from where the camera is.
-    At(Bounds),
+    /// What is selected, from where the camera is.
+    Selection,
 }
 
 /// The part of the window that the panels leave, in logical pixels.
@@ -97,6 +98,7 @@ fn frame(
     camera: Single<(&mut PanOrbitCamera, &mut Projection)>,
     mut last: Local<Option<(Shot, [Bounds; 2])>>,
     mut side: Local<Option<[f32; 2]>>,
+    mut was_overview: Local<bool>,
 ) {
     let (mut orbit, mut projection) = camera.into_inner();
     let look = looks.read().last().copied();
@@ -106,6 +108,7 @@ fn frame(
         Some(Look::Top) => Some(FROM_ABOVE),
         Some(Look::Front) => Some([0., 0.]),
         Some(Look::Side) => Some([FRAC_PI_2, 0.]),
+        Some(Look::Bottom) => Some([0., -FRAC_PI_2]),
         _ => *side,
     };
     if stage.volume.is_none() || !orbit.initialized {
@@ -118,11 +121,16 @@ fn frame(
         radius: orbit.target_radius,
         angles: [orbit.target_yaw, orbit.target_pitch],
     };
-    let same_kind = stage.flat == matches!(*projection, Projection::Orthographic(_));
-    let slider = if stage.flat { Vec2::ZERO } else { Vec2::X * SLIDER_ROOM };
+    let is_parallel = stage.flat || side.is_some();
+    let was_parallel = matches!(*projection, Projection::Orthographic(_));
+    let same_kind = is_parallel == was_parallel && stage.flat == (orbit.orbit_sensitivity == 0.);
+    let has_slider = !stage.flat && !stage.is_overview();
+    let slider = if has_slider { Vec2::X * SLIDER_ROOM } else { Vec2::ZERO };
     let size = (viewport.rect.size() - slider).max(Vec2::splat(100.));
-    if let Some(Look::At(bounds)) = look {
-        let shot = shoot(&[bounds], now.angles, stage.flat, size.x / size.y);
+    if look == Some(Look::Selection) {
+        let selected = stage.actors.iter().filter(|actor| actor.is_selected);
+        let Some(bounds) = around(selected.map(|actor| actor.bounds)) else { return };
+        let shot = shoot(&[bounds], now.angles, was_parallel, size.x / size.y);
         (orbit.target_focus, orbit.target_radius) = (shot.focus, shot.radius * 1.6);
         orbit.force_update = true;
         return;
@@ -130,17 +138,19 @@ fn frame(
     if let Some((shot, framed)) = *last {
         let scale = diagonal(&subject) / diagonal(&framed);
         // The user's own view stays, unless the subject would be lost in it.
-        if !asked && same_kind && (stage.is_edited || shot != now && (0.25..4.).contains(&scale)) {
+        let is_own = stage.is_edited || shot != now && (0.25..4.).contains(&scale);
+        if !asked && same_kind && is_own && *was_overview == stage.is_overview() {
             return;
         }
     }
-    let angles = if stage.flat { FROM_ABOVE } else { side.unwrap_or(FROM_THE_CORNER) };
-    let shot = shoot(&subject, angles, stage.flat, size.x / size.y);
+    *was_overview = stage.is_overview();
+    let angles = if stage.flat { FROM_ABOVE } else { side.unwrap_or(usual_angles(&stage)) };
+    let shot = shoot(&subject, angles, is_parallel, size.x / size.y);
     if *last == Some((shot, subject)) && shot == now && same_kind {
         return;
     }
     *last = Some((shot, subject));
-    *projection = if stage.flat {
+    *projection = if is_parallel {
         Projection::Orthographic(OrthographicProjection {
             scaling_mode: ScalingMode::FixedVertical { viewport_height: 1. },
             far: 4. * diagonal(&subject) + 10.,

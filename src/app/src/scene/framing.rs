@@ -7,12 +7,13 @@ use voxnest_engine::Bounds;
 
 pub(super) const FIELD_OF_VIEW: f32 = 0.5;
 /// Yaw and pitch in radians.
-pub(super) const FROM_THE_CORNER: [f32; 2] = [0.6, 0.45];
+const FROM_THE_CORNER: [f32; 2] = [0.6, 0.45];
+const OVER_THE_BEDS: [f32; 2] = [0., 0.95];
 pub(super) const FROM_ABOVE: [f32; 2] = [0., FRAC_PI_2];
 /// The view is this much larger than what it frames.
-const AIR: f32 = 1.25;
+const AIR: f32 = 1.15;
 
-/// Where a camera looks, and from how far; for flat parts, how much it sees from top to bottom.
+/// Where a camera looks, and from how far; for a parallel view, how much it sees from top to bottom.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Shot {
     pub focus: Vec3,
@@ -24,12 +25,19 @@ pub(super) fn diagonal(boxes: &[Bounds]) -> f32 {
     to_world(Bounds::around(boxes.iter().flat_map(|b| [b.min, b.max])).size()).length()
 }
 
+pub(super) fn usual_angles(stage: &Stage) -> [f32; 2] {
+    if stage.is_overview() { OVER_THE_BEDS } else { FROM_THE_CORNER }
+}
+
 /// The copies, and as much of the volume as does not dwarf them.
 pub(super) fn subject(stage: &Stage) -> [Bounds; 2] {
     let [x, y, z] = stage.size;
     let up_to = |height: f64| Bounds { min: [0.; 3], max: [x, y, height.min(z)] };
     let (floor, whole) = (up_to(0.), up_to(z));
     let Some(copies) = stage.bounds else { return [up_to(x.max(y) / 1.5); 2] };
+    if stage.is_overview() {
+        return [copies; 2];
+    }
     let mut subject = [copies, if stage.level.is_some() { up_to(copies.max[2]) } else { floor }];
     if stage.live {
         // In steps, so that the camera rests while parts arrive.
@@ -46,7 +54,7 @@ pub(super) fn subject(stage: &Stage) -> [Bounds; 2] {
 }
 
 /// The nearest view from these angles that holds all of the boxes.
-pub(super) fn shoot(boxes: &[Bounds], angles: [f32; 2], flat: bool, aspect: f32) -> Shot {
+pub(super) fn shoot(boxes: &[Bounds], angles: [f32; 2], is_parallel: bool, aspect: f32) -> Shot {
     let corner =
         |b: &Bounds, i: usize| std::array::from_fn(|axis| [b.min, b.max][i >> axis & 1][axis]);
     let corners = boxes.iter().flat_map(|bounds| (0..8).map(move |i| corner(bounds, i)));
@@ -57,10 +65,10 @@ pub(super) fn shoot(boxes: &[Bounds], angles: [f32; 2], flat: bool, aspect: f32)
         let [high, low] = [axis, -axis].map(|side| reach(side + Vec3::Z * slope));
         ((high - low) / 2., (high + low) / 2.)
     };
-    let slope = if flat { 0. } else { (FIELD_OF_VIEW / 2.).tan() / AIR };
+    let slope = if is_parallel { 0. } else { (FIELD_OF_VIEW / 2.).tan() / AIR };
     let ((x, half_x), (y, half_y)) = (clasp(Vec3::X, slope * aspect), clasp(Vec3::Y, slope));
     let (z, half) = (clasp(Vec3::Z, 0.).0, half_y.max(half_x / aspect));
-    let radius = if flat { 2. * AIR * half } else { half / slope - z };
+    let radius = if is_parallel { 2. * AIR * half } else { half / slope - z };
     Shot { focus: rotation(angles) * Vec3::new(x, y, z), radius, angles }
 }
 

@@ -1,4 +1,6 @@
-use super::start_pose;
+//! Where the parts stand before they are packed.
+
+use crate::work::start_pose;
 use voxnest_engine::{Bounds, Job, Placement, Transform};
 
 /// One copy of each of these parts, in rows in front of the volume.

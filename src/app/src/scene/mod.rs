@@ -2,10 +2,12 @@
 
 mod analysis;
 mod camera;
+mod colouring;
 mod copies;
 mod framing;
 mod line_up;
 mod paint;
+mod picking;
 mod selection;
 mod shape;
 mod stage;
@@ -17,10 +19,12 @@ mod volume;
 
 pub(crate) use analysis::{Analysis, Layers};
 pub(crate) use camera::{Look, Viewport};
+pub(crate) use colouring::{Groups, HEAT_REACH, Heat};
+pub(crate) use picking::Hit;
 pub(crate) use selection::{Hidden, Select, Selection};
-pub(crate) use stage::{Actor, Stage, priorities};
+pub(crate) use stage::{Actor, Bed, Carry, Stage};
 pub(crate) use teardown::{Teardown, moves};
-pub(crate) use view::{Colouring, Style, Tab, View};
+pub(crate) use view::{Colouring, Cut, Sidebar, Style, Tab, View};
 
 use crate::Step;
 use bevy::prelude::*;
@@ -31,13 +35,21 @@ pub(crate) fn plugin(app: &mut App) {
 
 /// What is shown, without the drawing of it.
 fn state(app: &mut App) {
-    let systems = (view::follow_work, selection::select, teardown::play, analysis::study);
+    let systems = (
+        view::follow_work,
+        selection::select,
+        teardown::play,
+        analysis::study,
+        colouring::weigh_heat,
+    );
     app.add_message::<Select>()
         .init_resource::<View>()
         .init_resource::<Selection>()
         .init_resource::<Hidden>()
         .init_resource::<Teardown>()
         .init_resource::<Analysis>()
+        .init_resource::<Heat>()
+        .init_resource::<Carry>()
         .init_resource::<Stage>()
         .add_systems(Update, (systems.chain(), stage::set).chain().in_set(Step::Stage));
 }
@@ -53,11 +65,6 @@ pub(crate) fn to_world([x, y, z]: [f64; 3]) -> Vec3 {
 
 pub(crate) fn to_build(world: Vec3) -> [f64; 3] {
     [world.x, -world.z, world.y].map(f64::from)
-}
-
-/// The pose that a part's rotations start from.
-pub(crate) fn start_pose(part: &voxnest_engine::Part) -> voxnest_engine::Transform {
-    part.start.unwrap_or(part.frame)
 }
 
 /// The box around these boxes, if there are any.

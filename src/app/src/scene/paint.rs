@@ -1,8 +1,9 @@
 //! The one material of the scene. Each copy brings its colour in its tag, so copies of a mesh are
 //! drawn in one batch.
 
-use super::stage::Stage;
+use super::{stage::Stage, to_world};
 use crate::Step;
+use bevy::math::DVec3;
 use bevy::{
     asset::uuid_handle,
     color::ColorToPacked,
@@ -19,9 +20,12 @@ const SHADER: Handle<Shader> = uuid_handle!("6f1d3c52-8a47-4b0e-9d35-71c2e4a9b80
 
 #[derive(Asset, AsBindGroup, Clone, PartialEq, TypePath)]
 pub(super) struct Paint {
-    /// The height above which nothing is drawn, and 1 if that cuts the build.
+    /// A plane's normal and its distance from the origin. No part is drawn beyond it.
     #[uniform(0)]
     cut: Vec4,
+    /// 1 if the build is cut, and 1 if overhangs are marked.
+    #[uniform(1)]
+    switches: Vec4,
 }
 
 #[derive(Resource)]
@@ -45,10 +49,13 @@ impl Coat {
 }
 
 impl Paint {
-    fn cut_at(height: Option<f64>) -> Self {
-        Self {
-            cut: height.map_or(Vec4::X * f32::MAX, |height| Vec4::new(height as f32, 1., 0., 0.)),
-        }
+    fn of(stage: &Stage) -> Self {
+        let cut = stage.cut.map_or(Vec4::W, |cut| {
+            let normal = to_world((DVec3::AXES[cut.axis] * cut.sign()).into());
+            normal.extend((cut.at * cut.sign()) as f32)
+        });
+        let [is_cut, overhangs] = [stage.cut.is_some(), stage.shows_overhangs].map(f32::from);
+        Self { cut, switches: Vec4::new(is_cut, overhangs, 0., 0.) }
     }
 }
 
@@ -81,13 +88,13 @@ pub(super) fn plugin(app: &mut App) {
     let shader = Shader::from_wgsl(include_str!("paint.wgsl"), "paint.wgsl");
     _ = app.world_mut().resource_mut::<Assets<Shader>>().insert(&SHADER, shader);
     app.add_plugins(MaterialPlugin::<Paint>::default());
-    let paint = app.world_mut().resource_mut::<Assets<Paint>>().add(Paint::cut_at(None));
+    let paint = app.world_mut().resource_mut::<Assets<Paint>>().add(Paint::of(&Stage::default()));
     app.insert_resource(Paints(paint))
         .add_systems(Update, follow_cut.run_if(resource_changed::<Stage>).in_set(Step::Draw));
 }
 
 fn follow_cut(stage: Res<Stage>, paints: Res<Paints>, mut assets: ResMut<Assets<Paint>>) {
-    let paint = Paint::cut_at(stage.cut);
+    let paint = Paint::of(&stage);
     if assets.get(&paints.0) != Some(&paint) {
         _ = assets.insert(&paints.0, paint);
     }

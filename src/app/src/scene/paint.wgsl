@@ -3,10 +3,15 @@
 #import bevy_pbr::{forward_io::VertexOutput, mesh_functions::get_tag, mesh_view_bindings::view}
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> cut: vec4<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(1) var<uniform> switches: vec4<f32>;
 
 const STRIPES = 1u;
 const LINE = 2u;
 const FLOOR = 3u;
+const OVERHANG = vec3(1.0, 0.102, 0.578);
+// The sine of 45°, and a little more, so that a chamfer is no overhang.
+const STEEPEST = 0.715;
+const ON_THE_BED = 0.05;
 
 @fragment
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
@@ -19,8 +24,8 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> @locatio
 #endif
     let tag = get_tag(in.instance_index);
     let coat = tag >> 24u;
-    let colour = pow((unpack4x8unorm(tag).rgb + 0.055) / 1.055, vec3(2.4));
-    if in.world_position.y > cut.x || (coat == FLOOR && !is_front) {
+    var colour = pow((unpack4x8unorm(tag).rgb + 0.055) / 1.055, vec3(2.4));
+    if select(dot(in.world_position.xyz, cut.xyz) > cut.w, !is_front, coat == FLOOR) {
         discard;
     }
     if coat >= LINE {
@@ -30,13 +35,16 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> @locatio
         shade *= 0.35;
     }
     // The inside of a part is seen only through its cut. Drawn flat, it is the cut face.
-    if !is_front && cut.y > 0.0 {
+    if !is_front && switches.x > 0.0 {
         return vec4(mix(colour, vec3(1.0), 0.12) * max(shade, 0.6), 1.0);
+    }
+    if switches.y > 0.0 && normalize(in.world_normal).y < -STEEPEST && in.world_position.y > ON_THE_BED {
+        colour = OVERHANG;
     }
     let outward = normalize((view.view_from_world * vec4(in.world_normal, 0.0)).xyz);
     let normal = select(-outward, outward, is_front);
     let key = saturate(dot(normal, normalize(vec3(-0.45, 0.8, 0.75))));
     let fill = saturate(dot(normal, normalize(vec3(0.8, -0.1, 0.6))));
-    let light = (0.2 + 0.72 * key + 0.2 * fill) * (1.0 - 0.45 * cut.y);
+    let light = (0.2 + 0.72 * key + 0.2 * fill) * (1.0 - 0.45 * switches.x);
     return vec4(colour * light * shade, 1.0);
 }

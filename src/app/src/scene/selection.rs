@@ -47,14 +47,23 @@ impl Selection {
         }
     }
 
-    /// The selected copies of the build on show.
+    /// The selected copies of the builds on show.
     pub fn on_show<'a>(
         &'a self,
         project: &'a Project,
         view: &View,
     ) -> impl Iterator<Item = &'a Instance> + use<'a> {
-        let copies = view.build().map_or(&[][..], |build| project.layout().build(build));
-        copies.iter().filter(|copy| self.has(project.document(), copy))
+        let copies = (!self.is_empty()).then(|| view.copies(project.layout()));
+        copies.into_iter().flatten().filter(|copy| self.has(project.document(), copy))
+    }
+
+    /// How many of its copies each build holds.
+    pub fn counts(&self, project: &Project) -> Vec<usize> {
+        let count = |build: &Vec<Instance>| match self.is_empty() {
+            true => 0,
+            false => build.iter().filter(|copy| self.has(project.document(), copy)).count(),
+        };
+        project.layout().builds.iter().map(count).collect()
     }
 
     /// In the table's order.
@@ -87,7 +96,7 @@ pub(super) fn select(
     }
     let (document, layout) = (project.document(), project.layout());
     let (mut selection, mut hidden, mut tab) = (shared.0.clone(), shared.1.clone(), view.tab);
-    let on_show = view.build().map_or(&[][..], |build| layout.build(build));
+    let on_show = Vec::from_iter(view.copies(layout));
     let mut cut = view.cut;
     let has_asks = !asks.is_empty();
     for ask in asks.read() {
@@ -133,20 +142,19 @@ pub(super) fn select(
             Select::ToggleHidden(part) => toggle(&mut hidden.parts, part),
             Select::ShowAll => (hidden, cut) = default(),
         }
-        let holds_some =
-            |copies: &[Instance]| copies.iter().any(|copy| selection.has(document, copy));
+        let is_selected = |copy: &Instance| selection.has(document, copy);
         let seeks = matches!(ask, Select::Copies(_))
             || matches!(ask, Select::Parts(_)) && view.build().is_some();
-        if seeks && !holds_some(on_show) {
-            tab =
-                layout.builds.iter().position(|copies| holds_some(copies)).map_or(tab, Tab::Build);
+        if seeks && !on_show.iter().copied().any(is_selected) {
+            let holder = layout.builds.iter().position(|copies| copies.iter().any(is_selected));
+            tab = holder.map_or(tab, Tab::Build);
         }
     }
 
     // Only what is on show stays selected, so that no key acts on what cannot be seen.
     if !selection.copies.is_empty() {
-        let on_show = if let Tab::Build(index) = tab { layout.build(index) } else { &[] };
-        let kept = || on_show.iter().filter(|copy| selection.copies.contains(&copy.id));
+        let now = View { tab, ..*view };
+        let kept = || now.copies(layout).filter(|copy| selection.copies.contains(&copy.id));
         let parts = kept().filter_map(|copy| document.ids.get(copy.part)).copied().collect();
         selection = Selection { parts, copies: kept().map(|copy| copy.id).collect() };
     }

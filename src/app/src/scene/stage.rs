@@ -1,15 +1,20 @@
 //! Decides what the view shows. The rest of the scene only draws the [`Stage`].
 
-use super::{
-    Colouring, Hidden, Selection, Style, Tab, Teardown, View, around, line_up::line_up, moves,
-};
+use super::line_up::line_up;
+use super::{Colouring, Cut, Groups, Heat, Hidden, Selection, Style, Tab, Teardown, View};
+use super::{around, moves};
 use crate::{
     palette,
-    work::{Document, Instance, InstanceId, PartId, Project, Review},
+    work::{Instance, InstanceId, PartId, Project, Review},
 };
-use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy::{ecs::system::SystemParam, math::DVec3, prelude::*};
 use std::{collections::HashSet, sync::Arc};
 use voxnest_engine::{Bounds, Job, Mesh, Mode, Transform, Volume};
+
+/// Between builds that stand side by side, as a share of a bed's longer side.
+const AISLE: f64 = 0.2;
+/// They fill a rectangle that is about this much wider than deep.
+const ASPECT: f64 = 1.1;
 
 /// The arguments of `Polyhedron::cover`, and how to draw it.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,9 +41,24 @@ pub(crate) struct Actor {
     pub(super) cover: Option<Cover>,
 }
 
+/// One volume on the stage.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Bed {
+    /// Where its origin is.
+    pub offset: DVec3,
+    /// One past the last is the spare bed, which copies can be dropped on.
+    pub build: usize,
+    pub is_spare: bool,
+}
+
+/// How far the selected copies have been dragged over the beds. The job knows nothing of it yet.
+#[derive(Resource, Default, PartialEq)]
+pub(crate) struct Carry(pub Option<DVec3>);
+
 #[derive(Resource, Default)]
 pub(crate) struct Stage {
     pub actors: Vec<Actor>,
+    pub beds: Vec<Bed>,
     /// Around the copies, hidden or not.
     pub bounds: Option<Bounds>,
     pub volume: Option<Volume>,
@@ -47,7 +67,8 @@ pub(crate) struct Stage {
     pub flat: bool,
     /// The height of the build, or the length used.
     pub level: Option<f64>,
-    pub cut: Option<f64>,
+    pub cut: Option<Cut>,
+    pub(super) shows_overhangs: bool,
     /// More copies or a better build may follow.
     pub live: bool,
     /// A copy has just been moved, so the camera must keep still.
@@ -62,17 +83,21 @@ pub(super) struct Script<'w> {
     selection: Res<'w, Selection>,
     hidden: Res<'w, Hidden>,
     teardown: Res<'w, Teardown>,
+    heat: Res<'w, Heat>,
+    carry: Res<'w, Carry>,
 }
 
 pub(super) fn set(script: Script, mut stage: ResMut<Stage>) {
-    let Script { project, review, view, selection, hidden, teardown } = &script;
+    let Script { project, review, view, selection, hidden, teardown, heat, carry } = &script;
     let has_news = project.is_changed() || review.is_changed() || view.is_changed();
+    let has_news = has_news || heat.is_changed() || carry.is_changed();
     if !(has_news || selection.is_changed() || hidden.is_changed() || teardown.is_changed()) {
         return;
     }
     let (document, layout) = (project.document(), project.layout());
     *stage = match view.tab {
         _ if document.ids.is_empty() => Stage::default(),
+        Tab::All => script.all(),
         Tab::Build(index) => script.build(index),
         Tab::Parts => script.parts((0..document.ids.len()).collect()),
         Tab::Leftovers => {
@@ -86,100 +111,181 @@ pub(super) fn set(script: Script, mut stage: ResMut<Stage>) {
             script.parts(left.chain(waiting).collect())
         }
     };
+    stage.shows_overhangs = view.colouring == Colouring::Overhang;
     let stands_out = |actor: &Actor| actor.is_selected || actor.is_faulty;
-    if stage.actors.iter().any(stands_out) {
+    // Other colourings are there to be read.
+    if view.colouring == Colouring::Part && stage.actors.iter().any(stands_out) {
         for actor in stage.actors.iter_mut().filter(|actor| !stands_out(actor)) {
             actor.colour = palette::muted(actor.colour);
         }
     }
 }
 
-/// The distinct priorities, the lowest first, each with its colour.
-pub(crate) fn priorities(document: &Document) -> Vec<(i32, Color)> {
-    let all: std::collections::BTreeSet<i32> =
-        document.job.parts.iter().map(|part| part.priority).collect();
-    let colour = |rank: usize| palette::ramp(rank as f32 / (all.len() - 1).max(1) as f32);
-    all.iter().enumerate().map(|(rank, &priority)| (priority, colour(rank))).collect()
+/// What all the actors of a stage are made with.
+struct Wardrobe {
+    groups: Groups,
+    faulty: HashSet<InstanceId>,
+    /// For voxels and boxes.
+    cell: f64,
 }
 
 impl Script<'_> {
-    fn actor(&self, copy: &Instance, priorities: &[(i32, Color)]) -> Actor {
+    fn wardrobe(&self, stage: &Stage) -> Wardrobe {
+        let flaws = self.review.flaws(&self.project).iter();
+        Wardrobe {
+            groups: Groups::of(self.project.document(), self.view.colouring),
+            faulty: flaws.flat_map(|flaw| &flaw.copies).copied().collect(),
+            // A build from a file has no cells of its own.
+            cell: self.project.layout().cell.unwrap_or(stage.size[0].max(stage.size[1]) / 160.),
+        }
+    }
+
+    fn actor(&self, copy: &Instance, groups: &Groups) -> Actor {
         let document = self.project.document();
-        let part = self.project.layout().part(&document.job, copy.part);
         let id = document.ids.get(copy.part).copied();
-        let ranked = priorities.iter().find(|(priority, _)| *priority == part.priority);
-        let ranked = ranked.filter(|_| self.view.colouring == Colouring::Priority);
+        let colour = match self.view.colouring {
+            Colouring::Part => Some(palette::colour(id.map_or(palette::GREY, PartId::colour))),
+            Colouring::Heat => self.heat.loads().and_then(|loads| loads.colour(copy.id)),
+            _ => groups.colours.get(copy.part).copied(),
+        };
         Actor {
-            mesh: part.mesh.clone(),
+            mesh: self.project.layout().part(&document.job, copy.part).mesh.clone(),
             transform: copy.transform,
             bounds: copy.bounds,
             part: id,
             copy: None,
             is_selected: self.selection.has(document, copy),
-            is_pinned: copy.pinned,
+            is_pinned: copy.pinned && !copy.locked,
             is_faulty: false,
-            colour: ranked
-                .map_or(palette::colour(id.map_or(palette::GREY, PartId::colour)), |it| it.1),
+            colour: colour.unwrap_or(palette::NEUTRAL),
             cover: None,
         }
     }
 
     fn parts(&self, parts: Vec<usize>) -> Stage {
         let document = self.project.document();
-        let (copies, priorities) = (
-            Instance::all(&line_up(&document.job, parts), &document.job.parts),
-            priorities(document),
-        );
+        let copies = Instance::all(&line_up(&document.job, parts), &document.job.parts);
+        let groups = Groups::of(document, self.view.colouring);
         let shown = copies.iter().filter(|copy| !self.hidden.has(document, copy));
         Stage {
-            actors: shown.map(|copy| self.actor(copy, &priorities)).collect(),
+            actors: shown.map(|copy| self.actor(copy, &groups)).collect(),
             ..Stage::around(&document.job, &copies)
         }
     }
 
+    /// For these copies of the builds, but without them.
+    fn empty(&self, copies: &[Instance]) -> Stage {
+        let document = self.project.document();
+        let live = self.project.is_live();
+        let is_edited = !document.moved.is_empty() && !live;
+        Stage { live, is_edited, ..Stage::around(&document.job, copies) }
+    }
+
     fn build(&self, index: usize) -> Stage {
-        let (document, layout) = (self.project.document(), self.project.layout());
-        let (job, copies, priorities) = (&document.job, layout.build(index), priorities(document));
-        let mut stage = Stage {
-            level: (!copies.is_empty()).then(|| layout.height(job, index)),
-            cut: self.view.cut,
-            live: self.project.is_live(),
-            is_edited: !document.moved.is_empty() && !self.project.is_live(),
-            ..Stage::around(job, copies)
-        };
+        let layout = self.project.layout();
+        let copies = layout.build(index);
+        let mut stage = self.empty(copies);
+        stage.beds[0].build = index;
+        stage.level =
+            (!copies.is_empty()).then(|| layout.height(&self.project.document().job, index));
+        stage.cut = self.view.cut;
         let Some(bounds) = stage.bounds else { return stage };
-        let flaws = self.review.flaws(&self.project).iter();
-        let faulty: HashSet<InstanceId> = flaws.flat_map(|flaw| &flaw.copies).copied().collect();
-        let moves = moves(&self.project, &self.review, &self.view);
-        let mut turns = vec![None; copies.len()];
-        for (turn, step) in
-            moves.iter().enumerate().filter(|_| self.view.colouring == Colouring::Removal)
-        {
-            let colour = palette::ramp(1. - turn as f32 / (moves.len() - 1).max(1) as f32);
-            step.copies.iter().for_each(|&copy| turns[copy] = Some(colour));
-        }
-        // A build from a file has no cells of its own.
-        let cell = layout.cell.unwrap_or(stage.size[0].max(stage.size[1]) / 160.);
+        let moves = moves(&self.project, &self.review, Some(index));
         let shifts = self.teardown.shifts(&moves, copies.len(), bounds);
-        for ((copy, shift), turn) in copies.iter().zip(shifts).zip(turns) {
-            let Some(shift) = shift.filter(|_| !self.hidden.has(document, copy)) else { continue };
-            let (mut actor, is_faulty) = (self.actor(copy, &priorities), faulty.contains(&copy.id));
-            let half_gap = layout.part(job, copy.part).gap.unwrap_or(job.gap) / 2.;
+        stage.actors =
+            self.actors(index, &self.wardrobe(&stage), |copy| shifts[copy].map(Into::into));
+        stage
+    }
+
+    /// In rows from the back left, as text is read, and then a spare bed.
+    fn all(&self) -> Stage {
+        let builds = &self.project.layout().builds;
+        let mut stage = self.empty(&[]);
+        let wardrobe = self.wardrobe(&stage);
+        let [x, y, _] = stage.size;
+        let top = builds.iter().flatten().map(|copy| copy.bounds.max[2]).fold(0., f64::max);
+        let aisle = AISLE * x.max(y);
+        // A stack must not hide the one behind it.
+        let is_stack = self.project.document().job.mode == Mode::Stack;
+        let pitch = [x + aisle, y + aisle + if is_stack { top } else { 0. }];
+        let count = builds.len() + 1;
+        let columns = (count as f64 * ASPECT * pitch[1] / pitch[0]).sqrt().round().max(2.) as usize;
+        let bed = |build: usize| {
+            let [column, row] = [build % columns, build / columns].map(|it| it as f64);
+            let offset = DVec3::new(column * pitch[0], -row * pitch[1], 0.);
+            Bed { offset, build, is_spare: build == builds.len() }
+        };
+        stage.beds = (0..count).map(bed).collect();
+        for (bed, copies) in stage.beds.iter().zip(builds) {
+            let is_carried = |copy: &usize| self.selection.copies.contains(&copies[*copy].unit());
+            let shift = |copy| {
+                Some(bed.offset + self.carry.0.filter(|_| is_carried(&copy)).unwrap_or_default())
+            };
+            stage.actors.extend(self.actors(bed.build, &wardrobe, shift));
+        }
+        let room = |bed: &Bed| Bounds {
+            min: (bed.offset - DVec3::Y * aisle / 2.).into(),
+            max: (bed.offset + DVec3::new(x, y, if bed.is_spare { 0. } else { top })).into(),
+        };
+        stage.bounds = around(stage.beds.iter().map(room));
+        stage.is_edited = false;
+        stage
+    }
+
+    /// `shift` takes a copy's index in the build, and gives `None` for one that is not drawn.
+    fn actors(
+        &self,
+        build: usize,
+        wardrobe: &Wardrobe,
+        shift: impl Fn(usize) -> Option<DVec3>,
+    ) -> Vec<Actor> {
+        let document = self.project.document();
+        let layout = self.project.layout();
+        let copies = layout.build(build);
+        let turns = self.colours_of_removal(build);
+        let cell = wardrobe.cell;
+        let mut actors = Vec::with_capacity(copies.len());
+        for (index, copy) in copies.iter().enumerate() {
+            let Some(shift) = shift(index).filter(|_| !self.hidden.has(document, copy)) else {
+                continue;
+            };
+            let mut actor = self.actor(copy, &wardrobe.groups);
+            let half_gap =
+                layout.part(&document.job, copy.part).gap.unwrap_or(document.job.gap) / 2.;
             actor.cover = match self.view.style {
                 Style::Meshes => None,
                 Style::Voxels => Some(Cover { cell, clearance: 0., as_voxels: true }),
                 Style::Boxes => Some(Cover { cell, clearance: half_gap, as_voxels: false }),
             };
-            let shift = Transform::translation(shift);
+            let shift = Transform::translation(shift.into());
             actor.transform = copy.transform.then(&shift);
             actor.bounds =
                 Bounds { min: shift.apply(copy.bounds.min), max: shift.apply(copy.bounds.max) };
+            actor.copy = Some(copy.id);
+            actor.is_faulty = wardrobe.faulty.contains(&copy.id);
             // A selected copy keeps its colour, to stand out from those that it meets.
-            let is_red = is_faulty && !actor.is_selected;
-            actor.colour = if is_red { palette::FAULT } else { turn.unwrap_or(actor.colour) };
-            stage.actors.push(Actor { copy: Some(copy.id), is_faulty, ..actor });
+            if actor.is_faulty && !actor.is_selected {
+                actor.colour = palette::FAULT;
+            } else if let Some(&colour) = turns.get(index) {
+                actor.colour = colour;
+            }
+            actors.push(actor);
         }
-        stage
+        actors
+    }
+
+    /// For each copy of the build; the first to come out is the lightest.
+    fn colours_of_removal(&self, build: usize) -> Vec<Color> {
+        if self.view.colouring != Colouring::Removal {
+            return Vec::new();
+        }
+        let moves = moves(&self.project, &self.review, Some(build));
+        let mut colours = vec![palette::NEUTRAL; self.project.layout().build(build).len()];
+        for (turn, step) in moves.iter().enumerate() {
+            let colour = palette::ramp(1. - turn as f32 / (moves.len() - 1).max(1) as f32);
+            step.copies.iter().for_each(|&copy| colours[copy] = colour);
+        }
+        colours
     }
 }
 
@@ -192,31 +298,20 @@ impl Stage {
         let used = bounds.map_or(0., |bounds| bounds.max[0]);
         let x = if x.is_finite() { x } else { (used * 1.08).max(1.5 * y) };
         let z = if flat { 0. } else { z.min(1e3 * x.max(y)) };
-        Self { bounds, volume: Some(job.volume.clone()), size: [x, y, z], flat, ..default() }
+        let beds = vec![Bed::default()];
+        Self { bounds, beds, volume: Some(job.volume.clone()), size: [x, y, z], flat, ..default() }
     }
 
-    /// What a ray meets first, below the cut.
-    pub fn pick(&self, origin: [f64; 3], direction: [f64; 3]) -> Option<&Actor> {
-        let at = |along: f64| std::array::from_fn(|axis| origin[axis] + along * direction[axis]);
-        let through = |actor: &Actor| {
-            let (mut enters, mut leaves) = (0., f64::INFINITY);
-            for axis in 0..3 {
-                let top = self.cut.filter(|_| axis == 2).unwrap_or(f64::INFINITY);
-                let ends = [actor.bounds.min[axis], actor.bounds.max[axis].min(top)];
-                let [a, b] = ends.map(|end| (end - origin[axis]) / direction[axis]);
-                (enters, leaves) = (f64::max(enters, a.min(b)), leaves.min(a.max(b)));
-                (ends[0] <= ends[1] && enters <= leaves).then_some(())?;
-            }
-            let start = enters * (1. - 1e-6);
-            let hit = voxnest_engine::Inspector::first_hit(
-                &actor.mesh,
-                &actor.transform,
-                at(start),
-                direction,
-            )?;
-            Some(start + hit).filter(|hit| *hit <= leaves * (1. + 1e-6))
-        };
-        let hits = self.actors.iter().filter_map(|actor| Some((through(actor)?, actor)));
-        hits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|hit| hit.1)
+    pub fn is_overview(&self) -> bool {
+        self.beds.len() > 1
+    }
+
+    /// The bed that a point of the floor is on, or nearly on.
+    pub fn bed_at(&self, point: DVec3) -> Option<&Bed> {
+        let slack = AISLE * self.size[0].max(self.size[1]) / 2.;
+        self.beds.iter().find(|bed| {
+            (0..2)
+                .all(|axis| (-slack..self.size[axis] + slack).contains(&(point - bed.offset)[axis]))
+        })
     }
 }

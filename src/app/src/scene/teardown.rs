@@ -24,9 +24,13 @@ pub(crate) struct Move<'a> {
     pub takes_out: bool,
 }
 
-/// Empty unless the build on show is verified to come apart.
-pub(crate) fn moves<'a>(project: &Project, review: &'a Review, view: &View) -> Vec<Move<'a>> {
-    let steps = match (review.verdict(project), view.build()) {
+/// Empty unless the build is verified to come apart.
+pub(crate) fn moves<'a>(
+    project: &Project,
+    review: &'a Review,
+    build: Option<usize>,
+) -> Vec<Move<'a>> {
+    let steps = match (review.verdict(project), build) {
         (Some(Verdict::Passed(verified)), Some(build)) => verified.removal(build),
         _ => None,
     };
@@ -77,10 +81,10 @@ pub(super) fn play(
 ) {
     let now = teardown.is_playing.then(std::time::Instant::now);
     let (build, then) = std::mem::replace(&mut *last, (view.build(), now));
-    if project.is_changed() || build != view.build() || !view.is_inspecting {
+    if project.is_changed() || build != view.build() || !view.is_inspecting() {
         teardown.set_if_neq(default());
     } else if let (Some(now), Some(then)) = (now, then) {
-        let count = moves(&project, &review, &view).len() as f64;
+        let count = moves(&project, &review, view.build()).len() as f64;
         let done = teardown.done + (now - then).as_secs_f64() * (count / SECONDS).max(1.);
         *teardown = Teardown { done: done.min(count), is_playing: done < count };
     }

@@ -1,14 +1,20 @@
-//! Draws the volume: its floor, its edges, its keep-out zones and the level that the build reaches.
+//! Draws each volume: its floor, its edges, its keep-out zones and the level that the build reaches.
 
 use super::{
-    paint::{Coat, Paint, Paints},
+    Bed, Cut,
+    paint::{Coat, Paints},
     stage::Stage,
-    to_world,
+    to_world, upright,
 };
 use crate::Step;
-use bevy::prelude::*;
+use bevy::{
+    asset::RenderAssetUsages,
+    math::DVec3,
+    mesh::{Indices, PrimitiveTopology},
+    prelude::*,
+};
 use std::f64::consts::TAU;
-use voxnest_engine::Bed;
+use voxnest_engine::Volume;
 
 const FLOOR: Color = Color::srgb_u8(40, 45, 55);
 const GRID: Color = Color::srgb_u8(58, 65, 79);
@@ -16,130 +22,192 @@ const EDGE: Color = Color::srgb_u8(112, 123, 143);
 const LEVEL: Color = Color::srgb_u8(110, 190, 255);
 const CUT: Color = Color::WHITE;
 const KEEP_OUT: Color = Color::srgb_u8(240, 110, 80);
+const KEEP_OUT_FLOOR: Color = Color::srgb_u8(104, 60, 56);
 
-#[derive(Component)]
-struct Floor;
+/// More beds than this are too small on the screen for a grid.
+const MOST_WITH_GRID: usize = 9;
+
+type Ring = Vec<[f64; 2]>;
 
 pub(super) fn plugin(app: &mut App) {
+    let set_up = |mut gizmos: ResMut<GizmoConfigStore>| {
+        gizmos.config_mut::<DefaultGizmoConfigGroup>().0.line.width = 1.3;
+    };
     app.add_systems(Startup, set_up).add_systems(
         Update,
-        (lay_floor.run_if(resource_changed::<Stage>), draw_lines).in_set(Step::Draw),
+        (lay_floors.run_if(resource_changed::<Stage>), draw_lines).in_set(Step::Draw),
     );
 }
 
-#[derive(Resource)]
-struct FloorShapes {
-    square: Handle<Mesh>,
-    disc: Handle<Mesh>,
-}
-
-fn set_up(
-    mut commands: Commands,
-    mut meshes: ResMut<Assets<Mesh>>,
-    paints: Res<Paints>,
-    mut gizmos: ResMut<GizmoConfigStore>,
-) {
-    gizmos.config_mut::<DefaultGizmoConfigGroup>().0.line.width = 1.3;
-    let square = meshes.add(Rectangle::new(1., 1.));
-    let disc = meshes.add(Circle::new(0.5).mesh().resolution(96));
-    let paint = (MeshMaterial3d::<Paint>(paints.0.clone()), Coat::Floor.tag(FLOOR));
-    commands.spawn((Floor, Mesh3d(square.clone()), paint, Visibility::Hidden));
-    commands.insert_resource(FloorShapes { square, disc });
-}
-
-fn is_round(stage: &Stage) -> bool {
-    stage.volume.as_ref().is_some_and(|volume| matches!(volume.bed, Bed::Round { .. }))
-}
-
-/// The grid lies this far under the parts, and the floor as far under the grid.
+/// The grid lies this far under the parts, and the floor farther under the grid.
 fn sink(stage: &Stage) -> f64 {
-    stage.size[0].min(stage.size[1]) * 4e-4
+    stage.size[0].min(stage.size[1]) * 4e-4 * (stage.beds.len() as f64).sqrt()
 }
 
-fn lay_floor(
+/// What the floors were laid for, and their entities.
+#[derive(Default)]
+struct Laid {
+    plan: Option<(Volume, [f64; 3], Vec<Bed>)>,
+    entities: Vec<Entity>,
+}
+
+fn lay_floors(
+    mut commands: Commands,
     stage: Res<Stage>,
-    shapes: Res<FloorShapes>,
-    floor: Single<(&mut Mesh3d, &mut Transform, &mut Visibility), With<Floor>>,
+    paints: Res<Paints>,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut laid: Local<Laid>,
 ) {
-    let (mut mesh, mut transform, mut visibility) = floor.into_inner();
-    if stage.volume.is_none() {
-        *visibility = Visibility::Hidden;
+    let plan = stage.volume.clone().map(|volume| (volume, stage.size, stage.beds.clone()));
+    if laid.plan == plan {
         return;
     }
+    laid.plan = plan;
+    laid.entities.drain(..).for_each(|entity| commands.entity(entity).despawn());
+    let Some(volume) = &stage.volume else { return };
+    let mut patches = vec![(outline(&stage, volume), FLOOR, 3.)];
+    let on_floor = zones(volume).filter(|(_, [low, _])| *low <= 0.);
+    patches.extend(on_floor.map(|(ring, _)| (ring, KEEP_OUT_FLOOR, 0.5)));
+    for (ring, colour, depth) in patches {
+        let Some(mesh) = filled(ring).map(|mesh| meshes.add(mesh)) else { continue };
+        for bed in stage.beds.iter().filter(|bed| !bed.is_spare) {
+            let at = to_world(bed.offset.with_z(-depth * sink(&stage)).into());
+            let pose = Transform::from_translation(at).with_rotation(upright());
+            let paint = (MeshMaterial3d(paints.0.clone()), Coat::Floor.tag(colour));
+            laid.entities.push(commands.spawn((Mesh3d(mesh.clone()), paint, pose)).id());
+        }
+    }
+}
+
+/// A polygon that faces up: the lid of its prism.
+fn filled(ring: Ring) -> Option<Mesh> {
+    let prism = voxnest_engine::Mesh::prism(&[ring], 1.).ok()?;
+    let is_up = |corner: &u32| prism.vertices()[*corner as usize][2] > 0.5;
+    let lid = prism.triangles().iter().filter(|corners| corners.iter().all(is_up));
+    let positions: Vec<[f32; 3]> = prism.vertices().iter().map(|&[x, y, _]| [x, y, 0.]).collect();
+    let mesh = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
+        .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, vec![Vec3::Z; positions.len()])
+        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions);
+    Some(mesh.with_inserted_indices(Indices::U32(lid.flatten().copied().collect())))
+}
+
+fn outline(stage: &Stage, volume: &Volume) -> Ring {
     let [x, y, _] = stage.size;
-    *visibility = Visibility::Visible;
-    mesh.set_if_neq(Mesh3d(if is_round(&stage) { &shapes.disc } else { &shapes.square }.clone()));
-    *transform = Transform {
-        translation: to_world([x / 2., y / 2., -3. * sink(&stage)]),
-        rotation: super::upright(),
-        scale: Vec3::new(x as f32, y as f32, 1.),
-    };
+    if !matches!(volume.bed, voxnest_engine::Bed::Round { .. }) {
+        return rectangle([0., 0.], [x, y]);
+    }
+    let steps = if stage.beds.len() > MOST_WITH_GRID { 24 } else { 96 };
+    let point = |step: u8| (f64::from(step) * TAU / f64::from(steps)).sin_cos();
+    (0..steps).map(point).map(|(sin, cos)| [(1. + cos) * x / 2., (1. + sin) * y / 2.]).collect()
+}
+
+/// Each with its lowest and its highest level.
+fn zones(volume: &Volume) -> impl Iterator<Item = (Ring, [f64; 2])> {
+    volume.keep_out.iter().map(|zone| {
+        let ring = rectangle([zone.min[0], zone.min[1]], [zone.max[0], zone.max[1]]);
+        (ring, [zone.min[2].max(0.), zone.max[2]])
+    })
+}
+
+/// Draws in the coordinates of one bed.
+struct Pen<'a, 'w, 's> {
+    gizmos: &'a mut Gizmos<'w, 's>,
+    offset: DVec3,
+}
+
+impl Pen<'_, '_, '_> {
+    fn line(&mut self, ends: [[f64; 3]; 2], colour: Color) {
+        let [from, to] = ends.map(|end| to_world((self.offset + DVec3::from(end)).into()));
+        self.gizmos.line(from, to, colour);
+    }
+
+    fn prism(&mut self, ring: &[[f64; 2]], [low, high]: [f64; 2], colour: Color) {
+        for (index, &[x, y]) in ring.iter().enumerate() {
+            let [next_x, next_y] = ring[(index + 1) % ring.len()];
+            self.line([[x, y, low], [next_x, next_y, low]], colour);
+            if high > low {
+                self.line([[x, y, high], [next_x, next_y, high]], colour);
+                if index % ring.len().div_ceil(4) == 0 {
+                    self.line([[x, y, low], [x, y, high]], colour);
+                }
+            }
+        }
+    }
+
+    /// The frame of a cut across a box from the origin to `corner`.
+    fn cut(&mut self, cut: Cut, corner: [f64; 3]) {
+        let [u, v] = [1, 2].map(|step| (cut.axis + step) % 3);
+        let point = |step: usize| {
+            let mut point = [cut.at; 3];
+            [point[u], point[v]] = rectangle([0.; 2], [corner[u], corner[v]])[step % 4];
+            point
+        };
+        (0..4).for_each(|step| self.line([point(step), point(step + 1)], CUT));
+    }
 }
 
 fn draw_lines(stage: Res<Stage>, mut gizmos: Gizmos) {
     let Some(volume) = &stage.volume else { return };
-    let ([x, y, z], round) = (stage.size, is_round(&stage));
-    let mut line = |a, b, colour| gizmos.line(to_world(a), to_world(b), colour);
-    for [a, b] in grid([x, y], round) {
-        line([a[0], a[1], -sink(&stage)], [b[0], b[1], -sink(&stage)], GRID);
-    }
-
-    let mut outline = rectangle([0., 0.], [x, y]);
-    if round {
-        let point = |step| (f64::from(step) * TAU / 96.).sin_cos();
-        outline = (0..96).map(point).map(|(s, c)| [(1. + c) * x / 2., (1. + s) * y / 2.]).collect();
-    }
-    let mut prism = |outline: &[[f64; 2]], low: f64, high: f64, colour| {
-        for (i, a) in outline.iter().enumerate() {
-            let b = outline[(i + 1) % outline.len()];
-            line([a[0], a[1], low], [b[0], b[1], low], colour);
-            if high > low {
-                line([a[0], a[1], high], [b[0], b[1], high], colour);
-                if i % outline.len().div_ceil(4) == 0 {
-                    line([a[0], a[1], low], [a[0], a[1], high], colour);
-                }
+    let [x, y, z] = stage.size;
+    // Side by side, the volumes' edges would be a thicket.
+    let roof = if stage.is_overview() { 0. } else { z };
+    let ring = outline(&stage, volume);
+    let grid = if stage.beds.len() > MOST_WITH_GRID { Vec::new() } else { grid([x, y], &ring) };
+    for bed in &stage.beds {
+        let mut pen = Pen { gizmos: &mut gizmos, offset: bed.offset };
+        if bed.is_spare {
+            pen.prism(&ring, [0.; 2], GRID);
+            continue;
+        }
+        for ends in &grid {
+            pen.line(ends.map(|[x, y]| [x, y, -sink(&stage)]), GRID);
+        }
+        if volume.size()[0].is_finite() {
+            pen.prism(&ring, [0., roof], EDGE);
+        } else {
+            // A strip is open at its far end.
+            for side in [[[0., 0.], [x, 0.]], [[0., y], [x, y]], [[0., 0.], [0., y]]] {
+                pen.prism(&side, [0.; 2], EDGE);
             }
         }
-    };
-    if volume.size()[0].is_finite() {
-        prism(&outline, 0., z, EDGE);
-    } else {
-        // A strip is open at its far end.
-        for side in [[[0., 0.], [x, 0.]], [[0., y], [x, y]], [[0., 0.], [0., y]]] {
-            prism(&side, 0., 0., EDGE);
+        for (zone, levels) in zones(volume) {
+            pen.prism(&zone, levels.map(|level| level.min(roof)), KEEP_OUT);
         }
-    }
-    for zone in &volume.keep_out {
-        let outline = rectangle([zone.min[0], zone.min[1]], [zone.max[0], zone.max[1]]);
-        prism(&outline, zone.min[2].max(0.), zone.max[2].min(z), KEEP_OUT);
-    }
-    if let Some(cut) = stage.cut {
-        prism(&outline, cut, cut, CUT);
-    }
-    match stage.level {
-        Some(length) if stage.flat => prism(&[[length, 0.], [length, y]], 0., 0., LEVEL),
-        Some(height) => prism(&outline, height, height, LEVEL),
-        None => {}
+        match stage.level {
+            Some(length) if stage.flat => pen.prism(&[[length, 0.], [length, y]], [0.; 2], LEVEL),
+            Some(height) => pen.prism(&ring, [height; 2], LEVEL),
+            None => {}
+        }
+        if let Some(cut) = stage.cut {
+            pen.cut(cut, [x, y, stage.level.unwrap_or(z)]);
+        }
     }
 }
 
-fn rectangle(min: [f64; 2], max: [f64; 2]) -> Vec<[f64; 2]> {
+fn rectangle(min: [f64; 2], max: [f64; 2]) -> Ring {
     vec![min, [max[0], min[1]], max, [min[0], max[1]]]
 }
 
-/// Lines a round number of millimetres apart, cut to the bed.
-fn grid(size: [f64; 2], round: bool) -> Vec<[[f64; 2]; 2]> {
+/// Lines a round number of millimetres apart, cut to the bed's outline.
+fn grid(size: [f64; 2], ring: &[[f64; 2]]) -> Vec<[[f64; 2]; 2]> {
     let least = (size[0].min(size[1]) / 20.).max(size[0].max(size[1]) / 200.);
     let decade = 10f64.powf(least.log10().floor());
     let step = [1., 2., 5.].map(|n| n * decade).into_iter().find(|step| *step >= least);
     let step = step.unwrap_or(10. * decade);
     let mut lines = Vec::new();
-    for axis in 0..2 {
-        let middle = size[1 - axis] / 2.;
+    for (axis, other) in [(0, 1), (1, 0)] {
         for at in (1..=200).map(|i| f64::from(i) * step).take_while(|at| *at < size[axis]) {
-            let half = if round { (at * (size[axis] - at)).sqrt() } else { middle };
-            let ends = [middle - half, middle + half];
-            lines.push(ends.map(|end| if axis == 0 { [at, end] } else { [end, at] }));
+            let edges = ring.iter().zip(ring.iter().cycle().skip(1));
+            let crossed = edges.filter(|(from, to)| (from[axis] < at) != (to[axis] < at));
+            let mut crossings: Vec<f64> = crossed
+                .map(|(from, to)| {
+                    let share = (at - from[axis]) / (to[axis] - from[axis]);
+                    from[other] + share * (to[other] - from[other])
+                })
+                .collect();
+            crossings.sort_by(f64::total_cmp);
+            let point = |end: f64| if axis == 0 { [at, end] } else { [end, at] };
+            lines.extend(crossings.as_chunks().0.iter().map(|ends: &[f64; 2]| ends.map(point)));
         }
     }
     lines

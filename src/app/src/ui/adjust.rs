@@ -1,9 +1,9 @@
 //! The card at the foot of the view: where the selected copies are, and what can be done to them.
 
-use super::{Desk, Screen, Slot, commands::Command, form, theme, words};
+use super::{Desk, Screen, Slot, commands::Command, form, menus, theme, tools::Tool, words};
 use crate::{
-    scene::{around, start_pose},
-    work::{Edit, InstanceId},
+    scene::around,
+    work::{Edit, Instance, InstanceId, middle, start_pose},
 };
 use bevy::{
     math::DVec3,
@@ -27,12 +27,15 @@ impl Grip {
             return None;
         }
         let chosen = || desk.selection.on_show(&desk.project, &desk.view);
+        if chosen().any(|copy| copy.locked) {
+            return None;
+        }
         let bounds = around(chosen().map(|copy| copy.bounds))?;
         Some(Self { poses: chosen().map(|copy| (copy.id, copy.transform)).collect(), bounds })
     }
 
     pub fn middle(&self) -> DVec3 {
-        DVec3::from(self.bounds.min).midpoint(self.bounds.max.into())
+        middle(&self.bounds)
     }
 
     pub fn moved(&self, by: [f64; 3]) -> Edit {
@@ -67,12 +70,13 @@ pub(super) fn plugin(app: &mut App) {
 
 fn show(mut screen: Screen, desk: Desk) {
     let chosen: Vec<_> = desk.selection.on_show(&desk.project, &desk.view).collect();
-    let Some(first) = chosen.first() else { return };
+    let Some(first) = chosen.first().filter(|_| *desk.tool == Tool::Select) else { return };
     let part = desk.project.layout().part(&desk.document().job, first.part);
-    let width = (screen.room.0.width() - 58.).min(520.);
+    let width = (screen.room.0.width() - 52.).min(520.);
     screen.float("adjust", egui::Align2::CENTER_BOTTOM, |ui| {
-        theme::card().show(ui, |ui| {
+        theme::card().inner_margin(egui::Margin::symmetric(10, 8)).show(ui, |ui| {
             ui.set_width(width);
+            ui.spacing_mut().item_spacing.y = 4.;
             let title = match chosen.len() {
                 1 => part.name.clone(),
                 count if chosen.iter().all(|copy| copy.part == first.part) => {
@@ -80,23 +84,8 @@ fn show(mut screen: Screen, desk: Desk) {
                 }
                 count => words::count(count, "copy", "copies"),
             };
-            let is_pinned = chosen.iter().all(|copy| copy.pinned);
-            theme::row(
-                ui,
-                |ui| _ = ui.strong(title),
-                |ui| {
-                    ui.spacing_mut().item_spacing.x = 3.;
-                    for command in [Command::Remove, Command::Isolate, Command::Hide] {
-                        command.button(ui, &desk, Button::new(command.words().0));
-                    }
-                    Command::Pin.button(
-                        ui,
-                        &desk,
-                        Button::new(if is_pinned { "Pinned" } else { "Pin" }).selected(is_pinned),
-                    );
-                },
-            );
-            if let Some(grip) = Grip::of(&desk) {
+            theme::row(ui, |ui| _ = ui.strong(title), |ui| actions(ui, &desk, &chosen));
+            if let Some(grip) = Grip::of(&desk).filter(|_| desk.view.build().is_some()) {
                 let turn = (chosen.len() == 1)
                     .then(|| start_pose(part).inverse().then(&first.transform).angles());
                 ui.horizontal(|ui| numbers(ui, &desk, &grip, turn));
@@ -105,41 +94,49 @@ fn show(mut screen: Screen, desk: Desk) {
     });
 }
 
+/// From the right.
+fn actions(ui: &mut Ui, desk: &Desk, chosen: &[&Instance]) {
+    ui.spacing_mut().item_spacing.x = 3.;
+    ui.menu_button("More…", |ui| menus::of_selection(ui, desk));
+    if chosen.iter().all(|copy| copy.locked) {
+        ui.add_space(6.);
+        ui.colored_label(theme::WARNING, "🔒 Locked");
+        return;
+    }
+    menus::send_to(ui, desk, "Send to…");
+    let is_pinned = chosen.iter().all(|copy| copy.pinned);
+    Command::Pin.button(
+        ui,
+        desk,
+        Button::new(if is_pinned { "Pinned" } else { "Pin" }).selected(is_pinned),
+    );
+}
+
 /// `angles` are those of a single copy, from its start pose.
 fn numbers(ui: &mut Ui, desk: &Desk, grip: &Grip, angles: Option<[f64; 3]>) {
-    let (width, corner, flat) =
-        (ui.available_width() - 124., grip.bounds.min, desk.document().is_flat());
-    ui.weak("At (mm)");
+    let each = (ui.available_width() - 78.) / 6.;
+    let flat = desk.document().is_flat();
+    ui.spacing_mut().item_spacing.x = 3.;
+    ui.small("At");
     let hint = "the lowest corner of the selection's box, in mm";
-    let new = ui.scope(|ui| match flat {
-        true => {
-            let [x, y] = [0, 1]
-                .map(|axis| form::drag(ui, width * 0.28, hint, corner[axis], &form::POSITION));
-            x.or(y).map(|_| [x.unwrap_or(corner[0]), y.unwrap_or(corner[1]), corner[2]])
+    for axis in 0..if flat { 2 } else { 3 } {
+        let old = grip.bounds.min[axis];
+        if let Some(new) = form::along(ui, each, axis, hint, old, &form::POSITION) {
+            desk.send(grip.moved((DVec3::AXES[axis] * (new - old)).into()));
         }
-        false => form::triple(ui, width * 0.55, hint, corner, &form::POSITION),
-    });
-    if let Some(new) = new.inner {
-        desk.send(grip.moved((DVec3::from(new) - DVec3::from(corner)).into()));
     }
+    ui.add_space(10.);
     let Some(old) = angles else {
         return Command::Turn.button(ui, desk, Button::new(Command::Turn.words().0));
     };
-    ui.add_space(4.);
-    ui.weak("Turn");
-    let new = match flat {
-        true => form::drag(ui, width * 0.3, "Degrees about Z", old[2], &form::ANGLE)
-            .map(|z| [old[0], old[1], z]),
-        false => form::triple(
-            ui,
-            width * 0.45,
-            "degrees about this axis; X is turned first",
-            old,
-            &form::ANGLE,
-        ),
-    };
-    if let Some(new) = new {
-        let turn = Transform::rotation(old).inverse().then(&Transform::rotation(new));
-        desk.send(grip.after(grip.about_middle(turn)));
+    ui.small("Turn");
+    let hint = "degrees about this axis; X is turned first";
+    for axis in if flat { 2 } else { 0 }..3 {
+        let mut new = old;
+        if let Some(angle) = form::along(ui, each, axis, hint, old[axis], &form::ANGLE) {
+            new[axis] = angle;
+            let turn = Transform::rotation(old).inverse().then(&Transform::rotation(new));
+            desk.send(grip.after(grip.about_middle(turn)));
+        }
     }
 }

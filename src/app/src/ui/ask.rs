@@ -1,7 +1,7 @@
 //! The paths that the app asks for, and what it does with each answer.
 
 use super::Desk;
-use crate::work::{Edit, Export, Format, Leave, Open, Project, Rule, Save};
+use crate::work::{Edit, Export, Format, Leave, Open, PartId, Project, Reshape, Rule, Save};
 use bevy::prelude::Message;
 use std::path::{Path, PathBuf};
 
@@ -18,6 +18,10 @@ pub(super) enum Ask {
     Work,
     /// The folder that holds this job's missing files.
     Moved(PathBuf),
+    TopUp,
+    SettingsFrom,
+    /// The file that takes this part's place.
+    Replace(PartId),
     Save,
     Export(Format),
     /// The file for the trace of each run.
@@ -30,8 +34,11 @@ impl Ask {
         match self {
             Self::Files => ("Add parts".into(), "Add"),
             Self::Folder => ("Add a folder".into(), "Add"),
-            Self::Work => ("Open a job or a build".into(), "Open"),
+            Self::Work => ("Open a job, a project or a build".into(), "Open"),
             Self::Moved(_) => ("Where are the files?".into(), "Search"),
+            Self::TopUp => ("Add builds to top up".into(), "Add"),
+            Self::SettingsFrom => ("Use a slicer project's settings".into(), "Use"),
+            Self::Replace(_) => ("Replace the part with".into(), "Replace"),
             Self::Save => ("Save the job".into(), "Save"),
             Self::Export(format) => (format!("Export {}", format.title()), "Export"),
             Self::Trace => ("Write the trace to".into(), "Choose"),
@@ -41,7 +48,8 @@ impl Ask {
     /// Those of the files to offer; none where a folder is wanted.
     pub fn extensions(&self) -> Vec<&'static str> {
         match self {
-            Self::Files | Self::Work => READABLE.into(),
+            Self::Files | Self::Work | Self::Replace(_) => READABLE.into(),
+            Self::TopUp | Self::SettingsFrom => vec!["3mf"],
             Self::Folder | Self::Moved(_) => Vec::new(),
             Self::Save => vec!["ron"],
             Self::Trace => vec!["jsonl"],
@@ -77,6 +85,11 @@ impl Ask {
             Self::Files | Self::Folder => desk.send(Open::Files(paths)),
             Self::Work => desk.send(Leave::Open(paths.remove(0))),
             Self::Moved(job) => desk.send(Open::Relinked(job, paths.remove(0))),
+            Self::TopUp => desk.send(Open::TopUp(paths)),
+            Self::SettingsFrom => desk.send(Open::SettingsFrom(paths.remove(0))),
+            Self::Replace(id) => {
+                desk.send(Open::Reshape(vec![id], Reshape::Replace(paths.remove(0))))
+            }
             Self::Save => desk.send(Save(paths.remove(0))),
             Self::Export(format) => desk.send(Export::File(paths.remove(0), format)),
             Self::Trace => {

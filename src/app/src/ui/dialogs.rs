@@ -81,9 +81,9 @@ fn open(
     type Chosen<T> = Pin<Box<dyn Future<Output = Option<T>> + Send>>;
     let one = |file: Chosen<rfd::FileHandle>| Box::pin(async { file.await.map(|file| vec![file]) });
     let chosen: Chosen<Vec<rfd::FileHandle>> = match ask {
-        Ask::Files => Box::pin(system.pick_files()),
+        Ask::Files | Ask::TopUp => Box::pin(system.pick_files()),
         Ask::Folder => Box::pin(system.pick_folders()),
-        Ask::Work => one(Box::pin(system.pick_file())),
+        Ask::Work | Ask::SettingsFrom | Ask::Replace(_) => one(Box::pin(system.pick_file())),
         Ask::Moved(_) => one(Box::pin(system.pick_folder())),
         Ask::Save | Ask::Export(_) | Ask::Trace => one(Box::pin(system.save_file())),
     };

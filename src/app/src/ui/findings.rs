@@ -1,9 +1,8 @@
 //! The Inspect side of the right panel: how to draw the build, and what is known about it.
 
-use super::{Desk, form, row::shorten, theme, words};
+use super::{Desk, display, form, row::shorten, theme, words};
 use crate::{
-    palette,
-    scene::{Analysis, Colouring, Look, Select, Style, Teardown, View, around, moves, priorities},
+    scene::{Analysis, Heat, Look, Select, Teardown, moves},
     work::{InstanceId, Verdict},
 };
 use bevy::{ecs::system::SystemParam, prelude::*};
@@ -15,18 +14,19 @@ const MOST_FAULTS: usize = 50;
 pub(super) struct Findings<'w> {
     analysis: Res<'w, Analysis>,
     teardown: Res<'w, Teardown>,
+    heat: Res<'w, Heat>,
 }
 
 impl Findings<'_> {
     pub fn show(&self, ui: &mut Ui, desk: &Desk) {
         faults(ui, desk);
-        display(ui, desk);
+        display::show(ui, desk, &self.heat);
         let Some(build) = desk.view.build().filter(|_| !desk.project.is_live()) else {
             ui.add_space(10.);
-            ui.weak("The order of removal and the closest pairs appear here when a finished build is on show.");
+            ui.weak("The order of removal and the closest pairs appear here when one finished build is on show.");
             return;
         };
-        if !desk.document().is_flat() {
+        if desk.document().job.mode == voxnest_engine::Mode::Stack {
             self.removal(ui, desk, build);
         }
         self.pairs(ui, desk, build);
@@ -34,7 +34,7 @@ impl Findings<'_> {
 
     fn removal(&self, ui: &mut Ui, desk: &Desk, build: usize) {
         form::heading(ui, "Taking it apart");
-        let moves = moves(&desk.project, &desk.review, &desk.view);
+        let moves = moves(&desk.project, &desk.review, Some(build));
         if moves.is_empty() {
             ui.weak(match desk.document().job.allow_interlock {
                 true => "Not worked out, since linked parts are allowed.",
@@ -105,7 +105,7 @@ impl Findings<'_> {
             let names = RichText::new(pair.placements.map(name).join(" · ")).size(13.);
             let entry = egui::Button::selectable(is_selected(desk, ids), names);
             let entry = entry
-                .right_text(format!("{:.3} mm", pair.distance))
+                .right_text(format!("{:.2} mm", pair.distance))
                 .min_size(egui::vec2(ui.available_width(), 24.));
             if ui
                 .add(entry)
@@ -127,10 +127,7 @@ pub(super) fn is_selected(desk: &Desk, ids: &[InstanceId]) -> bool {
 fn point_out(desk: &Desk, ids: &[InstanceId]) {
     desk.send(Select::ShowAll);
     desk.send(Select::Copies(ids.to_vec()));
-    let copies = desk.project.layout().copies().filter(|copy| ids.contains(&copy.id));
-    around(copies.map(|copy| copy.bounds))
-        .into_iter()
-        .for_each(|bounds| desk.send(Look::At(bounds)));
+    desk.send(Look::Selection);
 }
 
 fn faults(ui: &mut Ui, desk: &Desk) {
@@ -150,73 +147,32 @@ fn faults(ui: &mut Ui, desk: &Desk) {
         form::heading(ui, &words::count(flaws.len(), "fault", "faults"));
         let list = egui::ScrollArea::vertical().id_salt("faults").max_height(190.);
         list.min_scrolled_height(190.).show(ui, |ui| {
-            flaws.iter().take(MOST_FAULTS).for_each(|flaw| entry(ui, &flaw.message, &flaw.copies));
+            flaws.iter().take(MOST_FAULTS).for_each(|flaw| {
+                let place = match desk.project.layout().builds.len() {
+                    ..2 => String::new(),
+                    _ => format!("{}: ", desk.document().build_name(flaw.build)),
+                };
+                entry(ui, &(place + &flaw.message), &flaw.copies);
+            });
             if flaws.len() > MOST_FAULTS {
                 ui.weak(format!("and {} more", flaws.len() - MOST_FAULTS));
             }
         });
-    } else if !exempt.is_empty()
-        && matches!(desk.review.verdict(&desk.project), Some(Verdict::Passed(_)))
-    {
-        form::heading(ui, "Warning");
+        return;
+    }
+    let advice = desk.review.advice(&desk.project);
+    let is_verified = matches!(desk.review.verdict(&desk.project), Some(Verdict::Passed(_)));
+    let warnings = advice.len() + usize::from(!exempt.is_empty());
+    if warnings == 0 || !is_verified {
+        return;
+    }
+    form::heading(ui, &words::count(warnings, "warning", "warnings"));
+    if !exempt.is_empty() {
         let copies = words::count(exempt.len(), "copy is", "copies are");
-        entry(
-            ui,
-            &format!(
-                "{copies} exempt from the rules of rotation and cage. Unpin and repack, or export as it is."
-            ),
-            exempt,
-        );
+        let cure = "Unpin and repack, or export as it is.";
+        entry(ui, &format!("{copies} exempt from the rules of rotation and cage. {cure}"), exempt);
     }
-}
-
-fn display(ui: &mut Ui, desk: &Desk) {
-    let (view, width) = (*desk.view, ui.available_width());
-    form::heading(ui, "Show");
-    let styles = [
-        (Style::Meshes, "Meshes", "The real surfaces"),
-        (Style::Voxels, "Voxels", "The cells that each part touches"),
-        (
-            Style::Boxes,
-            "Boxes",
-            "Each part's orthogonal polyhedron: its voxels, grown by half the gap and merged",
-        ),
-    ];
-    let style = ui.horizontal(|ui| form::segments(ui, width, &view.style, &styles)).inner;
-    form::heading(ui, "Colour by");
-    let colourings = [
-        (Colouring::Part, "Part", "As in the table"),
-        (Colouring::Priority, "Priority", "The lighter, the higher"),
-        (Colouring::Removal, "Removal", "The lighter, the earlier it comes out"),
-    ];
-    let colouring =
-        ui.horizontal(|ui| form::segments(ui, width, &view.colouring, &colourings)).inner;
-    if style.is_some() || colouring.is_some() {
-        desk.set(View {
-            style: style.unwrap_or(view.style),
-            colouring: colouring.unwrap_or(view.colouring),
-            ..view
-        });
+    for text in advice {
+        ui.label(RichText::new(words::sentence(text)).small().color(theme::WARNING));
     }
-    ui.spacing_mut().interact_size.y = 16.;
-    let key: Vec<(String, Color)> = match view.colouring {
-        Colouring::Part => Vec::new(),
-        Colouring::Priority => priorities(desk.document())
-            .into_iter()
-            .rev()
-            .map(|(it, colour)| (it.to_string(), colour))
-            .collect(),
-        Colouring::Removal => [("First", 1.), ("Halfway", 0.5), ("Last", 0.)]
-            .map(|(text, at)| (text.into(), palette::ramp(at)))
-            .into(),
-    };
-    if !key.is_empty() {
-        ui.horizontal_wrapped(|ui| {
-            for (text, colour) in key {
-                theme::swatch(ui, theme::tint(colour));
-                ui.small(text);
-            }
-        });
-    }
-    ui.spacing_mut().interact_size.y = form::HEIGHT;
 }

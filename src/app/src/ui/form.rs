@@ -7,6 +7,8 @@ use std::ops::RangeInclusive;
 pub(super) const WIDTH: f32 = 146.;
 pub(super) const HEIGHT: f32 = 26.;
 
+pub(super) const AXES: [&str; 3] = ["X", "Y", "Z"];
+
 /// A field's label, and its tooltip.
 pub(super) type Caption<'a> = (&'a str, &'a str);
 
@@ -43,12 +45,51 @@ pub(super) fn line<T>(
 
 /// Without a label.
 pub(super) fn drag(ui: &mut Ui, width: f32, hint: &str, old: f64, scale: &Scale) -> Option<f64> {
+    field(ui, width, hint, old, scale, 3)
+}
+
+/// With the letter of its axis in front of it.
+pub(super) fn along(
+    ui: &mut Ui,
+    width: f32,
+    axis: usize,
+    hint: &str,
+    old: f64,
+    scale: &Scale,
+) -> Option<f64> {
+    const LETTER: f32 = 10.;
+    let layout = egui::Layout::left_to_right(egui::Align::Center);
+    let contents = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 1.;
+        ui.spacing_mut().button_padding.x = 1.;
+        ui.spacing_mut().interact_size.x = 0.;
+        ui.style_mut().override_font_id = Some(egui::FontId::proportional(13.));
+        ui.add_sized(
+            [LETTER, HEIGHT],
+            egui::Label::new(egui::RichText::new(AXES[axis]).size(11.).weak()).extend(),
+        );
+        // So that the number fits its box.
+        let decimals = if width > 70. { 2 } else { 1 };
+        field(ui, width - LETTER - 1., &format!("{}: {hint}", AXES[axis]), old, scale, decimals)
+    };
+    ui.allocate_ui_with_layout(egui::vec2(width, HEIGHT), layout, contents).inner
+}
+
+fn field(
+    ui: &mut Ui,
+    width: f32,
+    hint: &str,
+    old: f64,
+    scale: &Scale,
+    decimals: i32,
+) -> Option<f64> {
     let mut new = old;
     let speed = if scale.1 == "°" { 1. } else { (old.abs() / 200.).clamp(0.02, 50.) };
     let field =
         egui::DragValue::new(&mut new).range(scale.0.clone()).clamp_existing_to_range(false);
     let field = field.speed(speed).suffix(scale.1).update_while_editing(false);
-    let shown = |value: f64| (value * 1e3).round() / 1e3 + 0.;
+    let steps = 10f64.powi(if old.abs() < 10. { decimals.max(2) } else { decimals });
+    let shown = |value: f64| (value * steps).round() / steps + 0.;
     ui.add_sized([width, HEIGHT], field.custom_formatter(|value, _| shown(value).to_string()))
         .on_hover_text(hint);
     // A field that is only entered and left must not round its value.
@@ -82,12 +123,27 @@ pub(super) fn triple(
 ) -> Option<[f64; 3]> {
     let (mut new, reversed) = (old, ui.layout().prefer_right_to_left());
     ui.spacing_mut().item_spacing.x = 3.;
-    ui.spacing_mut().button_padding.x = 2.;
     for axis in (0..3).map(|axis| if reversed { 2 - axis } else { axis }) {
-        let hint = format!("{}: {hint}", ["X", "Y", "Z"][axis]);
-        new[axis] = drag(ui, (width - 6.) / 3., &hint, old[axis], scale).unwrap_or(old[axis]);
+        new[axis] = along(ui, (width - 6.) / 3., axis, hint, old[axis], scale).unwrap_or(old[axis]);
     }
     (new != old).then_some(new)
+}
+
+/// The same on a line of its own.
+pub(super) fn vector(
+    ui: &mut Ui,
+    caption: Caption,
+    old: [f64; 3],
+    scale: &Scale,
+) -> Option<[f64; 3]> {
+    let width = (ui.available_width() - 76.).min(210.);
+    line(ui, caption, |ui| triple(ui, width, caption.1, old, scale))
+}
+
+/// A text that may be left out.
+pub(super) fn label(ui: &mut Ui, caption: Caption, old: &Option<String>) -> Option<Option<String>> {
+    let new = text(ui, caption, old.as_deref().unwrap_or_default(), "None")?;
+    Some(Some(new).filter(|new| !new.is_empty()))
 }
 
 /// A number that may be left out. Ticking it starts from `first`.

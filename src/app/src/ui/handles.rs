@@ -1,6 +1,6 @@
 //! The arrows and rings on the selected copies.
 
-use super::{adjust::Grip, projection::Projection, words};
+use super::{adjust::Grip, form, projection::Projection, words};
 use crate::work::Edit;
 use bevy::math::DVec3;
 use bevy_egui::egui::{self, Color32, Pos2, Stroke};
@@ -18,7 +18,6 @@ const COLOURS: [Color32; 3] = [
     Color32::from_rgb(40, 210, 150),
     Color32::from_rgb(100, 190, 255),
 ];
-const LETTERS: [&str; 3] = ["X", "Y", "Z"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Handle {
@@ -88,7 +87,7 @@ impl Handles {
                 painter.text(
                     points[1],
                     egui::Align2::CENTER_CENTER,
-                    LETTERS[axis],
+                    form::AXES[axis],
                     egui::FontId::monospace(12.),
                     Color32::BLACK,
                 );

@@ -1,14 +1,14 @@
-//! The layer slider. Its track is the plot of each layer's area.
+//! The slider that cuts the build. Along Z, its track is the plot of each layer's area.
 
-use super::{Desk, Screen, Slot, theme, words};
-use crate::scene::{Analysis, Layers, Stage, View};
+use super::{Desk, Screen, Slot, form, theme, words};
+use crate::scene::{Analysis, Cut, Layers, Stage, View};
 use bevy::prelude::*;
 use bevy_egui::{
     EguiPrimaryContextPass,
-    egui::{self, Align2, Color32, FontId, Rect, Stroke, pos2, vec2},
+    egui::{self, Align2, Color32, Rect, Stroke, pos2, vec2},
 };
 
-const WIDTH: f32 = 54.;
+const WIDTH: f32 = 58.;
 /// A drag to within this many points of the top ends the cut.
 const SNAP: f32 = 3.;
 
@@ -17,51 +17,72 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 fn show(mut screen: Screen, desk: Desk, stage: Res<Stage>, analysis: Res<Analysis>) {
-    let Some(top) = stage.level.filter(|top| !stage.flat && !stage.live && *top > 0.) else {
-        return;
+    let has_build = stage.level.is_some_and(|top| top > 0.) && !stage.flat && !stage.live;
+    let Some(bounds) = stage.bounds.filter(|_| has_build) else { return };
+    // From where everything is cut away to where nothing is.
+    let ends = |axis: usize| match axis {
+        0 => [bounds.min[0], bounds.max[0]],
+        1 => [bounds.max[1], bounds.min[1]],
+        _ => [0., bounds.max[2]],
     };
-    let height = (screen.room.0.height() - 230.).clamp(80., 420.);
+    let view = screen.room.0;
+    let height = (view.height() - 220.).clamp(60., 360.);
     screen.float("layers", Align2::RIGHT_TOP, |ui| {
         theme::card().inner_margin(8).show(ui, |ui| {
-            ui.label(theme::caption("Layers"));
+            ui.label(theme::caption("Cut"));
+            let axis = desk.view.cut.map_or(2, |cut| cut.axis);
+            let axes =
+                [(0, "X", "Cuts across X"), (1, "Y", "Cuts across Y"), (2, "Z", "Cuts at a layer")];
+            let chosen = ui
+                .horizontal(|ui| {
+                    form::segments(ui, WIDTH, &desk.view.cut.map_or(3, |_| axis), &axes)
+                })
+                .inner;
+            let [none, whole] = ends(axis);
             let (track, response) =
                 ui.allocate_exact_size(vec2(WIDTH, height), egui::Sense::click_and_drag());
-            let mut cut = desk.view.cut.unwrap_or(top).min(top);
+            let old =
+                desk.view.cut.map_or(1., |cut| ((cut.at - none) / (whole - none)).clamp(0., 1.));
+            let mut share = old;
             if let Some(pointer) = response.interact_pointer_pos() {
-                cut = f64::from((track.max.y - pointer.y) / (height - SNAP)) * top;
+                share = f64::from((track.max.y - pointer.y) / (height - SNAP)).clamp(0.001, 1.);
             } else if response.hovered() {
-                cut += f64::from(ui.input(|input| input.smooth_scroll_delta.y)) * top / 4000.;
+                let scroll = f64::from(ui.input(|input| input.smooth_scroll_delta.y));
+                share = (share + scroll / 4000.).clamp(0.001, 1.);
             }
-            let cut = Some(cut.max(top / 1000.)).filter(|cut| *cut < top);
-            if cut != desk.view.cut {
+            if let Some(axis) = chosen {
+                let [none, whole] = ends(axis);
+                desk.set(View { cut: Some(Cut { axis, at: none.midpoint(whole) }), ..*desk.view });
+            } else if share != old {
+                let cut = (share < 1.).then_some(Cut { axis, at: none + share * (whole - none) });
                 desk.set(View { cut, ..*desk.view });
             }
+
             ui.painter().rect_filled(track, 3., theme::WELL);
-            let level = track.max.y - (cut.unwrap_or(top) / top) as f32 * height;
+            let level = track.max.y - share as f32 * height;
+            let layers = analysis.layers().filter(|_| axis == 2);
             let cap = desk.document().job.max_layer_area;
-            let peak =
-                analysis.layers().map(|layers| profile(ui.painter(), track, layers, level, cap));
+            let peak = layers.map(|layers| profile(ui.painter(), track, layers, level, cap));
             let thumb = Rect::from_center_size(pos2(track.center().x, level), vec2(WIDTH + 8., 5.));
             ui.painter().rect_filled(thumb, 2.5, Color32::WHITE);
-            if let Some(cut) = cut {
-                let area =
-                    analysis.layers().and_then(|it| it.areas.get((cut / it.thickness) as usize));
-                let area =
-                    area.map(|area| format!("\n{} mm²", words::length(*area))).unwrap_or_default();
-                tag(
-                    ui.ctx(),
-                    pos2(track.min.x - 20., level),
-                    format!("{} mm{area}", words::length(cut)),
-                );
+            if let Some(cut) = desk.view.cut {
+                let painter = ui.ctx().layer_painter(ui.layer_id()).with_clip_rect(view);
+                theme::tag(&painter, pos2(track.min.x - 20., level), label(cut, layers));
             }
-            let peak = peak
-                .map(|peak| format!(", at most {} mm²", words::length(peak)))
-                .unwrap_or_default();
-            response.on_hover_text(format!(
-                "Drag to cut the build. The plot is the area of each layer{peak}."
-            ));
+            response.on_hover_text(match peak.map(words::length) {
+                Some(peak) => {
+                    format!("Drag to cut. The plot is each layer's area, at most {peak} mm².")
+                }
+                None => "Drag to cut, and to the top to end it.".into(),
+            });
         });
     });
+}
+
+fn label(cut: Cut, layers: Option<&Layers>) -> String {
+    let area = layers.and_then(|layers| layers.areas.get((cut.at / layers.thickness) as usize));
+    let area = area.map(|area| format!("\n{} mm²", words::length(*area))).unwrap_or_default();
+    format!("{} {} mm{area}", form::AXES[cut.axis], words::length(cut.at))
 }
 
 /// Draws the areas, and gives the largest.
@@ -90,19 +111,4 @@ fn profile(
         painter.vline(x(cap), track.y_range(), Stroke::new(1., theme::WARNING));
     }
     peak
-}
-
-/// A few words on a dark plate that ends at `right`.
-pub(super) fn tag(context: &egui::Context, right: egui::Pos2, text: String) {
-    let painter = context.layer_painter(egui::LayerId::new(egui::Order::Middle, "tags".into()));
-    let words = painter.layout_no_wrap(text, FontId::proportional(13.), Color32::WHITE);
-    let rect = Align2::RIGHT_CENTER.anchor_size(right, words.size());
-    painter.rect(
-        rect.expand2(vec2(6., 3.)),
-        4.,
-        theme::PANEL,
-        Stroke::new(1., theme::RULE),
-        egui::StrokeKind::Inside,
-    );
-    painter.galley(rect.min, words, Color32::WHITE);
 }

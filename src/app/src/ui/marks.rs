@@ -1,6 +1,6 @@
 //! What is drawn over the parts, so that it shows even where they are buried.
 
-use super::{Desk, findings::is_selected, layers::tag, projection::Projection, theme};
+use super::{Desk, findings::is_selected, projection::Projection, theme};
 use crate::scene::{Analysis, Stage};
 use bevy::math::DVec3;
 use bevy_egui::egui::{self, Color32, Stroke, vec2};
@@ -17,7 +17,7 @@ pub(super) fn draw(
     stage: &Stage,
     analysis: &Analysis,
 ) -> bool {
-    let mut pairs = analysis.pairs().filter(|_| desk.view.is_inspecting).into_iter().flatten();
+    let mut pairs = analysis.pairs().filter(|_| desk.view.is_inspecting()).into_iter().flatten();
     if let Some((_, pair)) = pairs.find(|(ids, _)| is_selected(desk, ids)) {
         if let [Some(a), Some(b)] = pair.points.map(|point| projection.project(point.into())) {
             for (width, colour) in [(2., Color32::BLACK), (0., Color32::WHITE)] {
@@ -27,7 +27,11 @@ pub(super) fn draw(
                     .for_each(|end| _ = painter.circle_filled(end, 3. + width / 2., colour));
             }
             if painter.clip_rect().shrink(60.).contains(a) {
-                tag(painter.ctx(), a.min(b) + vec2(-14., -14.), format!("{:.3} mm", pair.distance));
+                theme::tag(
+                    painter,
+                    a.min(b) + vec2(-14., -14.),
+                    format!("{:.2} mm", pair.distance),
+                );
             }
         }
         return true;

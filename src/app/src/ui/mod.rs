@@ -8,14 +8,18 @@ mod clipboard;
 mod commands;
 mod dialogs;
 mod dispatch;
+mod display;
+mod figures;
 mod findings;
 mod fonts;
 mod form;
 mod handles;
 mod layers;
+mod leftovers;
 mod marks;
+mod menus;
 mod notices;
-mod overlay;
+mod overview;
 mod part_rules;
 mod parts;
 mod plot;
@@ -25,22 +29,28 @@ mod printers;
 mod projection;
 mod questions;
 mod reading;
+mod results;
 mod row;
 mod run;
+mod scale;
+mod search;
 mod settings;
 mod shortcuts;
+mod summary;
 mod tabs;
 mod theme;
 mod thumbnails;
 mod title;
 mod toolbar;
+mod tools;
+mod view_bar;
 mod volume;
 mod welcome;
 mod words;
 
 use crate::{
-    scene::{Hidden, Selection, View, Viewport},
-    work::{Activity, Document, Gesture, Project, Review},
+    scene::{Hidden, Look, Selection, Tab, View, Viewport},
+    work::{Activity, Document, Edit, Gesture, Project, Results, Review, Rule, Value},
 };
 use bevy::{
     asset::AssetEventSystems,
@@ -65,6 +75,8 @@ pub(crate) enum Slot {
     Parts,
     Settings,
     Tabs,
+    Summary,
+    ViewBar,
     InView,
     Notices,
     OverView,
@@ -78,6 +90,8 @@ pub(crate) fn plugin(app: &mut App) {
             Slot::Parts,
             Slot::Settings,
             Slot::Tabs,
+            Slot::Summary,
+            Slot::ViewBar,
             Slot::InView,
             Slot::Notices,
             Slot::OverView,
@@ -102,12 +116,16 @@ pub(crate) fn plugin(app: &mut App) {
         )
         .add_systems(
             EguiPrimaryContextPass,
-            (begin.in_set(Slot::Begin), give_rest_to_view.after(Slot::Tabs).before(Slot::InView)),
+            (
+                begin.in_set(Slot::Begin),
+                give_rest_to_view.after(Slot::ViewBar).before(Slot::InView),
+            ),
         )
         .add_plugins((theme::plugin, fonts::plugin, clipboard::plugin, title::plugin))
         .add_plugins((dispatch::plugin, shortcuts::plugin, toolbar::plugin))
         .add_plugins((parts::plugin, thumbnails::plugin, settings::plugin, printers::plugin))
-        .add_plugins((tabs::plugin, pointer::plugin, overlay::plugin, layers::plugin))
+        .add_plugins((tabs::plugin, pointer::plugin, leftovers::plugin, layers::plugin))
+        .add_plugins((summary::plugin, view_bar::plugin, tools::plugin, scale::plugin))
         .add_plugins((adjust::plugin, welcome::plugin, notices::plugin))
         .add_plugins((dialogs::plugin, questions::plugin));
 }
@@ -188,12 +206,32 @@ struct Desk<'w, 's> {
     view: Res<'w, View>,
     selection: Res<'w, Selection>,
     hidden: Res<'w, Hidden>,
+    results: Res<'w, Results>,
+    tool: Res<'w, tools::Tool>,
     commands: ParallelCommands<'w, 's>,
 }
 
 impl Desk<'_, '_> {
     fn document(&self) -> &Document {
         self.project.document()
+    }
+
+    /// The first of the selected parts, in the table's order.
+    fn selected_part(&self) -> Option<&voxnest_engine::Part> {
+        let mut parts = self.document().parts();
+        parts.find(|(id, _)| self.selection.parts.contains(id)).map(|(_, part)| part)
+    }
+
+    /// Sends a form's new value, if it has one.
+    fn set_rule<V: Value>(&self, field: fn(&mut voxnest_engine::Job) -> &mut V, new: Option<V>) {
+        if let Some(value) = new {
+            self.send(Edit::Rule(Rule::of_job(field, value)));
+        }
+    }
+
+    fn turn_to(&self, tab: Tab) {
+        self.set(View { tab, ..*self.view });
+        self.send(Look::Fit);
     }
 
     fn send(&self, message: impl Message) {

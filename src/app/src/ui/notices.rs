@@ -1,7 +1,7 @@
-//! Messages at the foot of the view. They stay until they are closed; good news, until the next click.
+//! Messages at the foot of the view. They stay while they hold; good news, until the next click.
 
 use super::{Screen, Slot, theme};
-use crate::work::{Gesture, Notices, Tone};
+use crate::work::{Gesture, Notice, Notices, Tone};
 use bevy::prelude::*;
 use bevy_egui::{EguiPrimaryContextPass, egui};
 
@@ -16,12 +16,13 @@ fn show(
     mut seen: Local<Option<u64>>,
 ) {
     if std::mem::replace(&mut *seen, gesture.number) != gesture.number {
-        notices.0.retain(|(tone, _)| *tone != Tone::Done);
+        notices.0.retain(|notice| notice.tone != Tone::Done);
     }
     if notices.0.is_empty() {
         return;
     }
     let width = (screen.room.0.width() - 58.).max(100.);
+    let height = (screen.room.0.height() * 0.25).min(150.);
     let area = screen.float("notices", egui::Align2::LEFT_BOTTOM, |ui| {
         theme::card().show(ui, |ui| {
             ui.set_width(width);
@@ -30,15 +31,18 @@ fn show(
                 ui.vertical(|ui| {
                     ui.set_width(width - 28.);
                     ui.add_space(2.);
-                    let list = egui::ScrollArea::vertical().max_height(150.);
-                    list.min_scrolled_height(150.).auto_shrink([false, true]).show(ui, |ui| {
-                        for (tone, text) in notices.0.iter().rev() {
+                    let list = egui::ScrollArea::vertical().max_height(height);
+                    list.min_scrolled_height(height).auto_shrink([false, true]).show(ui, |ui| {
+                        for Notice { tone, text, .. } in notices.0.iter().rev() {
                             let (sign, colour) = match tone {
                                 Tone::Done => ("✔", theme::GOOD),
                                 Tone::Warning => ("⚠", theme::WARNING),
                                 Tone::Error => ("⚠", theme::BAD),
                             };
-                            ui.colored_label(colour, format!("{sign}  {text}"));
+                            ui.colored_label(
+                                colour,
+                                egui::RichText::new(format!("{sign}  {text}")).size(13.),
+                            );
                         }
                     });
                 });

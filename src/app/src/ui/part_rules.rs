@@ -1,20 +1,12 @@
 //! Under the table: the warnings and the other rules of the selected parts.
 
+use super::menus::{self, UNITS};
 use super::{Desk, commands::Command, form, powder, theme, volume, words};
-use crate::scene::start_pose;
-use crate::work::{Edit, Open, PartId, PartRule, Value};
+use crate::scene::Tab;
+use crate::work::{Edit, Open, PartId, PartRule, Reshape, Value, start_pose};
 use bevy_egui::egui::{self, Ui};
 use voxnest_engine::{Mode, Part, PartRules, Side, Transform};
 use voxnest_formats::{Units, suspected_units};
-
-const UNITS: [(Units, &str); 6] = [
-    (Units::Millimetres, "millimetres"),
-    (Units::Centimetres, "centimetres"),
-    (Units::Metres, "metres"),
-    (Units::Inches, "inches"),
-    (Units::Points, "points, 72 to the inch"),
-    (Units::Pixels, "pixels, 96 to the inch"),
-];
 
 const SIDES: [(Option<Side>, &str); 7] = [
     (None, "Any"),
@@ -58,7 +50,7 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk) {
     let Some((id, part)) = desk.document().parts().find(|(id, _)| ids.first() == Some(id)) else {
         return;
     };
-    let height = (ui.available_height() * 0.45).min(316.);
+    let height = (ui.available_height() * 0.5).min(360.);
     let panel =
         egui::Panel::bottom("part").resizable(false).exact_size(height).frame(theme::panel(12, 8));
     panel.show(ui, |ui| {
@@ -70,10 +62,12 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk) {
                 if theme::cross(ui, "Select nothing") {
                     desk.send(Command::Deselect);
                 }
+                ui.menu_button("Change…", |ui| actions(ui, desk, &ids));
             },
         );
         ui.spacing_mut().item_spacing.y = 4.;
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            places(ui, desk);
             if desk.project.is_live() {
                 ui.disable();
             }
@@ -83,12 +77,9 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk) {
             if let Some(units) = suspected_units(part)
                 && ui.button(format!("Read it as {}", unit_name(units))).clicked()
             {
-                desk.send(Open::InUnits(ids.clone(), units));
+                desk.send(Open::Reshape(ids.clone(), Reshape::InUnits(units)));
             }
-            ui.push_id(id, |ui| {
-                rules(ui, desk, &ids, part);
-                actions(ui, desk, &ids, part);
-            });
+            ui.push_id(id, |ui| rules(ui, desk, &ids, part));
         });
     });
 }
@@ -120,12 +111,17 @@ fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
         ("Own gap", "In mm, in place of the job's. Two parts keep the larger of their gaps.");
     let new = form::optional(ui, caption, part.gap, job.gap, &form::DISTANCE);
     parts.set(|rules| &mut rules.gap, new);
+    let caption = ("Priority", "Higher goes into earlier builds, and is the last to be left over");
+    let new = form::line(ui, caption, |ui| {
+        form::whole(ui, form::WIDTH, caption.1, part.priority, -999..=999)
+    });
+    parts.set(|rules| &mut rules.priority, new);
     let caption = ("Set", "Parts with the same label go into one build");
-    parts.set(|rules| &mut rules.set, label(ui, caption, &part.set));
+    parts.set(|rules| &mut rules.set, form::label(ui, caption, &part.set));
     if job.mode == Mode::Stack || part.cage.is_some() {
         let caption =
             ("Sinter cage", "Parts with the same label are packed into cages that bear it");
-        parts.set(|rules| &mut rules.cage, label(ui, caption, &part.cage));
+        parts.set(|rules| &mut rules.cage, form::label(ui, caption, &part.cage));
     }
     let caption =
         ("Filler: only where there is room", "Adds up to its quantity, where that costs no height");
@@ -149,11 +145,14 @@ fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
         |rules| &mut rules.material,
         powder::material(ui, desk, hint, "The job's", &part.material),
     );
-    parts.set(|rules| &mut rules.customer, label(ui, ("Customer", "Whose it is"), &part.customer));
+    parts.set(
+        |rules| &mut rules.customer,
+        form::label(ui, ("Customer", "Whose it is"), &part.customer),
+    );
     let caption = ("Order", "Each order gets a price and a sorting sheet in the report");
-    parts.set(|rules| &mut rules.order, label(ui, caption, &part.order));
+    parts.set(|rules| &mut rules.order, form::label(ui, caption, &part.order));
     let caption = ("Due", "As 2027-01-31. Earlier dates go into earlier builds.");
-    match label(ui, caption, &part.due.map(|due| due.to_string()))
+    match form::label(ui, caption, &part.due.map(|due| due.to_string()))
         .map(|it| it.map(|it| it.parse()).transpose())
     {
         Some(Ok(due)) => parts.set(|rules| &mut rules.due, Some(due)),
@@ -162,44 +161,66 @@ fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
     }
 }
 
-/// A text that may be left out.
-fn label(ui: &mut Ui, caption: form::Caption, old: &Option<String>) -> Option<Option<String>> {
-    let new = form::text(ui, caption, old.as_deref().unwrap_or_default(), "None")?;
-    Some(Some(new).filter(|new| !new.is_empty()))
-}
-
 fn start_angles(ui: &mut Ui, part: &Part) -> Option<[f64; 3]> {
     let old = start_pose(part).angles();
-    form::line(ui, ("Start pose", "The pose that its rotations start from"), |ui| {
-        if part.outline.is_some() {
-            let z = form::drag(ui, form::WIDTH, "Degrees about Z", old[2], &form::ANGLE)?;
-            return Some([0., 0., z]);
-        }
-        let hint = "degrees about this axis. Its rotations start from this pose.";
-        form::triple(ui, form::WIDTH, hint, old, &form::ANGLE)
-    })
+    let caption = ("Start pose", "In degrees. Its rotations start from this pose.");
+    match part.outline {
+        Some(_) => form::number(ui, caption, old[2], &form::ANGLE).map(|z| [0., 0., z]),
+        None => form::vector(ui, caption, old, &form::ANGLE),
+    }
 }
 
-fn actions(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
-    let source = part.source.to_lowercase();
-    let has_open_unit =
-        [".stl", ".obj", ".dxf", ".svg"].iter().any(|ending| source.ends_with(ending));
+/// The builds that hold the selected parts' copies, as links.
+fn places(ui: &mut Ui, desk: &Desk) {
+    const MOST: usize = 12;
+    let document = desk.document();
+    let is_selected =
+        |part| document.ids.get(part).is_some_and(|id| desk.selection.parts.contains(id));
+    let builds = desk.project.layout().builds.iter();
+    let counts = builds.map(|build| build.iter().filter(|copy| is_selected(copy.part)).count());
+    let holders: Vec<(usize, usize)> = counts.enumerate().filter(|(_, count)| *count > 0).collect();
+    if holders.is_empty() || desk.project.layout().builds.len() < 2 {
+        return;
+    }
     ui.horizontal_wrapped(|ui| {
-        ui.add_enabled_ui(has_open_unit, |ui| {
-            ui.menu_button("Units…", |ui| {
-                for (units, name) in UNITS {
-                    if ui.button(format!("Read the file as {name}")).clicked() {
-                        desk.send(Open::InUnits(ids.to_vec(), units));
-                    }
-                }
-            });
-        });
-        let split = ui.add_enabled(part.outline.is_none(), egui::Button::new("Split"));
-        if split.on_hover_text("Makes each separate body a part").clicked() {
-            desk.send(Open::Bodies(ids.to_vec()));
+        ui.spacing_mut().interact_size.y = 16.;
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        for &(build, count) in holders.iter().take(MOST) {
+            let text = egui::RichText::new(format!("{count} × {}", document.build_name(build)));
+            let link = egui::Button::new(text.small().color(theme::LINE)).frame(false).small();
+            if ui.add(link).on_hover_text("Shows that build").clicked() {
+                desk.turn_to(Tab::Build(build));
+            }
         }
-        if ui.button("Remove part").on_hover_text("With all its copies").clicked() {
-            desk.send(Edit::RemoveParts(ids.to_vec()));
+        if holders.len() > MOST {
+            ui.small(format!("and {} more", holders.len() - MOST));
         }
     });
+}
+
+/// A menu of what can be done to the rows.
+fn actions(ui: &mut Ui, desk: &Desk, ids: &[PartId]) {
+    menus::style(ui);
+    menus::shape(ui, desk);
+    ui.separator();
+    if desk.project.is_live() {
+        ui.disable();
+    }
+    ui.menu_button("Multiply the quantity", |ui| {
+        for factor in [2, 3, 4, 5, 10, 20, 50] {
+            if ui.button(format!("× {factor}")).clicked() {
+                desk.send(Edit::Parts(ids.to_vec(), PartRule::Times(factor)));
+            }
+        }
+    });
+    if ui
+        .button("Duplicate the row")
+        .on_hover_text("To give it other rules, or to mirror it")
+        .clicked()
+    {
+        desk.send(Edit::DuplicateParts(ids.to_vec()));
+    }
+    if ui.button("Remove the part").on_hover_text("With all its copies").clicked() {
+        desk.send(Edit::RemoveParts(ids.to_vec()));
+    }
 }

@@ -1,8 +1,8 @@
 //! The table of parts.
 
-use super::row::{COLUMNS, ROW, columns, row, targets};
+use super::row::{COLUMNS, ROW, Whereabouts, columns, row, targets};
 use super::{Desk, Screen, Slot, commands::Command, form, part_rules, theme};
-use super::{thumbnails::Thumbnails, toolbar, words};
+use super::{menus, thumbnails::Thumbnails, words};
 use crate::{scene::Select, work::PartId};
 use bevy::prelude::*;
 use bevy_egui::{
@@ -22,6 +22,8 @@ struct Table {
     anchor: Option<PartId>,
     /// The selection that the table has scrolled to.
     followed: HashSet<PartId>,
+    /// For each part of the job.
+    whereabouts: Vec<Whereabouts>,
 }
 
 pub(super) fn plugin(app: &mut App) {
@@ -36,7 +38,10 @@ fn show(
     mut table: Local<Table>,
 ) {
     let document = desk.document();
-    let width = (screen.room.0.width() * 0.29).clamp(300., 440.);
+    if desk.project.is_changed() {
+        table.whereabouts = Whereabouts::of_all(&desk);
+    }
+    let width = (screen.room.0.width() * 0.26).clamp(288., 440.);
     let panel = egui::Panel::left("parts").exact_size(width).frame(theme::panel(0, 0));
     screen.panel("parts", panel, |ui| {
         egui::Panel::top("search").resizable(false).frame(theme::panel(10, 8)).show(ui, |ui| {
@@ -55,9 +60,9 @@ fn show(
         part_rules::show(ui, &desk);
         let wanted = table.search.trim().to_lowercase();
         let is_wanted = |(_, part): &(PartId, &Part)| {
-            let texts = [Some(&part.name), part.set.as_ref(), part.cage.as_ref()];
-            wanted.is_empty()
-                || texts.into_iter().flatten().any(|text| text.to_lowercase().contains(&wanted))
+            let labels = [&part.set, &part.cage, &part.customer, &part.order, &part.material];
+            let texts = labels.into_iter().flatten().chain([&part.name]);
+            wanted.is_empty() || texts.into_iter().any(|text| text.to_lowercase().contains(&wanted))
         };
         let rows: Vec<(PartId, &Part)> = document.parts().filter(is_wanted).collect();
         header(ui, &desk, rows.len());
@@ -69,7 +74,8 @@ fn show(
             |ui, range| {
                 table.follow(ui, &desk, &rows, range.start);
                 for &(id, part) in &rows[range] {
-                    let response = row(ui, &desk, &thumbnails, id, part);
+                    let whereabouts = &table.whereabouts[document.index_of(id).unwrap_or_default()];
+                    let response = row(ui, &desk, &thumbnails, id, part, whereabouts);
                     table.react(&response, &desk, &rows, id);
                 }
             },
@@ -91,6 +97,7 @@ fn header(ui: &mut Ui, desk: &Desk, found: usize) {
     };
     write(rect.left_center() + vec2(12., 2.), Align2::LEFT_CENTER, &text);
     for (cell, (title, _)) in columns(rect).into_iter().zip(COLUMNS).filter(|_| found > 0) {
+        let Some(cell) = cell else { continue };
         write(cell.center() + vec2(-2., 2.), Align2::CENTER_CENTER, title);
     }
 }
@@ -137,17 +144,6 @@ impl Table {
         } else if response.secondary_clicked() {
             desk.send(Select::Parts(targets(desk, id)));
         }
-        response.context_menu(|ui| {
-            ui.set_min_width(220.);
-            toolbar::entries(
-                ui,
-                desk,
-                &[
-                    &[Command::Pin, Command::Focus],
-                    &[Command::Hide, Command::Isolate],
-                    &[Command::Remove],
-                ],
-            );
-        });
+        response.context_menu(|ui| menus::of_selection(ui, desk));
     }
 }

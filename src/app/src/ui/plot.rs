@@ -1,10 +1,16 @@
-//! The plot of height against time.
+//! The plot of the result against time.
 
 use super::{theme, words};
 use bevy_egui::egui::{self, Align2, FontId, Stroke, Ui, pos2, vec2};
 
 /// `now` draws the last height on to the present, in seconds.
-pub(super) fn history(ui: &mut Ui, height: f32, title: &str, trace: &[[f64; 2]], now: Option<f64>) {
+pub(super) fn history(
+    ui: &mut Ui,
+    height: f32,
+    (title, unit): (&str, &str),
+    trace: &[[f64; 2]],
+    now: Option<f64>,
+) {
     let (frame, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), height), egui::Sense::hover());
     let painter = ui.painter_at(frame);
@@ -38,7 +44,7 @@ pub(super) fn history(ui: &mut Ui, height: f32, title: &str, trace: &[[f64; 2]],
     }
     painter.circle_filled(place(end, last), 3., theme::LINE);
     let [from, to] = [first, last].map(words::length);
-    let change = if from == to { format!("{to} mm") } else { format!("{from} to {to} mm") };
+    let change = if from == to { format!("{to}{unit}") } else { format!("{from} to {to}{unit}") };
     write(Align2::LEFT_TOP, title.into(), theme::WEAK);
     write(Align2::RIGHT_TOP, change, egui::Color32::WHITE);
     write(Align2::LEFT_BOTTOM, "0 s".into(), theme::WEAK);
@@ -46,7 +52,9 @@ pub(super) fn history(ui: &mut Ui, height: f32, title: &str, trace: &[[f64; 2]],
     if let Some(pointer) = response.hover_pos() {
         let seconds = f64::from((pointer.x - area.min.x) / area.width()).clamp(0., 1.) * end;
         let then = trace.iter().rfind(|point| point[0] <= seconds).map_or(first, |point| point[1]);
-        response
-            .on_hover_text_at_pointer(format!("{} mm after {seconds:.1} s", words::length(then)));
+        response.on_hover_text_at_pointer(format!(
+            "{}{unit} after {seconds:.1} s",
+            words::length(then)
+        ));
     }
 }

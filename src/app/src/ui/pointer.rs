@@ -1,21 +1,47 @@
-//! The mouse in the view: a click selects, and a drag on a handle moves or turns.
+//! The mouse in the view: a click selects, and a drag moves or turns.
 
 use super::{
     Desk, Screen, Slot,
     adjust::Grip,
     commands::Command,
     handles::{Drag, Handle, Handles},
-    marks,
+    marks, menus,
+    overview::{self, Lift},
     projection::Projection,
-    toolbar,
+    theme,
+    tools::Tool,
 };
-use crate::scene::{Actor, Analysis, Select, Stage, Teardown, Viewport};
+use crate::scene::{Actor, Analysis, Select, Stage, Tab, Teardown, Viewport};
 use bevy::prelude::*;
-use bevy_egui::{EguiPrimaryContextPass, egui};
+use bevy_egui::{
+    EguiPrimaryContextPass,
+    egui::{self, Painter, PointerButton, Pos2, Response},
+};
 use bevy_panorbit_camera::PanOrbitCamera;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, follow.in_set(Slot::InView));
+}
+
+/// What the mouse is in the middle of.
+#[derive(Default)]
+struct Hand {
+    drag: Option<Drag>,
+    lift: Option<Lift>,
+    /// The build whose bed the open menu is for.
+    menu_of: Option<usize>,
+}
+
+/// The view in this frame.
+struct Frame<'a, 'w, 's> {
+    desk: &'a Desk<'w, 's>,
+    stage: &'a Stage,
+    projection: Projection<'a>,
+    painter: Painter,
+    response: Response,
+    pointer: Option<Pos2>,
+    /// Where the button went down, or else the pointer, while that is over the view.
+    aim: Option<Pos2>,
 }
 
 fn follow(
@@ -24,66 +50,124 @@ fn follow(
     (stage, analysis, teardown): (Res<Stage>, Res<Analysis>, Res<Teardown>),
     camera: Single<(&Camera, &Transform), With<PanOrbitCamera>>,
     mut viewport: ResMut<Viewport>,
-    mut drag: Local<Option<Drag>>,
+    mut hand: Local<Hand>,
 ) {
-    let (ui, room) = (screen.background("view"), screen.room.0);
-    let response = ui.interact(room, ui.id().with("mouse"), egui::Sense::CLICK | egui::Sense::DRAG);
-    let projection =
-        Projection { camera: camera.0, pose: (*camera.1).into(), zoom: ui.ctx().zoom_factor() };
-    let pick = |at| {
-        projection
-            .ray(at)
-            .and_then(|[origin, direction]| stage.pick(origin.into(), direction.into()))
+    let ui = screen.background("view");
+    let room = screen.room.0;
+    let pointer = ui.input(|input| input.pointer.latest_pos());
+    let aim = ui.input(|input| input.pointer.press_origin()).or(pointer);
+    let frame = Frame {
+        desk: &desk,
+        stage: &stage,
+        projection: Projection {
+            camera: camera.0,
+            pose: (*camera.1).into(),
+            zoom: ui.ctx().zoom_factor(),
+        },
+        painter: ui.painter_at(room),
+        response: ui.interact(room, ui.id().with("mouse"), egui::Sense::CLICK | egui::Sense::DRAG),
+        pointer,
+        aim: aim.filter(|_| viewport.has_pointer),
     };
-    let painter = ui.painter_at(room);
-    let pair = marks::draw(&painter, &projection, &desk, &stage, &analysis);
+    let Frame { painter, projection, .. } = &frame;
+    let shows_pair = marks::draw(painter, projection, &desk, &stage, &analysis);
+    if stage.is_overview() {
+        let target = hand.lift.as_ref().and_then(|lift| lift.target(&stage));
+        overview::draw(painter, projection, &desk, &stage, target);
+    }
+    if teardown.done > 0. {
+        painter.rect_stroke(room, 0., (2., theme::WARNING), egui::StrokeKind::Inside);
+    }
+    viewport.is_grabbing = false;
+    if *desk.tool != Tool::Select {
+        return desk.tool.follow(
+            &desk,
+            &stage,
+            (painter, projection),
+            frame.aim,
+            frame.response.clicked(),
+        );
+    }
+    if stage.is_overview() || hand.lift.is_some() {
+        viewport.is_grabbing = frame.carry(&mut hand.lift);
+    } else if !shows_pair && teardown.done == 0. {
+        viewport.is_grabbing = frame.handle(&mut hand.drag);
+    }
+    frame.click(&mut hand.menu_of);
+}
 
-    let grip = Grip::of(&desk).filter(|_| !pair && teardown.done == 0.);
-    let handles =
-        grip.as_ref().and_then(|grip| Handles::new(&projection, grip, desk.document().job.mode));
-    let (pressed_at, pointer, keys) =
-        ui.input(|it| (it.pointer.press_origin(), it.pointer.latest_pos(), it.modifiers));
-    let hot =
-        pressed_at.or(pointer).filter(|_| viewport.has_pointer && drag.is_none()).and_then(|at| {
+impl Frame<'_, '_, '_> {
+    fn actor_at(&self, at: Pos2) -> Option<&Actor> {
+        self.projection.pick(self.stage, at).map(|hit| hit.actor)
+    }
+
+    /// Drags copies over the beds. True if the left button is not the camera's.
+    fn carry(&self, lift: &mut Option<Lift>) -> bool {
+        let aim = self.aim.filter(|_| lift.is_none() && !self.desk.project.is_live());
+        let hit = aim.and_then(|at| self.projection.pick(self.stage, at));
+        if self.response.drag_started_by(PointerButton::Primary) {
+            *lift = hit
+                .as_ref()
+                .and_then(|hit| Lift::new(self.desk, self.stage, hit.actor.copy?, hit.point));
+        }
+        if let (Some(lift), Some(pointer)) = (&mut *lift, self.pointer) {
+            lift.follow(self.desk, &self.projection, pointer);
+        }
+        if let Some(lift) = lift.take_if(|_| !self.response.dragged()) {
+            lift.let_go(self.desk, self.stage);
+        }
+        hit.is_some() || lift.is_some()
+    }
+
+    /// Draws the selection's handles, and drags them. True if the left button is not the camera's.
+    fn handle(&self, drag: &mut Option<Drag>) -> bool {
+        let desk = self.desk;
+        let grip = Grip::of(desk);
+        let mode = desk.document().job.mode;
+        let handles = grip.as_ref().and_then(|grip| Handles::new(&self.projection, grip, mode));
+        let hot = self.aim.filter(|_| drag.is_none()).and_then(|at| {
             let is_on_it = || {
-                desk.selection.copies.len() == 1 && pick(at).is_some_and(|actor| actor.is_selected)
+                desk.selection.copies.len() == 1
+                    && self.actor_at(at).is_some_and(|it| it.is_selected)
             };
             handles.as_ref()?.at(at).or_else(|| is_on_it().then_some(Handle::Slide))
         });
-    if response.drag_started_by(egui::PointerButton::Primary) {
-        *drag = hot
-            .zip(grip)
-            .zip(pressed_at)
-            .map(|((handle, grip), from)| Drag::new(handle, grip, from));
+        if self.response.drag_started_by(PointerButton::Primary) {
+            let start = hot.zip(grip).zip(self.aim);
+            *drag = start.map(|((handle, grip), from)| Drag::new(handle, grip, from));
+        }
+        if let (Some(drag), Some(to)) = (&mut *drag, self.pointer) {
+            let is_fine = self.response.ctx.input(|input| input.modifiers.shift);
+            drag.go(&self.projection, to, is_fine).into_iter().for_each(|edit| desk.send(edit));
+            theme::tag(&self.painter, to + egui::vec2(-14., -22.), drag.words.clone());
+        }
+        let active = drag.as_ref().map(|drag| drag.handle).or(hot);
+        handles.iter().for_each(|handles| handles.draw(&self.painter, active));
+        drag.take_if(|_| !self.response.dragged());
+        active.is_some()
     }
-    if let (Some(drag), Some(to)) = (&mut *drag, pointer) {
-        drag.go(&projection, to, keys.shift).into_iter().for_each(|edit| desk.send(edit));
-        super::layers::tag(ui.ctx(), to + egui::vec2(-14., -22.), drag.words.clone());
-    }
-    let active = drag.as_ref().map(|drag| drag.handle).or(hot);
-    handles.iter().for_each(|handles| handles.draw(&painter, active));
-    viewport.is_grabbing = active.is_some();
-    drag.take_if(|_| !response.dragged());
 
-    if response.double_clicked() {
-        desk.send(Command::Focus);
-    } else if response.clicked() || response.secondary_clicked() {
-        let hit = response.interact_pointer_pos().and_then(pick);
-        let keeps = response.secondary_clicked() && hit.is_none_or(|actor| actor.is_selected);
-        selection(hit, keys.command || keys.shift)
-            .filter(|_| !keeps)
-            .into_iter()
-            .for_each(|it| desk.send(it));
+    fn click(&self, menu_of: &mut Option<usize>) {
+        let Self { desk, response, .. } = self;
+        let at = response.interact_pointer_pos();
+        let build = || overview::build_at(self.stage, &self.projection, at?);
+        if response.double_clicked() {
+            match build() {
+                Some(build) => desk.turn_to(Tab::Build(build)),
+                None => desk.send(Command::Focus),
+            }
+        } else if response.clicked() || response.secondary_clicked() {
+            let hit = at.and_then(|at| self.actor_at(at));
+            let keeps = response.secondary_clicked() && hit.is_none_or(|actor| actor.is_selected);
+            let adds = response.ctx.input(|input| input.modifiers.command || input.modifiers.shift);
+            selection(hit, adds).filter(|_| !keeps).into_iter().for_each(|it| desk.send(it));
+            *menu_of = build().filter(|_| hit.is_none());
+        }
+        response.context_menu(|ui| match *menu_of {
+            Some(build) => overview::menu(ui, desk, build),
+            None => menus::of_selection(ui, desk),
+        });
     }
-    response.context_menu(|ui| {
-        use Command as C;
-        ui.set_min_width(220.);
-        toolbar::entries(
-            ui,
-            &desk,
-            &[&[C::Pin, C::Turn, C::Focus], &[C::Hide, C::Isolate, C::ShowAll], &[C::Remove]],
-        );
-    });
 }
 
 fn selection(hit: Option<&Actor>, adds: bool) -> Option<Select> {

@@ -1,19 +1,13 @@
 //! The settings of a powder build: its material, the room that this leaves, the tilt and the cages.
 
 use super::{Desk, form};
-use crate::work::{Edit, Rule, Value};
+use crate::work::{Edit, Rule};
 use bevy_egui::egui::Ui;
 use form::Scale;
-use voxnest_engine::{Job, Shrinkage};
+use voxnest_engine::Shrinkage;
 
 pub(super) const TILT: Scale = Scale(0.0..=90., "°");
 const CAGE_LENGTH: Scale = Scale(0.5..=1e4, " mm");
-
-fn set<V: Value>(desk: &Desk, field: fn(&mut Job) -> &mut V, new: Option<V>) {
-    if let Some(value) = new {
-        desk.send(Edit::Rule(Rule::of_job(field, value)));
-    }
-}
 
 /// The profile's materials after `first`, or a label where it lists none.
 pub(super) fn material(
@@ -43,36 +37,32 @@ pub(super) fn job_material(ui: &mut Ui, desk: &Desk) {
 pub(super) fn room_and_tilt(ui: &mut Ui, desk: &Desk) {
     let job = &desk.document().job;
     let old = job.shrinkage.unwrap_or_default().percent();
-    let hint = "per cent. The room shrinks; parts are never scaled.";
-    let new = form::line(ui, ("Shrinkage", "In %, along X, Y and Z"), |ui| {
-        form::triple(ui, form::WIDTH, hint, old, &Scale(0.0..=49., ""))
-    });
+    let caption = ("Shrinkage", "In %. The room shrinks; parts are never scaled.");
+    let new = form::vector(ui, caption, old, &Scale(0.0..=49., ""));
     let new = new.map(|percent| Shrinkage::new(percent).filter(|_| percent != [0.; 3]));
-    set(desk, |job| &mut job.shrinkage, new);
+    desk.set_rule(|job| &mut job.shrinkage, new);
     let caption = ("Above floor", "The least distance to the floor, in mm");
     let new = form::optional(ui, caption, job.floor_clearance, 2., &form::DISTANCE);
-    set(desk, |job| &mut job.floor_clearance, new);
+    desk.set_rule(|job| &mut job.floor_clearance, new);
     let caption = ("Corners", "The radius of the chamber's corners, in mm");
     let new = form::optional(ui, caption, job.corner_radius, 10., &form::DISTANCE);
-    set(desk, |job| &mut job.corner_radius, new);
+    desk.set_rule(|job| &mut job.corner_radius, new);
     let caption = ("Tilt", "No flat face over 2,000 mm² lies within this angle of level");
-    set(desk, |job| &mut job.tilt, form::optional(ui, caption, job.tilt, 20., &TILT));
+    desk.set_rule(|job| &mut job.tilt, form::optional(ui, caption, job.tilt, 20., &TILT));
 }
 
 pub(super) fn cages(ui: &mut Ui, desk: &Desk) {
     let job = &desk.document().job;
     let caption = ("Bars", "How thick a cage's bars are, in mm");
-    set(
-        desk,
+    desk.set_rule(
         |job| &mut job.cage_bar,
         form::optional(ui, caption, job.cage_bar, 1.5, &CAGE_LENGTH),
     );
     let caption = ("Openings", "The widest opening, in mm. Otherwise the slimmest part decides.");
     let new = form::optional(ui, caption, job.cage_opening, 2., &CAGE_LENGTH);
-    set(desk, |job| &mut job.cage_opening, new);
+    desk.set_rule(|job| &mut job.cage_opening, new);
     let caption = ("Inside", "The longest side of a cage's inside, in mm");
-    set(
-        desk,
+    desk.set_rule(
         |job| &mut job.cage_size,
         form::optional(ui, caption, job.cage_size, 60., &CAGE_LENGTH),
     );

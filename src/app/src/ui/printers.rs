@@ -11,65 +11,121 @@ use voxnest_formats::Printer;
 
 /// The profile in the editor.
 #[derive(Resource, Default)]
-struct Draft(Option<Printer>);
+struct Draft {
+    printer: Option<Printer>,
+    is_deleting: bool,
+}
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Draft>().add_systems(EguiPrimaryContextPass, edit.in_set(Slot::OverView));
 }
 
 #[derive(SystemParam)]
-pub(super) struct Picker<'w> {
+pub(super) struct Picker<'w, 's> {
     printers: Res<'w, Printers>,
     draft: ResMut<'w, Draft>,
+    search: Local<'s, String>,
 }
 
-impl Picker<'_> {
+impl Picker<'_, '_> {
     pub fn show(&mut self, ui: &mut Ui, desk: &Desk) {
-        let (job, chosen) = (&desk.document().job, desk.document().printer.as_deref());
-        let mut wants_editor = false;
-        let list = |ui: &mut Ui| {
-            let list = egui::ComboBox::from_id_salt("printer")
-                .selected_text(chosen.unwrap_or("Own volume"));
-            list.width(ui.available_width()).height(520.).truncate().show_ui(ui, |ui| {
-                ui.set_min_width(330.);
-                let mut printers: Vec<&Printer> = self.printers.all.iter().collect();
-                let group = |printer: &Printer| match self.printers.own.contains(&printer.id) {
-                    true => (0, "Your own".to_owned()),
-                    false => (1, printer.process.clone()),
-                };
-                printers.sort_by_key(|printer| group(printer));
-                for members in printers.chunk_by(|a, b| group(a) == group(b)) {
-                    ui.label(theme::caption(&group(members[0]).1));
-                    for &printer in members {
-                        let entry =
-                            egui::Button::selectable(chosen == Some(&printer.name), &printer.name);
-                        let size =
-                            egui::RichText::new(words::size(&printer.volume.size())).small().weak();
-                        if ui.add(entry.right_text(size)).on_hover_text(&printer.notes).clicked() {
-                            desk.send(Edit::Rule(Rule::Printer(printer.clone().into())));
-                        }
+        let job = &desk.document().job;
+        let chosen = desk.document().printer.as_deref();
+        let known = self.printers.all.iter().find(|it| Some(&*it.name) == chosen).cloned();
+        let mut is_new = None;
+        let buttons = |ui: &mut Ui| {
+            ui.spacing_mut().item_spacing.x = 3.;
+            ui.spacing_mut().button_padding.x = 6.;
+            if ui
+                .button("New")
+                .on_hover_text("Keeps this volume and these rules as a printer of your own")
+                .clicked()
+            {
+                is_new = Some(true);
+            }
+            let edit = ui.add_enabled(known.is_some(), egui::Button::new("Edit"));
+            if edit.on_hover_text("Changes or deletes this printer's profile").clicked() {
+                is_new = Some(false);
+            }
+        };
+        theme::row(ui, |ui| _ = ui.label(theme::caption("Printer")), buttons);
+        let list =
+            egui::ComboBox::from_id_salt("printer").selected_text(chosen.unwrap_or("Own volume"));
+        let list = list.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+        let list = list.width(ui.available_width()).height(f32::INFINITY).truncate();
+        if list.show_ui(ui, |ui| self.list(ui, desk)).inner.is_none() {
+            self.search.clear();
+        }
+        if let Some(is_new) = is_new {
+            let blank = || Printer::new(&self.printers.free_name(), job.volume.clone());
+            let mut draft = known.filter(|_| !is_new).unwrap_or_else(blank);
+            draft.mode = job.mode;
+            draft.gap = job.gap;
+            draft.margin = job.margin;
+            *self.draft = Draft { printer: Some(draft), is_deleting: false };
+        }
+    }
+
+    /// Typing searches it, and Enter takes the first that is found.
+    fn list(&mut self, ui: &mut Ui, desk: &Desk) {
+        ui.set_width(380.);
+        let field =
+            egui::TextEdit::singleline(&mut *self.search).hint_text("🔍 Maker, model or process");
+        ui.add(field.margin(4).desired_width(f32::INFINITY).return_key(None)).request_focus();
+        let group = |printer: &Printer| match self.printers.own.contains(&printer.id) {
+            true => (0, "Your own".to_owned()),
+            false => (1, printer.process.clone()),
+        };
+        let mut found: Vec<&Printer> = self.printers.matching(&self.search).collect();
+        found.sort_by_key(|printer| group(printer));
+        let is_entered = ui.input(|input| input.key_pressed(egui::Key::Enter));
+        let mut choice = found.first().copied().filter(|_| is_entered);
+        let height = (ui.ctx().viewport_rect().height() - 230.).min(480.);
+        let list = egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height);
+        list.auto_shrink([false, true]).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 1.;
+            if found.is_empty() {
+                ui.weak("None is called so. Press New to add it.");
+            }
+            for members in found.chunk_by(|a, b| group(a) == group(b)) {
+                ui.add_space(5.);
+                ui.label(theme::caption(&group(members[0]).1));
+                for &printer in members {
+                    let is_chosen = desk.document().printer.as_ref() == Some(&printer.name);
+                    let size =
+                        egui::RichText::new(words::size(&printer.volume.size())).small().weak();
+                    let entry = egui::Button::selectable(is_chosen, &printer.name).right_text(size);
+                    if ui.add(entry).on_hover_text(&printer.notes).clicked() {
+                        choice = Some(printer);
                     }
                 }
-            });
-        };
-        let hint = "Keep this volume and these rules as a printer of your own";
-        theme::row(ui, list, |ui| wants_editor = ui.button("Edit…").on_hover_text(hint).clicked());
-        if wants_editor {
-            let known = self.printers.all.iter().find(|printer| Some(&*printer.name) == chosen);
-            let mut draft =
-                known.cloned().unwrap_or_else(|| Printer::new("My printer", job.volume.clone()));
-            (draft.mode, draft.gap, draft.margin) = (job.mode, job.gap, job.margin);
-            self.draft.0 = Some(draft);
+            }
+        });
+        if let Some(printer) = choice {
+            desk.send(Edit::Rule(Rule::Printer(printer.clone().into())));
+            ui.close();
         }
     }
 }
 
 fn edit(mut screen: Screen, desk: Desk, printers: Res<Printers>, mut shared: ResMut<Draft>) {
-    let Some(draft) = &mut shared.0 else { return };
-    let mut choice = None;
+    let Draft { printer: Some(draft), is_deleting } = &mut *shared else { return };
     let namesake = printers.all.iter().find(|printer| printer.name == draft.name.trim());
     draft.id =
         namesake.map_or(Printer::new(&draft.name, draft.volume.clone()).id, |it| it.id.clone());
+    let mut choice = None;
+    if *is_deleting {
+        let is_dismissed = theme::modal(&screen.context(), "Delete this printer?", 380., |ui| {
+            ui.label(format!("Your profile “{}” will be gone, for the command line too. Undo does not bring it back.", draft.name.trim()));
+            choice = theme::buttons(ui, &["Delete", "Cancel"]);
+        });
+        *is_deleting = choice.is_none() && !is_dismissed;
+        if choice == Some(0) {
+            desk.send(Profile::Delete(draft.id.clone()));
+            shared.printer = None;
+        }
+        return;
+    }
     let is_own = printers.own.contains(&draft.id);
     let is_taken = printers.all.iter().any(|printer| printer.id == draft.id);
     let height = screen.context().viewport_rect().height() - 220.;
@@ -80,13 +136,14 @@ fn edit(mut screen: Screen, desk: Desk, printers: Res<Printers>, mut shared: Res
             .show(ui, |ui| fields(ui, draft));
         ui.add_space(6.);
         ui.weak(match (is_own, is_taken) {
+            _ if draft.id.is_empty() => "It needs a name with a letter or a digit.",
             (true, _) => "Saving changes your profile of this name.",
             (_, true) => {
                 "Saving puts your figures in the place of the built-in ones, until you delete them."
             }
             _ => "Saving adds it to the list, here and on the command line.",
         });
-        choice = theme::buttons(ui, &["Save", "Cancel", "Delete"][..if is_own { 3 } else { 2 }]);
+        choice = theme::buttons(ui, &["Save", "Cancel", "Delete…"][..if is_own { 3 } else { 2 }]);
     });
     match choice {
         Some(0) if draft.id.is_empty() => return,
@@ -94,10 +151,10 @@ fn edit(mut screen: Screen, desk: Desk, printers: Res<Printers>, mut shared: Res
             draft.name = draft.name.trim().into();
             desk.send(Profile::Save(draft.clone().into()));
         }
-        Some(2) => desk.send(Profile::Delete(draft.id.clone())),
+        Some(2) => return *is_deleting = true,
         _ => {}
     }
-    shared.0.take_if(|_| is_dismissed || choice.is_some());
+    shared.printer.take_if(|_| is_dismissed || choice.is_some());
 }
 
 fn fields(ui: &mut Ui, draft: &mut Printer) {

@@ -1,9 +1,10 @@
-//! The windows that want an answer: unsaved work, recovery and missing files. And the list of keys.
+//! The windows that want an answer: unsaved work, recovery, missing files and files in the way.
+//! And the list of keys.
 
 use super::{
     Desk, Screen, Slot, ask::Ask, commands::Command, dialogs::Dialog, shortcuts, theme, words,
 };
-use crate::work::{Answer, Keeping, Missing, Recover, Recovery};
+use crate::work::{Answer, Keeping, Missing, Open, Recover, Recovery, Replacing};
 use bevy::prelude::*;
 use bevy_egui::{EguiPrimaryContextPass, egui};
 
@@ -12,7 +13,7 @@ pub(super) struct Help(pub bool);
 
 pub(super) fn plugin(app: &mut App) {
     let is_free = |dialog: Res<Dialog>| !dialog.is_open();
-    let systems = (unsaved, recovery, missing, help).run_if(is_free);
+    let systems = (unsaved, recovery, missing, replacing, help).run_if(is_free);
     app.init_resource::<Help>().add_systems(EguiPrimaryContextPass, systems.in_set(Slot::OverView));
 }
 
@@ -56,25 +57,45 @@ fn recovery(mut screen: Screen, desk: Desk, recovery: Res<Recovery>) {
         .for_each(|choice| desk.send([Recover::Restore, Recover::Discard, Recover::Later][choice]));
 }
 
-fn missing(mut screen: Screen, desk: Desk, mut missing: ResMut<Missing>) {
+/// The first few, one to a line.
+fn listed(mut names: Vec<String>) -> String {
     const MOST_NAMED: usize = 6;
+    let more = names.len().saturating_sub(MOST_NAMED);
+    names.truncate(MOST_NAMED);
+    names.extend((more > 0).then(|| format!("and {more} more")));
+    names.join("\n")
+}
+
+fn missing(mut screen: Screen, desk: Desk, mut missing: ResMut<Missing>) {
     let Some((job, files)) = &missing.0 else { return };
-    let mut names = files[..files.len().min(MOST_NAMED)].to_vec();
-    names.extend(
-        (files.len() > MOST_NAMED).then(|| format!("and {} more", files.len() - MOST_NAMED)),
-    );
     let text = format!(
-        "{} cannot be opened without these:\n\n{}\n\nChoose a folder that holds them, at any depth up to \
-         four, and voxnest corrects their paths in the job.",
+        "{} names files that are not there:\n\n{}\n\nChoose a folder that holds them, at any depth up \
+         to four, and voxnest corrects their paths in the job. Or open it without those parts, \
+         which leaves the job's file as it is.",
         words::file_name(job),
-        names.join("\n")
+        listed(files.clone())
     );
-    match ask(&mut screen, "Files have moved", &text, &["Choose a folder…", "Cancel"]) {
+    let buttons = ["Choose a folder…", "Open without them", "Cancel"];
+    match ask(&mut screen, "Files are missing", &text, &buttons) {
         Some(0) => desk.send(Ask::Moved(job.clone())),
+        Some(1) => desk.send(Open::Incomplete(job.clone())),
         Some(_) => {}
         None => return,
     }
     missing.0 = None;
+}
+
+fn replacing(mut screen: Screen, desk: Desk, mut replacing: ResMut<Replacing>) {
+    let Some((export, files)) = &replacing.0 else { return };
+    let names = listed(files.iter().map(|file| words::file_name(file)).collect());
+    let text = format!("The export would replace what is there now:\n\n{names}");
+    let title = format!("Replace {}?", words::count(files.len(), "file", "files"));
+    match ask(&mut screen, &title, &text, &["Replace", "Cancel"]) {
+        Some(0) => desk.send(export.clone()),
+        Some(_) => {}
+        None => return,
+    }
+    replacing.0 = None;
 }
 
 fn help(mut screen: Screen, mut help: ResMut<Help>) {
@@ -102,7 +123,7 @@ fn help(mut screen: Screen, mut help: ResMut<Help>) {
     let mut is_closed = false;
     let is_dismissed = theme::modal(&context, "Mouse and keys", 660., |ui| {
         let (left, right) = lines.split_at(lines.len().div_ceil(2));
-        egui::Grid::new("keys").spacing([22., 3.]).min_row_height(0.).show(ui, |ui| {
+        egui::Grid::new("keys").spacing([22., 2.]).min_row_height(0.).show(ui, |ui| {
             for (index, line) in left.iter().enumerate() {
                 for (what, how) in [line].into_iter().chain(right.get(index)) {
                     ui.label(*what);

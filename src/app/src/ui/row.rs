@@ -11,17 +11,52 @@ use voxnest_engine::Part;
 pub(super) const ROW: f32 = 46.;
 /// From the right edge: each column's title and width.
 pub(super) const COLUMNS: [(&str, f32); 4] =
-    [("", 22.), ("Turns", 42.), ("Priority", 40.), ("Copies", 42.)];
+    [("", 22.), ("Turns", 42.), ("Priority", 40.), ("Copies", 46.)];
+/// A narrower table leaves the turns and the priority to the form under it.
+const ROOM_FOR_ALL: f32 = 400.;
 
-pub(super) fn columns(row: Rect) -> [Rect; 4] {
+pub(super) fn columns(row: Rect) -> [Option<Rect>; 4] {
     let mut right = row.max.x - 8.;
-    COLUMNS.map(|(_, width)| {
+    COLUMNS.map(|(title, width)| {
+        if row.width() < ROOM_FOR_ALL && matches!(title, "Turns" | "Priority") {
+            return None;
+        }
         right -= width + 3.;
-        Rect::from_min_size(
-            pos2(right + 3., row.center().y - form::HEIGHT / 2.),
-            vec2(width, form::HEIGHT),
-        )
+        let corner = pos2(right + 3., row.center().y - form::HEIGHT / 2.);
+        Some(Rect::from_min_size(corner, vec2(width, form::HEIGHT)))
     })
+}
+
+/// Where a part's copies are.
+#[derive(Clone, Default)]
+pub(super) struct Whereabouts {
+    /// In rising order.
+    pub builds: Vec<usize>,
+    pub left_over: usize,
+}
+
+impl Whereabouts {
+    /// For each of the job's parts.
+    pub fn of_all(desk: &Desk) -> Vec<Self> {
+        let layout = desk.project.layout();
+        let mut all = vec![Self::default(); desk.document().ids.len() + layout.cages.len()];
+        for (index, build) in layout.builds.iter().enumerate() {
+            for copy in build {
+                let builds = &mut all[copy.part].builds;
+                builds.extend((builds.last() != Some(&index)).then_some(index));
+            }
+        }
+        layout.unplaced.iter().for_each(|left| all[left.part].left_over += left.quantity);
+        all
+    }
+
+    /// Nothing where there is no choice of builds.
+    fn words(&self, desk: &Desk) -> Option<String> {
+        let plural = if self.builds.len() > 1 { "s" } else { "" };
+        let is_telling = !self.builds.is_empty() && desk.project.layout().builds.len() > 1;
+        is_telling
+            .then(|| format!("{}{plural} {}", desk.document().noun(), words::numbers(&self.builds)))
+    }
 }
 
 /// A change in a selected row goes to all selected rows.
@@ -39,6 +74,7 @@ pub(super) fn row(
     thumbnails: &Thumbnails,
     id: PartId,
     part: &Part,
+    whereabouts: &Whereabouts,
 ) -> egui::Response {
     let (_, rect) = ui.allocate_space(vec2(ui.available_width(), ROW));
     let response = ui.interact(rect, egui::Id::new(("row", id)), Sense::CLICK);
@@ -56,7 +92,8 @@ pub(super) fn row(
         theme::part_colour(id.colour()).gamma_multiply(if is_hidden { 0.3 } else { 1. }),
     );
 
-    let (left, room) = (picture.max.x + 8., cells[3].min.x - picture.max.x - 12.);
+    let left = picture.max.x + 8.;
+    let room = cells[3].map_or(rect.max.x, |cell| cell.min.x) - left - 4.;
     let write = |down: f32, text: &str, size, colour| {
         let text = shorten(ui, text, FontId::proportional(size), room);
         ui.painter().text(
@@ -73,12 +110,16 @@ pub(super) fn row(
     write(15., &part.name, 14., if is_hidden { theme::WEAK } else { Color32::from_gray(236) });
     match warnings.first() {
         Some((short, _)) => write(32., &format!("⚠ {short}"), 12., theme::WARNING),
-        None => write(32., &size, 12., theme::WEAK),
+        None if whereabouts.left_over > 0 => {
+            write(32., &format!("⚠ {} left over", whereabouts.left_over), 12., theme::WARNING);
+        }
+        None => write(32., &whereabouts.words(desk).unwrap_or(size.clone()), 12., theme::WEAK),
     }
     fields(ui, desk, id, part, cells);
     response.on_hover_ui_at_pointer(|ui| {
         ui.strong(&part.name);
         ui.label(format!("{size}, {} triangles", part.mesh.triangles().len()));
+        whereabouts.words(desk).into_iter().for_each(|builds| _ = ui.label(builds));
         warnings.iter().for_each(|(_, long)| _ = ui.colored_label(theme::WARNING, long));
         ui.weak(if part.source.is_empty() { "In no file" } else { &part.source });
     })
@@ -89,7 +130,7 @@ fn fields(
     desk: &Desk,
     id: PartId,
     part: &Part,
-    [eye, turns, priority, quantity]: [Rect; 4],
+    [eye, turns, priority, quantity]: [Option<Rect>; 4],
 ) {
     let set = |rule: Option<PartRule>| {
         rule.into_iter().for_each(|rule| desk.send(Edit::Parts(targets(desk, id), rule)))
@@ -104,35 +145,45 @@ fn fields(
         (cell.spacing_mut().button_padding.x, cell.spacing_mut().interact_size.x) = (2., 0.);
         cell
     };
-    let hint = "Copies wanted: click to type, or drag";
-    set(form::whole(&mut cell(quantity, 1), quantity.width(), hint, part.quantity, 0..=100_000)
-        .map(PartRule::Quantity));
-    let hint = "Priority: higher goes into earlier builds, and is the last to be left over";
-    set(form::whole(&mut cell(priority, 2), priority.width(), hint, part.priority, -999..=999)
-        .map(|priority| PartRule::of(|rules| &mut rules.priority, priority)));
+    if let Some(rect) = quantity {
+        let hint = "Copies wanted: click to type, or drag";
+        let new = form::whole(&mut cell(rect, 1), rect.width(), hint, part.quantity, 0..=100_000);
+        set(new.map(PartRule::Quantity));
+    }
+    if let Some(rect) = priority {
+        let hint = "Priority: higher goes into earlier builds, and is the last to be left over";
+        let new = form::whole(&mut cell(rect, 2), rect.width(), hint, part.priority, -999..=999);
+        set(new.map(|priority| PartRule::of(|rules| &mut rules.priority, priority)));
+    }
+    if let Some(rect) = turns {
+        set(rotations(&mut cell(rect, 3), desk, part));
+    }
+    if let Some(rect) = eye {
+        let is_hidden = desk.hidden.parts.contains(&id);
+        let sign =
+            egui::RichText::new("👁").color(if is_hidden { theme::RULE } else { theme::WEAK });
+        let button = cell(rect, 0).add_sized(rect.size(), egui::Button::new(sign).frame(false));
+        if button.on_hover_text(if is_hidden { "Show" } else { "Hide from the view" }).clicked() {
+            desk.send(Select::ToggleHidden(id));
+        }
+    }
+}
 
+fn rotations(ui: &mut Ui, desk: &Desk, part: &Part) -> Option<PartRule> {
     let job = &desk.document().job;
-    let (sets, rule) =
-        (volume::rotation_sets(job.mode), part.rotations.as_ref().or(job.rotations.as_ref()));
-    let short =
-        sets.iter().find(|set| rule.is_none_or(|rule| *rule == set.0)).map_or("List", |set| set.2);
-    let text = egui::RichText::new(short).size(13.);
+    let sets = volume::rotation_sets(job.mode);
+    let rule = part.rotations.as_ref().or(job.rotations.as_ref());
+    let set = sets.iter().find(|set| rule.is_none_or(|rule| *rule == set.0));
+    let text = egui::RichText::new(set.map_or("List", |set| set.2)).size(13.);
     let button =
         egui::Button::new(if part.rotations.is_some() { text.strong() } else { text.weak() });
-    let button = cell(turns, 3)
-        .add_sized(turns.size(), button)
+    let button = ui
+        .add_sized(ui.max_rect().size(), button)
         .on_hover_text("How it may be turned; grey follows the job's rule");
-    egui::Popup::menu(&button).show(|ui| {
-        set(form::pick(ui, &part.rotations, &volume::rotation_choices(job.mode, true))
-            .map(|set| PartRule::of(|rules| &mut rules.rotations, set)));
-    });
-
-    let is_hidden = desk.hidden.parts.contains(&id);
-    let sign = egui::RichText::new("👁").color(if is_hidden { theme::RULE } else { theme::WEAK });
-    let button = cell(eye, 0).add_sized(eye.size(), egui::Button::new(sign).frame(false));
-    if button.on_hover_text(if is_hidden { "Show" } else { "Hide from the view" }).clicked() {
-        desk.send(Select::ToggleHidden(id));
-    }
+    let choices = volume::rotation_choices(job.mode, true);
+    let new =
+        egui::Popup::menu(&button).show(|ui| form::pick(ui, &part.rotations, &choices))?.inner?;
+    Some(PartRule::of(|rules| &mut rules.rotations, new))
 }
 
 /// Cuts the middle, since the files of a kit often differ only at their ends.

@@ -1,32 +1,35 @@
 //! The search: its method and time, Pack, Keep improving and Stop, and how it is going.
 
-use super::{Desk, commands::Command, form, plot, theme};
-use crate::work::{Edit, Progress};
+use super::{Desk, commands::Command, form, plot, search::prefer, theme};
+use crate::work::{Preferences, Progress};
 use bevy_egui::egui::{self, Ui};
-use voxnest_engine::{Stage, Strategy};
+use voxnest_engine::{Mode, Stage, Strategy};
 
 const PLOT: f32 = 92.;
 const BUTTON: f32 = 36.;
 
-fn has_plot(desk: &Desk) -> bool {
-    desk.project.is_live() || !desk.project.layout().trace.is_empty()
+/// A low window has room for it only while it moves.
+fn has_plot(ui: &Ui, desk: &Desk) -> bool {
+    let is_roomy = ui.ctx().viewport_rect().height() >= 760.;
+    desk.project.is_live() || is_roomy && !desk.project.layout().trace.is_empty()
 }
 
-pub(super) fn height(desk: &Desk) -> f32 {
-    126. + if has_plot(desk) { PLOT + 6. } else { 0. }
+pub(super) fn height(ui: &Ui, desk: &Desk) -> f32 {
+    126. + if has_plot(ui, desk) { PLOT + 6. } else { 0. }
 }
 
 pub(super) fn show(ui: &mut Ui, desk: &Desk) {
     let progress = desk.activity.packing;
-    if has_plot(desk) {
+    if has_plot(ui, desk) {
         let layout = desk.project.layout();
-        let title = match (desk.document().is_flat(), layout.builds.len()) {
-            (true, ..2) => "Length",
-            (true, _) => "Total length",
-            (_, ..2) => "Height",
-            _ => "Total height",
+        let quantity = match (desk.document().job.mode, layout.builds.len()) {
+            (Mode::Plate, _) => ("Plates", ""),
+            (Mode::Sheet, ..2) => ("Length", " mm"),
+            (Mode::Sheet, _) => ("Total length", " mm"),
+            (_, ..2) => ("Height", " mm"),
+            _ => ("Total height", " mm"),
         };
-        plot::history(ui, PLOT, title, &layout.trace, progress.map(|progress| progress.seconds));
+        plot::history(ui, PLOT, quantity, &layout.trace, progress.map(|progress| progress.seconds));
     }
     match progress {
         Some(progress) => running(ui, desk, progress),
@@ -46,14 +49,14 @@ fn resting(ui: &mut Ui, desk: &Desk) {
         (Strategy::Auto, "Best", "The quick pass, improved for the time below"),
         (Strategy::Genetic, "Genetic", "A genetic algorithm on the order of the parts"),
     ];
-    let method = ui.horizontal(|ui| form::segments(ui, width, &document.strategy, &methods)).inner;
-    let caption = ("Search time", "How long to look for a better build, in seconds");
-    let seconds = form::number(ui, caption, document.seconds, &form::Scale(0.1..=86_400., " s"));
-    method
-        .map(Edit::Strategy)
-        .or(seconds.map(Edit::Seconds))
-        .into_iter()
-        .for_each(|edit| desk.send(edit));
+    let Preferences { options, seconds, effort, .. } = &document.preferences;
+    let method = ui.horizontal(|ui| form::segments(ui, width, &options.strategy, &methods)).inner;
+    prefer(desk, |it| &mut it.options.strategy, method);
+    let caption =
+        ("Search time", "How long to look for a better build, unless Search has an effort");
+    let field =
+        |ui: &mut Ui| form::number(ui, caption, *seconds, &form::Scale(0.1..=86_400., " s"));
+    prefer(desk, |it| &mut it.seconds, ui.add_enabled_ui(effort.is_none(), field).inner);
     ui.style_mut().text_styles.insert(egui::TextStyle::Button, egui::FontId::proportional(15.));
     ui.horizontal(|ui| {
         if !document.layout.has_run() {

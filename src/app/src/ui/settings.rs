@@ -1,10 +1,10 @@
 //! The panel on the right: the volume and the rules or the findings, and under them the run.
 
-use super::{Desk, Screen, Slot, ask::Ask, findings::Findings, form, printers::Picker};
-use super::{powder, run, theme, volume, words};
+use super::{Desk, Screen, Slot, findings::Findings, form, printers::Picker};
+use super::{powder, results, run, search, theme, volume, words};
 use crate::{
-    scene::View,
-    work::{Edit, Rule, Value},
+    scene::{Sidebar, View},
+    work::{Edit, Rule},
 };
 use bevy::prelude::*;
 use bevy_egui::{
@@ -12,7 +12,7 @@ use bevy_egui::{
     egui::{self, Ui},
 };
 use form::Scale;
-use voxnest_engine::{Job, Mode};
+use voxnest_engine::Mode;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Settings));
@@ -24,29 +24,31 @@ fn show(mut screen: Screen, desk: Desk, mut picker: Picker, findings: Findings) 
         let head = egui::Panel::top("side").resizable(false).frame(theme::panel(14, 8));
         head.show(ui, |ui| {
             let sides = [
-                (false, "Setup", "The printer and the rules"),
-                (true, "Inspect", "Faults, the closest pairs, and the order of removal"),
+                (Sidebar::Setup, "Setup", "The printer and the rules"),
+                (
+                    Sidebar::Inspect,
+                    "Inspect",
+                    "Faults, colours, the closest pairs, and the order of removal",
+                ),
+                (Sidebar::Results, "Results", "Earlier results of this job"),
             ];
-            let side = ui.horizontal(|ui| {
-                form::segments(ui, ui.available_width(), &desk.view.is_inspecting, &sides)
-            });
-            if let Some(is_inspecting) = side.inner {
-                desk.set(View { is_inspecting, ..*desk.view });
+            let width = ui.available_width();
+            let side = ui.horizontal(|ui| form::segments(ui, width, &desk.view.sidebar, &sides));
+            if let Some(sidebar) = side.inner {
+                desk.set(View { sidebar, ..*desk.view });
             }
         });
         let foot = egui::Panel::bottom("run").resizable(false).frame(theme::panel(14, 12));
-        foot.exact_size(run::height(&desk)).show(ui, |ui| run::show(ui, &desk));
-        egui::ScrollArea::vertical().id_salt(desk.view.is_inspecting).auto_shrink(false).show(
-            ui,
-            |ui| {
-                theme::panel(14, 4).show(ui, |ui| {
-                    if desk.view.is_inspecting {
-                        return findings.show(ui, &desk);
-                    }
-                    ui.add_enabled_ui(!desk.project.is_live(), |ui| setup(ui, &desk, &mut picker));
-                });
-            },
-        );
+        foot.exact_size(run::height(ui, &desk)).show(ui, |ui| run::show(ui, &desk));
+        let contents = |ui: &mut Ui| match desk.view.sidebar {
+            Sidebar::Inspect => findings.show(ui, &desk),
+            Sidebar::Results => results::show(ui, &desk),
+            Sidebar::Setup => {
+                ui.add_enabled_ui(!desk.project.is_live(), |ui| setup(ui, &desk, &mut picker));
+            }
+        };
+        let list = egui::ScrollArea::vertical().id_salt(desk.view.sidebar).auto_shrink(false);
+        list.show(ui, |ui| theme::panel(14, 4).show(ui, contents));
     });
 }
 
@@ -56,18 +58,15 @@ fn send(desk: &Desk, rule: Option<Rule>) {
     }
 }
 
-fn set<V: Value>(desk: &Desk, field: fn(&mut Job) -> &mut V, new: Option<V>) {
-    send(desk, new.map(|value| Rule::of_job(field, value)));
-}
-
 fn setup(ui: &mut Ui, desk: &Desk, picker: &mut Picker) {
     let job = &desk.document().job;
     let flat = desk.document().is_flat();
-    form::heading(ui, if flat { "Stock" } else { "Printer" });
     if flat {
+        form::heading(ui, "Stock");
         send(desk, volume::stock(ui, &job.volume).map(Rule::Volume));
     } else {
         picker.show(ui, desk);
+        project(ui, desk);
         send(desk, volume::solid(ui, &job.volume).map(Rule::Volume));
     }
 
@@ -75,11 +74,13 @@ fn setup(ui: &mut Ui, desk: &Desk, picker: &mut Picker) {
     if !flat {
         send(desk, volume::mode(ui, job.mode).map(Rule::Mode));
     }
-    set(desk, |job| &mut job.gap, form::number(ui, volume::GAP, job.gap, &form::DISTANCE));
-    set(desk, |job| &mut job.margin, form::number(ui, volume::MARGIN, job.margin, &form::DISTANCE));
+    desk.set_rule(|job| &mut job.gap, form::number(ui, volume::GAP, job.gap, &form::DISTANCE));
+    desk.set_rule(
+        |job| &mut job.margin,
+        form::number(ui, volume::MARGIN, job.margin, &form::DISTANCE),
+    );
     let hint = "How parts with no rule of their own may be turned";
-    set(
-        desk,
+    desk.set_rule(
         |job| &mut job.rotations,
         volume::rotations(ui, hint, &job.rotations, job.mode, false),
     );
@@ -97,8 +98,23 @@ fn setup(ui: &mut Ui, desk: &Desk, picker: &mut Picker) {
     form::section(ui, "Keep-out zones", |ui| {
         send(desk, volume::keep_out(ui, &job.volume).map(Rule::Volume))
     });
-    form::section(ui, "Rates for the report", |ui| rates(ui, desk));
-    form::section(ui, "Trace of the search", |ui| trace(ui, desk));
+    form::section(ui, "Rates for time and cost", |ui| rates(ui, desk));
+    form::section(ui, "Search", |ui| search::search(ui, desk));
+    if !flat {
+        form::section(ui, "Export", |ui| search::export(ui, desk));
+    }
+}
+
+/// Names the slicer's project that the builds go back into.
+fn project(ui: &mut Ui, desk: &Desk) {
+    let Some(project) = &desk.document().slicer_project else { return };
+    let name = |ui: &mut Ui| {
+        let text = egui::RichText::new(format!("With the {} project's settings", project.slicer()));
+        ui.label(text.small().weak()).on_hover_text(project.path().display().to_string());
+    };
+    theme::row(ui, name, |ui| {
+        send(desk, theme::cross(ui, "Export without them").then_some(Rule::NoProject));
+    });
 }
 
 fn limits(ui: &mut Ui, desk: &Desk) {
@@ -108,31 +124,40 @@ fn limits(ui: &mut Ui, desk: &Desk) {
         (if flat { "Sheets" } else { "Builds" }, "The most to fill. The rest is left over.");
     let old = job.max_builds.map(|most| most as f64);
     let new = form::optional(ui, caption, old, 1., &Scale(1.0..=1e4, ""));
-    set(desk, |job| &mut job.max_builds, new.map(|most| most.map(|most| most.round() as usize)));
+    desk.set_rule(
+        |job| &mut job.max_builds,
+        new.map(|most| most.map(|most| most.round() as usize)),
+    );
     let caption = (
         if flat { "Fill one sheet" } else { "Fill one build" },
         "As many copies as it holds. Of several parts, whole multiples of their quantities.",
     );
-    set(desk, |job| &mut job.fill, form::check(ui, caption, job.fill));
+    desk.set_rule(|job| &mut job.fill, form::check(ui, caption, job.fill));
     if job.mode == Mode::Stack || job.max_density.is_some() {
         let caption = ("Density", "The most of a build that may be parts, in %");
         let old = job.max_density.map(|share| share * 100.);
         let new = form::optional(ui, caption, old, 12., &Scale(0.1..=100., " %"));
-        set(desk, |job| &mut job.max_density, new.map(|most| most.map(|percent| percent / 100.)));
+        desk.set_rule(
+            |job| &mut job.max_density,
+            new.map(|most| most.map(|percent| percent / 100.)),
+        );
     }
     if !flat || job.max_layer_area.is_some() {
         let caption = ("Layer area", "The most that any layer may melt, in mm²");
         let first = (job.volume.base_area() / 4.).ceil();
         let scale = Scale(0.001..=1e9, " mm²");
         let new = form::optional(ui, caption, job.max_layer_area, first, &scale);
-        set(desk, |job| &mut job.max_layer_area, new);
+        desk.set_rule(|job| &mut job.max_layer_area, new);
     }
     let caption = ("Push out pins of lower priority", "Where a part finds no room beside them");
-    set(desk, |job| &mut job.push_out, form::check(ui, caption, job.push_out));
+    desk.set_rule(|job| &mut job.push_out, form::check(ui, caption, job.push_out));
     if job.mode == Mode::Stack {
         let caption =
             ("Allow linked or trapped parts", "Skips the proof that the build comes apart");
-        set(desk, |job| &mut job.allow_interlock, form::check(ui, caption, job.allow_interlock));
+        desk.set_rule(
+            |job| &mut job.allow_interlock,
+            form::check(ui, caption, job.allow_interlock),
+        );
     }
 }
 
@@ -155,19 +180,5 @@ fn rates(ui: &mut Ui, desk: &Desk) {
         if value.is_some_and(|value| new.set(name, value).is_ok()) {
             desk.send(Edit::Rule(Rule::of_settings(|settings| &mut settings.rates, new)));
         }
-    }
-}
-
-fn trace(ui: &mut Ui, desk: &Desk) {
-    let file = &desk.document().settings.trace;
-    let caption =
-        ("Write a trace", "Each turn of each method: its time, its work and what it gained");
-    match form::check(ui, caption, file.is_some()) {
-        Some(true) => desk.send(Ask::Trace),
-        Some(false) => desk.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, None))),
-        None => {}
-    }
-    if let Some(file) = file {
-        ui.weak(words::place(file)).on_hover_text(file.display().to_string());
     }
 }

@@ -1,12 +1,17 @@
-//! The bar over the view: what to look at, and from where.
+//! The bar over the view: what to look at.
 
-use super::{Desk, Screen, Slot, commands::Command, theme};
-use crate::scene::{Look, Tab, View};
+use super::{Desk, Screen, Slot, commands::Command, figures, menus, theme};
+use crate::scene::Tab;
 use bevy::prelude::*;
 use bevy_egui::{
     EguiPrimaryContextPass,
-    egui::{self, RichText, Ui},
+    egui::{self, Button, RichText, Ui},
 };
+
+/// What a build's tab needs with its name, and with only its number.
+const NAMED_TAB: f32 = 72.;
+const NUMBERED_TAB: f32 = 27.;
+const LEFTOVERS_TAB: f32 = 104.;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Tabs));
@@ -16,58 +21,91 @@ fn show(mut screen: Screen, desk: Desk) {
     if desk.document().ids.is_empty() {
         return;
     }
-    let is_wide = screen.room.0.width() > 520. && !desk.document().is_flat();
     let mut tab = desk.view.tab;
-    let sides = |ui: &mut Ui| {
-        ui.spacing_mut().item_spacing.x = 2.;
-        ui.spacing_mut().button_padding.x = 7.;
-        let looks =
-            [Look::Fit, Look::Side, Look::Front, Look::Top, Look::Corner].map(Command::Look);
-        for look in &looks[..if is_wide { 5 } else { 1 }] {
-            look.button(ui, &desk, egui::Button::new(RichText::new(look.words().0).size(13.)));
+    let lock = |ui: &mut Ui| {
+        if let Some(build) = desk.view.build() {
+            let is_locked = desk.project.layout().is_locked(build);
+            let text = RichText::new(if is_locked { "Locked" } else { "Lock" }).size(13.);
+            ui.spacing_mut().button_padding.x = 4.;
+            let button = Button::new(text).selected(is_locked).min_size(egui::vec2(52., 0.));
+            Command::Lock.button(ui, &desk, button);
         }
     };
+    // The tabs stay as they are, whether the lock is shown or not.
+    let room = screen.room.0.width() - 180.;
     let panel = egui::Panel::top("tabs").frame(theme::panel(10, 8));
-    screen.panel("tabs", panel, |ui| theme::row(ui, |ui| tabs(ui, &desk, &mut tab), sides));
+    screen.panel("tabs", panel, |ui| theme::row(ui, |ui| tabs(ui, &desk, &mut tab, room), lock));
     if tab != desk.view.tab {
-        desk.set(View { tab, ..*desk.view });
-        desk.send(Look::Fit);
+        desk.turn_to(tab);
     }
 }
 
-fn tabs(ui: &mut Ui, desk: &Desk, tab: &mut Tab) {
-    let (job, layout, live) = (&desk.document().job, desk.project.layout(), desk.project.is_live());
+/// `room` is for the builds and the leftovers.
+fn tabs(ui: &mut Ui, desk: &Desk, tab: &mut Tab, room: f32) {
+    let job = &desk.document().job;
+    let layout = desk.project.layout();
+    let live = desk.project.is_live();
     ui.spacing_mut().item_spacing.x = 2.;
+    ui.spacing_mut().button_padding.x = 8.;
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-    ui.style_mut().always_scroll_the_only_direction = true;
     ui.selectable_value(tab, Tab::Parts, "Parts")
         .on_hover_text("One of each, beside the empty volume");
-    let waiting: usize =
-        if live || !layout.has_run() { 0 } else { layout.waiting(job).iter().sum() };
-    let unplaced = layout.unplaced.iter().filter(|left| left.part < job.parts.len());
-    let leftovers = waiting + unplaced.map(|left| left.quantity).sum::<usize>();
     let builds = layout.builds.len().max(usize::from(live));
-    let room = ui.available_width() - if leftovers > 0 { 116. } else { 0. };
-    let flaws = desk.review.flaws(&desk.project);
-    egui::ScrollArea::horizontal().max_width(room).show(ui, |ui| {
-        let noun = if desk.document().is_flat() { "Sheet" } else { "Build" };
+    if builds > 1 {
+        ui.selectable_value(tab, Tab::All, "All").on_hover_text("Side by side, with their totals");
+    }
+    let leftovers = if live || !layout.has_run() { 0 } else { layout.missing(job) };
+    let each = (room - if leftovers > 0 { LEFTOVERS_TAB } else { 0. }) / builds.max(1) as f32;
+    if each < NUMBERED_TAB {
+        stepper(ui, desk, tab, builds);
+    } else {
         for index in 0..builds {
-            let name = match index + 1 {
-                1 if job.volume.size()[0].is_infinite() => "Strip".to_owned(),
-                number if number > 1 && builds as f32 * 70. > room => number.to_string(),
-                number => format!("{noun} {number}"),
+            let name = match each < NAMED_TAB {
+                true => (index + 1).to_string(),
+                false => desk.document().build_name(index),
             };
-            let sign = if flaws.iter().any(|flaw| flaw.build == index) { " ⚠" } else { "" };
-            ui.selectable_value(tab, Tab::Build(index), name + sign);
+            let text = marked(desk, index, name);
+            ui.selectable_value(tab, Tab::Build(index), text)
+                .on_hover_text(desk.document().build_name(index));
         }
-    });
+    }
     if leftovers > 0 {
         let colour = if *tab == Tab::Leftovers { egui::Color32::WHITE } else { theme::WARNING };
-        let state = if waiting > 0 { "unpacked" } else { "left over" };
-        ui.selectable_value(
-            tab,
-            Tab::Leftovers,
-            RichText::new(format!("{leftovers} {state}")).color(colour),
-        );
+        let waits = layout.waiting(job).iter().any(|count| *count > 0);
+        let text = format!("{leftovers} {}", if waits { "unpacked" } else { "left over" });
+        ui.selectable_value(tab, Tab::Leftovers, RichText::new(text).color(colour));
     }
+}
+
+/// Red and underlined, if the build has faults.
+fn marked(desk: &Desk, build: usize, name: String) -> RichText {
+    match desk.review.flaws(&desk.project).iter().any(|flaw| flaw.build == build) {
+        true => RichText::new(name).color(theme::BAD).underline(),
+        false => RichText::new(name),
+    }
+}
+
+/// For more builds than the bar has room for.
+fn stepper(ui: &mut Ui, desk: &Desk, tab: &mut Tab, builds: usize) {
+    let document = desk.document();
+    Command::PreviousBuild.button(ui, desk, Button::new("⏴"));
+    let text = match desk.view.build() {
+        Some(index) => document.build_name(index),
+        None => format!("{builds} {}s", document.noun().to_lowercase()),
+    };
+    let button =
+        Button::new(text).selected(desk.view.build().is_some()).min_size(egui::vec2(84., 0.));
+    egui::Popup::menu(&ui.add(button)).show(|ui| {
+        menus::style(ui);
+        egui::ScrollArea::vertical().max_height(380.).show_rows(ui, 24., builds, |ui, rows| {
+            for index in rows {
+                let name = marked(desk, index, document.build_name(index));
+                let entry = Button::selectable(*tab == Tab::Build(index), name);
+                if ui.add(entry.shortcut_text(figures::fullness(desk, index))).clicked() {
+                    *tab = Tab::Build(index);
+                }
+            }
+        });
+    });
+    Command::NextBuild.button(ui, desk, Button::new("⏵"));
 }

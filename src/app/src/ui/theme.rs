@@ -98,6 +98,18 @@ pub(super) fn swatch(ui: &mut egui::Ui, colour: Color32) {
     ui.painter().rect_filled(rect, 3., colour);
 }
 
+/// A few words on a dark plate that ends at `right`, or as near it as stays in the painter's view.
+pub(super) fn tag(painter: &egui::Painter, right: egui::Pos2, text: String) {
+    let words = painter.layout_no_wrap(text, FontId::proportional(13.), Color32::WHITE);
+    let room = painter.clip_rect().shrink(10.);
+    let wanted = egui::Align2::RIGHT_CENTER.anchor_size(right, words.size());
+    let corner = wanted.min.min(room.max - words.size()).max(room.min);
+    let plate = egui::Rect::from_min_size(corner, words.size()).expand2(vec2(6., 3.));
+    let over = painter.ctx().layer_painter(egui::LayerId::new(egui::Order::Middle, "tags".into()));
+    over.rect(plate, 4., PANEL, Stroke::new(1., RULE), egui::StrokeKind::Inside);
+    over.galley(corner, words, Color32::WHITE);
+}
+
 /// A quiet button that removes or closes.
 pub(super) fn cross(ui: &mut egui::Ui, hint: &str) -> bool {
     let (rect, response) = ui.allocate_exact_size(vec2(20., 20.), egui::Sense::click());

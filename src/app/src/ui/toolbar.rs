@@ -1,5 +1,6 @@
 //! The bar at the top: the menus, undo and redo, and the ways out.
 
+use super::menus::{self, entries};
 use super::{Desk, Screen, Slot, ask::Ask, commands::Command, reading, theme, words};
 use crate::{
     scene::Look,
@@ -23,13 +24,16 @@ fn show(
     slicers: Res<Slicers>,
     mut way: ResMut<WayOfReading>,
 ) {
+    let is_wide = screen.room.0.width() > 1150.;
     let left = |ui: &mut Ui| {
         logo(ui);
-        ui.label(RichText::new("voxnest").size(19.).strong());
-        ui.add_space(10.);
+        if is_wide {
+            ui.label(RichText::new("voxnest").size(19.).strong());
+            ui.add_space(10.);
+        }
         ui.spacing_mut().item_spacing.x = 2.;
         ui.visuals_mut().widgets.inactive.weak_bg_fill = egui::Color32::TRANSPARENT;
-        menus(ui, &desk, &recent);
+        menu_bar(ui, &desk, &recent);
         let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         MenuButton::new("Reading")
             .config(stays_open)
@@ -51,7 +55,8 @@ fn show(
         Command::Save.button(ui, &desk, Button::new("Save"));
         if !desk.document().ids.is_empty() {
             let state = if desk.project.is_unsaved() { "  (not saved)" } else { "" };
-            ui.weak(desk.project.name().chars().take(24).collect::<String>() + state);
+            let name = words::clipped(&desk.project.name(), if is_wide { 24 } else { 12 });
+            ui.weak(name + state);
         }
     };
     let panel = egui::Panel::top("toolbar").frame(theme::panel(14, 9));
@@ -60,24 +65,12 @@ fn show(
 
 fn menu(ui: &mut Ui, button: Button, contents: impl FnOnce(&mut Ui)) {
     MenuButton::from_button(button).ui(ui, |ui| {
-        ui.set_min_width(240.);
-        ui.spacing_mut().button_padding.x = 8.;
-        ui.spacing_mut().item_spacing.y = 2.;
+        menus::style(ui);
         contents(ui);
     });
 }
 
-/// Groups of commands, with lines between them.
-pub(super) fn entries(ui: &mut Ui, desk: &Desk, groups: &[&[Command]]) {
-    for (index, group) in groups.iter().enumerate() {
-        if index > 0 {
-            ui.separator();
-        }
-        group.iter().for_each(|command| command.entry(ui, desk));
-    }
-}
-
-fn menus(ui: &mut Ui, desk: &Desk, recent: &Recent) {
+fn menu_bar(ui: &mut Ui, desk: &Desk, recent: &Recent) {
     use Command as C;
     menu(ui, Button::new("File"), |ui| {
         entries(ui, desk, &[&[C::New, C::Open]]);
@@ -97,7 +90,12 @@ fn menus(ui: &mut Ui, desk: &Desk, recent: &Recent) {
         entries(
             ui,
             desk,
-            &[&[], &[C::AddFiles, C::AddFolder], &[C::Save, C::SaveAs, C::Export], &[C::Quit]],
+            &[
+                &[],
+                &[C::AddFiles, C::AddFolder, C::TopUp, C::SettingsFrom, C::ReloadAll],
+                &[C::Save, C::SaveAs, C::Export],
+                &[C::Quit],
+            ],
         );
     });
     menu(ui, Button::new("Edit"), |ui| {
@@ -106,15 +104,26 @@ fn menus(ui: &mut Ui, desk: &Desk, recent: &Recent) {
         entries(
             ui,
             desk,
-            &[&[C::Undo, C::Redo], &selecting, &[C::Pin, C::Turn, C::Remove], &packing],
+            &[&[C::Undo, C::Redo], &selecting, &[C::Pin, C::Lock, C::Turn, C::Duplicate]],
         );
+        menus::send_to(ui, desk, "Send to");
+        ui.menu_button("Shape", |ui| {
+            menus::style(ui);
+            menus::shape(ui, desk);
+        });
+        entries(ui, desk, &[&[C::Remove], &packing]);
     });
     menu(ui, Button::new("View"), |ui| {
-        let sides = [Look::Corner, Look::Top, Look::Front, Look::Side].map(C::Look);
+        let sides = [Look::Corner, Look::Top, Look::Front, Look::Side, Look::Bottom].map(C::Look);
         entries(
             ui,
             desk,
-            &[&sides, &[C::Look(Look::Fit), C::Focus], &[C::Hide, C::Isolate, C::ShowAll]],
+            &[
+                &[C::AllBuilds, C::PreviousBuild, C::NextBuild],
+                &sides,
+                &[C::Look(Look::Fit), C::Focus, C::Measure],
+                &[C::Hide, C::Isolate, C::ShowAll],
+            ],
         );
         ui.separator();
         egui::gui_zoom::zoom_menu_buttons(ui);
@@ -140,11 +149,25 @@ fn formats(ui: &mut Ui, desk: &Desk) {
         ("For a program", Format::programs(flat)),
         ("Reports", Format::reports()),
     ];
+    let usual = Format::usual(desk.document());
+    if let Format::For(slicer) = usual {
+        ui.add_space(4.);
+        ui.label(theme::caption("The project"));
+        let entry = ui.button(format!("{slicer} project, with its settings"));
+        if entry.clicked() {
+            desk.send(Ask::Export(usual));
+        }
+    }
+    let printer = desk.document().settings.profile.as_ref();
+    let has_preform = printer.is_some_and(|printer| printer.preform_machine.is_some());
     for (title, formats) in groups.into_iter().filter(|group| !group.1.is_empty()) {
         ui.add_space(4.);
         ui.label(theme::caption(title));
-        for format in formats {
-            if ui.button(format.title()).clicked() {
+        for format in formats.into_iter().filter(|it| *it != usual || !matches!(it, Format::For(_)))
+        {
+            let entry = ui
+                .add_enabled(format != Format::PreForm || has_preform, Button::new(format.title()));
+            if entry.on_disabled_hover_text("Choose a Formlabs printer first.").clicked() {
                 desk.send(Ask::Export(format));
             }
         }

@@ -50,7 +50,7 @@ pub(super) fn stock(ui: &mut Ui, old: &Volume) -> Option<Volume> {
 
 pub(super) fn keep_out(ui: &mut Ui, old: &Volume) -> Option<Volume> {
     let mut new = old.clone();
-    let (mut number, width) = (0, ui.available_width() - 76.);
+    let mut number = 0;
     new.keep_out.retain_mut(|zone| {
         number += 1;
         let (mut stays, size) = (true, zone.size());
@@ -60,13 +60,18 @@ pub(super) fn keep_out(ui: &mut Ui, old: &Volume) -> Option<Volume> {
                 |ui| _ = ui.weak(format!("Zone {number}")),
                 |ui| stays = !theme::cross(ui, "Remove"),
             );
-            let mut triple = |caption: form::Caption, old, scale| {
-                form::line(ui, caption, |ui| form::triple(ui, width, caption.1, old, scale))
-            };
-            let corner =
-                triple(("Corner", "the zone's lowest corner, in mm"), zone.min, &form::POSITION);
-            let resized =
-                triple(("Size", "the zone's size, in mm"), size, &form::Scale(0.001..=1e6, ""));
+            let corner = form::vector(
+                ui,
+                ("Corner", "The zone's lowest corner, in mm"),
+                zone.min,
+                &form::POSITION,
+            );
+            let resized = form::vector(
+                ui,
+                ("Size", "The zone's size, in mm"),
+                size,
+                &form::Scale(0.001..=1e6, ""),
+            );
             if corner.or(resized).is_some() {
                 let (min, size) = (corner.unwrap_or(zone.min), resized.unwrap_or(size));
                 *zone = Bounds { min, max: std::array::from_fn(|axis| min[axis] + size[axis]) };

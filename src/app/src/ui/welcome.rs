@@ -3,6 +3,7 @@
 use super::{Desk, Screen, Slot, commands::Command, theme, words};
 use crate::{
     Step,
+    window::is_on_wayland,
     work::{Leave, Open, Recent},
 };
 use bevy::prelude::*;
@@ -36,14 +37,16 @@ fn show(mut screen: Screen, desk: Desk, recent: Res<Recent>) {
                     ui.heading("Reading…");
                     return;
                 }
-                ui.label(egui::RichText::new("Drop your parts here").size(26.).strong());
+                // winit gets no drops on Wayland.
+                let title = if is_on_wayland() { "Add your parts" } else { "Drop your parts here" };
+                ui.label(egui::RichText::new(title).size(26.).strong());
                 ui.add_space(4.);
                 ui.label("Then choose a printer and press Pack.");
                 ui.add_space(16.);
                 if ui.add_sized([220., 34.], theme::primary("Add parts…")).clicked() {
                     desk.send(Command::AddFiles);
                 }
-                if ui.add_sized([220., 34.], egui::Button::new("Open a job or a build…")).clicked()
+                if ui.add_sized([220., 34.], egui::Button::new("Open a job or a project…")).clicked()
                 {
                     desk.send(Command::Open);
                 }
@@ -51,7 +54,7 @@ fn show(mut screen: Screen, desk: Desk, recent: Res<Recent>) {
                     desk.send(Open::Samples);
                 }
                 ui.add_space(16.);
-                ui.weak("STL, OBJ and 3MF meshes, DXF and SVG drawings,\nfolders, orders and jobs");
+                ui.weak("STL, OBJ, 3MF and STEP, DXF and SVG drawings,\nfolders, orders, jobs and slicer projects");
                 if !recent.files.is_empty() {
                     ui.add_space(12.);
                     ui.label(theme::caption("Recent"));

@@ -12,6 +12,43 @@ pub(super) fn size(lengths: &[f64]) -> String {
     format!("{} mm", lengths.join(" × "))
 }
 
+pub(super) fn percent(share: f64) -> String {
+    format!("{:.1} %", share * 100.)
+}
+
+pub(super) fn hours(hours: f64) -> String {
+    match (hours * 60.).round() as u64 {
+        minutes @ ..60 => format!("{minutes} min"),
+        _ if hours < 100. => format!("{hours:.1} h"),
+        _ => format!("{hours:.0} h"),
+    }
+}
+
+pub(super) fn mass(kg: f64) -> String {
+    match kg {
+        ..0.01 => format!("{:.1} g", kg * 1e3),
+        ..1. => format!("{:.0} g", kg * 1e3),
+        ..100. => format!("{kg:.2} kg"),
+        _ => format!("{kg:.0} kg"),
+    }
+}
+
+/// Rising indices as numbers from 1, such as `1–3, 7`.
+pub(super) fn numbers(indices: &[usize]) -> String {
+    let run = |run: &[usize]| match run {
+        [first, _, .., last] => format!("{}–{}", first + 1, last + 1),
+        _ => run.iter().map(|index| (index + 1).to_string()).collect::<Vec<_>>().join(", "),
+    };
+    indices.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn clipped(text: &str, letters: usize) -> String {
+    match text.char_indices().nth(letters) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
+}
+
 pub(super) fn count(number: usize, one: &str, many: &str) -> String {
     format!("{number} {}", if number == 1 { one } else { many })
 }
@@ -46,4 +83,9 @@ pub(super) fn place(path: &std::path::Path) -> String {
 fn lengths_keep_their_digits_at_any_scale() {
     let written = [0., 0.0123, 1.5, 100., 168.26, 20_000.].map(length);
     assert_eq!(written, ["0", "0.0123", "1.5", "100", "168.3", "20000"]);
+}
+
+#[test]
+fn runs_of_numbers_are_joined() {
+    assert_eq!(numbers(&[0, 1, 2, 4, 5, 9]), "1–3, 5, 6, 10");
 }

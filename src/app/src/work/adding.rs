@@ -22,18 +22,40 @@ impl Document {
             true => &strip_for(&gathered.inputs.parts),
             false => &Self::default().job,
         };
-        let fallback = Settings::of(base).over(self.settings.clone());
-        let Reading { mut job, settings, files, mut warnings, bad_pin, .. } =
+        // A job or a project that brings its machine takes nothing from the one before it.
+        let is_only_settings = gathered.inputs.parts.is_empty() && gathered.plates.is_empty();
+        let fallback = match gathered.has_volume() && (self.ids.is_empty() || is_only_settings) {
+            true => Settings::default(),
+            false => Settings::of(base).over(self.settings.clone()),
+        };
+        let tops_up = !gathered.plates.is_empty();
+        let Reading { mut job, settings, files, project, mut warnings, bad_pin, .. } =
             gathered.into_job(fallback).map_err(|error| error.to_string())?;
         warnings.extend(bad_pin.map(|error| error.to_string()));
+        if let Some(project) = project {
+            if project.can_hold(&job) {
+                // The reader warns of what a plain build would lose.
+                let name = format!("{}: ", project.path().display());
+                warnings.retain(|warning| !warning.starts_with(&name));
+            }
+            if project.volume().as_ref() == Some(&job.volume) && settings.profile.is_none() {
+                self.printer = project.printer_name();
+            }
+            self.slicer_project = Some(project);
+        }
 
         let parts = std::mem::replace(&mut job.parts, std::mem::take(&mut self.job.parts));
         let mut pins = std::mem::take(&mut job.later_pins);
         pins.insert(0, std::mem::take(&mut job.pins));
-        self.job = job;
+        if tops_up {
+            pins.splice(..0, vec![Vec::new(); self.layout.builds.len()]);
+        }
+        let mut old = std::mem::replace(&mut self.job, job);
         if flat != self.is_flat() {
             self.job.mode = if flat { Mode::Sheet } else { Mode::Stack };
         }
+        old.parts.clone_from(&self.job.parts);
+        warnings.extend(self.hold_to_new_rules(&old));
         self.settings = settings;
         self.files.extend(files);
         let end = self.ids.len();

@@ -2,10 +2,11 @@
 //! Invariants: the parts are all flat, in `Mode::Sheet`, or all solid, in another mode; the job has
 //! no pins, since the layout marks them; and the layout's indices are those of the job.
 
-use super::{InstanceId, Layout};
-use std::{path::PathBuf, time::Duration};
-use voxnest_engine::{Budget, Job, Mode, Options, Part, Strategy, Volume};
-use voxnest_formats::{SavedWork, Settings};
+use super::{Instance, InstanceId, Layout};
+use bevy::math::DMat3;
+use std::{collections::HashMap, path::PathBuf, time::Duration};
+use voxnest_engine::{Budget, Job, Mode, Options, Part, Volume};
+use voxnest_formats::{Plates, SavedWork, Settings};
 
 const DEFAULT_SECONDS: f64 = 10.;
 
@@ -26,6 +27,44 @@ impl PartId {
     }
 }
 
+/// How to search and to export. No job file holds these.
+#[derive(Clone)]
+pub(crate) struct Preferences {
+    /// Its seed and its budget are not used.
+    pub options: Options,
+    pub seconds: f64,
+    /// Takes the place of the seconds.
+    pub effort: Option<u64>,
+    /// `None` is another for each run.
+    pub seed: Option<u64>,
+    pub plates: Option<Plates>,
+    pub preform_port: Option<u16>,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Self {
+            options: Options::default(),
+            seconds: DEFAULT_SECONDS,
+            effort: None,
+            seed: None,
+            plates: None,
+            preform_port: None,
+        }
+    }
+}
+
+impl Preferences {
+    /// `run` counts the runs of this window.
+    pub(super) fn options_for(&self, run: u64) -> Options {
+        let mut options = self.options.clone();
+        let time = Duration::try_from_secs_f64(self.seconds).ok().map(Budget::Time);
+        options.budget = self.effort.map(Budget::Effort).or(time);
+        options.seed = self.seed.unwrap_or(run);
+        options
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Document {
     /// Two documents with one revision save the same job.
@@ -40,8 +79,11 @@ pub(crate) struct Document {
     pub printer: Option<String>,
     /// Those that the job has no field for, such as the rates and the trace.
     pub settings: Settings,
-    pub strategy: Strategy,
-    pub seconds: f64,
+    /// The slicer's project that stands in for the printer, and that the builds go back into.
+    pub slicer_project: Option<voxnest_formats::Project>,
+    /// How parts have been scaled and mirrored since they were read, in their meshes' axes.
+    pub(super) reshaped: HashMap<PartId, DMat3>,
+    pub preferences: Preferences,
     /// Every file that was read, so that no export replaces one.
     pub files: Vec<PathBuf>,
 }
@@ -56,8 +98,9 @@ impl Default for Document {
             moved: Vec::new(),
             printer: None,
             settings: Settings::default(),
-            strategy: Strategy::default(),
-            seconds: DEFAULT_SECONDS,
+            slicer_project: None,
+            reshaped: HashMap::new(),
+            preferences: Preferences::default(),
             files: Vec::new(),
         }
     }
@@ -66,7 +109,7 @@ impl Default for Document {
 impl Document {
     /// No parts and no rules of this job, but the same machine and search.
     pub fn emptied(&self) -> Self {
-        let mut empty = Self { strategy: self.strategy, seconds: self.seconds, ..Self::default() };
+        let mut empty = Self { preferences: self.preferences.clone(), ..Self::default() };
         if !self.is_flat() {
             empty.job.volume = self.job.volume.clone();
             empty.job.mode = self.job.mode;
@@ -98,17 +141,40 @@ impl Document {
         self.job.parts.iter().fold(0, |sum, part| sum.saturating_add(part.quantity))
     }
 
-    pub fn options(&self) -> Options {
-        let mut options = Options::default();
-        options.strategy = self.strategy;
-        options.budget = Duration::try_from_secs_f64(self.seconds).ok().map(Budget::Time);
-        options
+    /// What the user calls one build.
+    pub fn noun(&self) -> &'static str {
+        match self.job.mode {
+            Mode::Plate => "Plate",
+            Mode::Sheet => "Sheet",
+            _ => "Build",
+        }
+    }
+
+    /// Such as `Plate 3`.
+    pub fn build_name(&self, index: usize) -> String {
+        match self.job.volume.size()[0].is_infinite() {
+            true => "Strip".into(),
+            false => format!("{} {}", self.noun(), index + 1),
+        }
+    }
+
+    /// An error if a locked build holds one of the copies that `is_changed`.
+    pub(super) fn check_unlocked(
+        &self,
+        is_changed: impl Fn(&Instance) -> bool,
+    ) -> Result<(), String> {
+        let holds_one = |build: &Vec<Instance>| build.iter().any(|it| it.locked && is_changed(it));
+        match self.layout.builds.iter().position(holds_one) {
+            Some(index) => Err(format!("{} is locked. Unlock it first.", self.build_name(index))),
+            None => Ok(()),
+        }
     }
 
     pub(super) fn write(&self, path: &std::path::Path) -> Result<(), String> {
         let mut work = SavedWork::default();
         work.printer_name = self.printer.clone();
         work.packing = self.layout.has_run().then(|| self.layout.packing(&self.job));
+        work.locked = self.layout.locked_builds();
         let job = self.layout.pinned_job(&self.job);
         work.write_with(&job, &self.settings, path).map_err(|error| error.to_string())
     }

@@ -1,22 +1,27 @@
 //! The changes that a user can make to a document.
 
-use super::{Document, Instance, InstanceId, PartId};
+use super::{Document, Instance, InstanceId, PartId, Preferences};
 use bevy::prelude::Message;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
-use voxnest_engine::{Job, Mode, Part, PartRules, Placement, Strategy, Transform, Volume};
-use voxnest_formats::{Error, Printer, Settings, workflow};
+use voxnest_engine::{Job, Mode, Part, PartRules, Transform, Volume};
+use voxnest_formats::{Error, Printer, Settings};
 
 #[derive(Message, Clone)]
 pub(crate) enum Edit {
     Parts(Vec<PartId>, PartRule),
     RemoveParts(Vec<PartId>),
     Rule(Rule),
-    Strategy(Strategy),
-    Seconds(f64),
+    /// Gives each part a twin with the same rules.
+    DuplicateParts(Vec<PartId>),
+    /// Turns a part and its copies so that the face with this normal, in the mesh's axes, is down.
+    LayOn(PartId, [f64; 3]),
+    Preference(Change<Preferences>),
     /// New poses. What a cage holds moves with it, and on a plate everything stays on the bed.
     Place(Vec<(InstanceId, Transform)>),
     Pin(HashSet<InstanceId>, bool),
+    /// A locked build is pinned as a whole, and takes no more parts.
+    Lock(usize, bool),
     /// Also lowers the parts' quantities.
     RemoveCopies(HashSet<InstanceId>),
     /// A typed value that makes no sense, and why. It is only told.
@@ -38,6 +43,8 @@ impl<V: Clone + Send + Sync + 'static> Value for V {}
 pub(crate) enum PartRule {
     Name(String),
     Quantity(usize),
+    /// Multiplies the quantity.
+    Times(usize),
     Other(Change<PartRules>),
 }
 
@@ -48,6 +55,8 @@ pub(crate) enum Rule {
     /// `None` is the bare volume.
     Material(Option<String>),
     Mode(Mode),
+    /// Stops using the slicer's project. Its bed stays.
+    NoProject,
     Job(Change<Job>),
     Setting(Change<Settings>),
 }
@@ -61,6 +70,7 @@ impl PartRule {
         match self {
             Self::Name(name) => part.name = name.clone(),
             Self::Quantity(quantity) => part.quantity = *quantity,
+            Self::Times(factor) => part.quantity = part.quantity.saturating_mul(*factor),
             Self::Other(change) => {
                 let mut rules = part.rules();
                 change(&mut rules);
@@ -82,15 +92,23 @@ impl Rule {
 }
 
 impl Edit {
+    pub fn of_preferences<V: Value>(field: fn(&mut Preferences) -> &mut V, value: V) -> Self {
+        Self::Preference(change(field, value))
+    }
+
     /// Follows "Undo".
     pub fn label(&self) -> &'static str {
         match self {
-            Self::Parts(_, PartRule::Quantity(_)) => "change of quantity",
+            Self::Parts(_, PartRule::Quantity(_) | PartRule::Times(_)) => "change of quantity",
             Self::Parts(..) | Self::Refused(_) => "change of part",
             Self::RemoveParts(_) | Self::RemoveCopies(_) => "removal",
             Self::Rule(Rule::Printer(_) | Rule::Volume(_)) => "change of volume",
             Self::Rule(_) => "change of rule",
-            Self::Strategy(_) | Self::Seconds(_) => "change of search",
+            Self::Preference(_) => "change of search",
+            Self::DuplicateParts(_) => "duplication",
+            Self::LayOn(..) => "laying on a face",
+            Self::Lock(_, true) => "locking",
+            Self::Lock(_, false) => "unlocking",
             Self::Place(_) => "move",
             Self::Pin(_, true) => "pinning",
             Self::Pin(_, false) => "unpinning",
@@ -99,28 +117,51 @@ impl Edit {
 
     /// Whether a job file holds what it changes.
     pub(super) fn is_saved(&self) -> bool {
-        !matches!(self, Self::Strategy(_) | Self::Seconds(_))
+        !matches!(self, Self::Preference(_))
     }
 }
 
 impl Document {
-    /// After an error, the document may be half changed.
-    pub(super) fn apply(&mut self, edit: Edit) -> Result<(), String> {
+    /// Returns the warnings. After an error, the document may be half changed.
+    pub(super) fn apply(&mut self, edit: Edit) -> Result<Vec<String>, String> {
         match edit {
             Edit::Refused(cause) => return Err(cause),
             Edit::Parts(ids, rule) => {
+                let old = self.job.clone();
                 let parts = self.ids.iter().zip(&mut self.job.parts);
                 parts.filter(|(id, _)| ids.contains(id)).for_each(|(_, part)| rule.set(part));
+                return Ok(self.hold_to_new_rules(&old));
+            }
+            Edit::Rule(rule) => {
+                let old = self.job.clone();
+                self.set(rule).map_err(|error| error.to_string())?;
+                return Ok(self.hold_to_new_rules(&old));
             }
             Edit::RemoveParts(ids) => ids.into_iter().for_each(|id| self.remove_part(id)),
-            Edit::Rule(rule) => self.set(rule).map_err(|error| error.to_string())?,
-            Edit::Strategy(strategy) => self.strategy = strategy,
-            Edit::Seconds(seconds) => self.seconds = seconds,
-            Edit::Place(poses) => self.place(poses.into_iter().collect()),
-            Edit::Pin(ids, pinned) => self.pin(&ids, pinned),
-            Edit::RemoveCopies(ids) => self.remove_copies(&ids),
+            Edit::DuplicateParts(ids) => ids.into_iter().for_each(|id| self.duplicate_part(id)),
+            Edit::LayOn(id, normal) => self.lay_on(id, normal)?,
+            Edit::Preference(change) => change(&mut self.preferences),
+            Edit::Place(poses) => self.place(&poses.into_iter().collect())?,
+            Edit::Pin(ids, pinned) => self.pin(&ids, pinned)?,
+            Edit::Lock(build, locked) => self.layout.set_locked(build, locked),
+            Edit::RemoveCopies(ids) => {
+                self.check_unlocked(|copy| ids.contains(&copy.id))?;
+                self.remove_copies(&ids);
+            }
         }
-        Ok(())
+        Ok(Vec::new())
+    }
+
+    fn duplicate_part(&mut self, id: PartId) {
+        let Some(index) = self.index_of(id) else { return };
+        let mut twin = self.job.parts[index].clone();
+        let names = (2..).map(|number| format!("{} ({number})", twin.name));
+        let mut free = names.filter(|name| self.job.parts.iter().all(|part| part.name != *name));
+        twin.name = free.next().unwrap_or_default();
+        self.splice(index + 1..index + 1, vec![twin]);
+        if let Some(&matrix) = self.reshaped.get(&id) {
+            self.reshaped.insert(self.ids[index + 1], matrix);
+        }
     }
 
     fn remove_part(&mut self, id: PartId) {
@@ -173,51 +214,20 @@ impl Document {
                 job.rotations = None;
                 job.max_density = None;
             }
+            Rule::NoProject => self.slicer_project = None,
             Rule::Job(change) => change(job),
             Rule::Setting(change) => change(&mut self.settings),
         }
         Ok(())
     }
 
-    fn place(&mut self, poses: HashMap<InstanceId, Transform>) {
-        let old: HashMap<InstanceId, Transform> =
-            self.layout.copies().map(|copy| (copy.id, copy.transform)).collect();
-        let mut builds = std::mem::take(&mut self.layout.builds);
-        for copy in builds.iter_mut().flatten() {
-            let carried = copy.cage.and_then(|cage| {
-                Some(copy.transform.then(&old.get(&cage)?.inverse()).then(poses.get(&cage)?))
-            });
-            if let Some(pose) = carried.or(poses.get(&copy.id).copied()) {
-                self.put(copy, pose);
-                self.moved.push(copy.id);
-            }
-        }
-        self.layout.builds = builds;
-    }
-
-    /// A hand may overrule a default, but not a stated rule. A copy that is only moved stays exempt.
-    fn put(&self, copy: &mut Instance, mut pose: Transform) {
-        let mesh = &self.layout.part(&self.job, copy.part).mesh;
-        if self.job.mode != Mode::Stack {
-            pose = pose.then(&Transform::translation([0., 0., -mesh.bounds_at(&pose).min[2]]));
-        }
-        if !have_same_turn(&pose, &copy.transform) {
-            copy.exempt = workflow::needs_exemption(&self.job, &Placement::new(copy.part, pose));
-        }
-        copy.transform = pose;
-        copy.bounds = mesh.bounds_at(&pose);
-    }
-
     /// A cage and its contents are pinned together.
-    fn pin(&mut self, ids: &HashSet<InstanceId>, pinned: bool) {
+    fn pin(&mut self, ids: &HashSet<InstanceId>, pinned: bool) -> Result<(), String> {
+        self.check_unlocked(|copy| !pinned && ids.contains(&copy.id))?;
         let chosen = self.layout.copies().filter(|copy| ids.contains(&copy.id));
         let units: HashSet<InstanceId> = chosen.map(Instance::unit).collect();
         let copies = self.layout.builds.iter_mut().flatten();
         copies.filter(|copy| units.contains(&copy.unit())).for_each(|copy| copy.pinned = pinned);
+        Ok(())
     }
-}
-
-fn have_same_turn(one: &Transform, other: &Transform) -> bool {
-    let mut rows = one.rows().into_iter().zip(other.rows());
-    rows.all(|(a, b)| (0..3).all(|column| (a[column] - b[column]).abs() < 1e-9))
 }

@@ -1,6 +1,6 @@
 //! Writes the result on a worker, and starts a slicer on it.
 
-use super::{Activity, Format, Notices, Project, Review, Task, Tone, Workers};
+use super::{Activity, Document, Format, Notices, Project, Review, Task, Tone, Workers};
 use bevy::prelude::*;
 use std::{
     path::{Path, PathBuf},
@@ -8,16 +8,21 @@ use std::{
 };
 use voxnest_engine::Verified;
 use voxnest_formats::workflow::{Output, PreForm};
-use voxnest_formats::{
-    self as formats, Error, Exported, Handoff, Installed, Printer, Rates, Report, Slicer,
-};
+use voxnest_formats::{self as formats, Error, Exported, Handoff, Installed, Report, Slicer};
 
 #[derive(Message, Clone)]
 pub(crate) enum Export {
+    /// The user has agreed to this name. Any other file that it would replace is asked about.
     File(PathBuf, Format),
+    /// The user has agreed to replace those too.
+    Over(PathBuf, Format),
     /// By way of a temporary file.
     OpenIn(Installed),
 }
+
+/// An export that waits for the user's word, and the files that it would replace.
+#[derive(Resource, Default)]
+pub(crate) struct Replacing(pub Option<(Export, Vec<PathBuf>)>);
 
 /// Those that are installed.
 #[derive(Resource)]
@@ -30,11 +35,18 @@ struct Written {
     opened_in: Option<Slicer>,
     /// The result, if the files are its builds.
     builds_of: Weak<Verified>,
+    /// The copies that are in no build.
+    left_over: usize,
+}
+
+enum Outcome {
+    Written(Written),
+    WouldReplace(Export, Vec<PathBuf>),
 }
 
 #[derive(Resource, Default)]
 struct Exporting {
-    task: Option<Task<Written>>,
+    task: Option<Task<Outcome>>,
     /// The last builds that were written, for a report to name.
     builds: Written,
 }
@@ -42,6 +54,7 @@ struct Exporting {
 pub(super) fn plugin(app: &mut App) {
     app.add_message::<Export>()
         .init_resource::<Exporting>()
+        .init_resource::<Replacing>()
         .insert_resource(Slicers(Slicer::installed()))
         .add_systems(Update, (finish, start).chain().in_set(super::Phase::Export));
 }
@@ -56,6 +69,7 @@ fn start(
     workers: Res<Workers>,
 ) {
     for ask in asks.read().cloned() {
+        notices.forget_outcomes();
         let result = match exporting.task {
             None => review.exportable(&project),
             Some(_) => Err("Wait for the last export to end."),
@@ -63,27 +77,14 @@ fn start(
         let result = result.map_err(|why| format!("Nothing was exported. {why}"));
         let Some(verified) = notices.unless_failed(result) else { continue };
         let same = exporting.builds.builds_of.ptr_eq(&Arc::downgrade(verified));
-        let order = Order {
+        let mut order = Order {
             verified: verified.clone(),
             name: project.name(),
-            inputs: project
-                .document()
-                .files
-                .iter()
-                .cloned()
-                .chain(project.file().map(Path::to_owned))
-                .collect(),
+            document: project.document().clone(),
             builds: if same { exporting.builds.files.clone() } else { Vec::new() },
-            seconds: project.layout().trace.last().map_or(0., |point| point[0]),
-            rates: project.document().settings.rates.clone(),
-            printer: project.document().settings.profile.clone(),
         };
-        exporting.task = Some(workers.spawn("Export", move || match ask {
-            Export::File(path, format) => {
-                order.write(&path, format).map_err(|error| error.to_string())
-            }
-            Export::OpenIn(program) => order.open_in(&program),
-        }));
+        order.document.files.extend(project.file().map(Path::to_owned));
+        exporting.task = Some(workers.spawn("Export", move || order.carry_out(ask)));
     }
     activity.exporting = exporting.task.is_some();
 }
@@ -91,43 +92,76 @@ fn start(
 struct Order {
     verified: Arc<Verified>,
     name: String,
-    inputs: Vec<PathBuf>,
+    document: Document,
     builds: Vec<PathBuf>,
-    seconds: f64,
-    rates: Rates,
-    printer: Option<Printer>,
 }
 
 impl Order {
-    fn write(self, path: &Path, format: Format) -> Result<Written, Error> {
+    fn carry_out(self, ask: Export) -> Result<Outcome, String> {
+        let (path, format) = match &ask {
+            Export::File(path, format) | Export::Over(path, format) => (path, *format),
+            Export::OpenIn(program) => return self.open_in(program).map(Outcome::Written),
+        };
+        let output = self.output(path, format).map_err(|error| error.to_string())?;
+        let mut others = output.replaces(self.verified.packing());
+        others.retain(|file| file != path);
+        if matches!(ask, Export::File(..)) && !others.is_empty() {
+            others.sort();
+            return Ok(Outcome::WouldReplace(Export::Over(path.clone(), format), others));
+        }
+        self.write(&output, path).map(Outcome::Written).map_err(|error| error.to_string())
+    }
+
+    /// Checked, so that it replaces no input.
+    fn output(&self, path: &Path, format: Format) -> Result<Output, Error> {
+        let Document { settings, preferences, files, .. } = &self.document;
         let file = path.to_owned();
         let output = match format.for_path(path) {
             Format::Report(_) => Output::Report(file),
             Format::Copies => Output::Copies(file),
-            Format::PreForm => Output::Form(file, PreForm::new(self.printer.as_ref(), None)?),
+            Format::PreForm => Output::Form(
+                file,
+                PreForm::new(settings.profile.as_ref(), preferences.preform_port)?,
+            ),
             Format::Build(_) => Output::Builds(file, None),
-            Format::For(slicer) => Output::Builds(file, Some(self.handoff(slicer)?)),
+            Format::For(slicer) => Output::Builds(file, Some(self.handoff(slicer))),
         };
-        output.check(&self.inputs)?;
-        let mut result = Report::new(&self.verified, &self.builds, self.seconds);
-        result.rates = self.rates;
-        result.printer = self.printer;
-        let Exported { files, warnings, .. } = output.write(&result)?;
+        output.check(files).map(|()| output)
+    }
+
+    fn write(&self, output: &Output, path: &Path) -> Result<Written, Error> {
+        let Document { job, layout, settings, slicer_project, .. } = &self.document;
+        let seconds = layout.trace.last().map_or(0., |point| point[0]);
+        let mut result = Report::new(&self.verified, &self.builds, seconds);
+        result.rates = settings.rates.clone();
+        result.printer = settings.profile.clone();
+        let Exported { files, mut warnings, .. } = output.write(&result)?;
+        let left_over = layout.missing(job);
+        if let (Some(project), Output::Builds(_, handoff)) = (slicer_project, output)
+            && handoff.as_ref().is_none_or(|handoff| handoff.project.is_none())
+        {
+            let slicer = project.slicer();
+            warnings.push(format!(
+                "The project's settings are not in it. Export for {slicer} to keep them."
+            ));
+        }
         Ok(match output {
             Output::Builds(..) | Output::Form(..) => {
-                Written { files, warnings, builds_of: Arc::downgrade(&self.verified), ..default() }
+                let builds_of = Arc::downgrade(&self.verified);
+                Written { files, warnings, builds_of, left_over, ..default() }
             }
-            _ => Written { files: vec![path.to_owned()], warnings, ..default() },
+            _ => Written { files: vec![path.to_owned()], warnings, left_over, ..default() },
         })
     }
 
-    fn handoff(&self, slicer: Slicer) -> Result<Handoff, Error> {
+    fn handoff(&self, slicer: Slicer) -> Handoff {
         let mut handoff = Handoff::new(slicer);
-        let source = formats::Project::behind(&self.verified.packing().job.parts)?;
-        handoff.project = source.filter(|source| slicer.reads_projects_of(source.slicer()));
+        let project = self.document.slicer_project.clone();
+        handoff.project = project.filter(|project| slicer.reads_projects_of(project.slicer()));
         // Without a project's settings, a slicer may show only the first of several plates.
-        handoff.plates = handoff.project.is_none().then_some(formats::Plates::Apart);
-        Ok(handoff)
+        let usual = handoff.project.is_none().then_some(formats::Plates::Apart);
+        handoff.plates = self.document.preferences.plates.or(usual);
+        handoff
     }
 
     /// The files outlive the app, since the slicer does.
@@ -135,34 +169,56 @@ impl Order {
         let folder = tempfile::Builder::new().prefix("voxnest-").tempdir();
         let folder =
             folder.map_err(|error| format!("No temporary folder: {error}. Use Export."))?;
-        let (path, format) =
-            (folder.keep().join(format!("{}.3mf", self.name)), Format::For(program.slicer));
-        let mut written = self.write(&path, format).map_err(|error| error.to_string())?;
-        written.files.dedup();
-        written
-            .files
-            .iter()
-            .try_for_each(|file| program.open(file))
-            .map_err(|error| error.to_string())?;
+        let path = folder.keep().join(format!("{}.3mf", self.name));
+        let write_and_open = || {
+            let mut written =
+                self.write(&self.output(&path, Format::For(program.slicer))?, &path)?;
+            written.files.dedup();
+            written.files.iter().try_for_each(|file| program.open(file)).map(|()| written)
+        };
+        let written = write_and_open().map_err(|error: Error| error.to_string())?;
         Ok(Written { opened_in: Some(program.slicer), builds_of: Weak::new(), ..written })
     }
 }
 
-fn finish(mut exporting: ResMut<Exporting>, mut notices: ResMut<Notices>) {
-    let Some(result) = Task::finish(&mut exporting.task) else { return };
-    let Some(written) = notices.unless_failed(result) else { return };
+fn finish(
+    mut exporting: ResMut<Exporting>,
+    mut notices: ResMut<Notices>,
+    mut replacing: ResMut<Replacing>,
+) {
+    let written = match Task::finish(&mut exporting.task).and_then(|it| notices.unless_failed(it)) {
+        None => return,
+        Some(Outcome::Written(written)) => written,
+        Some(Outcome::WouldReplace(export, files)) => {
+            info!("would replace {}", list(&files));
+            replacing.0 = Some((export, files));
+            return;
+        }
+    };
     written.warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
     let verb = written.opened_in.map_or("Wrote".into(), |slicer| format!("Started {slicer} on"));
-    notices.add(Tone::Done, format!("{verb} {}", list(&written.files)));
+    let done = format!("{verb} {}", list(&written.files));
+    match written.left_over {
+        0 => notices.add(Tone::Done, done),
+        1 => notices
+            .add(Tone::Warning, format!("{done}, but 1 copy is left over and will not be made.")),
+        count => notices.add(
+            Tone::Warning,
+            format!("{done}, but {count} copies are left over and will not be made."),
+        ),
+    }
     if written.builds_of.strong_count() > 0 {
         exporting.builds = written;
     }
 }
 
+/// They are in one folder, which is named once.
 fn list(files: &[PathBuf]) -> String {
+    let name = |file: &PathBuf| file.file_name().unwrap_or_default().to_string_lossy().into_owned();
     match files {
-        [first, .., last] if first == last => first.display().to_string(),
-        [first, _, .., last] => format!("{} to {}", first.display(), last.display()),
-        _ => files.iter().map(|file| file.to_string_lossy()).collect::<Vec<_>>().join(" and "),
+        [] => "nothing".into(),
+        [first, last] if first != last => format!("{} and {}", first.display(), name(last)),
+        [first, .., last] if first != last => format!("{} to {}", first.display(), name(last)),
+        [first, ..] => first.display().to_string(),
     }
 }

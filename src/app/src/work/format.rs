@@ -1,7 +1,9 @@
 //! What a result can be written as.
 
+use super::Document;
 use super::loading::has_extension;
 use std::path::{Path, PathBuf};
+use voxnest_engine::Mode;
 use voxnest_formats::Slicer;
 
 /// A title and an extension.
@@ -25,6 +27,14 @@ const REPORTS: [Kind; 3] =
     [("HTML report", "html"), ("CSV pick list", "csv"), ("JSON report", "json")];
 
 impl Format {
+    /// What *Export* writes unless another is chosen. A slicer's project goes back as itself.
+    pub fn usual(document: &Document) -> Self {
+        match &document.slicer_project {
+            Some(project) if document.job.mode == Mode::Plate => Self::For(project.slicer()),
+            _ => Self::builds(document.is_flat())[0],
+        }
+    }
+
     /// The usual one first.
     pub fn builds(flat: bool) -> Vec<Self> {
         if flat { FLAT } else { SOLID }.map(Self::Build).into()

@@ -49,11 +49,13 @@ fn start(
     mut asks: MessageReader<Save>,
     mut keeping: ResMut<Keeping>,
     mut run: MessageWriter<super::Run>,
+    mut notices: ResMut<Notices>,
     project: Res<Project>,
     workers: Res<Workers>,
 ) {
     for Save(path) in asks.read() {
         keeping.queue.push(path.clone());
+        notices.forget_outcomes();
         // The best so far is what there is to save.
         run.write(super::Run::Stop);
     }

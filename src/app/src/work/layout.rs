@@ -1,5 +1,6 @@
 //! Builds as the user edits them.
-//! Invariant after `tidy`: no build is empty, every cage is in a build, and pinned cages come first.
+//! Invariant after `tidy`: no build is empty, every cage is in a build, pinned cages come first,
+//! and a build's copies are all locked or none is.
 
 use std::collections::{HashMap, HashSet};
 use voxnest_engine::{Bounds, Build, Job, Mode, Packing, Part, Placement, Transform, Unplaced};
@@ -17,6 +18,8 @@ pub(crate) struct Instance {
     pub bounds: Bounds,
     pub cage: Option<InstanceId>,
     pub pinned: bool,
+    /// Whether its build is locked. It is then pinned too.
+    pub locked: bool,
     /// As `Placement::exempt`.
     pub exempt: bool,
 }
@@ -25,7 +28,16 @@ impl Instance {
     pub fn new(part: usize, of: &Part, transform: Transform) -> Self {
         let id = InstanceId(super::serial());
         let bounds = of.mesh.bounds_at(&transform);
-        Self { id, part, transform, bounds, cage: None, pinned: false, exempt: false }
+        Self {
+            id,
+            part,
+            transform,
+            bounds,
+            cage: None,
+            pinned: false,
+            locked: false,
+            exempt: false,
+        }
     }
 
     pub fn all(placements: &[Placement], parts: &[Part]) -> Vec<Self> {
@@ -51,7 +63,7 @@ pub(crate) struct Layout {
     pub builds: Vec<Vec<Instance>>,
     pub unplaced: Vec<Unplaced>,
     pub cell: Option<f64>,
-    /// How the search went: seconds, and the sum of the builds' heights.
+    /// How the search went: seconds, and the score.
     pub trace: Vec<[f64; 2]>,
 }
 
@@ -82,6 +94,32 @@ impl Layout {
 
     pub fn build(&self, index: usize) -> &[Instance] {
         self.builds.get(index).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn is_locked(&self, build: usize) -> bool {
+        self.build(build).first().is_some_and(|copy| copy.locked)
+    }
+
+    pub fn locked_builds(&self) -> Vec<usize> {
+        (0..self.builds.len()).filter(|&build| self.is_locked(build)).collect()
+    }
+
+    pub(super) fn set_locked(&mut self, build: usize, locked: bool) {
+        for copy in self.builds.get_mut(build).into_iter().flatten() {
+            copy.locked = locked;
+            copy.pinned = locked;
+        }
+    }
+
+    /// What a search brings down: the number of plates, or else the builds' total height.
+    pub fn score(&self, job: &Job) -> f64 {
+        if job.mode == Mode::Plate { self.builds.len() as f64 } else { self.total_height(job) }
+    }
+
+    /// The copies that are in no build: those left over, and those that no run has seen.
+    pub fn missing(&self, job: &Job) -> usize {
+        let left = self.unplaced.iter().filter(|left| left.part < job.parts.len());
+        left.map(|left| left.quantity).chain(self.waiting(job)).fold(0, usize::saturating_add)
     }
 
     pub fn part<'a>(&'a self, job: &'a Job, index: usize) -> &'a Part {
@@ -171,7 +209,7 @@ impl Layout {
     }
 
     /// Restores the invariant, and gives up the copies that the job no longer wants: leftovers
-    /// first, then the last placed, and pinned ones last.
+    /// first, then the last placed, and pinned and locked ones last.
     pub(super) fn tidy(&mut self, job: &Job) {
         let mut counts = self.placed(job);
         self.unplaced.retain_mut(|left| {
@@ -187,6 +225,9 @@ impl Layout {
         }
         self.builds.retain(|build| !build.is_empty());
         self.builds.iter_mut().for_each(|build| forget_absent_cages(build));
+        for build in self.builds.iter_mut().filter(|it| it.iter().any(|copy| !copy.locked)) {
+            build.iter_mut().for_each(|copy| copy.locked = false);
+        }
         self.sort_cages(job.parts.len());
     }
 
@@ -194,7 +235,12 @@ impl Layout {
         let mut ranked = Vec::new();
         for (build, copies) in self.builds.iter().enumerate() {
             for copy in copies.iter().filter(|copy| copy.part == part) {
-                ranked.push((!copy.pinned, build, copy.bounds.max[2].to_bits(), copy.id));
+                ranked.push((
+                    (!copy.locked, !copy.pinned),
+                    build,
+                    copy.bounds.max[2].to_bits(),
+                    copy.id,
+                ));
             }
         }
         ranked.sort_unstable();
@@ -254,7 +300,7 @@ fn pins_in(build: &[Instance]) -> Vec<Placement> {
     placements(&Vec::from_iter(build.iter().filter(|copy| copy.pinned)))
 }
 
-fn placements(copies: &[&Instance]) -> Vec<Placement> {
+pub(super) fn placements(copies: &[&Instance]) -> Vec<Placement> {
     let index: HashMap<InstanceId, usize> = copies.iter().map(|copy| copy.id).zip(0..).collect();
     let placement = |copy: &&Instance| {
         let mut placement = Placement::new(copy.part, copy.transform);

@@ -1,11 +1,11 @@
 //! From a file to what it brings to the bench. All of it is slow, and runs on a worker.
 
-use super::{Document, Layout};
+use super::{Document, Instance, Layout};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use voxnest_engine::{Part, samples};
+use voxnest_engine::samples;
 use voxnest_formats::workflow::{Gathered, Request};
-use voxnest_formats::{SavedWork, Settings, Units};
+use voxnest_formats::{Error, ReadOptions, SavedWork, Settings};
 
 /// A whole job or build, to replace the one on the bench.
 #[derive(Clone)]
@@ -14,6 +14,8 @@ pub(crate) struct Loaded {
     /// The job file that *Save* writes to.
     pub(super) file: Option<PathBuf>,
     pub(super) warnings: Vec<String>,
+    /// Why some of its files are left out.
+    pub(super) unread: Vec<String>,
     pub(super) pack_at_once: bool,
     /// The folder of the autosave that this is.
     pub(super) autosave: Option<PathBuf>,
@@ -23,14 +25,52 @@ pub(super) fn has_extension(file: &Path, extension: &str) -> bool {
     file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(extension))
 }
 
+/// What files hold, with a stand-in among the parts for each that cannot be read.
+pub(super) struct Salvage {
+    pub gathered: Gathered,
+    /// The index of each stand-in, and what is wrong with its file.
+    pub unread: Vec<(usize, Error)>,
+}
+
 pub(super) fn gather(request: Request) -> Result<Gathered, String> {
-    let mut gathered = request.gather().map_err(|error| error.to_string())?;
-    // The table marks those parts, and has its own words and cures.
+    request.gather().map(without_table_warnings).map_err(|error| error.to_string())
+}
+
+/// As [`gather`], but a bad file does not take the others with it.
+pub(super) fn salvage(request: Request) -> Result<Salvage, String> {
+    match gather(request.clone()) {
+        Ok(gathered) => Ok(Salvage { gathered, unread: Vec::new() }),
+        Err(error) => {
+            let (gathered, unread) = request.salvage().ok_or(error)?;
+            Ok(Salvage { gathered, unread })
+        }
+    }
+}
+
+/// The table marks those parts, and has its own words and cures.
+fn without_table_warnings(mut gathered: Gathered) -> Gathered {
     let is_in_table = |warning: &str| {
         ["tiny when read as mm", "not watertight"].iter().any(|words| warning.contains(words))
     };
     gathered.inputs.warnings.retain(|warning| !is_in_table(warning));
-    Ok(gathered)
+    gathered
+}
+
+impl Document {
+    /// Drops the stand-ins, whose indices count from `first`. Returns the messages.
+    pub(super) fn drop_unread(&mut self, unread: &[(usize, Error)], first: usize) -> Vec<String> {
+        for (index, _) in unread.iter().rev() {
+            self.splice(first + index..first + index + 1, Vec::new());
+        }
+        let mut messages: Vec<String> =
+            unread.iter().map(|(_, error)| format!("Left out: {error}")).collect();
+        messages.dedup();
+        messages
+    }
+}
+
+pub(super) fn request_with(file: &Path, options: &ReadOptions) -> Request {
+    Request { options: options.clone(), ..request_for(file) }
 }
 
 pub(super) fn request_for(file: &Path) -> Request {
@@ -45,33 +85,43 @@ pub(super) fn sample_request() -> Request {
 impl Loaded {
     /// A packed 3MF or a saved packing as it lies, or else a job to pack at once.
     pub fn for_viewing(file: &Path, rules: Settings) -> Result<Self, String> {
-        let mut loaded = Self::open(file, rules, Document::default())?;
+        let request = Request { overrides: rules, ..request_for(file) };
+        let mut loaded = Self::open(file, request, Document::default())?.if_complete()?;
         let Document { layout, job, .. } = &loaded.document;
-        loaded.pack_at_once =
-            layout.copies().all(|copy| copy.pinned) && layout.waiting(job).iter().any(|&n| n > 0);
+        loaded.pack_at_once = !has_extension(file, "3mf")
+            && layout.copies().all(|copy| copy.pinned)
+            && layout.waiting(job).iter().any(|&n| n > 0);
         Ok(loaded)
     }
 
     pub fn search_for(&mut self, seconds: f64) {
-        self.document.seconds = seconds;
+        self.document.preferences.seconds = seconds;
     }
 
-    /// `rules` come before the file's, and those of the empty `document` after them.
-    pub(super) fn open(file: &Path, rules: Settings, document: Document) -> Result<Self, String> {
+    /// The `request` is for this file. The rules of the empty `document` come last.
+    pub(super) fn open(file: &Path, request: Request, document: Document) -> Result<Self, String> {
         let mut loaded = Self {
             document,
             file: None,
             warnings: Vec::new(),
+            unread: Vec::new(),
             pack_at_once: false,
             autosave: None,
         };
         if has_extension(file, "3mf") {
-            loaded.take_build(file, rules)?;
+            loaded.take_3mf(file, request)?;
         } else {
-            loaded.take_job(file, rules)?;
+            loaded.take_job(file, request)?;
         }
         loaded.document.set_cages_aside();
         Ok(loaded)
+    }
+
+    fn if_complete(self) -> Result<Self, String> {
+        match self.unread.first() {
+            Some(message) => Err(message.trim_start_matches("Left out: ").into()),
+            None => Ok(self),
+        }
     }
 
     pub(super) fn restore(
@@ -79,7 +129,7 @@ impl Loaded {
         origin: Option<PathBuf>,
         empty: Document,
     ) -> Result<Self, String> {
-        let mut loaded = Self::open(job, Settings::default(), empty)?;
+        let mut loaded = Self::open(job, request_for(job), empty)?;
         let (document, shelf) = (&mut loaded.document, job.parent().unwrap_or(job));
         // The autosave will be deleted, so no later save may point into it.
         for part in document.job.parts.iter_mut().chain(&mut document.layout.cages) {
@@ -97,14 +147,26 @@ impl Loaded {
         Ok(Self { file: origin, autosave: Some(shelf.to_owned()), ..loaded })
     }
 
-    fn take_job(&mut self, file: &Path, rules: Settings) -> Result<(), String> {
-        let keeps_volume = !states_volume(&rules);
-        let document = &mut self.document;
-        self.warnings = document.add(gather(Request { overrides: rules, ..request_for(file) })?)?;
-        if !has_extension(file, "ron") {
-            return Ok(());
+    fn take_job(&mut self, file: &Path, mut request: Request) -> Result<(), String> {
+        let is_job = has_extension(file, "ron");
+        // A job says how to read each of its files, and its builds depend on that.
+        if is_job {
+            request.options = ReadOptions::default();
         }
-        self.file = Some(file.to_owned());
+        let keeps_volume = !states_volume(&request.overrides);
+        let Salvage { gathered, unread } = salvage(request)?;
+        self.warnings = self.document.add(gathered)?;
+        if is_job {
+            // Save must not take the parts that are left out from the user's file.
+            self.file = unread.is_empty().then(|| file.to_owned());
+            self.take_saved_work(file, keeps_volume);
+        }
+        self.unread = self.document.drop_unread(&unread, 0);
+        Ok(())
+    }
+
+    fn take_saved_work(&mut self, file: &Path, keeps_volume: bool) {
+        let document = &mut self.document;
         match SavedWork::read(file, &document.layout.pinned_job(&document.job)) {
             Ok(work) => {
                 document.printer =
@@ -112,10 +174,24 @@ impl Loaded {
                 if let Some(packing) = work.packing {
                     document.layout = Layout::of(&packing, document.ids.len());
                 }
+                work.locked.iter().for_each(|&build| document.layout.set_locked(build, true));
                 self.warnings.extend(work.warnings);
             }
             Err(error) => self.warnings.push(format!("The saved builds are left out. {error}")),
         }
+    }
+
+    /// A slicer's project with a bed is read as `voxnest pack` reads it, and laid as it lies.
+    fn take_3mf(&mut self, file: &Path, request: Request) -> Result<(), String> {
+        if !voxnest_formats::Project::read(file).is_ok_and(|project| project.volume().is_some()) {
+            return self.take_build(file, request.overrides);
+        }
+        let document = &mut self.document;
+        self.warnings = document.add(gather(request)?)?;
+        let plates =
+            document.slicer_project.iter().flat_map(|project| project.plates(&document.job));
+        document.layout.builds =
+            plates.map(|plate| Instance::all(&plate, &document.job.parts)).collect();
         Ok(())
     }
 
@@ -131,10 +207,9 @@ impl Loaded {
             guess.gap = Some(0.);
             gathered.inputs.settings = gathered.inputs.settings.over(guess);
             if rules.gap.is_none() {
-                gathered.inputs.warnings.push(format!(
-                    "{}: it records no rules. Choose a printer or a gap to check the build against.",
-                    file.display()
-                ));
+                let warning =
+                    "The file records no rules. Choose a printer or a gap to check it against.";
+                gathered.inputs.warnings.push(warning.into());
             }
         }
         self.warnings = self.document.add(gathered)?;
@@ -156,38 +231,4 @@ fn states_volume(rules: &Settings) -> bool {
 fn direct(file: PathBuf) -> PathBuf {
     let folder = file.parent().and_then(|folder| folder.canonicalize().ok());
     folder.zip(file.file_name()).map_or(file.clone(), |(folder, name)| folder.join(name))
-}
-
-/// The part as its file gives it in another unit, with its rules.
-pub(super) fn in_units(part: &Part, units: Units) -> Result<Vec<Part>, String> {
-    let shape = |part: &Part| {
-        let size = part.mesh.bounds().size();
-        (size[0] / (size[0] + size[1]), part.name.clone())
-    };
-    let mut request = request_for(Path::new(&part.source));
-    request.options.units = Some(units);
-    let mut found = gather(request)?.inputs.parts;
-    let is_it = |other: &Part| (shape(other).0 - shape(part).0).abs() < 0.01;
-    found.retain(is_it);
-    let named = found.iter().find(|other| shape(other).1 == part.name);
-    let new = named.or(found.first().filter(|_| found.len() == 1)).ok_or_else(|| {
-        format!("{}: {} is no longer one of its parts; add the file again", part.source, part.name)
-    })?;
-    let mut part = part.clone();
-    (part.mesh, part.outline) = (new.mesh.clone(), new.outline.clone());
-    Ok(vec![part])
-}
-
-/// The part's separate bodies, each with its rules.
-pub(super) fn bodies(part: &Part) -> Result<Vec<Part>, String> {
-    let meshes = part.mesh.split();
-    if meshes.len() < 2 {
-        return Err(format!("{} is one body, so there is nothing to split.", part.name));
-    }
-    let body = |(mesh, number): (voxnest_engine::Mesh, usize)| {
-        let mut body = part.clone();
-        (body.name, body.mesh) = (format!("{}-{number}", part.name), mesh.into());
-        body
-    };
-    Ok(meshes.into_iter().zip(1..).map(body).collect())
 }

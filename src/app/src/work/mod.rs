@@ -11,36 +11,46 @@ mod home;
 mod keeping;
 mod layout;
 mod loading;
+mod locking;
 mod notices;
 mod open;
 mod packing;
+mod posing;
 mod printers;
 mod project;
 mod reading;
 mod recovery;
+mod reshaping;
+mod results;
 mod review;
 mod task;
 #[cfg(test)]
 pub(crate) mod tests;
+mod transfer;
+mod wording;
 
 pub(crate) use derived::Derived;
-pub(crate) use document::{Document, PartId};
+pub(crate) use document::{Document, PartId, Preferences};
 pub(crate) use edit::{Edit, PartRule, Rule, Value};
-pub(crate) use export::{Export, Slicers};
+pub(crate) use export::{Export, Replacing, Slicers};
 pub(crate) use format::Format;
 pub(crate) use home::{Home, Recent};
 pub(crate) use keeping::{Answer, Keeping, Leave, Save};
 pub(crate) use layout::{Instance, InstanceId, Layout};
 pub(crate) use loading::Loaded;
-pub(crate) use notices::{Notices, Tone};
+pub(crate) use notices::{Notice, Notices, Tone};
 pub(crate) use open::Open;
 pub(crate) use packing::Run;
+pub(crate) use posing::{middle, start_pose, turn_of};
 pub(crate) use printers::{Printers, Profile};
 pub(crate) use project::{Gesture, History, Project};
 pub(crate) use reading::{Missing, WayOfReading};
 pub(crate) use recovery::{Recover, Recovery};
+pub(crate) use reshaping::Reshape;
+pub(crate) use results::{Kept, Recall, Results, have_same_builds};
 pub(crate) use review::{Review, Verdict};
 pub(crate) use task::{Task, Workers, panic_text};
+pub(crate) use transfer::Transfer;
 
 use crate::Step;
 use bevy::prelude::*;
@@ -84,7 +94,7 @@ pub(crate) fn plugin(app: &mut App) {
         .configure_sets(Update, phases.chain().in_set(Step::Work))
         .add_plugins((project::plugin, printers::plugin, home::plugin, reading::plugin))
         .add_plugins((packing::plugin, review::plugin, export::plugin))
-        .add_plugins((keeping::plugin, recovery::plugin));
+        .add_plugins((keeping::plugin, recovery::plugin, transfer::plugin, results::plugin));
 }
 
 /// A number that no other call gives.

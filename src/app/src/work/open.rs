@@ -1,9 +1,8 @@
 //! The ways to bring something to the bench.
 
-use super::{Loaded, PartId};
+use super::{Loaded, PartId, Reshape};
 use bevy::prelude::Message;
 use std::path::PathBuf;
-use voxnest_formats::Units;
 
 #[derive(Message, Clone)]
 pub(crate) enum Open {
@@ -17,6 +16,11 @@ pub(crate) enum Open {
     /// An autosaved job, and the file that it stands for.
     Autosave(PathBuf, Option<PathBuf>),
     Loaded(Box<Loaded>),
-    InUnits(Vec<PartId>, Units),
-    Bodies(Vec<PartId>),
+    /// A job, without the files that cannot be read.
+    Incomplete(PathBuf),
+    /// Builds that join the others with all their copies pinned.
+    TopUp(Vec<PathBuf>),
+    /// A slicer's project, for its printer and its print settings.
+    SettingsFrom(PathBuf),
+    Reshape(Vec<PartId>, Reshape),
 }

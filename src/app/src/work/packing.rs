@@ -1,8 +1,8 @@
 //! Runs the engine on a worker, and shows what it has so far. Its result is one step of history.
 
-use super::{
-    Activity, Document, Instance, Layout, Notices, Progress, Project, Review, Task, Tone, Workers,
-};
+use super::locking::Locked;
+use super::{Activity, Document, Instance, Layout, Notices, Progress, Project, Results, Review};
+use super::{Task, Tone, Workers};
 use bevy::prelude::*;
 use std::{
     sync::{
@@ -35,6 +35,8 @@ pub(super) fn plugin(app: &mut App) {
 struct Running {
     task: Option<Task<(Verified, Layout)>>,
     feed: Option<Arc<Feed>>,
+    /// What the run has so far, without the locked builds.
+    open: Layout,
     improves: bool,
     /// Seeds each run, so that trying again tries something else.
     runs: u64,
@@ -51,8 +53,11 @@ struct News {
 }
 
 struct Feed {
-    /// The document's, without cages.
+    /// The document's, without cages and without what is locked.
     job: Job,
+    locked: Locked,
+    /// What the locked builds add.
+    locked_score: f64,
     start: Instant,
     /// Those of the runs that this one goes on from.
     earlier_seconds: f64,
@@ -70,7 +75,7 @@ impl Feed {
     }
 
     fn point(&self, layout: &Layout) -> [f64; 2] {
-        [self.seconds(), layout.total_height(&self.job)]
+        [self.seconds(), self.locked_score + layout.score(&self.job)]
     }
 }
 
@@ -117,6 +122,7 @@ fn obey(
     mut running: ResMut<Running>,
     mut project: ResMut<Project>,
     mut activity: ResMut<Activity>,
+    (mut notices, mut results): (ResMut<Notices>, ResMut<Results>),
     review: Res<Review>,
     workers: Res<Workers>,
 ) {
@@ -130,7 +136,10 @@ fn obey(
             (Run::Improve, Ok(verified)) => Some(verified.clone()),
             _ => continue,
         };
-        let live = running.start(project.document(), from, &workers);
+        notices.forget_outcomes();
+        let started = running.start(project.document(), from, &workers);
+        let Some(live) = notices.unless_failed(started) else { continue };
+        results.keep(&project, "Adjusted");
         project.live = Some(live);
         activity.packing =
             Some(Progress { stage: Stage::Voxelizing, done: 0., stopping: false, seconds: 0. });
@@ -144,69 +153,91 @@ impl Running {
         document: &Document,
         from: Option<Arc<Verified>>,
         workers: &Workers,
-    ) -> Layout {
-        let mut live = document.layout.clone();
-        let mut options = document.options();
-        options.seed = self.runs;
+    ) -> Result<Layout, String> {
+        let mut open = document.layout.clone();
+        let mut job = document.job.clone();
+        let locked = Locked::take_from(&mut open, &mut job);
+        if !locked.is_empty() && job.parts.iter().all(|part| part.quantity == 0) {
+            return Err("Every copy is in a locked build, so there is nothing to pack.".into());
+        } else if job.max_builds == Some(0) {
+            return Err(
+                "The locked builds are all that the limit allows. Raise it, or unlock one.".into(),
+            );
+        }
+        let locked_score = document.layout.score(&job) - open.score(&job);
+        let mut options = document.preferences.options_for(self.runs);
         match from {
             Some(_) => options.strategy = Strategy::Auto,
-            None => live.keep_only_pins(),
+            None => open.keep_only_pins(),
         }
         let feed = Arc::new(Feed {
-            job: document.job.clone(),
+            job,
+            locked,
+            locked_score,
             start: Instant::now(),
-            earlier_seconds: live.trace.last().map_or(0., |point| point[0]),
+            earlier_seconds: open.trace.last().map_or(0., |point| point[0]),
             news: default(),
             stop: default(),
         });
-        live.trace.extend(from.as_ref().map(|_| feed.point(&live)));
+        open.trace.extend(from.as_ref().map(|_| feed.point(&open)));
         self.improves = from.is_some();
         self.runs += 1;
         self.feed = Some(feed.clone());
+        self.open = open.clone();
+        let live = feed.locked.put_into(open.clone());
 
-        let job = live.pinned_job(&document.job);
         let settings = document.settings.clone();
         let inputs = document.files.clone();
         self.task = Some(workers.spawn("Packing", move || {
+            let failed = |error: &dyn std::fmt::Display| format!("Packing failed: {error}");
             workflow::check_trace(&settings, &inputs).map_err(|error| error.to_string())?;
+            let from = match from {
+                Some(_) if !feed.locked.is_empty() => {
+                    let rest = voxnest_engine::verify(open.packing(&feed.job));
+                    Some(Arc::new(rest.map_err(|faults| failed(&faults))?))
+                }
+                other => other,
+            };
+            let job = open.pinned_job(&feed.job);
             let start = from.as_deref().map_or(Start::Job(&job), Start::Result);
-            let verified = workflow::pack(start, &options, &settings, &*feed)
-                .map_err(|error| format!("Packing failed: {error}"))?;
+            let verified =
+                workflow::pack(start, &options, &settings, &*feed).map_err(|it| failed(&it))?;
+            // The review gives the advice, for as long as it holds.
+            let advice = workflow::advice(verified.packing(), settings.profile.as_ref());
+            feed.news().warnings.retain(|warning| !advice.contains(warning));
             let layout = Layout::of(verified.packing(), feed.job.parts.len());
             Ok((verified, layout))
         }));
-        live
+        Ok(live)
     }
 }
 
 fn follow(
-    running: Res<Running>,
+    mut running: ResMut<Running>,
     mut project: ResMut<Project>,
     mut activity: ResMut<Activity>,
-    mut notices: ResMut<Notices>,
 ) {
-    let (Some(progress), Some(feed)) = (&mut activity.packing, &running.feed) else { return };
-    let news = std::mem::take(&mut *feed.news());
-    news.warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
+    let Running { feed: Some(feed), open, .. } = &mut *running else { return };
+    let Some(progress) = &mut activity.packing else { return };
+    let mut news = feed.news();
     progress.stopping = !feed.keep_going();
     progress.seconds = feed.seconds();
     if let Some(now) = news.progress {
         (progress.stage, progress.done) = now;
     }
-    let has_news = !news.placed.is_empty() || news.best.is_some();
-    let Some(live) = &mut project.bypass_change_detection().live else { return };
-    let is_first_pass = live.trace.is_empty();
-    for (build, copy) in news.placed.into_iter().filter(|_| is_first_pass) {
-        live.builds.resize(live.builds.len().max(build + 1), Vec::new());
-        live.builds[build].push(copy);
+    if news.placed.is_empty() && news.best.is_none() {
+        return;
     }
-    if let Some(best) = news.best {
-        *live = Layout { trace: std::mem::take(&mut live.trace), ..best };
+    let is_first_pass = open.trace.is_empty();
+    for (build, copy) in news.placed.drain(..).filter(|_| is_first_pass) {
+        open.builds.resize(open.builds.len().max(build + 1), Vec::new());
+        open.builds[build].push(copy);
     }
-    live.trace.extend(news.trace);
-    if has_news {
-        project.set_changed();
+    if let Some(best) = news.best.take() {
+        *open = Layout { trace: std::mem::take(&mut open.trace), ..best };
     }
+    open.trace.append(&mut news.trace);
+    project.live = Some(feed.locked.put_into(open.clone()));
 }
 
 fn finish(
@@ -215,6 +246,7 @@ fn finish(
     mut activity: ResMut<Activity>,
     mut notices: ResMut<Notices>,
     mut review: ResMut<Review>,
+    mut results: ResMut<Results>,
 ) {
     let Some(result) = Task::finish(&mut running.task) else { return };
     activity.packing = None;
@@ -225,6 +257,7 @@ fn finish(
     layout.trace = live.trace;
     layout.trace.append(&mut news.trace);
     layout.trace.push(feed.point(&layout));
+    let layout = feed.locked.put_into(layout);
     let old = &project.document().layout;
     let is_no_lower = layout.total_height(&feed.job) >= old.total_height(&feed.job);
     let is_alike =
@@ -235,14 +268,19 @@ fn finish(
     let label = if running.improves { "improving" } else { "packing" };
     notices.unless_failed(project.change(label, |document| {
         // A fill answers with quantities, which are then the job's own.
-        let found = &verified.packing().job.parts;
-        document.job.parts.iter_mut().zip(found).for_each(|(own, it)| own.quantity = it.quantity);
+        let found = verified.packing().job.parts.iter().zip(&feed.locked.counts);
+        for (own, (found, locked)) in document.job.parts.iter_mut().zip(found) {
+            own.quantity = found.quantity + locked;
+        }
         document.job.fill = false;
         document.layout = layout;
     }));
     if feed.job.fill {
-        let copies = project.document().layout.copies().count();
+        let copies: usize = verified.packing().builds.iter().map(|it| it.placements.len()).sum();
         notices.add(Tone::Done, format!("One build holds {copies}. The quantities now say so."));
     }
-    review.accept(project.document(), verified);
+    results.keep(&project, if running.improves { "Improved" } else { "Packed" });
+    if feed.locked.is_empty() {
+        review.accept(project.document(), verified);
+    }
 }

@@ -12,6 +12,38 @@ pub(crate) struct Printers {
     pub own: Vec<String>,
 }
 
+impl Printers {
+    /// Those whose name, id or process has each of the words.
+    pub fn matching(&self, search: &str) -> impl Iterator<Item = &Printer> {
+        let search = search.to_lowercase();
+        self.all.iter().filter(move |printer| {
+            let text =
+                format!("{} {} {}", printer.name, printer.id, printer.process).to_lowercase();
+            search.split_whitespace().all(|word| text.contains(word))
+        })
+    }
+
+    /// For a new profile.
+    pub fn free_name(&self) -> String {
+        let mut names = (1..).map(|number| match number {
+            1 => "My printer".into(),
+            _ => format!("My printer {number}"),
+        });
+        names.find(|name| self.all.iter().all(|it| it.name != *name)).unwrap_or_default()
+    }
+
+    /// Sources and notes vouch for one machine's figures, so they do not pass to others.
+    pub(super) fn with_own_sources_only(&self, mut printer: Printer) -> Printer {
+        let old = self.all.iter().find(|old| old.id == printer.id);
+        if old.is_none_or(|old| old.volume != printer.volume || old.sources != printer.sources) {
+            printer.sources.clear();
+            printer.notes.clear();
+            printer.shrinkage.clear();
+        }
+        printer
+    }
+}
+
 #[derive(Message)]
 pub(crate) enum Profile {
     /// Also chooses it.
@@ -48,7 +80,8 @@ fn change(
     for ask in asks.read() {
         let done = match ask {
             Profile::Save(printer) => {
-                edits.write(Edit::Rule(Rule::Printer(printer.clone())));
+                let printer = printers.with_own_sources_only((**printer).clone());
+                edits.write(Edit::Rule(Rule::Printer(printer.clone().into())));
                 Printer::user_folder().ok_or(NOWHERE.to_owned()).and_then(|folder| {
                     printer.write(&folder).map_err(|error| error.to_string())?;
                     Ok(format!("Saved the printer. The command line knows it as {}.", printer.id))

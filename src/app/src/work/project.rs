@@ -1,6 +1,6 @@
 //! The document on the bench, its history, and the file that it is kept in.
 
-use super::{Document, Edit, Layout, Notices};
+use super::{Document, Edit, Layout, Notices, Tone};
 use bevy::prelude::*;
 use std::path::{Path, PathBuf};
 
@@ -34,6 +34,8 @@ pub(crate) struct Project {
     pub(super) file: Option<PathBuf>,
     /// The revision that can be had again without work: saved, or just opened.
     pub(super) kept: u64,
+    /// Changes when another job takes the bench.
+    pub sitting: u64,
 }
 
 pub(super) fn plugin(app: &mut App) {
@@ -41,7 +43,15 @@ pub(super) fn plugin(app: &mut App) {
         .add_message::<History>()
         .init_resource::<Gesture>()
         .init_resource::<Project>()
-        .add_systems(Update, (apply_edits, travel).chain().in_set(super::Phase::Edit));
+        .add_systems(Update, (apply_edits, travel).chain().in_set(super::Phase::Edit))
+        .add_systems(Update, drop_stale_notices.in_set(super::Phase::Review));
+}
+
+fn drop_stale_notices(mut notices: ResMut<Notices>, project: Res<Project>) {
+    // What a run says is about its result.
+    if !project.is_live() && (project.is_changed() || notices.is_changed()) {
+        notices.follow(project.document.revision, &project.document.job.parts);
+    }
 }
 
 fn apply_edits(
@@ -55,9 +65,8 @@ fn apply_edits(
         let goes_on = gesture.number.is_some()
             && (project.gesture, project.next(History::Undo)) == (gesture.number, Some(label));
         let changed = project.try_change(label, |document| document.apply(edit.clone()));
-        if notices.unless_failed(changed).is_none() {
-            continue;
-        }
+        let Some(warnings) = notices.unless_failed(changed) else { continue };
+        warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
         project.gesture = gesture.number;
         if goes_on {
             project.undo.pop();
@@ -136,29 +145,35 @@ impl Project {
     }
 
     /// The same for an edit that may fail, and then changes nothing.
-    fn try_change(
+    pub(super) fn try_change<T>(
         &mut self,
         label: &'static str,
-        edit: impl FnOnce(&mut Document) -> Result<(), String>,
-    ) -> Result<(), String> {
+        edit: impl FnOnce(&mut Document) -> Result<T, String>,
+    ) -> Result<T, String> {
         if self.is_live() {
             return Err("The job cannot change while it is being packed. Press Stop first.".into());
         }
         let mut new =
             Document { revision: super::serial(), moved: Vec::new(), ..self.document.clone() };
-        edit(&mut new)?;
+        let outcome = edit(&mut new)?;
         new.layout.tidy(&new.job);
         info!("did {label}");
         self.undo.push((label, std::mem::replace(&mut self.document, new)));
         self.undo.drain(..self.undo.len().saturating_sub(MOST_STEPS));
         (self.redo, self.gesture) = (Vec::new(), None);
-        Ok(())
+        Ok(outcome)
     }
 
     /// Another document, with no history and nothing to lose.
     pub(super) fn replace(&mut self, mut document: Document, file: Option<PathBuf>) {
         document.layout.tidy(&document.job);
         document.revision = super::serial();
-        *self = Self { kept: document.revision, document, file, ..default() };
+        *self = Self {
+            kept: document.revision,
+            sitting: document.revision,
+            document,
+            file,
+            ..default()
+        };
     }
 }

@@ -1,26 +1,26 @@
 //! Reads files on a worker, and brings them to the project in the order in which they came.
 
-use super::loading::{self, has_extension};
+use super::loading::{self, Salvage, has_extension};
+use super::reshaping::Reshaped;
 use super::{Activity, Document, Loaded, Notices, Open, PartId, Project, Recent, Recovery, Run};
-use super::{Task, Tone, Workers};
+use super::{Reshape, Task, Tone, Workers};
 use bevy::prelude::*;
 use std::{
     collections::VecDeque,
     path::{Path, PathBuf},
     sync::Mutex,
 };
-use voxnest_engine::Part;
-use voxnest_formats::workflow::{Gathered, Request};
-use voxnest_formats::{ReadOptions, SavedWork, Settings};
+use voxnest_formats::workflow::Request;
+use voxnest_formats::{ReadOptions, SavedWork};
 
 /// From the worker that sets up the STEP reader.
 static SET_UP_NEWS: Mutex<Option<String>> = Mutex::new(None);
 
-/// For the files that are added.
+/// For the files that are opened or added, but for those of a job.
 #[derive(Resource, Default)]
 pub(crate) struct WayOfReading(pub ReadOptions);
 
-/// A job that could not be opened, and the files that it lacks.
+/// A job that cannot be opened whole, and the files that it lacks.
 #[derive(Resource, Default)]
 pub(crate) struct Missing(pub Option<(PathBuf, Vec<String>)>);
 
@@ -28,8 +28,10 @@ pub(crate) struct Missing(pub Option<(PathBuf, Vec<String>)>);
 struct Found {
     options: ReadOptions,
     work: Option<Loaded>,
-    added: Vec<Gathered>,
-    replaced: Vec<(PartId, Vec<Part>)>,
+    added: Vec<Salvage>,
+    reshaped: Vec<Reshaped>,
+    /// Good news.
+    news: Option<&'static str>,
     missing: Option<(PathBuf, Vec<String>)>,
     errors: Vec<String>,
     /// For the recent files.
@@ -100,10 +102,16 @@ impl Found {
                 found.work = found.keep(Loaded::restore(&job, origin, document.emptied()));
             }
             Open::Loaded(loaded) => found.work = Some(*loaded),
-            Open::InUnits(ids, units) => {
-                found.remake(document, &ids, |part| loading::in_units(part, units))
+            Open::Incomplete(job) => found.work = found.load(&job, document),
+            Open::TopUp(files) => {
+                let mut request = Request::new(Vec::new());
+                request.top_up.files = files;
+                found.gather(request);
             }
-            Open::Bodies(ids) => found.remake(document, &ids, loading::bodies),
+            Open::SettingsFrom(file) => {
+                found.gather(Request { settings_from: Some(file), ..Request::new(Vec::new()) });
+            }
+            Open::Reshape(ids, reshape) => found.reshape(document, &ids, &reshape),
         }
         found
     }
@@ -112,53 +120,63 @@ impl Found {
         result.map_err(|error| self.errors.push(error)).ok()
     }
 
+    fn load(&mut self, file: &Path, document: &Document) -> Option<Loaded> {
+        self.keep(Loaded::open(file, self.request_for(file), document.emptied()))
+    }
+
+    /// A job that lacks files is asked about first, since they may only have moved.
     fn open(&mut self, file: &Path, document: &Document) {
-        let result = Loaded::open(file, Settings::default(), document.emptied());
-        let may_lack = result.is_err() && has_extension(file, "ron");
-        match may_lack.then(|| SavedWork::missing_files(file)) {
-            Some(Ok(names)) if !names.is_empty() => self.missing = Some((file.to_owned(), names)),
-            _ => self.work = self.keep(result),
+        if has_extension(file, "ron")
+            && let Ok(names) = SavedWork::missing_files(file)
+            && !names.is_empty()
+        {
+            self.missing = Some((file.to_owned(), names));
+            return;
         }
+        self.work = self.load(file, document);
         self.used = self.work.as_ref().map(|_| file.to_owned());
     }
 
     fn gather(&mut self, request: Request) {
-        let gathered = self.keep(loading::gather(request));
-        self.added.extend(gathered);
+        let salvage = self.keep(loading::salvage(request));
+        self.added.extend(salvage);
     }
 
     fn request_for(&self, file: &Path) -> Request {
-        Request { options: self.options.clone(), ..loading::request_for(file) }
+        loading::request_with(file, &self.options)
     }
 
     fn add(&mut self, files: &[PathBuf], document: &Document) {
         let ([file], true) = (files, document.ids.is_empty()) else {
-            // One by one, so that a bad file does not take the others with it.
             for file in files {
                 self.gather(Request { joins_others: true, ..self.request_for(file) });
             }
             return;
         };
-        if has_extension(file, "ron") {
+        let is_3mf = has_extension(file, "3mf");
+        if has_extension(file, "ron") || is_3mf && voxnest_formats::Project::read(file).is_ok() {
             return self.open(file, document);
         }
-        let Some(gathered) = self.keep(loading::gather(self.request_for(file))) else { return };
-        let copies: usize = gathered.inputs.parts.iter().map(|part| part.quantity).sum();
-        if has_extension(file, "3mf") && copies > 1 {
+        let Some(salvage) = self.keep(loading::salvage(self.request_for(file))) else { return };
+        let copies: usize = salvage.gathered.inputs.parts.iter().map(|part| part.quantity).sum();
+        if is_3mf && copies > 1 {
             return self.open(file, document);
         }
         self.used = (copies > 1).then(|| file.clone());
-        self.added.push(gathered);
+        self.added.push(salvage);
     }
 
-    fn remake(
-        &mut self,
-        document: &Document,
-        ids: &[PartId],
-        make: impl Fn(&Part) -> Result<Vec<Part>, String>,
-    ) {
-        let parts = document.parts().filter(|(id, _)| ids.contains(id));
-        self.replaced = parts.filter_map(|(id, part)| Some((id, self.keep(make(part))?))).collect();
+    fn reshape(&mut self, document: &Document, ids: &[PartId], reshape: &Reshape) {
+        for &id in ids {
+            let new = self.keep(reshape.of(document, id, &self.options));
+            self.reshaped.extend(new.flatten());
+        }
+        if matches!(reshape, Reshape::Reload) && self.errors.is_empty() {
+            self.news = Some(match self.reshaped.len() {
+                0 => "No file has changed.",
+                _ => "Reloaded what has changed.",
+            });
+        }
     }
 }
 
@@ -184,9 +202,12 @@ fn finish(
         if !project.document().ids.is_empty() {
             notices.0.clear();
         }
-        loaded.warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
+        for warning in &loaded.warnings {
+            notices.add_of_reading(warning, &loaded.document.job.parts);
+        }
+        loaded.unread.iter().for_each(|message| notices.add(Tone::Error, message));
         project.replace(loaded.document, loaded.file);
-        if loaded.autosave.is_some() {
+        if loaded.autosave.is_some() || !loaded.unread.is_empty() {
             project.kept = 0;
         }
         run.write_batch(loaded.pack_at_once.then_some(Run::Start));
@@ -195,25 +216,28 @@ fn finish(
     found.errors.into_iter().for_each(|error| notices.add(Tone::Error, error));
     let mut new = project.document().clone();
     let mut label = None;
-    for gathered in found.added {
+    for Salvage { gathered, unread } in found.added {
         let mut trial = new.clone();
-        if let Some(warnings) = notices.unless_failed(trial.add(gathered)) {
-            warnings.into_iter().for_each(|warning| notices.add(Tone::Warning, warning));
-            new = trial;
-            label = Some("adding of parts");
+        let first = trial.ids.len();
+        let Some(warnings) = notices.unless_failed(trial.add(gathered)) else { continue };
+        trial.drop_unread(&unread, first).iter().for_each(|it| notices.add(Tone::Error, it));
+        warnings.iter().for_each(|it| notices.add_of_reading(it, &trial.job.parts[first..]));
+        label = Some(if trial.ids.len() > first { "adding of parts" } else { "change of volume" });
+        trial.set_cages_aside();
+        new = trial;
+    }
+    new.moved.clear();
+    for reshaped in found.reshaped {
+        if notices.unless_failed(new.reshape(reshaped)).is_some() {
+            label = Some("change of shape");
         }
     }
-    for (id, parts) in found.replaced {
-        let (Some(index), is_one) = (new.index_of(id), parts.len() == 1) else { continue };
-        new.splice(index..index + 1, parts);
-        if is_one {
-            new.ids[index] = id;
-        }
-        label = Some("change of shape");
+    if let Some(news) = found.news {
+        notices.add(Tone::Done, news);
     }
     if let Some(label) = label {
         notices.unless_failed(project.change(label, |document| {
-            *document = Document { revision: document.revision, moved: Vec::new(), ..new };
+            *document = Document { revision: document.revision, ..new };
         }));
     }
 }

@@ -1,10 +1,12 @@
 //! Checks the document after every change.
 //! Invariant: only a verified packing of the document as it now stands is given out for export.
 
+use super::wording::for_the_window;
 use super::{Derived, Document, Gesture, InstanceId, Notices, PartId, Project, Workers};
 use bevy::prelude::*;
 use std::{collections::HashSet, sync::Arc};
 use voxnest_engine::{Fault, Inspector, Packing, Unplaced, Verified};
+use voxnest_formats::workflow;
 
 #[derive(Clone)]
 pub(crate) enum Verdict {
@@ -38,6 +40,8 @@ pub(crate) struct Review {
     /// Those of the copies that are being moved, which come much sooner than a verdict.
     conflicts: Derived<u64, Vec<Flaw>>,
     cautions: Derived<u64, Cautions>,
+    /// On builds that keep every rule, and may still print badly.
+    advice: Derived<u64, Vec<String>>,
 }
 
 pub(super) fn plugin(app: &mut App) {
@@ -62,6 +66,11 @@ impl Review {
 
     pub fn cautions(&self) -> Option<&Cautions> {
         self.cautions.latest().map(|(_, cautions)| cautions)
+    }
+
+    pub fn advice(&self, project: &Project) -> &[String] {
+        let advice = self.advice.get(&project.document().revision).filter(|_| !project.is_live());
+        advice.map_or(&[], Vec::as_slice)
     }
 
     /// Why copies are left over. The cure takes a worker, so it comes a moment later.
@@ -100,10 +109,12 @@ fn review(
     gesture: Res<Gesture>,
     workers: Res<Workers>,
 ) {
-    let Review { inspector, verdict, conflicts, cautions } = shared.bypass_change_detection();
+    let Review { inspector, verdict, conflicts, cautions, advice } =
+        shared.bypass_change_detection();
     let quiet = notices.bypass_change_detection();
     let is_judged = verdict.receive(quiet);
-    let has_news = is_judged | conflicts.receive(quiet) | cautions.receive(quiet);
+    let has_news =
+        is_judged | conflicts.receive(quiet) | cautions.receive(quiet) | advice.receive(quiet);
     let (document, revision) = (project.document(), project.document().revision);
     if !document.moved.is_empty() && verdict.get(&revision).is_none() {
         conflicts
@@ -115,6 +126,16 @@ fn review(
         }
         cautions.want(revision, &workers, "Checking", || {
             plan(inspector, document, |_, it| cautions_of(it))
+        });
+    }
+    if let Some(Verdict::Passed(verified)) = verdict.get(&revision) {
+        advice.want(revision, &workers, "Checking", || {
+            let verified = verified.clone();
+            let printer = document.settings.profile.clone();
+            move || {
+                let advice = workflow::advice(verified.packing(), printer.as_ref());
+                advice.iter().map(|text| for_the_window(text)).collect()
+            }
         });
     }
     if let Some(verdict) = verdict.get(&revision).filter(|_| is_judged) {
@@ -140,7 +161,11 @@ fn plan<T>(
 fn flaw(document: &Document, build: usize, fault: Fault) -> Flaw {
     let copies =
         fault.placements.iter().filter_map(|&index| document.layout.build(build).get(index));
-    Flaw { build, copies: copies.map(|copy| copy.id).collect(), message: fault.message }
+    Flaw {
+        build,
+        copies: copies.map(|copy| copy.id).collect(),
+        message: for_the_window(&fault.message),
+    }
 }
 
 fn judge(inspector: &Inspector, document: &Document) -> Verdict {
@@ -175,7 +200,7 @@ fn cautions_of(document: &Document) -> Cautions {
         explanations: layout
             .unplaced
             .iter()
-            .map(|left| (left.clone(), left.explain(job)))
+            .map(|left| (left.clone(), for_the_window(&left.explain(job))))
             .collect(),
     }
 }

@@ -17,6 +17,8 @@ pub struct SavedWork {
     pub printer_name: Option<String>,
     /// The builds, unchecked. Their job is the saved one, followed by any generated cages.
     pub packing: Option<Packing>,
+    /// The indices of the builds that the app leaves alone when it packs again.
+    pub locked: Vec<usize>,
     /// What the user should know about the reading.
     pub warnings: Vec<String>,
 }
@@ -29,7 +31,14 @@ impl SavedWork {
 
     /// The same with those of the `settings` that a [`Job`] has no field for, such as the rates.
     pub fn write_with(&self, job: &Job, settings: &Settings, path: &Path) -> Result<(), Error> {
-        write(job, settings, self.printer_name.as_deref(), self.packing.as_ref(), path)
+        write(
+            job,
+            settings,
+            self.printer_name.as_deref(),
+            self.packing.as_ref(),
+            &self.locked,
+            path,
+        )
     }
 
     /// The state in a job file. `job` is what [`crate::read_inputs`] made of that file alone.
@@ -37,6 +46,9 @@ impl SavedWork {
         let mut file = JobFile::read(path)?;
         let mut work = Self { printer_name: file.printer_name.take(), ..Self::default() };
         if let Some(stored) = file.packing.take() {
+            let kept = stored.builds.iter().zip(1..).filter(|(copies, _)| !copies.is_empty());
+            let locked = kept.enumerate().filter(|(_, (_, number))| stored.locked.contains(number));
+            work.locked = locked.map(|(index, _)| index).collect();
             let mut packing =
                 restore(stored, path, &file, job).map_err(|error| error.in_file(path))?;
             let copies = packing.builds.iter_mut().flat_map(|build| &mut build.placements);

@@ -157,6 +157,9 @@ pub(super) struct StoredPacking {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cages: Vec<Entry>,
     pub builds: Vec<Vec<StoredCopy>>,
+    /// The numbers of the builds that the app has locked.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub locked: Vec<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_over: Vec<LeftOver>,
 }

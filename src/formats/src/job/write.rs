@@ -21,7 +21,7 @@ pub fn write_job(job: &Job, path: &Path) -> Result<(), Error> {
 
 /// As [`write_job`], with the rates for the job's reports.
 pub fn write_job_with_rates(job: &Job, rates: &Rates, path: &Path) -> Result<(), Error> {
-    write(job, &Settings { rates: rates.clone(), ..Settings::default() }, None, None, path)
+    write(job, &Settings { rates: rates.clone(), ..Settings::default() }, None, None, &[], path)
 }
 
 pub(super) fn write(
@@ -29,6 +29,7 @@ pub(super) fn write(
     settings: &Settings,
     printer_name: Option<&str>,
     packing: Option<&Packing>,
+    locked: &[usize],
     path: &Path,
 ) -> Result<(), Error> {
     if extension(path) != "ron" {
@@ -50,6 +51,9 @@ pub(super) fn write(
     file.parts = shelf.entries(&job.parts)?;
     file.pins = store_pins(job);
     file.packing = packing.map(|it| store_packing(it, job, &mut shelf)).transpose()?;
+    if let Some(stored) = &mut file.packing {
+        stored.locked = locked.iter().map(|index| index + 1).collect();
+    }
     write_atomic(path, |sink| {
         let text = stored::print(&file).map_err(io::Error::other)?;
         text.lines().try_for_each(|line| writeln!(sink, "{}", unfolded(line)))
@@ -80,6 +84,7 @@ fn store_packing(packing: &Packing, job: &Job, shelf: &mut Shelf) -> Result<Stor
         cell: packing.cell.map(Amount),
         cages: shelf.entries(cages)?,
         builds: packing.builds.iter().map(|build| store_build(&build.placements)).collect(),
+        locked: Vec::new(),
         left_over: left_over.collect(),
     })
 }

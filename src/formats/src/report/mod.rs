@@ -1,12 +1,16 @@
 //! Reports on a verified packing.
 
 mod estimate;
+mod figures;
 mod html;
 mod json;
 mod load;
 mod pick_list;
 mod picks;
 mod prices;
+
+pub use figures::{Figures, figures};
+pub use html::Thumbnail;
 
 use crate::atomic::{check_output, write_atomic};
 use crate::{Error, Printer, Rates, export::sources, paths::extension, paths::stem};

@@ -8,7 +8,8 @@ use voxnest_engine::{Build, Job, Mode, Packing, Reason};
 /// Forgives the rounding in a build that is just at the advised density.
 const ROUNDING: f64 = 1. + 1e-5;
 
-pub(super) fn advice(packing: &Packing, printer: Option<&Printer>) -> Vec<String> {
+/// What keeps every rule, and may still print badly.
+pub fn advice(packing: &Packing, printer: Option<&Printer>) -> Vec<String> {
     let mut advice = packing.advice();
     if let Some(printer) = printer.filter(|_| packing.job.mode == Mode::Stack) {
         let builds = packing.builds.iter().zip(1..);

@@ -8,9 +8,13 @@ mod checking;
 mod output;
 mod packing;
 mod reading;
+mod replacing;
+mod salvage;
 mod top_up;
 
 pub use crate::handoff::PreForm;
+pub use crate::report::{Figures, Thumbnail, figures};
+pub use advice::advice;
 pub use checking::{Checkable, needs_exemption, read_for_checking};
 pub use output::Output;
 pub use packing::{Listener, Start, check_trace, pack};

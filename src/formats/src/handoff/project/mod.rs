@@ -4,6 +4,7 @@ mod bed;
 mod elements;
 mod items;
 mod plate_list;
+mod plates;
 mod repack;
 
 use super::Slicer;

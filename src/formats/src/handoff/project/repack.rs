@@ -64,7 +64,7 @@ impl Project {
         rezip(&mut archive, &names, &changed).map_err(|cause| damaged("zip", cause))
     }
 
-    fn grid(&self, packing: &Packing, plates: usize) -> Grid {
+    pub(super) fn grid(&self, packing: &Packing, plates: usize) -> Grid {
         let size = self.bed_size().unwrap_or(bed_size(&packing.job));
         let version =
             self.metadata("Application").and_then(|name| name.strip_prefix("PrusaSlicer-"));

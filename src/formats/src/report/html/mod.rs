@@ -9,6 +9,9 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
+pub use picture::Thumbnail;
+pub(super) use picture::shadow_area;
+
 use super::Report;
 use super::estimate::Term;
 use super::picks::picks;

@@ -4,10 +4,11 @@ use super::raster::{Camera, Canvas};
 use crate::report::picks::Pick;
 use std::f64::consts::TAU;
 use std::fmt::Write;
-use voxnest_engine::{Bed, Bounds, Build, Job, Mode, Part, Transform};
+use voxnest_engine::{Bed, Bounds, Build, Job, Mesh, Mode, Part, Transform};
 
 /// Pictures have twice the pixels that they are shown with, which smooths their edges.
 const THUMBNAIL: [f64; 2] = [88.; 2];
+const SHADOW: [f64; 2] = [512.; 2];
 const STACK: [f64; 2] = [1000., 920.];
 const FLAT: [f64; 2] = [1900., 960.];
 
@@ -16,14 +17,55 @@ fn oblique() -> Transform {
     Transform::rotation([0., 0., -32.]).then(&Transform::rotation([-62., 0., 0.]))
 }
 
+/// Draws one mesh, as large as fits, and hands the canvas on.
+fn alone<T>(
+    mesh: &Mesh,
+    pose: &Transform,
+    view: (Transform, [f64; 2]),
+    colour: usize,
+    read: impl FnOnce(&Canvas, [usize; 2]) -> T,
+) -> T {
+    let points = mesh.vertices().iter().map(|vertex| pose.apply(vertex.map(f64::from)));
+    let camera = Camera::fit(view.0, points, view.1);
+    let mut canvas = Canvas::new(&camera);
+    canvas.draw(mesh, pose, 0, colour);
+    read(&canvas, camera.size)
+}
+
+fn thumbnail_view(is_flat: bool) -> (Transform, [f64; 2]) {
+    (if is_flat { Transform::IDENTITY } else { oblique() }, THUMBNAIL)
+}
+
 /// A part in the pose that its file gives it, as a `data:` address.
 pub(super) fn thumbnail(part: &Part, colour: usize, mode: Mode) -> String {
-    let turn = if mode == Mode::Sheet { Transform::IDENTITY } else { oblique() };
-    let points = part.mesh.vertices().iter().map(|vertex| part.frame.apply(vertex.map(f64::from)));
-    let camera = Camera::fit(turn, points, THUMBNAIL);
-    let mut canvas = Canvas::new(&camera);
-    canvas.draw(&part.mesh, &part.frame, 0, colour);
-    canvas.to_address()
+    let view = thumbnail_view(mode == Mode::Sheet);
+    alone(&part.mesh, &part.frame, view, colour, |canvas, _| canvas.to_address())
+}
+
+/// The reports' small picture of a part, in grey so that it can be tinted.
+pub struct Thumbnail {
+    /// Its width and height in pixels.
+    pub size: [usize; 2],
+    /// Row by row from the top; 0 is the background.
+    pub greys: Vec<u8>,
+}
+
+impl Thumbnail {
+    /// In the pose that its file gives it.
+    pub fn of(part: &Part) -> Self {
+        let view = thumbnail_view(part.outline.is_some());
+        alone(&part.mesh, &part.frame, view, 0, |canvas, size| Self {
+            size,
+            greys: canvas.to_greys(),
+        })
+    }
+}
+
+/// The area in mm² that a mesh covers, seen from above, to about 1 %.
+pub(in crate::report) fn shadow_area(mesh: &Mesh, pose: &Transform) -> f64 {
+    // Askew, so that no straight side runs along the pixels' centres.
+    let view = (Transform::rotation([0., 0., 20.]), SHADOW);
+    alone(mesh, pose, view, 0, |canvas, _| canvas.covered_area())
 }
 
 /// A stack at an angle; a plate or a sheet from above, with the pick list's numbers on the parts.
@@ -82,4 +124,27 @@ fn floor(job: &Job, length: f64) -> Vec<[f64; 3]> {
     }
     let x = if x.is_finite() { x } else { length };
     vec![[0., 0., 0.], [x, 0., 0.], [x, y, 0.], [0., y, 0.]]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::HashSet;
+    use voxnest_engine::samples::cuboid;
+
+    #[test]
+    fn a_box_shows_three_sides_and_their_edges() {
+        let greys = Thumbnail::of(&Part::new("", cuboid([0.2, 0.1, 0.1]))).greys;
+        assert_eq!(greys.into_iter().filter(|grey| *grey > 0).collect::<HashSet<_>>().len(), 4);
+    }
+
+    #[test]
+    fn a_shadow_leaves_out_the_holes() {
+        let square = |low: f64, high: f64| vec![[low, low], [high, low], [high, high], [low, high]];
+        let frame = Mesh::prism(&[square(0., 50.), square(10., 40.)], 3.).unwrap();
+        for (degrees, area) in [(0., 1600.), (90., 150.)] {
+            let found = shadow_area(&frame, &Transform::rotation([degrees, 0., 0.]));
+            assert!((found / area - 1.).abs() < 0.01, "{found}");
+        }
+    }
 }

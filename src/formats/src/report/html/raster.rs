@@ -1,4 +1,4 @@
-//! A small depth-buffer rasteriser. Its pictures have a palette, which keeps the PNG small.
+//! A small depth-buffer rasteriser, for the reports and the app. Its pictures have a palette, which keeps the PNG small.
 
 use base64::Engine;
 use voxnest_engine::{Mesh, Transform};
@@ -19,6 +19,7 @@ const COLOURS: [[u8; 3]; 12] = [
 ];
 /// Of each colour; the darkest is for edges.
 const SHADES: u8 = 16;
+const BRIGHTEST: f64 = 1.1;
 const EMPTY: u32 = u32::MAX;
 
 /// A parallel view, fitted to a picture. In it X is to the right, Y down and Z toward the eye.
@@ -148,13 +149,30 @@ impl<'a> Canvas<'a> {
         spots
     }
 
-    /// The picture as a PNG in a `data:` address.
-    pub fn to_address(&self) -> String {
+    /// What is drawn on, in the scene's units.
+    pub fn covered_area(&self) -> f64 {
+        let covered = self.pixels.iter().filter(|pixel| pixel.ink > 0).count();
+        covered as f64 / self.camera.scale.powi(2)
+    }
+
+    /// Row by row from the top; 0 where nothing is drawn.
+    pub fn to_greys(&self) -> Vec<u8> {
+        let grey = |ink: u8| if ink == 0 { 0 } else { (brightness(ink) / BRIGHTEST * 255.) as u8 };
+        self.inks().into_iter().map(grey).collect()
+    }
+
+    /// With the edges darkened.
+    fn inks(&self) -> Vec<u8> {
         let ink = |(index, pixel): (usize, &Pixel)| match pixel.ink {
             ink if ink > 0 && self.is_edge(index) => ink - (ink - 1) % SHADES,
             ink => ink,
         };
-        let mut inks: Vec<u8> = self.pixels.iter().enumerate().map(ink).collect();
+        self.pixels.iter().enumerate().map(ink).collect()
+    }
+
+    /// The picture as a PNG in a `data:` address.
+    pub fn to_address(&self) -> String {
+        let mut inks = self.inks();
         // Only the colours in use are stored: a thumbnail has one.
         let (mut palette, mut slots) = (vec![255; 3], [0; 256]);
         for ink in inks.iter_mut().filter(|ink| **ink > 0) {
@@ -178,12 +196,15 @@ impl<'a> Canvas<'a> {
     }
 }
 
-fn colour(ink: u8) -> [u8; 3] {
-    let brightness = match (ink - 1) % SHADES {
+fn brightness(ink: u8) -> f64 {
+    match (ink - 1) % SHADES {
         0 => 0.36,
-        shade => 0.52 + 0.58 * f64::from(shade) / f64::from(SHADES - 1),
-    };
-    COLOURS[usize::from((ink - 1) / SHADES)].map(|value| (f64::from(value) * brightness) as u8)
+        shade => 0.52 + (BRIGHTEST - 0.52) * f64::from(shade) / f64::from(SHADES - 1),
+    }
+}
+
+fn colour(ink: u8) -> [u8; 3] {
+    COLOURS[usize::from((ink - 1) / SHADES)].map(|value| (f64::from(value) * brightness(ink)) as u8)
 }
 
 #[cfg(test)]

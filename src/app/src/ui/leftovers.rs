@@ -1,0 +1,60 @@
+//! The card that says why copies are in no build.
+
+use super::{Desk, Screen, Slot, theme, words};
+use crate::scene::Tab;
+use bevy::prelude::*;
+use bevy_egui::{
+    EguiPrimaryContextPass,
+    egui::{self, Align2, Ui},
+};
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
+}
+
+fn show(mut screen: Screen, desk: Desk) {
+    if desk.view.tab != Tab::Leftovers {
+        return;
+    }
+    let width = (screen.room.0.width() - 60.).clamp(160., 440.);
+    screen.float("leftovers", Align2::LEFT_TOP, |ui| {
+        theme::card().show(ui, |ui| {
+            ui.set_max_width(width);
+            ui.spacing_mut().interact_size.y = 18.;
+            leftovers(ui, &desk);
+        });
+    });
+}
+
+fn leftovers(ui: &mut Ui, desk: &Desk) {
+    let (document, layout) = (desk.document(), desk.project.layout());
+    let mut groups: Vec<(String, Vec<(usize, usize)>)> = Vec::new();
+    let waiting = layout.waiting(&document.job).into_iter().enumerate();
+    let waiting = waiting.filter(|(_, count)| *count > 0 && !desk.project.is_live());
+    let waiting = waiting.map(|entry| ("Not packed yet; press Repack".to_owned(), entry));
+    let unplaced =
+        layout.unplaced.iter().map(|left| (desk.review.explain(left), (left.part, left.quantity)));
+    for (reason, entry) in
+        waiting.chain(unplaced).filter(|(_, (part, _))| *part < document.ids.len())
+    {
+        match groups.iter_mut().find(|group| group.0 == reason) {
+            Some(group) => group.1.push(entry),
+            None => groups.push((reason, vec![entry])),
+        }
+    }
+    ui.label(theme::caption("In no build"));
+    egui::ScrollArea::vertical().max_height(180.).min_scrolled_height(180.).show(ui, |ui| {
+        for (reason, entries) in groups {
+            ui.colored_label(theme::WARNING, words::sentence(&reason));
+            for (part, quantity) in entries {
+                ui.horizontal(|ui| {
+                    theme::swatch(ui, theme::part_colour(document.ids[part].colour()));
+                    ui.add(
+                        egui::Label::new(format!("{quantity} × {}", document.job.parts[part].name))
+                            .truncate(),
+                    );
+                });
+            }
+        }
+    });
+}

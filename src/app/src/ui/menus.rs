@@ -1,0 +1,103 @@
+//! The entries that several menus share.
+
+use super::{Desk, commands::Command};
+use crate::work::{Open, Reshape, Transfer};
+use bevy_egui::egui::{self, Ui};
+use voxnest_formats::Units;
+
+pub(super) const UNITS: [(Units, &str); 6] = [
+    (Units::Millimetres, "millimetres"),
+    (Units::Centimetres, "centimetres"),
+    (Units::Metres, "metres"),
+    (Units::Inches, "inches"),
+    (Units::Points, "points, 72 to the inch"),
+    (Units::Pixels, "pixels, 96 to the inch"),
+];
+
+/// Gives a menu its width and its spacing.
+pub(super) fn style(ui: &mut Ui) {
+    ui.set_min_width(230.);
+    ui.spacing_mut().button_padding = egui::vec2(8., 2.);
+    ui.spacing_mut().interact_size.y = 24.;
+    ui.spacing_mut().item_spacing.y = 1.;
+}
+
+/// Groups of commands, with lines between them.
+pub(super) fn entries(ui: &mut Ui, desk: &Desk, groups: &[&[Command]]) {
+    for (index, group) in groups.iter().enumerate() {
+        if index > 0 {
+            ui.separator();
+        }
+        group.iter().for_each(|command| command.entry(ui, desk));
+    }
+}
+
+/// For a right-click on a copy or on a row.
+pub(super) fn of_selection(ui: &mut Ui, desk: &Desk) {
+    use Command as C;
+    style(ui);
+    entries(ui, desk, &[&[C::Pin, C::Turn, C::Duplicate]]);
+    send_to(ui, desk, "Send to");
+    ui.separator();
+    shape(ui, desk);
+    entries(ui, desk, &[&[], &[C::Focus, C::Hide, C::Isolate, C::ShowAll], &[C::Remove]]);
+}
+
+/// What changes the selected parts' shapes.
+pub(super) fn shape(ui: &mut Ui, desk: &Desk) {
+    use Command as C;
+    entries(ui, desk, &[&[C::LayOnFace, C::Scale]]);
+    ui.add_enabled_ui(C::Scale.obstacle(desk).is_none(), |ui| {
+        ui.menu_button("Mirror", |ui| entries(ui, desk, &[&[0, 1, 2].map(C::Mirror)]));
+    });
+    let source = desk.selected_part().map(|part| part.source.to_lowercase()).unwrap_or_default();
+    let has_open_unit = [".stl", ".obj", ".dxf", ".svg"].iter().any(|end| source.ends_with(end));
+    ui.add_enabled_ui(has_open_unit && C::Reload.obstacle(desk).is_none(), |ui| {
+        ui.menu_button("Read the file as", |ui| {
+            for (units, name) in UNITS {
+                if ui.button(name).clicked() {
+                    let parts = desk.selection.part_list(desk.document());
+                    desk.send(Open::Reshape(parts, Reshape::InUnits(units)));
+                }
+            }
+        });
+    });
+    entries(ui, desk, &[&[C::Split, C::Replace, C::Reload]]);
+}
+
+/// A button that lists the builds which the selected copies can go to.
+pub(super) fn send_to(ui: &mut Ui, desk: &Desk, text: &str) {
+    let document = desk.document();
+    let can_send =
+        Command::Pin.obstacle(desk).is_none() && document.job.volume.size()[0].is_finite();
+    let list = |ui: &mut Ui| {
+        style(ui);
+        let counts = desk.selection.counts(&desk.project);
+        let chosen = || desk.selection.on_show(&desk.project, &desk.view).map(|copy| copy.id);
+        let entry = |ui: &mut Ui, to: usize, name: String, note: String, is_open: bool| {
+            if ui.add_enabled(is_open, egui::Button::new(name).shortcut_text(note)).clicked() {
+                desk.send(Transfer {
+                    copies: chosen().collect(),
+                    to,
+                    shift: None,
+                    duplicates: false,
+                });
+            }
+        };
+        let new = format!("A new {}", document.noun().to_lowercase());
+        entry(ui, counts.len(), new, String::new(), true);
+        let all = chosen().count();
+        egui::ScrollArea::vertical().max_height(300.).show(ui, |ui| {
+            for (to, &count) in counts.iter().enumerate() {
+                let is_locked = document.layout.is_locked(to);
+                let is_home = count == all && desk.view.build().is_none_or(|build| build == to);
+                let note = match is_locked {
+                    true => "locked".into(),
+                    false => super::figures::fullness(desk, to),
+                };
+                entry(ui, to, document.build_name(to), note, !is_locked && !is_home);
+            }
+        });
+    };
+    ui.add_enabled_ui(can_send, |ui| ui.menu_button(text, list));
+}

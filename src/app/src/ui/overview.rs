@@ -1,0 +1,164 @@
+//! All builds side by side: their labels, and copies that are dragged from bed to bed.
+
+use super::{Desk, adjust::Grip, figures, menus, projection::Projection, theme};
+use crate::{
+    scene::{Bed, Carry, Select, Stage, Tab},
+    work::{Edit, InstanceId, Transfer},
+};
+use bevy::math::DVec3;
+use bevy_egui::egui::{self, Align2, Color32, FontId, Painter, Pos2, Stroke, Ui, vec2};
+
+/// The least width of a bed on the screen, in points, for a label with its name, and for any.
+const ROOM_FOR_NAME: f32 = 110.;
+const ROOM_FOR_NUMBER: f32 = 16.;
+
+/// A copy in the hand.
+pub(super) struct Lift {
+    /// The point by which it was taken.
+    grasp: DVec3,
+    from: Bed,
+    shift: DVec3,
+}
+
+impl Lift {
+    /// Takes the selection with it, if the copy is part of that.
+    pub fn new(desk: &Desk, stage: &Stage, copy: InstanceId, grasp: DVec3) -> Option<Self> {
+        let builds = &desk.project.layout().builds;
+        let build = builds.iter().position(|build| build.iter().any(|it| it.id == copy))?;
+        let unit = builds[build].iter().find(|it| it.id == copy)?.unit();
+        if !desk.selection.copies.contains(&unit) {
+            desk.send(Select::Copies(vec![unit]));
+        }
+        Some(Self { grasp, from: *stage.beds.get(build)?, shift: DVec3::ZERO })
+    }
+
+    /// The bed that it is over.
+    pub fn target<'a>(&self, stage: &'a Stage) -> Option<&'a Bed> {
+        stage.bed_at(self.grasp + self.shift)
+    }
+
+    pub fn follow(&mut self, desk: &Desk, projection: &Projection, pointer: Pos2) {
+        let Some(point) = projection.on_plane(pointer, self.grasp, DVec3::Z) else { return };
+        let shift = (point - self.grasp).with_z(0.);
+        if std::mem::replace(&mut self.shift, shift) != shift {
+            desk.set(Carry(Some(shift)));
+        }
+    }
+
+    /// Beside the beds, it goes back to where it was.
+    pub fn let_go(self, desk: &Desk, stage: &Stage) {
+        desk.set(Carry(None));
+        let Some(target) = self.target(stage) else { return };
+        let shift = (self.shift + self.from.offset - target.offset).into();
+        match Grip::of(desk).filter(|_| *target == self.from) {
+            Some(grip) => desk.send(grip.moved(shift)),
+            None => {
+                let copies = desk.selection.copies.clone();
+                desk.send(Transfer {
+                    copies,
+                    to: target.build,
+                    shift: Some(shift),
+                    duplicates: false,
+                });
+            }
+        }
+    }
+}
+
+/// Labels the beds, and frames those that hold the selection or would take what is dropped.
+pub(super) fn draw(
+    painter: &Painter,
+    projection: &Projection,
+    desk: &Desk,
+    stage: &Stage,
+    target: Option<&Bed>,
+) {
+    let [x, y, _] = stage.size;
+    let counts = desk.selection.counts(&desk.project);
+    let mut has_faults = vec![false; stage.beds.len()];
+    for flaw in desk.review.flaws(&desk.project) {
+        has_faults.get_mut(flaw.build).into_iter().for_each(|it| *it = true);
+    }
+    for bed in &stage.beds {
+        let corners = [[0., 0.], [x, 0.], [x, y], [0., y]].into_iter();
+        let corners = corners.map(|[x, y]| projection.project(bed.offset + DVec3::new(x, y, 0.)));
+        let Some(corners) = corners.collect::<Option<Vec<Pos2>>>() else { continue };
+        let is_locked = desk.project.layout().is_locked(bed.build);
+        let count = counts.get(bed.build).copied().filter(|_| desk.selection.copies.is_empty());
+        let count = count.filter(|count| *count > 0);
+        let colour = match target == Some(bed) {
+            true => Some(if is_locked { theme::BAD } else { Color32::WHITE }),
+            false if has_faults[bed.build] => Some(theme::BAD),
+            false => count.map(|_| theme::LINE),
+        };
+        let width = corners[0].distance(corners[1]);
+        let (at, align) = match bed.is_spare {
+            true => (corners[0].lerp(corners[2], 0.5), Align2::CENTER_CENTER),
+            false => (corners[0].lerp(corners[1], 0.5) + vec2(0., 2.), Align2::CENTER_TOP),
+        };
+        if width >= ROOM_FOR_NUMBER && painter.clip_rect().expand(width).contains(at) {
+            let is_roomy = width >= ROOM_FOR_NAME;
+            let font = FontId::proportional(if is_roomy { 13. } else { 10.5 });
+            let plain = if is_locked { theme::WARNING } else { theme::WEAK };
+            painter.text(
+                at,
+                align,
+                label(desk, bed, count, is_roomy),
+                font,
+                colour.unwrap_or(plain),
+            );
+        }
+        if let Some(colour) = colour {
+            painter.add(egui::Shape::closed_line(corners, Stroke::new(1.5, colour)));
+        }
+    }
+}
+
+/// `count` is that of the selected parts' copies on it.
+fn label(desk: &Desk, bed: &Bed, count: Option<usize>, is_roomy: bool) -> String {
+    let document = desk.document();
+    if bed.is_spare {
+        return if is_roomy {
+            format!("+ New {}", document.noun().to_lowercase())
+        } else {
+            "+".into()
+        };
+    }
+    let lock = if desk.project.layout().is_locked(bed.build) { "🔒" } else { "" };
+    if !is_roomy {
+        return format!("{lock}{}", bed.build + 1);
+    }
+    let note =
+        count.map_or_else(|| figures::fullness(desk, bed.build), |count| format!("{count} ×"));
+    let name = document.build_name(bed.build);
+    format!("{lock} {name}   {note}").trim().to_owned()
+}
+
+/// The bed under the pointer, unless it is the spare one.
+pub(super) fn build_at(stage: &Stage, projection: &Projection, pointer: Pos2) -> Option<usize> {
+    let bed = stage.bed_at(projection.on_plane(pointer, DVec3::ZERO, DVec3::Z)?)?;
+    (stage.is_overview() && !bed.is_spare).then_some(bed.build)
+}
+
+/// For a right-click on a bed.
+pub(super) fn menu(ui: &mut Ui, desk: &Desk, build: usize) {
+    menus::style(ui);
+    let name = desk.document().build_name(build);
+    let is_locked = desk.project.layout().is_locked(build);
+    if ui.button(format!("Show {name} alone")).clicked() {
+        desk.turn_to(Tab::Build(build));
+    }
+    let lock = egui::Button::new(if is_locked { "Unlock it" } else { "Lock it" });
+    if ui.add_enabled(!desk.project.is_live(), lock).clicked() {
+        desk.send(Edit::Lock(build, !is_locked));
+    }
+    if ui.button("Select its copies").clicked() {
+        desk.send(Select::Copies(
+            desk.project.layout().build(build).iter().map(|it| it.id).collect(),
+        ));
+    }
+    ui.separator();
+    for figure in figures::on_bench(desk, Some(build)) {
+        ui.add_enabled(false, egui::Button::new(figure.name).shortcut_text(figure.value));
+    }
+}

@@ -1,0 +1,71 @@
+//! The Results side of the right panel: the job's earlier results, to compare and to go back to.
+
+use super::{Desk, figures, form, theme, words};
+use crate::work::{Document, Kept, Recall, have_same_builds};
+use bevy_egui::egui::{self, RichText, Ui};
+
+pub(super) fn show(ui: &mut Ui, desk: &Desk) {
+    form::heading(ui, "Results of this job");
+    if desk.results.kept.is_empty() {
+        ui.weak("Each result of packing is kept here, so that you can try other rules, compare, and go back.");
+    }
+    for kept in desk.results.kept.iter().rev() {
+        ui.push_id(kept.number, |ui| card(ui, desk, kept));
+    }
+}
+
+fn card(ui: &mut Ui, desk: &Desk, kept: &Kept) {
+    let Document { job, layout, .. } = &kept.document;
+    let is_on_bench = have_same_builds(&kept.document, desk.document());
+    let edge = if is_on_bench { theme::ACCENT } else { theme::RULE };
+    let frame = theme::card().inner_margin(8).fill(theme::WELL).stroke((1., edge));
+    frame.show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 2.;
+        let title = |ui: &mut Ui| _ = ui.strong(format!("{}. {}", kept.number, kept.origin));
+        theme::row(ui, title, |ui| {
+            if theme::cross(ui, "Forget it") {
+                desk.send(Recall::Forget(kept.number));
+            }
+            if is_on_bench && rules(&kept.document) == rules(desk.document()) {
+                ui.weak("On show");
+                return;
+            }
+            let button = ui.add_enabled(!desk.project.is_live(), egui::Button::new("Go back"));
+            if button.on_hover_text("With the parts and the rules that it had").clicked() {
+                desk.send(Recall::GoBack(kept.number));
+            }
+        });
+        ui.spacing_mut().interact_size.y = 0.;
+        ui.label(RichText::new(rules(&kept.document)).small().weak());
+        let figures = figures::of(job, layout, kept.figures(), None);
+        let grid =
+            egui::Grid::new("figures").min_col_width(72.).min_row_height(0.).spacing([4., 1.]);
+        grid.show(ui, |ui| {
+            for row in figures.chunks(3) {
+                row.iter().for_each(|it| _ = ui.label(theme::caption(it.name).size(10.)));
+                ui.end_row();
+                row.iter().for_each(|it| _ = ui.label(&it.value));
+                ui.end_row();
+            }
+        });
+        let missing = layout.missing(job);
+        if missing > 0 {
+            ui.colored_label(
+                theme::WARNING,
+                format!("{} left over", words::count(missing, "copy", "copies")),
+            );
+        }
+    });
+}
+
+/// What most often differs from one try to the next.
+fn rules(document: &Document) -> String {
+    let job = &document.job;
+    let mut rules = Vec::from_iter(document.printer.clone());
+    rules.push(format!("gap {} mm", words::length(job.gap)));
+    rules.extend(job.rotations.as_ref().map(|set| words::clipped(&format!("rotations {set}"), 24)));
+    rules.extend(job.max_density.map(|cap| format!("at most {}", words::percent(cap))));
+    rules.extend(job.tilt.map(|tilt| format!("tilt {tilt}°")));
+    rules.push(words::count(document.copies(), "copy", "copies"));
+    rules.join(", ")
+}

@@ -1,0 +1,104 @@
+//! The strip over the view: the figures of what is on show, and its standing.
+//! Invariant: it says "Verified" only over the verified builds, as they will be printed.
+
+use super::{Desk, Screen, Slot, commands::Command, figures, theme, words};
+use crate::{
+    scene::{Sidebar, Tab, Teardown, View},
+    work::Verdict,
+};
+use bevy::prelude::*;
+use bevy_egui::{
+    EguiPrimaryContextPass,
+    egui::{self, Color32, RichText, Ui},
+};
+
+/// It never changes, or the view would jump while a copy is dragged.
+const HEIGHT: f32 = 72.;
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Summary));
+}
+
+fn show(mut screen: Screen, desk: Desk, teardown: Res<Teardown>) {
+    if !matches!(desk.view.tab, Tab::All | Tab::Build(_)) {
+        return;
+    }
+    let is_wide = screen.room.0.width() > 560.;
+    let panel = egui::Panel::top("summary").exact_size(HEIGHT).frame(theme::panel(14, 6));
+    screen.panel("summary", panel, |ui| {
+        ui.spacing_mut().interact_size.y = 0.;
+        ui.spacing_mut().item_spacing = egui::vec2(if is_wide { 26. } else { 13. }, 0.);
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        ui.horizontal_top(|ui| {
+            for figure in figures::on_bench(&desk, desk.view.build()) {
+                let column = ui.vertical(|ui| {
+                    ui.label(theme::caption(figure.name).size(10.5));
+                    ui.label(
+                        RichText::new(figure.value).size(if is_wide { 19. } else { 15. }).strong(),
+                    );
+                });
+                column.response.interact(egui::Sense::hover()).on_hover_text(figure.hint);
+            }
+        });
+        ui.add_space(if is_wide { 5. } else { 9. });
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+        ui.style_mut().override_font_id = Some(egui::FontId::proportional(13.));
+        ui.spacing_mut().item_spacing.x = 12.;
+        let way_back = |ui: &mut Ui| {
+            if teardown.done > 0. {
+                if link(ui, "Put it back", theme::LINE).clicked() {
+                    desk.set(Teardown::default());
+                }
+            } else if Command::ShowAll.obstacle(&desk).is_none() {
+                Command::ShowAll.wire(link(ui, "Partly hidden. Show all", theme::LINE), &desk);
+            }
+        };
+        theme::row(ui, |ui| standing(ui, &desk, &teardown), way_back);
+    });
+}
+
+fn link(ui: &mut Ui, text: &str, colour: Color32) -> egui::Response {
+    ui.link(RichText::new(text).color(colour))
+}
+
+fn point_to_findings(ui: &mut Ui, desk: &Desk, text: &str, colour: Color32) {
+    if link(ui, text, colour).on_hover_text("Lists them under Inspect").clicked() {
+        desk.set(View { sidebar: Sidebar::Inspect, ..*desk.view });
+    }
+}
+
+fn standing(ui: &mut Ui, desk: &Desk, teardown: &Teardown) {
+    let job = &desk.document().job;
+    let layout = desk.project.layout();
+    let flaws = desk.review.flaws(&desk.project);
+    let waiting: usize = layout.waiting(job).iter().sum();
+    if desk.project.is_live() {
+        ui.weak("Packing… This is not verified yet.");
+    } else if teardown.done > 0. {
+        ui.colored_label(theme::WARNING, "Being taken apart. This is not how it prints.");
+    } else if let Some(first) = flaws.first() {
+        let own = flaws.iter().find(|flaw| Some(flaw.build) == desk.view.build());
+        let place = match own {
+            None if layout.builds.len() > 1 => {
+                format!("{}: ", desk.document().build_name(first.build))
+            }
+            _ => String::new(),
+        };
+        let count = words::count(flaws.len(), "fault", "faults");
+        point_to_findings(ui, desk, &format!("⚠ {count}"), theme::BAD);
+        ui.weak(place + &own.unwrap_or(first).message);
+    } else if waiting > 0 {
+        let copies = words::count(waiting, "copy is", "copies are");
+        ui.colored_label(theme::WARNING, format!("⚠ {copies} not packed yet. Press Repack."));
+    } else if let Some(Verdict::Passed(_)) = desk.review.verdict(&desk.project) {
+        ui.colored_label(theme::GOOD, format!("✔ Verified, gap {} mm", words::length(job.gap)));
+        let is_exempt = desk.review.cautions().is_some_and(|it| !it.exempt.is_empty());
+        let warnings = desk.review.advice(&desk.project).len() + usize::from(is_exempt);
+        if warnings > 0 {
+            let text = format!("⚠ {}", words::count(warnings, "warning", "warnings"));
+            point_to_findings(ui, desk, &text, theme::WARNING);
+        }
+    } else {
+        ui.weak("Checking…");
+    }
+}

@@ -1,0 +1,59 @@
+//! The bar under the view: the standard views, the tools, and what the mouse does.
+
+use super::{Desk, Screen, Slot, commands::Command, theme, tools::Tool};
+use crate::scene::{Look, Tab};
+use bevy::prelude::*;
+use bevy_egui::{
+    EguiPrimaryContextPass,
+    egui::{self, Button, RichText, Ui},
+};
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::ViewBar));
+}
+
+fn show(mut screen: Screen, desk: Desk) {
+    if desk.document().ids.is_empty() {
+        return;
+    }
+    let is_flat = desk.document().is_flat();
+    let button = |ui: &mut Ui, command: Command, is_down: bool| {
+        ui.spacing_mut().item_spacing.x = 2.;
+        ui.spacing_mut().button_padding.x = 7.;
+        let text = RichText::new(command.words().0).size(13.);
+        command.button(ui, &desk, Button::new(text).selected(is_down));
+    };
+    let views = |ui: &mut Ui| {
+        let looks = [Look::Corner, Look::Top, Look::Front, Look::Side, Look::Fit];
+        for &look in &looks[if is_flat { 4 } else { 0 }..] {
+            button(ui, Command::Look(look), false);
+        }
+    };
+    let tools = |ui: &mut Ui| {
+        button(ui, Command::Measure, matches!(*desk.tool, Tool::Measure(_)));
+        if !is_flat {
+            button(ui, Command::LayOnFace, *desk.tool == Tool::LayOnFace);
+        }
+    };
+    let panel = egui::Panel::bottom("view bar").frame(theme::panel(10, 5));
+    screen.panel("view bar", panel, |ui| theme::row(ui, views, tools));
+
+    let (text, colour) = match desk.tool.hint() {
+        Some(hint) => (hint, theme::LINE),
+        None if desk.selection.is_empty() => (hint(&desk), egui::Color32::from_gray(140)),
+        None => return,
+    };
+    let painter = screen.context().layer_painter(egui::LayerId::background());
+    let at = screen.room.0.left_bottom() + egui::vec2(12., -6.);
+    painter.text(at, egui::Align2::LEFT_BOTTOM, text, egui::FontId::proportional(12.), colour);
+}
+
+fn hint(desk: &Desk) -> &'static str {
+    match desk.view.tab {
+        Tab::Parts if desk.project.layout().has_run() => "One of each part, beside the volume",
+        Tab::Parts => "One of each part. Set the quantities, then press Pack.",
+        Tab::All => "Drag a copy to another bed  ·  Double-click a bed to open it",
+        _ if desk.document().is_flat() => "Click to select  ·  Drag to pan  ·  Scroll to zoom",
+        _ => "Click to select  ·  Drag to orbit  ·  Right-drag to pan  ·  Scroll to zoom",
+    }
+}

@@ -1,0 +1,75 @@
+//! The engine's messages are written for the command line. In the window they name its controls.
+
+/// A flag, and the control that does the same.
+const CONTROLS: &[(&str, &str)] = &[
+    ("--allow-interlock", "Allow linked or trapped parts"),
+    ("--fix-units", "Reading > Correct suspect units"),
+    ("--for", "Export > For a program"),
+    ("--join", "Reading > Join"),
+    ("--layers", "Reading > Only these layers"),
+    ("--max-builds", "Limits > Builds"),
+    ("--max-density", "Limits > Density"),
+    ("--max-layer-area", "Limits > Layer area"),
+    ("--material", "Material"),
+    ("--plates", "Export > Plates"),
+    ("--preform-port", "Export > PreForm port"),
+    ("--printer", "Printer"),
+    ("--push-out", "Limits > Push out pins"),
+    ("--quantities-in-names", "Reading > Quantities in names"),
+    ("--recursive", "Reading > Take subfolders too"),
+    ("--settings-from", "File > Use a project's settings"),
+    ("--skip-layers", "Reading > Not these layers"),
+    ("--split", "Reading > Split"),
+    ("--stl-per-part", "Export > STL for each copy"),
+    ("--tilt", "Powder > Tilt"),
+    ("--tolerance", "Reading > STEP tolerance"),
+    ("--units", "Reading > Units"),
+    ("--voxel", "Search > Cell size"),
+];
+
+pub(crate) fn for_the_window(message: &str) -> String {
+    with_controls(&with_short_lengths(message))
+}
+
+/// A flag in backticks, with its value if it has one.
+fn with_controls(message: &str) -> String {
+    let mut text = String::new();
+    for (index, piece) in message.split('`').enumerate() {
+        let (flag, value) = piece.split_once(' ').unwrap_or((piece, ""));
+        let control = CONTROLS.iter().find(|known| known.0 == flag);
+        match control {
+            _ if index % 2 == 0 => text += piece,
+            Some((_, name)) if value.is_empty() => text += &format!("“{name}”"),
+            Some((_, name)) => text += &format!("“{name}: {value}”"),
+            None => text += &format!("“{piece}”"),
+        }
+    }
+    text
+}
+
+/// Drops the zeros at the end of a number of millimetres.
+fn with_short_lengths(message: &str) -> String {
+    let words: Vec<&str> = message.split(' ').collect();
+    let shortened = |(index, word): (usize, &&'_ str)| {
+        let is_length = words.get(index + 1).is_some_and(|next| next.starts_with("mm"));
+        match is_length && word.contains('.') && word.parse::<f64>().is_ok() {
+            true => word.trim_end_matches('0').trim_end_matches('.').to_owned(),
+            false => word.to_string(),
+        }
+    };
+    words.iter().enumerate().map(shortened).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn lengths_are_short_and_flags_are_controls() {
+    let cases = [
+        (
+            "v1.10 is 13.7500 mm out, 20.0000 mm up, 100 mm long",
+            "v1.10 is 13.75 mm out, 20 mm up, 100 mm long",
+        ),
+        ("`--tilt 20` would tilt `a b`", "“Powder > Tilt: 20” would tilt “a b”"),
+    ];
+    for (message, wanted) in cases {
+        assert_eq!(for_the_window(message), wanted);
+    }
+}
