@@ -1,6 +1,6 @@
 //! Times the app's frames while it packs an order, and its use of the processor at rest.
 //!
-//! `xvfb-run -a cargo run --release --example frame_time -- ORDER.csv 340x340x900 [SECONDS]`
+//! `xvfb-run -a cargo run --release --example frame_time -- ORDER.csv PRINTER|VOLUME [SECONDS]`
 
 use std::{error::Error, sync::mpsc, thread::sleep, time::Duration};
 
@@ -13,11 +13,16 @@ const TICK: f64 = 0.01;
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [order, volume, more @ ..] = &arguments[..] else {
-        return Err("give an order, a volume such as 340x340x900, and perhaps seconds".into());
+        return Err(
+            "give an order, a printer or a volume such as 340x340x900, and perhaps seconds".into(),
+        );
     };
     let seconds = more.first().map_or(Ok(60.), |text| text.parse())?;
     let mut rules = voxnest::Settings::default();
-    rules.volume = Some(volume.parse()?);
+    match volume.parse() {
+        Ok(volume) => rules.volume = Some(volume),
+        Err(_) => rules.printer = Some(voxnest::Printer::find(volume)?),
+    }
 
     let (sender, receiver) = mpsc::channel();
     let rest = move || {
@@ -30,13 +35,15 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let [whole, drawn] = timings.triangles;
     println!(
-        "{} copies in {} GPU meshes; {whole} triangles drawn as {drawn}",
-        timings.copies, timings.meshes
+        "{} copies on {} beds, in {} GPU meshes; {whole} triangles drawn as {drawn}",
+        timings.copies, timings.builds, timings.meshes
     );
     println!("{} frames while packing, in ms:  median    95 %  longest", timings.own.len());
     print_spread("own systems", timings.own);
     print_spread("less waiting for a core", timings.own_running);
     print_spread("with Bevy's, before rendering", timings.whole);
+    println!("{} frames that each select another part:", timings.selecting.len());
+    print_spread("own systems", timings.selecting);
     println!("frames in {} s of rest: {}", (DRAINING + REST).as_secs(), timings.idle_frames);
     match receiver.recv()? {
         Some(used) => {

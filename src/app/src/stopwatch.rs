@@ -2,7 +2,7 @@
 
 use crate::{
     pace::Pace,
-    scene::Stage,
+    scene::{Select, Stage},
     work::{Home, Loaded, Notices, Open, Project},
 };
 use bevy::{app::MainScheduleOrder, ecs::schedule::ScheduleLabel, prelude::*};
@@ -14,6 +14,8 @@ use std::{
 };
 use voxnest_formats::Settings;
 
+const SELECTING_FRAMES: usize = 60;
+
 /// What [`time_frames`] has measured.
 #[derive(Clone, Default)]
 #[non_exhaustive]
@@ -24,6 +26,10 @@ pub struct Timings {
     pub own_running: Vec<Duration>,
     /// The same frames with Bevy's systems too, but without rendering.
     pub whole: Vec<Duration>,
+    /// The app's own systems in the frames after the run, each of which selects another part.
+    pub selecting: Vec<Duration>,
+    /// The builds on show at the end.
+    pub builds: usize,
     /// The frames that were drawn during the rest.
     pub idle_frames: usize,
     /// The copies on show at the end.
@@ -41,6 +47,7 @@ struct State {
     lap_start: Option<(Option<Duration>, Instant)>,
     own: Duration,
     waited: Option<Duration>,
+    is_selecting: bool,
     is_resting: bool,
     error: Option<String>,
 }
@@ -62,7 +69,7 @@ enum Mark {
     FrameEnd,
 }
 
-/// Packs a job in the window for so many seconds. Once the window is still, `rest` runs on another
+/// Packs a job in the window for so many seconds, and selects part after part. Then `rest` runs on another
 /// thread, and the window closes when it returns.
 pub fn time_frames(
     job: &Path,
@@ -87,7 +94,7 @@ pub fn time_frames(
         .add_systems(Mark::AfterUpdate, end_lap)
         .add_systems(EguiPrimaryContextPass, start_lap.before(crate::ui::Slot::Begin))
         .add_systems(PostUpdate, end_lap.after(EguiPostUpdateSet::ProcessOutput))
-        .add_systems(Mark::FrameEnd, (end_frame, rest_when_still).chain());
+        .add_systems(Mark::FrameEnd, (end_frame, select_in_turn, rest_when_still).chain());
     crate::run(app)?;
     let state = stopwatch.state();
     state.error.clone().map_or(Ok(state.timings.clone()), Err)
@@ -121,7 +128,26 @@ fn end_frame(watch: Res<Stopwatch>, project: Res<Project>) {
         state.timings.own_running.extend(waited.map(|waited| own.saturating_sub(waited)));
         state.timings.whole.extend(state.frame_start.map(|start| start.elapsed()));
     }
+    state.timings.selecting.extend(state.is_selecting.then_some(own));
     state.timings.idle_frames += usize::from(state.is_resting);
+}
+
+/// Each selection makes the whole stage anew, which is the most that a frame has to do.
+fn select_in_turn(
+    watch: Res<Stopwatch>,
+    pace: Res<Pace>,
+    project: Res<Project>,
+    mut commands: Commands,
+) {
+    let mut state = watch.state();
+    let frames = state.timings.selecting.len();
+    let is_ready = pace.is_settled() && !project.layout().builds.is_empty();
+    state.is_selecting = (state.is_selecting || is_ready) && frames < SELECTING_FRAMES;
+    if state.is_selecting {
+        let parts = &project.document().ids;
+        commands.write_message(Select::Parts(vec![parts[frames % parts.len()]]));
+        commands.write_message(bevy::window::RequestRedraw);
+    }
 }
 
 #[derive(Resource)]
@@ -140,11 +166,11 @@ fn rest_when_still(
     if state.error.is_some() || thread.is_some() && !state.is_resting {
         exit.write(AppExit::Success);
     }
-    let Some(rest) =
-        rest.0.take_if(|_| pace.is_settled() && (stage.level.is_some() || stage.is_overview()))
-    else {
+    let is_still = pace.is_settled() && state.timings.selecting.len() == SELECTING_FRAMES;
+    let Some(rest) = rest.0.take_if(|_| is_still) else {
         return;
     };
+    state.timings.builds = stage.beds.iter().filter(|bed| !bed.is_spare).count();
     let indices = drawn.iter().filter_map(|mesh| Some(meshes.get(mesh)?.indices()?.len()));
     let whole = stage.actors.iter().map(|actor| actor.mesh.triangles().len());
     state.timings.triangles = [whole.sum(), indices.sum::<usize>() / 3];

@@ -22,49 +22,110 @@ impl Drop for Process {
     }
 }
 
+/// A test without its tools has checked nothing, so it fails.
+#[track_caller]
+pub fn require(tools: &[&str]) {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    for tool in tools {
+        assert!(
+            std::env::split_paths(&path).any(|folder| folder.join(tool).is_file()),
+            "{tool} is absent; run scripts/setup, or leave these tests out with `--skip app::`"
+        );
+    }
+}
+
+/// The name of the compositor's socket.
+const WAYLAND: &str = "wayland-test";
+
+/// Its fields end in this order.
 pub struct Window {
     app: Process,
+    _compositor: Option<Process>,
     _screen: Process,
     display: String,
     log: Receiver<String>,
     clicks: Cell<u32>,
 }
 
-impl Window {
-    /// `None` where the tools are absent. The window is 1280 × 800, at the screen's corner.
-    pub fn open(shop: &Shop, arguments: &str) -> Option<Self> {
-        for tool in ["Xvfb", "xdotool"] {
-            if Command::new(tool).arg("-help").output().is_err() {
-                println!("skipped: {tool} is absent");
-                return None;
-            }
-        }
-        let mut screen = Command::new("Xvfb");
-        screen.args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1280x800x24"]);
-        let mut screen =
-            Process(screen.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
-        let number = BufReader::new(screen.0.stdout.as_mut().unwrap()).lines().next();
-        let display = format!(":{}", number.unwrap().unwrap());
+/// Starts Xvfb, and gives its display's name.
+fn screen() -> (Process, String) {
+    require(&["Xvfb", "xdotool"]);
+    let mut screen = Command::new("Xvfb");
+    screen.args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1280x800x24"]);
+    let mut screen = Process(screen.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+    let number = BufReader::new(screen.0.stdout.as_mut().unwrap()).lines().next();
+    (screen, format!(":{}", number.unwrap().unwrap()))
+}
 
-        let mut app = shop.command(arguments);
-        app.env("DISPLAY", &display).env("XDG_RUNTIME_DIR", shop.path(""));
-        app.env("VOXNEST_STATE", shop.path("state")).env("VOXNEST_DIALOGS", "own");
-        app.env("VOXNEST_PRUSA", shop.path("slicer"))
-            .env("WINIT_X11_SCALE_FACTOR", "1")
-            .env("NO_COLOR", "1");
-        let mut app = Process(
-            app.env("RUST_LOG", "off,voxnest_app=info").stderr(Stdio::piped()).spawn().unwrap(),
-        );
-        let ((sender, log), lines) =
-            (channel(), BufReader::new(app.0.stderr.take().unwrap()).lines());
-        std::thread::spawn(move || {
-            lines.map_while(Result::ok).try_for_each(|line| sender.send(line))
-        });
-        let window = Self { app, _screen: screen, display, log, clicks: Cell::new(0) };
+/// Starts a program, and gives the lines of its standard error.
+fn follow(command: &mut Command) -> (Process, Receiver<String>) {
+    let mut process = Process(command.stderr(Stdio::piped()).spawn().unwrap());
+    let lines = BufReader::new(process.0.stderr.take().unwrap()).lines();
+    let (sender, log) = channel();
+    // It reads on when nobody listens, so that the program can go on writing.
+    std::thread::spawn(move || lines.map_while(Result::ok).for_each(|line| _ = sender.send(line)));
+    (process, log)
+}
+
+#[track_caller]
+fn wait_for(log: &Receiver<String>, words: &str) {
+    loop {
+        let Ok(line) = log.recv_timeout(PATIENCE) else { panic!("it never said {words:?}") };
+        println!("{line}");
+        if line.contains(words) {
+            return;
+        }
+    }
+}
+
+fn app(shop: &Shop, arguments: &str) -> Command {
+    let mut app = shop.command(arguments);
+    app.env("XDG_RUNTIME_DIR", shop.path("")).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+    app.env("VOXNEST_STATE", shop.path("state")).env("VOXNEST_DIALOGS", "own");
+    app.env("VOXNEST_PRUSA", shop.path("slicer")).env("WINIT_X11_SCALE_FACTOR", "1");
+    app.env("NO_COLOR", "1").env("RUST_LOG", "off,voxnest_app=info");
+    app
+}
+
+/// Makes a command a client of the compositor that [`Window::on_wayland`] starts.
+pub fn as_wayland_client<'a>(command: &'a mut Command, shop: &Shop) -> &'a mut Command {
+    command.env("XDG_RUNTIME_DIR", shop.path("")).env("WAYLAND_DISPLAY", WAYLAND)
+}
+
+impl Window {
+    /// The window is 1280 × 800, at the screen's corner.
+    pub fn open(shop: &Shop, arguments: &str) -> Self {
+        let (screen, display) = screen();
+        let (app, log) = follow(app(shop, arguments).env("DISPLAY", &display));
+        let window =
+            Self { app, _compositor: None, _screen: screen, display, log, clicks: Cell::new(0) };
         window.expect("at rest");
         // With no window manager, nothing else gives it the keyboard.
         window.act("search --onlyvisible --name voxnest windowfocus --sync");
-        Some(window)
+        window
+    }
+
+    /// Under Weston, which gets the mouse and the keys from the screen. The app knows only Weston,
+    /// and logs all that it tells it.
+    pub fn on_wayland(shop: &Shop, arguments: &str) -> Self {
+        require(&["weston"]);
+        let (screen, display) = screen();
+        let mut weston = Command::new("weston");
+        weston.args(["--backend=x11-backend.so", "--use-pixman", "--no-config", "--idle-time=0"]);
+        weston.args(["--width=1280", "--height=800", &format!("--socket={WAYLAND}")]);
+        weston.env("DISPLAY", &display).env("XDG_RUNTIME_DIR", shop.path(""));
+        let (compositor, news) = follow(&mut weston);
+        wait_for(&news, "launching");
+        let mut app = app(shop, arguments);
+        let (app, log) = follow(as_wayland_client(&mut app, shop).env("WAYLAND_DEBUG", "client"));
+        Self {
+            app,
+            _compositor: Some(compositor),
+            _screen: screen,
+            display,
+            log,
+            clicks: Cell::new(0),
+        }
     }
 
     /// Runs xdotool with these words.
@@ -78,6 +139,14 @@ impl Window {
     pub fn click(&self, [x, y]: [u32; 2]) -> &Self {
         self.clicks.set(self.clicks.get() + 1);
         self.act(&format!("mousemove {x} {y} click 1"))
+    }
+
+    /// Waits at each step, as a hand is slower than the window.
+    pub fn drag(&self, [x, y]: [u32; 2], [to_x, to_y]: [u32; 2]) -> &Self {
+        self.clicks.set(self.clicks.get() + 1);
+        self.act(&format!("mousemove {x} {y} key shift")).expect("at rest");
+        self.act("mousedown 1").expect("at rest");
+        self.act(&format!("mousemove {to_x} {to_y}")).see("selected 1 copies").act("mouseup 1")
     }
 
     /// Opens a menu, and clicks an entry once it shows.
@@ -97,15 +166,8 @@ impl Window {
     /// Waits for the next line of the app's log that has these words.
     #[track_caller]
     pub fn expect(&self, words: &str) -> &Self {
-        loop {
-            let Ok(line) = self.log.recv_timeout(PATIENCE) else {
-                panic!("the app never said {words:?}")
-            };
-            println!("{line}");
-            if line.contains(words) {
-                return self;
-            }
-        }
+        wait_for(&self.log, words);
+        self
     }
 
     /// Also waits until the window shows the outcome.

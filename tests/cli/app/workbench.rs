@@ -4,8 +4,8 @@ use super::window::Window;
 use crate::support::{Shop, stl};
 use voxnest::{Job, Packing, ReadOptions, SavedWork, Settings};
 
-const PRINTERS: [u32; 2] = [1100, 135];
-const OWN_PRINTER: [u32; 2] = [1040, 187];
+const PRINTERS: [u32; 2] = [1100, 140];
+const OWN_PRINTER: [u32; 2] = [1040, 222];
 const QUICK: [u32; 2] = [1058, 699];
 const PACK: [u32; 2] = [1068, 768];
 const FIRST_ROW: [u32; 2] = [110, 135];
@@ -36,7 +36,7 @@ fn an_order_is_packed_adjusted_saved_and_exported() {
         "#!/bin/sh\ncp \"$1\" got.tmp && rm -r \"${1%/*}\" && mv got.tmp got.3mf\n",
     );
     std::fs::set_permissions(shop.path("slicer"), std::fs::Permissions::from_mode(0o755)).unwrap();
-    let Some(window) = Window::open(&shop, "") else { return };
+    let window = Window::open(&shop, "");
 
     window.key("ctrl+o").name("order.csv").see("opened order");
     window.choose(PRINTERS, OWN_PRINTER).see("did change of volume");

@@ -124,7 +124,7 @@ fn frame(
     let is_parallel = stage.flat || side.is_some();
     let was_parallel = matches!(*projection, Projection::Orthographic(_));
     let same_kind = is_parallel == was_parallel && stage.flat == (orbit.orbit_sensitivity == 0.);
-    let has_slider = !stage.flat && !stage.is_overview();
+    let has_slider = !stage.flat && (stage.level.is_some() || stage.live) && !stage.is_overview();
     let slider = if has_slider { Vec2::X * SLIDER_ROOM } else { Vec2::ZERO };
     let size = (viewport.rect.size() - slider).max(Vec2::splat(100.));
     if look == Some(Look::Selection) {
@@ -145,7 +145,8 @@ fn frame(
     }
     *was_overview = stage.is_overview();
     let angles = if stage.flat { FROM_ABOVE } else { side.unwrap_or(usual_angles(&stage)) };
-    let shot = shoot(&subject, angles, is_parallel, size.x / size.y);
+    let shot = shoot(&subject, angles, is_parallel, size.x / size.y)
+        .shifted_left(slider.x / 2. / size.y, is_parallel);
     if *last == Some((shot, subject)) && shot == now && same_kind {
         return;
     }

@@ -47,7 +47,7 @@ pub(super) fn subject(stage: &Stage) -> [Bounds; 2] {
         return [copies; 2];
     }
     let tolerance = if stage.level.is_some() { 1.2 } else { 1.6 };
-    if diagonal(&[copies, whole]) < diagonal(&subject) * tolerance {
+    if stage.is_stack && diagonal(&[copies, whole]) < diagonal(&subject) * tolerance {
         subject[1] = whole;
     }
     subject
@@ -72,6 +72,14 @@ pub(super) fn shoot(boxes: &[Bounds], angles: [f32; 2], is_parallel: bool, aspec
     Shot { focus: rotation(angles) * Vec3::new(x, y, z), radius, angles }
 }
 
+impl Shot {
+    /// With its subject moved to the left by this share of the view's height.
+    pub fn shifted_left(self, share: f32, is_parallel: bool) -> Self {
+        let height = self.radius * if is_parallel { 1. } else { 2. * (FIELD_OF_VIEW / 2.).tan() };
+        Self { focus: self.focus + rotation(self.angles) * Vec3::X * share * height, ..self }
+    }
+}
+
 fn rotation([yaw, pitch]: [f32; 2]) -> Quat {
     Quat::from_rotation_y(yaw) * Quat::from_rotation_x(-pitch)
 }
@@ -93,6 +101,7 @@ mod tests {
                 size,
                 bounds: Some(Bounds { min: [0.; 3], max }),
                 level: Some(max[2]),
+                is_stack: true,
                 ..default()
             };
             let shot = shoot(&subject(&stage), FROM_THE_CORNER, false, 1.);

@@ -65,6 +65,7 @@ pub(crate) struct Stage {
     /// The volume's size, with a finite length for a strip and no height for flat stock.
     pub size: [f64; 3],
     pub flat: bool,
+    pub(super) is_stack: bool,
     /// The height of the build, or the length used.
     pub level: Option<f64>,
     pub cut: Option<Cut>,
@@ -205,9 +206,9 @@ impl Script<'_> {
         let [x, y, _] = stage.size;
         let top = builds.iter().flatten().map(|copy| copy.bounds.max[2]).fold(0., f64::max);
         let aisle = AISLE * x.max(y);
-        // A stack must not hide the one behind it.
-        let is_stack = self.project.document().job.mode == Mode::Stack;
-        let pitch = [x + aisle, y + aisle + if is_stack { top } else { 0. }];
+        // No build must hide the one behind it. A plate is seldom high all over.
+        let is_stack = stage.is_stack;
+        let pitch = [x + aisle, y + aisle + top * if is_stack { 0.8 } else { 0.4 }];
         let count = builds.len() + 1;
         let columns = (count as f64 * ASPECT * pitch[1] / pitch[0]).sqrt().round().max(2.) as usize;
         let bed = |build: usize| {
@@ -299,7 +300,16 @@ impl Stage {
         let x = if x.is_finite() { x } else { (used * 1.08).max(1.5 * y) };
         let z = if flat { 0. } else { z.min(1e3 * x.max(y)) };
         let beds = vec![Bed::default()];
-        Self { bounds, beds, volume: Some(job.volume.clone()), size: [x, y, z], flat, ..default() }
+        let is_stack = job.mode == Mode::Stack;
+        Self {
+            bounds,
+            beds,
+            volume: Some(job.volume.clone()),
+            size: [x, y, z],
+            flat,
+            is_stack,
+            ..default()
+        }
     }
 
     pub fn is_overview(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::work::{Edit, PartRule, Rule, tests::Bench};
+use bevy::math::DVec3;
 use voxnest_engine::{Job, Mode, Part, Transform, Volume, samples};
 
 /// Cubes of 10 mm in one column.
@@ -20,10 +21,8 @@ fn look(bench: &mut Bench, change: impl FnOnce(&mut View)) {
 }
 
 fn top_from_above(bench: &Bench) -> Option<f64> {
-    bench
-        .get::<Stage>()
-        .pick([5.3, 5.1, 99.], [0., 0., -1.])
-        .map(|actor| actor.bounds.max[2].round())
+    let hit = bench.get::<Stage>().pick(DVec3::new(5.3, 5.1, 99.), DVec3::NEG_Z);
+    hit.map(|hit| hit.actor.bounds.max[2].round())
 }
 
 #[test]
@@ -31,7 +30,7 @@ fn a_click_finds_the_copy_on_show_and_its_row() {
     let mut bench = tower(3);
     let tops: Vec<f64> = bench.copies().iter().map(|copy| copy.bounds.max[2].round()).collect();
     assert_eq!(top_from_above(&bench), Some(tops[2]));
-    look(&mut bench, |view| view.cut = Some(15.));
+    look(&mut bench, |view| view.cut = Some(Cut { axis: 2, at: 15. }));
     assert_eq!(top_from_above(&bench), Some(tops[1]));
 
     bench.send(Select::Copies(vec![bench.copies()[1].id]));
@@ -53,6 +52,10 @@ fn a_row_finds_its_copies_in_another_build() {
     bench.send(Edit::Parts(vec![small], PartRule::of(|rules| &mut rules.priority, -1)));
     bench.pack();
     bench.send(Select::Parts(vec![small]));
+    assert_eq!(bench.get::<View>().tab, Tab::All);
+    assert_eq!(bench.get::<Selection>().counts(bench.get()), [0, 1]);
+    look(&mut bench, |view| view.tab = Tab::Build(0));
+    bench.send(Select::Parts(vec![small]));
     assert_eq!(bench.get::<View>().tab, Tab::Build(1));
     assert!(bench.get::<Stage>().actors[0].is_selected);
 }
@@ -71,7 +74,7 @@ fn copies_in_conflict_are_marked() {
 #[test]
 fn inspection_gives_the_layers_the_pairs_and_the_teardown() {
     let mut bench = tower(3);
-    look(&mut bench, |view| view.is_inspecting = true);
+    look(&mut bench, |view| view.sidebar = Sidebar::Inspect);
     let (analysis, copies) = (bench.get::<Analysis>(), bench.copies());
     let Layers { areas, thickness } = analysis.layers().unwrap();
     assert!((areas.iter().sum::<f64>() * thickness - 3000.).abs() < 30.);
@@ -96,4 +99,55 @@ fn a_strip_is_drawn_a_little_longer_than_its_parts() {
         Stage::around(&job, &[crate::work::Instance::new(0, &job.parts[0], Transform::IDENTITY)]);
     assert!((500.0..600.).contains(&stage.size[0]));
     assert_eq!(stage.size[1..], [40., 0.]);
+}
+
+#[test]
+fn a_hundred_builds_stand_apart_and_each_can_be_pointed_at() {
+    let bench = tower(300);
+    let stage = bench.get::<Stage>();
+    assert_eq!((stage.beds.len(), stage.actors.len()), (101, 300));
+    for (bed, copies) in stage.beds.iter().zip(&bench.document().layout.builds) {
+        let point = bed.offset + DVec3::new(5.3, 5.1, 99.);
+        assert!(stage.bed_at(point) == Some(bed));
+        assert_eq!(stage.pick(point, DVec3::NEG_Z).unwrap().actor.copy, Some(copies[2].id));
+    }
+}
+
+#[test]
+fn a_spot_is_on_the_face_or_on_the_cut_that_is_seen() {
+    let mut bench = tower(1);
+    let corner = DVec3::from(bench.copies()[0].bounds.min);
+    for axis in 0..2 {
+        let toward_eye = DVec3::AXES[axis] * Cut { axis, at: 0. }.sign();
+        let eye = corner + DVec3::new(5., 5., 3.) + toward_eye * 50.;
+        for (cut, depth) in [(None, 45.), (Some(Cut { axis, at: corner[axis] + 5. }), 50.)] {
+            look(&mut bench, |view| view.cut = cut);
+            let hit = bench.get::<Stage>().pick(eye, -toward_eye).unwrap();
+            let spot = hit.spot().unwrap();
+            assert!((spot.point.distance(eye) - depth).abs() < 1e-4);
+            assert_eq!(spot.triangle.is_none(), cut.is_some());
+            let normal = crate::work::turn_of(&hit.actor.transform) * spot.normal;
+            assert!(normal.distance(toward_eye) < 1e-6);
+        }
+    }
+}
+
+#[test]
+fn colours_tell_the_heat_the_customer_and_the_order_of_removal() {
+    let mut bench = tower(3);
+    let mut lightness = |colouring| {
+        look(&mut bench, |view| view.colouring = colouring);
+        let actors = &bench.get::<Stage>().actors;
+        [0, 1, 2].map(|copy| actors[copy].colour.luminance())
+    };
+    let [bottom, middle, top] = lightness(Colouring::Heat);
+    assert!(middle > bottom && middle > top);
+    let [last, second, first] = lightness(Colouring::Removal);
+    assert!(first > second && second > last);
+
+    bench.send(Edit::DuplicateParts(bench.document().ids.clone()));
+    let north = PartRule::of(|rules| &mut rules.customer, Some("North".into()));
+    bench.send(Edit::Parts(vec![bench.document().ids[1]], north));
+    let Groups { key, colours } = Groups::of(bench.document(), Colouring::Customer);
+    assert_eq!(key, [("North".into(), colours[1]), ("None".into(), colours[0])]);
 }

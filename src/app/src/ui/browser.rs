@@ -43,6 +43,10 @@ impl Browser {
             let field =
                 egui::TextEdit::singleline(&mut self.typed).id(id).desired_width(f32::INFINITY);
             let mut field = field.margin(6).return_key(None).show(ui);
+            // A whole path that is pasted after the folder takes its place.
+            if let Some(start) = self.typed.rfind("//").filter(|start| *start > 0) {
+                self.typed.drain(..=start);
+            }
             if !field.response.has_focus() {
                 field.response.request_focus();
             } else if let Some([start, end]) = self.to_select.take() {

@@ -63,7 +63,7 @@ pub(super) fn plugin(app: &mut App) {
     app.insert_non_send(clipboard)
         .add_systems(
             PreUpdate,
-            read.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass),
+            read.after(super::keys::Corrected).before(EguiPreUpdateSet::BeginPass),
         )
         .add_systems(PostUpdate, write.after(EguiPostUpdateSet::ProcessOutput));
 }

@@ -51,7 +51,9 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk, heat: &Heat) {
     {
         desk.set(View { colouring, ..view });
     }
-    ui.scope(|ui| legend(ui, desk, heat));
+    if view.colouring != Colouring::Part {
+        ui.scope(|ui| legend(ui, desk, heat));
+    }
 }
 
 fn legend(ui: &mut Ui, desk: &Desk, heat: &Heat) {

@@ -88,22 +88,18 @@ impl Findings<'_> {
             ui.weak("There is only one copy.");
         }
         let (job, layout) = (&desk.document().job, desk.project.layout());
-        ui.spacing_mut().item_spacing.y = 1.;
+        ui.spacing_mut().item_spacing.y = 3.;
         for (ids, pair) in pairs {
             let name = |index: usize| {
                 let name = layout
                     .build(build)
                     .get(index)
                     .map_or("", |copy| &layout.part(job, copy.part).name);
-                shorten(
-                    ui,
-                    name,
-                    egui::FontId::proportional(13.),
-                    (ui.available_width() - 110.) / 2.,
-                )
+                shorten(ui, name, egui::FontId::proportional(12.), ui.available_width() - 90.)
             };
-            let names = RichText::new(pair.placements.map(name).join(" · ")).size(13.);
-            let entry = egui::Button::selectable(is_selected(desk, ids), names);
+            let names = RichText::new(pair.placements.map(name).join("\n")).size(12.);
+            let entry =
+                egui::Button::selectable(is_selected(desk, ids), names).frame_when_inactive(true);
             let entry = entry
                 .right_text(format!("{:.2} mm", pair.distance))
                 .min_size(egui::vec2(ui.available_width(), 24.));

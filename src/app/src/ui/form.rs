@@ -186,7 +186,11 @@ pub(super) fn text(ui: &mut Ui, caption: Caption, old: &str, empty: &str) -> Opt
         let id = ui.id().with("text");
         let mut text =
             ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| old.to_owned());
-        let field = egui::TextEdit::singleline(&mut text).id(id).hint_text(empty).margin(4);
+        let field = egui::TextEdit::singleline(&mut text)
+            .id(id)
+            .hint_text(empty)
+            .margin(4)
+            .desired_width(WIDTH - 8.);
         let field = ui.add_sized([WIDTH, HEIGHT], field).on_hover_text(caption.1);
         if field.has_focus() {
             ui.data_mut(|data| data.insert_temp(id, text.clone()));

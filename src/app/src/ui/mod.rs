@@ -14,6 +14,7 @@ mod findings;
 mod fonts;
 mod form;
 mod handles;
+mod keys;
 mod layers;
 mod leftovers;
 mod marks;
@@ -62,8 +63,8 @@ use bevy::{
     window::RequestRedraw,
 };
 use bevy_egui::{
-    EguiContext, EguiGlobalSettings, EguiInput, EguiPlugin, EguiPostUpdateSet, EguiPreUpdateSet,
-    EguiPrimaryContextPass, PrimaryEguiContext, egui,
+    EguiContext, EguiGlobalSettings, EguiPlugin, EguiPostUpdateSet, EguiPrimaryContextPass,
+    PrimaryEguiContext, egui,
 };
 use bevy_panorbit_camera::PanOrbitCameraSystemSet;
 
@@ -109,12 +110,6 @@ pub(crate) fn plugin(app: &mut App) {
         )
         .add_systems(PreStartup, spawn_camera)
         .add_systems(
-            PreUpdate,
-            drop_false_events
-                .after(EguiPreUpdateSet::ProcessInput)
-                .before(EguiPreUpdateSet::BeginPass),
-        )
-        .add_systems(
             EguiPrimaryContextPass,
             (
                 begin.in_set(Slot::Begin),
@@ -122,7 +117,7 @@ pub(crate) fn plugin(app: &mut App) {
             ),
         )
         .add_plugins((theme::plugin, fonts::plugin, clipboard::plugin, title::plugin))
-        .add_plugins((dispatch::plugin, shortcuts::plugin, toolbar::plugin))
+        .add_plugins((keys::plugin, dispatch::plugin, shortcuts::plugin, toolbar::plugin))
         .add_plugins((parts::plugin, thumbnails::plugin, settings::plugin, printers::plugin))
         .add_plugins((tabs::plugin, pointer::plugin, leftovers::plugin, layers::plugin))
         .add_plugins((summary::plugin, view_bar::plugin, tools::plugin, scale::plugin))
@@ -144,15 +139,6 @@ fn spawn_camera(mut commands: Commands, mut settings: ResMut<EguiGlobalSettings>
         Tonemapping::None,
         Msaa::Off,
     ));
-}
-
-/// bevy_egui reports the modifier keys as changed in every frame, and egui answers any event with
-/// another frame, so the window would never rest.
-fn drop_false_events(mut input: Single<&mut EguiInput>, mut held: Local<egui::Modifiers>) {
-    input.events.retain(|event| match event {
-        egui::Event::ModifiersChanged(now) => std::mem::replace(&mut *held, *now) != *now,
-        _ => true,
-    });
 }
 
 /// What the panels so far have left of the window.

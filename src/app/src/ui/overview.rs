@@ -96,17 +96,21 @@ pub(super) fn draw(
             true => (corners[0].lerp(corners[2], 0.5), Align2::CENTER_CENTER),
             false => (corners[0].lerp(corners[1], 0.5) + vec2(0., 2.), Align2::CENTER_TOP),
         };
-        if width >= ROOM_FOR_NUMBER && painter.clip_rect().expand(width).contains(at) {
+        let is_covered = bed.is_spare && target == Some(bed);
+        if width >= ROOM_FOR_NUMBER && !is_covered && painter.clip_rect().expand(width).contains(at)
+        {
             let is_roomy = width >= ROOM_FOR_NAME;
             let font = FontId::proportional(if is_roomy { 13. } else { 10.5 });
             let plain = if is_locked { theme::WARNING } else { theme::WEAK };
-            painter.text(
-                at,
-                align,
+            let words = painter.layout_no_wrap(
                 label(desk, bed, count, is_roomy),
                 font,
                 colour.unwrap_or(plain),
             );
+            let place = align.anchor_size(at, words.size());
+            // Tall parts of the next row may stand behind it.
+            painter.rect_filled(place.expand2(vec2(3., 0.)), 3., theme::WELL.gamma_multiply(0.85));
+            painter.galley(place.min, words, plain);
         }
         if let Some(colour) = colour {
             painter.add(egui::Shape::closed_line(corners, Stroke::new(1.5, colour)));

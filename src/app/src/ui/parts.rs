@@ -41,7 +41,7 @@ fn show(
     if desk.project.is_changed() {
         table.whereabouts = Whereabouts::of_all(&desk);
     }
-    let width = (screen.room.0.width() * 0.26).clamp(288., 440.);
+    let width = (screen.room.0.width() * 0.26).round().clamp(288., 440.);
     let panel = egui::Panel::left("parts").exact_size(width).frame(theme::panel(0, 0));
     screen.panel("parts", panel, |ui| {
         egui::Panel::top("search").resizable(false).frame(theme::panel(10, 8)).show(ui, |ui| {

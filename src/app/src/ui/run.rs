@@ -52,8 +52,7 @@ fn resting(ui: &mut Ui, desk: &Desk) {
     let Preferences { options, seconds, effort, .. } = &document.preferences;
     let method = ui.horizontal(|ui| form::segments(ui, width, &options.strategy, &methods)).inner;
     prefer(desk, |it| &mut it.options.strategy, method);
-    let caption =
-        ("Search time", "How long to look for a better build, unless Search has an effort");
+    let caption = ("Search time", "How long to look for a better build, unless an effort is set");
     let field =
         |ui: &mut Ui| form::number(ui, caption, *seconds, &form::Scale(0.1..=86_400., " s"));
     prefer(desk, |it| &mut it.seconds, ui.add_enabled_ui(effort.is_none(), field).inner);

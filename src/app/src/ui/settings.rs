@@ -99,10 +99,12 @@ fn setup(ui: &mut Ui, desk: &Desk, picker: &mut Picker) {
         send(desk, volume::keep_out(ui, &job.volume).map(Rule::Volume))
     });
     form::section(ui, "Rates for time and cost", |ui| rates(ui, desk));
-    form::section(ui, "Search", |ui| search::search(ui, desk));
-    if !flat {
-        form::section(ui, "Export", |ui| search::export(ui, desk));
-    }
+    form::section(ui, "Search and export", |ui| {
+        search::search(ui, desk);
+        if !flat {
+            search::export(ui, desk);
+        }
+    });
 }
 
 /// Names the slicer's project that the builds go back into.

@@ -1,15 +1,11 @@
 //! The keys for the commands.
 
-use super::{Desk, Screen, Slot, commands::Command};
+use super::{Desk, Screen, Slot, commands::Command, keys::Presses};
 use crate::scene::Look;
-use bevy::{
-    input::keyboard::{self, KeyboardFocusLost, KeyboardInput},
-    prelude::*,
-};
+use bevy::prelude::*;
 use bevy_egui::{
     EguiPrimaryContextPass,
     egui::{self, Key, KeyboardShortcut, Modifiers},
-    helpers::{bevy_to_egui_key, bevy_to_egui_physical_key},
 };
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -76,45 +72,18 @@ pub(super) fn text(context: &egui::Context, command: Command) -> Option<String> 
     Some(context.format_shortcut(&KeyboardShortcut::new(modifiers, key)))
 }
 
-/// Follows the modifiers key by key. egui knows only how they stand at the end of a frame, so it
-/// takes a quick Ctrl+Z during a slow frame for a Z.
-fn listen(
-    mut screen: Screen,
-    desk: Desk,
-    mut keys: MessageReader<KeyboardInput>,
-    mut focus_lost: MessageReader<KeyboardFocusLost>,
-    mut held: Local<Modifiers>,
-    mut last_frame: Local<[bool; 2]>,
-) {
+fn listen(mut screen: Screen, desk: Desk, presses: Res<Presses>, mut last_frame: Local<[bool; 2]>) {
     let context = screen.context();
     let is_covered = context.memory(|memory| memory.top_modal_layer().is_some())
         || egui::Popup::is_any_open(&context);
     // The key may just have closed what it was meant for.
     let [is_typing, is_covered] =
         std::mem::replace(&mut *last_frame, [context.egui_wants_keyboard_input(), is_covered]);
-    for input in keys.read() {
-        let is_down = input.state.is_pressed();
-        match input.logical_key {
-            keyboard::Key::Control if !cfg!(target_os = "macos") => held.command = is_down,
-            keyboard::Key::Super if cfg!(target_os = "macos") => held.command = is_down,
-            keyboard::Key::Shift => held.shift = is_down,
-            keyboard::Key::Alt => held.alt = is_down,
-            _ => {}
+    for &(held, key) in presses.0.iter().filter(|_| !is_covered) {
+        let is_for_field = is_typing && (!held.command || matches!(key, Key::A | Key::Z | Key::Y));
+        let mut pressed = KEYS.iter().filter(|entry| (entry.1, entry.2) == (held, key));
+        if let Some(entry) = pressed.find(|it| !is_for_field && it.0.obstacle(&desk).is_none()) {
+            desk.send(entry.0);
         }
-        // The key's place stands in for a letter of another alphabet.
-        let key =
-            bevy_to_egui_key(&input.logical_key).or(bevy_to_egui_physical_key(&input.key_code));
-        let is_for_field =
-            is_typing && (!held.command || matches!(key, Some(Key::A | Key::Z | Key::Y)));
-        let pressed = KEYS.iter().filter(|entry| (entry.1, Some(entry.2)) == (*held, key));
-        let command =
-            pressed.map(|entry| entry.0).find(|command| command.obstacle(&desk).is_none());
-        command
-            .filter(|_| is_down && !is_covered && !is_for_field)
-            .into_iter()
-            .for_each(|it| desk.send(it));
-    }
-    if focus_lost.read().count() > 0 {
-        *held = PLAIN;
     }
 }

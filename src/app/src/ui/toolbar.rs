@@ -38,6 +38,7 @@ fn show(
         MenuButton::new("Reading")
             .config(stays_open)
             .ui(ui, |ui| reading::controls(ui, &mut way.0));
+        help_menu(ui, &desk);
         ui.add_space(16.);
         Command::Undo.button(ui, &desk, Button::new("⟲ Undo"));
         Command::Redo.button(ui, &desk, Button::new("⟳ Redo"));
@@ -128,8 +129,11 @@ fn menu_bar(ui: &mut Ui, desk: &Desk, recent: &Recent) {
         ui.separator();
         egui::gui_zoom::zoom_menu_buttons(ui);
     });
+}
+
+fn help_menu(ui: &mut Ui, desk: &Desk) {
     menu(ui, Button::new("Help"), |ui| {
-        C::Help.entry(ui, desk);
+        Command::Help.entry(ui, desk);
         ui.add_enabled(false, Button::new(concat!("voxnest ", env!("CARGO_PKG_VERSION"))));
     });
 }

@@ -1,7 +1,10 @@
 //! The bar under the view: the standard views, the tools, and what the mouse does.
 
 use super::{Desk, Screen, Slot, commands::Command, theme, tools::Tool};
-use crate::scene::{Look, Tab};
+use crate::{
+    scene::{Look, Tab},
+    work::Notices,
+};
 use bevy::prelude::*;
 use bevy_egui::{
     EguiPrimaryContextPass,
@@ -12,7 +15,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::ViewBar));
 }
 
-fn show(mut screen: Screen, desk: Desk) {
+fn show(mut screen: Screen, desk: Desk, notices: Res<Notices>) {
     if desk.document().ids.is_empty() {
         return;
     }
@@ -40,7 +43,9 @@ fn show(mut screen: Screen, desk: Desk) {
 
     let (text, colour) = match desk.tool.hint() {
         Some(hint) => (hint, theme::LINE),
-        None if desk.selection.is_empty() => (hint(&desk), egui::Color32::from_gray(140)),
+        None if desk.selection.is_empty() && notices.0.is_empty() => {
+            (hint(&desk), egui::Color32::from_gray(140))
+        }
         None => return,
     };
     let painter = screen.context().layer_painter(egui::LayerId::background());

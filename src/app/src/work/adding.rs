@@ -1,14 +1,14 @@
 //! How parts from files, and the rules that come with them, join a document.
 
-use super::{Document, Instance};
+use super::{Document, Instance, notices::Remarks};
 use std::collections::{BTreeSet, HashSet};
 use voxnest_engine::{Job, Mode, Part, Placement, Volume};
 use voxnest_formats::Settings;
 use voxnest_formats::workflow::{Gathered, Reading};
 
 impl Document {
-    /// Adds the parts and takes on their rules. Returns the warnings.
-    pub(super) fn add(&mut self, gathered: Gathered) -> Result<Vec<String>, String> {
+    /// Adds the parts and takes on their rules.
+    pub(super) fn add(&mut self, gathered: Gathered) -> Result<Remarks, String> {
         let flat = self.would_be_flat(&gathered)?;
         let same_kind = flat == self.is_flat();
         let stated = &gathered.inputs.settings;
@@ -28,6 +28,7 @@ impl Document {
             true => Settings::default(),
             false => Settings::of(base).over(self.settings.clone()),
         };
+        let of_reader = gathered.inputs.warnings.clone();
         let tops_up = !gathered.plates.is_empty();
         let Reading { mut job, settings, files, project, mut warnings, bad_pin, .. } =
             gathered.into_job(fallback).map_err(|error| error.to_string())?;
@@ -61,7 +62,8 @@ impl Document {
         let end = self.ids.len();
         self.splice(end..end, parts);
         self.add_pins(pins, end);
-        Ok(warnings)
+        let (of_files, of_job) = warnings.into_iter().partition(|it| of_reader.contains(it));
+        Ok(Remarks { of_files, of_job, unread: Vec::new() })
     }
 
     /// Flat and solid parts together are an error.

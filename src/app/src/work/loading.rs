@@ -1,6 +1,6 @@
 //! From a file to what it brings to the bench. All of it is slow, and runs on a worker.
 
-use super::{Document, Instance, Layout};
+use super::{Document, Instance, Layout, notices::Remarks};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use voxnest_engine::samples;
@@ -13,9 +13,7 @@ pub(crate) struct Loaded {
     pub(super) document: Document,
     /// The job file that *Save* writes to.
     pub(super) file: Option<PathBuf>,
-    pub(super) warnings: Vec<String>,
-    /// Why some of its files are left out.
-    pub(super) unread: Vec<String>,
+    pub(super) remarks: Remarks,
     pub(super) pack_at_once: bool,
     /// The folder of the autosave that this is.
     pub(super) autosave: Option<PathBuf>,
@@ -62,8 +60,7 @@ impl Document {
         for (index, _) in unread.iter().rev() {
             self.splice(first + index..first + index + 1, Vec::new());
         }
-        let mut messages: Vec<String> =
-            unread.iter().map(|(_, error)| format!("Left out: {error}")).collect();
+        let mut messages: Vec<String> = unread.iter().map(|(_, error)| error.to_string()).collect();
         messages.dedup();
         messages
     }
@@ -103,8 +100,7 @@ impl Loaded {
         let mut loaded = Self {
             document,
             file: None,
-            warnings: Vec::new(),
-            unread: Vec::new(),
+            remarks: Remarks::default(),
             pack_at_once: false,
             autosave: None,
         };
@@ -118,8 +114,8 @@ impl Loaded {
     }
 
     fn if_complete(self) -> Result<Self, String> {
-        match self.unread.first() {
-            Some(message) => Err(message.trim_start_matches("Left out: ").into()),
+        match self.remarks.unread.first() {
+            Some(message) => Err(message.clone()),
             None => Ok(self),
         }
     }
@@ -155,13 +151,13 @@ impl Loaded {
         }
         let keeps_volume = !states_volume(&request.overrides);
         let Salvage { gathered, unread } = salvage(request)?;
-        self.warnings = self.document.add(gathered)?;
+        self.remarks = self.document.add(gathered)?;
         if is_job {
             // Save must not take the parts that are left out from the user's file.
             self.file = unread.is_empty().then(|| file.to_owned());
             self.take_saved_work(file, keeps_volume);
         }
-        self.unread = self.document.drop_unread(&unread, 0);
+        self.remarks.unread = self.document.drop_unread(&unread, 0);
         Ok(())
     }
 
@@ -175,9 +171,11 @@ impl Loaded {
                     document.layout = Layout::of(&packing, document.ids.len());
                 }
                 work.locked.iter().for_each(|&build| document.layout.set_locked(build, true));
-                self.warnings.extend(work.warnings);
+                self.remarks.of_job.extend(work.warnings);
             }
-            Err(error) => self.warnings.push(format!("The saved builds are left out. {error}")),
+            Err(error) => {
+                self.remarks.of_job.push(format!("The saved builds are left out. {error}"))
+            }
         }
     }
 
@@ -187,7 +185,7 @@ impl Loaded {
             return self.take_build(file, request.overrides);
         }
         let document = &mut self.document;
-        self.warnings = document.add(gather(request)?)?;
+        self.remarks = document.add(gather(request)?)?;
         let plates =
             document.slicer_project.iter().flat_map(|project| project.plates(&document.job));
         document.layout.builds =
@@ -202,17 +200,19 @@ impl Loaded {
         let mut gathered = gather(request)?;
         let plate = &gathered.plates[0];
         let has_own_bed = plate.has_settings || gathered.has_volume() && !states_volume(&rules);
+        let mut lacks_rules = false;
         if !has_own_bed && self.document.printer.is_none() && rules.printer.is_none() {
             let mut guess = Settings::of(&plate.packing.job);
             guess.gap = Some(0.);
             gathered.inputs.settings = gathered.inputs.settings.over(guess);
-            if rules.gap.is_none() {
-                let warning =
-                    "The file records no rules. Choose a printer or a gap to check it against.";
-                gathered.inputs.warnings.push(warning.into());
-            }
+            lacks_rules = rules.gap.is_none();
         }
-        self.warnings = self.document.add(gathered)?;
+        self.remarks = self.document.add(gathered)?;
+        if lacks_rules {
+            let warning =
+                "The file records no rules. Choose a printer or a gap to check it against.";
+            self.remarks.of_job.push(warning.into());
+        }
         // Packed again, a cage from a file would lose what it holds.
         let layout = &mut self.document.layout;
         let cages: HashSet<_> = layout.copies().filter_map(|copy| copy.cage).collect();

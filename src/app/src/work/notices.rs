@@ -21,7 +21,7 @@ pub(crate) struct Notice {
 enum Subject {
     /// The job in this revision; `None` until the work that raised the notice has ended.
     Job(Option<u64>),
-    /// The parts with these meshes, as long as one of them is in the job.
+    /// The parts with these meshes, while one is in the job and no file that it names is read anew.
     Parts(Vec<Weak<Mesh>>),
 }
 
@@ -35,12 +35,16 @@ impl Notices {
         self.push(tone, text.as_ref(), Subject::Job(None));
     }
 
-    /// A warning that came with these parts. If it names some of their files, it goes with those.
-    pub(super) fn add_of_reading(&mut self, text: &str, parts: &[Part]) {
-        let named = parts.iter().filter(|it| !it.source.is_empty() && text.contains(&it.source));
-        let meshes: Vec<_> = named.map(|part| Arc::downgrade(&part.mesh)).collect();
-        let about = if meshes.is_empty() { Subject::Job(None) } else { Subject::Parts(meshes) };
-        self.push(Tone::Warning, text, about);
+    /// What the reader said as these parts came. If it names some of their files, it is about those.
+    fn add_of_reading(&mut self, tone: Tone, text: &str, parts: &[Part]) {
+        let names_some = parts.iter().any(|part| is_named(part, text));
+        let about = parts.iter().filter(|part| !names_some || is_named(part, text));
+        let meshes: Vec<_> = about.map(|part| Arc::downgrade(&part.mesh)).collect();
+        self.push(
+            tone,
+            text,
+            if meshes.is_empty() { Subject::Job(None) } else { Subject::Parts(meshes) },
+        );
     }
 
     fn push(&mut self, tone: Tone, text: &str, about: Subject) {
@@ -68,9 +72,38 @@ impl Notices {
     pub(super) fn follow(&mut self, revision: u64, parts: &[Part]) {
         self.0.retain_mut(|notice| match &mut notice.about {
             Subject::Job(own) => *own.get_or_insert(revision) == revision,
-            Subject::Parts(meshes) => parts
-                .iter()
-                .any(|part| meshes.iter().any(|mesh| mesh.as_ptr() == Arc::as_ptr(&part.mesh))),
+            Subject::Parts(meshes) => {
+                let is_own =
+                    |part: &Part| meshes.iter().any(|it| it.as_ptr() == Arc::as_ptr(&part.mesh));
+                let is_read_anew = |part: &Part| !is_own(part) && is_named(part, &notice.text);
+                parts.iter().any(is_own) && !parts.iter().any(is_read_anew)
+            }
         });
+    }
+}
+
+fn is_named(part: &Part, text: &str) -> bool {
+    !part.source.is_empty() && text.contains(&part.source)
+}
+
+/// What adding files has to say.
+#[derive(Clone, Default)]
+pub(super) struct Remarks {
+    /// Warnings that hold while the files' parts are in the job.
+    pub of_files: Vec<String>,
+    /// Warnings that hold until the job changes.
+    pub of_job: Vec<String>,
+    /// Why files are left out.
+    pub unread: Vec<String>,
+}
+
+impl Remarks {
+    /// `parts` are those that came.
+    pub fn tell(&self, notices: &mut Notices, parts: &[Part]) {
+        self.of_job.iter().for_each(|text| notices.add(Tone::Warning, text));
+        self.of_files.iter().for_each(|text| notices.add_of_reading(Tone::Warning, text, parts));
+        for cause in &self.unread {
+            notices.add_of_reading(Tone::Error, &format!("Left out: {cause}"), parts);
+        }
     }
 }

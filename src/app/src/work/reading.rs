@@ -202,12 +202,9 @@ fn finish(
         if !project.document().ids.is_empty() {
             notices.0.clear();
         }
-        for warning in &loaded.warnings {
-            notices.add_of_reading(warning, &loaded.document.job.parts);
-        }
-        loaded.unread.iter().for_each(|message| notices.add(Tone::Error, message));
+        loaded.remarks.tell(&mut notices, &loaded.document.job.parts);
         project.replace(loaded.document, loaded.file);
-        if loaded.autosave.is_some() || !loaded.unread.is_empty() {
+        if loaded.autosave.is_some() || !loaded.remarks.unread.is_empty() {
             project.kept = 0;
         }
         run.write_batch(loaded.pack_at_once.then_some(Run::Start));
@@ -219,9 +216,9 @@ fn finish(
     for Salvage { gathered, unread } in found.added {
         let mut trial = new.clone();
         let first = trial.ids.len();
-        let Some(warnings) = notices.unless_failed(trial.add(gathered)) else { continue };
-        trial.drop_unread(&unread, first).iter().for_each(|it| notices.add(Tone::Error, it));
-        warnings.iter().for_each(|it| notices.add_of_reading(it, &trial.job.parts[first..]));
+        let Some(mut remarks) = notices.unless_failed(trial.add(gathered)) else { continue };
+        remarks.unread = trial.drop_unread(&unread, first);
+        remarks.tell(&mut notices, &trial.job.parts[first..]);
         label = Some(if trial.ids.len() > first { "adding of parts" } else { "change of volume" });
         trial.set_cages_aside();
         new = trial;

@@ -11,8 +11,8 @@ const CONTROLS: &[(&str, &str)] = &[
     ("--max-density", "Limits > Density"),
     ("--max-layer-area", "Limits > Layer area"),
     ("--material", "Material"),
-    ("--plates", "Export > Plates"),
-    ("--preform-port", "Export > PreForm port"),
+    ("--plates", "Search and export > Plates"),
+    ("--preform-port", "Search and export > PreForm port"),
     ("--printer", "Printer"),
     ("--push-out", "Limits > Push out pins"),
     ("--quantities-in-names", "Reading > Quantities in names"),
@@ -24,7 +24,7 @@ const CONTROLS: &[(&str, &str)] = &[
     ("--tilt", "Powder > Tilt"),
     ("--tolerance", "Reading > STEP tolerance"),
     ("--units", "Reading > Units"),
-    ("--voxel", "Search > Cell size"),
+    ("--voxel", "Search and export > Cell size"),
 ];
 
 pub(crate) fn for_the_window(message: &str) -> String {

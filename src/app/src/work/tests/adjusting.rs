@@ -22,7 +22,7 @@ fn a_drag_shows_its_conflicts_and_is_one_step() {
     bench.app.insert_resource(Gesture { number: Some(1), is_held: true });
     (0..3).for_each(|_| bench.shift(0, [0., 0., -1.]));
     assert!(bench.get::<Review>().verdict(bench.get()).is_none());
-    assert!(bench.flaws()[0].contains("3.0000 mm out of the volume"));
+    assert!(bench.flaws()[0].contains("3 mm out of the volume"));
     bench.send(History::Undo);
     assert_eq!(bench.poses(), before);
 }
@@ -155,18 +155,18 @@ fn every_step_can_be_undone_and_redone() {
         |bench| {
             bench.send(Edit::Rule(Rule::Printer(bench.get::<Printers>().all[0].clone().into())))
         },
-        |bench| bench.send(Edit::Seconds(3.)),
+        |bench| bench.send(Edit::of_preferences(|it| &mut it.seconds, 3.)),
         |bench| {
-            bench.send(Open::InUnits(
+            bench.send(Open::Reshape(
                 bench.document().ids.clone(),
-                voxnest_formats::Units::Centimetres,
+                Reshape::InUnits(voxnest_formats::Units::Centimetres),
             ))
         },
         |bench| bench.send(Edit::RemoveParts(bench.document().ids.clone())),
     ];
     let state = |bench: &Bench| {
-        let Document { job, layout, seconds, .. } = bench.document();
-        format!("{job:?} {:?} {seconds}", layout.builds)
+        let Document { job, layout, preferences, .. } = bench.document();
+        format!("{job:?} {:?} {}", layout.builds, preferences.seconds)
     };
     let mut states = vec![state(&bench)];
     for step in steps {

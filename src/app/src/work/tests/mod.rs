@@ -1,8 +1,12 @@
 //! The app's logic, driven by the same messages as the panels send.
 
 mod adjusting;
+mod builds;
 mod keeping;
+mod notices;
 mod packing;
+mod projects;
+mod shapes;
 
 use super::*;
 use std::{fmt::Write, fs, path::PathBuf, sync::Arc};
@@ -30,7 +34,7 @@ impl Bench {
         app.add_plugins((TaskPoolPlugin::default(), plugin));
         app.world_mut().resource_mut::<Recovery>().delay = std::time::Duration::from_secs(86_400);
         let mut bench = Self { app, folder };
-        bench.send(Edit::Strategy(Strategy::Greedy));
+        bench.send(Edit::of_preferences(|it| &mut it.options.strategy, Strategy::Greedy));
         bench.send(Edit::Rule(Rule::Volume(Volume::cuboid(40., 40., 40.))));
         bench
     }
@@ -94,7 +98,7 @@ impl Bench {
         self.send(Open::Files(vec![order]));
     }
 
-    fn with_packed_cubes(quantity: usize) -> Self {
+    pub fn with_packed_cubes(quantity: usize) -> Self {
         let mut bench = Self::new();
         bench.add_cubes(quantity);
         bench.pack();
@@ -115,6 +119,15 @@ impl Bench {
         self.send(Edit::Place(vec![(copy.id, copy.transform.then(&Transform::translation(by)))]));
     }
 
+    /// The number of copies in each build.
+    fn counts(&self) -> Vec<usize> {
+        self.document().layout.builds.iter().map(Vec::len).collect()
+    }
+
+    fn is_verified(&self) -> bool {
+        self.get::<Review>().exportable(self.get()).is_ok()
+    }
+
     fn pin(&mut self, copy: InstanceId) {
         self.send(Edit::Pin([copy].into(), true));
     }
@@ -130,8 +143,8 @@ impl Bench {
     }
 
     fn warnings(&self) -> String {
-        let warnings = self.get::<Notices>().0.iter().filter(|(tone, _)| *tone == Tone::Warning);
-        warnings.map(|(_, text)| text.as_str()).collect::<Vec<_>>().join("\n")
+        let warnings = self.get::<Notices>().0.iter().filter(|it| it.tone == Tone::Warning);
+        warnings.map(|it| it.text.as_str()).collect::<Vec<_>>().join("\n")
     }
 
     fn errors(&self) -> String {

@@ -1,7 +1,7 @@
 //! From files to an export.
 
 use super::*;
-use voxnest_engine::{Mode, Reason};
+use voxnest_engine::Reason;
 use voxnest_formats::{Slicer, Units};
 
 #[test]
@@ -48,13 +48,15 @@ fn only_a_build_that_keeps_the_present_rules_is_exported() {
     bench.pack();
     let more = Edit::Parts(bench.document().ids.clone(), PartRule::Quantity(4));
     let lower = Rule::Volume(Volume::cuboid(40., 40., 9.));
-    for change in [Edit::Rule(Rule::of_job(|job| &mut job.gap, 8.)), more, Edit::Rule(lower)] {
+    let wider = Edit::Rule(Rule::of_job(|job| &mut job.gap, 8.));
+    for (change, why) in
+        [(wider, "has faults"), (more, "not packed yet"), (Edit::Rule(lower), "has faults")]
+    {
         bench.send(change);
-        assert!(!bench.export("stale.3mf"));
+        assert!(!bench.export("stale.3mf") && bench.errors().contains(why));
         bench.send(History::Undo);
     }
-    assert!(bench.errors().contains("has faults") && bench.errors().contains("not packed yet"));
-    assert!(bench.export("fresh.3mf"));
+    assert!(bench.export("fresh.3mf") && bench.errors().is_empty());
 }
 
 #[test]
@@ -109,8 +111,8 @@ fn a_failed_run_keeps_the_build_before_it() {
 }
 
 fn run_until_placed(bench: &mut Bench, run: Run, copies: usize) {
-    bench.send(Edit::Strategy(Strategy::Auto));
-    bench.send(Edit::Seconds(86_400.));
+    bench.send(Edit::of_preferences(|it| &mut it.options.strategy, Strategy::Auto));
+    bench.send(Edit::of_preferences(|it| &mut it.seconds, 86_400.));
     bench.app.world_mut().write_message(run);
     bench.app.update();
     while bench.copies().len() < copies {
@@ -169,7 +171,7 @@ fn a_part_is_read_again_in_another_unit_and_keeps_its_rules() {
         voxnest_formats::suspected_units(&bench.document().job.parts[0]),
         Some(Units::Inches)
     );
-    bench.send(Open::InUnits(ids.clone(), Units::Inches));
+    bench.send(Open::Reshape(ids.clone(), Reshape::InUnits(Units::Inches)));
     bench.send(Save(bench.path("job.ron")));
     let part = &bench.document().job.parts[0];
     assert_eq!(
@@ -230,54 +232,6 @@ fn the_warnings_of_a_run_are_shown() {
     bench.send(Edit::Rule(Rule::of_job(|job| &mut job.max_density, Some(0.5))));
     bench.pack();
     assert!(bench.warnings().contains("foil: the mesh has no volume"), "{}", bench.errors());
-}
-
-/// A PrusaSlicer project with a row of tetrahedra, on a bed whose origin is in its middle.
-fn write_project(bench: &Bench, items: usize) -> PathBuf {
-    use std::io::Write;
-    let vertices = [[0, 0, 0], [9, 0, 0], [0, 9, 0], [0, 0, 9]]
-        .map(|[x, y, z]| format!(r#"<vertex x="{x}" y="{y}" z="{z}"/>"#));
-    let triangles = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]
-        .map(|[a, b, c]| format!(r#"<triangle v1="{a}" v2="{b}" v3="{c}"/>"#));
-    let items = (0..items).map(|n| {
-        format!(r#"<item objectid="1" transform="1 0 0 0 1 0 0 0 1 -{} -20 0"/>"#, n * 20)
-    });
-    let model = format!(
-        "<model><resources><object id=\"1\"><mesh><vertices>{}</vertices><triangles>{}</triangles>\
-         </mesh></object></resources><build>{}</build></model>",
-        vertices.concat(),
-        triangles.concat(),
-        items.collect::<String>()
-    );
-    let settings = "; bed_shape = -60x-45,60x-45,60x45,-60x45\n; max_print_height = 70\n";
-    let mut zip = zip::ZipWriter::new(fs::File::create(bench.path("project.3mf")).unwrap());
-    for (name, text) in [("3D/3dmodel.model", &*model), ("Metadata/Slic3r_PE.config", settings)] {
-        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-        zip.write_all(text.as_bytes()).unwrap();
-    }
-    zip.finish().unwrap();
-    bench.path("project.3mf")
-}
-
-#[test]
-fn a_slicers_project_brings_its_bed_unless_it_joins_other_parts() {
-    for items in [1, 2] {
-        let mut bench = Bench::new();
-        bench.send(Open::Files(vec![write_project(&bench, items)]));
-        let job = &bench.document().job;
-        assert_eq!(job.volume, Volume::cuboid(120., 90., 70.), "{}", bench.errors());
-        assert_eq!(job.mode, Mode::Plate);
-        assert_eq!(bench.flaws(), [""; 0]);
-        bench.pack();
-        bench.send(Export::File(bench.path("out.3mf"), Format::For(Slicer::Prusa)));
-        let repacked = voxnest_formats::Project::read(&bench.path("out.3mf")).unwrap();
-        assert_eq!(repacked.volume(), Some(Volume::cuboid(120., 90., 70.)));
-    }
-    let mut bench = Bench::new();
-    bench.add_cubes(1);
-    bench.send(Open::Files(vec![write_project(&bench, 2)]));
-    assert_eq!(bench.document().job.volume, Volume::cuboid(40., 40., 40.));
-    assert_eq!(bench.document().copies(), 3);
 }
 
 #[test]
