@@ -43,6 +43,31 @@ fn between(stops: [[u8; 3]; 4], share: f32) -> Color {
     from.mix(&to, at - low as f32).into()
 }
 
+/// From a code such as `#ff8000`, or from words such as `Galaxy Black`.
+pub(crate) fn named(name: &str) -> Option<Color> {
+    const WORDS: [(&str, [u8; 3]); 12] = [
+        ("black", [72, 72, 78]),
+        ("white", [240, 240, 240]),
+        ("grey", [170, 170, 170]),
+        ("gray", [170, 170, 170]),
+        ("red", [220, 50, 50]),
+        ("orange", [245, 140, 30]),
+        ("yellow", [240, 220, 60]),
+        ("green", [50, 170, 80]),
+        ("blue", [50, 110, 220]),
+        ("purple", [150, 80, 200]),
+        ("pink", [240, 140, 190]),
+        ("brown", [140, 95, 55]),
+    ];
+    if name.starts_with('#') {
+        return Srgba::hex(name).ok().map(Into::into);
+    }
+    let is_in_name =
+        |word: &str| name.split([' ', '-', '_']).any(|it| it.eq_ignore_ascii_case(word));
+    let (_, rgb) = WORDS.into_iter().find(|(word, _)| is_in_name(word))?;
+    Some(Srgba::from_u8_array_no_alpha(rgb).into())
+}
+
 /// For what a colouring says nothing about.
 pub(crate) const NEUTRAL: Color = Color::srgb_u8(150, 156, 168);
 

@@ -112,7 +112,7 @@ pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<
 }
 
 /// Voron's marks for parts that are not of the main colour.
-fn named_colour(part: &Part) -> Option<String> {
+pub(crate) fn named_colour(part: &Part) -> Option<String> {
     let marks = [("[a]", "accent"), ("[c]", "clear"), ("[o]", "opaque")];
     let names =
         [part.name.to_lowercase(), crate::paths::stem(Path::new(&part.source)).to_lowercase()];

@@ -14,9 +14,9 @@ const TILES: [[f64; 2]; 4] = [[20., 20.], [70., 20.], [20., 70.], [PITCH + 20., 
 
 const QUICK: [u32; 2] = [1058, 699];
 /// In the view of all plates from above.
-const FIRST_TILE: [u32; 2] = [478, 375];
-const SECOND_TILE: [u32; 2] = [585, 375];
-const BACK_OF_SECOND_PLATE: [u32; 2] = [893, 268];
+const FIRST_TILE: [u32; 2] = [484, 361];
+const SECOND_TILE: [u32; 2] = [579, 361];
+const BACK_OF_SECOND_PLATE: [u32; 2] = [852, 266];
 
 fn write_project(shop: &Shop) {
     let options = "--bed-shape 0x0,120x0,120x120,0x120 --max-print-height 50 --skirts 0 \

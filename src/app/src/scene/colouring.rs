@@ -32,8 +32,22 @@ impl Groups {
             Colouring::Customer => Self::by_label(parts, |part| part.customer.clone()),
             Colouring::Order => Self::by_label(parts, |part| part.order.clone()),
             Colouring::Material => Self::by_label(parts, |part| text(job.material_of(part))),
+            Colouring::Colour => {
+                Self::by_label(parts, |part| part.colour.clone()).in_own_colours(parts)
+            }
             _ => Self::default(),
         }
+    }
+
+    /// Where a group is named after a colour, it gets that one.
+    fn in_own_colours(mut self, parts: &[Part]) -> Self {
+        for (name, colour) in &mut self.key {
+            *colour = palette::named(name).unwrap_or(*colour);
+        }
+        for (part, colour) in parts.iter().zip(&mut self.colours) {
+            *colour = part.colour.as_deref().and_then(palette::named).unwrap_or(*colour);
+        }
+        self
     }
 
     fn by_label(parts: &[Part], label: impl Fn(&Part) -> Option<String>) -> Self {

@@ -133,7 +133,7 @@ fn place_copies(
     }
 }
 
-fn pose(transform: &voxnest_engine::Transform) -> Transform {
+pub(super) fn pose(transform: &voxnest_engine::Transform) -> Transform {
     let rows = transform.rows().map(|row| row.map(|value| value as f32));
     Transform::from_matrix(Mat4::from_quat(upright()) * Mat4::from_cols_array_2d(&rows).transpose())
 }

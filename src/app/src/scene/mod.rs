@@ -1,6 +1,7 @@
 //! The 3D view. Its world is in millimetres, with the build's Z along Bevy's Y.
 
 mod analysis;
+mod brims;
 mod camera;
 mod colouring;
 mod copies;
@@ -30,7 +31,14 @@ use crate::Step;
 use bevy::prelude::*;
 
 pub(crate) fn plugin(app: &mut App) {
-    app.add_plugins((state, paint::plugin, copies::plugin, volume::plugin, camera::plugin));
+    app.add_plugins((
+        state,
+        paint::plugin,
+        copies::plugin,
+        brims::plugin,
+        volume::plugin,
+        camera::plugin,
+    ));
 }
 
 /// What is shown, without the drawing of it.

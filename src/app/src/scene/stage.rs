@@ -9,7 +9,7 @@ use crate::{
 };
 use bevy::{ecs::system::SystemParam, math::DVec3, prelude::*};
 use std::{collections::HashSet, sync::Arc};
-use voxnest_engine::{Bounds, Job, Mesh, Mode, Transform, Volume};
+use voxnest_engine::{Bounds, Build, Job, Mesh, Mode, Placement, Transform, Volume};
 
 /// Between builds that stand side by side, as a share of a bed's longer side.
 const AISLE: f64 = 0.2;
@@ -36,6 +36,10 @@ pub(crate) struct Actor {
     pub is_selected: bool,
     pub is_pinned: bool,
     pub is_faulty: bool,
+    /// Its number, where objects print one at a time.
+    pub turn: Option<usize>,
+    /// The width of its brim.
+    pub(super) brim: f64,
     pub(super) colour: Color,
     /// Draws the orthogonal polyhedron in place of the mesh.
     pub(super) cover: Option<Cover>,
@@ -64,6 +68,10 @@ pub(crate) struct Stage {
     pub volume: Option<Volume>,
     /// The volume's size, with a finite length for a strip and no height for flat stock.
     pub size: [f64; 3],
+    /// What the printer itself lays on each plate, by name.
+    pub fixtures: Vec<(&'static str, Bounds)>,
+    /// How far from the walls the skirt begins to need room.
+    pub(super) skirt: Option<f64>,
     pub flat: bool,
     pub(super) is_stack: bool,
     /// The height of the build, or the length used.
@@ -158,6 +166,8 @@ impl Script<'_> {
             is_selected: self.selection.has(document, copy),
             is_pinned: copy.pinned && !copy.locked,
             is_faulty: false,
+            turn: None,
+            brim: 0.,
             colour: colour.unwrap_or(palette::NEUTRAL),
             cover: None,
         }
@@ -244,6 +254,7 @@ impl Script<'_> {
         let layout = self.project.layout();
         let copies = layout.build(build);
         let turns = self.colours_of_removal(build);
+        let order = self.order_of_printing(build);
         let cell = wardrobe.cell;
         let mut actors = Vec::with_capacity(copies.len());
         for (index, copy) in copies.iter().enumerate() {
@@ -263,6 +274,10 @@ impl Script<'_> {
             actor.bounds =
                 Bounds { min: shift.apply(copy.bounds.min), max: shift.apply(copy.bounds.max) };
             actor.copy = Some(copy.id);
+            actor.turn = order.iter().position(|other| *other == index);
+            if document.job.mode == Mode::Plate {
+                actor.brim = document.job.brim_of(layout.part(&document.job, copy.part));
+            }
             actor.is_faulty = wardrobe.faulty.contains(&copy.id);
             // A selected copy keeps its colour, to stand out from those that it meets.
             if actor.is_faulty && !actor.is_selected {
@@ -273,6 +288,20 @@ impl Script<'_> {
             actors.push(actor);
         }
         actors
+    }
+
+    /// The indices of the copies, if they print one at a time and the build is on show alone.
+    fn order_of_printing(&self, build: usize) -> Vec<usize> {
+        let job = &self.project.document().job;
+        if !job.sequential || self.view.build().is_none() {
+            return Vec::new();
+        }
+        let copies =
+            self.project.layout().build(build).iter().filter(|it| it.part < job.parts.len());
+        let build = Build::new(copies.map(|it| Placement::new(it.part, it.transform)).collect());
+        let index =
+            |copy: &Placement| build.placements.iter().position(|other| std::ptr::eq(copy, other));
+        build.in_order_of_printing(job).into_iter().filter_map(index).collect()
     }
 
     /// For each copy of the build; the first to come out is the lightest.
@@ -301,6 +330,11 @@ impl Stage {
         let z = if flat { 0. } else { z.min(1e3 * x.max(y)) };
         let beds = vec![Bed::default()];
         let is_stack = job.mode == Mode::Stack;
+        let is_plate = job.mode == Mode::Plate;
+        let fixtures = [("Tower", job.tower), ("Purge line", job.purge_line)].into_iter();
+        let fixtures =
+            fixtures.filter_map(|(name, zone)| Some((name, zone.filter(|_| is_plate)?))).collect();
+        let skirt = job.skirt.filter(|skirt| is_plate && !job.margin_only && *skirt > 0.);
         Self {
             bounds,
             beds,
@@ -308,6 +342,8 @@ impl Stage {
             size: [x, y, z],
             flat,
             is_stack,
+            fixtures,
+            skirt,
             ..default()
         }
     }

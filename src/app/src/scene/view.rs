@@ -35,6 +35,7 @@ pub(crate) enum Colouring {
     Order,
     Due,
     Material,
+    Colour,
 }
 
 /// What the panel on the right shows.

@@ -7,14 +7,9 @@ use super::{
     to_world, upright,
 };
 use crate::Step;
-use bevy::{
-    asset::RenderAssetUsages,
-    math::DVec3,
-    mesh::{Indices, PrimitiveTopology},
-    prelude::*,
-};
+use bevy::{asset::RenderAssetUsages, math::DVec3, mesh::PrimitiveTopology, prelude::*};
 use std::f64::consts::TAU;
-use voxnest_engine::Volume;
+use voxnest_engine::{Bounds, Volume};
 
 const FLOOR: Color = Color::srgb_u8(40, 45, 55);
 const GRID: Color = Color::srgb_u8(58, 65, 79);
@@ -22,10 +17,16 @@ const EDGE: Color = Color::srgb_u8(112, 123, 143);
 const LEVEL: Color = Color::srgb_u8(110, 190, 255);
 const CUT: Color = Color::WHITE;
 const KEEP_OUT: Color = Color::srgb_u8(240, 110, 80);
+const FIXTURE: Color = Color::srgb_u8(190, 150, 255);
+const FIXTURE_FLOOR: Color = Color::srgb_u8(92, 74, 130);
+const SKIRT: Color = Color::srgb_u8(88, 132, 122);
 const KEEP_OUT_FLOOR: Color = Color::srgb_u8(104, 60, 56);
 
 /// More beds than this are too small on the screen for a grid.
 const MOST_WITH_GRID: usize = 9;
+
+/// More zones than this are the steps along a slanted edge, and get no outlines.
+const MOST_OUTLINED: usize = 8;
 
 type Ring = Vec<[f64; 2]>;
 
@@ -40,14 +41,32 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 /// The grid lies this far under the parts, and the floor farther under the grid.
-fn sink(stage: &Stage) -> f64 {
+pub(super) fn sink(stage: &Stage) -> f64 {
     stage.size[0].min(stage.size[1]) * 4e-4 * (stage.beds.len() as f64).sqrt()
+}
+
+/// Polygons of one colour, so many times [`sink`] under the parts.
+#[derive(PartialEq)]
+struct Patch {
+    rings: Vec<Ring>,
+    colour: Color,
+    depth: f64,
+}
+
+fn patches(stage: &Stage, volume: &Volume) -> Vec<Patch> {
+    let on_floor = volume.keep_out.iter().filter(|zone| zone.min[2] <= 0.);
+    let fixtures = stage.fixtures.iter().map(|(_, zone)| base(zone));
+    vec![
+        Patch { rings: vec![outline(stage, volume)], colour: FLOOR, depth: 3. },
+        Patch { rings: on_floor.map(base).collect(), colour: KEEP_OUT_FLOOR, depth: 0.6 },
+        Patch { rings: fixtures.collect(), colour: FIXTURE_FLOOR, depth: 0.4 },
+    ]
 }
 
 /// What the floors were laid for, and their entities.
 #[derive(Default)]
 struct Laid {
-    plan: Option<(Volume, [f64; 3], Vec<Bed>)>,
+    plan: Option<(Vec<Patch>, Vec<Bed>)>,
     entities: Vec<Entity>,
 }
 
@@ -58,18 +77,17 @@ fn lay_floors(
     mut meshes: ResMut<Assets<Mesh>>,
     mut laid: Local<Laid>,
 ) {
-    let plan = stage.volume.clone().map(|volume| (volume, stage.size, stage.beds.clone()));
+    let plan = stage.volume.as_ref().map(|volume| (patches(&stage, volume), stage.beds.clone()));
     if laid.plan == plan {
         return;
     }
     laid.plan = plan;
     laid.entities.drain(..).for_each(|entity| commands.entity(entity).despawn());
     let Some(volume) = &stage.volume else { return };
-    let mut patches = vec![(outline(&stage, volume), FLOOR, 3.)];
-    let on_floor = zones(volume).filter(|(_, [low, _])| *low <= 0.);
-    patches.extend(on_floor.map(|(ring, _)| (ring, KEEP_OUT_FLOOR, 0.5)));
-    for (ring, colour, depth) in patches {
-        let Some(mesh) = filled(ring).map(|mesh| meshes.add(mesh)) else { continue };
+    for Patch { rings, colour, depth } in
+        patches(&stage, volume).into_iter().filter(|it| !it.rings.is_empty())
+    {
+        let mesh = meshes.add(flat_mesh(rings.iter().flat_map(|ring| fan(ring)).collect()));
         for bed in stage.beds.iter().filter(|bed| !bed.is_spare) {
             let at = to_world(bed.offset.with_z(-depth * sink(&stage)).into());
             let pose = Transform::from_translation(at).with_rotation(upright());
@@ -79,16 +97,18 @@ fn lay_floors(
     }
 }
 
-/// A polygon that faces up: the lid of its prism.
-fn filled(ring: Ring) -> Option<Mesh> {
-    let prism = voxnest_engine::Mesh::prism(&[ring], 1.).ok()?;
-    let is_up = |corner: &u32| prism.vertices()[*corner as usize][2] > 0.5;
-    let lid = prism.triangles().iter().filter(|corners| corners.iter().all(is_up));
-    let positions: Vec<[f32; 3]> = prism.vertices().iter().map(|&[x, y, _]| [x, y, 0.]).collect();
-    let mesh = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
+/// The corners of the triangles of a convex polygon.
+pub(super) fn fan(ring: &[[f64; 2]]) -> impl Iterator<Item = DVec3> {
+    let corners = (2..ring.len()).flat_map(|last| [ring[0], ring[last - 1], ring[last]]);
+    corners.map(|[x, y]| DVec3::new(x, y, 0.))
+}
+
+/// From the corners of its triangles. It is drawn without light.
+pub(super) fn flat_mesh(corners: Vec<DVec3>) -> Mesh {
+    let positions: Vec<Vec3> = corners.into_iter().map(|corner| corner.as_vec3()).collect();
+    Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
         .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, vec![Vec3::Z; positions.len()])
-        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions);
-    Some(mesh.with_inserted_indices(Indices::U32(lid.flatten().copied().collect())))
+        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions)
 }
 
 fn outline(stage: &Stage, volume: &Volume) -> Ring {
@@ -101,12 +121,8 @@ fn outline(stage: &Stage, volume: &Volume) -> Ring {
     (0..steps).map(point).map(|(sin, cos)| [(1. + cos) * x / 2., (1. + sin) * y / 2.]).collect()
 }
 
-/// Each with its lowest and its highest level.
-fn zones(volume: &Volume) -> impl Iterator<Item = (Ring, [f64; 2])> {
-    volume.keep_out.iter().map(|zone| {
-        let ring = rectangle([zone.min[0], zone.min[1]], [zone.max[0], zone.max[1]]);
-        (ring, [zone.min[2].max(0.), zone.max[2]])
-    })
+fn base(zone: &Bounds) -> Ring {
+    rectangle([zone.min[0], zone.min[1]], [zone.max[0], zone.max[1]])
 }
 
 /// Draws in the coordinates of one bed.
@@ -170,8 +186,24 @@ fn draw_lines(stage: Res<Stage>, mut gizmos: Gizmos) {
                 pen.prism(&side, [0.; 2], EDGE);
             }
         }
-        for (zone, levels) in zones(volume) {
-            pen.prism(&zone, levels.map(|level| level.min(roof)), KEEP_OUT);
+        // On a plate, nothing passes over a zone.
+        let top = if stage.is_stack { roof } else { 0. };
+        for zone in volume
+            .keep_out
+            .iter()
+            .filter(|_| stage.is_stack || volume.keep_out.len() <= MOST_OUTLINED)
+        {
+            pen.prism(&base(zone), [zone.min[2].max(0.), zone.max[2].min(top)], KEEP_OUT);
+        }
+        for (name, zone) in &stage.fixtures {
+            let height = stage.level.filter(|_| *name == "Tower").unwrap_or(0.);
+            pen.prism(&base(zone), [0., height], FIXTURE);
+        }
+        if let Some(skirt) = stage.skirt.filter(|skirt| 2. * skirt < x.min(y) && !grid.is_empty()) {
+            let inset = |[u, v]: [f64; 2]| {
+                [skirt + u * (1. - 2. * skirt / x), skirt + v * (1. - 2. * skirt / y)]
+            };
+            pen.prism(&Vec::from_iter(ring.iter().copied().map(inset)), [0.; 2], SKIRT);
         }
         match stage.level {
             Some(length) if stage.flat => pen.prism(&[[length, 0.], [length, y]], [0.; 2], LEVEL),

@@ -78,7 +78,9 @@ impl Command {
             Self::Redo => ("Redo", "Makes the change again"),
             Self::SelectAll => ("Select all", "Every copy on show, or every part"),
             Self::Deselect => ("Select nothing", "Clears the selection"),
-            Self::Search => ("Search the parts", "By name, customer, order, material, set or cage"),
+            Self::Search => {
+                ("Search the parts", "By name, customer, order, material, colour, set or cage")
+            }
             Self::Remove => ("Remove", "Takes the selection out of the job"),
             Self::Pin => {
                 ("Pin or unpin", "A pinned copy stays where it is when the rest is repacked")

@@ -35,6 +35,7 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk, heat: &Heat) {
         (Colouring::Order, "Order"),
         (Colouring::Due, "Due date"),
         (Colouring::Material, "Material"),
+        (Colouring::Colour, "Colour"),
         (Colouring::Priority, "Priority"),
         (Colouring::Overhang, "Overhang"),
         (Colouring::Heat, "Heat load"),

@@ -8,6 +8,8 @@ use voxnest_engine::Bounds;
 
 /// More marks of one kind would hide the build.
 const MOST: usize = 60;
+/// Among more beds, the names of the tower and the purge line would be larger than they are.
+const MOST_NAMED_BEDS: usize = 6;
 
 /// True if the selection is one of the closest pairs, whose distance it then draws.
 pub(super) fn draw(
@@ -47,15 +49,50 @@ pub(super) fn draw(
             marked().for_each(|actor| brackets(painter, projection, actor.bounds, colour));
         }
     }
+    plate(painter, projection, stage);
     let pins = || stage.actors.iter().filter(|actor| actor.is_pinned);
     if pins().count() <= MOST {
-        let top = |Bounds { min, max }| DVec3::from(min).midpoint(max.into()).with_z(max[2]);
         for at in pins().filter_map(|actor| projection.project(top(actor.bounds))) {
             painter.line_segment([at, at - vec2(0., 14.)], Stroke::new(2., Color32::WHITE));
             painter.circle(at - vec2(0., 17.), 5., theme::ACCENT, Stroke::new(1.5, Color32::WHITE));
         }
     }
     false
+}
+
+fn top(bounds: Bounds) -> DVec3 {
+    crate::work::middle(&bounds).with_z(bounds.max[2])
+}
+
+/// The order of printing, and the names of what the printer lays beside the parts.
+fn plate(painter: &egui::Painter, projection: &Projection, stage: &Stage) {
+    let write = |at, text: String, colour| {
+        painter.text(
+            at,
+            egui::Align2::CENTER_CENTER,
+            text,
+            egui::FontId::proportional(12.),
+            colour,
+        );
+    };
+    for actor in &stage.actors {
+        if let Some((turn, at)) =
+            actor.turn.and_then(|turn| Some((turn, projection.project(top(actor.bounds))?)))
+        {
+            painter.circle(at, 10., theme::PANEL, Stroke::new(1., Color32::WHITE));
+            write(at, (turn + 1).to_string(), Color32::WHITE);
+        }
+    }
+    for (name, zone) in stage.fixtures.iter().filter(|_| stage.beds.len() <= MOST_NAMED_BEDS) {
+        for at in stage
+            .beds
+            .iter()
+            .take(1)
+            .filter_map(|bed| projection.project(bed.offset + top(*zone).with_z(0.)))
+        {
+            write(at, name.to_string(), Color32::from_rgb(220, 200, 255));
+        }
+    }
 }
 
 fn brackets(painter: &egui::Painter, projection: &Projection, bounds: Bounds, colour: Color32) {

@@ -23,6 +23,7 @@ mod notices;
 mod overview;
 mod part_rules;
 mod parts;
+mod plate;
 mod plot;
 mod pointer;
 mod powder;

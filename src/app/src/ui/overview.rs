@@ -1,6 +1,6 @@
 //! All builds side by side: their labels, and copies that are dragged from bed to bed.
 
-use super::{Desk, adjust::Grip, figures, menus, projection::Projection, theme};
+use super::{Desk, adjust::Grip, figures, menus, projection::Projection, theme, words};
 use crate::{
     scene::{Bed, Carry, Select, Stage, Tab},
     work::{Edit, InstanceId, Transfer},
@@ -102,15 +102,15 @@ pub(super) fn draw(
             let is_roomy = width >= ROOM_FOR_NAME;
             let font = FontId::proportional(if is_roomy { 13. } else { 10.5 });
             let plain = if is_locked { theme::WARNING } else { theme::WEAK };
-            let words = painter.layout_no_wrap(
+            let text = painter.layout_no_wrap(
                 label(desk, bed, count, is_roomy),
                 font,
                 colour.unwrap_or(plain),
             );
-            let place = align.anchor_size(at, words.size());
+            let place = align.anchor_size(at, text.size());
             // Tall parts of the next row may stand behind it.
             painter.rect_filled(place.expand2(vec2(3., 0.)), 3., theme::WELL.gamma_multiply(0.85));
-            painter.galley(place.min, words, plain);
+            painter.galley(place.min, text, plain);
         }
         if let Some(colour) = colour {
             painter.add(egui::Shape::closed_line(corners, Stroke::new(1.5, colour)));
@@ -135,7 +135,11 @@ fn label(desk: &Desk, bed: &Bed, count: Option<usize>, is_roomy: bool) -> String
     let note =
         count.map_or_else(|| figures::fullness(desk, bed.build), |count| format!("{count} ×"));
     let name = document.build_name(bed.build);
-    format!("{lock} {name}   {note}").trim().to_owned()
+    let layout = desk.project.layout();
+    let first = layout.build(bed.build).first().filter(|_| !document.job.mix);
+    let colour = first.and_then(|copy| layout.part(&document.job, copy.part).colour.as_deref());
+    let colour = words::clipped(colour.unwrap_or_default(), 12);
+    format!("{lock} {name}   {note}   {colour}").trim().to_owned()
 }
 
 /// The bed under the pointer, unless it is the spare one.

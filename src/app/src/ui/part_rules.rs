@@ -111,6 +111,21 @@ fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
         ("Own gap", "In mm, in place of the job's. Two parts keep the larger of their gaps.");
     let new = form::optional(ui, caption, part.gap, job.gap, &form::DISTANCE);
     parts.set(|rules| &mut rules.gap, new);
+    if job.mode == Mode::Plate {
+        let ways =
+            [(None, "As the job"), (Some(true), "On its best face"), (Some(false), "As it is")];
+        let caption = ("Lay flat", "Whether packing chooses the face that it lies on");
+        parts.set(|rules| &mut rules.lay_flat, form::choice(ui, caption, &part.lay_flat, &ways));
+        let caption = ("Own brim", "In mm, in place of the job's");
+        let new = form::optional(ui, caption, part.brim, job.brim.unwrap_or(5.), &form::DISTANCE);
+        parts.set(|rules| &mut rules.brim, new);
+        let caption = ("Own supports", "How far they reach beyond its overhangs; 0 is none");
+        let new =
+            form::optional(ui, caption, part.supports, job.supports.unwrap_or(3.), &form::DISTANCE);
+        parts.set(|rules| &mut rules.supports, new);
+    }
+    let caption = ("Colour", "Parts of different colours never share a build");
+    parts.set(|rules| &mut rules.colour, form::label(ui, caption, &part.colour));
     let caption = ("Priority", "Higher goes into earlier builds, and is the last to be left over");
     let new = form::line(ui, caption, |ui| {
         form::whole(ui, form::WIDTH, caption.1, part.priority, -999..=999)

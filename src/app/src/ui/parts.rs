@@ -60,7 +60,8 @@ fn show(
         part_rules::show(ui, &desk);
         let wanted = table.search.trim().to_lowercase();
         let is_wanted = |(_, part): &(PartId, &Part)| {
-            let labels = [&part.set, &part.cage, &part.customer, &part.order, &part.material];
+            let labels =
+                [&part.set, &part.cage, &part.customer, &part.order, &part.material, &part.colour];
             let texts = labels.into_iter().flatten().chain([&part.name]);
             wanted.is_empty() || texts.into_iter().any(|text| text.to_lowercase().contains(&wanted))
         };

@@ -1,12 +1,13 @@
 //! The list of printers, and the editor for the user's own.
 
-use super::{Desk, Screen, Slot, form, theme, volume, words};
+use super::{Desk, Screen, Slot, form, plate, theme, volume, words};
 use crate::work::{Edit, Printers, Profile, Rule};
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::{
     EguiPrimaryContextPass,
     egui::{self, Ui},
 };
+use voxnest_engine::Mode;
 use voxnest_formats::Printer;
 
 /// The profile in the editor.
@@ -62,6 +63,12 @@ impl Picker<'_, '_> {
             draft.mode = job.mode;
             draft.gap = job.gap;
             draft.margin = job.margin;
+            if job.mode == Mode::Plate {
+                draft.skirt = job.skirt;
+                draft.purge_line = job.purge_line;
+                draft.head_clearance = job.head_clearance;
+                draft.gantry_height = job.gantry_height;
+            }
             *self.draft = Draft { printer: Some(draft), is_deleting: false };
         }
     }
@@ -171,6 +178,14 @@ fn fields(ui: &mut Ui, draft: &mut Printer) {
     draft.gap = form::number(ui, volume::GAP, draft.gap, &form::DISTANCE).unwrap_or(draft.gap);
     draft.margin =
         form::number(ui, volume::MARGIN, draft.margin, &form::DISTANCE).unwrap_or(draft.margin);
+    let lengths = [
+        (plate::SKIRT, &mut draft.skirt, 7.),
+        (plate::HEAD, &mut draft.head_clearance, 45.),
+        (plate::GANTRY, &mut draft.gantry_height, 20.),
+    ];
+    for (caption, length, first) in lengths.into_iter().filter(|_| draft.mode == Mode::Plate) {
+        *length = form::optional(ui, caption, *length, first, &form::DISTANCE).unwrap_or(*length);
+    }
     form::heading(ui, "Keep-out zones");
     draft.volume = volume::keep_out(ui, &draft.volume).unwrap_or(draft.volume.clone());
 }

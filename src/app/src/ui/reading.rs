@@ -14,6 +14,10 @@ pub(super) fn controls(ui: &mut Ui, options: &mut ReadOptions) {
     let switches = [
         (("Take subfolders too", "A folder's whole tree"), &mut options.recursive),
         (("Quantities in names", "Takes clip_x4.stl four times"), &mut options.quantities_in_names),
+        (
+            ("Colours in names", "Gives [a]_clip.stl the colour “accent”"),
+            &mut options.colours_in_names,
+        ),
         (("Correct suspect units", "Scales the files that are tiny in mm"), &mut options.fix_units),
         (("Split an STL or OBJ into its bodies", "Each becomes a part"), &mut options.split),
         (

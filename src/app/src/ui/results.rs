@@ -66,6 +66,8 @@ fn rules(document: &Document) -> String {
     rules.extend(job.rotations.as_ref().map(|set| words::clipped(&format!("rotations {set}"), 24)));
     rules.extend(job.max_density.map(|cap| format!("at most {}", words::percent(cap))));
     rules.extend(job.tilt.map(|tilt| format!("tilt {tilt}°")));
+    rules.extend(job.lay_flat.then(|| "laid flat".into()));
+    rules.extend(voxnest_formats::workflow::room_kept(job));
     rules.push(words::count(document.copies(), "copy", "copies"));
     rules.join(", ")
 }

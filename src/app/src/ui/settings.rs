@@ -1,7 +1,7 @@
 //! The panel on the right: the volume and the rules or the findings, and under them the run.
 
 use super::{Desk, Screen, Slot, findings::Findings, form, printers::Picker};
-use super::{powder, results, run, search, theme, volume, words};
+use super::{plate, powder, results, run, search, theme, volume, words};
 use crate::{
     scene::{Sidebar, View},
     work::{Edit, Rule},
@@ -85,6 +85,10 @@ fn setup(ui: &mut Ui, desk: &Desk, picker: &mut Picker) {
         volume::rotations(ui, hint, &job.rotations, job.mode, false),
     );
 
+    if job.mode == Mode::Plate {
+        plate::room_kept(ui, desk);
+        form::section(ui, "Plate", |ui| plate::show(ui, desk));
+    }
     form::section(ui, "Limits", |ui| limits(ui, desk));
     if job.mode == Mode::Stack {
         form::section(ui, "Powder", |ui| {
@@ -92,8 +96,6 @@ fn setup(ui: &mut Ui, desk: &Desk, picker: &mut Picker) {
             powder::room_and_tilt(ui, desk);
         });
         form::section(ui, "Sinter cages", |ui| powder::cages(ui, desk));
-    } else if !flat {
-        form::section(ui, "Material", |ui| powder::job_material(ui, desk));
     }
     form::section(ui, "Keep-out zones", |ui| {
         send(desk, volume::keep_out(ui, &job.volume).map(Rule::Volume))
@@ -151,6 +153,11 @@ fn limits(ui: &mut Ui, desk: &Desk) {
         let new = form::optional(ui, caption, job.max_layer_area, first, &scale);
         desk.set_rule(|job| &mut job.max_layer_area, new);
     }
+    if job.mode == Mode::Plate {
+        plate::caps(ui, desk);
+    }
+    let caption = ("Mix materials and colours", "Lets them share a build");
+    desk.set_rule(|job| &mut job.mix, form::check(ui, caption, job.mix));
     let caption = ("Push out pins of lower priority", "Where a part finds no room beside them");
     desk.set_rule(|job| &mut job.push_out, form::check(ui, caption, job.push_out));
     if job.mode == Mode::Stack {

@@ -25,6 +25,7 @@ impl Document {
         // A job or a project that brings its machine takes nothing from the one before it.
         let is_only_settings = gathered.inputs.parts.is_empty() && gathered.plates.is_empty();
         let fallback = match gathered.has_volume() && (self.ids.is_empty() || is_only_settings) {
+            true if is_only_settings => self.wishes(),
             true => Settings::default(),
             false => Settings::of(base).over(self.settings.clone()),
         };
@@ -35,9 +36,10 @@ impl Document {
         warnings.extend(bad_pin.map(|error| error.to_string()));
         if let Some(project) = project {
             if project.can_hold(&job) {
-                // The reader warns of what a plain build would lose.
+                // The reader warns of what a plain build would lose. A setting's name leads any other.
                 let name = format!("{}: ", project.path().display());
-                warnings.retain(|warning| !warning.starts_with(&name));
+                warnings
+                    .retain(|it| it.strip_prefix(&name).is_none_or(|rest| rest.starts_with('`')));
             }
             if project.volume().as_ref() == Some(&job.volume) && settings.profile.is_none() {
                 self.printer = project.printer_name();
@@ -62,8 +64,23 @@ impl Document {
         let end = self.ids.len();
         self.splice(end..end, parts);
         self.add_pins(pins, end);
+        self.follow_project();
         let (of_files, of_job) = warnings.into_iter().partition(|it| of_reader.contains(it));
         Ok(Remarks { of_files, of_job, unread: Vec::new() })
+    }
+
+    /// The user's own rules that hold for a plate of any printer.
+    fn wishes(&self) -> Settings {
+        let mut wishes = Settings::default();
+        wishes.rotations = self.job.rotations.clone().filter(|_| self.job.mode == Mode::Plate);
+        wishes.max_builds = self.job.max_builds;
+        wishes.max_hours = self.job.max_hours;
+        wishes.max_grams = self.job.max_grams;
+        wishes.fill = Some(self.job.fill);
+        wishes.mix = Some(self.job.mix);
+        wishes.lay_flat = Some(self.job.lay_flat);
+        wishes.trace = self.settings.trace.clone();
+        wishes
     }
 
     /// Flat and solid parts together are an error.

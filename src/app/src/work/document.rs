@@ -119,6 +119,10 @@ impl Document {
             empty.job.shrinkage = self.job.shrinkage;
             empty.job.floor_clearance = self.job.floor_clearance;
             empty.job.corner_radius = self.job.corner_radius;
+            empty.job.skirt = self.job.skirt;
+            empty.job.purge_line = self.job.purge_line;
+            empty.job.head_clearance = self.job.head_clearance;
+            empty.job.gantry_height = self.job.gantry_height;
             empty.printer = self.printer.clone();
             empty.settings.profile = self.settings.profile.clone();
         }

@@ -7,6 +7,9 @@ use std::sync::Arc;
 use voxnest_engine::{Job, Mode, Part, PartRules, Transform, Volume};
 use voxnest_formats::{Error, Printer, Settings};
 
+const KEPT_FOR_PROJECT: &str = "The project's settings need more room than that, so it is kept. \
+                                Change them in the slicer, or drop them under Printer.";
+
 #[derive(Message, Clone)]
 pub(crate) enum Edit {
     Parts(Vec<PartId>, PartRule),
@@ -57,6 +60,8 @@ pub(crate) enum Rule {
     Mode(Mode),
     /// Stops using the slicer's project. Its bed stays.
     NoProject,
+    /// Gives each of the project's filaments plates of its own.
+    ByFilament(bool),
     Job(Change<Job>),
     Setting(Change<Settings>),
 }
@@ -134,8 +139,13 @@ impl Document {
             }
             Edit::Rule(rule) => {
                 let old = self.job.clone();
-                self.set(rule).map_err(|error| error.to_string())?;
-                return Ok(self.hold_to_new_rules(&old));
+                let mut warnings = self.set(rule).map_err(|error| error.to_string())?;
+                self.job.pace = self.settings.pace(self.job.material.as_deref());
+                if self.follow_project() {
+                    warnings.push(KEPT_FOR_PROJECT.into());
+                }
+                warnings.extend(self.hold_to_new_rules(&old));
+                return Ok(warnings);
             }
             Edit::RemoveParts(ids) => ids.into_iter().for_each(|id| self.remove_part(id)),
             Edit::DuplicateParts(ids) => ids.into_iter().for_each(|id| self.duplicate_part(id)),
@@ -180,19 +190,15 @@ impl Document {
         }
     }
 
-    fn set(&mut self, rule: Rule) -> Result<(), Error> {
+    /// Returns the warnings.
+    fn set(&mut self, rule: Rule) -> Result<Vec<String>, Error> {
         let job = &mut self.job;
         match rule {
-            Rule::Printer(printer) => {
-                job.margin = printer.margin;
-                job.volume = printer.volume.clone();
-                let kept = job.material.clone().filter(|name| printer.material(name).is_some());
-                self.set(Rule::Mode(printer.mode))?;
-                printer.set_material(&mut self.job, kept.as_deref())?;
-                self.printer = Some(printer.name.clone());
-                self.settings.profile = Some(*printer);
-            }
+            Rule::Printer(printer) => return self.set_printer(*printer),
+            Rule::Mode(mode) => return Ok(self.set_mode(mode)),
             Rule::Volume(volume) => {
+                // It is drawn for the old bed.
+                job.purge_line.take_if(|_| volume.bed != job.volume.bed);
                 job.volume = volume;
                 self.printer = None;
                 self.settings.profile = None;
@@ -203,22 +209,12 @@ impl Document {
                 }
                 _ => job.material = name,
             },
-            Rule::Mode(mode) if mode == job.mode => {}
-            Rule::Mode(mode) => {
-                job.mode = mode;
-                // Each mode has its own rotations, and only a stack has the rules of powder.
-                job.tilt = None;
-                job.shrinkage = None;
-                job.floor_clearance = None;
-                job.corner_radius = None;
-                job.rotations = None;
-                job.max_density = None;
-            }
-            Rule::NoProject => self.slicer_project = None,
+            Rule::NoProject => self.leave_project(),
+            Rule::ByFilament(is_on) => self.part_by_filament(is_on),
             Rule::Job(change) => change(job),
             Rule::Setting(change) => change(&mut self.settings),
         }
-        Ok(())
+        Ok(Vec::new())
     }
 
     /// A cage and its contents are pinned together.

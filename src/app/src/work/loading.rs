@@ -190,6 +190,10 @@ impl Loaded {
             document.slicer_project.iter().flat_map(|project| project.plates(&document.job));
         document.layout.builds =
             plates.map(|plate| Instance::all(&plate, &document.job.parts)).collect();
+        // A slicer drops what floats.
+        document
+            .place(&document.layout.copies().map(|copy| (copy.id, copy.transform)).collect())?;
+        document.moved.clear();
         Ok(())
     }
 

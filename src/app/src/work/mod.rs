@@ -12,6 +12,7 @@ mod keeping;
 mod layout;
 mod loading;
 mod locking;
+mod machine;
 mod notices;
 mod open;
 mod packing;

@@ -53,9 +53,10 @@ impl Document {
 
     /// A hand may overrule a default, but not a stated rule. A copy that is only moved stays exempt.
     fn put(&self, copy: &mut Instance, mut pose: Transform) {
-        let mesh = &self.layout.part(&self.job, copy.part).mesh;
+        let Part { mesh, sink, .. } = self.layout.part(&self.job, copy.part);
         if self.job.mode != Mode::Stack {
-            pose = pose.then(&Transform::translation([0., 0., -mesh.bounds_at(&pose).min[2]]));
+            let above = mesh.bounds_at(&pose).min[2] + sink.unwrap_or(0.);
+            pose = pose.then(&Transform::translation([0., 0., -above]));
         }
         if !turn_of(&pose).abs_diff_eq(turn_of(&copy.transform), 1e-9) {
             copy.exempt = workflow::needs_exemption(&self.job, &Placement::new(copy.part, pose));
@@ -85,6 +86,8 @@ impl Document {
         let Some(index) = self.index_of(id) else { return Ok(()) };
         let part = &mut self.job.parts[index];
         part.start = Some(facing_down(&start_pose(part), normal.into()));
+        part.sink = None;
+        part.lay_flat = (self.job.mode == Mode::Plate).then_some(false);
         part.up = (self.job.mode == Mode::Stack).then_some(Side::PlusZ);
         self.turn_copies(index, |pose| facing_down(pose, normal.into()))?;
         let copies = self.layout.builds.iter_mut().flatten();
@@ -126,7 +129,8 @@ fn has_new_rule(old: &Job, new: &Job, part: usize) -> bool {
     let [old, new] = [old, new].map(|job| {
         let own = &job.parts[part];
         let rotations = own.rotations.as_ref().or(job.rotations.as_ref());
-        (job.mode, rotations, own.tilt.or(job.tilt), own.up, own.start, &own.cage)
+        let lays_flat = own.lay_flat.unwrap_or(job.lay_flat);
+        (job.mode, lays_flat, rotations, own.tilt.or(job.tilt), own.up, own.start, &own.cage)
     });
     old != new
 }

@@ -229,6 +229,7 @@ fn finish(
             label = Some("change of shape");
         }
     }
+    new.follow_project();
     if let Some(news) = found.news {
         notices.add(Tone::Done, news);
     }

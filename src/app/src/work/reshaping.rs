@@ -99,6 +99,7 @@ impl Document {
 /// A new shape under an old part's name and rules.
 fn in_place_of(old: &Part, mut new: Part) -> Part {
     new.set_rules(old.rules());
+    new.sink.take_if(|_| new.mesh != old.mesh);
     new.name.clone_from(&old.name);
     new.times(old.quantity)
 }

@@ -5,7 +5,7 @@ use super::layout::placements;
 use super::{Document, Instance, InstanceId, Notices, Project, Review, Task, Workers};
 use bevy::prelude::*;
 use std::collections::{HashMap, HashSet};
-use voxnest_engine::{Build, Inspector, Job, Options, Reason, Strategy, Transform};
+use voxnest_engine::{Build, Fault, Inspector, Job, Options, Packing, Reason, Strategy, Transform};
 
 #[derive(Message, Clone)]
 pub(crate) struct Transfer {
@@ -126,20 +126,30 @@ impl Document {
         twins
     }
 
-    /// The job with its cages among the parts.
-    fn job_with_cages(&self) -> Job {
+    /// The job of one build that holds just these copies, with the cages among its parts.
+    fn job_of(&self, copies: &[Instance]) -> Job {
         let mut job = self.job.clone();
         job.parts.extend_from_slice(&self.layout.cages);
+        job.max_builds = Some(1);
+        job.fill = false;
+        job.push_out = false;
+        for part in &mut job.parts {
+            part.quantity = 0;
+            part.filler = false;
+            part.set = None;
+        }
+        copies.iter().for_each(|copy| job.parts[copy.part].quantity += 1);
         job
     }
 
-    /// Whether the copies of a build from `first` on meet nothing, and suit it.
+    /// Whether the copies of a build from `first` on take part in no fault.
     fn is_clear(&self, build: usize, first: usize, inspector: &Inspector) -> bool {
-        let copies = Vec::from_iter(self.layout.build(build));
-        let moved = Vec::from_iter(first..copies.len());
-        inspector
-            .conflicts(&self.job_with_cages(), &Build::new(placements(&copies)), &moved)
-            .is_empty()
+        let copies = self.layout.build(build);
+        let build = Build::new(placements(&Vec::from_iter(copies)));
+        let faults = inspector.verify(Packing::new(self.job_of(copies), vec![build])).err();
+        let is_of_others =
+            |fault: Fault| fault.placements.iter().max().is_some_and(|last| *last < first);
+        faults.into_iter().flat_map(|faults| faults.0).all(is_of_others)
     }
 
     /// Poses for the copies of a build from `first` on, from a quick pass round the others.
@@ -150,17 +160,8 @@ impl Document {
     ) -> Result<HashMap<InstanceId, Transform>, String> {
         let (stayers, movers) = self.layout.build(build).split_at(first);
         let movers = Vec::from_iter(movers.iter().filter(|copy| copy.cage.is_none()));
-        let mut job = self.job_with_cages();
-        job.max_builds = Some(1);
-        job.fill = false;
-        job.push_out = false;
+        let mut job = self.job_of(stayers);
         job.pins = placements(&Vec::from_iter(stayers));
-        for part in &mut job.parts {
-            part.quantity = 0;
-            part.filler = false;
-            part.set = None;
-        }
-        stayers.iter().for_each(|copy| job.parts[copy.part].quantity += 1);
         let first_mover = job.parts.len();
         for copy in &movers {
             let mut part = job.parts[copy.part].clone().times(1);
@@ -173,7 +174,9 @@ impl Document {
         match found.packing().unplaced.first() {
             Some(left) if left.reason == Reason::NoRoom => {
                 let name = &job.parts[left.part].name;
-                return Err(format!("it has no room for {name}, or is for another material."));
+                return Err(format!(
+                    "it has no room for {name}, or is for another material or colour."
+                ));
             }
             Some(left) => return Err(format!("{} {}", job.parts[left.part].name, left.reason)),
             None => {}

@@ -2,7 +2,7 @@
 
 use super::{Gathered, Request};
 use crate::files::Files;
-use crate::inputs::{distinct_readings, gather};
+use crate::inputs::{distinct_readings, gather, named_colour};
 use crate::source::Source;
 use crate::{Error, Inputs, drawing, part_file};
 use rayon::prelude::*;
@@ -42,10 +42,18 @@ impl Request {
         inputs.warnings.extend(sources.iter().flatten().flat_map(|it| it.warnings.clone()));
         drawing::are_flat(&inputs.parts).ok()?;
 
-        let overrides = self.overrides.clone().over(std::mem::take(&mut inputs.settings));
-        let mut gathered = Self { paths: Vec::new(), overrides, ..self }.gather().ok()?;
-        inputs.settings = gathered.inputs.settings;
-        gathered.inputs = inputs;
+        for part in inputs.parts.iter_mut().filter(|_| self.options.colours_in_names) {
+            part.colour = part.colour.take().or_else(|| named_colour(part));
+        }
+
+        let overrides = self.overrides.clone().over(inputs.settings);
+        let rest = Self { paths: Vec::new(), samples: inputs.parts, overrides, ..self };
+        let mut gathered = rest.gather().ok()?;
+        gathered.inputs.pins = inputs.pins;
+        gathered.inputs.later_pins = inputs.later_pins;
+        gathered.inputs.job_file = inputs.job_file;
+        gathered.inputs.files.extend(inputs.files);
+        gathered.inputs.warnings.extend(inputs.warnings);
         (!unread.is_empty()).then_some((gathered, unread))
     }
 }

@@ -11,6 +11,10 @@ const PITCH: i32 = 165;
 
 /// A PrusaSlicer project with tetrahedra at these X, on a bed whose origin is in its middle.
 fn write_project(bench: &Bench, places: &[i32]) -> PathBuf {
+    write_project_with(bench, places, "")
+}
+
+fn write_project_with(bench: &Bench, places: &[i32], more_settings: &str) -> PathBuf {
     let vertices = [[0, 0, 0], [9, 0, 0], [0, 9, 0], [0, 0, 9]]
         .map(|[x, y, z]| format!(r#"<vertex x="{x}" y="{y}" z="{z}"/>"#));
     let triangles = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]
@@ -26,6 +30,7 @@ fn write_project(bench: &Bench, places: &[i32]) -> PathBuf {
     );
     let settings = "; bed_shape = -60x-45,60x-45,60x45,-60x45\n; max_print_height = 70\n\
                     ; printer_settings_id = Shop printer\n";
+    let settings = &*[settings, more_settings].concat();
     let mut zip = zip::ZipWriter::new(fs::File::create(bench.path("project.3mf")).unwrap());
     for (name, text) in [("3D/3dmodel.model", &*model), ("Metadata/Slic3r_PE.config", settings)] {
         zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
@@ -99,4 +104,56 @@ fn loose_parts_take_a_projects_settings() {
     bench.pack();
     assert_eq!((bench.counts(), bench.document().job.volume.size()), (vec![3], BED));
     assert_eq!(export_as_usual(&mut bench).volume().unwrap().size(), BED);
+}
+
+#[test]
+fn the_room_for_what_a_project_prints_stays_until_the_project_is_left() {
+    let mut bench = Bench::new();
+    bench.send(Leave::Open(write_project_with(&bench, &[0], "; brim_width = 6\n; skirts = 0\n")));
+    let brim = bench.document().job.brim.unwrap();
+    assert!(brim >= 6.);
+    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.brim, None)));
+    assert!(bench.document().job.brim == Some(brim) && bench.warnings().contains("need more room"));
+    bench.add_cubes(2);
+    bench.pack();
+    export_as_usual(&mut bench);
+    let mut other = bench.beside();
+    other.send(Leave::Open(bench.path("out.3mf")));
+    assert!(other.counts() == [3] && other.is_verified(), "{:?}", other.flaws());
+
+    bench.send(Edit::Rule(Rule::NoProject));
+    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.brim, None)));
+    assert_eq!(
+        (bench.document().job.brim, Format::usual(bench.document())),
+        (None, Format::builds(false)[0])
+    );
+}
+
+#[test]
+fn a_printer_brings_its_rules_for_plates_and_a_stack_drops_them() {
+    let mut bench = Bench::new();
+    let choose =
+        |name| Edit::Rule(Rule::Printer(voxnest_formats::Printer::find(name).unwrap().into()));
+    bench.send(choose("prusa-mk3s"));
+    bench.add_cubes(3);
+    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.sequential, true)));
+    bench.set(PartRule::of(|rules| &mut rules.brim, Some(4.)));
+    bench.pack();
+    assert!(bench.document().job.skirt > Some(0.) && bench.is_verified(), "{}", bench.errors());
+    bench.send(choose("fuse-1+"));
+    assert!(bench.warnings().contains("printing one at a time, the parts' own rules"));
+    bench.pack();
+    assert!(bench.is_verified(), "{}", bench.errors());
+}
+
+#[test]
+fn a_copy_is_not_dropped_on_a_plate_of_another_colour() {
+    let mut bench = Bench::new();
+    bench.send(Edit::Rule(Rule::Mode(Mode::Plate)));
+    bench.send(Open::Files(vec![bench.cube("a.obj", 5.), bench.cube("b.obj", 5.)]));
+    bench.set(PartRule::of(|rules| &mut rules.colour, Some("red".into())));
+    bench.pack();
+    let copies = [bench.copies()[0].id].into();
+    bench.send(Transfer { copies, to: 1, shift: Some([10., 10., 0.]), duplicates: false });
+    assert!(bench.counts() == [1, 1] && bench.errors().contains("colour"), "{}", bench.errors());
 }
