@@ -8,6 +8,7 @@ use voxnest_engine::Bounds;
 pub(super) const FIELD_OF_VIEW: f32 = 0.5;
 /// Yaw and pitch in radians.
 const FROM_THE_CORNER: [f32; 2] = [0.6, 0.45];
+const OVER_THE_PLATE: [f32; 2] = [0.3, 0.8];
 const OVER_THE_BEDS: [f32; 2] = [0., 0.95];
 pub(super) const FROM_ABOVE: [f32; 2] = [0., FRAC_PI_2];
 /// The view is this much larger than what it frames.
@@ -26,7 +27,11 @@ pub(super) fn diagonal(boxes: &[Bounds]) -> f32 {
 }
 
 pub(super) fn usual_angles(stage: &Stage) -> [f32; 2] {
-    if stage.is_overview() { OVER_THE_BEDS } else { FROM_THE_CORNER }
+    match stage.is_overview() {
+        true => OVER_THE_BEDS,
+        false if stage.is_stack => FROM_THE_CORNER,
+        false => OVER_THE_PLATE,
+    }
 }
 
 /// The copies, and as much of the volume as does not dwarf them.

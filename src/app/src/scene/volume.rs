@@ -165,8 +165,8 @@ impl Pen<'_, '_, '_> {
 fn draw_lines(stage: Res<Stage>, mut gizmos: Gizmos) {
     let Some(volume) = &stage.volume else { return };
     let [x, y, z] = stage.size;
-    // Side by side, the volumes' edges would be a thicket.
-    let roof = if stage.is_overview() { 0. } else { z };
+    // Side by side, the volumes' edges would be a thicket, and a plate is seldom filled to the top.
+    let roof = if stage.is_overview() || !stage.is_stack { 0. } else { z };
     let ring = outline(&stage, volume);
     let grid = if stage.beds.len() > MOST_WITH_GRID { Vec::new() } else { grid([x, y], &ring) };
     for bed in &stage.beds {
@@ -207,8 +207,8 @@ fn draw_lines(stage: Res<Stage>, mut gizmos: Gizmos) {
         }
         match stage.level {
             Some(length) if stage.flat => pen.prism(&[[length, 0.], [length, y]], [0.; 2], LEVEL),
-            Some(height) => pen.prism(&ring, [height; 2], LEVEL),
-            None => {}
+            Some(height) if stage.is_stack => pen.prism(&ring, [height; 2], LEVEL),
+            _ => {}
         }
         if let Some(cut) = stage.cut {
             pen.cut(cut, [x, y, stage.level.unwrap_or(z)]);

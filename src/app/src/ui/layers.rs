@@ -100,7 +100,7 @@ fn profile(
     let (mut bars, step) = (egui::Mesh::default(), track.height() / layers.areas.len() as f32);
     for (layer, &area) in layers.areas.iter().enumerate() {
         let y = track.max.y - layer as f32 * step;
-        let colour = if y >= level { theme::LINE.gamma_multiply(0.8) } else { theme::RULE };
+        let colour = if y >= level { theme::LINE.gamma_multiply(0.55) } else { theme::RULE };
         bars.add_colored_rect(
             Rect::from_min_max(pos2(track.min.x, y - step), pos2(x(area), y)),
             colour,

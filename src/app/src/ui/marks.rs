@@ -45,7 +45,7 @@ pub(super) fn draw(
                 .iter()
                 .filter(|it| it.is_faulty == is_faulty && (it.is_faulty || it.is_selected))
         };
-        if marked().count() <= MOST {
+        if marked().count() <= if stage.is_overview() { MOST / 10 } else { MOST } {
             marked().for_each(|actor| brackets(painter, projection, actor.bounds, colour));
         }
     }
@@ -79,7 +79,8 @@ fn plate(painter: &egui::Painter, projection: &Projection, stage: &Stage) {
         if let Some((turn, at)) =
             actor.turn.and_then(|turn| Some((turn, projection.project(top(actor.bounds))?)))
         {
-            painter.circle(at, 10., theme::PANEL, Stroke::new(1., Color32::WHITE));
+            let at = at - vec2(0., 12.);
+            painter.circle(at, 9., theme::PANEL, Stroke::new(1., Color32::WHITE));
             write(at, (turn + 1).to_string(), Color32::WHITE);
         }
     }

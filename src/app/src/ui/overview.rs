@@ -8,8 +8,10 @@ use crate::{
 use bevy::math::DVec3;
 use bevy_egui::egui::{self, Align2, Color32, FontId, Painter, Pos2, Stroke, Ui, vec2};
 
-/// The least width of a bed on the screen, in points, for a label with its name, and for any.
+/// The least width of a bed on the screen, in points, for a label with its name, for one
+/// in front of it, and for any.
 const ROOM_FOR_NAME: f32 = 110.;
+const ROOM_IN_AISLE: f32 = 60.;
 const ROOM_FOR_NUMBER: f32 = 16.;
 
 /// A copy in the hand.
@@ -94,6 +96,10 @@ pub(super) fn draw(
         let width = corners[0].distance(corners[1]);
         let (at, align) = match bed.is_spare {
             true => (corners[0].lerp(corners[2], 0.5), Align2::CENTER_CENTER),
+            // The aisle is too narrow for it.
+            false if width < ROOM_IN_AISLE => {
+                (corners[0].lerp(corners[1], 0.5), Align2::CENTER_BOTTOM)
+            }
             false => (corners[0].lerp(corners[1], 0.5) + vec2(0., 2.), Align2::CENTER_TOP),
         };
         let is_covered = bed.is_spare && target == Some(bed);

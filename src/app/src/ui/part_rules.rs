@@ -187,7 +187,7 @@ fn start_angles(ui: &mut Ui, part: &Part) -> Option<[f64; 3]> {
 
 /// The builds that hold the selected parts' copies, as links.
 fn places(ui: &mut Ui, desk: &Desk) {
-    const MOST: usize = 12;
+    const MOST: usize = 6;
     let document = desk.document();
     let is_selected =
         |part| document.ids.get(part).is_some_and(|id| desk.selection.parts.contains(id));
@@ -197,8 +197,9 @@ fn places(ui: &mut Ui, desk: &Desk) {
     if holders.is_empty() || desk.project.layout().builds.len() < 2 {
         return;
     }
+    let height = std::mem::replace(&mut ui.spacing_mut().interact_size.y, 16.);
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().interact_size.y = 16.;
+        ui.spacing_mut().item_spacing = egui::vec2(12., 2.);
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         for &(build, count) in holders.iter().take(MOST) {
             let text = egui::RichText::new(format!("{count} × {}", document.build_name(build)));
@@ -211,6 +212,7 @@ fn places(ui: &mut Ui, desk: &Desk) {
             ui.small(format!("and {} more", holders.len() - MOST));
         }
     });
+    ui.spacing_mut().interact_size.y = height;
 }
 
 /// A menu of what can be done to the rows.

@@ -33,6 +33,9 @@ impl Picker<'_, '_> {
         let job = &desk.document().job;
         let chosen = desk.document().printer.as_deref();
         let known = self.printers.all.iter().find(|it| Some(&*it.name) == chosen).cloned();
+        let project = desk.document().slicer_project.as_ref();
+        let is_projects = project.is_some_and(|it| it.volume().as_ref() == Some(&job.volume));
+        let nameless = if is_projects { "The project's printer" } else { "Own volume" };
         let mut is_new = None;
         let buttons = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.x = 3.;
@@ -51,7 +54,7 @@ impl Picker<'_, '_> {
         };
         theme::row(ui, |ui| _ = ui.label(theme::caption("Printer")), buttons);
         let list =
-            egui::ComboBox::from_id_salt("printer").selected_text(chosen.unwrap_or("Own volume"));
+            egui::ComboBox::from_id_salt("printer").selected_text(chosen.unwrap_or(nameless));
         let list = list.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
         let list = list.width(ui.available_width()).height(f32::INFINITY).truncate();
         if list.show_ui(ui, |ui| self.list(ui, desk)).inner.is_none() {

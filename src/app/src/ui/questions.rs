@@ -90,10 +90,16 @@ fn replacing(mut screen: Screen, desk: Desk, mut replacing: ResMut<Replacing>) {
     let names = listed(files.iter().map(|file| words::file_name(file)).collect());
     let text = format!("The export would replace what is there now:\n\n{names}");
     let title = format!("Replace {}?", words::count(files.len(), "file", "files"));
-    match ask(&mut screen, &title, &text, &["Replace", "Cancel"]) {
-        Some(0) => desk.send(export.clone()),
-        Some(_) => {}
-        None => return,
+    // Not by Enter, which may still be down from the dialog that asked for the name.
+    let mut choice = None;
+    let is_dismissed = theme::modal(&screen.context(), &title, 420., |ui| {
+        ui.label(text);
+        choice = theme::buttons(ui, &["Replace", "Cancel"]);
+    });
+    if choice == Some(0) {
+        desk.send(export.clone());
+    } else if choice.is_none() && !is_dismissed {
+        return;
     }
     replacing.0 = None;
 }

@@ -113,7 +113,7 @@ fn setup(ui: &mut Ui, desk: &Desk, picker: &mut Picker) {
 fn project(ui: &mut Ui, desk: &Desk) {
     let Some(project) = &desk.document().slicer_project else { return };
     let name = |ui: &mut Ui| {
-        let text = egui::RichText::new(format!("With the {} project's settings", project.slicer()));
+        let text = egui::RichText::new(format!("Settings of the {} project", project.slicer()));
         ui.label(text.small().weak()).on_hover_text(project.path().display().to_string());
     };
     theme::row(ui, name, |ui| {

@@ -80,6 +80,7 @@ fn tabs(ui: &mut Ui, desk: &Desk, tab: &mut Tab, room: f32) {
 /// Red and underlined, if the build has faults.
 fn marked(desk: &Desk, build: usize, name: String) -> RichText {
     match desk.review.flaws(&desk.project).iter().any(|flaw| flaw.build == build) {
+        true if desk.view.build() == Some(build) => RichText::new(name).underline(),
         true => RichText::new(name).color(theme::BAD).underline(),
         false => RichText::new(name),
     }

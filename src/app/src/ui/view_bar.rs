@@ -41,16 +41,17 @@ fn show(mut screen: Screen, desk: Desk, notices: Res<Notices>) {
     let panel = egui::Panel::bottom("view bar").frame(theme::panel(10, 5));
     screen.panel("view bar", panel, |ui| theme::row(ui, views, tools));
 
-    let (text, colour) = match desk.tool.hint() {
-        Some(hint) => (hint, theme::LINE),
+    // Notices take the foot of the view, and a tool's hint must be seen.
+    let (text, colour, corner) = match desk.tool.hint() {
+        Some(hint) => (hint, theme::LINE, egui::Align2::LEFT_TOP),
         None if desk.selection.is_empty() && notices.0.is_empty() => {
-            (hint(&desk), egui::Color32::from_gray(140))
+            (hint(&desk), egui::Color32::from_gray(140), egui::Align2::LEFT_BOTTOM)
         }
         None => return,
     };
     let painter = screen.context().layer_painter(egui::LayerId::background());
-    let at = screen.room.0.left_bottom() + egui::vec2(12., -6.);
-    painter.text(at, egui::Align2::LEFT_BOTTOM, text, egui::FontId::proportional(12.), colour);
+    let at = corner.pos_in_rect(&screen.room.0.shrink2(egui::vec2(12., 6.)));
+    painter.text(at, corner, text, egui::FontId::proportional(12.), colour);
 }
 
 fn hint(desk: &Desk) -> &'static str {

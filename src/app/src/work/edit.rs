@@ -135,6 +135,7 @@ impl Document {
                 let old = self.job.clone();
                 let parts = self.ids.iter().zip(&mut self.job.parts);
                 parts.filter(|(id, _)| ids.contains(id)).for_each(|(_, part)| rule.set(part));
+                self.check_locked_copies_are_wanted()?;
                 return Ok(self.hold_to_new_rules(&old));
             }
             Edit::Rule(rule) => {
@@ -147,7 +148,12 @@ impl Document {
                 warnings.extend(self.hold_to_new_rules(&old));
                 return Ok(warnings);
             }
-            Edit::RemoveParts(ids) => ids.into_iter().for_each(|id| self.remove_part(id)),
+            Edit::RemoveParts(ids) => {
+                self.check_unlocked(|copy| {
+                    self.ids.get(copy.part).is_some_and(|id| ids.contains(id))
+                })?;
+                ids.into_iter().for_each(|id| self.remove_part(id));
+            }
             Edit::DuplicateParts(ids) => ids.into_iter().for_each(|id| self.duplicate_part(id)),
             Edit::LayOn(id, normal) => self.lay_on(id, normal)?,
             Edit::Preference(change) => change(&mut self.preferences),
@@ -160,6 +166,14 @@ impl Document {
             }
         }
         Ok(Vec::new())
+    }
+
+    fn check_locked_copies_are_wanted(&self) -> Result<(), String> {
+        let mut locked = vec![0; self.ids.len() + self.layout.cages.len()];
+        self.layout.copies().filter(|copy| copy.locked).for_each(|copy| locked[copy.part] += 1);
+        self.check_unlocked(|copy| {
+            self.job.parts.get(copy.part).is_some_and(|it| it.quantity < locked[copy.part])
+        })
     }
 
     fn duplicate_part(&mut self, id: PartId) {

@@ -106,7 +106,7 @@ impl Order {
         let mut others = output.replaces(self.verified.packing());
         others.retain(|file| file != path);
         if matches!(ask, Export::File(..)) && !others.is_empty() {
-            others.sort();
+            others.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
             return Ok(Outcome::WouldReplace(Export::Over(path.clone(), format), others));
         }
         self.write(&output, path).map(Outcome::Written).map_err(|error| error.to_string())

@@ -2,7 +2,7 @@
 
 use super::{Notices, Open, Project, Recent, Task, Tone, Workers};
 use bevy::prelude::*;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Message)]
 pub(crate) struct Save(pub PathBuf);
@@ -79,6 +79,17 @@ fn finish(
     };
     notices.add(Tone::Done, format!("Saved {}", path.display()));
     recent.note(&path);
+    let document = project.document();
+    if let Some(settings) = &document.slicer_project
+        && document.job.parts.iter().all(|part| Path::new(&part.source) != settings.path())
+    {
+        let file = settings.path().display();
+        let cure = "Choose it again under File when you open the job.";
+        notices.add(
+            Tone::Warning,
+            format!("Saved, with the room that {file} needs but not its print settings. {cure}"),
+        );
+    }
     (project.file, project.kept) = (Some(path), revision);
 }
 

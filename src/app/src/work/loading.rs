@@ -137,6 +137,11 @@ impl Loaded {
                 part.source = source.display().to_string();
             }
         }
+        // It knows its parts by their path.
+        let project = document.slicer_project.as_ref().map(|it| it.path().to_owned());
+        let project = project
+            .and_then(|path| voxnest_formats::Project::read(&path.canonicalize().ok()?).ok());
+        document.slicer_project = project.or(document.slicer_project.take());
         document.settings.trace = document.settings.trace.take().map(direct);
         document.files =
             document.job.parts.iter().map(|part| PathBuf::from(&part.source)).collect();

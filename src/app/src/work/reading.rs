@@ -1,7 +1,7 @@
 //! Reads files on a worker, and brings them to the project in the order in which they came.
 
 use super::loading::{self, Salvage, has_extension};
-use super::reshaping::Reshaped;
+use super::reshaping::{Reader, Reshaped};
 use super::{Activity, Document, Loaded, Notices, Open, PartId, Project, Recent, Recovery, Run};
 use super::{Reshape, Task, Tone, Workers};
 use bevy::prelude::*;
@@ -30,6 +30,8 @@ struct Found {
     work: Option<Loaded>,
     added: Vec<Salvage>,
     reshaped: Vec<Reshaped>,
+    /// The slicer's project as it now is, if parts were read from it again.
+    slicer_project: Option<voxnest_formats::Project>,
     /// Good news.
     news: Option<&'static str>,
     missing: Option<(PathBuf, Vec<String>)>,
@@ -167,9 +169,16 @@ impl Found {
     }
 
     fn reshape(&mut self, document: &Document, ids: &[PartId], reshape: &Reshape) {
+        let mut reader = Reader::new(self.options.clone());
         for &id in ids {
-            let new = self.keep(reshape.of(document, id, &self.options));
+            let new = self.keep(reshape.of(document, id, &mut reader));
             self.reshaped.extend(new.flatten());
+        }
+        if let Some(old) = &document.slicer_project
+            && matches!(reshape, Reshape::Reload)
+            && self.reshaped.iter().any(|new| new.is_from(old.path()))
+        {
+            self.slicer_project = voxnest_formats::Project::read(old.path()).ok();
         }
         if matches!(reshape, Reshape::Reload) && self.errors.is_empty() {
             self.news = Some(match self.reshaped.len() {
@@ -229,6 +238,7 @@ fn finish(
             label = Some("change of shape");
         }
     }
+    new.slicer_project = found.slicer_project.or(new.slicer_project);
     new.follow_project();
     if let Some(news) = found.news {
         notices.add(Tone::Done, news);

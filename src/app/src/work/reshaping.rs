@@ -4,9 +4,10 @@ use super::loading::{gather, has_extension, request_for};
 use super::posing::{start_pose, turn_of};
 use super::{Document, PartId};
 use bevy::math::{DMat3, DVec3};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use voxnest_engine::{Curve, Mesh, Outline, Part};
-use voxnest_formats::{ReadOptions, Units};
+use voxnest_formats::{ReadOptions, Units, workflow::Request};
 
 /// The ends of a drawing's curves meet to within this, in mm.
 const REACH: f64 = 0.01;
@@ -34,13 +35,19 @@ pub(super) struct Reshaped {
     keeps_copies: bool,
 }
 
+impl Reshaped {
+    pub fn is_from(&self, file: &Path) -> bool {
+        self.parts.iter().any(|part| Path::new(&part.source) == file)
+    }
+}
+
 impl Reshape {
     /// `None` if the part stays as it is.
     pub(super) fn of(
         &self,
         document: &Document,
         id: PartId,
-        options: &ReadOptions,
+        reader: &mut Reader,
     ) -> Result<Option<Reshaped>, String> {
         let Some(index) = document.index_of(id) else { return Ok(None) };
         let part = &document.job.parts[index];
@@ -48,10 +55,10 @@ impl Reshape {
         let parts = match self {
             Self::Split => bodies(part)?,
             Self::InUnits(units) => {
-                vec![mapped(&read_again(part, options, Some(*units))?, matrix)?]
+                vec![mapped(&read_again(part, reader, Some(*units))?, matrix)?]
             }
             Self::Reload => {
-                let new = reloaded(part, options, matrix)?;
+                let new = reloaded(part, reader, matrix)?;
                 if new.mesh == part.mesh {
                     return Ok(None);
                 }
@@ -65,7 +72,7 @@ impl Reshape {
             }
             Self::Replace(file) => {
                 matrix = DMat3::IDENTITY;
-                vec![replacement(part, file, options)?]
+                vec![replacement(part, file, reader)?]
             }
         };
         let keeps_copies = !matches!(self, Self::Split | Self::InUnits(_));
@@ -104,18 +111,29 @@ fn in_place_of(old: &Part, mut new: Part) -> Part {
     new.times(old.quantity)
 }
 
-fn read(file: &Path, options: ReadOptions) -> Result<Vec<Part>, String> {
-    let mut request = request_for(file);
-    request.options = options;
-    request.joins_others = true;
-    Ok(gather(request)?.inputs.parts)
+/// Reads each file once in each way, however many of its parts are asked for.
+pub(super) struct Reader {
+    options: ReadOptions,
+    known: HashMap<(PathBuf, ReadOptions), Result<Vec<Part>, String>>,
 }
 
-fn replacement(old: &Part, file: &Path, options: &ReadOptions) -> Result<Part, String> {
-    let mut options = options.clone();
+impl Reader {
+    pub fn new(options: ReadOptions) -> Self {
+        Self { options, known: HashMap::new() }
+    }
+
+    fn read(&mut self, file: &Path, options: ReadOptions) -> Result<Vec<Part>, String> {
+        let request = Request { options: options.clone(), joins_others: true, ..request_for(file) };
+        let read = || Ok(gather(request)?.inputs.parts);
+        self.known.entry((file.to_owned(), options)).or_insert_with(read).clone()
+    }
+}
+
+fn replacement(old: &Part, file: &Path, reader: &mut Reader) -> Result<Part, String> {
+    let mut options = reader.options.clone();
     options.split = false;
     options.join = old.outline.is_none();
-    let Ok([new]) = <[Part; 1]>::try_from(read(file, options)?) else {
+    let Ok([new]) = <[Part; 1]>::try_from(reader.read(file, options)?) else {
         return Err(format!("{}: it holds several parts; add it instead", file.display()));
     };
     if new.outline.is_some() != old.outline.is_some() {
@@ -132,12 +150,12 @@ fn replacement(old: &Part, file: &Path, options: &ReadOptions) -> Result<Part, S
 
 /// The part's file, in whichever way of reading gives a part of its name. A file that is one part
 /// needs no name, unless the part was split off it.
-fn read_again(old: &Part, options: &ReadOptions, units: Option<Units>) -> Result<Part, String> {
+fn read_again(old: &Part, reader: &mut Reader, units: Option<Units>) -> Result<Part, String> {
     if old.source.is_empty() {
         return Err(format!("{} is in no file. Use Replace to give it one.", old.name));
     }
     let file = Path::new(&old.source);
-    let mut options = options.clone();
+    let mut options = reader.options.clone();
     options.units = units;
     options.fix_units = false;
     let deviation = Some(old.mesh.deviation()).filter(|deviation| *deviation > 0.);
@@ -146,7 +164,7 @@ fn read_again(old: &Part, options: &ReadOptions, units: Option<Units>) -> Result
     for (split, join) in [(false, false), (true, false), (false, true)] {
         options.split = split;
         options.join = join;
-        let found = read(file, options.clone())?;
+        let found = reader.read(file, options.clone())?;
         let named = found.iter().filter(|part| part.name == old.name);
         if let Some(new) = named.min_by_key(|part| (part.frame != old.frame, part.mesh != old.mesh))
         {
@@ -163,13 +181,13 @@ fn read_again(old: &Part, options: &ReadOptions, units: Option<Units>) -> Result
 }
 
 /// A job does not keep the unit that a part was read in, so its size has to tell.
-fn reloaded(old: &Part, options: &ReadOptions, matrix: DMat3) -> Result<Part, String> {
+fn reloaded(old: &Part, reader: &mut Reader, matrix: DMat3) -> Result<Part, String> {
     let length = |part: &Part| DVec3::from(part.mesh.bounds().size()).truncate().length();
-    let plain = mapped(&read_again(old, options, None)?, matrix)?;
+    let plain = mapped(&read_again(old, reader, None)?, matrix)?;
     let growth = length(old) / length(&plain);
     let units = [(Units::Inches, 25.4), (Units::Centimetres, 10.), (Units::Metres, 1000.)];
     match units.into_iter().find(|(_, mm)| (growth / mm).ln().abs() < LIKE_SIZE.ln()) {
-        Some((units, _)) => mapped(&read_again(old, options, Some(units))?, matrix),
+        Some((units, _)) => mapped(&read_again(old, reader, Some(units))?, matrix),
         None => Ok(plain),
     }
 }

@@ -161,11 +161,9 @@ fn plan<T>(
 fn flaw(document: &Document, build: usize, fault: Fault) -> Flaw {
     let copies =
         fault.placements.iter().filter_map(|&index| document.layout.build(build).get(index));
-    Flaw {
-        build,
-        copies: copies.map(|copy| copy.id).collect(),
-        message: for_the_window(&fault.message),
-    }
+    // The panels name the build in their own words.
+    let message = fault.message.trim_start_matches(&format!("build {}: ", build + 1));
+    Flaw { build, copies: copies.map(|copy| copy.id).collect(), message: for_the_window(message) }
 }
 
 fn judge(inspector: &Inspector, document: &Document) -> Verdict {

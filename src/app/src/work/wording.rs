@@ -40,7 +40,7 @@ const CONTROLS: &[(&str, &str)] = &[
     ("--tilt", "Powder > Tilt"),
     ("--tolerance", "Reading > STEP tolerance"),
     ("--units", "Reading > Units"),
-    ("--volume", "Printer"),
+    ("--volume", "Volume"),
     ("--voxel", "Search and export > Cell size"),
 ];
 
@@ -64,17 +64,23 @@ fn with_controls(message: &str) -> String {
     text
 }
 
-/// Drops the zeros at the end of a number of millimetres.
 fn with_short_lengths(message: &str) -> String {
     let words: Vec<&str> = message.split(' ').collect();
     let shortened = |(index, word): (usize, &&'_ str)| {
         let is_length = words.get(index + 1).is_some_and(|next| next.starts_with("mm"));
         match is_length && word.contains('.') && word.parse::<f64>().is_ok() {
-            true => word.trim_end_matches('0').trim_end_matches('.').to_owned(),
+            true => short(word),
             false => word.to_string(),
         }
     };
     words.iter().enumerate().map(shortened).collect::<Vec<_>>().join(" ")
+}
+
+/// To a hundredth, unless that could make it look like the limit which it misses.
+fn short(length: &str) -> String {
+    let rounded = format!("{:.2}", length.parse::<f64>().unwrap_or_default());
+    let digits = if rounded.ends_with('0') { length } else { &rounded };
+    digits.trim_end_matches('0').trim_end_matches('.').into()
 }
 
 #[test]
@@ -84,6 +90,7 @@ fn lengths_are_short_and_flags_are_controls() {
             "v1.10 is 13.7500 mm out, 20.0000 mm up, 100 mm long",
             "v1.10 is 13.75 mm out, 20 mm up, 100 mm long",
         ),
+        ("3.5586 mm or 1.9990 mm", "3.56 mm or 1.999 mm"),
         ("`--tilt 20` would tilt `a b`", "“Powder > Tilt: 20” would tilt “a b”"),
     ];
     for (message, wanted) in cases {

@@ -75,9 +75,13 @@ fn a_locked_build_stays_as_it_is_through_saving_packing_and_improving() {
         Edit::Place(vec![(copy, Transform::IDENTITY)]),
         Edit::Pin([copy].into(), false),
         Edit::RemoveCopies([copy].into()),
+        Edit::RemoveParts(bench.document().ids.clone()),
+        Edit::Parts(bench.document().ids.clone(), PartRule::Quantity(2)),
     ];
     for edit in edits {
         bench.send(edit);
+        assert_eq!((bench.counts(), poses_of(&bench, 1)), (vec![27, 3], locked.clone()));
+        assert!(bench.document().layout.is_locked(1));
         assert_eq!(bench.errors(), "Build 2 is locked. Unlock it first.");
     }
     bench.set(PartRule::Quantity(34));

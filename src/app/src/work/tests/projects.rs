@@ -157,3 +157,17 @@ fn a_copy_is_not_dropped_on_a_plate_of_another_colour() {
     bench.send(Transfer { copies, to: 1, shift: Some([10., 10., 0.]), duplicates: false });
     assert!(bench.counts() == [1, 1] && bench.errors().contains("colour"), "{}", bench.errors());
 }
+
+#[test]
+fn a_project_still_takes_its_parts_back_after_a_crash() {
+    let mut bench = Bench::new();
+    bench.app.world_mut().resource_mut::<Recovery>().delay = default();
+    bench.send(Leave::Open(write_project(&bench, &[0, -20])));
+    bench.pack();
+    let Bench { app, folder } = bench;
+    drop(app);
+    let mut next = Bench::in_folder(folder);
+    next.send(Recover::Restore);
+    let Document { job, slicer_project, .. } = next.document();
+    assert!(slicer_project.as_ref().unwrap().can_hold(job));
+}
