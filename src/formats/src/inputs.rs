@@ -112,7 +112,7 @@ pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<
 }
 
 /// Voron's marks for parts that are not of the main colour.
-fn named_colour(part: &Part) -> Option<String> {
+pub(crate) fn named_colour(part: &Part) -> Option<String> {
     let marks = [("[a]", "accent"), ("[c]", "clear"), ("[o]", "opaque")];
     let names =
         [part.name.to_lowercase(), crate::paths::stem(Path::new(&part.source)).to_lowercase()];
@@ -124,7 +124,7 @@ fn named_colour(part: &Part) -> Option<String> {
 type Reading<'a> = (&'a Request, ReadOptions);
 
 /// The readings, and for each request the index of the one that serves it.
-fn distinct_readings<'a>(
+pub(crate) fn distinct_readings<'a>(
     requests: &'a [Request],
     options: &ReadOptions,
 ) -> (Vec<Reading<'a>>, Vec<usize>) {
@@ -169,7 +169,7 @@ fn only_part(request: &Request, parts: &Range<usize>) -> Result<usize, Error> {
 }
 
 /// Opens the folders and lists. The pins that it leaves in `inputs` count requests, not parts.
-fn gather(
+pub(crate) fn gather(
     files: &Files,
     paths: &[impl AsRef<Path>],
     options: &ReadOptions,

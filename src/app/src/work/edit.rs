@@ -1,22 +1,30 @@
 //! The changes that a user can make to a document.
 
-use super::{Document, Instance, InstanceId, PartId};
+use super::{Document, Instance, InstanceId, PartId, Preferences};
 use bevy::prelude::Message;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
-use voxnest_engine::{Job, Mode, Part, PartRules, Placement, Strategy, Transform, Volume};
-use voxnest_formats::{Error, Printer, Settings, workflow};
+use voxnest_engine::{Job, Mode, Part, PartRules, Transform, Volume};
+use voxnest_formats::{Error, Printer, Settings};
+
+const KEPT_FOR_PROJECT: &str = "The project's settings need more room than that, so it is kept. \
+                                Change them in the slicer, or drop them under Printer.";
 
 #[derive(Message, Clone)]
 pub(crate) enum Edit {
     Parts(Vec<PartId>, PartRule),
     RemoveParts(Vec<PartId>),
     Rule(Rule),
-    Strategy(Strategy),
-    Seconds(f64),
+    /// Gives each part a twin with the same rules.
+    DuplicateParts(Vec<PartId>),
+    /// Turns a part and its copies so that the face with this normal, in the mesh's axes, is down.
+    LayOn(PartId, [f64; 3]),
+    Preference(Change<Preferences>),
     /// New poses. What a cage holds moves with it, and on a plate everything stays on the bed.
     Place(Vec<(InstanceId, Transform)>),
     Pin(HashSet<InstanceId>, bool),
+    /// A locked build is pinned as a whole, and takes no more parts.
+    Lock(usize, bool),
     /// Also lowers the parts' quantities.
     RemoveCopies(HashSet<InstanceId>),
     /// A typed value that makes no sense, and why. It is only told.
@@ -38,6 +46,8 @@ impl<V: Clone + Send + Sync + 'static> Value for V {}
 pub(crate) enum PartRule {
     Name(String),
     Quantity(usize),
+    /// Multiplies the quantity.
+    Times(usize),
     Other(Change<PartRules>),
 }
 
@@ -48,6 +58,10 @@ pub(crate) enum Rule {
     /// `None` is the bare volume.
     Material(Option<String>),
     Mode(Mode),
+    /// Stops using the slicer's project. Its bed stays.
+    NoProject,
+    /// Gives each of the project's filaments plates of its own.
+    ByFilament(bool),
     Job(Change<Job>),
     Setting(Change<Settings>),
 }
@@ -61,6 +75,7 @@ impl PartRule {
         match self {
             Self::Name(name) => part.name = name.clone(),
             Self::Quantity(quantity) => part.quantity = *quantity,
+            Self::Times(factor) => part.quantity = part.quantity.saturating_mul(*factor),
             Self::Other(change) => {
                 let mut rules = part.rules();
                 change(&mut rules);
@@ -82,15 +97,23 @@ impl Rule {
 }
 
 impl Edit {
+    pub fn of_preferences<V: Value>(field: fn(&mut Preferences) -> &mut V, value: V) -> Self {
+        Self::Preference(change(field, value))
+    }
+
     /// Follows "Undo".
     pub fn label(&self) -> &'static str {
         match self {
-            Self::Parts(_, PartRule::Quantity(_)) => "change of quantity",
+            Self::Parts(_, PartRule::Quantity(_) | PartRule::Times(_)) => "change of quantity",
             Self::Parts(..) | Self::Refused(_) => "change of part",
             Self::RemoveParts(_) | Self::RemoveCopies(_) => "removal",
             Self::Rule(Rule::Printer(_) | Rule::Volume(_)) => "change of volume",
             Self::Rule(_) => "change of rule",
-            Self::Strategy(_) | Self::Seconds(_) => "change of search",
+            Self::Preference(_) => "change of search",
+            Self::DuplicateParts(_) => "duplication",
+            Self::LayOn(..) => "laying on a face",
+            Self::Lock(_, true) => "locking",
+            Self::Lock(_, false) => "unlocking",
             Self::Place(_) => "move",
             Self::Pin(_, true) => "pinning",
             Self::Pin(_, false) => "unpinning",
@@ -99,28 +122,70 @@ impl Edit {
 
     /// Whether a job file holds what it changes.
     pub(super) fn is_saved(&self) -> bool {
-        !matches!(self, Self::Strategy(_) | Self::Seconds(_))
+        !matches!(self, Self::Preference(_))
     }
 }
 
 impl Document {
-    /// After an error, the document may be half changed.
-    pub(super) fn apply(&mut self, edit: Edit) -> Result<(), String> {
+    /// Returns the warnings. After an error, the document may be half changed.
+    pub(super) fn apply(&mut self, edit: Edit) -> Result<Vec<String>, String> {
         match edit {
             Edit::Refused(cause) => return Err(cause),
             Edit::Parts(ids, rule) => {
+                let old = self.job.clone();
                 let parts = self.ids.iter().zip(&mut self.job.parts);
                 parts.filter(|(id, _)| ids.contains(id)).for_each(|(_, part)| rule.set(part));
+                self.check_locked_copies_are_wanted()?;
+                return Ok(self.hold_to_new_rules(&old));
             }
-            Edit::RemoveParts(ids) => ids.into_iter().for_each(|id| self.remove_part(id)),
-            Edit::Rule(rule) => self.set(rule).map_err(|error| error.to_string())?,
-            Edit::Strategy(strategy) => self.strategy = strategy,
-            Edit::Seconds(seconds) => self.seconds = seconds,
-            Edit::Place(poses) => self.place(poses.into_iter().collect()),
-            Edit::Pin(ids, pinned) => self.pin(&ids, pinned),
-            Edit::RemoveCopies(ids) => self.remove_copies(&ids),
+            Edit::Rule(rule) => {
+                let old = self.job.clone();
+                let mut warnings = self.set(rule).map_err(|error| error.to_string())?;
+                self.job.pace = self.settings.pace(self.job.material.as_deref());
+                if self.follow_project() {
+                    warnings.push(KEPT_FOR_PROJECT.into());
+                }
+                warnings.extend(self.hold_to_new_rules(&old));
+                return Ok(warnings);
+            }
+            Edit::RemoveParts(ids) => {
+                self.check_unlocked(|copy| {
+                    self.ids.get(copy.part).is_some_and(|id| ids.contains(id))
+                })?;
+                ids.into_iter().for_each(|id| self.remove_part(id));
+            }
+            Edit::DuplicateParts(ids) => ids.into_iter().for_each(|id| self.duplicate_part(id)),
+            Edit::LayOn(id, normal) => self.lay_on(id, normal)?,
+            Edit::Preference(change) => change(&mut self.preferences),
+            Edit::Place(poses) => self.place(&poses.into_iter().collect())?,
+            Edit::Pin(ids, pinned) => self.pin(&ids, pinned)?,
+            Edit::Lock(build, locked) => self.layout.set_locked(build, locked),
+            Edit::RemoveCopies(ids) => {
+                self.check_unlocked(|copy| ids.contains(&copy.id))?;
+                self.remove_copies(&ids);
+            }
         }
-        Ok(())
+        Ok(Vec::new())
+    }
+
+    fn check_locked_copies_are_wanted(&self) -> Result<(), String> {
+        let mut locked = vec![0; self.ids.len() + self.layout.cages.len()];
+        self.layout.copies().filter(|copy| copy.locked).for_each(|copy| locked[copy.part] += 1);
+        self.check_unlocked(|copy| {
+            self.job.parts.get(copy.part).is_some_and(|it| it.quantity < locked[copy.part])
+        })
+    }
+
+    fn duplicate_part(&mut self, id: PartId) {
+        let Some(index) = self.index_of(id) else { return };
+        let mut twin = self.job.parts[index].clone();
+        let names = (2..).map(|number| format!("{} ({number})", twin.name));
+        let mut free = names.filter(|name| self.job.parts.iter().all(|part| part.name != *name));
+        twin.name = free.next().unwrap_or_default();
+        self.splice(index + 1..index + 1, vec![twin]);
+        if let Some(&matrix) = self.reshaped.get(&id) {
+            self.reshaped.insert(self.ids[index + 1], matrix);
+        }
     }
 
     fn remove_part(&mut self, id: PartId) {
@@ -139,19 +204,15 @@ impl Document {
         }
     }
 
-    fn set(&mut self, rule: Rule) -> Result<(), Error> {
+    /// Returns the warnings.
+    fn set(&mut self, rule: Rule) -> Result<Vec<String>, Error> {
         let job = &mut self.job;
         match rule {
-            Rule::Printer(printer) => {
-                job.margin = printer.margin;
-                job.volume = printer.volume.clone();
-                let kept = job.material.clone().filter(|name| printer.material(name).is_some());
-                self.set(Rule::Mode(printer.mode))?;
-                printer.set_material(&mut self.job, kept.as_deref())?;
-                self.printer = Some(printer.name.clone());
-                self.settings.profile = Some(*printer);
-            }
+            Rule::Printer(printer) => return self.set_printer(*printer),
+            Rule::Mode(mode) => return Ok(self.set_mode(mode)),
             Rule::Volume(volume) => {
+                // It is drawn for the old bed.
+                job.purge_line.take_if(|_| volume.bed != job.volume.bed);
                 job.volume = volume;
                 self.printer = None;
                 self.settings.profile = None;
@@ -162,62 +223,21 @@ impl Document {
                 }
                 _ => job.material = name,
             },
-            Rule::Mode(mode) if mode == job.mode => {}
-            Rule::Mode(mode) => {
-                job.mode = mode;
-                // Each mode has its own rotations, and only a stack has the rules of powder.
-                job.tilt = None;
-                job.shrinkage = None;
-                job.floor_clearance = None;
-                job.corner_radius = None;
-                job.rotations = None;
-                job.max_density = None;
-            }
+            Rule::NoProject => self.leave_project(),
+            Rule::ByFilament(is_on) => self.part_by_filament(is_on),
             Rule::Job(change) => change(job),
             Rule::Setting(change) => change(&mut self.settings),
         }
-        Ok(())
-    }
-
-    fn place(&mut self, poses: HashMap<InstanceId, Transform>) {
-        let old: HashMap<InstanceId, Transform> =
-            self.layout.copies().map(|copy| (copy.id, copy.transform)).collect();
-        let mut builds = std::mem::take(&mut self.layout.builds);
-        for copy in builds.iter_mut().flatten() {
-            let carried = copy.cage.and_then(|cage| {
-                Some(copy.transform.then(&old.get(&cage)?.inverse()).then(poses.get(&cage)?))
-            });
-            if let Some(pose) = carried.or(poses.get(&copy.id).copied()) {
-                self.put(copy, pose);
-                self.moved.push(copy.id);
-            }
-        }
-        self.layout.builds = builds;
-    }
-
-    /// A hand may overrule a default, but not a stated rule. A copy that is only moved stays exempt.
-    fn put(&self, copy: &mut Instance, mut pose: Transform) {
-        let mesh = &self.layout.part(&self.job, copy.part).mesh;
-        if self.job.mode != Mode::Stack {
-            pose = pose.then(&Transform::translation([0., 0., -mesh.bounds_at(&pose).min[2]]));
-        }
-        if !have_same_turn(&pose, &copy.transform) {
-            copy.exempt = workflow::needs_exemption(&self.job, &Placement::new(copy.part, pose));
-        }
-        copy.transform = pose;
-        copy.bounds = mesh.bounds_at(&pose);
+        Ok(Vec::new())
     }
 
     /// A cage and its contents are pinned together.
-    fn pin(&mut self, ids: &HashSet<InstanceId>, pinned: bool) {
+    fn pin(&mut self, ids: &HashSet<InstanceId>, pinned: bool) -> Result<(), String> {
+        self.check_unlocked(|copy| !pinned && ids.contains(&copy.id))?;
         let chosen = self.layout.copies().filter(|copy| ids.contains(&copy.id));
         let units: HashSet<InstanceId> = chosen.map(Instance::unit).collect();
         let copies = self.layout.builds.iter_mut().flatten();
         copies.filter(|copy| units.contains(&copy.unit())).for_each(|copy| copy.pinned = pinned);
+        Ok(())
     }
-}
-
-fn have_same_turn(one: &Transform, other: &Transform) -> bool {
-    let mut rows = one.rows().into_iter().zip(other.rows());
-    rows.all(|(a, b)| (0..3).all(|column| (a[column] - b[column]).abs() < 1e-9))
 }

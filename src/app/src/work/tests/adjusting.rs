@@ -155,18 +155,18 @@ fn every_step_can_be_undone_and_redone() {
         |bench| {
             bench.send(Edit::Rule(Rule::Printer(bench.get::<Printers>().all[0].clone().into())))
         },
-        |bench| bench.send(Edit::Seconds(3.)),
+        |bench| bench.send(Edit::of_preferences(|it| &mut it.seconds, 3.)),
         |bench| {
-            bench.send(Open::InUnits(
+            bench.send(Open::Reshape(
                 bench.document().ids.clone(),
-                voxnest_formats::Units::Centimetres,
+                Reshape::InUnits(voxnest_formats::Units::Centimetres),
             ))
         },
         |bench| bench.send(Edit::RemoveParts(bench.document().ids.clone())),
     ];
     let state = |bench: &Bench| {
-        let Document { job, layout, seconds, .. } = bench.document();
-        format!("{job:?} {:?} {seconds}", layout.builds)
+        let Document { job, layout, preferences, .. } = bench.document();
+        format!("{job:?} {:?} {}", layout.builds, preferences.seconds)
     };
     let mut states = vec![state(&bench)];
     for step in steps {
