@@ -209,6 +209,14 @@ fn a_top_up_of_a_project_keeps_its_plates_and_adds_objects() {
 }
 
 #[test]
+fn a_project_that_lacks_room_fails_its_check_and_can_still_be_topped_up() {
+    let shop = Shop::new();
+    write_bambu(&shop, &[(1, 5., 1.)], json!({ "skirt_loops": "1" }));
+    shop.run("verify p.3mf").exits(1).says("puts the skirt");
+    shop.pack("cube.stl --top-up p.3mf -o out.3mf").exits(0).complains("puts the skirt");
+}
+
+#[test]
 fn a_setting_that_cannot_be_kept_is_named() {
     let shop = Shop::new();
     write_bambu(

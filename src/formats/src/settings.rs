@@ -45,6 +45,7 @@ pub struct Settings {
     pub purge_line: Option<Bounds>,
     /// A margin that is given over a printer's or a project's skirt sets it.
     pub margin_only: Option<bool>,
+    pub trust_pins: Option<bool>,
     pub sequential: Option<bool>,
     pub head_clearance: Option<f64>,
     pub gantry_height: Option<f64>,
@@ -95,6 +96,7 @@ macro_rules! with_settings {
                 tower: Zone, Machine;
                 purge_line: Zone, Machine;
                 margin_only: bool, Machine;
+                trust_pins: bool, Job;
                 sequential: bool, Build;
                 head_clearance: Amount, Machine;
                 gantry_height: Amount, Machine;

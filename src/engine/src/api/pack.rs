@@ -5,7 +5,8 @@ use super::{fill, gather, materials, push_out};
 use crate::grid::{Fineness, GridProblem, choose_cell};
 use crate::problem::cages::{Cages, Filling};
 use crate::problem::{
-    Budget, Build, Job, Options, PackError, Problem, Reason, Removal, Stage, Strategy, Watch,
+    Budget, Build, Faults, Job, Options, PackError, Problem, Reason, Removal, Stage, Strategy,
+    Watch,
 };
 use crate::search::{self, Best, Clock, Outcome, Progress};
 use crate::verify::{Provenance, Verified, Verifier};
@@ -74,7 +75,26 @@ pub(super) fn resume(
         verified.provenance = Some(Origin::new(job, None));
         Ok(verified)
     };
-    threads.install(|| Ok(gather::gathered(search()?, options, watch)))
+    threads.install(|| {
+        let mut verified = gather::gathered(search()?, options, watch);
+        verified.warnings.extend(doubt_of_trusted_pins(job));
+        Ok(verified)
+    })
+}
+
+/// What the check of the pins would have found, were they not trusted.
+fn doubt_of_trusted_pins(job: &Job) -> Option<String> {
+    let strict = job.trust_pins.then(|| Job { trust_pins: false, ..job.clone() })?;
+    let Err(PackError::BadPins(Faults(faults))) = check_pins(&strict, &Verifier::new(&strict))
+    else {
+        return None;
+    };
+    let more =
+        if faults.len() > 1 { format!(", and {} more", faults.len() - 1) } else { String::new() };
+    Some(format!(
+        "pinned parts stay as they lie, so look at the slicer's preview: {}{more}",
+        faults[0]
+    ))
 }
 
 pub(super) fn by_material(

@@ -45,7 +45,8 @@ pub enum FaultKind {
     Tilt,
     /// A build holds parts of different materials or colours.
     Material,
-    /// A skirt, a brim or supports leave the bed, enter a zone or cross another part's.
+    /// A skirt, a brim or supports leave the bed, enter a zone or cross another part's; or a
+    /// copy is in the room of the tower or the purge line.
     Adhesion,
     /// A copy lies where its nozzle does not reach.
     Reach,

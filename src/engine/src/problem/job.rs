@@ -105,6 +105,9 @@ pub struct Job {
     /// Only the margin counts at the walls: a skirt, a brim or supports may leave the bed, and
     /// parts may lie on the purge line.
     pub margin_only: bool,
+    /// The pins lie where a slicer's user put them. Too little room for their skirt, brims and
+    /// supports, the tower or the purge line, all of which are estimates, is then only a warning.
+    pub trust_pins: bool,
     /// The objects of a plate are printed one at a time.
     pub sequential: bool,
     /// How far their convex outlines must then be apart.
@@ -159,6 +162,7 @@ impl Job {
             tower: None,
             purge_line: None,
             margin_only: false,
+            trust_pins: false,
             sequential: false,
             head_clearance: None,
             gantry_height: None,

@@ -101,8 +101,14 @@ fn the_tower_and_the_purge_line_stay_free() {
     job.tower = Some(zone([40., 30.], [80., 70.]));
     job.purge_line = Some(zone([10., 0.], [110., 4.]));
     for place in [[35., 25.], [20., 3.]] {
-        assert_eq!(faults_at(&job, &[place]), [FaultKind::KeepOut]);
+        assert_eq!(faults_at(&job, &[place]), [FaultKind::Adhesion]);
     }
+    let pins = vec![Placement::new(0, Transform::translation([35., 25., 0.]))];
+    let pinned = Job { pins, parts: vec![cubes(10., 30)], ..job.clone() };
+    assert_refused(&pinned, &Options::default(), "enters the tower's room");
+    let trusted =
+        pack(&Job { trust_pins: true, ..pinned }, &options(Strategy::Greedy, 0), &()).unwrap();
+    assert!(matches!(trusted.warnings(), [only] if only.contains("enters the tower's room")));
     assert!(counts(&searched(&Job { fill: true, ..job }))[0] >= 50);
 }
 

@@ -166,9 +166,14 @@ impl Verifier {
         );
         faults.extend(close);
         faults.extend(plate::faults(&scene, build));
+        let is_of_pins = |fault: &Fault| match &fault.placements[..] {
+            [] => (0..scene.copies.len()).any(|copy| scene.is_pin(copy)),
+            copies => copies.iter().all(|&copy| scene.is_pin(copy)),
+        };
         if job.stands_in {
-            let is_of_pins = |fault: &Fault| fault.placements.iter().all(|&it| scene.is_pin(it));
             faults.retain(|fault| fault.kind != FaultKind::LayerArea && !is_of_pins(fault));
+        } else if job.trust_pins {
+            faults.retain(|fault| fault.kind != FaultKind::Adhesion || !is_of_pins(fault));
         }
         faults
             .extend(teardown.iter().filter(|_| stage == Stage::Candidate).flat_map(|it| it.rest()));

@@ -26,6 +26,7 @@ struct Zone {
     shape: Shape,
     corner: Transform,
     name: &'static str,
+    kind: FaultKind,
 }
 
 impl Zone {
@@ -38,13 +39,13 @@ impl Zone {
             return None;
         }
         let mesh = Mesh::from_boxes(&[Bounds::between(Vec3::ZERO, high - low)]).ok()?;
-        let name = match Some(*zone) {
-            zone if zone == scene.job.tower => "the tower's room",
-            zone if zone == scene.job.purge_line => "the purge line's room",
-            _ => "a keep-out zone",
+        let (name, kind) = match Some(*zone) {
+            zone if zone == scene.job.tower => ("the tower's room", FaultKind::Adhesion),
+            zone if zone == scene.job.purge_line => ("the purge line's room", FaultKind::Adhesion),
+            _ => ("a keep-out zone", FaultKind::KeepOut),
         };
         let corner = Transform::translation(low.into());
-        Some(Self { shape: Shape::new(Arc::new(mesh)), corner, name })
+        Some(Self { shape: Shape::new(Arc::new(mesh)), corner, name, kind })
     }
 }
 
@@ -94,8 +95,8 @@ fn in_zone(scene: &Scene, copy: usize, zones: &[Zone]) -> Option<Fault> {
         let zone = Body::new(&zone.shape, zone.corner);
         pairs::conflict(&scene.bodies[copy], &zone, 0., scene.tolerance).is_some()
     };
-    let wrong = format!("enters {}", zones.iter().find(enters)?.name);
-    Some(scene.fault(FaultKind::KeepOut, &[copy], wrong))
+    let zone = zones.iter().find(enters)?;
+    Some(scene.fault(zone.kind, &[copy], format!("enters {}", zone.name)))
 }
 
 fn floating(scene: &Scene, copy: usize) -> Option<Fault> {

@@ -69,7 +69,7 @@ pub fn read_for_checking(path: &Path, given: Settings) -> Result<Checkable, Erro
 /// only to what the slicer asks.
 fn project_for_checking(path: &Path, given: Settings) -> Result<Checkable, Error> {
     let mut request = Request::new(Vec::new());
-    request.overrides = given;
+    request.overrides = Settings { trust_pins: Some(false), ..given };
     request.top_up.files = vec![path.to_owned()];
     let Reading { job, mut warnings, .. } = request.gather()?.into_job(Settings::default())?;
     let plates = [&job.pins].into_iter().chain(&job.later_pins).filter(|pins| !pins.is_empty());

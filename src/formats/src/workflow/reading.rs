@@ -99,6 +99,9 @@ impl Request {
         let is_border_open = settings.margin.is_none();
         if let Some(project) = &project {
             inputs.files.push(project.path().to_owned());
+            if plates.iter().any(|plate| plate.path == project.path()) {
+                settings.trust_pins.get_or_insert(true);
+            }
             let goes_back = self.slicers.iter().any(|it| it.reads_projects_of(project.slicer()));
             if (goes_back || !plates.is_empty()) && settings.printer.is_none() {
                 settings.mode.get_or_insert(Mode::Plate);
