@@ -1,6 +1,6 @@
 //! What is drawn over the parts, so that it shows even where they are buried.
 
-use super::{Desk, findings::is_selected, layers::tag, projection::Projection, theme};
+use super::{Desk, findings::is_selected, projection::Projection, theme};
 use crate::scene::{Analysis, Stage};
 use bevy::math::DVec3;
 use bevy_egui::egui::{self, Color32, Stroke, vec2};
@@ -8,6 +8,8 @@ use voxnest_engine::Bounds;
 
 /// More marks of one kind would hide the build.
 const MOST: usize = 60;
+/// Among more beds, the names of the tower and the purge line would be larger than they are.
+const MOST_NAMED_BEDS: usize = 6;
 
 /// True if the selection is one of the closest pairs, whose distance it then draws.
 pub(super) fn draw(
@@ -17,7 +19,7 @@ pub(super) fn draw(
     stage: &Stage,
     analysis: &Analysis,
 ) -> bool {
-    let mut pairs = analysis.pairs().filter(|_| desk.view.is_inspecting).into_iter().flatten();
+    let mut pairs = analysis.pairs().filter(|_| desk.view.is_inspecting()).into_iter().flatten();
     if let Some((_, pair)) = pairs.find(|(ids, _)| is_selected(desk, ids)) {
         if let [Some(a), Some(b)] = pair.points.map(|point| projection.project(point.into())) {
             for (width, colour) in [(2., Color32::BLACK), (0., Color32::WHITE)] {
@@ -27,7 +29,11 @@ pub(super) fn draw(
                     .for_each(|end| _ = painter.circle_filled(end, 3. + width / 2., colour));
             }
             if painter.clip_rect().shrink(60.).contains(a) {
-                tag(painter.ctx(), a.min(b) + vec2(-14., -14.), format!("{:.3} mm", pair.distance));
+                theme::tag(
+                    painter,
+                    a.min(b) + vec2(-14., -14.),
+                    format!("{:.2} mm", pair.distance),
+                );
             }
         }
         return true;
@@ -39,19 +45,55 @@ pub(super) fn draw(
                 .iter()
                 .filter(|it| it.is_faulty == is_faulty && (it.is_faulty || it.is_selected))
         };
-        if marked().count() <= MOST {
+        if marked().count() <= if stage.is_overview() { MOST / 10 } else { MOST } {
             marked().for_each(|actor| brackets(painter, projection, actor.bounds, colour));
         }
     }
+    plate(painter, projection, stage);
     let pins = || stage.actors.iter().filter(|actor| actor.is_pinned);
     if pins().count() <= MOST {
-        let top = |Bounds { min, max }| DVec3::from(min).midpoint(max.into()).with_z(max[2]);
         for at in pins().filter_map(|actor| projection.project(top(actor.bounds))) {
             painter.line_segment([at, at - vec2(0., 14.)], Stroke::new(2., Color32::WHITE));
             painter.circle(at - vec2(0., 17.), 5., theme::ACCENT, Stroke::new(1.5, Color32::WHITE));
         }
     }
     false
+}
+
+fn top(bounds: Bounds) -> DVec3 {
+    crate::work::middle(&bounds).with_z(bounds.max[2])
+}
+
+/// The order of printing, and the names of what the printer lays beside the parts.
+fn plate(painter: &egui::Painter, projection: &Projection, stage: &Stage) {
+    let write = |at, text: String, colour| {
+        painter.text(
+            at,
+            egui::Align2::CENTER_CENTER,
+            text,
+            egui::FontId::proportional(12.),
+            colour,
+        );
+    };
+    for actor in &stage.actors {
+        if let Some((turn, at)) =
+            actor.turn.and_then(|turn| Some((turn, projection.project(top(actor.bounds))?)))
+        {
+            let at = at - vec2(0., 12.);
+            painter.circle(at, 9., theme::PANEL, Stroke::new(1., Color32::WHITE));
+            write(at, (turn + 1).to_string(), Color32::WHITE);
+        }
+    }
+    for (name, zone) in stage.fixtures.iter().filter(|_| stage.beds.len() <= MOST_NAMED_BEDS) {
+        for at in stage
+            .beds
+            .iter()
+            .take(1)
+            .filter_map(|bed| projection.project(bed.offset + top(*zone).with_z(0.)))
+        {
+            write(at, name.to_string(), Color32::from_rgb(220, 200, 255));
+        }
+    }
 }
 
 fn brackets(painter: &egui::Painter, projection: &Projection, bounds: Bounds, colour: Color32) {

@@ -3,8 +3,8 @@
 use crate::files::read_bytes;
 use crate::part_rules::with_part_rules;
 use crate::settings::with_settings;
+use crate::stored;
 use crate::stored::forms::*;
-use crate::stored::{self, Zone};
 use crate::{Error, Rates, Settings, Units, text};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -157,6 +157,9 @@ pub(super) struct StoredPacking {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cages: Vec<Entry>,
     pub builds: Vec<Vec<StoredCopy>>,
+    /// The numbers of the builds that the app has locked.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub locked: Vec<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_over: Vec<LeftOver>,
 }
@@ -176,6 +179,7 @@ pub(super) enum StoredReason {
     SetDoesNotFit(String),
     Stopped,
     OverDensityCap,
+    OverPlateCap,
 }
 
 impl JobFile {
@@ -206,6 +210,7 @@ impl From<&Reason> for StoredReason {
             Reason::NoRoom => Self::NoRoom,
             Reason::SetDoesNotFit(set) => Self::SetDoesNotFit(set.clone()),
             Reason::OverDensityCap => Self::OverDensityCap,
+            Reason::OverPlateCap => Self::OverPlateCap,
             _ => Self::Stopped,
         }
     }
@@ -218,6 +223,7 @@ impl From<StoredReason> for Reason {
             StoredReason::NoRoom => Self::NoRoom,
             StoredReason::SetDoesNotFit(set) => Self::SetDoesNotFit(set),
             StoredReason::OverDensityCap => Self::OverDensityCap,
+            StoredReason::OverPlateCap => Self::OverPlateCap,
             StoredReason::Stopped => Self::Stopped,
         }
     }
