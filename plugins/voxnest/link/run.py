@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import json
+import shutil
 import subprocess
 import tempfile
 import threading
 from pathlib import Path
-from typing import Any, Callable, Generic, NamedTuple, Protocol, TypeVar
+from typing import IO, Any, Callable, Generic, Iterator, NamedTuple, Protocol, TypeVar
 
 from . import Problem, Refusal, program
 from .files import Folder
@@ -56,6 +57,16 @@ class Progress(NamedTuple):
     best: Best | None = None
 
 
+@contextlib.contextmanager
+def _scratch() -> Iterator[Folder]:
+    """On Windows a virus scanner can keep a file from being deleted, which must not cost a result."""
+    path = tempfile.mkdtemp(prefix="voxnest-")
+    try:
+        yield Folder(Path(path))
+    finally:
+        shutil.rmtree(path, ignore_errors=True)
+
+
 class Run(Generic[Answer]):
     def __init__(self, executable: str, prepare: Callable[[Folder], Task[Answer]]) -> None:
         self.progress = Progress()
@@ -64,7 +75,7 @@ class Run(Generic[Answer]):
         # Whether a stop cut the search short.
         self.was_stopped = False
         self._executable = executable
-        self._has_started = self._should_stop = False
+        self._has_started = self._has_ended = self._should_stop = False
         self._error = ""
         self._result: Answer | Exception = Problem("Packing has not ended.")
         self._process: subprocess.Popen[bytes] | None = None
@@ -116,9 +127,9 @@ class Run(Generic[Answer]):
 
     def _work(self, prepare: Callable[[Folder], Task[Answer]]) -> None:
         try:
-            with tempfile.TemporaryDirectory(prefix="voxnest-") as folder:
-                task = prepare(Folder(Path(folder)))
-                self._pack(task, Path(folder, "errors.txt"))
+            with _scratch() as folder, tempfile.TemporaryFile() as log:
+                task = prepare(folder)
+                self._pack(task, log)
                 self._result = task.outcome()
         except Problem as problem:
             self._result = problem
@@ -129,14 +140,16 @@ class Run(Generic[Answer]):
             self._result = Problem(f"The call of voxnest failed: {error!r}.")
             self._result.__cause__ = error
 
-    def _pack(self, task: Task[Answer], log: Path) -> None:
-        with open(log, "wb") as errors:
-            process = program.start(self._executable, task.arguments(), errors.fileno())
+    def _pack(self, task: Task[Answer], log: IO[bytes]) -> None:
+        process = program.start(self._executable, task.arguments(), log.fileno())
         self._process = process
         try:
             self._tell()
             for line in process.stdout or ():
                 self._hear(line, task)
+                # On Windows, a slicer that the program has started may keep the pipe open.
+                if self._has_ended:
+                    break
             process.wait()
         finally:
             process.kill()
@@ -145,7 +158,8 @@ class Run(Generic[Answer]):
                 with self._lock, contextlib.suppress(OSError):
                     pipe.close()
         if not (self._has_started and process.returncode in PACKED):
-            raise self._failure(process.returncode, log.read_text("utf-8", "replace").strip())
+            log.seek(0)
+            raise self._failure(process.returncode, log.read().decode("utf-8", "replace").strip())
 
     def _failure(self, status: int, log: str) -> Problem:
         if self._error:
@@ -186,6 +200,7 @@ class Run(Generic[Answer]):
         elif name == "error":
             self._error = task.in_users_words(event["message"])
         elif name == "end":
+            self._has_ended = True
             self.was_stopped = event["stopped"]
             if event["status"] in PACKED:
                 self.progress = self.progress._replace(fraction=1.0)
