@@ -120,7 +120,7 @@ def case_several_builds_take_turns_on_the_bed(folder, spy):
         node.setParent(None)
     yield from pack("Next build onto the bed")
     spy.check(exported(folder, on_the_bed()), "build-2.3mf")
-    on_the_bed()[0].translate(Vector(96, 0, 0))
+    on_the_bed()[0].translate(Vector(96, 0, 0), WORLD)
     yield from pack("Next build onto the bed")
     assert "no longer lie as they were packed" in said(), said()
 
@@ -156,8 +156,9 @@ def case_a_fill_adds_copies_with_their_settings_and_modifiers(folder, spy):
 
 
 def case_a_model_does_not_curve_around_a_clip(folder, spy):
-    clip = [[[-100, 100], [-70, 100], [-70, 70], [-100, 70]]]
-    sizes = {"machine_width": 200, "machine_depth": 200, "adhesion_type": "none"}
+    # On a larger bed, the part would be moved to the middle and clear of the clip.
+    clip = [[[-42, 42], [-12, 42], [-12, 12], [-42, 12]]]
+    sizes = {"machine_width": 84, "machine_depth": 84, "adhesion_type": "none"}
     yield from use_printer("custom", machine_disallowed_areas=clip, **sizes)
     part = yield from load_part(folder, "hook", support.hook(60, 60) * [-1, -1, 1])
     configure(rotations="none")
