@@ -141,12 +141,12 @@ impl Window {
         self.act(&format!("mousemove {x} {y} click 1"))
     }
 
-    /// Waits at each step, as a hand is slower than the window.
+    /// Takes a copy to another bed. It waits at each step, as a hand is slower than the window.
     pub fn drag(&self, [x, y]: [u32; 2], [to_x, to_y]: [u32; 2]) -> &Self {
         self.clicks.set(self.clicks.get() + 1);
         self.act(&format!("mousemove {x} {y} key shift")).expect("at rest");
         self.act("mousedown 1").expect("at rest");
-        self.act(&format!("mousemove {to_x} {to_y}")).see("selected 1 copies").act("mouseup 1")
+        self.act(&format!("mousemove {to_x} {to_y}")).see("carries over bed").act("mouseup 1")
     }
 
     /// Opens a menu, and clicks an entry once it shows.

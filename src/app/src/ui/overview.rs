@@ -39,11 +39,15 @@ impl Lift {
         stage.bed_at(self.grasp + self.shift)
     }
 
-    pub fn follow(&mut self, desk: &Desk, projection: &Projection, pointer: Pos2) {
+    pub fn follow(&mut self, desk: &Desk, stage: &Stage, projection: &Projection, pointer: Pos2) {
         let Some(point) = projection.on_plane(pointer, self.grasp, DVec3::Z) else { return };
         let shift = (point - self.grasp).with_z(0.);
+        let before = self.target(stage);
         if std::mem::replace(&mut self.shift, shift) != shift {
             desk.set(Carry(Some(shift)));
+        }
+        if let Some(bed) = self.target(stage).filter(|bed| Some(*bed) != before) {
+            bevy::log::info!("carries over bed {}", bed.build + 1);
         }
     }
 

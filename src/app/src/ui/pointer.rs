@@ -111,7 +111,7 @@ impl Frame<'_, '_, '_> {
                 .and_then(|hit| Lift::new(self.desk, self.stage, hit.actor.copy?, hit.point));
         }
         if let (Some(lift), Some(pointer)) = (&mut *lift, self.pointer) {
-            lift.follow(self.desk, &self.projection, pointer);
+            lift.follow(self.desk, self.stage, &self.projection, pointer);
         }
         if let Some(lift) = lift.take_if(|_| !self.response.dragged()) {
             lift.let_go(self.desk, self.stage);
