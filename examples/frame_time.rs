@@ -1,4 +1,4 @@
-//! Times the app's frames while it packs an order, and its use of the processor at rest.
+//! Times the app's frames while it packs an order and selects parts, and its use of the processor at rest.
 //!
 //! `xvfb-run -a cargo run --release --example frame_time -- ORDER.csv PRINTER|VOLUME [SECONDS]`
 
