@@ -172,7 +172,23 @@ fn settings(random: &mut Rng, mode: Mode) -> Settings {
     settings.max_builds = rarely(random, &[1, 2]);
     settings.max_density = rarely(random, &[0.08, 0.2]).filter(|_| mode == Mode::Stack);
     settings.max_layer_area = rarely(random, &[200., 400.]).filter(|_| mode != Mode::Sheet);
+    if mode == Mode::Plate && random.bool() {
+        add_plate_rules(&mut settings, random);
+    }
     settings
+}
+
+fn add_plate_rules(settings: &mut Settings, random: &mut Rng) {
+    let mut length = || pick(random, &[None, Some(0.4), Some(1.5)]);
+    settings.skirt = length();
+    settings.brim = length();
+    settings.supports = length();
+    settings.lay_flat = Some(random.bool());
+    settings.sequential = rarely(random, &[true]).filter(|_| settings.max_layer_area.is_none());
+    settings.head_clearance = Some(4.);
+    settings.gantry_height = Some(6.);
+    settings.max_grams = rarely(random, &[0.5, 3.]);
+    settings.tower = rarely(random, &[Bounds { min: [8., 8., 0.], max: [12., 11., 50.] }]);
 }
 
 fn options(random: &mut Rng) -> Options {

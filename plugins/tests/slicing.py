@@ -109,7 +109,9 @@ class Print:
         for index, part in enumerate(parts[:-1]):
             assert part[:, 2].max() <= gantry, f"the gantry hits object {index + 1}"
             for later in parts[index + 1 :]:
-                apart = numpy.linalg.norm(seen_from_above(part)[:, None] - seen_from_above(later), axis=2)
+                apart = numpy.linalg.norm(
+                    seen_from_above(part)[:, None] - seen_from_above(later), axis=2
+                )
                 assert apart.min() >= radius, f"the head hits object {index + 1}"
 
 

@@ -90,7 +90,9 @@ class Shop:
 
     def project(self, shapes, settings, of_objects=None, bed=BED):
         meshes = [f"{name}.stl" for name in shapes]
-        self.pack(*meshes, "--volume=110x90x99", "--mode=plate", "--for=prusa", output="project.3mf")
+        self.pack(
+            *meshes, "--volume=110x90x99", "--mode=plate", "--for=prusa", output="project.3mf"
+        )
         lines = self.settings(settings, bed)
 
         def add_settings(files):
@@ -162,7 +164,9 @@ def test_objects_print_one_at_a_time(shop, radius, gantry, brim):
     head = {"extruder_clearance_radius": radius, "extruder_clearance_height": gantry}
     # The tall post is listed first.
     shop.project(["post", "peg", "bay"], {"complete_objects": 1, "brim_width": brim, **head})
-    shop.pack("--top-up=project.3mf", *(f"--unpin={it}" for it in ["post", "peg", "bay"]), "tile.stl")
+    shop.pack(
+        "--top-up=project.3mf", *(f"--unpin={it}" for it in ["post", "peg", "bay"]), "tile.stl"
+    )
     printed = shop.slice()
     assert len(printed.of("part")) == 4
     printed.assert_on_the_bed(BED)
@@ -184,7 +188,9 @@ def test_a_sunk_object_stays_sunk(shop):
     shop.project(["post", "peg"], {})
 
     def sink(files):
-        files[slicing.MODEL] = re.sub(r' 0" printable="1"', ' -3" printable="1"', files[slicing.MODEL])
+        files[slicing.MODEL] = re.sub(
+            r' 0" printable="1"', ' -3" printable="1"', files[slicing.MODEL]
+        )
 
     slicing.edit(shop.folder / "project.3mf", sink)
     shop.pack("project.3mf", "--copies=3")
@@ -204,7 +210,8 @@ def test_a_profile_leaves_room_for_its_stock_skirt(shop, brim):
 
 
 @pytest.mark.parametrize(
-    ("name", "fault"), [("wide skirt", "off the bed"), ("supports", "crosses"), ("tower", "crosses")]
+    ("name", "fault"),
+    [("wide skirt", "off the bed"), ("supports", "crosses"), ("tower", "crosses")],
 )
 def test_a_plate_that_heeds_no_setting_would_not(shop, name, fault):
     settings, of_objects, _ = PROJECTS[name]

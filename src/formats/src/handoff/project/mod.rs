@@ -63,7 +63,7 @@ pub struct Project {
     extruders: Vec<Config>,
     /// The keys and values of all its plates' own settings.
     of_plates: Vec<(String, String)>,
-    bed: Option<Bed>,
+    bed: Option<Box<Bed>>,
 }
 
 impl Project {
@@ -263,7 +263,7 @@ impl Project {
             config,
             extruders,
             of_plates,
-            bed,
+            bed: bed.map(Box::new),
         }))
     }
 }

@@ -87,9 +87,11 @@ impl Dialect for Bambu<'_> {
 
     fn plate(&self, load: &Load, unheeded: &mut Unheeded) -> Settings {
         let config = &self.project.config;
-        let mut settings = Settings::default();
-        settings.skirt = self.skirt().filter(|_| !self.has_skirt_for_each());
-        settings.convex = self.has_skirt_for_each().then_some(true);
+        let mut settings = Settings {
+            skirt: self.skirt().filter(|_| !self.has_skirt_for_each()),
+            convex: self.has_skirt_for_each().then_some(true),
+            ..Settings::default()
+        };
         self.add_head(&mut settings);
         let is_for_camera =
             config.text("timelapse_type") == "1" || config.is_on("enable_wrapping_detection");
