@@ -67,9 +67,7 @@ pub(super) fn of(
     }
     let hint = "An estimate, from the rates under Setup. The HTML report shows the calculation.";
     let material = match job.mode {
-        Mode::Sheet => {
-            figure("Stock", estimate(|it| it.material, &|area| format!("{area:.2} m²")), hint)
-        }
+        Mode::Sheet => figure("Stock", estimate(|it| it.material, &words::area), hint),
         Mode::Plate => figure("Material", estimate(|it| it.material, &words::mass), hint),
         _ => figure(
             "Powder",

@@ -63,6 +63,11 @@ impl Picker<'_, '_> {
         if let Some(is_new) = is_new {
             let blank = || Printer::new(&self.printers.free_name(), job.volume.clone());
             let mut draft = known.filter(|_| !is_new).unwrap_or_else(blank);
+            // Or the estimates would change with nothing but the name.
+            if let Some(old) = desk.document().settings.profile.as_ref().filter(|_| is_new) {
+                draft.process.clone_from(&old.process);
+                draft.rates = old.rates_with(job.material.as_deref());
+            }
             draft.mode = job.mode;
             draft.gap = job.gap;
             draft.margin = job.margin;

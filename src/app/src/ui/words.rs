@@ -33,6 +33,13 @@ pub(super) fn mass(kg: f64) -> String {
     }
 }
 
+pub(super) fn area(square_metres: f64) -> String {
+    match square_metres {
+        ..0.1 => format!("{:.0} cm²", square_metres * 1e4),
+        _ => format!("{square_metres:.2} m²"),
+    }
+}
+
 /// Rising indices as numbers from 1, such as `1–3, 7`.
 pub(super) fn numbers(indices: &[usize]) -> String {
     let run = |run: &[usize]| match run {
