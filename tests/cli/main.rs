@@ -23,3 +23,5 @@ mod support;
 mod top_up;
 mod trace;
 mod verify;
+#[cfg(windows)]
+mod windows;

@@ -209,6 +209,14 @@ fn a_top_up_of_a_project_keeps_its_plates_and_adds_objects() {
 }
 
 #[test]
+fn a_project_that_lacks_room_fails_its_check_and_can_still_be_topped_up() {
+    let shop = Shop::new();
+    write_bambu(&shop, &[(1, 5., 1.)], json!({ "skirt_loops": "1" }));
+    shop.run("verify p.3mf").exits(1).says("puts the skirt");
+    shop.pack("cube.stl --top-up p.3mf -o out.3mf").exits(0).complains("puts the skirt");
+}
+
+#[test]
 fn a_setting_that_cannot_be_kept_is_named() {
     let shop = Shop::new();
     write_bambu(
@@ -216,7 +224,10 @@ fn a_setting_that_cannot_be_kept_is_named() {
         &[(1, 5., 0.)],
         json!({ "enable_support": "1", "support_type": "tree(auto)" }),
     );
-    shop.pack("p.3mf -o out.3mf").exits(0).complains("`support_type` asks for tree supports");
+    assert_eq!(shop.pack("p.3mf -o out.3mf").exits(0).err, "");
+    shop.write("tipped.ron", r#"(version: 2, parts: [(file: "cube.stl", start: ((1, 0, 0, 0), (0, 0.8, -0.6, 0), (0, 0.6, 0.8, 0)))])"#);
+    let run = shop.pack("p.3mf tipped.ron -o out.3mf").exits(0);
+    run.complains("`support_type` asks for tree supports");
 }
 
 #[test]

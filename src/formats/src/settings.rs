@@ -45,6 +45,7 @@ pub struct Settings {
     pub purge_line: Option<Bounds>,
     /// A margin that is given over a printer's or a project's skirt sets it.
     pub margin_only: Option<bool>,
+    pub trust_pins: Option<bool>,
     pub sequential: Option<bool>,
     pub head_clearance: Option<f64>,
     pub gantry_height: Option<f64>,
@@ -95,6 +96,7 @@ macro_rules! with_settings {
                 tower: Zone, Machine;
                 purge_line: Zone, Machine;
                 margin_only: bool, Machine;
+                trust_pins: bool, Job;
                 sequential: bool, Build;
                 head_clearance: Amount, Machine;
                 gantry_height: Amount, Machine;
@@ -193,6 +195,17 @@ pub(crate) fn recorded() -> impl Iterator<Item = &'static Setting> {
 }
 
 impl Settings {
+    fn of_plate(printer: &Printer) -> Self {
+        Self {
+            // A margin replaces the purge line too.
+            skirt: printer.skirt.or(printer.purge_line.map(|_| 0.)),
+            purge_line: printer.purge_line,
+            head_clearance: printer.head_clearance,
+            gantry_height: printer.gantry_height,
+            ..Self::default()
+        }
+    }
+
     /// A margin replaces the room that the `base` keeps along the walls. A brim that is asked for
     /// beside it still stays on the bed.
     fn let_margin_win(&mut self, base: &mut Self) {
@@ -231,7 +244,7 @@ impl Settings {
         }
         let is_plate = self.mode.unwrap_or(job.mode) == Mode::Plate;
         if let Some(printer) = self.printer.as_ref().filter(|_| is_plate) {
-            let mut own = printer.plate_rules();
+            let mut own = Self::of_plate(printer);
             own.purge_line.take_if(|_| job.volume.bed != printer.volume.bed);
             self = self.over(own);
         }

@@ -1,14 +1,14 @@
 //! How parts from files, and the rules that come with them, join a document.
 
-use super::{Document, Instance};
+use super::{Document, Instance, notices::Remarks};
 use std::collections::{BTreeSet, HashSet};
 use voxnest_engine::{Job, Mode, Part, Placement, Volume};
 use voxnest_formats::Settings;
 use voxnest_formats::workflow::{Gathered, Reading};
 
 impl Document {
-    /// Adds the parts and takes on their rules. Returns the warnings.
-    pub(super) fn add(&mut self, gathered: Gathered) -> Result<Vec<String>, String> {
+    /// Adds the parts and takes on their rules.
+    pub(super) fn add(&mut self, gathered: Gathered) -> Result<Remarks, String> {
         let flat = self.would_be_flat(&gathered)?;
         let same_kind = flat == self.is_flat();
         let stated = &gathered.inputs.settings;
@@ -22,24 +22,65 @@ impl Document {
             true => &strip_for(&gathered.inputs.parts),
             false => &Self::default().job,
         };
-        let fallback = Settings::of(base).over(self.settings.clone());
-        let Reading { mut job, settings, files, mut warnings, bad_pin, .. } =
+        // A job or a project that brings its machine takes nothing from the one before it.
+        let is_only_settings = gathered.inputs.parts.is_empty() && gathered.plates.is_empty();
+        let fallback = match gathered.has_volume() && (self.ids.is_empty() || is_only_settings) {
+            true if is_only_settings => self.wishes(),
+            true => Settings::default(),
+            false => Settings::of(base).over(self.settings.clone()),
+        };
+        let of_reader = gathered.inputs.warnings.clone();
+        let tops_up = !gathered.plates.is_empty();
+        let Reading { mut job, settings, files, project, mut warnings, bad_pin, .. } =
             gathered.into_job(fallback).map_err(|error| error.to_string())?;
         warnings.extend(bad_pin.map(|error| error.to_string()));
+        if let Some(project) = project {
+            if project.can_hold(&job) {
+                // The reader warns of what a plain build would lose. A setting's name leads any other.
+                let name = format!("{}: ", project.path().display());
+                warnings
+                    .retain(|it| it.strip_prefix(&name).is_none_or(|rest| rest.starts_with('`')));
+            }
+            if project.volume().as_ref() == Some(&job.volume) && settings.profile.is_none() {
+                self.printer = project.printer_name();
+            }
+            self.slicer_project = Some(project);
+        }
 
         let parts = std::mem::replace(&mut job.parts, std::mem::take(&mut self.job.parts));
         let mut pins = std::mem::take(&mut job.later_pins);
         pins.insert(0, std::mem::take(&mut job.pins));
-        self.job = job;
+        if tops_up {
+            pins.splice(..0, vec![Vec::new(); self.layout.builds.len()]);
+        }
+        let mut old = std::mem::replace(&mut self.job, job);
         if flat != self.is_flat() {
             self.job.mode = if flat { Mode::Sheet } else { Mode::Stack };
         }
+        old.parts.clone_from(&self.job.parts);
+        warnings.extend(self.hold_to_new_rules(&old));
         self.settings = settings;
         self.files.extend(files);
         let end = self.ids.len();
         self.splice(end..end, parts);
         self.add_pins(pins, end);
-        Ok(warnings)
+        self.follow_project();
+        let (of_files, of_job) = warnings.into_iter().partition(|it| of_reader.contains(it));
+        Ok(Remarks { of_files, of_job, unread: Vec::new() })
+    }
+
+    /// The user's own rules that hold for a plate of any printer.
+    fn wishes(&self) -> Settings {
+        let mut wishes = Settings::default();
+        wishes.rotations = self.job.rotations.clone().filter(|_| self.job.mode == Mode::Plate);
+        wishes.max_builds = self.job.max_builds;
+        wishes.max_hours = self.job.max_hours;
+        wishes.max_grams = self.job.max_grams;
+        wishes.fill = Some(self.job.fill);
+        wishes.mix = Some(self.job.mix);
+        wishes.lay_flat = Some(self.job.lay_flat);
+        wishes.trace = self.settings.trace.clone();
+        wishes
     }
 
     /// Flat and solid parts together are an error.

@@ -7,7 +7,6 @@ use crate::handoff::project::config::polygon;
 use std::collections::BTreeSet;
 use voxnest_engine::Bounds;
 
-pub(super) const TREES: &str = "asks for tree supports, which have no bound; room is kept for usual ones, so look at the preview";
 /// In mm: what the slicers' own arranging keeps around an object with tree supports.
 const TREE_REACH: f64 = 12.;
 /// In mm: an automatic brim is no wider, and none that would be narrower than the least is printed.
@@ -35,7 +34,7 @@ impl Dialect for Bambu<'_> {
             around.supports = config.or("support_expansion", 0.) + pattern + foot;
             if kind.starts_with("tree") || kind.starts_with("hybrid") {
                 around.supports = around.supports.max(TREE_REACH);
-                unheeded.insert(("support_type", TREES));
+                object.warn_of_trees("support_type", unheeded);
             }
         }
         let raft_layers = config.or("raft_layers", 0.);
@@ -88,9 +87,11 @@ impl Dialect for Bambu<'_> {
 
     fn plate(&self, load: &Load, unheeded: &mut Unheeded) -> Settings {
         let config = &self.project.config;
-        let mut settings = Settings::default();
-        settings.skirt = self.skirt().filter(|_| !self.has_skirt_for_each());
-        settings.convex = self.has_skirt_for_each().then_some(true);
+        let mut settings = Settings {
+            skirt: self.skirt().filter(|_| !self.has_skirt_for_each()),
+            convex: self.has_skirt_for_each().then_some(true),
+            ..Settings::default()
+        };
         self.add_head(&mut settings);
         let is_for_camera =
             config.text("timelapse_type") == "1" || config.is_on("enable_wrapping_detection");
