@@ -249,7 +249,9 @@ impl Settings {
             self = self.over(own);
         }
         self.material.take_if(|name| material::is_none(name));
-        job.pace = self.pace(job.material.as_deref());
+        if is_plate {
+            job.pace = self.pace(job.material.as_deref());
+        }
         self.set_rules_of(&mut job);
         if drawing::are_flat(&job.parts)? {
             job.mode = Mode::Sheet;

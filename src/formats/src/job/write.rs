@@ -8,7 +8,7 @@ use crate::export::sources;
 use crate::paths::{extension, relative};
 use crate::stored::forms::{Amount, Word};
 use crate::stored::{self, Zone};
-use crate::{Error, Rates, Settings};
+use crate::{Error, Printer, Rates, Settings};
 use std::io::{self, Write};
 use std::path::Path;
 use voxnest_engine::{Job, Mode, Packing};
@@ -42,9 +42,16 @@ pub(super) fn write(
     settings.mode.take_if(|mode| *mode == Mode::Sheet);
     settings.trace = settings.trace.map(|file| relative(&file, folder).map_or(file, Into::into));
 
+    let printer_name = printer_name.map(String::from).or(settings.profile.take().map(|it| it.name));
+    // A plate's caps and grouping follow its rates, which the printer's name may not bring back.
+    settings.profile = printer_name.as_deref().and_then(|name| Printer::find(name).ok());
+    if job.mode == Mode::Plate && settings.pace(job.material.as_deref()) != job.pace {
+        settings.rates = settings.rates.over(Rates::of_pace(&job.pace));
+    }
+
     let mut file = JobFile::of(&settings);
     store_volume(job, &mut file);
-    file.printer_name = printer_name.map(String::from).or(settings.profile.map(|it| it.name));
+    file.printer_name = printer_name;
     // Its presence tells a saved job from a typed one.
     file.saved_in = Some(folder.canonicalize().unwrap_or_default().display().to_string());
     let mut shelf = Shelf::new(path);

@@ -72,7 +72,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
             supports.push((index, placed.collect()));
         }
         if !item.is_printed || leaves.is_empty() {
-            skipped.extend((!has_supports).then(|| format!("item {}", index + 1)));
+            skipped.extend((!has_supports).then_some(index));
             continue;
         }
         let own_notes = notes.entry(&raw const *object).or_insert_with(|| {
@@ -126,8 +126,10 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
     });
     let mut items: Vec<PrintedItem> = items.collect();
     let unclaimed = add_supports(&mut items, supports, triangles)?;
-    skipped.extend(unclaimed.iter().map(|index| format!("item {}", index + 1)));
+    skipped.extend(unclaimed);
     if !skipped.is_empty() {
+        skipped.sort_unstable();
+        let skipped: Vec<_> = skipped.iter().map(|index| format!("item {}", index + 1)).collect();
         warnings.push(format!("left out as supports, modifiers or unprintable: {}", few(&skipped)));
     }
     let Model { ref marks, is_in_mm, is_arranged, .. } = models[&root];

@@ -194,3 +194,16 @@ fn a_written_printer_reads_back_the_same() {
     assert_eq!(Printer::find(file.to_str().unwrap()).unwrap(), printer);
     assert_refused(Printer::new("?", printer.volume).write(&folder.path("new")), &["a name"]);
 }
+
+#[test]
+fn a_written_plate_keeps_the_speeds_behind_its_cap() {
+    let mut settings = voxnest_formats::Settings::default();
+    settings.printer = Some(Printer::find("mk4").unwrap());
+    settings.max_hours = Some(3.);
+    let before = settings.job(vec![Part::new("block", cuboid([5., 6., 7.]))]).unwrap();
+    let folder = workshop();
+    let path = folder.path("plate.ron");
+    write_job(&before, &path).unwrap();
+    let after = job(read_inputs(&[path], &ReadOptions::default()).unwrap());
+    assert_eq!((after.pace, after.skirt, after.max_hours), (before.pace, before.skirt, Some(3.)));
+}

@@ -32,7 +32,7 @@ fn after_changes(check: impl Fn(&Fixture, &GridProblem, &mut GridLayout)) -> usi
     let mut copies = 0;
     for seed in 0..40 {
         let random = &mut Rng::with_seed(seed);
-        let job: Job = random_job(random);
+        let job: Job = random_job(random).for_the_search();
         let fixture = Fixture::new(&job);
         let problem = fixture.problem();
         let grid = Fixture::grid(&problem, 1.);
