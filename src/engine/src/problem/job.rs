@@ -121,9 +121,11 @@ pub struct Job {
     /// What those estimates start from.
     #[doc(hidden)]
     pub pace: Pace,
-    /// Whether it is the search's simpler job for a plate. Its pins and its layers are then checked
-    /// under the plate's own.
+    /// Whether it is the search's simpler job for a plate. Its pins are then checked under the
+    /// plate's own.
     pub(crate) stands_in: bool,
+    /// Whether boxes or prisms may stand for meshes, so that its layers say nothing of the real ones.
+    pub(crate) has_blocks: bool,
 }
 
 impl Job {
@@ -170,6 +172,7 @@ impl Job {
             max_grams: None,
             pace: Pace::TYPICAL,
             stands_in: false,
+            has_blocks: false,
         }
     }
 

@@ -226,3 +226,14 @@ fn random_jobs_verify_under_the_rules_of_powder() {
         assert_eq!(verified.warnings(), [""; 0], "seed {seed}");
     }
 }
+
+#[test]
+fn a_cage_melts_only_its_bars_when_fillers_are_added() {
+    let caged = Part { cage: Some("c".into()), ..cubes(6., 8) };
+    let filler = Part { filler: true, ..cubes(4., 3) };
+    let job = Job { max_layer_area: Some(500.), ..job(vec![caged, filler], "90x90x90", 2.) };
+    let packing = greedy(&job);
+    let cage = packing.job.parts[2].mesh.bounds().size();
+    assert!(cage[0] * cage[1] > 500., "{cage:?}");
+    assert_eq!(counts(&packing), [8 + 1 + 3]);
+}

@@ -159,7 +159,9 @@ impl Verifier {
             .for_each(|&part| self.shapes[part].prepare());
         let mut faults = positions::faults(&scene);
         faults.extend(caps::density(&scene, build).filter(|_| stage == Stage::Finished));
-        faults.extend(caps::layer_area(&scene, build));
+        if !job.has_blocks {
+            faults.extend(caps::layer_area(&scene, build));
+        }
         let (teardown, close) = rayon::join(
             || (!job.allow_interlock).then(|| removal::straight(&scene)),
             || pairs::faults(&scene, near),
@@ -171,7 +173,7 @@ impl Verifier {
             copies => copies.iter().all(|&copy| scene.is_pin(copy)),
         };
         if job.stands_in {
-            faults.retain(|fault| fault.kind != FaultKind::LayerArea && !is_of_pins(fault));
+            faults.retain(|fault| !is_of_pins(fault));
         } else if job.trust_pins {
             faults.retain(|fault| fault.kind != FaultKind::Adhesion || !is_of_pins(fault));
         }

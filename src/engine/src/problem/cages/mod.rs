@@ -123,6 +123,7 @@ impl Cages {
                 .extend(held.iter().map(|copy| Unplaced::new(copy.part, 1, Reason::Stopped)));
         };
         let mesh = Mesh::from_boxes(&[cage.mesh.bounds()]).map_or(cage.mesh.clone(), Arc::new);
+        self.outer.has_blocks = true;
         self.outer.parts.push(Part { mesh, ..cage.clone() });
         self.whole.parts.push(cage);
         self.contents.push(held);

@@ -74,6 +74,7 @@ impl Job {
         let mut job = Self {
             parts: Vec::new(),
             stands_in: true,
+            has_blocks: true,
             // A single layer comes apart, even where the stand-ins of pins overlap.
             allow_interlock: true,
             ..self.without_plate_rules()
