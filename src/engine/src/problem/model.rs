@@ -16,6 +16,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// A turn whose fullest layer is within this factor of the best one's is as good.
 const NEARLY_AS_COOL: f64 = 1.05;
+/// A part and its gap that are thinner than this share of its diagonal are a bare surface.
+const THINNEST: f64 = 1e-4;
 
 pub(crate) struct Kind {
     pub mesh: Arc<Mesh>,
@@ -242,6 +244,15 @@ impl<'a> Problem<'a> {
 
     pub fn can_fit(&self, part: usize) -> bool {
         self.kind(part).misfit.is_none()
+    }
+
+    /// Whether a lattice of it has a pitch. Any number of bare surfaces lie in one place where they
+    /// keep no gap.
+    pub fn has_a_pitch(&self, part: usize) -> bool {
+        let part = &self.job.parts[part];
+        let thickness = 2. * part.mesh.volume() / part.mesh.area() + self.job.gap_of(part);
+        self.job.mode.is_flat() && part.mesh.volume() > 0.
+            || thickness > THINNEST * part.mesh.bounds().extent().length()
     }
 
     /// Whether it has copies that must be placed or left over.

@@ -100,6 +100,7 @@ fn series(grid: &GridProblem) -> Vec<Vec<usize>> {
     lots.retain(|lot| {
         is_mixed
             && lot.len() >= tuning.fewest_copies
+            && grid.problem.has_a_pitch(lot[0])
             && size_of(grid, lot) >= tuning.least_lot * all
     });
     lots.sort_by_cached_key(|lot| Reverse(size_of(grid, lot).to_bits()));

@@ -103,3 +103,11 @@ fn a_search_saves_a_plate() {
     };
     assert!((74..94).rev().step_by(3).any(saves));
 }
+
+#[test]
+fn bare_surfaces_with_no_gap_get_no_endless_pattern() {
+    let [a, b, c, d] = [[0., 0., 0.], [0., 8., 0.], [0., 8., 11.], [0., 0., 11.]];
+    let sheet = Part::new("sheet", Mesh::from_triangles([[a, b, c], [a, c, d]]).unwrap());
+    let packing = packed(&job(vec![sheet.times(30)], "d30x40", 0.), &options(Strategy::Auto, 8));
+    assert!(packing.unplaced.is_empty());
+}

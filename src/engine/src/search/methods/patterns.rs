@@ -29,7 +29,8 @@ pub(in crate::search) struct Patterns<'a> {
 
 impl Patterns<'_> {
     pub fn new(problem: &Problem) -> Self {
-        let parts = rows::series(problem).unwrap_or_default();
+        let series = rows::series(problem).filter(|parts| problem.has_a_pitch(parts[0]));
+        let parts = series.unwrap_or_default();
         Self { parts, finder: None, found: BTreeMap::new(), tries: 0, reach: f64::INFINITY }
     }
 }
