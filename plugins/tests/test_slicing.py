@@ -86,7 +86,10 @@ class Shop:
         own = {**PLAIN, "bed_shape": ",".join(f"{x}x{y}" for x, y in bed), **settings}
         (self.folder / "own.ini").write_text("".join(f"{k} = {v}\n" for k, v in own.items()))
         self.prusa("--load", "own.ini", "--save", "all.ini")
-        return (self.folder / "all.ini").read_text().splitlines()
+        saved = (self.folder / "all.ini").read_text().splitlines()
+        # 2.9 keeps the tower's place out of its settings, and still reads it from a project's.
+        keys = {line.split(" = ")[0] for line in saved}
+        return saved + [f"{key} = {value}" for key, value in own.items() if key not in keys]
 
     def project(self, shapes, settings, of_objects=None, bed=BED):
         meshes = [f"{name}.stl" for name in shapes]
