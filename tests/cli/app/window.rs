@@ -83,7 +83,8 @@ fn app(shop: &Shop, arguments: &str) -> Command {
     app.env("XDG_RUNTIME_DIR", shop.path("")).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
     app.env("VOXNEST_STATE", shop.path("state")).env("VOXNEST_DIALOGS", "own");
     app.env("VOXNEST_PRUSA", shop.path("slicer")).env("WINIT_X11_SCALE_FACTOR", "1");
-    app.env("NO_COLOR", "1").env("RUST_LOG", "off,voxnest_app=info");
+    app.env("NO_COLOR", "1");
+    app.env("RUST_LOG", "off,voxnest_app=info,bevy_render=error,bevy_winit=error");
     app
 }
 
