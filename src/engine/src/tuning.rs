@@ -100,6 +100,8 @@ tuning! {
         window: f64 = 0.2,
         /// Cells around a part that are looked at for its contact. More cost time and tell no more.
         contact_samples: usize = 400,
+        /// How often a place is slid along each axis in turn, in search of more contact.
+        slides: usize = 2,
     }
 
     /// How the budget is shared out.
@@ -214,7 +216,7 @@ tuning! {
         /// How many times more a part weighs above that goal.
         overshoot: f64 = 3.,
         /// A part's share of the time is its size to this power: small parts matter less.
-        taper: f64 = 0.7,
+        taper: f64 = 1.,
         /// How many layers of typical parts are rearranged, and the fewest copies.
         layers: f64 = 1.,
         fewest_in_focus: usize = 6,
@@ -351,7 +353,7 @@ tuning! {
         work_each: f64 = 3e7,
         /// The least and the most of the budget that it gets.
         least_share: f64 = 0.08,
-        most_share: f64 = 0.25,
+        most_share: f64 = 0.15,
         /// The share of a build's time that is kept for offering the room to waiting copies.
         offer_share: f64 = 0.15,
         /// The first and the last stride of the shaking, in cells.

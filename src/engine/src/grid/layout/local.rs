@@ -51,8 +51,9 @@ impl GridLayout<'_> {
             - weights.pull(pose, copy.at, &self.obstacles.occupancy, self.grid)
     }
 
-    /// The place with the lowest score among each pose's first within `region`. `handicap` is
-    /// added to each pose's score. Whether the place would lock the build is not asked.
+    /// The place with the lowest score among each pose's first within `region`, slid to a better
+    /// one there. `handicap` is added to each pose's score. Whether the place would lock the build
+    /// is not asked.
     pub fn best_in(
         &mut self,
         part: usize,
@@ -90,12 +91,13 @@ impl GridLayout<'_> {
                 let score = rise(at[2]) - weights.pull(pose, at, &self.obstacles.occupancy, grid);
                 if score < least {
                     least = score;
-                    best = Some(GridPlacement { part, pose: index, at });
+                    best =
+                        Some((GridPlacement { part, pose: index, at }, score - handicap, allowed));
                 }
                 self.work += CONTACT_WORK;
             }
             self.work += 600 + 20 * std::mem::take(&mut cursor.work);
         }
-        best
+        best.map(|(copy, score, allowed)| self.slide(copy, score, &allowed, weights))
     }
 }

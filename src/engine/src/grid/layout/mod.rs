@@ -7,6 +7,7 @@
 mod choices;
 mod local;
 mod lowest;
+mod sliding;
 #[cfg(test)]
 mod tests;
 
@@ -86,6 +87,12 @@ struct Obstacles {
 }
 
 impl Obstacles {
+    fn allow(&mut self, pose: &Pose, at: [usize; 3]) -> bool {
+        self.occupancy.reach(at[2] + pose.size()[2] + Cursor::HEADROOM);
+        self.occupancy.clash(&pose.stencil, at).is_none()
+            && self.first_allowed(pose, at[2]) == Some(at[2])
+    }
+
     /// The first layer from `z` on that the rules besides the cells allow.
     fn first_allowed(&self, pose: &Pose, mut z: usize) -> Option<usize> {
         loop {
@@ -188,16 +195,11 @@ impl<'a> GridLayout<'a> {
     /// Puts a copy into an empty slot, if every rule allows it there.
     pub fn try_put(&mut self, slot: usize, copy: GridPlacement) -> bool {
         let pose = self.grid.pose(&copy);
-        let Obstacles { occupancy, budget, .. } = &mut self.obstacles;
-        budget.sum_up();
+        self.obstacles.budget.sum_up();
         let is_in_room = (0..3).all(|axis| pose.allowed.range(axis).contains(&copy.at[axis]))
             && self.grid.top(&copy) <= self.ceiling + self.grid.frame.slack;
-        let is_allowed = is_in_room && {
-            occupancy.reach(copy.at[2] + pose.size()[2] + Cursor::HEADROOM);
-            occupancy.clash(&pose.stencil, copy.at).is_none()
-                && self.obstacles.first_allowed(pose, copy.at[2]) == Some(copy.at[2])
-                && self.admit(slot, &copy)
-        };
+        let is_allowed =
+            is_in_room && self.obstacles.allow(pose, copy.at) && self.admit(slot, &copy);
         if is_allowed {
             self.stamp(slot, copy);
         }

@@ -83,3 +83,27 @@ fn no_position_below_the_lowest_place_is_allowed() {
         assert!(layout.try_put(layout.len(), found));
     });
 }
+
+#[test]
+fn a_slide_lowers_the_score_and_keeps_its_bounds_and_the_rules() {
+    let slid = std::cell::Cell::new(0);
+    after_changes(|_, grid, layout| {
+        let mut draft = GridLayout::draft(grid, grid.container(0));
+        draft.load(&layout.copies());
+        let weights = ScoreWeights { goal: draft.ceiling, overshoot: 0., attraction: 1. };
+        for slot in 0..draft.len() {
+            let copy = draft.take(slot).unwrap();
+            draft.prepare_search();
+            let mut region = EVERYWHERE;
+            region.min[2] = copy.at[2].saturating_sub(1) as u32;
+            let allowed = grid.pose(&copy).positions_in(&region, draft.ceiling, &grid.frame);
+            let score = draft.score(&copy, &weights);
+            let moved = draft.slide(copy, score, &allowed.unwrap(), &weights);
+            assert!(moved == copy || draft.score(&moved, &weights) < score);
+            assert!(moved.at[2] >= region.min[2] as usize);
+            assert!(draft.try_put(slot, moved));
+            slid.set(slid.get() + usize::from(moved != copy));
+        }
+    });
+    assert!(slid.get() > 50, "{slid:?}");
+}
