@@ -383,8 +383,8 @@ tuning! {
         shake: f64 = 0.5,
         /// The share of a part's spin that lasts into the next step.
         spin_kept: f64 = 0.6,
-        /// The most of the budget that compaction gets where parts turn.
-        share: f64 = 0.3,
+        /// How many times more work a part takes if it turns.
+        work_factor: f64 = 4.,
     }
 }
 

@@ -27,10 +27,9 @@ pub(in crate::search) fn share(search: &Search) -> f64 {
     if job.mode.is_flat() && search.plan.builds.len() > 1 {
         return tuning.least_share;
     }
-    if job.parts.iter().any(|part| OrientationRule::of(job, part).is_free()) {
-        return (4. * wanted).clamp(tuning.least_share, search.problem.tuning.turning.share);
-    }
-    wanted.clamp(tuning.least_share, tuning.most_share)
+    let is_turning = job.parts.iter().any(|part| OrientationRule::of(job, part).is_free());
+    let factor = if is_turning { search.problem.tuning.turning.work_factor } else { 1. };
+    (factor * wanted).clamp(tuning.least_share, tuning.most_share)
 }
 
 impl<'a> Method<'a> for Compact {
