@@ -38,8 +38,9 @@ impl Spending {
         Self { areas, volume, top: in_cells(load.top), shares }
     }
 
+    /// Layers count from the floor, and a thin pose's first positions may end below it.
     fn top_layer(&self, z: usize) -> usize {
-        (self.top / CELL as i64) as usize + z
+        z.saturating_add_signed(self.top.div_euclid(CELL as i64) as isize)
     }
 }
 

@@ -101,6 +101,20 @@ fn the_caps_on_heat_spread_the_parts_out() {
     assert_refused(&job, &Options::default(), "cube 10 alone melts 100.0 mm²");
 }
 
+/// The grid starts so far below the floor that the sheet's first positions end there too.
+#[test]
+fn a_thin_part_keeps_the_cap_on_density_beside_one_with_a_wide_gap() {
+    let sheets = Part::new("sheet", samples::cuboid([20., 20., 0.7])).times(8);
+    let aloof = Part { gap: Some(9.), ..cubes(3., 1) };
+    let mut job = job(vec![sheets, aloof], "60x60x200", 1.);
+    job.rotations = Some(Rotations::None);
+    job.max_density = Some(0.05);
+    let packing = packed(&job, &Options { voxel: Some(0.4), ..options(Strategy::Greedy, 0) });
+    assert_eq!(counts(&packing), [9]);
+    let density = packing.builds[0].density(&job);
+    assert!((0.045..=0.05).contains(&density), "{density}");
+}
+
 #[test]
 fn small_parts_go_into_watertight_labelled_cages() {
     let caged = Part { cage: Some("Job 7".into()), ..cubes(9., 200) };
