@@ -109,7 +109,7 @@ fn series(grid: &GridProblem) -> Vec<Vec<usize>> {
 
 /// The reach that a greedy pass over these copies alone needs for each.
 fn greedy_pitch(grid: &GridProblem, parts: &[usize], clock: &mut Clock) -> Option<f64> {
-    let mut greedy = Greedy::new(grid, Ceilings::at_roof(grid.problem)).in_parallel();
+    let mut greedy = Greedy::new(grid, Ceilings::at_roof(grid.problem)).charged_to(clock);
     let pinned = vec![Vec::new(); grid.pinned_builds()];
     let mut plan = greedy.pack(pinned, largest_first(grid, parts), &mut &*clock);
     if plan.builds.iter().all(Vec::is_empty) {

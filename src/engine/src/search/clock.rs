@@ -42,6 +42,12 @@ impl<'a> Clock<'a> {
         self.budget
     }
 
+    /// Whether work that is charged to this budget may come from a race between threads, in which
+    /// the count varies from run to run.
+    pub fn allows_races(&self) -> bool {
+        matches!(self.budget, Some(Budget::Time(_)))
+    }
+
     /// The work that the whole budget stands for.
     pub fn nominal_work(&self) -> f64 {
         let work = match self.budget {

@@ -82,6 +82,7 @@ fn filled_up(search: &mut Search, mut outcome: Outcome, build: usize) -> Result<
     let mut waiting: Vec<usize> = parts_of(&in_last).chain(outcome.left.iter().copied()).collect();
     waiting.retain(|&part| search.problem.sets.allow(part, build));
     let mut layout = layout_around(grid, search.verifier, &outcome.builds[build])?;
+    layout.parallel = search.clock.allows_races();
     greedy::add_whole_sets(grid, &mut layout, &waiting, search.clock.watch);
     search.clock.spend(layout.take_work());
     let added = added(grid, &layout);
@@ -112,7 +113,7 @@ fn repacked_from(search: &mut Search, outcome: &Outcome, first: usize) -> Outcom
     for (index, build) in outcome.builds.iter().enumerate().skip(first) {
         waiting.extend(parts_of(&build.placements[grid.container(index).fixed.len()..]));
     }
-    let mut greedy = Greedy::new(grid, Ceilings::at_roof(search.problem)).in_parallel();
+    let mut greedy = Greedy::new(grid, Ceilings::at_roof(search.problem)).charged_to(&search.clock);
     // The time may be over, but these copies must have a build.
     let mut watch = search.clock.watch;
     let tail = greedy

@@ -11,6 +11,7 @@ mod rules;
 mod searches;
 mod series;
 
+use crate::testing::Turns;
 use crate::*;
 
 fn cubes(edge: f64, copies: usize) -> Part {
@@ -27,6 +28,15 @@ fn options(strategy: Strategy, effort: u64) -> Options {
 
 fn packed(job: &Job, options: &Options) -> Packing {
     pack(job, options, &()).unwrap().packing().clone()
+}
+
+/// The builds, and the work that each turn of the search was charged with. A search shows a
+/// difference in its work long before it shows one in its builds.
+fn course(job: &Job, options: &Options) -> (Vec<Build>, Vec<(&'static str, f64)>) {
+    let watch = Turns::default();
+    let builds = pack(job, options, &watch).unwrap().packing().builds.clone();
+    let charged = watch.into_turns().into_iter().filter(|turn| turn.before.is_some());
+    (builds, charged.map(|turn| (turn.method, turn.work)).collect())
 }
 
 fn greedy(job: &Job) -> Packing {

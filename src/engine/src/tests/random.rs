@@ -1,6 +1,7 @@
 use super::*;
 use crate::testing::random_job;
 use fastrand::Rng;
+use std::ops::Range;
 
 /// Pins the first two builds, or the whole of a single one, and asks for more of everything.
 fn top_up(job: &mut Job, packing: &Packing) {
@@ -13,13 +14,33 @@ fn top_up(job: &mut Job, packing: &Packing) {
     }
 }
 
+fn seeds(usual_count: u64) -> Range<u64> {
+    let setting = |name: &str| std::env::var(name).ok().map(|value| value.parse().unwrap());
+    let first = setting("VOXNEST_FIRST_SEED").unwrap_or(0);
+    first..first + setting("VOXNEST_RANDOM_JOBS").unwrap_or(usual_count)
+}
+
+#[test]
+fn every_random_job_takes_the_same_course_on_any_number_of_threads() {
+    for seed in seeds(12) {
+        let random = &mut Rng::with_seed(seed);
+        let job = random_job(random);
+        let voxel = [Some(0.4), Some(0.5), Some(1.), None][random.usize(..4)];
+        let strategy = if seed % 7 == 6 { Strategy::Genetic } else { Strategy::Auto };
+        let run = |threads: usize| {
+            course(&job, &Options { threads: Some(threads), voxel, seed, ..options(strategy, 20) })
+        };
+        assert!(run(1) == run(4), "seed {seed}");
+    }
+}
+
 /// `pack` returns nothing that the verifier has not passed, so success is the property.
 #[test]
 fn every_random_job_verifies_and_can_be_topped_up_again_and_again() {
-    let jobs = std::env::var("VOXNEST_RANDOM_JOBS").map_or(60, |count| count.parse().unwrap());
-    let first = std::env::var("VOXNEST_FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
+    let seeds = seeds(60);
+    let jobs = seeds.end - seeds.start;
     let mut placed = 0;
-    for seed in first..first + jobs {
+    for seed in seeds {
         let random = &mut Rng::with_seed(seed);
         let mut job = random_job(random);
         let strategy = [Strategy::Greedy, Strategy::Genetic, Strategy::Auto][random.usize(..3)];

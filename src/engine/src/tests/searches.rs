@@ -14,7 +14,7 @@ fn a_result_depends_on_neither_the_threads_nor_the_kernel() {
                     voxel: Some(voxel),
                     ..options(strategy, 40)
                 };
-                packed(&job, &options).builds
+                course(&job, &options)
             };
             let expected = run(1, Kernel::Vector);
             assert!(
@@ -22,6 +22,24 @@ fn a_result_depends_on_neither_the_threads_nor_the_kernel() {
                 "{strategy:?}"
             );
         }
+    }
+}
+
+/// This grid is wide enough for a pass to share its poses among threads, and this effort large
+/// enough for the search to make such passes.
+#[test]
+fn no_race_between_threads_is_charged_to_an_effort() {
+    for seed in 0..8 {
+        let run = |threads: usize| {
+            let options = Options {
+                threads: Some(threads),
+                voxel: Some(1.5),
+                seed,
+                ..options(Strategy::Auto, 60)
+            };
+            course(&small_sample(), &options)
+        };
+        assert!(run(1) == run(4), "seed {seed}");
     }
 }
 

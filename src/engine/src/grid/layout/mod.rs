@@ -59,7 +59,8 @@ pub(crate) struct GridLayout<'a> {
     horizon: usize,
     /// No copy is placed past this, in mm.
     pub ceiling: f64,
-    /// Whether to share a kind's poses among threads.
+    /// Whether a kind's poses race on several threads. They find the same place, but how far the
+    /// losers get, and with that the work, varies from run to run.
     pub parallel: bool,
     /// Counts work in about nanoseconds, but the same on any machine.
     pub work: u64,

@@ -64,7 +64,7 @@ pub(super) fn pack(
     until: f64,
     mut fill: impl FnMut(&Task, &mut Clock, &mut Preview) -> Option<Vec<GridPlacement>>,
 ) -> Option<Plan> {
-    let mut greedy = search.greedy().in_parallel();
+    let mut greedy = search.greedy().charged_to(&search.clock);
     let Search { grid, ceilings, method, ref plan, ref mut clock, ref mut best, .. } = *search;
     let mut waiting: Vec<usize> = parts_of(&order).collect();
     let mut done = Vec::new();

@@ -3,6 +3,7 @@
 use crate::grid::{GridLayout, GridPlacement, GridProblem};
 use crate::problem::Watch;
 use crate::search::builds::{Ceilings, Taken, fill_builds};
+use crate::search::clock::Clock;
 use crate::search::items::{Item, by_precedence, largest_first, parts_of, strike_off};
 use crate::search::plan::Plan;
 use std::ops::ControlFlow;
@@ -66,8 +67,14 @@ impl<'a> Greedy<'a> {
         Self { grid, ceilings, layouts, parallel: false, trail: Trail::default() }
     }
 
+    /// For passes whose work no budget is charged with.
     pub fn in_parallel(self) -> Self {
         Self { parallel: true, ..self }
+    }
+
+    /// For passes whose work the clock is charged with: in parallel if it allows that.
+    pub fn charged_to(self, clock: &Clock) -> Self {
+        Self { parallel: clock.allows_races(), ..self }
     }
 
     pub fn take_work(&mut self) -> u64 {
