@@ -34,6 +34,15 @@ fn every_random_job_takes_the_same_course_on_any_number_of_threads() {
     }
 }
 
+/// At most one part has a colour, so a filler with one has no build to go into.
+fn due_warnings(job: &Job) -> Vec<String> {
+    let strays = job.parts.iter().filter(|part| part.filler && part.colour.is_some());
+    let warning = |part: &Part| {
+        format!("the filler {} is left out: no build is of its material and colour", part.name)
+    };
+    strays.map(warning).collect()
+}
+
 /// `pack` returns nothing that the verifier has not passed, so success is the property.
 #[test]
 fn every_random_job_verifies_and_can_be_topped_up_again_and_again() {
@@ -50,7 +59,7 @@ fn every_random_job_verifies_and_can_be_topped_up_again_and_again() {
         for _ in 0..=[0, 1, 0, 2][seed as usize % 4] {
             let verified =
                 pack(&job, &options, &()).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-            assert_eq!(verified.warnings(), [""; 0], "seed {seed}");
+            assert_eq!(verified.warnings(), due_warnings(&job), "seed {seed}");
             let packing = verified.packing();
             for (pins, build) in job.pinned_builds().zip(&packing.builds) {
                 assert_eq!(&build.placements[..pins.len()], pins, "seed {seed}");
