@@ -20,6 +20,8 @@ const NEARLY_THE_BED: f64 = 0.85;
 const MOST_REPACKED: usize = 32;
 /// The places along each axis that are tried where a zone is in the middle.
 const PLACES: u32 = 40;
+/// A box with no height would pass under every zone, so it gets this much, in mm.
+const THINNEST: f64 = 0.01;
 
 pub(super) fn gathered(searched: Verified, options: &Options, watch: &dyn Watch) -> Verified {
     let Packing { job, builds, .. } = searched.packing();
@@ -152,7 +154,8 @@ impl<'a> Plate<'a> {
         }
         let on_the_bed = |copy: &Placement| {
             let bounds = self.whole.bounds_of(copy);
-            Bounds::between(bounds.low().with_z(0.), bounds.high())
+            let top = bounds.max[2].max(THINNEST);
+            Bounds::between(bounds.low().with_z(0.), bounds.high().with_z(top))
         };
         let boxes: Vec<Bounds> = copies.iter().map(on_the_bed).collect();
         let is_free = |shift: &Vec2| {

@@ -203,6 +203,16 @@ fn a_plate_that_is_not_full_is_a_heap_in_the_middle() {
 }
 
 #[test]
+fn a_mesh_with_no_height_is_gathered_beside_a_zone() {
+    let leaf = Mesh::from_triangles([[[0., 0., 0.], [10., 0., 0.], [0., 10., 0.]]]).unwrap();
+    let mut job = Job { brim: Some(3.), ..plate(vec![Part::new("leaf", leaf)]) };
+    job.volume.keep_out.push(zone([50., 40.], [70., 60.]));
+    let beside = around(&searched(&job), 0);
+    let distance = beside.middle().truncate().distance([60., 50.].into());
+    assert!((17.9..25.).contains(&distance), "{beside:?}");
+}
+
+#[test]
 fn a_part_on_a_corner_gets_a_warning_or_a_face() {
     let turn = random_turn(&mut fastrand::Rng::with_seed(3));
     let askew = Part::new("askew", turned(&samples::cuboid([30., 20., 6.]), &turn)).times(4);
