@@ -25,7 +25,6 @@ fn layout_around<'a>(
     let container = GridContainer::new(grid.problem, &grid.frame, &build.placements, &removal);
     let mut layout = GridLayout::new(grid, &container);
     layout.work = fixing_work(grid, build) as u64;
-    layout.parallel = true;
     Ok(layout)
 }
 
@@ -140,6 +139,7 @@ pub(crate) fn add_fillers(
             break;
         }
         let mut layout = layout_around(grid, verifier, build)?;
+        layout.parallel = true;
         // A plate's room is its area, so a filler there may be the tallest part.
         if job.mode != Mode::Plate {
             layout.ceiling = build.height(job);
