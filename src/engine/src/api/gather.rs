@@ -20,8 +20,6 @@ const NEARLY_THE_BED: f64 = 0.85;
 const MOST_REPACKED: usize = 32;
 /// The places along each axis that are tried where a zone is in the middle.
 const PLACES: u32 = 40;
-/// A box with no height would pass under every zone, so it gets this much, in mm.
-const THINNEST: f64 = 0.01;
 
 pub(super) fn gathered(searched: Verified, options: &Options, watch: &dyn Watch) -> Verified {
     let Packing { job, builds, .. } = searched.packing();
@@ -154,8 +152,7 @@ impl<'a> Plate<'a> {
         }
         let on_the_bed = |copy: &Placement| {
             let bounds = self.whole.bounds_of(copy);
-            let top = bounds.max[2].max(THINNEST);
-            Bounds::between(bounds.low().with_z(0.), bounds.high().with_z(top))
+            Bounds::between(bounds.low().with_z(0.), bounds.high())
         };
         let boxes: Vec<Bounds> = copies.iter().map(on_the_bed).collect();
         let is_free = |shift: &Vec2| {

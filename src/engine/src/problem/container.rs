@@ -133,7 +133,7 @@ impl<'a> Container<'a> {
         };
         beyond.max_element() <= slack
             && self.rim.is_none_or(is_within)
-            && self.zones().all(|zone| zone.separation(bounds).max_element() >= -slack)
+            && self.zones().all(|zone| rooted(zone).separation(bounds).max_element() >= -slack)
     }
 
     /// A place for a part that is alone, found on its triangles, with its top at `least_top` or
@@ -175,7 +175,7 @@ impl<'a> Container<'a> {
             zone.separation(&bounds).max_element() < 0. && may_enter(&faces, &zone)
         };
         let mut places = self.places(&bounds, &shifts, &outline).into_iter().filter(is_on_bed);
-        let shift = places.find(|&shift| !self.zones().any(|zone| enters(&zone, shift)))?;
+        let shift = places.find(|&shift| !self.zones().any(|zone| enters(&rooted(zone), shift)))?;
         Some(Transform { turn, shift })
     }
 
@@ -213,6 +213,14 @@ impl<'a> Container<'a> {
         places.dedup();
         places
     }
+}
+
+/// A zone that stands on the bed goes on below it, or a mesh with no height would pass under it.
+fn rooted(mut zone: Bounds) -> Bounds {
+    if zone.min[2] <= 0. {
+        zone.min[2] -= limits::THINNEST;
+    }
+    zone
 }
 
 /// False if all the faces over or under the zone lie above it, or all below.

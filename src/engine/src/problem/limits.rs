@@ -17,6 +17,8 @@ pub(crate) const LAYER_CELLS: f64 = 1.6e7;
 pub(crate) const THREADS: usize = 1024;
 /// Individuals in a generation.
 pub(crate) const POPULATION: usize = 10_000;
+/// What a mesh with no height or width is given where it must take up room, in mm.
+pub(crate) const THINNEST: f64 = 0.01;
 
 /// How far short of a rule the verifier lets a length fall, among parts whose smallest has this
 /// diagonal. It allows for the single precision of STL and 3MF.

@@ -203,13 +203,42 @@ fn a_plate_that_is_not_full_is_a_heap_in_the_middle() {
 }
 
 #[test]
-fn a_mesh_with_no_height_is_gathered_beside_a_zone() {
+fn a_mesh_with_no_height_stays_out_of_a_zone() {
     let leaf = Mesh::from_triangles([[[0., 0., 0.], [10., 0., 0.], [0., 10., 0.]]]).unwrap();
     let mut job = Job { brim: Some(3.), ..plate(vec![Part::new("leaf", leaf)]) };
     job.volume.keep_out.push(zone([50., 40.], [70., 60.]));
     let beside = around(&searched(&job), 0);
     let distance = beside.middle().truncate().distance([60., 50.].into());
     assert!((17.9..25.).contains(&distance), "{beside:?}");
+    job.parts[0].quantity = 30;
+    assert_eq!(counts(&greedy(&job)).iter().sum::<usize>(), 30);
+    assert_eq!(counts(&searched(&job)).iter().sum::<usize>(), 30);
+}
+
+#[test]
+fn a_mesh_with_no_height_is_seated_beside_a_zone_or_left_over() {
+    let beside_a_zone = |width: f32| {
+        let corners = [[0., 0., 0.], [width, 0., 0.], [width, 100., 0.], [0., 100., 0.]];
+        let halves = [[0, 1, 2], [0, 2, 3]].map(|face| face.map(|corner| corners[corner]));
+        let mut job = plate(vec![Part::new("leaf", Mesh::from_triangles(halves).unwrap())]);
+        job.volume.keep_out.push(zone([0., 0.], [70.3, 100.]));
+        packed(&job, &Options { voxel: Some(11.), ..options(Strategy::Greedy, 0) })
+    };
+    assert!(around(&beside_a_zone(49.7), 0).min[0] > 70.29);
+    assert_eq!(beside_a_zone(60.).unplaced.len(), 1);
+}
+
+#[test]
+fn a_mesh_with_no_height_does_not_pass_under_a_zone() {
+    let leaf = Mesh::from_triangles([[[0., 0., 0.], [10., 0., 0.], [0., 10., 0.]]]).unwrap();
+    let mut job = plate(vec![Part::new("leaf", leaf)]);
+    job.volume.keep_out.push(zone([50., 40.], [70., 60.]));
+    assert_eq!(faults_at(&job, &[[55., 45.]]), [FaultKind::KeepOut]);
+    assert_eq!(faults_at(&job, &[[45., 45.]]), [FaultKind::KeepOut]);
+    assert_eq!(faults_at(&job, &[[40., 45.]]), []);
+    assert_eq!(faults_at(&job, &[[70., 45.]]), []);
+    job.volume.keep_out[0].min[2] = 5.;
+    assert_eq!(faults_at(&job, &[[55., 45.]]), []);
 }
 
 #[test]

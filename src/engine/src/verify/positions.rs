@@ -33,7 +33,9 @@ impl Zone {
     fn new(scene: &Scene, zone: &Bounds) -> Option<Self> {
         let build =
             Bounds::around(scene.bodies.iter().flat_map(|body| [body.bounds.min, body.bounds.max]));
-        let low = zone.low().max(build.low() - 1.);
+        // A mesh with no height would only touch a zone that ends at the bed.
+        let below_bed = if zone.min[2] <= 0. { limits::THINNEST } else { 0. };
+        let low = (zone.low() - below_bed * Vec3::Z).max(build.low() - 1.);
         let high = zone.high().min(build.high() + 1.);
         if !low.cmplt(high).all() {
             return None;

@@ -14,8 +14,6 @@ use std::sync::Arc;
 
 /// Forgives the rounding of a stand-in's corners, in mm.
 const ROUNDING: f64 = 1e-3;
-/// The least that a stand-in is wide or high, in mm.
-const THINNEST: f64 = 0.01;
 /// A band of heights reaches down to this share of its top, and at least by so many mm.
 const BAND: f64 = 0.6;
 const LEAST_BAND: f64 = 5.;
@@ -244,14 +242,14 @@ fn prism(part: &Part, turn: Mat3) -> Option<Mesh> {
     let bounds = part.mesh.bounds_at(&at);
     let mut outline = convex_outline(part.mesh.points().map(|point| at.point(point).truncate()));
     if outline.len() < 3 {
-        outline = widened(&bounds, THINNEST).corners_from_above().to_vec();
+        outline = widened(&bounds, limits::THINNEST).corners_from_above().to_vec();
     }
     let back = at.inverse();
     let corner = |index: usize, z: f64| {
         back.point(outline[index % outline.len()].extend(z)).as_vec3().to_array()
     };
     let low = |index: usize| corner(index, 0.);
-    let high = |index: usize| corner(index, bounds.max[2].max(THINNEST));
+    let high = |index: usize| corner(index, bounds.max[2].max(limits::THINNEST));
     let mut faces = Vec::new();
     for index in 0..outline.len() {
         faces.push([low(index), low(index + 1), high(index + 1)]);
