@@ -10,8 +10,10 @@ use rayon::prelude::*;
 
 /// The share of the limits on memory that an automatic size may use.
 const MOST_LOAD: f64 = 0.1;
-/// How far a size may be moved to meet the parts' faces, as a factor.
-const LEEWAY: f64 = 1.2;
+/// How far a size may be moved to meet the parts' faces, as factors. The sizes that suit a job are
+/// often an octave apart, and a finer one gains more than it costs.
+const FINEST_FACTOR: f64 = 0.7;
+const COARSEST_FACTOR: f64 = 1.2;
 /// The largest flat faces that are weighed, and those of them that suggest sizes.
 const WEIGHED_STEPS: usize = 2000;
 const SUGGESTING_STEPS: usize = 12;
@@ -150,7 +152,8 @@ fn in_step_with_faces(problem: &Problem, wanted: f64) -> f64 {
     let lengths = steps.iter().map(|step| step.at).filter(|&at| at > wanted).take(SUGGESTING_STEPS);
     let mut candidates = vec![wanted];
     for length in [12. * problem.clearance].into_iter().chain(lengths) {
-        let counts = (length / wanted / LEEWAY).ceil() as u32..=(length / wanted * LEEWAY) as u32;
+        let cells = length / wanted;
+        let counts = (cells / COARSEST_FACTOR).ceil() as u32..=(cells / FINEST_FACTOR) as u32;
         candidates.extend(counts.take(100).filter(|&n| n > 0).map(|n| length / f64::from(n)));
     }
     let cost = |cell: f64| waste(problem, &steps, cell) + 0.1 * (cell / wanted).ln().abs();

@@ -20,6 +20,15 @@ fn exact_fits_are_found_at_any_scale() {
 }
 
 #[test]
+fn a_finer_cell_is_taken_if_it_is_in_step_with_the_faces() {
+    for sides in [[61., 67., 71.], [79., 83., 89.]] {
+        let block = Part::new("block", samples::cuboid(sides)).times(2);
+        let cell = greedy(&job(vec![block], "200x200x200", 2.)).cell.unwrap();
+        assert_near(cell, 1.);
+    }
+}
+
+#[test]
 fn tiny_parts_pack_as_tightly_as_large_ones() {
     let density = |scale: f32| {
         let mut job = samples::job();
