@@ -63,6 +63,8 @@ tuning! {
         surface_cells: f64 = 3e6,
         /// A shadow has far fewer cells than a solid, so it gets this many times more across.
         flat_gain: f64 = 3.,
+        /// The most of a search's budget that goes into voxelizing again from finer sub-cells.
+        subcell_share: f64 = 0.1,
     }
 
     /// Evening out the load under a cap on density.

@@ -2,7 +2,7 @@
 
 use super::finish::Finisher;
 use super::{fill, gather, materials, push_out};
-use crate::grid::{Fineness, GridProblem, choose_cell};
+use crate::grid::{Fineness, GridProblem, Resolution, choose_cell};
 use crate::problem::cages::{Cages, Filling};
 use crate::problem::{
     Budget, Build, Faults, Job, Options, PackError, Problem, Reason, Removal, Stage, Strategy,
@@ -130,7 +130,7 @@ pub(super) fn run(
     let cell = options
         .voxel
         .unwrap_or_else(|| choose_cell(&problem, Fineness::for_one_pass(&options.tuning.cell)));
-    let grid = GridProblem::new(&problem, cell, options, watch)?;
+    let grid = GridProblem::new(&problem, Resolution::plain(cell), options, watch)?;
     let finisher = Finisher::new(&grid, &cages, &verifier);
 
     watch.progress(Stage::Placing, 0.);

@@ -32,7 +32,7 @@ impl Polyhedron {
             false,
         );
         limits::check_cells(lattice.cell_count() / limits::PART_CELLS, cell)?;
-        let cover = Cover::new(mesh, &Transform::IDENTITY, &lattice, clearance, slack);
+        let cover = Cover::new(mesh, &Transform::IDENTITY, &lattice, clearance, slack, cell);
         Ok(Self::merge(&cover.grown, lattice))
     }
 }

@@ -80,7 +80,7 @@ impl Pixels {
         let standing = mesh.bounds_at(&upright);
         let slack = side * 1e-4;
         let lattice = Lattice::reaching(standing.low(), standing.high(), side, slack, true);
-        let cells = Cover::new(mesh, &upright, &lattice, 0., slack).bare;
+        let cells = Cover::new(mesh, &upright, &lattice, 0., slack, side).bare;
         let mut rows = vec![Vec::new(); lattice.size[2]];
         for (row, runs) in rows.iter_mut().enumerate() {
             cells.for_runs(0, row, |run| runs.push(run));

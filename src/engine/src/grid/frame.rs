@@ -5,6 +5,7 @@
 
 use super::cell_size::typical_size;
 use super::occupancy::Strides;
+use super::resolution::Resolution;
 use crate::geometry::planar::Circle;
 use crate::geometry::voxel::Block;
 use crate::geometry::{Bounds, Mat3, Vec3};
@@ -18,6 +19,8 @@ pub(crate) struct GridFrame {
     pub to_grid: Mat3,
     pub is_flat: bool,
     pub cell: f64,
+    /// See [`Resolution`].
+    pub subcell: f64,
     pub slack: f64,
     /// The usual clearance, by which the grid reaches past the walls.
     pub clearance: f64,
@@ -47,7 +50,7 @@ pub(super) fn permuted(to_grid: &Mat3, bounds: &Bounds) -> Bounds {
 }
 
 impl GridFrame {
-    pub fn new(problem: &Problem, cell: f64) -> Self {
+    pub fn new(problem: &Problem, Resolution { cell, subcell }: Resolution) -> Self {
         let to_grid = to_grid(problem.job.mode);
         let is_flat = problem.job.mode.is_flat();
         let room = permuted(&to_grid, &problem.job.room());
@@ -65,6 +68,7 @@ impl GridFrame {
             to_grid,
             is_flat,
             cell,
+            subcell,
             slack: problem.slack,
             clearance: problem.clearance,
             origin: room.low() - rim,
@@ -75,6 +79,10 @@ impl GridFrame {
             typical,
             near: (typical * problem.tuning.score.near).round().clamp(1., 200.) as usize,
         }
+    }
+
+    pub fn resolution(&self) -> Resolution {
+        Resolution { cell: self.cell, subcell: self.subcell }
     }
 
     pub fn roof(&self) -> f64 {

@@ -9,6 +9,7 @@ use super::frame::GridFrame;
 use super::kernel::Isa;
 use super::layout::{GridLayout, GridPlacement};
 use super::pose::{self, Pose};
+use super::resolution::Resolution;
 use super::voxelized::Filling;
 use crate::geometry::Transform;
 use crate::problem::{Kind, Options, PackError, Placement, Problem, Stage, Watch, limits};
@@ -35,12 +36,13 @@ pub(crate) struct GridProblem<'a> {
 impl<'a> GridProblem<'a> {
     pub fn new(
         problem: &'a Problem<'a>,
-        cell: f64,
+        resolution: Resolution,
         options: &Options,
         watch: &dyn Watch,
     ) -> Result<Self, PackError> {
+        let cell = resolution.cell;
         limits::check_cells(cell_size::load(problem, cell), cell)?;
-        let frame = GridFrame::new(problem, cell);
+        let frame = GridFrame::new(problem, resolution);
         let filling = match options.bounding_boxes {
             true => Filling::BoundingBox,
             false => Filling::of_cells(problem.job.must_come_apart()),

@@ -35,10 +35,11 @@ impl Voxelized {
         let pose = Transform::turned(turn);
         let bounds = mesh.bounds_at(&pose);
         let cells = Bounds::between(bounds.low() - frame.rim(clearance), bounds.high() + clearance);
-        Self::new(mesh, &pose, cells, clearance, frame, filling)
+        Self::new(mesh, &pose, cells, clearance, frame, frame.subcell, filling)
     }
 
     /// On the frame's own cells, where `transform` puts it in the build. Also gives its first cell.
+    /// This is done for each copy, so fine sub-cells would take too long.
     pub fn placed(
         mesh: &Mesh,
         transform: &Transform,
@@ -59,7 +60,7 @@ impl Voxelized {
             (bounds.high() + clearance).min(last),
         );
         (
-            Self::new(mesh, &pose, cells, clearance, frame, filling),
+            Self::new(mesh, &pose, cells, clearance, frame, frame.cell, filling),
             first.to_array().map(|n| n as usize),
         )
     }
@@ -70,6 +71,7 @@ impl Voxelized {
         cells: Bounds,
         clearance: f64,
         frame: &GridFrame,
+        subcell: f64,
         filling: Filling,
     ) -> Self {
         let lattice =
@@ -80,7 +82,8 @@ impl Voxelized {
         if filling == Filling::BoundingBox {
             return voxelized;
         }
-        let Cover { bare, mut grown } = Cover::new(mesh, pose, &lattice, clearance, frame.slack);
+        let Cover { bare, mut grown } =
+            Cover::new(mesh, pose, &lattice, clearance, frame.slack, subcell);
         if filling == Filling::CellsAndHidden {
             grown.add_hidden_by(&bare);
             voxelized.bare = Polyhedron::merge(&bare, lattice);

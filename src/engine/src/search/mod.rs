@@ -8,6 +8,7 @@ mod method;
 mod methods;
 mod outcome;
 mod overflow;
+mod own_grid;
 mod plan;
 mod pool;
 mod portfolio;
@@ -26,23 +27,20 @@ pub(crate) use spreading::{Envelope, spread};
 #[cfg(test)]
 pub(crate) use tests::method_bit;
 
-use crate::grid::{Fineness, GridLayout, GridPlacement, GridProblem, choose_cell};
+use crate::grid::{GridLayout, GridPlacement, GridProblem};
 use crate::problem::{Options, PartOrder, Stage, Strategy, Watch};
 use crate::verify::Verifier;
 use builds::Ceilings;
 use fastrand::Rng;
 use items::Items;
 use methods::greedy::{Greedy, Observer};
+use outcome::GridOutcome;
 use overflow::Overflow;
+use own_grid::own_grid;
 use plan::Plan;
 use portfolio::Portfolio;
 use state::Search;
 use std::cell::OnceCell;
-
-/// The work that a search without a budget is expected to be.
-const UNLIMITED_WORK: f64 = 2e10;
-/// The search makes a grid of its own only if its cells are this many times as large.
-const CLEARLY_COARSER: f64 = 1.1;
 
 /// The greedy pass, and what a search needs to go on from it.
 pub(crate) struct Start {
@@ -131,7 +129,7 @@ pub(crate) struct Searched {
     pub best: Option<Scored>,
     pub best_on_grid: Option<Scored>,
     /// The default strategy's last plan.
-    pub plan: Option<Outcome>,
+    pub plan: Option<GridOutcome>,
     pub work: f64,
     pub warnings: Vec<String>,
 }
@@ -155,7 +153,8 @@ pub(crate) fn search<'a>(
     let is_settled = start.order.is_empty() || (is_auto && best.is_optimal());
     let has_work = !is_settled && !start.plan.was_stopped;
     let turn = clock.begin_turn();
-    let own_grid = has_work.then(|| own_grid(first, earlier_plan, options, &clock)).flatten();
+    let own_grid =
+        has_work.then(|| own_grid(first, start.work, earlier_plan, options, &clock)).flatten();
     let (grid, start) = match &own_grid {
         Some(grid) => (grid, first_pass(grid, options, &clock)),
         None => (first, start),
@@ -180,8 +179,9 @@ pub(crate) fn search<'a>(
     let before = best.standing(start.grid_reach(grid));
     let blocks = is_auto.then(|| blocks::lay(grid, verifier, options.seed, &mut clock)).flatten();
     let pinned = blocks.as_ref().and_then(|it| problem.with_pins(&it.job, it.removal.clone()).ok());
-    let around =
-        pinned.as_ref().and_then(|it| GridProblem::new(it, grid.frame.cell, options, &clock).ok());
+    let around = pinned
+        .as_ref()
+        .and_then(|it| GridProblem::new(it, grid.frame.resolution(), options, &clock).ok());
     let found = around.as_ref().map(|grid| (grid, first_pass(grid, options, &clock)));
     if let Some((_, found)) = &found {
         best.offer(&Scored::new(problem, found.best.outcome.clone(), blocks::NAME));
@@ -238,8 +238,8 @@ fn run<'a>(
     let mut portfolio = if is_auto {
         let overflow = Overflow::begin(&mut search);
         search.compaction_from = 1. - methods::compaction::share(&search);
-        if let Some(plan) =
-            earlier_plan.and_then(|it| snap::snap(it, grid, search.ceilings, &mut search.clock))
+        if let Some(plan) = earlier_plan
+            .and_then(|it| snap::snap(&it.outcome, grid, search.ceilings, &mut search.clock))
         {
             search.adopt(plan);
         }
@@ -255,36 +255,13 @@ fn run<'a>(
     };
     portfolio.run(&mut search);
     Searched {
-        plan: is_auto.then(|| search.plan.outcome(search.grid)),
+        plan: is_auto.then(|| GridOutcome {
+            outcome: search.plan.outcome(search.grid),
+            resolution: search.grid.frame.resolution(),
+        }),
         work: search.clock.work_done(),
         best: search.best.overall,
         best_on_grid: search.best.on_grid,
         warnings: search.warnings,
     }
-}
-
-/// Many passes need a coarser grid than one, and the less time there is the more so.
-fn own_grid<'a>(
-    first: &GridProblem<'a>,
-    earlier: Option<&Outcome>,
-    options: &Options,
-    clock: &Clock,
-) -> Option<GridProblem<'a>> {
-    let tuning = &first.tuning.cell;
-    let work = clock.budget().map_or(UNLIMITED_WORK, |_| clock.nominal_work());
-    let rate = if options.strategy == Strategy::Auto {
-        tuning.positions_per_work
-    } else {
-        tuning.genetic_positions_per_work
-    };
-    let cell = match (options.voxel, earlier) {
-        (Some(_), _) => None,
-        (None, Some(earlier)) => Some(earlier.cell).filter(|&cell| cell != first.frame.cell),
-        (None, None) => {
-            let cell = choose_cell(first.problem, Fineness::for_search(work * rate, tuning));
-            Some(cell).filter(|&cell| cell > CLEARLY_COARSER * first.frame.cell)
-        }
-    };
-    // The first grid serves if this one would take too much memory.
-    GridProblem::new(first.problem, cell?, options, clock).ok()
 }

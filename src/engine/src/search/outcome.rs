@@ -1,6 +1,7 @@
 //! What the methods find, and which of it is best.
 
 use super::items::{Items, parts_of};
+use crate::grid::Resolution;
 use crate::problem::{Build, Problem, Reason, Score, Standing, Unplaced};
 
 /// Builds from any method, in the build's own coordinates. Each starts with its pins.
@@ -184,12 +185,19 @@ pub(crate) fn is_finished(problem: &Problem, outcome: &Outcome) -> bool {
         && outcome.left.iter().all(|&part| problem.sets.home_of(part).is_none())
 }
 
+/// A plan, with what it takes to make its grid again.
+#[derive(Clone, Debug)]
+pub(crate) struct GridOutcome {
+    pub outcome: Outcome,
+    pub resolution: Resolution,
+}
+
 /// How far a search came.
 #[derive(Clone, Debug)]
 pub(crate) struct Progress {
     pub best: Outcome,
     /// The plan that the search ended on.
-    pub on_grid: Option<Outcome>,
+    pub on_grid: Option<GridOutcome>,
     /// Of the longest run so far.
     pub work: f64,
 }

@@ -1,7 +1,7 @@
 //! Each method alone, under each rule.
 
 use super::methods;
-use crate::testing::{Fixture, Turns, crooked, small_sample};
+use crate::testing::{Fixture, Turns, crooked, random_turn, small_sample, turned};
 use crate::*;
 use std::cell::OnceCell;
 
@@ -28,6 +28,21 @@ const RULES: [Rule; 9] = [
 fn greedy(job: &Job) -> Packing {
     let options = Options { strategy: Strategy::Greedy, voxel: Some(1.3), ..Options::default() };
     pack(job, &options, &()).unwrap().packing().clone()
+}
+
+/// No face of theirs is in step with the grid.
+fn turned_blocks() -> Job {
+    let random = &mut fastrand::Rng::with_seed(1);
+    let block = |index: usize| {
+        let mesh = turned(&samples::cuboid([14., 9., 3.]), &random_turn(random));
+        Part::new(format!("block {index}"), mesh).times(20)
+    };
+    let parts = (0..3).map(block).collect();
+    Job {
+        gap: 2.6,
+        rotations: Some(Rotations::None),
+        ..Job::new(parts, "40x40x400".parse().unwrap())
+    }
 }
 
 /// For `tuning.portfolio.methods`.
@@ -131,6 +146,30 @@ fn a_long_search_goes_on_from_the_same_build_on_a_finer_grid() {
     let coarse = Options { strategy: Strategy::Greedy, ..options.clone() };
     let cell_of = |options| pack(&small_sample(), options, &()).unwrap().packing().cell.unwrap();
     assert_eq!(cell_of(&options), cell_of(&coarse) / 2.);
+}
+
+#[test]
+fn a_search_that_can_afford_it_follows_sloping_faces_more_closely() {
+    let job = turned_blocks();
+    let height_with = |share: f64| {
+        let mut options = with_only(&[], 200);
+        options.tuning.cell.subcell_share = share;
+        pack(&job, &options, &()).unwrap().packing().builds[0].height(&job)
+    };
+    let plain = greedy(&job).builds[0].height(&job);
+    assert_eq!(height_with(0.), plain);
+    assert!(height_with(0.1) < 0.99 * plain, "{} {plain}", height_with(0.1));
+}
+
+#[test]
+fn a_short_run_goes_on_with_the_subcells_of_a_long_one() {
+    let reaches = |watch: Turns| watch.into_turns().into_iter().map(|turn| turn.after.grid_reach);
+    let watch = Turns::default();
+    let long = pack(&turned_blocks(), &with_only(&["lowering"], 200), &watch).unwrap();
+    let reached = reaches(watch).next_back().unwrap();
+    let watch = Turns::default();
+    improve(&long, &with_only(&["lowering"], 1), &watch).unwrap();
+    assert!(reaches(watch).any(|reach| reach <= reached));
 }
 
 #[test]

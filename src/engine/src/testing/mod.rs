@@ -5,7 +5,7 @@ mod jobs;
 
 pub use jobs::{crooked, random_job, small_sample};
 
-use crate::grid::GridProblem;
+use crate::grid::{GridProblem, Resolution};
 use crate::problem::Problem;
 use crate::problem::cages::Cages;
 use crate::samples::revolved;
@@ -51,7 +51,7 @@ impl Fixture {
     }
 
     pub fn grid<'a>(problem: &'a Problem<'a>, cell: f64) -> GridProblem<'a> {
-        GridProblem::new(problem, cell, &Options::default(), &()).unwrap()
+        GridProblem::new(problem, Resolution::plain(cell), &Options::default(), &()).unwrap()
     }
 }
 

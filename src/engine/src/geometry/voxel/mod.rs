@@ -18,6 +18,8 @@ use crate::geometry::{Mesh, Transform, Vec3};
 
 /// Sub-cells are given up beyond this many for one part.
 const MOST_SUBCELLS: f64 = 4e8;
+/// More sub-cells along a cell's edge free hardly any more cells.
+const MOST_SUBDIVISION: usize = 8;
 
 /// A box of cubic cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,12 +59,14 @@ pub(crate) struct Cover {
 }
 
 impl Cover {
+    /// Sub-cells are halved as long as they stay at least `subcell` mm wide.
     pub fn new(
         mesh: &Mesh,
         pose: &Transform,
         lattice: &Lattice,
         clearance: f64,
         slack: f64,
+        subcell: f64,
     ) -> Self {
         if clearance <= 0. {
             // Sheets with nothing behind them could cross where four cells meet, so an open mesh
@@ -72,9 +76,13 @@ impl Cover {
             return Self { grown: bare.clone(), bare };
         }
         // Growing from sub-cells keeps the rounding to whole cells from being paid twice.
+        let is_affordable = |by: usize| lattice.divided(by).cell_count() <= MOST_SUBCELLS;
         let mut by = subdivision(clearance / lattice.cell);
-        while by > 1 && lattice.divided(by).cell_count() > MOST_SUBCELLS {
+        while by > 1 && !is_affordable(by) {
             by -= 1;
+        }
+        while can_halve(by, lattice.cell, subcell) && is_affordable(2 * by) {
+            by *= 2;
         }
         let fine = raster::solid(mesh, pose, &lattice.divided(by), slack);
         let [bare, grown] = grow::coarsen(&fine, by, lattice, clearance - slack);
@@ -87,6 +95,11 @@ pub(crate) fn subdivision(cells: f64) -> usize {
     let cost = |by: usize| clearance_error(cells, by) + 0.06 * by as f64;
     let choices = if cells > 4. { 1..=1 } else { 2..=4 };
     choices.min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(1)
+}
+
+/// Whether a cell that is divided `by` this may be divided twice as finely, down to `subcell` mm.
+pub(crate) fn can_halve(by: usize, cell: f64, subcell: f64) -> bool {
+    2 * by <= MOST_SUBDIVISION && cell / (2 * by) as f64 >= subcell
 }
 
 /// By how many cells a clearance of `cells` is exceeded when it is rounded up to sub-cells.

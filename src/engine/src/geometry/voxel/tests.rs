@@ -9,10 +9,20 @@ use proptest::test_runner::RngSeed;
 const SLACK: f64 = 2e-5;
 
 fn cover(mesh: &Mesh, pose: &Transform, cell: f64, clearance: f64) -> (Cover, Lattice) {
+    cover_from_subcells(mesh, pose, cell, clearance, cell)
+}
+
+fn cover_from_subcells(
+    mesh: &Mesh,
+    pose: &Transform,
+    cell: f64,
+    clearance: f64,
+    subcell: f64,
+) -> (Cover, Lattice) {
     let bounds = mesh.bounds_at(pose);
     let lattice =
         Lattice::reaching(bounds.low() - clearance, bounds.high() + clearance, cell, SLACK, false);
-    (Cover::new(mesh, pose, &lattice, clearance, SLACK), lattice)
+    (Cover::new(mesh, pose, &lattice, clearance, SLACK, subcell), lattice)
 }
 
 /// Whether a set cell holds the point, or is within the slack of it.
@@ -43,6 +53,19 @@ fn winding(mesh: &Mesh, point: Vec3) -> f64 {
     mesh.boundary().map(|(face, weight)| weight * angle(face)).sum::<f64>() / std::f64::consts::TAU
 }
 
+#[test]
+fn finer_subcells_free_cells_and_take_no_new_ones() {
+    let random = &mut Rng::with_seed(1);
+    for clearance in [0.4, 0.5, 0.75, 1., 2.3] {
+        let (mesh, pose) = (random_mesh(random), random_turn(random));
+        let (plain, _) = cover(&mesh, &pose, 0.5, clearance);
+        let (mut close, _) = cover_from_subcells(&mesh, &pose, 0.5, clearance, 0.);
+        assert!(count(&close.grown) < count(&plain.grown), "{clearance}");
+        close.grown.remove(&plain.grown);
+        assert_eq!(count(&close.grown), 0, "{clearance}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
@@ -50,7 +73,8 @@ proptest! {
     fn the_voxels_cover_the_mesh_and_its_clearance(seed: u64, cell in prop::sample::select(vec![0.25, 0.5, 0.7, 3.])) {
         let random = &mut Rng::with_seed(seed);
         let (mesh, clearance) = (random_mesh(random), f64::from(random.u8(..4)) * 0.45);
-        let (cover, lattice) = cover(&mesh, &Transform::IDENTITY, cell, clearance);
+        let subcell = cell / f64::from(1 << random.u8(..4));
+        let (cover, lattice) = cover_from_subcells(&mesh, &Transform::IDENTITY, cell, clearance, subcell);
         for [a, b, c] in mesh.faces() {
             for _ in 0..20 {
                 let [u, v] = [(); 2].map(|()| (random.f64() * 1.4 - 0.2).clamp(0., 1.));

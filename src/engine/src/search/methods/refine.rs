@@ -1,6 +1,6 @@
 //! Goes on with the same builds on a grid of half the cell, late in a long search.
 
-use crate::grid::GridProblem;
+use crate::grid::{GridProblem, Resolution};
 use crate::search::items::parts_of;
 use crate::search::method::{Claim, Method};
 use crate::search::snap::snap;
@@ -41,9 +41,9 @@ impl<'a> Method<'a> for Refine<'a> {
         self.has_run = true;
         let tuning = &search.problem.tuning.refine;
         let coarse = search.grid;
+        let resolution = Resolution { cell: coarse.frame.cell / 2., ..coarse.frame.resolution() };
         // The present grid serves if a finer one would take too much memory.
-        let Ok(finer) =
-            GridProblem::new(search.problem, coarse.frame.cell / 2., search.options, &search.clock)
+        let Ok(finer) = GridProblem::new(search.problem, resolution, search.options, &search.clock)
         else {
             return;
         };
