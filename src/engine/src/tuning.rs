@@ -213,6 +213,13 @@ tuning! {
         least_work: f64 = 5e6,
         /// Times the square of the copies that matter, the work beyond which other methods gain more.
         most_work: f64 = 1.5e7,
+        /// A long one leaves nothing good to show until it ends. So a rehearsal with this share of
+        /// its time goes first, if that is at least this much work, and this much for each copy.
+        rehearsal: f64 = 0.2,
+        least_rehearsal_work: f64 = 8e9,
+        least_rehearsal_work_each: f64 = 1e7,
+        /// Other methods then get this share of the rehearsal's time to tidy its top.
+        pause: f64 = 0.6,
         /// It hopes for this share of the height so far.
         goal: f64 = 0.94,
         /// How many times more a part weighs above that goal.

@@ -102,6 +102,20 @@ fn the_incremental_fill_lowers_a_build() {
 }
 
 #[test]
+fn a_long_fill_is_rehearsed_and_tidied_first() {
+    let name = "incremental fill";
+    let mut tall = crooked();
+    tall.parts.iter_mut().for_each(|part| part.quantity *= 3);
+    let mut options = with_only(&[name, "lowering"], 150);
+    assert_eq!(turns_of(name, &tall, &options).len(), 1);
+    options.tuning.fill.least_rehearsal_work = 0.;
+    options.tuning.fill.least_rehearsal_work_each = 0.;
+    let [short, long] = &turns_of(name, &tall, &options)[..] else { panic!("not two fills") };
+    assert!(2. * short.work < long.work, "{short:?} {long:?}");
+    assert!(long.before.unwrap().grid_reach < short.after.grid_reach, "{short:?} {long:?}");
+}
+
+#[test]
 fn separation_lowers_a_build() {
     assert_gains("separation", &crooked(), &with_only(&["separation"], 40), is_lower);
 }

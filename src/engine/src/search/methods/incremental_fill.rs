@@ -16,11 +16,20 @@ const FIRST_CEILING: f64 = 1.3;
 
 pub(in crate::search) struct IncrementalFill {
     is_due: bool,
+    rehearsal: Option<Rehearsal>,
+}
+
+/// What a short fill leaves to the long one after it.
+struct Rehearsal {
+    /// In mm. The long one hopes for no less, although it follows a lower plan.
+    goal: f64,
+    /// The share of the budget from which the long one is due.
+    pause_until: f64,
 }
 
 impl IncrementalFill {
     pub fn new(is_due: bool) -> Self {
-        Self { is_due }
+        Self { is_due, rehearsal: None }
     }
 }
 
@@ -30,12 +39,13 @@ impl<'a> Method<'a> for IncrementalFill {
     }
 
     fn claim(&self, search: &Search<'a>) -> Claim {
-        if !self.is_due || !search.has_tried_all || search.is_led_off_grid() {
+        let used = search.clock.used();
+        let is_paused = self.rehearsal.as_ref().is_some_and(|it| used < it.pause_until);
+        if !self.is_due || is_paused || !search.has_tried_all || search.is_led_off_grid() {
             return Claim::Nothing;
         }
         let tuning = &search.problem.tuning.fill;
         let work = search.clock.nominal_work();
-        let used = search.clock.used();
         let most = tuning.most_work * copies_that_matter(search).powi(2) / work;
         let share = most.min(tuning.share * (search.compaction_from - used));
         let is_enough = share > 0. && share * work >= tuning.least_work * search.copies() as f64;
@@ -43,11 +53,18 @@ impl<'a> Method<'a> for IncrementalFill {
     }
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
-        self.is_due = false;
         let grid = search.grid;
         let tuning = &grid.tuning.fill;
-        let is_long = until - search.clock.used() >= tuning.long;
-        let goal = tuning.goal * search.plan.last_reach(grid);
+        let began = search.clock.used();
+        let is_long = until - began >= tuning.long;
+        let reach = search.plan.last_reach(grid);
+        let goal = self.rehearsal.as_ref().map_or(tuning.goal * reach, |it| it.goal.min(reach));
+        let short = tuning.rehearsal * (until - began);
+        let rehearses = self.rehearsal.is_none() && is_long && is_worth_a_rehearsal(search, short);
+        let until = if rehearses { began + short } else { until };
+        self.is_due = rehearses;
+        self.rehearsal =
+            rehearses.then_some(Rehearsal { goal, pause_until: until + tuning.pause * short });
         let mut random = search.random.fork();
         let order = largest_first(grid, &Items::of(grid.problem).placeable);
         let plan = anew::pack(search, order, until, |task, clock, preview| {
@@ -61,6 +78,12 @@ impl<'a> Method<'a> for IncrementalFill {
             search.plan_is_mature = is_long;
         }
     }
+}
+
+fn is_worth_a_rehearsal(search: &Search, share: f64) -> bool {
+    let tuning = &search.problem.tuning.fill;
+    let for_copies = tuning.least_rehearsal_work_each * search.copies() as f64;
+    share * search.clock.nominal_work() >= tuning.least_rehearsal_work.max(for_copies)
 }
 
 /// All of them if they are of one size; about the large ones if those hold most of the volume.
