@@ -112,7 +112,8 @@ impl Window {
         require(&["weston"]);
         let (screen, display) = screen();
         let mut weston = Command::new("weston");
-        weston.args(["--backend=x11-backend.so", "--use-pixman", "--no-config", "--idle-time=0"]);
+        // Not `--use-pixman`: in Weston 10 that can crash while a window's frame is redrawn.
+        weston.args(["--backend=x11-backend.so", "--no-config", "--idle-time=0"]);
         weston.args(["--width=1280", "--height=800", &format!("--socket={WAYLAND}")]);
         weston.env("DISPLAY", &display).env("XDG_RUNTIME_DIR", shop.path(""));
         let (compositor, news) = follow(&mut weston);
