@@ -1,83 +1,25 @@
-//! Text as people's programs save it: any common encoding, line end and decimal mark.
+//! Reading and writing text: its encoding, line ends and decimal marks.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
 use std::borrow::Cow;
 use std::str::FromStr;
 
-/// The Unicode encoding that the first bytes show, and the length of its mark.
-fn marked(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
-    Encoding::for_bom(bytes).or(match bytes {
-        [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
-        _ => None,
-    })
-}
+/// How many bytes the detector sees on each side of the first one that is not ASCII. It is far too
+/// slow for a whole mesh, and a column that repeats `50µm` would convince it of Chinese.
+const SAMPLE: usize = 8;
+/// The detector takes its hint as a web domain. A Western one makes it prefer Windows-1252, without
+/// which `pièce` is read as `pičce`.
+const WESTERN: &[u8] = b"de";
 
-pub(crate) fn is_utf16(bytes: &[u8]) -> bool {
-    marked(bytes).is_some_and(|(encoding, _)| encoding != UTF_8)
-}
-
-/// Reads UTF-8 and UTF-16, with or without a byte order mark, and anything else as Windows-1252.
+/// Decodes text in the encoding that its byte order mark names, or else in the likeliest one.
+/// UTF-8 is borrowed, so a large file is not copied.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let (encoding, mark) = marked(bytes).unwrap_or((UTF_8, 0));
-    let bytes = &bytes[mark..];
-    if encoding != UTF_8 {
-        return encoding.decode_without_bom_handling(bytes).0;
-    }
-    str::from_utf8(bytes)
-        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
-}
-
-/// As [`decode`], without a second copy of a large file. Such a file in a legacy encoding would
-/// need three times its size, so its accents are given up.
-pub(crate) fn into_text(mut bytes: Vec<u8>) -> String {
-    if is_utf16(&bytes) {
-        return decode(&bytes).into_owned();
-    }
-    bytes.drain(..marked(&bytes).map_or(0, |(_, mark)| mark));
-    String::from_utf8(bytes).unwrap_or_else(|failure| match failure.into_bytes() {
-        small if small.len() < 1 << 26 => decode(&small).into_owned(),
-        mut large => {
-            large.iter_mut().for_each(|byte| *byte = if byte.is_ascii() { *byte } else { b'?' });
-            String::from_utf8(large).unwrap_or_default()
-        }
-    })
-}
-
-/// The upper half of code page 850, which Excel's "CSV (MS-DOS)" uses in western Europe.
-const DOS: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒáíóúñÑªº¿®¬½¼¡«»░▒▓│┤ÁÂÀ©╣║╗╝¢¥┐\
-                   └┴┬├─┼ãÃ╚╔╩╦╠═╬¤ðÐÊËÈıÍÎÏ┘┌█▄¦Ì▀ÓßÔÒõÕµþÞÚÛÙýÝ¯´\u{ad}±‗¾¶§÷¸°¨·¹³²■\u{a0}";
-
-/// What else text that is not Unicode could say, in the encodings that spreadsheets save.
-pub(crate) fn other_readings(bytes: &[u8]) -> impl Iterator<Item = String> {
-    use encoding_rs::*;
-    let encodings = [
-        WINDOWS_1250,
-        WINDOWS_1251,
-        SHIFT_JIS,
-        GBK,
-        EUC_KR,
-        BIG5,
-        MACINTOSH,
-        WINDOWS_1253,
-        WINDOWS_1254,
-        WINDOWS_1255,
-        WINDOWS_1256,
-        WINDOWS_1257,
-        WINDOWS_874,
-        ISO_8859_2,
-    ];
-    let dos = || {
-        let upper: Vec<char> = DOS.chars().collect();
-        bytes
-            .iter()
-            .map(|&byte| byte.checked_sub(128).map_or(byte.into(), |at| upper[usize::from(at)]))
-            .collect()
-    };
-    let is_legacy = !is_utf16(bytes) && str::from_utf8(bytes).is_err();
-    let readings =
-        encodings.into_iter().map(|code| code.decode_without_bom_handling(bytes).0.into());
-    readings.chain(std::iter::once_with(dos)).take(if is_legacy { usize::MAX } else { 0 })
+    let first = Encoding::ascii_valid_up_to(bytes);
+    let sample = first.saturating_sub(SAMPLE)..bytes.len().min(first + SAMPLE);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[sample.clone()], sample.end == bytes.len());
+    detector.guess(Some(WESTERN), Utf8Detection::Allow).decode(bytes).0
 }
 
 /// The lines with their numbers from 1, ended by LF, CR LF or CR.
@@ -103,7 +45,7 @@ pub(crate) fn point<'a>(mut words: impl Iterator<Item = &'a str>) -> Result<[f32
     Ok(point)
 }
 
-/// For XML and HTML. XML has no way to write most control characters, so they are replaced.
+/// Escapes text for XML. XML has no way to write most control characters, so they are replaced.
 pub(crate) fn escape(name: &str) -> String {
     let is_illegal = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     quick_xml::escape::escape(name.replace(is_illegal, "\u{fffd}")).into_owned()
@@ -114,4 +56,32 @@ pub(crate) fn decimal(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
     let text = if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
     if text == "-0" { "0" } else { text }.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn western_names_are_read_in_any_company() {
+        let names = "Gehäuse pièce caña Ø12 Müller Füße Öl écrou tête cœur João Søren Åsa 90° 5µm \
+                     10×20 m² ½zoll O’Brien a–b €5 £5 Acme™ così façade naïve Þór Škoda Ñu PIÈCE";
+        for (file, customer) in names.split(' ').flat_map(|a| names.split(' ').map(move |b| (a, b)))
+        {
+            let text =
+                format!("file,customer\r\n{}", format!("{file}.stl,{customer}\r\n").repeat(30));
+            assert_eq!(decode(&encoding_rs::WINDOWS_1252.encode(&text).0), text);
+            assert_eq!(decode(text.as_bytes()), text);
+        }
+        assert_eq!(decode(b"caf\xe9"), "café");
+    }
+
+    #[test]
+    fn utf_8_is_not_copied() {
+        for start in ["", "solid a", "solid Gehäuse", "\u{feff}solid a", "solid 表カバー"] {
+            let text = format!("{start}{}", "\nvertex 1 2 3".repeat(100));
+            let expected = text.trim_start_matches('\u{feff}');
+            assert!(matches!(decode(text.as_bytes()), Cow::Borrowed(read) if read == expected));
+        }
+    }
 }

@@ -16,7 +16,7 @@ const FACES_IN_GROUP: usize = 2048;
 const BYTES_IN_PIECE: usize = 1 << 16;
 
 pub(crate) fn read_obj(bytes: Vec<u8>) -> Result<Mesh, Error> {
-    let text = text::into_text(bytes);
+    let text = text::decode(&bytes);
     read(&text, Care::Quick).or_else(|_| read(&text, Care::Thorough))
 }
 

@@ -13,7 +13,7 @@ type Corners = [[f32; 3]; 3];
 
 pub(crate) fn read_stl(bytes: Vec<u8>) -> Result<Mesh, Error> {
     if !is_exact_binary_stl(&bytes) && is_text(&bytes) {
-        return stl_text::read(&text::into_text(bytes));
+        return stl_text::read(&text::decode(&bytes));
     }
     read_binary(bytes)
 }

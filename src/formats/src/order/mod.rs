@@ -12,6 +12,7 @@ use crate::impostors::refuse_impostors;
 use crate::paths::{extension, is_part, is_table};
 use crate::{Error, cells, request::Request, text};
 use columns::{Column, Header};
+use encoding_rs::Encoding;
 use row::{is_aside, is_counted, read_row};
 use std::path::{Path, PathBuf};
 use table::Table;
@@ -30,20 +31,20 @@ pub(crate) fn read(files: &Files, path: &Path) -> Result<Order, Error> {
     list.table().and_then(|table| list.order(table)).map_err(|error| error.in_file(path))
 }
 
-/// Whether a file that nobody named is a table with columns of files and quantities.
+/// Whether a file that was found in a folder is a table with columns of files and quantities.
 pub(crate) fn is_order(files: &Files, path: &Path) -> bool {
     let is_order =
         |table: Table| table.header.has(Column::Quantity) && !table.header.is_pick_list();
     extension(path) != "txt" && is_table(path) && List { files, path }.table().is_ok_and(is_order)
 }
 
-/// Tells an order from a list of screws and bearings.
+/// Whether a table names a file that exists. A bill of materials for bought parts names none.
 pub(crate) fn names_a_file(files: &Files, path: &Path) -> bool {
     let list = List { files, path };
     list.table().is_ok_and(|table| list.found(&table).any(|is_found| is_found))
 }
 
-/// An order's file, and the files around it.
+/// An order's path, and the file system in which its names are looked up.
 struct List<'a> {
     files: &'a Files,
     path: &'a Path,
@@ -60,18 +61,8 @@ impl List<'_> {
         } else if bytes.starts_with(zipped::SIGNATURE) {
             return self.choose_sheet(workbook::sheets(&bytes)?);
         }
-        let table = delimited::table(&text::decode(&bytes))?;
-        // Nothing in the bytes tells legacy encodings apart, but the names on the disk do.
-        if table.names().all(|name| name.is_ascii()) {
-            return Ok(table);
-        }
-        let is_right = |table: &Table| {
-            let mut names = table.names().filter(|name| !name.is_ascii());
-            names.any(|name| self.exists(&name))
-        };
-        let mut others =
-            text::other_readings(&bytes).filter_map(|text| delimited::table(&text).ok());
-        Ok(if is_right(&table) { table } else { others.find(is_right).unwrap_or(table) })
+        let is_unicode = Encoding::for_bom(&bytes).is_some() || str::from_utf8(&bytes).is_ok();
+        Ok(Table { is_unicode, ..delimited::table(&text::decode(&bytes))? })
     }
 
     fn choose_sheet(&self, mut sheets: Vec<(String, Table)>) -> Result<Table, Error> {
@@ -108,7 +99,7 @@ impl List<'_> {
         (path, false)
     }
 
-    fn order(&self, Table { header, above, rows }: Table) -> Result<Order, Error> {
+    fn order(&self, Table { header, above, rows, is_unicode }: Table) -> Result<Order, Error> {
         let (mut notes, mut requests) = (Vec::new(), Vec::new());
         header.check(&mut notes).map_err(|cause| Error::at_line(header.line, cause))?;
         for (line, cells) in &above {
@@ -141,8 +132,15 @@ impl List<'_> {
             }
             let (file, has_moved) = self.locate(name);
             moved.extend(has_moved.then(|| format!("line {line}")));
+            let may_be_misread = !is_unicode
+                && !name.is_ascii()
+                && !self.files.is_file(&file)
+                && !self.files.is_folder(&file);
             let request =
                 read_row(&header, &cells, file).map_err(|cause| Error::at_line(line, cause))?;
+            if may_be_misread && request.is_some() {
+                return Err(Error::at_line(line, misread(name)));
+            }
             let origin = Some((self.path.to_owned(), Some(line)));
             requests.extend(request.map(|request| Request { origin, ..request }));
         }
@@ -165,7 +163,7 @@ impl List<'_> {
         is_part(Path::new(text)) && self.exists(text)
     }
 
-    /// Refuses a row whose damage would lose parts without a word.
+    /// Refuses a row that would silently lose parts: a failed formula, or an unclosed quote.
     fn check_row(&self, header: &Header, cells: &[String]) -> Result<(), String> {
         if let Some(name) = header.cell(Column::File, cells).filter(|name| FAILURES.contains(name))
         {
@@ -181,4 +179,13 @@ impl List<'_> {
             Err(format!("a quote opens here and swallows the row of {}; close it", quoted(&name)))
         })
     }
+}
+
+/// The message for a missing file whose name may have been decoded in the wrong encoding.
+fn misread(name: &str) -> String {
+    format!(
+        "there is no such file as {}, and its letters may be misread; check the name, or save the \
+         order as UTF-8 or .xlsx",
+        quoted(name)
+    )
 }

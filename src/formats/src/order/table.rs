@@ -13,6 +13,8 @@ pub(super) struct Table {
     pub above: Vec<Row>,
     pub header: Header,
     pub rows: Vec<Row>,
+    /// If not, the encoding was guessed, and letters outside ASCII may be wrong.
+    pub is_unicode: bool,
 }
 
 impl Table {
@@ -21,10 +23,10 @@ impl Table {
         check_rows(rows.len())?;
         let others = rows.into_iter().filter(|(line, _)| *line != header.line);
         let (above, rows) = others.partition(|(line, _)| *line < header.line);
-        Ok(Self { above, header, rows })
+        Ok(Self { above, header, rows, is_unicode: true })
     }
 
-    /// What the column of files says, with and without that of folders.
+    /// Each row's file name, both with and without the folder that the row gives.
     pub fn names(&self) -> impl Iterator<Item = String> {
         self.rows.iter().flat_map(|(_, cells)| {
             let bare = self.header.cell(Column::File, cells).map(String::from);

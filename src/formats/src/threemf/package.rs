@@ -22,11 +22,7 @@ impl<'a> Package<'a> {
         Ok(Self { archive, entries, allowance: limits::BYTES })
     }
 
-    /// The text of a document, if the package has it.
-    pub fn document(&mut self, name: &str) -> Result<Option<String>, Error> {
-        Ok(self.file(name)?.map(text::into_text))
-    }
-
+    /// The content of a file, if the package has it.
     pub fn file(&mut self, name: &str) -> Result<Option<Vec<u8>>, Error> {
         let Some(&index) = self.entries.get(&part_name(name)) else { return Ok(None) };
         let size = zipped::size(&self.archive, index);
@@ -43,8 +39,8 @@ impl<'a> Package<'a> {
     /// The name of the model that holds the build.
     pub fn root(&mut self) -> Result<String, Error> {
         let mut root = None;
-        let relationships = self.document("_rels/.rels")?.unwrap_or_default();
-        xml::walk("_rels/.rels", &relationships, |node| {
+        let relationships = self.file("_rels/.rels")?.unwrap_or_default();
+        xml::walk("_rels/.rels", &text::decode(&relationships), |node| {
             if let Node::Open(element) = node
                 && xml::attribute(element, "Type")?.is_some_and(|kind| kind.ends_with("/3dmodel"))
                 && root.is_none()

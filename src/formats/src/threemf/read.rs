@@ -150,8 +150,9 @@ fn load_models(
             continue;
         }
         let missing = || Error::plain(damaged(format!("its model `{name}` is missing")));
-        let mut model =
-            Model::parse(&name, &package.document(&name)?.ok_or_else(missing)?, count, palette)?;
+        let bytes = package.file(&name)?.ok_or_else(missing)?;
+        let mut model = Model::parse(&name, &crate::text::decode(&bytes), count, palette)?;
+        drop(bytes);
         count = model.references;
         if name != root {
             // The production extension has consumers ignore any build but the root's.

@@ -36,8 +36,8 @@ pub(super) fn apply_settings(package: &mut Package, root: &mut Model) -> Result<
     let mut has_negatives = false;
     let mut has_list = false;
     for name in SETTINGS {
-        if let Some(text) = package.document(name)? {
-            has_negatives |= read_notes(name, &text, &mut notes)?;
+        if let Some(bytes) = package.file(name)? {
+            has_negatives |= read_notes(name, &crate::text::decode(&bytes), &mut notes)?;
             has_list = true;
         }
     }

@@ -26,7 +26,7 @@ fn encodings(text: &str, comment: &[u8]) -> Vec<Vec<u8>> {
         text.to_uppercase(),
         text.trim_end().into(),
     ];
-    let others = [utf16(text), utf16(text)[2..].into(), [comment, text.as_bytes()].concat()];
+    let others = [utf16(text), [comment, text.as_bytes()].concat()];
     texts.into_iter().map(String::into_bytes).chain(others).collect()
 }
 

@@ -93,22 +93,55 @@ fn what_is_not_read_is_mentioned() {
 }
 
 #[test]
-fn the_names_on_disk_tell_a_legacy_encoding() {
-    use encoding_rs::*;
-    let encoded = |code: &'static Encoding, name| (name, code.encode(name).0.into_owned());
-    let cases = [
-        encoded(WINDOWS_1250, "držák"),
-        encoded(WINDOWS_1251, "крышка"),
-        encoded(SHIFT_JIS, "表カバー"),
-        encoded(GBK, "支架"),
-        encoded(MACINTOSH, "Gehäuse"),
-        ("Füße", b"F\x81\xe1e".into()),
+fn one_accented_letter_is_read_in_each_encoding_that_excel_saves() {
+    let rows = [
+        ("Gehäuse", "Ada"),
+        ("pièce", "Ada"),
+        ("caña", "Ada"),
+        ("Ø12", "Ada"),
+        ("tête", "Ada"),
+        ("clip", "Müller"),
+        ("clip", "Hélène"),
     ];
-    let folder = Folder::new();
-    for (name, bytes) in cases {
+    for (name, customer) in rows {
+        let folder = Folder::new();
         folder.write(&format!("{name}.stl"), binary_stl(BRICK));
-        let order = [b"file,qty\r\n", &bytes[..], b".stl,3\r\n"].concat();
+        let text = format!("file,qty,customer\r\n{name}.stl,3,{customer}\r\n");
+        let marked = format!("\u{feff}{text}");
+        let big_endian = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let western = encoding_rs::WINDOWS_1252.encode(&text).0.into_owned();
+        for bytes in [utf16(&text), big_endian, western, marked.into(), text.into()] {
+            let inputs = folder.read("order.csv", bytes).unwrap();
+            assert_eq!(counts(&inputs), [(name, 3)]);
+            assert_eq!(inputs.parts[0].customer.as_deref(), Some(customer));
+        }
+    }
+}
+
+#[test]
+fn other_code_pages_are_guessed() {
+    use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251};
+    let folder = Folder::new();
+    for (code, name) in
+        [(WINDOWS_1250, "držák"), (WINDOWS_1251, "крышка"), (SHIFT_JIS, "表カバー"), (GBK, "支架")]
+    {
+        folder.write(&format!("{name}.stl"), binary_stl(BRICK));
+        let order = [b"file,qty\r\n", &code.encode(name).0[..], b".stl,3\r\n"].concat();
         assert_eq!(counts(&folder.read("order.csv", order).unwrap()), [(name, 3)]);
+    }
+}
+
+#[test]
+fn a_missing_name_that_may_be_misread_asks_for_unicode() {
+    const CURE: &str = "save the order as UTF-8 or .xlsx";
+    // `ä` is 0x84 in Excel's "CSV (MS-DOS)".
+    assert_refused(order(b"file,qty\nclip.stl,1\nParts/Geh\x84use.STL,3"), &["line 3", CURE]);
+    assert_eq!(counts(&order(b"file,qty\nclip.stl,1\nT\xfcr.stl,0").unwrap()), [("clip", 1)]);
+    let unicode = "file,qty\nTür.stl,3";
+    for bytes in [unicode.into(), utf16(unicode), b"file,qty,client\nlid.stl,3,M\xfcller".to_vec()]
+    {
+        let message = order(bytes).err().unwrap().message;
+        assert!(message.contains("no such file") && !message.contains(CURE), "{message}");
     }
 }
 

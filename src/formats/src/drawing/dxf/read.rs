@@ -1,7 +1,7 @@
 //! The curves in a DXF file's model space, with blocks expanded and units turned into mm.
 
 use super::entities::{is_sloped, path, plane};
-use super::tags::{MOST_VALUES, Record, records};
+use super::tags::{BINARY_MARK, MOST_VALUES, Record, records};
 use crate::drawing::{Affine, Flaw, STOCK, Sketch, UnitSource, compose, layers};
 use crate::{ReadOptions, Units, text};
 use std::collections::{HashMap, HashSet};
@@ -53,7 +53,7 @@ struct Drawing<'a> {
 
 pub(in crate::drawing) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Sketch, Flaw> {
     let units = options.units;
-    let decoded = text::is_utf16(bytes).then(|| text::decode(bytes));
+    let decoded = (!bytes.starts_with(BINARY_MARK)).then(|| text::decode(bytes));
     let records = records(decoded.as_ref().map_or(bytes, |text| text.as_bytes()))?;
     let hidden_layers = ["DEFPOINTS", STOCK].map(String::from).into();
     let mut drawing = Drawing {

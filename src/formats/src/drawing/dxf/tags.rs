@@ -10,7 +10,7 @@ use std::borrow::Cow;
 pub(super) const MOST_VALUES: usize = 10_000_000;
 /// DXF allows no longer name.
 const LONGEST_NAME: usize = 255;
-const BINARY_MARK: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
+pub(super) const BINARY_MARK: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
 
 #[derive(Clone, Copy)]
 pub(super) enum Value<'a> {
@@ -29,10 +29,10 @@ pub(super) struct Record<'a> {
 impl<'a> Value<'a> {
     pub fn text(self) -> Cow<'a, str> {
         match self {
-            Self::Text(bytes) => match str::from_utf8(bytes) {
-                Ok(text) => text.into(),
-                Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
-            },
+            // A text file is UTF-8 by now, but a binary file's names are in any encoding.
+            Self::Text(bytes) => {
+                str::from_utf8(bytes).map_or_else(|_| text::decode(bytes), Cow::from)
+            }
             Self::Number(number) => number.to_string().into(),
         }
     }
@@ -110,8 +110,7 @@ impl Record<'_> {
 /// The records up to `EOF`.
 pub(super) fn records(bytes: &[u8]) -> Result<Vec<Record<'_>>, Flaw> {
     let binary = bytes.strip_prefix(BINARY_MARK);
-    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii();
-    let mut input = Input { rest: binary.unwrap_or(text), lines: 0 };
+    let mut input = Input { rest: binary.unwrap_or(bytes.trim_ascii()), lines: 0 };
     // Since R13 a code has two bytes, and a file starts with code 0.
     let is_wide = input.rest.get(1) == Some(&0);
     let mut records: Vec<Record> = Vec::new();

@@ -159,7 +159,7 @@ proptest! {
 #[test]
 fn text_is_read_however_it_was_saved() {
     let text = file(&[("HEADER", "9 $INSUNITS 70 22"), ("ENTITIES", "0 CIRCLE 10 0 20 0 40 0.5")]);
-    let utf16 = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [text.replace('.', ",").into_bytes(), utf16] {
         let [left, _, right, _] = extent(&read_dxf(&bytes, "test", None).unwrap());
         assert_close([right - left], [25.40005], 1e-5);
