@@ -1,27 +1,18 @@
 //! Dates as spreadsheets write them. One that could be two different days is refused.
 
 use crate::error::quoted;
+use jiff::{Span, civil};
+use std::ops::RangeInclusive;
 use voxnest_engine::Date;
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-const WEEKDAYS: [&str; 7] =
-    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
-/// The count of days that spreadsheets show for 1 January 2000 where a cell has no date format.
-const SERIAL_OF_2000: u32 = 36_526;
-/// A year of two digits is from 2020 on, which settles most of the doubt about which number it is.
+const MONTHS: &str =
+    "january february march april may june july august september october november december";
+const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+/// A cell that has lost its date format shows a serial number: the days since this one.
+const SERIAL_ZERO: civil::Date = civil::date(1899, 12, 30);
+/// A serial number is a date only in these years, so that a stray `7` is refused.
+const SERIAL_YEARS: RangeInclusive<i16> = 2000..=2099;
+/// A two-digit year means 2020 or later. So in `13/01/27`, only 27 can be the year.
 const FIRST_SHORT_YEAR: u32 = 20;
 
 pub(crate) fn read(cell: &str) -> Result<Date, String> {
@@ -37,22 +28,23 @@ pub(crate) fn read(cell: &str) -> Result<Date, String> {
     }
 }
 
+/// Every day that lower-case `text` could mean.
 fn readings(text: &str) -> Vec<Date> {
     let text = without_time(text);
     let words = text.split(|c: char| !c.is_ascii_alphanumeric() && !c.is_alphabetic());
     let words = words.flat_map(|word| word.split(['年', '月', '日']));
     let words: Vec<&str> =
-        words.filter(|word| !word.is_empty() && place_in(&WEEKDAYS, word).is_none()).collect();
+        words.filter(|word| !word.is_empty() && place_in(WEEKDAYS, word).is_none()).collect();
     let [a, b, c] = match words[..] {
         [only] => return Vec::from_iter(from_digits(only)),
         [a, b, c] => [a, b, c],
         _ => return Vec::new(),
     };
-    let orders = if place_in(&MONTHS, a).is_some() {
+    let orders = if place_in(MONTHS, a).is_some() {
         vec![[c, a, b]]
     } else if a.len() == 4 && a.bytes().all(|byte| byte.is_ascii_digit()) {
         vec![[a, b, c]]
-    } else if text.contains('.') || place_in(&MONTHS, b).is_some() {
+    } else if text.contains('.') || place_in(MONTHS, b).is_some() {
         vec![[c, b, a]]
     } else {
         vec![[c, b, a], [c, a, b], [a, b, c]]
@@ -60,15 +52,15 @@ fn readings(text: &str) -> Vec<Date> {
     orders.into_iter().filter_map(|[year, month, day]| date(year, month, day)).collect()
 }
 
-/// `2027-01-31T08:00:00` and `1/31/2027 8:00 AM` without their hours.
+/// `2027-01-31T08:00:00` and `1/31/2027 8:00 AM` without the time of day.
 fn without_time(text: &str) -> &str {
     let Some((before, _)) = text.split_once(':') else { return text };
     before.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches(['t', ' '])
 }
 
-/// From 1, for a name or at least its first three letters.
-fn place_in(names: &[&str], word: &str) -> Option<u32> {
-    let place = names.iter().position(|name| word.len() >= 3 && name.starts_with(word))?;
+/// The position, from 1, of the name that `word` spells or abbreviates to three letters or more.
+fn place_in(names: &str, word: &str) -> Option<u32> {
+    let place = names.split(' ').position(|name| word.len() >= 3 && name.starts_with(word))?;
     Some(place as u32 + 1)
 }
 
@@ -78,21 +70,20 @@ fn date(year: &str, month: &str, day: &str) -> Option<Date> {
         (2, year @ FIRST_SHORT_YEAR..) => 2000 + year,
         _ => return None,
     };
-    let month = place_in(&MONTHS, month).or_else(|| month.parse().ok())?;
+    let month = place_in(MONTHS, month).or_else(|| month.parse().ok())?;
     let ordinal = ["st", "nd", "rd", "th"].iter().find_map(|ending| day.strip_suffix(ending));
     Date::new(year, month, ordinal.unwrap_or(day).parse().ok()?)
 }
 
-/// `20270131`, or a spreadsheet's count of days in this century.
+/// `20270131`, or a spreadsheet's serial number such as `46400`.
 fn from_digits(word: &str) -> Option<Date> {
     let number: u32 = word.parse().ok()?;
     if word.len() == 8 {
         return Date::new(number / 10_000, number / 100 % 100, number % 100);
     }
-    let months = (2000..2100).flat_map(|year| (1..=12).map(move |month| (year, month)));
-    let mut days = months
-        .flat_map(|(year, month)| (1..=31).filter_map(move |day| Date::new(year, month, day)));
-    days.nth(number.checked_sub(SERIAL_OF_2000)? as usize)
+    let day = SERIAL_ZERO.checked_add(Span::new().try_days(number).ok()?).ok()?;
+    Date::new(day.year() as u32, day.month() as u32, day.day() as u32)
+        .filter(|_| SERIAL_YEARS.contains(&day.year()))
 }
 
 #[cfg(test)]
@@ -123,6 +114,15 @@ mod tests {
         }
         assert_eq!(read("02.01.2027"), read("2027-01-02"));
         assert_eq!(read("3/3/2027"), read("2027-03-03"));
+    }
+
+    #[test]
+    fn serial_numbers_cover_this_century() {
+        assert_eq!(read("36526").unwrap().to_string(), "2000-01-01");
+        assert_eq!(read("73050").unwrap().to_string(), "2099-12-31");
+        for cell in ["36525", "73051", "9999999", "4000000000"] {
+            assert!(read(cell).is_err(), "{cell}");
+        }
     }
 
     #[test]
