@@ -39,7 +39,7 @@ fn each_material_gets_a_build_and_the_labels_reach_every_report_and_the_3mf() {
     let html = shop.text("r.html");
     assert!(html.contains("HP Jet Fusion 4200 · PA12 · PA11") && !html.contains("South <b>"));
     assert_eq!(html.matches("sorting sheet").count(), 3);
-    assert!(html.contains(r#"count">30<td>30 in build 1"#));
+    assert!(html.contains(r#"count">30</td><td>30 in build 1"#));
 
     let plate = voxnest::read_plate(&shop.path("out-2.3mf")).unwrap();
     let grip = &plate.packing.job.parts[0];

@@ -42,7 +42,7 @@ fn a_name_stays_text_in_both_reports() {
     shop.pack("job.ron --volume 50x50x50 -o out.3mf --report r.html --report r.csv").exits(0);
     assert!(text(&shop, "r.csv").contains(",'=1+1 <b>&'x,"));
     let html = text(&shop, "r.html");
-    assert!(html.contains("=1+1 &lt;b&gt;&amp;&apos;x") && !html.contains("<b>"));
+    assert!(html.contains("=1+1 &lt;b&gt;&amp;'x") && !html.contains("<b>"));
 }
 
 #[test]

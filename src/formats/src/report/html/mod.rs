@@ -1,4 +1,7 @@
 //! The report as one HTML page that needs no other file and runs no script.
+//!
+//! `maud` escapes every value that is put into the markup, so a user's text cannot become a tag.
+//! Only the style sheet is `PreEscaped`, and it holds none of that text.
 
 mod load_map;
 mod orders;
@@ -16,11 +19,14 @@ use super::Report;
 use super::estimate::Term;
 use super::picks::picks;
 use super::prices::Prices;
-use crate::text::{decimal, escape};
+use crate::text::decimal;
 use crate::{Printer, Rates};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
 use rayon::prelude::*;
-use std::fmt::Write;
 use voxnest_engine::{Bed, Job, Mode, Verified};
+
+/// Lets the page load nothing but its own pictures and styles.
+const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 
 /// What all sections of the page are made from.
 struct Page<'a> {
@@ -28,11 +34,11 @@ struct Page<'a> {
     job: &'a Job,
     /// The name of each build's file, where there is one.
     files: &'a [String],
-    /// The user's own.
+    /// The rates that the user set, without those of the printer's profile.
     rates: &'a Rates,
     printer: Option<&'a Printer>,
     prices: Prices<'a>,
-    /// What a build and its height are called.
+    /// What a build and its height are called, such as "Sheet" and "Length".
     words: [&'static str; 2],
 }
 
@@ -59,40 +65,37 @@ pub(super) fn page(title: &str, report: &Report) -> String {
         format!(".p{index} {{ background-image: url({address}); }}\n")
     };
     let thumbnails: String = job.parts.par_iter().enumerate().map(thumbnail).collect();
-    let sections: String = (0..builds.len()).into_par_iter().map(|i| page.build(i)).collect();
-    format!(
-        r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<link rel="icon" href="data:,">
-<title>{title} · voxnest</title>
-<style>
-{style}{thumbnails}</style>
-</head>
-<body>
-<main>
-<header><p class="brand">voxnest {kind} report</p><h1>{title}</h1>{machine}<p class="note">{rules}</p></header>
-{tiles}{leftovers}{overview}{orders}{sections}{sheets}{parts}{rates}<footer>Made by voxnest {version}. Lengths are in millimetres.</footer>
-</main>
-</body>
-</html>
-"#,
-        title = escape(title),
-        style = include_str!("page.css"),
-        machine = page.machine(),
-        rules = page.rules(),
-        orders = page.orders(),
-        sheets = page.sorting_sheets(),
-        tiles = page.tiles(),
-        leftovers = page.leftovers(),
-        overview = page.overview(),
-        parts = page.parts(),
-        rates = page.rates(),
-        version = env!("CARGO_PKG_VERSION"),
-    )
+    let sections: Vec<Markup> = (0..builds.len()).into_par_iter().map(|i| page.build(i)).collect();
+    let markup = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                link rel="icon" href="data:,";
+                title { (title) " · voxnest" }
+                style { (PreEscaped(include_str!("page.css"))) (PreEscaped(thumbnails)) }
+            }
+            body { main {
+                header {
+                    p.brand { "voxnest " (kind) " report" }
+                    h1 { (title) }
+                    (page.machine())
+                    p.note { (page.rules()) }
+                }
+                (page.tiles()) (page.leftovers()) (page.overview()) (page.orders())
+                @for section in sections { (section) }
+                (page.sorting_sheets()) (page.parts()) (page.rates())
+                footer {
+                    "Made by voxnest " (env!("CARGO_PKG_VERSION")) ". Lengths are in millimetres."
+                }
+            } }
+        }
+    };
+    // A control character in a name could steer a terminal that prints the file.
+    let is_illegal = |c: char| c.is_control() && !matches!(c, '\n' | '\r');
+    markup.into_string().replace(is_illegal, "\u{fffd}")
 }
 
 impl Page<'_> {
@@ -108,14 +111,11 @@ impl Page<'_> {
         materials
     }
 
-    fn machine(&self) -> String {
+    /// The printer and the materials, where they are known.
+    fn machine(&self) -> Markup {
         let printer = self.printer.map(|printer| printer.name.as_str());
-        let names: Vec<String> =
-            [printer].into_iter().chain(self.materials()).flatten().map(escape).collect();
-        if names.is_empty() {
-            return String::new();
-        }
-        format!(r#"<p class="machine">{}</p>"#, names.join(" · "))
+        let names: Vec<&str> = [printer].into_iter().chain(self.materials()).flatten().collect();
+        html! { @if !names.is_empty() { p.machine { (names.join(" · ")) } } }
     }
 
     fn rules(&self) -> String {
@@ -147,7 +147,8 @@ impl Page<'_> {
         )
     }
 
-    fn tiles(&self) -> String {
+    /// The headline figures.
+    fn tiles(&self) -> Markup {
         let builds = &self.verified.packing().builds;
         let [build, height] = self.words;
         let copies: usize = builds.iter().map(|build| build.placements.len()).sum();
@@ -166,61 +167,58 @@ impl Page<'_> {
                 tiles.push((term.name.into(), format!("≈ {}", amount(term, sum)), term.unit));
             }
         }
-        let mut html = String::from(r#"<dl class="tiles">"#);
-        for (label, value, unit) in tiles {
-            _ = write!(html, "<div><dt>{label}</dt><dd>{value} <small>{unit}</small></dd></div>");
+        html! {
+            dl.tiles {
+                @for (label, value, unit) in tiles {
+                    div { dt { (label) } dd { (value) " " small { (unit) } } }
+                }
+            }
         }
-        html + "</dl>\n"
     }
 
-    fn build(&self, index: usize) -> String {
+    fn build(&self, index: usize) -> Markup {
         let (job, build) = (self.job, &self.verified.packing().builds[index]);
         let picks = picks(self.verified, index);
         let picture = picture::build(job, build, &picks);
-        let labels = build.material(job).into_iter().chain(build.colour(job));
-        let facts = format!(
-            "{} part{} · {} {} mm · density {} %{}",
-            picks.len(),
-            if picks.len() == 1 { "" } else { "s" },
-            self.words[1].to_lowercase(),
-            number(build.height(job)),
-            percent(build.density(job)),
-            labels.map(|name| format!(" · {}", escape(name))).collect::<String>(),
-        );
         let priced = &self.prices.builds[index];
         let sums = tables::sums(&priced.terms);
         let plot = || plot::layer_areas(job, build, priced.rates.value("layer", job.mode));
-        let columns = match job.mode {
-            Mode::Stack => {
-                format!(
-                    "<figure>{picture}</figure>{sums}{}{}",
-                    load_map::figure(job, build),
-                    plot()
-                )
+        html! {
+            section.build id={ "build-" (index + 1) } {
+                h2 { (self.words[0]) " " (index + 1) " " small { (self.file(index)) } }
+                p {
+                    (picks.len()) @if picks.len() == 1 { " part" } @else { " parts" }
+                    " · " (self.words[1].to_lowercase()) " " (number(build.height(job))) " mm"
+                    " · density " (percent(build.density(job))) " %"
+                    @for label in build.material(job).into_iter().chain(build.colour(job)) {
+                        " · " (label)
+                    }
+                }
+                div.columns {
+                    @match job.mode {
+                        Mode::Stack => {
+                            figure { (picture) } (sums) (load_map::figure(job, build)) (plot())
+                        }
+                        Mode::Sheet => { figure.wide { (picture) } div.wide { (sums) } }
+                        _ => { figure.wide { (picture) } (sums) (plot()) }
+                    }
+                }
+                (tables::pick_list(&picks, job))
             }
-            Mode::Sheet => {
-                format!(r#"<figure class="wide">{picture}</figure><div class="wide">{sums}</div>"#)
-            }
-            _ => format!(r#"<figure class="wide">{picture}</figure>{sums}{}"#, plot()),
-        };
-        format!(
-            r#"<section class="build" id="build-{number}"><h2>{word} {number} <small>{file}</small></h2><p>{facts}</p>
-<div class="columns">{columns}</div>
-{list}</section>
-"#,
-            number = index + 1,
-            word = self.words[0],
-            file = self.file(index),
-            list = tables::pick_list(&picks, job),
-        )
+        }
     }
 
-    fn file(&self, build: usize) -> String {
-        self.files.get(build).map(|file| escape(file)).unwrap_or_default()
+    fn file(&self, build: usize) -> &str {
+        self.files.get(build).map_or("", String::as_str)
     }
 }
 
-/// With about as many digits as a reader wants.
+/// A coordinate in a picture, to a tenth of a pixel.
+fn pixels(value: f64) -> String {
+    format!("{value:.1}")
+}
+
+/// A measurement, rounded to about three significant digits.
 fn number(value: f64) -> String {
     let decimals = match value.abs() {
         1000.0.. => 0,

@@ -1,9 +1,9 @@
-//! Pictures of builds and parts: rastered meshes, between vector drawings of the volume.
+//! Pictures of builds and parts: rasterised meshes, with the volume and the labels in SVG.
 
 use super::raster::{Camera, Canvas};
 use crate::report::picks::Pick;
+use maud::{Markup, html};
 use std::f64::consts::TAU;
-use std::fmt::Write;
 use voxnest_engine::{Bed, Bounds, Build, Job, Mesh, Mode, Part, Transform};
 
 /// Pictures have twice the pixels that they are shown with, which smooths their edges.
@@ -17,7 +17,7 @@ fn oblique() -> Transform {
     Transform::rotation([0., 0., -32.]).then(&Transform::rotation([-62., 0., 0.]))
 }
 
-/// Draws one mesh, as large as fits, and hands the canvas on.
+/// Draws one mesh, as large as fits, and returns what `read` takes from the canvas.
 fn alone<T>(
     mesh: &Mesh,
     pose: &Transform,
@@ -69,7 +69,7 @@ pub(in crate::report) fn shadow_area(mesh: &Mesh, pose: &Transform) -> f64 {
 }
 
 /// A stack at an angle; a plate or a sheet from above, with the pick list's numbers on the parts.
-pub(super) fn build(job: &Job, build: &Build, picks: &[Pick]) -> String {
+pub(super) fn build(job: &Job, build: &Build, picks: &[Pick]) -> Markup {
     let is_stack = job.mode == Mode::Stack;
     let height = build.height(job);
     let floor = floor(job, height);
@@ -85,34 +85,34 @@ pub(super) fn build(job: &Job, build: &Build, picks: &[Pick]) -> String {
     let polygon = |class: &str, points: &[[f64; 3]]| {
         let points = points.iter().map(|&point| camera.project(point));
         let points: Vec<String> = points.map(|[x, y, _]| format!("{x:.1},{y:.1}")).collect();
-        format!(r#"<polygon class="{class}" points="{}"/>"#, points.join(" "))
+        html! { polygon class=(class) points=(points.join(" ")) {} }
     };
     let [width, tall] = camera.size;
-    let mut svg = format!(
-        r#"<svg class="scene" viewBox="0 0 {width} {tall}" width="{}" role="img" aria-label="The packed parts">"#,
-        width / 2
-    );
-    svg += &polygon("floor", &floor);
-    for &Bounds { min, max } in &job.volume.keep_out {
-        let corners = [[min[0], min[1]], [max[0], min[1]], [max[0], max[1]], [min[0], max[1]]];
-        svg += &polygon("keep-out", &corners.map(|[x, y]| [x, y, min[2].clamp(0., height)]));
-    }
-    if is_stack {
-        svg += &polygon("wire", &rim);
-        for i in (0..floor.len()).step_by(floor.len() / 4) {
-            svg += &polygon("wire", &[floor[i], rim[i]]);
-        }
-    }
-    _ = write!(svg, r#"<image width="{width}" height="{tall}" href="{}"/>"#, canvas.to_address());
-    if !is_stack {
-        let spots = canvas.label_spots(build.placements.len());
-        for pick in picks {
-            if let ([x, y], 6..) = spots[pick.placement] {
-                _ = write!(svg, r#"<text x="{x}" y="{y}">{}</text>"#, pick.step);
+    html! {
+        svg.scene viewBox={ "0 0 " (width) " " (tall) } width=(width / 2)
+            role="img" aria-label="The packed parts" {
+            (polygon("floor", &floor))
+            @for &Bounds { min: [left, front, z], max: [right, back, _] } in &job.volume.keep_out {
+                @let corners = [[left, front], [right, front], [right, back], [left, back]];
+                (polygon("keep-out", &corners.map(|[x, y]| [x, y, z.clamp(0., height)])))
+            }
+            @if is_stack {
+                (polygon("wire", &rim))
+                @for i in (0..floor.len()).step_by(floor.len() / 4) {
+                    (polygon("wire", &[floor[i], rim[i]]))
+                }
+            }
+            image width=(width) height=(tall) href=(canvas.to_address()) {}
+            @if !is_stack {
+                @let spots = canvas.label_spots(build.placements.len());
+                @for pick in picks {
+                    @if let ([x, y], 6..) = spots[pick.placement] {
+                        text x=(x) y=(y) { (pick.step) }
+                    }
+                }
             }
         }
     }
-    svg + "</svg>"
 }
 
 /// The bed's corners; a strip ends at `length`.

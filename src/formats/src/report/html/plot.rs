@@ -1,19 +1,20 @@
 //! The plot of each layer's area against its height.
 
-use super::number;
+use super::{number, pixels};
 use crate::report::load::FullestLayer;
-use std::fmt::Write;
+use maud::{Markup, html};
 use voxnest_engine::{Build, Job};
 
-/// More would not show.
+/// The plot is too narrow to show more layers than this.
 const MOST_LAYERS: f64 = 400.;
+/// The edges of the plotted area, in pixels.
 const LEFT: f64 = 44.;
 const RIGHT: f64 = 430.;
 const TOP: f64 = 20.;
 const BOTTOM: f64 = 176.;
 
 /// A figure with its caption.
-pub(super) fn layer_areas(job: &Job, build: &Build, layer: f64) -> String {
+pub(super) fn layer_areas(job: &Job, build: &Build, layer: f64) -> Markup {
     let height = build.height(job);
     let thickness = layer.max(height / MOST_LAYERS);
     let areas: Vec<f64> = build.layer_areas(job, thickness).iter().map(|mm2| mm2 / 100.).collect();
@@ -22,42 +23,39 @@ pub(super) fn layer_areas(job: &Job, build: &Build, layer: f64) -> String {
     let most = (peak.max(cap.unwrap_or(0.)) * 1.08).max(1e-9);
     let x = |z: f64| LEFT + (RIGHT - LEFT) * (z / height).min(1.);
     let y = |area: f64| BOTTOM - (BOTTOM - TOP) * area / most;
-
-    let mut svg = String::from(
-        r#"<figure><h3>Layer area</h3><svg class="plot" viewBox="0 0 440 212" role="img" aria-label="Layer area against height">"#,
-    );
-    for (area, label) in ticks(most) {
-        let y = y(area);
-        _ = write!(svg, r#"<path class="grid" d="M{LEFT} {y:.1}H{RIGHT}"/>"#);
-        _ = write!(
-            svg,
-            r#"<text x="{}" y="{:.1}" text-anchor="end">{label}</text>"#,
-            LEFT - 6.,
-            y + 4.
-        );
-    }
-    for (z, label) in ticks(height) {
-        _ = write!(svg, r#"<text x="{:.1}" y="191" text-anchor="middle">{label}</text>"#, x(z));
-    }
-    _ = write!(svg, r#"<path class="area" d="M{LEFT} {BOTTOM}"#);
-    for (layer, area) in (1..).zip(&areas) {
-        _ = write!(svg, "V{:.1}H{:.1}", y(*area), x(f64::from(layer) * thickness));
-    }
-    _ = write!(svg, r#"V{BOTTOM}"/><text x="{}" y="11" text-anchor="end">cm²</text>"#, LEFT - 6.);
-    _ = write!(svg, r#"<text x="{RIGHT}" y="208" text-anchor="end">height in mm</text>"#);
-    if let Some(y) = cap.map(y) {
-        _ = write!(svg, r#"<path class="cap" d="M{LEFT} {y:.1}H{RIGHT}"/>"#);
-        _ = write!(svg, r#"<text x="{RIGHT}" y="{:.1}" text-anchor="end">cap</text>"#, y - 4.);
-    }
+    let level = |area: f64| format!("M{LEFT} {:.1}H{RIGHT}", y(area));
+    let step = |(layer, area)| format!("V{:.1}H{:.1}", y(area), x(f64::from(layer) * thickness));
+    let steps: String = (1..).zip(areas.iter().copied()).map(step).collect();
     let mean = areas.iter().sum::<f64>() / areas.len().max(1) as f64;
     let share = peak * 1e4 / job.volume.base_area();
     let at = FullestLayer::among(&areas, thickness, job).map_or(0., |layer| layer.height);
     let [peak, at, share, mean, thickness] = [peak, at, share, mean, thickness].map(number);
-    svg + &format!(
-        "</svg><figcaption>The fullest layer, at {at}&nbsp;mm, is {peak} cm² ({share} % of the bed); \
-         the mean is {mean} cm². \
-         Measured every {thickness}&nbsp;mm.</figcaption></figure>"
-    )
+    html! {
+        figure {
+            h3 { "Layer area" }
+            svg.plot viewBox="0 0 440 212" role="img" aria-label="Layer area against height" {
+                @for (area, label) in ticks(most) {
+                    path.grid d=(level(area)) {}
+                    text x=(LEFT - 6.) y=(pixels(y(area) + 4.)) text-anchor="end" { (label) }
+                }
+                @for (z, label) in ticks(height) {
+                    text x=(pixels(x(z))) y="191" text-anchor="middle" { (label) }
+                }
+                path.area d=(format!("M{LEFT} {BOTTOM}{steps}V{BOTTOM}")) {}
+                text x=(LEFT - 6.) y="11" text-anchor="end" { "cm²" }
+                text x=(RIGHT) y="208" text-anchor="end" { "height in mm" }
+                @if let Some(cap) = cap {
+                    path.cap d=(level(cap)) {}
+                    text x=(RIGHT) y=(pixels(y(cap) - 4.)) text-anchor="end" { "cap" }
+                }
+            }
+            figcaption {
+                "The fullest layer, at " (at) "\u{a0}mm, is " (peak) " cm² (" (share)
+                " % of the bed); the mean is " (mean) " cm². "
+                "Measured every " (thickness) "\u{a0}mm."
+            }
+        }
+    }
 }
 
 /// Round values from 0 to `most`, with their labels.

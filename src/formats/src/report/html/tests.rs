@@ -20,15 +20,16 @@ fn html() -> String {
     let tower = tower();
     let mut report = Report::new(&tower, &files, 0.);
     report.rates = "machine_price=7.25".parse().unwrap();
-    page("</title>", &report)
+    page("</title>\u{1b}[2J", &report)
 }
 
 #[test]
 fn names_stay_text() {
     let html = html();
-    assert!(html.contains("=1+1 &lt;b&gt;&amp;&apos;x") && html.contains("&lt;i&gt;-2.3mf"));
+    assert!(html.contains("=1+1 &lt;b&gt;&amp;'x") && html.contains("&lt;i&gt;-2.3mf"));
     assert!(!html.contains("<b>") && !html.contains("<i>"));
     assert_eq!(html.matches("</title>").count(), 1);
+    assert!(html.contains("<h1>&lt;/title&gt;\u{fffd}[2J</h1>"));
 }
 
 #[test]
@@ -51,7 +52,7 @@ fn the_page_holds_a_picture_of_each_build_and_part_and_needs_nothing_else() {
 fn the_pick_list_follows_the_removal_order_and_gives_the_turns() {
     let (verified, html) = (tower(), html());
     let list = html.split(r#"<table class="picks">"#).nth(1).unwrap();
-    let rows: Vec<&str> = list.lines().skip(1).take(2).collect();
+    let rows: Vec<&str> = list.split("<tr>").skip(2).take(2).collect();
     for (row, step) in rows.iter().zip(verified.removal(0).unwrap()) {
         let [name, turn] =
             [["&lt;b&gt;", "0°, 0°, 0°"], ["post", "0°, -90°, 0°"]][step.placements[0]];
@@ -62,7 +63,8 @@ fn the_pick_list_follows_the_removal_order_and_gives_the_turns() {
 #[test]
 fn rates_say_who_set_them() {
     let html = html();
-    let row = |name| html.lines().find(|line| line.contains(&format!("<code>{name}<"))).unwrap();
+    let row =
+        |name| html.split("<tr>").find(|row| row.contains(&format!("<code>{name}<"))).unwrap();
     assert!(row("machine_price").contains("7.25") && row("machine_price").contains("set by you"));
     assert!(row("refresh").contains("default"));
     assert!(!html.contains("cut_speed"));
