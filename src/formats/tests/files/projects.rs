@@ -156,3 +156,15 @@ fn a_modifier_of_cura_follows_its_model() {
     let apart = [0, 1, 2].map(|k| (modifier.min[k] - model.min[k]).abs().round());
     assert_eq!(apart, [3., 4., 5.]);
 }
+
+#[test]
+fn settings_that_are_not_json_are_refused() {
+    const SETTINGS: &str = "Metadata/project_settings.config";
+    let root = model("", &brick_object(r#"id="1""#), r#"<item objectid="1"/>"#);
+    let folder = Folder::new();
+    let path = folder.write("p.3mf", package(&root, &[(SETTINGS, r#"{"printable_height": "25"#)]));
+    assert_refused(
+        Project::read(&path),
+        &["p.3mf", SETTINGS, "not valid JSON", "save the project"],
+    );
+}

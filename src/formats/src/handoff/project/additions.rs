@@ -88,10 +88,12 @@ impl Project {
     }
 }
 
-/// Objects come before the plates.
+/// Adds entries to the list of objects: before the first plate, or else at the end.
 fn with_entries(list: Option<String>, entries: &str) -> String {
     let mut list = list.unwrap_or_default();
-    let Some(place) = list.find("<plate>").or(list.rfind("</config>")) else {
+    let first_plate = elements::named("plate", &list).first().map(|plate| plate.span.start);
+    let end = || Some(elements::named("config", &list).pop()?.end_tag).filter(|it| !it.is_empty());
+    let Some(place) = first_plate.or_else(|| Some(end()?.start)) else {
         return config(entries);
     };
     list.insert_str(place, entries);

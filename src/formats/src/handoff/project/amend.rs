@@ -1,7 +1,8 @@
-//! The few print settings that a packing changes: that its objects print one at a time, and that
-//! the tower stands where its room is on every plate.
+//! The few print settings that a packing changes: sequential printing, and the wipe tower's
+//! position, which must be the same on every plate because room is kept for it there.
 
-use super::{BAMBU_SETTINGS, PRUSA_SETTINGS, PRUSA_TOWERS, Project};
+use super::config::number;
+use super::{BAMBU_SETTINGS, PRUSA_SETTINGS, PRUSA_TOWERS, Project, elements};
 use crate::Slicer;
 use serde_json::{Map, Value, json};
 use voxnest_engine::Job;
@@ -49,20 +50,18 @@ impl Project {
         (plates > 1).then(|| (PRUSA_TOWERS.into(), text))
     }
 
-    /// The place and the turn of the tower on the first bed.
+    /// The wipe tower on the first bed: its x and y, and its rotation in degrees.
     pub(super) fn prusa_tower(&self) -> [f64; 3] {
         let towers = self.setting_file(PRUSA_TOWERS).unwrap_or_default();
-        let first = towers.split("<wipe_tower_information").nth(1).unwrap_or_default();
+        let first = elements::named("wipe_tower_information", &towers).into_iter().next();
         let keys = [
             ("position_x", "wipe_tower_x", 180.),
             ("position_y", "wipe_tower_y", 140.),
             ("rotation_deg", "wipe_tower_rotation_angle", 0.),
         ];
         keys.map(|(attribute, key, default)| {
-            let value = first
-                .split_once(&format!("{attribute}=\""))
-                .and_then(|(_, rest)| rest.split('"').next());
-            value.and_then(super::config::number).or(self.config.number(key)).unwrap_or(default)
+            let value = first.as_ref().and_then(|tower| number(&tower.attribute(attribute)?));
+            value.or(self.config.number(key)).unwrap_or(default)
         })
     }
 
@@ -88,7 +87,7 @@ impl Project {
         Some((BAMBU_SETTINGS.into(), text))
     }
 
-    /// The user's own container of the machine, which is the first of its stack.
+    /// Turns sequential printing on in the user's overrides, the first container of Cura's stack.
     fn cura_in_order(&self) -> Option<(String, String)> {
         if self.config.text("print_sequence") == "one_at_a_time" {
             return None;

@@ -16,15 +16,19 @@ impl Config {
         Self::default().with(pairs.map(|(key, value)| (key.trim_matches([';', ' ']), value)))
     }
 
-    /// From flat JSON, whose values are texts or lists of them.
-    pub fn of_bambu(settings: &str) -> Self {
-        let settings: BTreeMap<String, Value> = serde_json::from_str(settings).unwrap_or_default();
+    /// From a JSON object whose values are strings or lists of strings. A project without print
+    /// settings has no text here.
+    pub fn of_bambu(settings: &str) -> serde_json::Result<Self> {
+        if settings.is_empty() {
+            return Ok(Self::default());
+        }
+        let settings: BTreeMap<String, Value> = serde_json::from_str(settings)?;
         let word = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
         let list = |value: Value| match value {
             Value::Array(values) => values.iter().map(word).collect(),
             value => vec![word(&value)],
         };
-        Self(settings.into_iter().map(|(key, value)| (key, list(value))).collect())
+        Ok(Self(settings.into_iter().map(|(key, value)| (key, list(value))).collect()))
     }
 
     /// With these values in place of its own. Commas divide a value into a list.
@@ -39,7 +43,7 @@ impl Config {
         self.0.get(key).map_or(&[], Vec::as_slice)
     }
 
-    /// The first value, or nothing.
+    /// The first value, or an empty string.
     pub fn text(&self, key: &str) -> &str {
         self.list(key).first().map_or("", String::as_str)
     }
@@ -48,7 +52,7 @@ impl Config {
         ["1", "true", "True"].contains(&self.text(key))
     }
 
-    /// A sign for per cent is passed over.
+    /// The values that are numbers. `15%` counts as 15.
     pub fn numbers(&self, key: &str) -> impl Iterator<Item = f64> {
         self.list(key).iter().filter_map(|text| number(text.trim_end_matches('%')))
     }
@@ -66,7 +70,8 @@ impl Config {
         self.numbers(key).reduce(f64::max).unwrap_or(default)
     }
 
-    /// A length that may be given in per cent of `whole`. 0 leaves it open.
+    /// A length that may be given in per cent of `whole`. `None` for 0, which leaves the choice
+    /// to the slicer.
     pub fn length(&self, key: &str, whole: f64) -> Option<f64> {
         let scale = if self.text(key).ends_with('%') { whole / 100. } else { 1. };
         Some(self.number(key).filter(|length| *length > 0.)? * scale)

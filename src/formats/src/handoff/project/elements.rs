@@ -14,7 +14,7 @@ pub(super) struct Element<'a> {
 }
 
 impl Element<'_> {
-    /// Without its prefix.
+    /// The name without its namespace prefix.
     pub fn name(&self) -> &str {
         self.tag.local_name().into_inner()
     }
@@ -30,7 +30,12 @@ impl Element<'_> {
         self.attributes().find(|(key, _)| *key == name).map(|(_, value)| value)
     }
 
-    /// The element's text, with other attributes.
+    /// What stands between its tags in `text`, the document that was walked. It is still escaped.
+    pub fn content<'t>(&self, text: &'t str) -> &'t str {
+        &text[self.start_tag.end..self.end_tag.start]
+    }
+
+    /// The element as it is written in `text`, with these attributes in place of its own.
     pub fn with(&self, text: &str, attributes: &[(&str, String)]) -> String {
         let pair =
             |(key, value): &(&str, String)| format!(" {key}=\"{}\"", value.replace('"', "&quot;"));
@@ -75,7 +80,15 @@ pub(super) fn walk<'a>(
     }
 }
 
-/// The text with stretches of it replaced. One that lies inside another is passed over.
+/// The elements of this name, in the order in which they end. If the document is damaged or cut
+/// short, those before the damage.
+pub(super) fn named<'a>(name: &str, text: &'a str) -> Vec<Element<'a>> {
+    let mut found = Vec::new();
+    _ = walk(name, text, |element| found.extend((element.name() == name).then_some(element)));
+    found
+}
+
+/// The text with these byte ranges replaced. An edit that lies inside another is ignored.
 pub(super) fn edit(text: &str, mut edits: Vec<(Range<usize>, String)>) -> String {
     edits.sort_by_key(|(span, _)| (span.start, span.end));
     let (mut edited, mut done) = (String::with_capacity(text.len()), 0);

@@ -23,7 +23,7 @@ use crate::threemf::{PRUSA_3_PROJECT, ROOT_MODEL, SIGNATURE, refusal_of_prusa_3}
 use crate::{Error, limits};
 use bed::Bed;
 use config::Config;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -44,8 +44,9 @@ const PRINT_SETTINGS: [&str; 7] = [
     "Metadata/machine_settings_",
     "Cura/",
 ];
-/// Bytes at the start of a model that hold its metadata, and in all its print settings.
+/// How many bytes at the start of a model are searched for its metadata.
 const HEAD: u64 = 1 << 18;
+/// The most bytes that all of a project's print settings may have together.
 const SETTINGS_BYTES: u64 = 1 << 26;
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
@@ -56,12 +57,13 @@ pub struct Project {
     path: PathBuf,
     slicer: Slicer,
     bytes: Arc<[u8]>,
-    head: String,
+    /// The metadata at the start of its model, by name.
+    metadata: BTreeMap<String, String>,
     print_settings: Vec<(String, Vec<u8>)>,
     config: Config,
-    /// Cura's settings for each extruder. The first are the `config`.
+    /// Cura's settings for each extruder. `config` is a copy of the first.
     extruders: Vec<Config>,
-    /// The keys and values of all its plates' own settings.
+    /// The settings that single plates override, as keys and values.
     of_plates: Vec<(String, String)>,
     bed: Option<Box<Bed>>,
 }
@@ -153,14 +155,14 @@ impl Project {
         names.filter_map(|name| read_text(&mut archive, &name).ok()).collect()
     }
 
-    /// Of each plate that has a setting of its own under this key.
+    /// The value of this setting on each plate that overrides it.
     fn plate_values(&self, key: &str) -> Vec<String> {
         let own = self.of_plates.iter().filter(|(other, _)| other == key);
         own.map(|(_, value)| value.clone()).collect()
     }
 
     fn prusa_version(&self) -> Option<Vec<u32>> {
-        let version = self.metadata("Application")?.strip_prefix("PrusaSlicer-")?;
+        let version = self.metadata.get("Application")?.strip_prefix("PrusaSlicer-")?;
         Some(version.split(['.', '-', '+']).map_while(|number| number.parse().ok()).collect())
     }
 
@@ -176,18 +178,13 @@ impl Project {
     /// The model's metadata that names the program and its version.
     pub(super) fn maker(&self) -> String {
         let entry = |name: &str| {
-            let value = crate::text::escape(self.metadata(name)?);
+            let value = crate::text::escape(self.metadata.get(name)?);
             Some(format!("<metadata name=\"{name}\">{value}</metadata>\n"))
         };
         ["Application", "OrcaSlicer", "BambuStudio:3mfVersion"]
             .into_iter()
             .filter_map(entry)
             .collect()
-    }
-
-    fn metadata(&self, name: &str) -> Option<&str> {
-        let (_, rest) = self.head.split_once(&format!("<metadata name=\"{name}\""))?;
-        Some(rest.split_once('>')?.1.split_once('<')?.0)
     }
 
     fn open(path: &Path) -> Result<Option<Self>, Error> {
@@ -243,7 +240,11 @@ impl Project {
         let extruders = cura_stack::extruders(&print_settings);
         let config = match slicer {
             Slicer::Prusa => Config::of_prusa(&text(PRUSA_SETTINGS)),
-            Slicer::Orca | Slicer::Bambu => Config::of_bambu(&text(BAMBU_SETTINGS)),
+            Slicer::Orca | Slicer::Bambu => {
+                Config::of_bambu(&text(BAMBU_SETTINGS)).map_err(|cause| {
+                    damaged(BAMBU_SETTINGS, format!("it is not valid JSON: {cause}")).in_file(path)
+                })?
+            }
             Slicer::Cura => extruders.first().cloned().unwrap_or_default(),
         };
         let bed = match slicer {
@@ -258,7 +259,7 @@ impl Project {
             path,
             slicer,
             bytes: bytes.into(),
-            head,
+            metadata: metadata_in(&head),
             print_settings,
             config,
             extruders,
@@ -272,6 +273,15 @@ impl fmt::Debug for Project {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "Project({:?}, {:?})", self.slicer, self.path)
     }
+}
+
+/// The `<metadata>` elements of a model, by name. Of two with one name, the first counts.
+fn metadata_in(model: &str) -> BTreeMap<String, String> {
+    let entry = |element: &elements::Element| {
+        let value = quick_xml::escape::unescape(element.content(model)).ok()?;
+        Some((element.attribute("name")?, value.into_owned()))
+    };
+    elements::named("metadata", model).iter().rev().filter_map(entry).collect()
 }
 
 /// In the archive's order. A name that cannot be decoded is empty.
@@ -295,4 +305,57 @@ fn read_text(archive: &mut Archive, name: &str) -> Result<String, Error> {
 
 fn damaged(name: &str, cause: impl fmt::Display) -> Error {
     Error::plain(format!("{name}: {cause}; save the project again"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn metadata_is_read_as_xml_up_to_where_the_model_is_cut() {
+        let head = r#"<model><!-- <metadata name="Application">old</metadata> -->
+            <metadata preserve="1" name='Application'>A &amp; B</metadata><metadata name="Title"/>
+            <metadata name="Application">second</metadata><resources><object id="#;
+        let expected = [("Application".into(), "A & B".into()), ("Title".into(), String::new())];
+        assert_eq!(metadata_in(head), BTreeMap::from(expected));
+    }
+
+    #[test]
+    fn the_tower_and_the_filaments_by_height_are_read() {
+        let files = [
+            (ROOT_MODEL, "<model/>"),
+            (PRUSA_SETTINGS, "; wipe_tower_rotation_angle = 45"),
+            (
+                PRUSA_TOWERS,
+                r#"<wipe_tower_information position_x="12" position_y='34.5'/>
+                <wipe_tower_information position_x="99" rotation_deg="90"/>"#,
+            ),
+            (
+                "Metadata/Prusa_Slicer_layer_config_ranges.xml",
+                r#"<objects><object id="1"><range><option opt_key="extruder">2</option>
+                <option opt_key="extruder">0</option><option opt_key="perimeters">7</option>
+                </range></object></objects>"#,
+            ),
+            (
+                "Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml",
+                r#"<custom_gcodes_per_print_z><code type="2" extruder="3"/>
+                <code type="0" extruder="8"/></custom_gcodes_per_print_z>"#,
+            ),
+            (
+                "Metadata/custom_gcode_per_layer.xml",
+                r#"<custom_gcodes_per_layer><plate><layer type="2" extruder="4"/></plate>
+                </custom_gcodes_per_layer>"#,
+            ),
+        ];
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut archive = zip::ZipWriter::new(file.as_file());
+        for (name, text) in files {
+            archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+            std::io::Write::write_all(&mut archive, text.as_bytes()).unwrap();
+        }
+        archive.finish().unwrap();
+        let project = Project::read(file.path()).unwrap();
+        assert_eq!(project.prusa_tower(), [12., 34.5, 45.]);
+        assert_eq!(project.filaments_by_height(), BTreeSet::from([2, 3, 4]));
+    }
 }

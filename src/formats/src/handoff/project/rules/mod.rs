@@ -6,9 +6,9 @@ mod cura;
 mod first_layer;
 mod prusa;
 
-use super::Project;
 use super::bed::Bed;
 use super::config::Config;
+use super::{Project, elements};
 use crate::threemf::{self, SlicerNotes};
 use crate::{Printer, Rates, Settings, Slicer};
 use std::collections::BTreeSet;
@@ -16,6 +16,8 @@ use voxnest_engine::{Bounds, Part};
 
 /// A part that reaches less far under the bed only lies on it, in mm.
 pub(crate) const ON_THE_BED: f64 = 0.01;
+/// The `type` of a custom G-code that changes the tool.
+const TOOL_CHANGE: &str = "2";
 
 /// What is printed around one object, in mm.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -144,25 +146,26 @@ impl Project {
         Vec::from_iter(self.has_print_settings().then_some(warning))
     }
 
-    /// Those that ranges of layers and changes of tool bring in.
-    fn filaments_by_height(&self) -> BTreeSet<usize> {
-        let leading = |text: &str| {
-            text.split(|c: char| !c.is_ascii_digit())
-                .next()?
-                .parse::<usize>()
-                .ok()
-                .filter(|it| *it > 0)
-        };
-        let mut filaments = BTreeSet::new();
+    /// The filaments, from 1, that height ranges and tool changes at a layer switch to.
+    pub(super) fn filaments_by_height(&self) -> BTreeSet<usize> {
+        let mut filaments = Vec::new();
         for text in self.entries_that_end_with("layer_config_ranges.xml") {
-            filaments.extend(text.split("opt_key=\"extruder\">").skip(1).filter_map(leading));
+            let options = elements::named("option", &text).into_iter();
+            let chosen =
+                options.filter(|it| it.attribute("opt_key").as_deref() == Some("extruder"));
+            filaments.extend(chosen.map(|option| option.content(&text).to_owned()));
         }
-        let codes = ["custom_gcode_per_print_z.xml", "custom_gcode_per_layer.xml"];
-        for text in codes.into_iter().flat_map(|name| self.entries_that_end_with(name)) {
-            let changes = text.split('<').filter(|tag| tag.contains(" type=\"2\""));
-            filaments.extend(changes.filter_map(|tag| leading(tag.split_once(" extruder=\"")?.1)));
+        for (file, element) in
+            [("custom_gcode_per_print_z.xml", "code"), ("custom_gcode_per_layer.xml", "layer")]
+        {
+            for text in self.entries_that_end_with(file) {
+                let codes = elements::named(element, &text).into_iter();
+                let changes =
+                    codes.filter(|it| it.attribute("type").as_deref() == Some(TOOL_CHANGE));
+                filaments.extend(changes.filter_map(|change| change.attribute("extruder")));
+            }
         }
-        filaments
+        filaments.iter().filter_map(|it| it.trim().parse().ok()).filter(|it| *it > 0).collect()
     }
 
     /// The purge line and the speeds are in G-code and in many settings, so a profile gives them.
