@@ -30,7 +30,7 @@ pub(super) fn shapes(closed: Vec<Vec<Curve>>) -> Result<Vec<Outline>, OutlineErr
             return Err(OutlineError::TooComplex);
         }
     }
-    crossing::check(all_edges)?;
+    crossing::check(&all_edges)?;
 
     let mut by_size: Vec<usize> = (0..loops.len()).collect();
     by_size.sort_by(|&a, &b| loops[b].area.total_cmp(&loops[a].area));
