@@ -281,19 +281,50 @@ tuning! {
     pattern: PatternTuning {
         /// With fewer copies of a part, no pattern is sought.
         fewest_copies: usize = 4,
-        /// Recipes that start a race for a whole room, and for sizing up one part of a divided room.
-        runners: usize = 512,
-        scouts: usize = 24,
-        /// Changes that each runner tries in the first heat. Each heat has half the runners, and
-        /// twice the changes.
+        /// Random lattices that successive halving starts from for a whole room, and for a quick
+        /// estimate of one part of a divided room. It ends when only the last are left.
+        candidates: usize = 512,
+        trial_candidates: usize = 24,
+        last_candidates: usize = 8,
+        /// Changes that each candidate tries in the first round. Each later round has half the
+        /// candidates, and twice the changes.
         first_changes: usize = 12,
-        /// The share of its worth that spare room along a wall counts for, which leads a runner on
-        /// to the next row.
+        /// The factor on a candidate's merit for each better one of the same structure.
+        duplicate_factor: f64 = 0.99,
+        /// Shares by which a third of the candidates each take the room to be smaller. The best of
+        /// the other third often fit only by the errors of the reliefs.
+        small_caution: f64 = 0.003,
+        large_caution: f64 = 0.01,
+        /// Spare room along a wall counts for this share of the copies that it would hold, which
+        /// leads a candidate on to the next row.
         spare_worth: f64 = 0.6,
+        /// The best specs of each stance that every later search starts from too.
+        kept_specs: usize = 3,
+        /// Copies in one cell of a lattice are doubled at most this many times.
+        most_twins: usize = 2,
+        /// A period is at least this share of the part's length, which bounds the work.
+        least_period: f64 = 1. / 64.,
+        /// Nodes along each side of a relief in a stack, and along a shadow's outline.
+        nodes: usize = 49,
+        flat_nodes: usize = 385,
         /// How often a room may be divided between two lattices.
         divisions: usize = 2,
+        /// A division cuts off a slab for up to this many layers of the part, if that is less than
+        /// this share of the room.
+        most_slab_layers: u32 = 3,
+        thickest_slab: f64 = 0.55,
         /// Lattices that are made exact for one room.
         most_fittings: usize = 5,
+        /// Linear programs that make one exact, and the share of its stride that each passes on.
+        fitting_steps: usize = 7,
+        stride_kept: f64 = 0.6,
+        /// What they charge for a mm by which the gap is missed, for one by which a wall is passed,
+        /// and for one of height.
+        shortfall_cost: f64 = 1e6,
+        overflow_cost: f64 = 100.,
+        height_cost: f64 = 1.,
+        /// Copies of a lattice that are verified together, to see that it comes apart.
+        checked_copies: usize = 64,
         /// The most orientations of a part that are tried, besides their flips.
         most_stances: usize = 30,
     }
@@ -319,16 +350,31 @@ tuning! {
         most_covered_copies: usize = 100,
         /// Angles for a part that may take any, on a plate or a sheet.
         angles: usize = 32,
+        /// A mesh of up to this many faces is cut into exact convex pieces, if this many suffice.
+        /// Of so many sequences of cuts, the one with the fewest pieces is kept.
+        most_cut_faces: usize = 600,
+        most_pieces: usize = 24,
+        cutting_trials: usize = 24,
+        /// Beyond these, the tables of exact depths would take longer to make than they save.
+        most_table_poses: usize = 1500,
+        most_piece_pairs: usize = 1_000_000,
+        /// Any other mesh is cut into this many cells along each axis, which merge into hulls.
+        hull_cells: usize = 8,
+        most_hulls: usize = 24,
         /// The share of a typical part's volume that one more hull must save.
         hull_price: f32 = 0.01,
         /// The same for a polygon of a shadow, and in typical parts how far it may stand off.
         polygon_price: f64 = 0.002,
         polygon_tolerance: f64 = 0.002,
-        /// Lines of the search under an effort, which must not depend on the threads.
+        /// Workers under an effort, whose result must not depend on the threads.
         workers: usize = 4,
         /// The share by which the ceiling is lowered, at the start of the search and at its end.
         first_leap: f64 = 0.01,
         last_leap: f64 = 0.003,
+        /// A height must fall by this share to count as lower.
+        least_gain: f64 = 1e-4,
+        /// An overlap must fall below this share of the attempt's least to count as a gain.
+        least_progress: f32 = 0.98,
         /// Passes without gain that end an attempt, and attempts after which the ceiling is set anew.
         patience: usize = 100,
         most_failures: usize = 30,
@@ -343,6 +389,10 @@ tuning! {
         /// Places that are sampled for one move, and how many of them are near the copy.
         samples: usize = 60,
         near_samples: usize = 20,
+        /// In part sizes: the side of the box that near samples are drawn from, and the same for a
+        /// pose that is one step of rotation away.
+        near_spread: f32 = 1.5,
+        next_angle_spread: f32 = 0.2,
         /// Steps of the descent from a sample.
         steps: usize = 6,
         /// In part sizes: a descent's first step, what is added to every depth, and a depth that
@@ -350,8 +400,15 @@ tuning! {
         pace: f32 = 0.15,
         depth_floor: f32 = 0.01,
         touching: f32 = 1e-3,
-        /// In typical parts: the first stride of settling.
+        /// In typical parts: the first stride of settling, and the one at which it ends.
         first_stride: f64 = 0.04,
+        last_stride: f64 = 5e-4,
+        /// The most steps of settling under the lid.
+        settling_steps: usize = 12,
+        /// In typical parts: the extra room that is aimed for while the last overlap is removed.
+        /// Each is followed by a try with none, since parts that fit exactly leave no room for it.
+        small_cushion: f64 = 1e-5,
+        large_cushion: f64 = 1e-4,
         /// In strides: how hard the lid presses, and the overlap that ends an attempt to settle.
         lid_force: f64 = 0.5,
         hopeless: f64 = 0.25,
@@ -377,13 +434,17 @@ tuning! {
         drift_kept: f64 = 0.85,
         /// Sweeps of the solver in one step. What they leave too close is held back.
         sweeps: usize = 300,
+        /// A move that breaks a rule keeps this share of its length, so many times before it is
+        /// given up.
+        shortening: f64 = 0.6,
+        most_shortenings: u8 = 6,
         /// The share of a cell, over a typical part, that compaction is expected to take off a height.
         expected_gain: f64 = 0.6,
     }
 
-    /// Turning in compaction, of parts that may take any angle.
-    turning: TurningTuning {
-        /// In strides: the room that is aimed for beyond the gap, which is what a turn can use.
+    /// Rotation in compaction, of parts that may take any angle.
+    rotation: RotationTuning {
+        /// In strides: the room that is aimed for beyond the gap, which is what a rotation can use.
         cushion: f64 = 0.5,
         /// The share of compaction's time after which parts only move, and close up that room.
         until: f64 = 0.85,
@@ -392,10 +453,16 @@ tuning! {
         shake: f64 = 0.5,
         /// The share of a part's spin that lasts into the next step.
         spin_kept: f64 = 0.6,
-        /// How many times more work a part takes if it turns.
+        /// A rotation that a wall pushes back too far is tried again with this share of its angle.
+        second_try: f64 = 0.35,
+        /// How many times more work a part takes if it rotates.
         work_factor: f64 = 4.,
     }
 }
+
+/// The best samples that the separation search descends from. It is the length of an array in an
+/// inner loop, so it cannot be set by name.
+pub(crate) const DESCENTS: usize = 3;
 
 #[cfg(test)]
 mod tests {

@@ -19,8 +19,9 @@ pub(super) struct Body {
     pub is_fixed: bool,
     /// In one layer, only its shadow counts.
     is_flat: bool,
-    /// Its place in the order of removal, and its way out.
-    pub turn_out: usize,
+    /// The step at which it leaves when the build is taken apart.
+    pub removal_rank: usize,
+    /// The direction in which it is pulled out.
     pub exit: Option<Vec3>,
     /// The sideways push of the shaking, which changes slowly.
     pub drift: Vec3,
@@ -38,7 +39,7 @@ impl Body {
             gap: None,
             is_fixed: true,
             is_flat,
-            turn_out: 0,
+            removal_rank: 0,
             exit: None,
             drift: Vec3::ZERO,
         }
@@ -95,18 +96,19 @@ pub(super) fn bodies(
         body.is_fixed = index < container.pins.len();
         bodies.push(body);
     }
-    // Only straight pulls of single parts can be kept clear, so all from the first other step on stay.
+    // Only the path of one part that is pulled straight can be kept clear. From the first step of
+    // any other kind on, the parts are fixed.
     let mut is_straight = true;
-    for (turn, step) in removal.iter().enumerate() {
+    for (rank, step) in removal.iter().enumerate() {
         is_straight &= step.is_straight();
         for &index in &step.placements {
-            bodies[index].turn_out = turn;
+            bodies[index].removal_rank = rank;
             bodies[index].exit = step.direction.map(|side| side.direction());
             bodies[index].is_fixed |= !is_straight;
         }
     }
-    let reach = bodies.iter().map(|body| body.bounds.high().max_element()).fold(0., f64::max);
-    for mesh in zone_meshes(container, 1e3 * reach) {
+    let size = bodies.iter().map(|body| body.bounds.high().max_element()).fold(0., f64::max);
+    for mesh in zone_meshes(container, 1e3 * size) {
         let tree = tree::build(&mesh).into();
         bodies.push(Body::new(Arc::new(mesh), tree, Transform::IDENTITY, job.mode.is_flat()));
     }

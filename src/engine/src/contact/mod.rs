@@ -16,9 +16,10 @@ pub(crate) use separation::{Entrant, SeparationSearch, Shapes};
 use crate::geometry::{Bounds, Mesh, Vec3};
 use crate::problem::Container;
 
-/// The keep-out zones as meshes, cut down to what lies within a step of `reach`, so that they are finite.
-fn zone_meshes(container: &Container, reach: f64) -> Vec<Mesh> {
-    let end = container.room.high().min(Vec3::splat(reach)) + 1.;
+/// The keep-out zones as meshes, cut off just beyond a cube of this `size`, since a zone may be
+/// infinite.
+fn zone_meshes(container: &Container, size: f64) -> Vec<Mesh> {
+    let end = container.room.high().min(Vec3::splat(size)) + 1.;
     let near = |zone: &Bounds| Bounds::between(zone.low().max(Vec3::NEG_ONE), zone.high().min(end));
     container.zones().filter_map(|zone| Mesh::from_boxes(&[near(&zone)]).ok()).collect()
 }

@@ -9,16 +9,17 @@ use super::tree::Node;
 use crate::geometry::{Face, Vec3};
 use parry3d_f64::glamx::{Mat3A, Vec3A};
 
-/// A pair with this many planes takes no more that no step can reach.
+/// A plane is idle if it is too far away to stop any step. A pair with this many planes gets no
+/// more idle ones.
 const MOST_IDLE_PLANES: usize = 24;
 
 #[derive(Clone, Copy)]
 pub(super) struct Plane {
     pub normal: Vec3,
     pub clearance: f64,
-    /// The least clearance of triangles that this plane takes on.
+    /// A pair of triangles may rely on this plane if it has at least this clearance along it.
     accepts: f64,
-    /// The triangles that gave it, and the force on it: where the next step starts.
+    /// The triangles that gave it, and the force on it. The next step starts from both.
     faces: [u32; 2],
     pub force: f64,
 }
@@ -31,8 +32,9 @@ pub(super) struct SeparatingPlanes {
     pub planes: Vec<Plane>,
 }
 
+/// The sizes of one step, in mm.
 #[derive(Clone, Copy)]
-pub(super) struct Reach {
+pub(super) struct StepLimits {
     /// How far one body can move against the other along each axis.
     pub travel: f64,
     /// What is aimed for beyond the gap, so that an inexact step still keeps it.
@@ -49,18 +51,18 @@ struct Placed {
 
 struct Frame<'a> {
     nodes: &'a [Node],
-    turn: Mat3A,
+    rotation: Mat3A,
     spread: Mat3A,
     shift: Vec3A,
 }
 
 impl<'a> Frame<'a> {
     fn new(body: &'a Body, origin: Vec3) -> Self {
-        let turn = Mat3A::from(body.seen_as().turn.as_mat3());
+        let rotation = Mat3A::from(body.seen_as().turn.as_mat3());
         Self {
             nodes: &body.tree,
-            turn,
-            spread: turn.abs(),
+            rotation,
+            spread: rotation.abs(),
             shift: (body.centre() - origin).as_vec3a(),
         }
     }
@@ -70,7 +72,7 @@ impl<'a> Frame<'a> {
         let Node { middle, half, .. } = self.nodes[node as usize];
         let middle = Vec3A::from(middle);
         let half = Vec3A::from(half);
-        Placed { middle: self.turn * middle + self.shift, half: self.spread * half, node }
+        Placed { middle: self.rotation * middle + self.shift, half: self.spread * half, node }
     }
 }
 
@@ -99,7 +101,7 @@ impl SeparatingPlanes {
     }
 
     /// Builds the planes anew where the bodies now are, and returns the work.
-    pub fn renew(&mut self, bodies: &[Body], reach: Reach) -> u64 {
+    pub fn renew(&mut self, bodies: &[Body], limits: StepLimits) -> u64 {
         let [a, b] = self.bodies.map(|body| &bodies[body]);
         let mut work = 200;
         let mut earlier = std::mem::take(&mut self.planes);
@@ -110,14 +112,14 @@ impl SeparatingPlanes {
                 &b.face(plane.faces[1]),
                 plane.faces,
                 plane.force,
-                reach,
+                limits,
             );
         }
         let frames = [a, b].map(|body| Frame::new(body, a.centre()));
         // Single precision may be this far off, so boxes are taken to be that much closer.
         let blur = 1e-6 * (a.bounds.extent() + b.bounds.extent()).max_element();
-        let travel = (reach.travel + blur) as f32;
-        let wanted = (self.gap + reach.cushion) as f32;
+        let travel = (limits.travel + blur) as f32;
+        let wanted = (self.gap + limits.cushion) as f32;
         let ahead = self.pull().unwrap_or_default().as_vec3a() * 1e15;
         let apart = |[a, b]: &[Placed; 2]| {
             let offset = b.middle - a.middle;
@@ -143,7 +145,7 @@ impl SeparatingPlanes {
             let nodes = [0, 1].map(|side| frames[side].nodes[pair[side].node as usize]);
             if nodes[0].is_leaf && nodes[1].is_leaf {
                 let faces = nodes.map(|node| node.index);
-                work += self.add(&a.face(faces[0]), &b.face(faces[1]), faces, 0., reach);
+                work += self.add(&a.face(faces[0]), &b.face(faces[1]), faces, 0., limits);
                 continue;
             }
             let is_larger = pair[1].half.element_sum() > pair[0].half.element_sum();
@@ -164,8 +166,8 @@ impl SeparatingPlanes {
         work
     }
 
-    /// Takes on a pair of triangles, with a new plane if none serves. Returns the work.
-    fn add(&mut self, a: &Face, b: &Face, faces: [u32; 2], force: f64, reach: Reach) -> u64 {
+    /// Keeps a pair of triangles apart, with a new plane if no known one does. Returns the work.
+    fn add(&mut self, a: &Face, b: &Face, faces: [u32; 2], force: f64, limits: StepLimits) -> u64 {
         let work = 40 + 8 * self.planes.len() as u64;
         for plane in &mut self.planes {
             let clearance = parting::clearance(a, b, plane.normal);
@@ -175,18 +177,19 @@ impl SeparatingPlanes {
                 return work;
             }
         }
-        let normal = parting::direction(a, b, self.parting, reach.cushion * 1e-3);
+        let normal = parting::direction(a, b, self.parting, limits.cushion * 1e-3);
         let clearance = parting::clearance(a, b, normal);
         let spare = clearance - self.gap;
-        // A plane with room to spare gives some of it up, so that fewer planes are needed. One
-        // that no step can reach gives up all of that, and only serves to pass over more triangles.
-        let unreached = spare - reach.travel * normal.abs().element_sum() - reach.cushion;
-        let accepts = clearance - if unreached > 0. { unreached } else { (spare * 0.25).max(0.) };
-        if unreached <= 0. || self.planes.len() < MOST_IDLE_PLANES {
+        // A plane with room to spare gives some of it up, so that more triangles can share it.
+        // An idle plane gives up all that a step cannot use.
+        let out_of_range = spare - limits.travel * normal.abs().element_sum() - limits.cushion;
+        let accepts =
+            clearance - if out_of_range > 0. { out_of_range } else { (spare * 0.25).max(0.) };
+        if out_of_range <= 0. || self.planes.len() < MOST_IDLE_PLANES {
             self.planes.push(Plane {
                 normal,
                 clearance,
-                accepts: accepts - reach.cushion * 1e-6,
+                accepts: accepts - limits.cushion * 1e-6,
                 faces,
                 force,
             });

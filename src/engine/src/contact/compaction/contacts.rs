@@ -2,7 +2,7 @@
 
 use super::super::body::Body;
 use super::super::parting::Parting;
-use super::super::planes::{Reach, SeparatingPlanes};
+use super::super::planes::{SeparatingPlanes, StepLimits};
 use super::Compaction;
 use crate::geometry::{Bounds, Vec3};
 use rayon::prelude::*;
@@ -10,11 +10,11 @@ use std::collections::BTreeMap;
 
 impl Compaction<'_> {
     /// The pairs that are near each other or near a way out, with their planes of the last step.
-    pub(super) fn find_contacts(&mut self, reach: Reach) {
+    pub(super) fn find_contacts(&mut self, limits: StepLimits) {
         let key = |contact: &SeparatingPlanes| (contact.bodies, contact.pull().is_some());
         let mut known: BTreeMap<_, _> =
             self.contacts.drain(..).map(|it| (key(&it), it.planes)).collect();
-        let margin = reach.travel + reach.cushion;
+        let margin = limits.travel + limits.cushion;
         let parting = if self.problem.job.mode.is_flat() { Parting::Level } else { Parting::Any };
         let bodies = &self.bodies;
         let with_earlier = |(second, b): (usize, &Body)| {
@@ -43,10 +43,11 @@ impl Compaction<'_> {
 
 /// The planes that keep the way out of the earlier of two bodies clear, if the other is near it.
 fn way_out(bodies: &[Body], mut pair: [usize; 2], margin: f64) -> Option<SeparatingPlanes> {
-    pair.sort_by_key(|&body| bodies[body].turn_out);
+    pair.sort_by_key(|&body| bodies[body].removal_rank);
     let [leaving, staying] = pair.map(|body| &bodies[body]);
     let are_parts = leaving.gap.is_some() && staying.gap.is_some();
-    let pull = leaving.exit.filter(|_| are_parts && leaving.turn_out != staying.turn_out)?;
+    let pull =
+        leaving.exit.filter(|_| are_parts && leaving.removal_rank != staying.removal_rank)?;
     let far = leaving.bounds.moved(pull * 1e15);
     let way =
         Bounds::between(leaving.bounds.low().min(far.low()), leaving.bounds.high().max(far.high()));

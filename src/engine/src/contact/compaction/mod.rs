@@ -1,25 +1,22 @@
 //! Shakes a build down under a lid, on the triangles themselves. That wins back what the grid
-//! added to the gaps, and lets parts slide into one another's hollows, and turn if they may.
+//! added to the gaps, and lets parts slide into one another's hollows, and rotate if they may.
 //!
 //! Invariant: every step ends in a valid build that is no higher than the last. It keeps the gaps,
 //! the walls, the keep-out zones, the pins, the caps, and each part's straight way out.
 
 mod contacts;
+mod rotation;
 mod strain;
-mod turning;
 
 use super::body::{self, Body};
-use super::planes::{Reach, SeparatingPlanes};
+use super::planes::{SeparatingPlanes, StepLimits};
 use super::solver::{Leeway, Link, Patience, solve};
 use crate::geometry::Vec3;
 use crate::problem::{Build, Container, Load, Placement, Problem, Removal};
+use crate::tuning::CompactionTuning;
 use fastrand::Rng;
 use rayon::prelude::*;
-use turning::Spinner;
-
-/// A move that breaks a rule keeps this share of its length, so many times before it is given up.
-const SHORTENING: f64 = 0.6;
-const MOST_SHORTENINGS: u8 = 6;
+use rotation::Spinner;
 
 pub(crate) struct Compaction<'a> {
     problem: &'a Problem<'a>,
@@ -76,8 +73,8 @@ impl<'a> Compaction<'a> {
         Build::new(self.copies.iter().zip(&self.bodies).map(moved).collect())
     }
 
-    /// From now on parts only move.
-    pub fn stop_turning(&mut self) {
+    /// From now on parts move without rotating.
+    pub fn stop_rotating(&mut self) {
         self.spinners.clear();
     }
 
@@ -85,8 +82,8 @@ impl<'a> Compaction<'a> {
         self.problem.job.mode.open_axis()
     }
 
-    /// Along the open axis.
-    pub fn reach(&self) -> f64 {
+    /// The top of the highest copy, along the open axis.
+    pub fn height(&self) -> f64 {
         let tops = self.bodies[..self.copies.len()].iter().map(|body| body.bounds.max[self.axis()]);
         tops.fold(0., f64::max)
     }
@@ -103,12 +100,13 @@ impl<'a> Compaction<'a> {
     /// Moves each part by at most `stride` mm along each axis. Nothing moves if the run is stopped.
     pub fn step(&mut self, stride: f64, is_running: impl Fn() -> bool + Sync) {
         let tuning = &self.problem.tuning.compaction;
-        let is_turning = !self.spinners.is_empty();
-        let cushion = if is_turning { self.problem.tuning.turning.cushion } else { tuning.cushion };
-        let reach = Reach { travel: 2. * stride, cushion: stride * cushion };
-        self.find_contacts(reach);
+        let is_rotating = !self.spinners.is_empty();
+        let cushion =
+            if is_rotating { self.problem.tuning.rotation.cushion } else { tuning.cushion };
+        let limits = StepLimits { travel: 2. * stride, cushion: stride * cushion };
+        self.find_contacts(limits);
         let renew = |contact: &mut SeparatingPlanes| {
-            is_running().then(|| contact.renew(&self.bodies, reach))
+            is_running().then(|| contact.renew(&self.bodies, limits))
         };
         let Some(work) =
             self.contacts.par_iter_mut().with_max_len(8).map(renew).sum::<Option<u64>>()
@@ -120,29 +118,29 @@ impl<'a> Compaction<'a> {
         let gaps = self.gap_links();
         let rim = self.rim_corners(stride);
         let mut links: Vec<Link> =
-            gaps.iter().map(|link| Link { need: link.need + reach.cushion, ..*link }).collect();
-        links.extend(self.lid_links(reach));
-        links.extend(self.rim_links(&rim, reach));
+            gaps.iter().map(|link| Link { need: link.need + limits.cushion, ..*link }).collect();
+        links.extend(self.lid_links(limits));
+        links.extend(self.rim_links(&rim, limits));
 
         let up = Vec3::AXES[self.axis()];
-        let top = self.reach();
+        let top = self.height();
         let mut leeway: Vec<Leeway> =
             self.bodies.iter().map(|body| self.leeway(body, stride, top)).collect();
         leeway.extend([[-up * stride, Vec3::ZERO], [Vec3::ZERO; 2]]);
         let mut wanted = self.pushes(stride);
         wanted.extend([-up * stride * tuning.lid * self.bodies.len() as f64, Vec3::ZERO]);
-        let patience = Patience { sweeps: tuning.sweeps, precision: reach.cushion * 0.01 };
+        let patience = Patience { sweeps: tuning.sweeps, precision: limits.cushion * 0.01 };
         let mut moves = solve(&wanted, &leeway, &mut links, patience, &mut self.work);
 
         let planes = self.contacts.iter_mut().flat_map(|contact| &mut contact.planes);
         planes.zip(&links).for_each(|(plane, link)| plane.force = link.force);
-        let strains = is_turning.then(|| self.strains(&wanted, &links, &moves, reach));
+        let strains = is_rotating.then(|| self.strains(&wanted, &links, &moves, limits));
         self.hold_back(&mut moves, &gaps, &rim);
         self.loads = self.loads_after(&moves);
         self.bodies.iter_mut().zip(&moves).for_each(|(body, step)| body.shift(*step));
         if let Some(mut strains) = strains {
             self.find_spare_room(&mut strains, &moves, &gaps, &rim);
-            self.turn(&strains, stride);
+            self.rotate(&strains, stride);
         }
     }
 
@@ -157,23 +155,23 @@ impl<'a> Compaction<'a> {
         links
     }
 
-    fn lid_links(&self, reach: Reach) -> impl Iterator<Item = Link> {
-        let top = self.reach();
+    fn lid_links(&self, limits: StepLimits) -> impl Iterator<Item = Link> {
+        let top = self.height();
         let axis = self.axis();
         let links = self.movers().map(move |(index, body)| {
             Link::new(index, self.lid(), Vec3::AXES[axis], body.bounds.max[axis] - top)
         });
-        links.filter(move |link| link.need > -reach.travel)
+        links.filter(move |link| link.need > -limits.travel)
     }
 
-    fn rim_links(&self, corners: &[RimCorner], reach: Reach) -> impl Iterator<Item = Link> {
+    fn rim_links(&self, corners: &[RimCorner], limits: StepLimits) -> impl Iterator<Item = Link> {
         corners.iter().map(move |RimCorner { body, offset }| {
-            let need = offset.length() - self.radius() + reach.cushion;
+            let need = offset.length() - self.radius() + limits.cushion;
             Link::new(*body, self.lid() + 1, offset.normalize_or_zero(), need)
         })
     }
 
-    /// Gravity, and the shaking.
+    /// The move that gravity and the random shaking would give each body if nothing were in its way.
     fn pushes(&mut self, stride: f64) -> Vec<Vec3> {
         let tuning = &self.problem.tuning.compaction;
         let gravity = Vec3::AXES[self.axis()] * tuning.gravity;
@@ -230,8 +228,12 @@ impl<'a> Compaction<'a> {
     /// Shortens the moves that break a rule, down to none if need be. What already falls short by
     /// rounding may stay so, but get no worse.
     fn hold_back(&mut self, moves: &mut [Vec3], gaps: &[Link], rim: &[RimCorner]) {
-        let mut shortener =
-            Shortener { moves, counts: vec![0; self.bodies.len()], has_acted: true };
+        let mut shortener = Shortener {
+            tuning: &self.problem.tuning.compaction,
+            moves,
+            counts: vec![0; self.bodies.len()],
+            has_acted: true,
+        };
         while std::mem::take(&mut shortener.has_acted) {
             for link in gaps {
                 if link.shortfall(shortener.moves) - link.need.max(0.) > self.problem.slack * 1e-4 {
@@ -261,7 +263,9 @@ fn kick(random: &mut Rng) -> Vec3 {
     Vec3::from([(); 3].map(|()| random.f64() * 2. - 1.))
 }
 
+/// Shortens the moves that break a rule, and counts how often for each body.
 struct Shortener<'a> {
+    tuning: &'a CompactionTuning,
     moves: &'a mut [Vec3],
     counts: Vec<u8>,
     has_acted: bool,
@@ -271,7 +275,8 @@ impl Shortener<'_> {
     fn shorten(&mut self, body: usize) {
         self.counts[body] = self.counts[body].saturating_add(1);
         self.has_acted |= self.moves[body] != Vec3::ZERO;
-        self.moves[body] *= if self.counts[body] > MOST_SHORTENINGS { 0. } else { SHORTENING };
+        let is_given_up = self.counts[body] > self.tuning.most_shortenings;
+        self.moves[body] *= if is_given_up { 0. } else { self.tuning.shortening };
     }
 
     fn stop_vertical(&mut self, body: usize) {

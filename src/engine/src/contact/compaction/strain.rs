@@ -1,20 +1,20 @@
-//! From a step's forces to the turns that follow it.
+//! From a step's forces to the rotations that follow it.
 
-use super::super::planes::Reach;
+use super::super::planes::StepLimits;
 use super::super::solver::Link;
-use super::turning::{Spinner, Strain};
+use super::rotation::{Spinner, Strain};
 use super::{Compaction, RimCorner, kick};
 use crate::geometry::Vec3;
 use rayon::prelude::*;
 
 impl Compaction<'_> {
-    /// The forces of the solver's answer.
+    /// The torque and the outer force on each body, from the solver's answer.
     pub(super) fn strains(
         &self,
         wanted: &[Vec3],
         links: &[Link],
         moves: &[Vec3],
-        reach: Reach,
+        limits: StepLimits,
     ) -> Vec<Strain> {
         let mut pulls = wanted.to_vec();
         let mut from_lid = vec![Vec3::ZERO; wanted.len()];
@@ -28,10 +28,10 @@ impl Compaction<'_> {
         }
         let strain = |body: usize| {
             // A move that is cut short before a full stride has met a wall.
-            let is_at_wall = moves[body].abs().cmplt(Vec3::splat(reach.travel / 2.));
+            let is_at_wall = moves[body].abs().cmplt(Vec3::splat(limits.travel / 2.));
             let from_walls = Vec3::select(is_at_wall, moves[body] - pulls[body], Vec3::ZERO);
             let outer_force = from_walls + from_lid[body];
-            Strain { torque: Vec3::ZERO, outer_force, spare: reach.cushion / 2. }
+            Strain { torque: Vec3::ZERO, outer_force, spare: limits.cushion / 2. }
         };
         let mut strains: Vec<Strain> = (0..self.bodies.len()).map(strain).collect();
         let torques: Vec<[Vec3; 2]> =
@@ -44,7 +44,8 @@ impl Compaction<'_> {
         strains
     }
 
-    /// What has no plane is at least the cushion further away than it must be.
+    /// Lowers each body's `spare` to the room that its contacts leave after the moves. Bodies with
+    /// no plane between them have at least the cushion to spare.
     pub(super) fn find_spare_room(
         &self,
         strains: &mut [Strain],
@@ -64,18 +65,18 @@ impl Compaction<'_> {
         }
     }
 
-    pub(super) fn turn(&mut self, strains: &[Strain], stride: f64) {
+    pub(super) fn rotate(&mut self, strains: &[Strain], stride: f64) {
         let mut room = self.container.room;
-        room.max[self.axis()] = self.reach();
+        room.max[self.axis()] = self.height();
         for spinner in &mut self.spinners {
             let kick = kick(&mut self.random);
-            spinner.feel(self.problem, &strains[spinner.body], stride, kick);
+            spinner.update_spin(self.problem, &strains[spinner.body], stride, kick);
             self.work += 500 + 6 * self.bodies[spinner.body].mesh.vertices().len() as u64;
         }
-        let turned = |it: &mut Spinner| {
-            it.turned(self.problem, &self.bodies[it.body], strains[it.body].spare, &room)
+        let rotated = |it: &mut Spinner| {
+            it.rotated(self.problem, &self.bodies[it.body], strains[it.body].spare, &room)
         };
-        let poses: Vec<_> = self.spinners.par_iter_mut().map(turned).collect();
+        let poses: Vec<_> = self.spinners.par_iter_mut().map(rotated).collect();
         for (spinner, pose) in self.spinners.iter().zip(poses) {
             if let Some((transform, bounds)) = pose {
                 self.bodies[spinner.body].transform = transform;

@@ -1,26 +1,22 @@
 //! Makes a lattice keep the gap on the real surfaces, and fit its room if it can.
 //!
-//! The members' offsets and the periods are the unknowns of a linear program. Its conditions are
+//! The members' offsets and the periods are the unknowns of a linear program. Its constraints are
 //! the walls, and the planes between each pair of neighbours.
 
 use super::lattice::{Lattice, Site};
-use super::simplex::{self, Condition};
+use super::simplex::{self, Constraint};
 use crate::contact::body::Body;
 use crate::contact::parting::Parting;
-use crate::contact::planes::{Reach, SeparatingPlanes};
+use crate::contact::planes::{SeparatingPlanes, StepLimits};
 use crate::geometry::Vec3;
+use crate::tuning::PatternTuning;
 use rayon::prelude::*;
 
-const MOST_STEPS: usize = 7;
-/// What a mm costs by which the gap is missed, by which a wall is passed, and of the reach along
-/// the open axis.
-const SHORTFALL_COST: f64 = 1e6;
-const OVERFLOW_COST: f64 = 100.;
-const REACH_COST: f64 = 1.;
-/// After the vectors come the shortfall, the overflow along each axis, and the reach along each.
+/// The unknowns after the vectors, by their index: how far the gap is missed, how far the wall is
+/// passed along each axis, and the offset of the last copy along each.
 const SHORTFALL: usize = 0;
 const OVERFLOW: usize = 1;
-const REACH: usize = 4;
+const LAST_OFFSET: usize = 4;
 const EXTRAS: usize = 7;
 
 pub(super) struct Fitting<'a> {
@@ -34,6 +30,7 @@ pub(super) struct Fitting<'a> {
     /// How far the lattice may be off at the start, and at the end.
     pub blur: f64,
     pub slack: f64,
+    pub tuning: &'a PatternTuning,
 }
 
 /// A member, and another copy near it.
@@ -49,14 +46,14 @@ impl Fitting<'_> {
         let mut stride = self.blur;
         let mut cost = f64::INFINITY;
         let mut valid = None;
-        for step in 0..=MOST_STEPS {
+        for step in 0..=self.tuning.fitting_steps {
             let neighbours = self.neighbours(&lattice, stride, work);
             let planes = neighbours.iter().flat_map(|pair| &pair.planes.planes);
             let shortfall = planes.map(|plane| self.gap - plane.clearance).fold(0., f64::max);
             if shortfall <= 4. * self.slack {
                 valid = Some(lattice.clone());
             }
-            if step == MOST_STEPS {
+            if step == self.tuning.fitting_steps {
                 break;
             }
             let new_cost = self.improve(&mut lattice, &neighbours, stride, work)?;
@@ -64,23 +61,23 @@ impl Fitting<'_> {
                 break;
             }
             cost = new_cost;
-            stride *= 0.6;
+            stride *= self.tuning.stride_kept;
         }
         valid
     }
 
     fn neighbours(&self, lattice: &Lattice, stride: f64, work: &mut u64) -> Vec<Neighbours> {
-        let reach = Reach { travel: 2. * stride, cushion: stride * 0.01 };
+        let limits = StepLimits { travel: 2. * stride, cushion: stride * 0.01 };
         let is_flat = lattice.periods.len() < 3;
         let parting = if is_flat { Parting::Level } else { Parting::Any };
         let with_planes = |(own, other): (Site, Site)| {
             let mut bodies = [own, other].map(|site| self.bodies[site.member].clone());
             bodies[1].shift(lattice.offset(&other) - lattice.offset(&own));
             let mut planes = SeparatingPlanes::new([0, 1], parting, self.gap);
-            let work = planes.renew(&bodies, reach);
+            let work = planes.renew(&bodies, limits);
             (Neighbours { own, other, planes }, work)
         };
-        let pairs = self.near_pairs(lattice, self.gap + reach.travel);
+        let pairs = self.near_pairs(lattice, self.gap + limits.travel);
         let (neighbours, works): (Vec<_>, Vec<u64>) =
             pairs.into_par_iter().map(with_planes).unzip();
         *work += works.iter().sum::<u64>();
@@ -122,23 +119,23 @@ impl Fitting<'_> {
         work: &mut u64,
     ) -> Option<f64> {
         let extras = 3 * (lattice.members.len() + lattice.periods.len());
-        let mut conditions = self.wall_conditions(lattice, stride, extras);
+        let mut constraints = self.wall_constraints(lattice, stride, extras);
         for Neighbours { own, other, planes } in neighbours {
             for plane in &planes.planes {
                 let mut weights = vec![0.; extras + EXTRAS];
                 add_site(&mut weights, lattice, other, plane.normal);
                 add_site(&mut weights, lattice, own, -plane.normal);
                 weights[extras + SHORTFALL] = 1.;
-                conditions.push(Condition { weights, least: self.gap - plane.clearance });
+                constraints.push(Constraint { weights, least: self.gap - plane.clearance });
             }
         }
-        // Costs that all differ keep the method from going round in circles.
+        // Costs that all differ keep the simplex method from cycling.
         let mut costs: Vec<f64> =
             (0..extras + EXTRAS).map(|it| 1e-6 * ((it * it) % 37 + 1) as f64).collect();
-        costs[extras + SHORTFALL] = SHORTFALL_COST;
-        costs[extras + OVERFLOW..][..3].fill(OVERFLOW_COST);
-        costs[extras + REACH..][..3].fill(REACH_COST / 20.);
-        costs[extras + REACH + self.open_axis] = REACH_COST;
+        costs[extras + SHORTFALL] = self.tuning.shortfall_cost;
+        costs[extras + OVERFLOW..][..3].fill(self.tuning.overflow_cost);
+        costs[extras + LAST_OFFSET..][..3].fill(self.tuning.height_cost / 20.);
+        costs[extras + LAST_OFFSET + self.open_axis] = self.tuning.height_cost;
         let levels = lattice.periods.len();
         let is_free = |index: usize| match (index / 3).checked_sub(lattice.members.len()) {
             Some(level) => lattice.axes[..=level].contains(&(index % 3)),
@@ -146,7 +143,7 @@ impl Fitting<'_> {
         };
         let range = |index: usize| if is_free(index) { [-stride, stride] } else { [0.; 2] };
         let ranges: Vec<[f64; 2]> = (0..extras).map(range).chain([[0., 1e12]; EXTRAS]).collect();
-        let solution = simplex::minimise(&costs, &ranges, conditions, self.slack / 8., work)?;
+        let solution = simplex::minimise(&costs, &ranges, constraints, self.slack / 8., work)?;
         let offsets = lattice.members.iter_mut().map(|member| &mut member.offset);
         for (vector, change) in offsets.chain(&mut lattice.periods).zip(solution.chunks(3)) {
             *vector += Vec3::from_slice(change);
@@ -154,9 +151,9 @@ impl Fitting<'_> {
         Some(simplex::dot(&costs[extras..], &solution[extras..]))
     }
 
-    /// For the copies that a step could make the outermost.
-    fn wall_conditions(&self, lattice: &Lattice, stride: f64, extras: usize) -> Vec<Condition> {
-        let mut conditions = Vec::new();
+    /// Keeps within the walls each copy that a step could make the outermost.
+    fn wall_constraints(&self, lattice: &Lattice, stride: f64, extras: usize) -> Vec<Constraint> {
+        let mut constraints = Vec::new();
         let ends = outermost(self.sites);
         for axis in 0..lattice.periods.len() {
             for site in &ends {
@@ -165,14 +162,14 @@ impl Fitting<'_> {
                     let mut weights = vec![0.; extras + EXTRAS];
                     add_site(&mut weights, lattice, site, Vec3::AXES[axis] * sign);
                     extra.iter().for_each(|extra| weights[extras + extra + axis] = 1.);
-                    conditions.push(Condition { weights, least });
+                    constraints.push(Constraint { weights, least });
                 };
                 add(1., None, -at.max(-stride / 2.));
                 add(-1., Some(OVERFLOW), at - self.play[axis]);
-                add(-1., Some(REACH), at);
+                add(-1., Some(LAST_OFFSET), at);
             }
         }
-        conditions
+        constraints
     }
 }
 

@@ -5,11 +5,11 @@
 //! are then made exact on the triangles.
 
 mod exact;
+mod halving;
 mod lattice;
-mod race;
-mod recipe;
 mod relief;
 mod simplex;
+mod spec;
 mod stance;
 
 use super::body::Body;
@@ -20,21 +20,15 @@ use crate::problem::{Build, Container, Placement, Problem};
 use crate::verify::Verifier;
 use exact::Fitting;
 use fastrand::Rng;
-use race::{Race, Room, Runner};
+use halving::{Candidate, Room, SuccessiveHalving};
 use rayon::prelude::*;
-use recipe::Recipe;
 use rustc_hash::FxHashSet;
+use spec::LatticeSpec;
 use stance::Stance;
 use std::sync::Arc;
 
-/// Recipes that are remembered for each stance, and run in every later race.
-const KEPT_FOR_EACH: usize = 3;
-/// Copies of a lattice that are checked together, to see that it comes apart.
-const SAMPLE: usize = 64;
 /// About what it takes to check a copy.
 pub(crate) const CHECK_WORK: u64 = 300_000;
-/// A division leaves a slab for up to this many layers of the part.
-const MOST_SLAB_LAYERS: u32 = 3;
 
 pub(crate) struct PatternSearch<'a> {
     problem: &'a Problem<'a>,
@@ -43,7 +37,7 @@ pub(crate) struct PatternSearch<'a> {
     gap: f64,
     stances: Vec<Stance>,
     tree: Arc<[Node]>,
-    known: Vec<Recipe>,
+    known: Vec<LatticeSpec>,
     random: Rng,
     pub work: u64,
 }
@@ -64,7 +58,9 @@ impl<'a> PatternSearch<'a> {
         groups.truncate(problem.tuning.pattern.most_stances);
         let all: Vec<Stance> = groups
             .into_par_iter()
-            .map(|turns| Stance::new(&kind.mesh, turns, gap, is_flat, isa))
+            .map(|rotations| {
+                Stance::new(&kind.mesh, rotations, gap, is_flat, &problem.tuning.pattern, isa)
+            })
             .collect();
         let mut stances: Vec<Stance> = Vec::new();
         for stance in all {
@@ -105,17 +101,28 @@ impl<'a> PatternSearch<'a> {
         places
     }
 
-    fn race<'r>(&'r self, room: Room<'r>) -> Race<'r> {
+    fn halving<'r>(&'r self, room: Room<'r>) -> SuccessiveHalving<'r> {
         let levels = if self.problem.job.mode.is_flat() { 2 } else { 3 };
-        Race { stances: &self.stances, levels, room, tuning: &self.problem.tuning.pattern }
+        SuccessiveHalving {
+            stances: &self.stances,
+            levels,
+            room,
+            tuning: &self.problem.tuning.pattern,
+        }
     }
 
-    fn run_race(&mut self, room: Room, count: usize, is_running: &dyn Fn() -> bool) -> Vec<Runner> {
+    fn find_candidates(
+        &mut self,
+        room: Room,
+        count: usize,
+        is_running: &dyn Fn() -> bool,
+    ) -> Vec<Candidate> {
         let mut work = 0;
         let mut random = self.random.fork();
-        let runners = self.race(room).run(&self.known, count, &mut random, &mut work, is_running);
+        let candidates =
+            self.halving(room).run(&self.known, count, &mut random, &mut work, is_running);
         self.work += work;
-        runners
+        candidates
     }
 
     fn fill_room(
@@ -125,18 +132,24 @@ impl<'a> PatternSearch<'a> {
         is_running: &dyn Fn() -> bool,
     ) -> Vec<Transform> {
         let tuning = &self.problem.tuning.pattern;
-        let runners =
-            self.run_race(room, tuning.runners >> (tuning.divisions - divisions), is_running);
-        self.remember(&runners);
-        let whole = self.best_fitted(room, &runners, is_running);
-        if divisions == 0 || runners.is_empty() {
+        let candidates = self.find_candidates(
+            room,
+            tuning.candidates >> (tuning.divisions - divisions),
+            is_running,
+        );
+        self.remember(&candidates);
+        let whole = self.best_fitted(room, &candidates, is_running);
+        if divisions == 0 || candidates.is_empty() {
             return whole;
         }
         let mut best = None;
         let mut most = whole.len();
-        for halves in self.divisions(room, &runners[0]).into_iter().take_while(|_| is_running()) {
+        for halves in self.divisions(room, &candidates[0]).into_iter().take_while(|_| is_running())
+        {
             let count = |half| {
-                self.run_race(half, tuning.scouts, is_running).first().map_or(0, |it| it.count)
+                self.find_candidates(half, tuning.trial_candidates, is_running)
+                    .first()
+                    .map_or(0, |it| it.count)
             };
             let counts = halves.map(count);
             if counts[0] + counts[1] > most && counts[1] > 0 {
@@ -149,37 +162,39 @@ impl<'a> PatternSearch<'a> {
         if divided.len() > whole.len() { divided } else { whole }
     }
 
-    /// The best of each stance take the place of the oldest.
-    fn remember(&mut self, runners: &[Runner]) {
+    /// Keeps the best specs of each stance as starts for later searches, and forgets the oldest.
+    fn remember(&mut self, candidates: &[Candidate]) {
+        let kept = self.problem.tuning.pattern.kept_specs;
         let mut counts = vec![0; self.stances.len()];
         let mut structures = FxHashSet::default();
-        let mut recipes: Vec<Recipe> = runners.iter().map(|it| it.recipe).collect();
-        recipes.retain(|recipe| {
-            counts[recipe.stance] += usize::from(structures.insert(recipe.structure()));
-            counts[recipe.stance] <= KEPT_FOR_EACH
+        let mut specs: Vec<LatticeSpec> = candidates.iter().map(|it| it.spec).collect();
+        specs.retain(|spec| {
+            counts[spec.stance] += usize::from(structures.insert(spec.structure()));
+            counts[spec.stance] <= kept
         });
         structures.clear();
-        recipes.append(&mut self.known);
-        recipes.retain(|recipe| structures.insert(recipe.structure()));
-        recipes.truncate(2 * KEPT_FOR_EACH * self.stances.len().clamp(3, 6));
-        self.known = recipes;
+        specs.append(&mut self.known);
+        specs.retain(|spec| structures.insert(spec.structure()));
+        specs.truncate(2 * kept * self.stances.len().clamp(3, 6));
+        self.known = specs;
     }
 
     /// Ways to cut a slab off the far end of the room: what the best lattice leaves, or just enough
     /// for a few layers.
-    fn divisions<'r>(&self, room: Room<'r>, best: &Runner) -> Vec<[Room<'r>; 2]> {
+    fn divisions<'r>(&self, room: Room<'r>, best: &Candidate) -> Vec<[Room<'r>; 2]> {
+        let tuning = &self.problem.tuning.pattern;
         let size = room.bounds.extent();
-        let used = best.reach + self.stances[best.recipe.stance].extent;
+        let used = best.last_offset + self.stances[best.spec.stance].extent;
         let mut divisions = Vec::new();
-        for axis in 0..self.race(room).levels {
+        for axis in 0..self.halving(room).levels {
             let mut sides: Vec<f64> = self.stances.iter().map(|it| it.extent[axis]).collect();
             sides.sort_by(f64::total_cmp);
             sides.dedup_by(|a, b| *a - *b < room.slack);
             let layers = |side: f64| {
-                (1..=MOST_SLAB_LAYERS).map(move |count| f64::from(count) * (side + self.gap))
+                (1..=tuning.most_slab_layers).map(move |count| f64::from(count) * (side + self.gap))
             };
             let mut slabs: Vec<f64> = sides.iter().take(4).flat_map(|&side| layers(side)).collect();
-            slabs.retain(|slab| *slab < 0.55 * size[axis]);
+            slabs.retain(|slab| *slab < tuning.thickest_slab * size[axis]);
             slabs.extend(Some(size[axis] - used[axis]).filter(|slab| *slab >= sides[0] + self.gap));
             for slab in slabs {
                 let mut halves = [room; 2];
@@ -191,25 +206,26 @@ impl<'a> PatternSearch<'a> {
         divisions
     }
 
-    /// Makes the fullest runners exact, while one could still beat those before it.
+    /// Makes candidates exact, the fullest first, for as long as the next could hold more copies
+    /// than the best exact one.
     fn best_fitted(
         &mut self,
         room: Room,
-        runners: &[Runner],
+        candidates: &[Candidate],
         is_running: &dyn Fn() -> bool,
     ) -> Vec<Transform> {
         let most = self.problem.tuning.pattern.most_fittings;
         let mut best = Vec::new();
         let mut tried = FxHashSet::default();
         let mut least_caution = 0;
-        for runner in runners {
-            if runner.count <= best.len() || tried.len() == most || !is_running() {
+        for candidate in candidates {
+            if candidate.count <= best.len() || tried.len() == most || !is_running() {
                 break;
             }
-            if runner.caution >= least_caution
-                && tried.insert((runner.recipe.structure(), runner.count))
+            if candidate.caution >= least_caution
+                && tried.insert((candidate.spec.structure(), candidate.count))
             {
-                let places = self.fitted(room, runner).unwrap_or_default();
+                let places = self.fitted(room, candidate).unwrap_or_default();
                 if places.len() > best.len() && self.is_valid_sample(&places) {
                     best = places;
                 }
@@ -219,18 +235,18 @@ impl<'a> PatternSearch<'a> {
         best
     }
 
-    fn fitted(&mut self, room: Room, runner: &Runner) -> Option<Vec<Transform>> {
+    fn fitted(&mut self, room: Room, candidate: &Candidate) -> Option<Vec<Transform>> {
         let job = self.problem.job;
         let mesh = &self.problem.kind(self.part).mesh;
-        let stance = &self.stances[runner.recipe.stance];
-        let (lattice, sites) = self.race(room).sites(runner)?;
+        let stance = &self.stances[candidate.spec.stance];
+        let (lattice, sites) = self.halving(room).sites(candidate)?;
         let body = |member: &lattice::Member| {
-            let turn = stance.turns[member.flip]?;
-            let shift = -mesh.bounds_at(&Transform::turned(turn)).low();
+            let rotation = stance.rotations[member.flip]?;
+            let shift = -mesh.bounds_at(&Transform::turned(rotation)).low();
             Some(Body::new(
                 mesh.clone(),
                 self.tree.clone(),
-                Transform { turn, shift },
+                Transform { turn: rotation, shift },
                 job.mode.is_flat(),
             ))
         };
@@ -242,6 +258,7 @@ impl<'a> PatternSearch<'a> {
             open_axis: job.mode.open_axis(),
             blur: stance.blur(),
             slack: room.slack,
+            tuning: &self.problem.tuning.pattern,
         };
         let lattice = fitting.fitted(lattice, &mut self.work)?;
         let allowed = Bounds::between(Vec3::splat(-room.slack), fitting.play + room.slack);
@@ -261,7 +278,7 @@ impl<'a> PatternSearch<'a> {
             places.iter().map(|it| Placement::new(self.part, *it)).collect();
         let first = places[0].point(middle);
         sample.sort_by_cached_key(|copy| copy.transform.point(middle).distance(first).to_bits());
-        sample.truncate(SAMPLE);
+        sample.truncate(self.problem.tuning.pattern.checked_copies);
         self.work += CHECK_WORK * sample.len() as u64;
         self.verifier.is_plainly_valid(job, &Build::new(sample))
     }

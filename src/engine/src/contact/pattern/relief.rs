@@ -54,8 +54,8 @@ impl Nodes {
 #[derive(Clone)]
 pub(super) struct Relief {
     pub nodes: Nodes,
-    /// At each node, how far the part reaches along the axis, and against it.
-    pub reaches: [Vec<f32>; 2],
+    /// At each node, how far the part extends along the axis, and against it.
+    pub elevations: [Vec<f32>; 2],
 }
 
 impl Relief {
@@ -83,13 +83,16 @@ impl Relief {
     }
 
     fn empty(nodes: Nodes) -> Self {
-        Self { nodes, reaches: [(); 2].map(|()| vec![NOTHING; nodes.counts[0] * nodes.counts[1]]) }
+        Self {
+            nodes,
+            elevations: [(); 2].map(|()| vec![NOTHING; nodes.counts[0] * nodes.counts[1]]),
+        }
     }
 
-    fn raise(&mut self, node: [usize; 2], reaches: [f32; 2]) {
+    fn raise(&mut self, node: [usize; 2], elevations: [f32; 2]) {
         let index = self.nodes.index(node);
-        for (known, reach) in self.reaches.iter_mut().zip(reaches) {
-            known[index] = known[index].max(reach);
+        for (known, elevation) in self.elevations.iter_mut().zip(elevations) {
+            known[index] = known[index].max(elevation);
         }
     }
 
@@ -118,7 +121,7 @@ impl Relief {
         }
     }
 
-    /// With a ball rolled over it, at other nodes.
+    /// Grown by the clearance, as if a ball were rolled over it, and sampled at other nodes.
     fn grown(&self, nodes: Nodes, radius: f64) -> Self {
         let mut grown = Self::empty(nodes);
         // Each node sees at least half way to the next, or a thin wall could pass between them.
@@ -131,17 +134,17 @@ impl Relief {
                 if left >= 0. {
                     let lift = left.sqrt().min(radius) as f32;
                     let index = self.nodes.index(pixel);
-                    grown.raise(node, self.reaches.each_ref().map(|it| it[index] + lift));
+                    grown.raise(node, self.elevations.each_ref().map(|it| it[index] + lift));
                 }
             }
         }
         grown
     }
 
-    /// One of `reaches`, with the order of its columns or its rows reversed.
+    /// One of `elevations`, with the order of its columns or its rows reversed.
     pub fn mirrored(&self, end: usize, is_reversed: [bool; 2]) -> Vec<f32> {
         let mut rows: Vec<Vec<f32>> =
-            self.reaches[end].chunks(self.nodes.counts[0]).map(<[f32]>::to_vec).collect();
+            self.elevations[end].chunks(self.nodes.counts[0]).map(<[f32]>::to_vec).collect();
         if is_reversed[0] {
             rows.iter_mut().for_each(|row| row.reverse());
         }
@@ -159,19 +162,20 @@ pub(super) struct Rests {
 }
 
 impl Rests {
-    /// `top` is the lower copy's reach along the axis, and `bottom` the upper one's against it.
+    /// `top` is the lower copy's elevation along the axis, and `bottom` the upper one's against it.
     #[inline(always)]
     pub fn new(nodes: Nodes, top: &[f32], bottom: &[f32]) -> Self {
         let [columns, rows] = nodes.counts;
         let offsets = Nodes { counts: [2 * columns - 1, 2 * rows - 1], ..nodes };
         let mut heights = vec![NOTHING; offsets.counts[0] * offsets.counts[1]];
-        for (index, &reach) in bottom.iter().enumerate().filter(|(_, reach)| **reach > NOTHING / 2.)
+        for (index, &elevation) in
+            bottom.iter().enumerate().filter(|(_, elevation)| **elevation > NOTHING / 2.)
         {
             let first = offsets.index([columns - 1 - index % columns, rows - 1 - index / columns]);
             for (row, tops) in top.chunks(columns).enumerate() {
                 let heights = &mut heights[first + row * offsets.counts[0]..][..columns];
                 for (height, top) in heights.iter_mut().zip(tops) {
-                    *height = if top + reach > *height { top + reach } else { *height };
+                    *height = if top + elevation > *height { top + elevation } else { *height };
                 }
             }
         }

@@ -1,18 +1,17 @@
-//! A part in one orientation and its half turns about the axes, which all have the same box.
+//! A part in one orientation and its rotations by 180° about the axes, which all have the same box.
 
 use super::relief::{NOTHING, Relief, Rests, across};
 use crate::geometry::{Face, Mat3, Mesh, Transform, Vec2, Vec3};
 use crate::grid::Isa;
+use crate::tuning::PatternTuning;
 use std::sync::OnceLock;
 
-/// Nodes along each side of a relief in a stack, and along a shadow's outline.
-const NODES: usize = 49;
-const FLAT_NODES: usize = 385;
 /// About what it takes to draw a face, and to make one table of rests.
 const FACE_WORK: u64 = 300;
 const RESTS_WORK: u64 = 1_000_000;
 
-/// No turn, or a half turn about X, Y or Z. Two in a row are their exclusive or.
+/// 0 for no rotation, and 1, 2 or 3 for 180° about X, Y or Z. One flip after another gives the
+/// exclusive or of their numbers.
 pub(super) type Flip = usize;
 
 pub(super) fn signs(flip: Flip) -> Vec3 {
@@ -21,11 +20,11 @@ pub(super) fn signs(flip: Flip) -> Vec3 {
 
 pub(super) struct Stance {
     /// From the mesh's axes to the build's, for each flip that the part's rules allow.
-    pub turns: [Option<Mat3>; 4],
+    pub rotations: [Option<Mat3>; 4],
     pub extent: Vec3,
-    /// The offsets from which two copies cannot meet.
+    /// Two copies that are offset by this much along any one axis cannot meet.
     pub span: Vec3,
-    /// How far it reaches sideways from the middle of its box.
+    /// How far it extends sideways from the middle of its box.
     pub radius: f64,
     reliefs: Vec<Relief>,
     /// For each axis, each flip of the lower copy and each of the upper one.
@@ -33,14 +32,14 @@ pub(super) struct Stance {
     isa: Isa,
 }
 
-/// The turns, in groups that differ by flips.
-pub(super) fn group_by_flips(turns: &[Mat3]) -> Vec<[Option<Mat3>; 4]> {
+/// The rotations, in groups that differ by flips.
+pub(super) fn group_by_flips(rotations: &[Mat3]) -> Vec<[Option<Mat3>; 4]> {
     let mut groups: Vec<[Option<Mat3>; 4]> = Vec::new();
-    for turn in turns {
-        if !groups.iter().flatten().flatten().any(|known| known.abs_diff_eq(*turn, 1e-9)) {
+    for rotation in rotations {
+        if !groups.iter().flatten().flatten().any(|known| known.abs_diff_eq(*rotation, 1e-9)) {
             groups.push([0, 1, 2, 3].map(|flip| {
-                let flipped = Mat3::from_diagonal(signs(flip)) * *turn;
-                turns.iter().copied().find(|other| other.abs_diff_eq(flipped, 1e-9))
+                let flipped = Mat3::from_diagonal(signs(flip)) * *rotation;
+                rotations.iter().copied().find(|other| other.abs_diff_eq(flipped, 1e-9))
             }));
         }
     }
@@ -48,19 +47,27 @@ pub(super) fn group_by_flips(turns: &[Mat3]) -> Vec<[Option<Mat3>; 4]> {
 }
 
 impl Stance {
-    pub fn new(mesh: &Mesh, turns: [Option<Mat3>; 4], gap: f64, is_flat: bool, isa: Isa) -> Self {
-        let pose = Transform::turned(turns[0].unwrap_or(Mat3::IDENTITY));
+    pub fn new(
+        mesh: &Mesh,
+        rotations: [Option<Mat3>; 4],
+        gap: f64,
+        is_flat: bool,
+        tuning: &PatternTuning,
+        isa: Isa,
+    ) -> Self {
+        let pose = Transform::turned(rotations[0].unwrap_or(Mat3::IDENTITY));
         let bounds = mesh.bounds_at(&pose);
         let kept = Vec3::new(1., 1., if is_flat { 0. } else { 1. });
         let centred = |corner: Vec3| (pose.point(corner) - bounds.middle()) * kept;
         let faces: Vec<Face> = mesh.all_faces().map(|face| face.map(centred)).collect();
         let seen = bounds.extent() * kept;
-        let counts = if is_flat { [FLAT_NODES, FLAT_NODES, 1] } else { [NODES; 3] };
+        let counts =
+            if is_flat { [tuning.flat_nodes, tuning.flat_nodes, 1] } else { [tuning.nodes; 3] };
         let clearance = gap / 2.;
         let relief =
             |axis| Relief::new(&faces, seen, axis, across(axis).map(|it| counts[it]), clearance);
         Self {
-            turns,
+            rotations,
             extent: bounds.extent(),
             span: (seen + gap).max(Vec3::splat(1e-6 * seen.max_element())),
             radius: faces.iter().flatten().map(|it| it.truncate().length()).fold(0., f64::max),
@@ -85,14 +92,16 @@ impl Stance {
     pub fn resembles(&self, other: &Self) -> bool {
         let is_near = |(own, other): (f64, f64)| (own - other).abs() <= 2e-3 * own.abs();
         self.extent.abs_diff_eq(other.extent, 1e-5 * self.extent.max_element())
-            && self.turns.map(|it| it.is_some()) == other.turns.map(|it| it.is_some())
+            && self.rotations.map(|it| it.is_some()) == other.rotations.map(|it| it.is_some())
             && self.moments().zip(other.moments()).all(is_near)
     }
 
     fn moments(&self) -> impl Iterator<Item = f64> {
         self.reliefs.iter().flat_map(|relief| {
-            let seen = relief.reaches.iter().flatten().filter(|&&reach| reach > NOTHING / 2.);
-            [0, 1, 2].map(|power| seen.clone().map(|&reach| f64::from(reach).powi(power)).sum())
+            let seen =
+                relief.elevations.iter().flatten().filter(|&&elevation| elevation > NOTHING / 2.);
+            [0, 1, 2]
+                .map(|power| seen.clone().map(|&elevation| f64::from(elevation).powi(power)).sum())
         })
     }
 
@@ -103,7 +112,7 @@ impl Stance {
         if offset.abs().cmpge(Vec2::new(self.span[u], self.span[v]) * (1. - 1e-6)).any() {
             return f64::from(NOTHING);
         }
-        // Turning both about the axis changes nothing, so half the tables serve.
+        // Flipping both about the axis changes nothing, so half the tables serve.
         if lower ^ (axis + 1) < lower {
             lower ^= axis + 1;
             upper ^= axis + 1;

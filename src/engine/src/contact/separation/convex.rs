@@ -1,12 +1,8 @@
 //! Cuts a mesh of few faces into convex pieces, along the planes of those faces.
 
 use crate::geometry::{Mat3, Mesh, Vec3};
+use crate::tuning::SeparationTuning;
 use fastrand::Rng;
-
-const MOST_FACES: usize = 600;
-const MOST_PIECES: usize = 24;
-/// Orders of cutting that are tried; the one with the fewest pieces is kept.
-const TRIALS: usize = 24;
 
 /// The points `p` with `normal · p ≤ offset`.
 #[derive(Clone, Copy)]
@@ -90,42 +86,46 @@ impl Piece {
         piece
     }
 
-    pub fn turned(&self, turn: &Mat3) -> Self {
-        let turn = |vector: &Vec3| *turn * *vector;
+    pub fn rotated(&self, rotation: &Mat3) -> Self {
+        let rotate = |vector: &Vec3| *rotation * *vector;
         Self {
-            corners: self.corners.iter().map(turn).collect(),
-            normals: self.normals.iter().map(turn).collect(),
-            edges: self.edges.iter().map(|edge| edge.each_ref().map(turn)).collect(),
+            corners: self.corners.iter().map(rotate).collect(),
+            normals: self.normals.iter().map(rotate).collect(),
+            edges: self.edges.iter().map(|edge| edge.each_ref().map(rotate)).collect(),
             volume: self.volume,
         }
     }
 
-    /// How far the piece reaches along `direction`.
+    /// How far the piece extends along `direction`.
     pub fn support(&self, direction: Vec3) -> f64 {
         self.corners.iter().map(|corner| corner.dot(direction)).fold(f64::MIN, f64::max)
     }
 }
 
-pub(super) fn may_cut(mesh: &Mesh) -> bool {
-    mesh.is_sound() && !mesh.has_overlaps() && mesh.triangles().len() <= MOST_FACES
+pub(super) fn may_cut(mesh: &Mesh, tuning: &SeparationTuning) -> bool {
+    mesh.is_sound() && !mesh.has_overlaps() && mesh.triangles().len() <= tuning.most_cut_faces
 }
 
-/// The pieces of the mesh, turned about its middle. `None` if there would be too many, or if they
+/// The pieces of the mesh, rotated about its middle. `None` if there would be too many, or if they
 /// do not add up to the mesh.
-pub(super) fn pieces(mesh: &Mesh, turn: &Mat3) -> Option<Vec<Piece>> {
+pub(super) fn pieces(
+    mesh: &Mesh,
+    rotation: &Mat3,
+    tuning: &SeparationTuning,
+) -> Option<Vec<Piece>> {
     let centre = mesh.bounds().middle();
     let size = mesh.bounds().extent().length();
     let thin = size * 2e-6;
     let facet = |face: [Vec3; 3]| {
-        let [a, b, c] = face.map(|corner| *turn * (corner - centre));
+        let [a, b, c] = face.map(|corner| *rotation * (corner - centre));
         let normal = (b - a).cross(c - a);
         let plane = HalfSpace { normal: normal.normalize(), offset: normal.normalize().dot(a) };
         (normal.length() > thin * size).then(|| Facet { plane, corners: vec![a, b, c] })
     };
     let facets: Vec<Facet> = mesh.faces().filter_map(facet).collect();
     let (mut best, random): (Option<Vec<Vec<HalfSpace>>>, _) = (None, &mut Rng::with_seed(0));
-    for trial in 0..if facets.len() > 200 { 2 } else { TRIALS } {
-        let most = best.as_ref().map_or(MOST_PIECES + trial.min(1), |best| best.len() - 1);
+    for trial in 0..if facets.len() > 200 { 2 } else { tuning.cutting_trials } {
+        let most = best.as_ref().map_or(tuning.most_pieces + trial.min(1), |best| best.len() - 1);
         best = cut(&facets, most, thin, random).or(best);
     }
     let pieces: Vec<Piece> = best?.iter().map(|planes| Piece::within(planes, size, thin)).collect();
@@ -139,13 +139,14 @@ fn cut(facets: &[Facet], most: usize, thin: f64, random: &mut Rng) -> Option<Vec
     let mut cells = Vec::new();
     let mut pending = vec![(facets.to_vec(), Vec::new())];
     while let Some((facets, mut planes)) = pending.pop() {
-        let reaches = |facet: &Facet, plane: &HalfSpace| {
+        let extends_past = |facet: &Facet, plane: &HalfSpace| {
             facet.corners.iter().any(|&p| plane.height(p) > thin)
         };
         // A plane with no surface beyond it only bounds the cell. Others cut it, the fewer faces the better.
         let harm = |plane: &HalfSpace| {
-            let beyond = facets.iter().filter(|facet| reaches(facet, plane));
-            let split = beyond.clone().filter(|facet| reaches(facet, &plane.other_side())).count();
+            let beyond = facets.iter().filter(|facet| extends_past(facet, plane));
+            let split =
+                beyond.clone().filter(|facet| extends_past(facet, &plane.other_side())).count();
             (beyond.count() > 0)
                 .then(|| ((split + 2) as f64 * (1. + 2. * random.f64()) * 1e3) as u64)
         };
@@ -169,7 +170,7 @@ fn cut(facets: &[Facet], most: usize, thin: f64, random: &mut Rng) -> Option<Vec
             continue;
         };
         for side in [knife, knife.other_side()] {
-            let inside = facets.iter().filter(|facet| reaches(facet, &side.other_side()));
+            let inside = facets.iter().filter(|facet| extends_past(facet, &side.other_side()));
             let clipped = inside.map(|facet| Facet {
                 plane: facet.plane,
                 corners: side.clip(&facet.corners, thin),

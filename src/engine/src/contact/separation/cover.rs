@@ -5,13 +5,10 @@
 
 use super::table::Eight;
 use crate::geometry::{Bounds, Mesh, Transform, Vec3};
+use crate::tuning::SeparationTuning;
 use std::array::from_fn;
 
-/// Cells along each axis.
-const CELLS: usize = 8;
-const MOST_HULLS: usize = 24;
-
-/// How far a hull reaches along each of 16 directions, and then against each.
+/// A hull's support, which is how far it extends, along each of 16 directions and then against each.
 pub(super) type Hull = [Eight; 4];
 pub(super) const NO_HULL: Hull = [[f32::MIN; 8]; 4];
 
@@ -64,10 +61,10 @@ impl Directions {
 
     /// The volume of the hull grown by `margin`: summed over 64 columns.
     fn measure(&self, hull: &Hull, margin: f32) -> f32 {
-        let reach = hull.as_flattened();
-        let width = |axis: usize| reach[axis] + reach[16 + axis] + 2. * margin;
+        let support = hull.as_flattened();
+        let width = |axis: usize| support[axis] + support[16 + axis] + 2. * margin;
         let columns = |axis: usize| -> Eight {
-            from_fn(|i| (i as f32 + 0.5) / 8. * width(axis) - reach[16 + axis] - margin)
+            from_fn(|i| (i as f32 + 0.5) / 8. * width(axis) - support[16 + axis] - margin)
         };
         let xs = columns(0);
         let mut sum = 0.;
@@ -77,7 +74,7 @@ impl Directions {
                 let direction = self.each[index].as_vec3();
                 let side = direction.y * y;
                 let slope = if direction.z == 0. { 1e6 } else { 1. / direction.z };
-                let ends = [-(reach[16 + index] + margin) - side, reach[index] + margin - side];
+                let ends = [-(support[16 + index] + margin) - side, support[index] + margin - side];
                 let [first, last] = if slope > 0. { ends } else { [ends[1], ends[0]] };
                 for i in 0..8 {
                     let from = (first - direction.x * xs[i]) * slope;
@@ -94,8 +91,8 @@ impl Directions {
 
 #[inline(always)]
 fn widen(hull: &mut Hull, other: &Hull) {
-    for (reach, &other) in hull.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
-        *reach = if other > *reach { other } else { *reach };
+    for (support, &other) in hull.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
+        *support = if other > *support { other } else { *support };
     }
 }
 
@@ -107,10 +104,11 @@ pub(super) fn hulls(
     directions: &Directions,
     margin: f32,
     mut price: f32,
+    tuning: &SeparationTuning,
 ) -> Vec<Hull> {
     let faces: Vec<[Vec3; 3]> = mesh.all_faces().map(|face| pose.face(face)).collect();
     let bounds = mesh.bounds_at(pose);
-    let cuts: [Vec<f64>; 3] = from_fn(|axis| cuts(&faces, &bounds, axis, CELLS));
+    let cuts: [Vec<f64>; 3] = from_fn(|axis| cuts(&faces, &bounds, axis, tuning.hull_cells));
     let spans =
         Spans::new(&cell_hulls(mesh, &faces, &cuts, directions), cuts.map(|cuts| cuts.len() + 1));
     let measure =
@@ -135,7 +133,7 @@ pub(super) fn hulls(
                 None => hulls.extend((spans.hulls[index] != NO_HULL).then_some(spans.hulls[index])),
             }
         }
-        if hulls.len() <= MOST_HULLS {
+        if hulls.len() <= tuning.most_hulls {
             return hulls;
         }
         price = price * 1.5 + f32::MIN_POSITIVE;

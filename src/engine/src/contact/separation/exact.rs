@@ -4,16 +4,14 @@ use super::convex::Piece;
 use super::shapes::Pose;
 use super::table::Table;
 use crate::geometry::Mat3;
+use crate::tuning::SeparationTuning;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-/// Beyond these, the tables would take longer to make than they save.
-const MOST_POSES: usize = 1500;
-const MOST_PIECE_PAIRS: usize = 1_000_000;
-/// Turns that agree to one part in this many are the same.
+/// Rotations that agree to one part in this many are the same.
 const GRAIN: f64 = 1e11;
 
-/// Two shapes, and the turn between them.
+/// Two shapes, and the rotation between them.
 type Key = ([usize; 2], [i64; 9]);
 
 pub(super) struct Tables {
@@ -27,10 +25,15 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub fn new(pieces: Vec<Vec<Piece>>, poses: &[Pose], flat: bool) -> Option<Self> {
+    pub fn new(
+        pieces: Vec<Vec<Piece>>,
+        poses: &[Pose],
+        flat: bool,
+        tuning: &SeparationTuning,
+    ) -> Option<Self> {
         let in_poses: usize = poses.iter().map(|pose| pieces[pose.shape].len()).sum();
         let pairs = in_poses * pieces.iter().map(Vec::len).sum::<usize>();
-        (poses.len() <= MOST_POSES && pairs <= MOST_PIECE_PAIRS).then(|| {
+        (poses.len() <= tuning.most_table_poses && pairs <= tuning.most_piece_pairs).then(|| {
             let tables = (0..poses.len().pow(2)).map(|_| OnceLock::new()).collect();
             Self { pieces, flat, pose_count: poses.len(), tables, shared: Mutex::default() }
         })
@@ -45,18 +48,19 @@ impl Tables {
 
     #[cold]
     fn make(&self, fixed: &Pose, moving: &Pose) -> Arc<Table> {
-        let between = (fixed.turn.inverse() * moving.turn).to_cols_array();
+        let between = (fixed.rotation.inverse() * moving.rotation).to_cols_array();
         let key =
             ([fixed.shape, moving.shape], between.map(|value| (value * GRAIN).round() as i64));
         let shared = || self.shared.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(table) = shared().get(&key) {
             return table.clone();
         }
-        // From the rounded turn, so that the table does not depend on which pair asked first.
+        // From the rounded rotation, so that the table does not depend on which pair asked first.
         let between = Mat3::from_cols_array(&key.1.map(|value| value as f64 / GRAIN));
-        let turned: Vec<Piece> =
-            self.pieces[moving.shape].iter().map(|piece| piece.turned(&between)).collect();
-        let table = Table::new(&self.pieces[fixed.shape], &turned, fixed.gap_to(moving), self.flat);
+        let rotated: Vec<Piece> =
+            self.pieces[moving.shape].iter().map(|piece| piece.rotated(&between)).collect();
+        let table =
+            Table::new(&self.pieces[fixed.shape], &rotated, fixed.gap_to(moving), self.flat);
         shared().entry(key).or_insert(Arc::new(table)).clone()
     }
 }

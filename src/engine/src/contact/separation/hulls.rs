@@ -1,5 +1,5 @@
-//! How deep two covers overlap. All hulls share their directions, so the Minkowski difference of
-//! two is the sum of their reaches, and needs no table.
+//! How deep two sets of hulls overlap. All hulls share their directions, so the Minkowski difference of
+//! two is the sum of their supports, and needs no table.
 
 use super::convex::{HalfSpace, Piece};
 use super::cover::{Directions, Hull, NO_HULL};
@@ -9,41 +9,41 @@ use crate::geometry::{Mat3, Vec3};
 use parry3d_f64::glamx::Vec3A;
 
 /// A part's hulls in one pose.
-pub(super) struct Cover {
+pub(super) struct HullSet {
     hulls: Vec<(Hull, [Vec3A; 2])>,
     boxes: Vec<Boxes>,
     whole: [Vec3A; 2],
 }
 
-impl Cover {
-    pub fn new(hulls: &[Hull], turn: &Mat3, directions: &Directions) -> Self {
-        let mut cover = Self {
+impl HullSet {
+    pub fn new(hulls: &[Hull], rotation: &Mat3, directions: &Directions) -> Self {
+        let mut set = Self {
             hulls: Vec::new(),
             boxes: vec![Boxes::EMPTY; hulls.len().div_ceil(8)],
             whole: [Vec3A::MAX, Vec3A::MIN],
         };
         let source = |index: usize| {
-            let before = turn.transpose() * directions.get(index);
+            let before = rotation.transpose() * directions.get(index);
             (0..32).find(|&lane| directions.get(lane).abs_diff_eq(before, 1e-9)).ok_or(before)
         };
         let sources: [Result<usize, Vec3>; 32] = std::array::from_fn(source);
         for (index, hull) in hulls.iter().enumerate() {
-            let mut turned = NO_HULL;
+            let mut rotated = NO_HULL;
             let mut piece = None;
-            for (reach, source) in turned.as_flattened_mut().iter_mut().zip(sources) {
-                *reach = match source {
+            for (support, source) in rotated.as_flattened_mut().iter_mut().zip(sources) {
+                *support = match source {
                     Ok(lane) => hull.as_flattened()[lane],
                     Err(along) => {
                         piece.get_or_insert_with(|| solid(hull, directions)).support(along) as f32
                     }
                 };
             }
-            let [high, low] = [turned[0], turned[2]].map(|reach| Vec3A::from_slice(&reach));
-            cover.boxes[index / 8].set(index % 8, -low, high);
-            cover.whole = [cover.whole[0].min(-low), cover.whole[1].max(high)];
-            cover.hulls.push((turned, [-low, high]));
+            let [high, low] = [rotated[0], rotated[2]].map(|support| Vec3A::from_slice(&support));
+            set.boxes[index / 8].set(index % 8, -low, high);
+            set.whole = [set.whole[0].min(-low), set.whole[1].max(high)];
+            set.hulls.push((rotated, [-low, high]));
         }
-        cover
+        set
     }
 
     /// Visits the pairs of hulls whose boxes meet when `moving` is anywhere from `low` to `high`.
@@ -71,7 +71,7 @@ impl Cover {
         work
     }
 
-    /// As [`super::table::Table::depths`], for `moving` at `offset` from this cover.
+    /// As [`super::table::Table::depths`], for `moving` at `offset` from this set.
     #[inline(always)]
     pub fn depths<const FACES: bool>(
         &self,
@@ -83,11 +83,11 @@ impl Cover {
         mut found: impl FnMut(f32, Escape),
     ) -> u64 {
         let along = directions.project(offset.to_array());
-        let reach = gap as f32 + skin;
+        let margin = gap as f32 + skin;
         self.pairs(
             moving,
-            offset - reach,
-            offset + reach,
+            offset - margin,
+            offset + margin,
             #[inline(always)]
             |own, other| {
                 let depths = lane_depths(own, other, &along);
@@ -98,14 +98,17 @@ impl Cover {
                     }
                 }
                 let depth = least(lanes);
-                if depth > -reach {
+                if depth > -margin {
                     let mut escape = Escape::default();
                     if FACES {
                         let lane = lanes.iter().position(|&lane| lane == depth).unwrap_or(0);
                         let group = (0..4).find(|&group| depths[group][lane] == depth).unwrap_or(0);
-                        let reach = f64::from(own[group][lane]) + f64::from(other[group ^ 2][lane]);
-                        escape =
-                            Escape { normal: directions.get(group * 8 + lane), reach: reach + gap };
+                        let support =
+                            f64::from(own[group][lane]) + f64::from(other[group ^ 2][lane]);
+                        escape = Escape {
+                            normal: directions.get(group * 8 + lane),
+                            clear_at: support + gap,
+                        };
                     }
                     found(depth + gap as f32, escape);
                 }
@@ -113,7 +116,7 @@ impl Cover {
         )
     }
 
-    /// Whether this cover is in the way when `moving` is pulled from `offset` along `pull`.
+    /// Whether this set is in the way when `moving` is pulled from `offset` along `pull`.
     pub fn blocks(
         &self,
         moving: &Self,
@@ -146,14 +149,15 @@ fn lane_depths(fixed: &Hull, moving: &Hull, offset: &Hull) -> Hull {
     depths
 }
 
-/// The hull with its corners, which give its reach along any other direction.
+/// The hull with its corners, which give its support along any other direction.
 fn solid(hull: &Hull, directions: &Directions) -> Piece {
-    let size =
-        f64::from(hull.as_flattened().iter().fold(0., |most: f32, reach| most.max(reach.abs())));
-    let reaches = hull.as_flattened().iter().enumerate();
-    let planes = reaches.map(|(lane, &reach)| HalfSpace {
+    let size = f64::from(
+        hull.as_flattened().iter().fold(0., |most: f32, support| most.max(support.abs())),
+    );
+    let supports = hull.as_flattened().iter().enumerate();
+    let planes = supports.map(|(lane, &support)| HalfSpace {
         normal: directions.get(lane),
-        offset: f64::from(reach) + size * 1e-4,
+        offset: f64::from(support) + size * 1e-4,
     });
     let lids = [Vec3::Z, Vec3::NEG_Z].map(|normal| HalfSpace { normal, offset: 2. * size });
     Piece::within(&planes.chain(lids).collect::<Vec<_>>(), 2. * size, size * 1e-6)

@@ -9,13 +9,6 @@ use parry3d_f64::glamx::Vec3A;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Steps of settling under the lid, and the stride, in typical parts, at which they end.
-const MOST_STEPS: usize = 12;
-const LAST_STRIDE: f64 = 5e-4;
-/// In typical parts, the cushions with which the last overlap is removed in turn. Parts that fit
-/// exactly leave no room for one, and others converge slowly without.
-const CUSHIONS: [f64; 4] = [1e-5, 0., 1e-4, 0.];
-
 #[derive(Clone)]
 pub(super) struct Layout {
     pub shapes: Arc<Shapes>,
@@ -84,7 +77,7 @@ impl Layout {
     }
 
     pub fn set(&mut self, index: usize, item: Item) {
-        let [low, high] = self.shapes.poses[item.pose].reach;
+        let [low, high] = self.shapes.poses[item.pose].padded_box;
         let place = item.at.as_vec3a();
         self.items[index] = item;
         self.places[index] = place;
@@ -124,7 +117,7 @@ impl Layout {
         mut visit: impl FnMut(usize, Pair) -> bool,
     ) {
         let Attempt { index, pose, place } = attempt;
-        let [low, high] = self.shapes.poses[pose].reach;
+        let [low, high] = self.shapes.poses[pose].padded_box;
         for (group, boxes) in self.boxes.iter().enumerate() {
             for lane in boxes.meeting(place + low - skin, place + high + skin) {
                 let other = group * 8 + lane;
@@ -140,7 +133,7 @@ impl Layout {
         }
     }
 
-    /// The loose copies that stay when all are pulled out that the hulls let go.
+    /// The loose copies that are left after pulling out, one by one, each whose hulls have a free path.
     pub fn locked(&self, work: &mut u64) -> Vec<usize> {
         let mut blockers = vec![[0; 6]; self.items.len()];
         let mut blocked: Vec<Vec<(usize, usize)>> = vec![Vec::new(); self.items.len()];
@@ -189,11 +182,11 @@ impl Layout {
                     *work += 2 * self.shapes.depths::<true>(
                         pair,
                         skin as f32,
-                        |_, Escape { normal, reach }| {
+                        |_, Escape { normal, clear_at }| {
                             add_link(
                                 &mut links,
                                 first,
-                                Link::new(other, index, normal, reach - normal.dot(offset)),
+                                Link::new(other, index, normal, clear_at - normal.dot(offset)),
                             );
                         },
                     );
@@ -248,7 +241,7 @@ impl Layout {
         let tuning = &self.shapes.tuning;
         let mut layout = self.clone();
         let mut stride = size * tuning.first_stride;
-        for step in 0..MOST_STEPS {
+        for step in 0..tuning.settling_steps {
             let before = layout.height();
             let force = stride * tuning.lid_force;
             let left = layout
@@ -261,11 +254,13 @@ impl Layout {
             if step > 0 && before - layout.height() < stride / 4. {
                 stride /= 3.;
             }
-            if stride < size * LAST_STRIDE {
+            if stride < size * tuning.last_stride {
                 break;
             }
         }
-        for cushion in CUSHIONS.map(|share| share * size) {
+        for cushion in
+            [tuning.small_cushion, 0., tuning.large_cushion, 0.].map(|share| share * size)
+        {
             layout.relax(
                 Relaxation { stride: size * 5e-3, force: 0., presses: 1, sweeps: 1500, cushion },
                 work,

@@ -27,7 +27,7 @@ use rayon::prelude::*;
 use std::sync::Arc;
 use worker::Worker;
 
-/// A build that takes part.
+/// One of the builds whose copies the search may move.
 pub(crate) struct Entrant {
     pub build: Build,
     /// How many of its copies, from the first on, stay where they are.
@@ -80,18 +80,18 @@ impl SeparationSearch {
         self.workers.len()
     }
 
-    /// Shares `work` among the workers. `stage` runs from 0 to 1 over the whole search.
+    /// Shares `work` among the workers. `progress` runs from 0 to 1 over the whole search.
     /// Returns the work done, and the builds if it found valid ones whose last is lower.
     pub fn round(
         &mut self,
         work: u64,
-        stage: f64,
+        progress: f64,
         is_running: impl Fn() -> bool + Sync,
         is_valid: impl Fn(&[Build]) -> bool + Sync,
     ) -> (u64, Option<Vec<Build>>) {
         let share = work / self.workers.len() as u64 + 1;
         let is_valid = |layout: &Layout| is_valid(&builds(&self.pins, &self.parts, layout));
-        let run = |worker: &mut Worker| worker.run(share, stage, &is_running, &is_valid);
+        let run = |worker: &mut Worker| worker.run(share, progress, &is_running, &is_valid);
         let done = self.workers.par_iter_mut().with_max_len(1).map(run).sum();
         let lowest =
             self.workers.iter().map(Worker::best).min_by(|a, b| a.height().total_cmp(&b.height()));

@@ -4,12 +4,9 @@ use super::layout::{Attempt, Layout};
 use super::shapes::{Item, Shape};
 use crate::grid::Isa;
 use crate::random::below;
-use crate::tuning::SeparationTuning;
+use crate::tuning::{DESCENTS, SeparationTuning};
 use fastrand::Rng;
 use parry3d_f64::glamx::Vec3A;
-
-/// Samples that a descent starts from.
-const DESCENTS: usize = 3;
 
 /// Pieces that are near, and how hard they push back.
 #[derive(Clone, Copy)]
@@ -117,7 +114,7 @@ impl Mover {
         });
     }
 
-    /// `weights` has the price of overlapping each other item.
+    /// `weights` has the cost of overlapping each other item.
     pub fn better_place(&mut self, layout: &Layout, index: usize, weights: &[f32]) -> Item {
         let isa = self.isa;
         let best = isa.widened(
@@ -143,8 +140,12 @@ impl Mover {
             let Some([low, high]) = self.ranges[build][pose] else { continue };
             let share = Vec3A::new(self.random.f32(), self.random.f32(), self.random.f32());
             let place = if is_near {
-                let reach = if shape.is_next_angle(own.pose, pose) { 0.2 } else { 1.5 };
-                (here + (share - 0.5) * reach * shape.size).clamp(low, high)
+                let spread = if shape.is_next_angle(own.pose, pose) {
+                    self.tuning.next_angle_spread
+                } else {
+                    self.tuning.near_spread
+                };
+                (here + (share - 0.5) * spread * shape.size).clamp(low, high)
             } else {
                 // A little past the walls, so that places against them are sampled too.
                 (low + (high - low + 0.5 * shape.size) * share - 0.25 * shape.size).clamp(low, high)
@@ -157,8 +158,8 @@ impl Mover {
             }
         }
         let mut best = starts[0];
-        for (turn, start) in starts.iter().enumerate() {
-            if turn == 0 || (start.cost < f32::MAX && best.cost > 0.) {
+        for (rank, start) in starts.iter().enumerate() {
+            if rank == 0 || (start.cost < f32::MAX && best.cost > 0.) {
                 let trial = self.descend(layout, index, *start, weights);
                 best = if trial.cost < best.cost { trial } else { best };
             }
@@ -166,7 +167,7 @@ impl Mover {
         best
     }
 
-    /// Near its place, a part with many angles mostly turns by little.
+    /// Near its place, a part with many angles mostly tries the angles next to its own.
     #[inline(always)]
     fn any_pose(&mut self, shape: &Shape, pose: usize, is_near: bool) -> usize {
         let angle = pose - shape.poses.start;

@@ -49,7 +49,7 @@ impl Piece {
     #[inline(always)]
     fn depth<const FACES: bool>(&self, other: &Self, offset: Vec3A) -> (f32, usize) {
         let mut shallowest = (f32::MAX, 0);
-        for (group, [x, y, reach]) in self.edges.iter().enumerate() {
+        for (group, [x, y, support]) in self.edges.iter().enumerate() {
             let mut depths = [f32::MAX; 8];
             for corner in &other.corners {
                 for i in 0..8 {
@@ -58,7 +58,7 @@ impl Piece {
                 }
             }
             for i in 0..8 {
-                depths[i] = reach[i] - depths[i] - (x[i] * offset.x + y[i] * offset.y);
+                depths[i] = support[i] - depths[i] - (x[i] * offset.x + y[i] * offset.y);
             }
             let depth = least(depths);
             if depth < shallowest.0 {

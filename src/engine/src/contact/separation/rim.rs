@@ -7,7 +7,7 @@ use parry3d_f64::glamx::Vec3A;
 
 pub(super) struct Rim {
     circle: Circle,
-    /// For each pose, its convex outline around its position, and how far that reaches.
+    /// For each pose, its convex outline around its position, and that outline's radius.
     outlines: Vec<(Vec<Vec2>, f64)>,
 }
 
@@ -19,11 +19,11 @@ impl Rim {
         slack: f64,
     ) -> Self {
         circle.radius -= 2. * slack;
-        let with_reach = |outline: Vec<Vec2>| {
-            let reach = outline.iter().map(|corner| corner.length()).fold(0., f64::max);
-            (outline, reach)
+        let with_radius = |outline: Vec<Vec2>| {
+            let radius = outline.iter().map(|corner| corner.length()).fold(0., f64::max);
+            (outline, radius)
         };
-        Self { circle, outlines: poses.map(convex_outline).map(with_reach).collect() }
+        Self { circle, outlines: poses.map(convex_outline).map(with_radius).collect() }
     }
 
     pub fn centre(&self) -> Vec3 {
@@ -39,9 +39,9 @@ impl Rim {
         skin: f32,
         mut found: impl FnMut(f32, Escape),
     ) -> u64 {
-        let (outline, reach) = &self.outlines[pose];
+        let (outline, radius) = &self.outlines[pose];
         let offset = offset.as_dvec3().truncate();
-        if offset.length() + reach + f64::from(skin) < self.circle.radius {
+        if offset.length() + radius + f64::from(skin) < self.circle.radius {
             return 5;
         }
         let corners = outline.iter().map(|corner| offset + corner);
@@ -53,7 +53,7 @@ impl Rim {
             let inward = -farthest.normalize_or_zero();
             found(
                 depth as f32,
-                Escape { normal: inward.extend(0.), reach: depth + inward.dot(offset) },
+                Escape { normal: inward.extend(0.), clear_at: depth + inward.dot(offset) },
             );
         }
         10 + 2 * outline.len() as u64

@@ -4,7 +4,7 @@
 use super::convex;
 use super::cover::{self, Directions};
 use super::exact::Tables;
-use super::hulls::Cover;
+use super::hulls::HullSet;
 use super::outlines::Outline;
 use super::rim::Rim;
 use crate::contact::zone_meshes;
@@ -29,11 +29,11 @@ pub(super) struct Shape {
     /// The problem's kind, and the gap. A keep-out zone has neither.
     owner: Option<(usize, f64)>,
     /// From the mesh's axes to the build's.
-    turns: Vec<Mat3>,
+    rotations: Vec<Mat3>,
     /// The point of the mesh whose place is the part's position.
     centre: Vec3,
     pub poses: Range<usize>,
-    /// How many of its poses go once round in small steps: all, or none.
+    /// The number of poses if they are small steps of rotation about Z, and otherwise zero.
     pub angles: usize,
     /// The side of a cube or a square that is as large.
     pub size: f32,
@@ -46,12 +46,12 @@ pub(super) struct Pose {
     /// From the mesh's axes to the build's.
     placed: Mat3,
     /// From the shape's first orientation to this one, and back in single precision.
-    pub turn: Mat3,
-    unturn: Mat3A,
+    pub rotation: Mat3,
+    inverse_rotation: Mat3A,
     /// Around the part's position.
     pub bounds: Bounds,
-    /// The same with the part's share of any gap on every side.
-    pub reach: [Vec3A; 2],
+    /// Those bounds, grown so that two parts can only be too close if their padded boxes meet.
+    pub padded_box: [Vec3A; 2],
 }
 
 impl Pose {
@@ -80,20 +80,20 @@ pub(super) struct Pair {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Escape {
     pub normal: Vec3,
-    pub reach: f64,
+    pub clear_at: f64,
 }
 
 impl Escape {
     #[inline(always)]
     pub fn at_depth(normal: Vec3A, depth: f32, offset: Vec3A) -> Self {
         let normal = normal.as_dvec3();
-        Self { normal, reach: f64::from(depth) + normal.dot(offset.as_dvec3()) }
+        Self { normal, clear_at: f64::from(depth) + normal.dot(offset.as_dvec3()) }
     }
 }
 
 enum Model {
     Exact(Tables),
-    Covered(Vec<Cover>, Box<Directions>),
+    Hulls(Vec<HullSet>, Box<Directions>),
     Outlined(Vec<Outline>),
 }
 
@@ -117,7 +117,7 @@ impl Shapes {
     /// The most copies like these on which this search still gains.
     pub fn most_copies(problem: &Problem, copies: &[Placement]) -> usize {
         let tuning = &problem.tuning.separation;
-        let is_simple = |copy: &Placement| convex::may_cut(&problem.kind(copy.part).mesh);
+        let is_simple = |copy: &Placement| convex::may_cut(&problem.kind(copy.part).mesh, tuning);
         let is_quick = problem.job.mode.is_flat() || copies.iter().all(is_simple);
         if is_quick { tuning.most_copies } else { tuning.most_covered_copies }
     }
@@ -143,7 +143,10 @@ impl Shapes {
         let mut poses = Vec::new();
         for (index, shape) in shapes.iter_mut().enumerate() {
             let start = poses.len();
-            let all = shape.turns.iter().map(|turn| shape.pose(index, *turn, least_gap, is_flat));
+            let all = shape
+                .rotations
+                .iter()
+                .map(|rotation| shape.pose(index, *rotation, least_gap, is_flat));
             let room = container.room.extent() + 2. * problem.tolerance;
             poses.extend(
                 all.filter(|pose| shape.owner.is_none() || pose.bounds.extent().cmple(room).all()),
@@ -155,10 +158,10 @@ impl Shapes {
         }
         let typical = typical_room(problem, &shapes, copies);
         let tuning = &problem.tuning.separation;
-        let model = match exact_tables(&shapes, &poses, is_flat, &is_running) {
+        let model = match exact_tables(&shapes, &poses, is_flat, tuning, &is_running) {
             Some(tables) => Model::Exact(tables),
             None if is_flat => outlines(&shapes, &poses, typical.into(), tuning, is_running)?,
-            None => covers(&shapes, &poses, typical * tuning.hull_price, is_running)?,
+            None => hull_sets(&shapes, &poses, typical * tuning.hull_price, tuning, is_running)?,
         };
         *work += shapes.len() as u64
             * if matches!(model, Model::Exact(_)) { CUTTING_WORK } else { COVERING_WORK };
@@ -217,16 +220,18 @@ impl Shapes {
         let owner = Some(owner(problem, copy));
         let mut own = self.shapes.iter().filter(|shape| shape.owner == owner);
         own.find_map(|shape| {
-            let pose =
-                shape.poses.clone().find(|&pose| is_same_turn(&self.poses[pose].placed, copy))?;
+            let pose = shape
+                .poses
+                .clone()
+                .find(|&pose| is_same_rotation(&self.poses[pose].placed, copy))?;
             Some(Item { pose, at: copy.transform.point(shape.centre) + self.origin(build) })
         })
     }
 
     pub(super) fn transform(&self, item: &Item) -> Transform {
-        let turn = self.poses[item.pose].placed;
+        let rotation = self.poses[item.pose].placed;
         let at = item.at - self.origin(self.build_at(item.at));
-        Transform { turn, shift: at - turn * self.of_pose(item.pose).centre }
+        Transform { turn: rotation, shift: at - rotation * self.of_pose(item.pose).centre }
     }
 
     /// The least and the greatest position in the first build under a `ceiling`, if there are any.
@@ -258,11 +263,11 @@ impl Shapes {
         match &self.model {
             Model::Exact(tables) => {
                 tables.get(&self.poses, pair.fixed, pair.moving).depths::<FACES>(
-                    pose.unturn * pair.offset,
+                    pose.inverse_rotation * pair.offset,
                     skin,
                     #[inline(always)]
                     |depth, escape| {
-                        found(depth, Escape { normal: pose.turn * escape.normal, ..escape })
+                        found(depth, Escape { normal: pose.rotation * escape.normal, ..escape })
                     },
                 )
             }
@@ -276,10 +281,10 @@ impl Shapes {
                     found,
                 )
             }
-            Model::Covered(covers, directions) => {
+            Model::Hulls(hull_sets, directions) => {
                 let gap = pose.gap_to(&self.poses[pair.moving]);
-                covers[pair.fixed].depths::<FACES>(
-                    &covers[pair.moving],
+                hull_sets[pair.fixed].depths::<FACES>(
+                    &hull_sets[pair.moving],
                     pair.offset,
                     gap,
                     skin,
@@ -292,9 +297,9 @@ impl Shapes {
 
     /// Whether the hulls show the fixed part in the way of a pull. Exact shapes leave that to the verifier.
     pub(super) fn blocks(&self, pair: Pair, pull: Vec3A) -> bool {
-        let Model::Covered(covers, directions) = &self.model else { return false };
-        covers[pair.fixed].blocks(
-            &covers[pair.moving],
+        let Model::Hulls(hull_sets, directions) = &self.model else { return false };
+        hull_sets[pair.fixed].blocks(
+            &hull_sets[pair.moving],
             pair.offset,
             pull,
             3. * self.slack as f32,
@@ -307,30 +312,37 @@ fn owner(problem: &Problem, copy: &Placement) -> (usize, f64) {
     (problem.kind_of[copy.part], problem.job.gap_of(&problem.job.parts[copy.part]))
 }
 
-fn is_same_turn(turn: &Mat3, copy: &Placement) -> bool {
-    turn.abs_diff_eq(copy.transform.turn, 1e-7)
+fn is_same_rotation(rotation: &Mat3, copy: &Placement) -> bool {
+    rotation.abs_diff_eq(copy.transform.turn, 1e-7)
 }
 
-/// One for each kind and gap, and one for each further turn that a pin has.
+/// One for each kind and gap, and one for each further rotation that a pin has.
 fn shapes_of(problem: &Problem, copies: &[Placement]) -> Vec<Shape> {
     let mut by_part: Vec<&Placement> = copies.iter().collect();
     by_part.sort_by_key(|copy| copy.part);
     let mut shapes: Vec<Shape> = Vec::new();
     for copy in by_part {
         let owner = Some(owner(problem, copy));
-        let has_it = |turns: &[Mat3]| turns.iter().any(|turn| is_same_turn(turn, copy));
-        if !shapes.iter().any(|shape| shape.owner == owner && has_it(&shape.turns)) {
+        let has_it =
+            |rotations: &[Mat3]| rotations.iter().any(|rotation| is_same_rotation(rotation, copy));
+        if !shapes.iter().any(|shape| shape.owner == owner && has_it(&shape.rotations)) {
             let kind = problem.kind(copy.part);
-            let turns = Some(turns_of(problem, copy.part)).filter(|turns| has_it(turns));
-            let turns = turns.unwrap_or_else(|| vec![copy.transform.turn]);
-            shapes.push(Shape::new(kind.mesh.clone(), owner, turns, problem.job.mode.is_flat()));
+            let rotations =
+                Some(rotations_of(problem, copy.part)).filter(|rotations| has_it(rotations));
+            let rotations = rotations.unwrap_or_else(|| vec![copy.transform.turn]);
+            shapes.push(Shape::new(
+                kind.mesh.clone(),
+                owner,
+                rotations,
+                problem.job.mode.is_flat(),
+            ));
         }
     }
     shapes
 }
 
 /// In one layer, a part that may take any angle gets many more than the grid can afford.
-fn turns_of(problem: &Problem, part: usize) -> Vec<Mat3> {
+fn rotations_of(problem: &Problem, part: usize) -> Vec<Mat3> {
     let job = problem.job;
     let known = &problem.kind(part).turns;
     if !job.mode.is_flat() || !OrientationRule::of(job, &job.parts[part]).is_free() {
@@ -338,23 +350,36 @@ fn turns_of(problem: &Problem, part: usize) -> Vec<Mat3> {
     }
     let count = problem.tuning.separation.angles;
     let spin = |step: usize| Transform::rotation([0., 0., 360. * step as f64 / count as f64]).turn;
-    let mut turns: Vec<Mat3> = (0..count).map(|step| spin(step) * known[0]).collect();
-    for turn in known {
-        if !turns.iter().any(|other| other.abs_diff_eq(*turn, 1e-9)) {
-            turns.push(*turn);
+    let mut rotations: Vec<Mat3> = (0..count).map(|step| spin(step) * known[0]).collect();
+    for rotation in known {
+        if !rotations.iter().any(|other| other.abs_diff_eq(*rotation, 1e-9)) {
+            rotations.push(*rotation);
         }
     }
-    turns
+    rotations
 }
 
 impl Shape {
-    fn new(mesh: Arc<Mesh>, owner: Option<(usize, f64)>, turns: Vec<Mat3>, is_flat: bool) -> Self {
+    fn new(
+        mesh: Arc<Mesh>,
+        owner: Option<(usize, f64)>,
+        rotations: Vec<Mat3>,
+        is_flat: bool,
+    ) -> Self {
         let gap = owner.map_or(0., |(_, gap)| gap);
         let bulk = mesh.volume() + mesh.area() * gap / 2.;
-        let thickness = mesh.bounds_at(&Transform::turned(turns[0])).size()[2] + gap;
+        let thickness = mesh.bounds_at(&Transform::turned(rotations[0])).size()[2] + gap;
         let size = if is_flat { (bulk / thickness).sqrt() } else { bulk.cbrt() };
         let size = size.max(mesh.bounds().extent().length() / 50.) as f32;
-        Self { centre: mesh.bounds().middle(), mesh, owner, turns, poses: 0..0, angles: 0, size }
+        Self {
+            centre: mesh.bounds().middle(),
+            mesh,
+            owner,
+            rotations,
+            poses: 0..0,
+            angles: 0,
+            size,
+        }
     }
 
     pub fn is_next_angle(&self, pose: usize, other: usize) -> bool {
@@ -365,42 +390,43 @@ impl Shape {
         self.owner.map(|(_, gap)| gap)
     }
 
-    fn centred(&self, turn: Mat3) -> Transform {
-        Transform { turn, shift: -(turn * self.centre) }
+    fn centred(&self, rotation: Mat3) -> Transform {
+        Transform { turn: rotation, shift: -(rotation * self.centre) }
     }
 
     fn pose(&self, shape: usize, placed: Mat3, least_gap: f64, is_flat: bool) -> Pose {
         let bounds = self.mesh.bounds_at(&self.centred(placed));
-        let turn = placed * self.turns[0].inverse();
+        let rotation = placed * self.rotations[0].inverse();
         let share = self.gap().map_or(0., |gap| gap - least_gap / 2.);
-        let mut reach = [bounds.low() - share, bounds.high() + share].map(|end| end.as_vec3a());
+        let mut padded_box =
+            [bounds.low() - share, bounds.high() + share].map(|end| end.as_vec3a());
         if is_flat {
-            reach[0].z = -FAR;
-            reach[1].z = FAR;
+            padded_box[0].z = -FAR;
+            padded_box[1].z = FAR;
         }
         Pose {
             shape,
             gap: self.gap(),
             placed,
-            turn,
-            unturn: turn.transpose().as_mat3().into(),
+            rotation,
+            inverse_rotation: rotation.transpose().as_mat3().into(),
             bounds,
-            reach,
+            padded_box,
         }
     }
 }
 
-/// Its box meets every other in its build.
-fn rim_pose(reach: f32) -> Pose {
-    let corner = Vec3A::new(reach, reach, FAR);
+/// The pose that stands for the rim of a round bed. Its box meets every other in its build.
+fn rim_pose(radius: f32) -> Pose {
+    let corner = Vec3A::new(radius, radius, FAR);
     Pose {
         shape: 0,
         gap: None,
         placed: Mat3::IDENTITY,
-        turn: Mat3::IDENTITY,
-        unturn: Mat3A::IDENTITY,
+        rotation: Mat3::IDENTITY,
+        inverse_rotation: Mat3A::IDENTITY,
         bounds: Bounds::of([Vec3::ZERO]),
-        reach: [-corner, corner],
+        padded_box: [-corner, corner],
     }
 }
 
@@ -408,13 +434,16 @@ fn exact_tables(
     shapes: &[Shape],
     poses: &[Pose],
     is_flat: bool,
+    tuning: &SeparationTuning,
     is_running: &(impl Fn() -> bool + Sync),
 ) -> Option<Tables> {
-    if !shapes.iter().all(|shape| convex::may_cut(&shape.mesh)) {
+    if !shapes.iter().all(|shape| convex::may_cut(&shape.mesh, tuning)) {
         return None;
     }
-    let cut = |shape: &Shape| convex::pieces(&shape.mesh, &shape.turns[0]).filter(|_| is_running());
-    Tables::new(shapes.par_iter().map(cut).collect::<Option<_>>()?, poses, is_flat)
+    let cut = |shape: &Shape| {
+        convex::pieces(&shape.mesh, &shape.rotations[0], tuning).filter(|_| is_running())
+    };
+    Tables::new(shapes.par_iter().map(cut).collect::<Option<_>>()?, poses, is_flat, tuning)
 }
 
 /// The volume, or the area, of a typical part.
@@ -455,8 +484,8 @@ fn outlines(
             });
             let (source, polygons) = &shadows[index];
             let between = pose.placed * source.transpose();
-            let turned = |corner: &Vec2| (between * corner.extend(0.)).truncate();
-            Outline::new(polygons.iter().map(|polygon| convex_outline(polygon.iter().map(turned))))
+            let rotated = |corner: &Vec2| (between * corner.extend(0.)).truncate();
+            Outline::new(polygons.iter().map(|polygon| convex_outline(polygon.iter().map(rotated))))
         };
         is_running().then(|| poses[shape.poses.clone()].iter().map(outline).collect())
     };
@@ -465,22 +494,23 @@ fn outlines(
     Some(Model::Outlined(outlines.into_iter().flatten().collect()))
 }
 
-fn covers(
+fn hull_sets(
     shapes: &[Shape],
     poses: &[Pose],
     price: f32,
+    tuning: &SeparationTuning,
     is_running: impl Fn() -> bool + Sync,
 ) -> Option<Model> {
     let directions = Directions::new();
     let of_shape = |shape: &Shape| {
         let margin = shape.gap().unwrap_or(0.) as f32 / 2.;
-        let pose = shape.centred(shape.turns[0]);
-        let hulls =
-            is_running().then(|| cover::hulls(&shape.mesh, &pose, &directions, margin, price))?;
+        let pose = shape.centred(shape.rotations[0]);
+        let hulls = is_running()
+            .then(|| cover::hulls(&shape.mesh, &pose, &directions, margin, price, tuning))?;
         let own = poses[shape.poses.clone()].iter();
-        Some(own.map(|pose| Cover::new(&hulls, &pose.turn, &directions)).collect())
+        Some(own.map(|pose| HullSet::new(&hulls, &pose.rotation, &directions)).collect())
     };
-    let covers: Vec<Vec<Cover>> =
+    let hull_sets: Vec<Vec<HullSet>> =
         shapes.par_iter().with_max_len(1).map(of_shape).collect::<Option<_>>()?;
-    Some(Model::Covered(covers.into_iter().flatten().collect(), Box::new(directions)))
+    Some(Model::Hulls(hull_sets.into_iter().flatten().collect(), Box::new(directions)))
 }

@@ -62,19 +62,19 @@ impl Table {
         let mut table = Self::default();
         let pairs = fixed.iter().flat_map(|a| moving.iter().map(move |b| (a, b)));
         for (index, (a, b)) in pairs.enumerate() {
-            let reach = |normal: Vec3| a.support(normal) + b.support(-normal) + gap;
+            let clear_at = |normal: Vec3| a.support(normal) + b.support(-normal) + gap;
             let start = table.exact.len();
             table.exact.extend(
                 normals(a, b, gap, flat)
                     .into_iter()
-                    .map(|normal| Escape { normal, reach: reach(normal) }),
+                    .map(|normal| Escape { normal, clear_at: clear_at(normal) }),
             );
             table.exact.resize(
                 table.exact.len().next_multiple_of(8),
-                Escape { normal: Vec3::ZERO, reach: 1e30 },
+                Escape { normal: Vec3::ZERO, clear_at: 1e30 },
             );
-            let [mut low, mut high] =
-                [-1., 1.].map(|sign| Vec3::from(Vec3::AXES.map(|axis| sign * reach(sign * axis))));
+            let [mut low, mut high] = [-1., 1.]
+                .map(|sign| Vec3::from(Vec3::AXES.map(|axis| sign * clear_at(sign * axis))));
             if flat {
                 (low.z, high.z) = (-1e30, 1e30);
             }
@@ -84,7 +84,7 @@ impl Table {
             ranges[index % 8] = [start, table.exact.len()].map(|end| end as u32 / 8);
         }
         let lanes = |faces: &[Escape]| {
-            from_fn(|part| from_fn(|i| faces[i].normal.extend(faces[i].reach)[part] as f32))
+            from_fn(|part| from_fn(|i| faces[i].normal.extend(faces[i].clear_at)[part] as f32))
         };
         table.faces = table.exact.chunks(8).map(lanes).collect();
         table
@@ -103,10 +103,10 @@ impl Table {
             for lane in boxes.meeting(offset - skin, offset + skin) {
                 let [start, end] = ranges[lane].map(|end| end as usize);
                 let (mut depths, mut groups) = ([f32::MAX; 8], [0; 8]);
-                for (group, [x, y, z, reach]) in (start as u32..).zip(&self.faces[start..end]) {
+                for (group, [x, y, z, clear_at]) in (start as u32..).zip(&self.faces[start..end]) {
                     for i in 0..8 {
                         let depth =
-                            reach[i] - (x[i] * offset.x + y[i] * offset.y + z[i] * offset.z);
+                            clear_at[i] - (x[i] * offset.x + y[i] * offset.y + z[i] * offset.z);
                         groups[i] = if depth < depths[i] { group } else { groups[i] };
                         depths[i] = if depth < depths[i] { depth } else { depths[i] };
                     }

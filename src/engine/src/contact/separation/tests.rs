@@ -13,7 +13,7 @@ fn the_hulls_hold_the_whole_solid() {
     let random = &mut Rng::with_seed(1);
     for round in 0..16 {
         let (mesh, directions) = (random_mesh(random), Directions::new());
-        let hulls = hulls(&mesh, &Transform::IDENTITY, &directions, 0.2, 1.);
+        let hulls = hulls(&mesh, &Transform::IDENTITY, &directions, 0.2, 1., &Default::default());
         for [a, b, c] in mesh.faces().flat_map(|face| [face; 5]) {
             let point = a.lerp(b, random.f64()).lerp(c, random.f64());
             let along = directions.project(point.as_vec3().to_array());
@@ -22,7 +22,7 @@ fn the_hulls_hold_the_whole_solid() {
                     .as_flattened()
                     .iter()
                     .zip(hull.as_flattened())
-                    .all(|(at, reach)| *at <= reach + 1e-4)
+                    .all(|(at, support)| *at <= support + 1e-4)
             };
             assert!(hulls.iter().any(holds), "round {round}");
         }
@@ -32,7 +32,11 @@ fn the_hulls_hold_the_whole_solid() {
 #[test]
 fn the_hulls_leave_a_wide_hollow_open() {
     let corner = boxes(&[([0.; 3], [30., 4., 10.]), ([0.; 3], [4., 30., 10.])]);
-    assert_eq!(hulls(&corner, &Transform::IDENTITY, &Directions::new(), 1., 50.).len(), 2);
+    assert_eq!(
+        hulls(&corner, &Transform::IDENTITY, &Directions::new(), 1., 50., &Default::default())
+            .len(),
+        2
+    );
 }
 
 /// The verifier is the plain twin of the depths: for exact shapes it must agree, and for covered
@@ -64,9 +68,9 @@ fn depths_agree_with_the_verifier() {
             });
             let (layout, mut deepest) = (Layout::new(shapes.clone(), items.into(), 0), 0_f32);
             layout.visit_near(layout.as_it_lies(1), 0., |_, pair| {
-                shapes.depths::<true>(pair, 0., |depth, Escape { normal, reach }| {
+                shapes.depths::<true>(pair, 0., |depth, Escape { normal, clear_at }| {
                     assert!(
-                        (reach - normal.dot(items[1].at - items[0].at) - f64::from(depth)).abs()
+                        (clear_at - normal.dot(items[1].at - items[0].at) - f64::from(depth)).abs()
                             < 1e-4
                     );
                     deepest = deepest.max(depth);

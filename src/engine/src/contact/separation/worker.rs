@@ -1,4 +1,4 @@
-//! One line of the separation search.
+//! One worker of the separation search. Each lowers the ceiling over its own copy of the layout.
 
 use super::layout::Layout;
 use super::mover::Mover;
@@ -6,11 +6,6 @@ use super::shapes::Item;
 use crate::grid::Isa;
 use crate::random::{below, shuffle};
 use crate::tuning::SeparationTuning;
-
-/// A height must fall by this share to count as lower.
-const LEAST_GAIN: f64 = 1e-4;
-/// An overlap must fall below this share to count as progress.
-const PROGRESS: f32 = 0.98;
 
 pub(super) struct Worker {
     tuning: SeparationTuning,
@@ -21,8 +16,9 @@ pub(super) struct Worker {
     mover: Mover,
     /// Of a typical part.
     size: f64,
-    /// For each pair: what its sizes make an overlap cost, and that times what it has learned.
-    prices: Vec<f32>,
+    /// For each pair of items, what an overlap costs at the start. It grows with their sizes.
+    base_weights: Vec<f32>,
+    /// The same now. A pair's weight grows while it overlaps, and otherwise fades to its base.
     weights: Vec<f32>,
     /// The least overlap of this attempt, and of all attempts under this ceiling.
     attempt: Snapshot,
@@ -60,7 +56,7 @@ impl Worker {
         let loose: Vec<f32> = best.loose().map(|index| best.size_of(index)).collect();
         let size = loose.iter().map(|size| size * size).sum::<f32>() / loose.iter().sum::<f32>();
         let sizes = [vec![size; best.loose().start], loose].concat();
-        let prices: Vec<f32> = sizes
+        let base_weights: Vec<f32> = sizes
             .iter()
             .flat_map(|a| sizes.iter().map(move |b| (a * b / (size * size)).sqrt()))
             .collect();
@@ -74,8 +70,8 @@ impl Worker {
             ceiling: None,
             mover: Mover::new(size, is_bound, tuning.clone(), isa, seed),
             size: size.into(),
-            weights: prices.clone(),
-            prices,
+            weights: base_weights.clone(),
+            base_weights,
             stale: 0,
             failures: 0,
             leap: tuning.first_leap,
@@ -100,12 +96,12 @@ impl Worker {
     pub fn run(
         &mut self,
         work: u64,
-        stage: f64,
+        progress: f64,
         is_running: &dyn Fn() -> bool,
         is_valid: &dyn Fn(&Layout) -> bool,
     ) -> u64 {
-        self.leap =
-            self.tuning.first_leap * (self.tuning.last_leap / self.tuning.first_leap).powf(stage);
+        self.leap = self.tuning.first_leap
+            * (self.tuning.last_leap / self.tuning.first_leap).powf(progress);
         while self.mover.work < work && is_running() {
             if self.ceiling.is_none() && !self.lower_ceiling() {
                 self.ceiling = None;
@@ -114,7 +110,7 @@ impl Worker {
             let overlap = self.pass();
             self.stale += 1;
             if overlap < self.attempt.overlap {
-                if overlap < PROGRESS * self.attempt.overlap {
+                if overlap < self.tuning.least_progress * self.attempt.overlap {
                     self.stale = 0;
                 }
                 self.attempt = Snapshot { overlap, layout: self.layout.clone() };
@@ -130,7 +126,7 @@ impl Worker {
     }
 
     fn try_to_settle(&mut self, is_valid: &dyn Fn(&Layout) -> bool) {
-        let wanted = self.best.height() * (1. - LEAST_GAIN);
+        let wanted = self.best.height() * (1. - self.tuning.least_gain);
         let Some(settled) = self.layout.settled(self.size, wanted, &mut self.mover.work) else {
             return;
         };
@@ -162,8 +158,8 @@ impl Worker {
         loose.start + below(loose.len(), &mut self.mover.random)
     }
 
-    /// Or as near to it as the ceiling allows. False if the item may not go into that build, or
-    /// no pose fits there.
+    /// Moves an item to this pose and place, or as near as the ceiling allows. False if it may not
+    /// go into that build, or no pose fits there.
     fn move_to(&mut self, index: usize, item: Item) -> bool {
         let is_allowed = self.mover.may_leave_its_build(index)
             || self.layout.build_of(index) == self.layout.shapes.build_at(item.at);
@@ -171,7 +167,7 @@ impl Worker {
         confined.map(|item| self.layout.set(index, item)).is_some()
     }
 
-    /// To a good place in an earlier build. False if it cannot go there.
+    /// Moves an item to a good place in an earlier build. False if it cannot go there.
     fn send_away(&mut self, index: usize) -> bool {
         let item = self.layout.items()[index];
         let shapes = self.layout.shapes.clone();
@@ -225,10 +221,10 @@ impl Worker {
         self.ceiling = Some(ceiling);
         self.record.overlap = f32::MAX;
         self.failures = 0;
-        height > 0. && ceiling < height * (1. - LEAST_GAIN)
+        height > 0. && ceiling < height * (1. - self.tuning.least_gain)
     }
 
-    /// Of all the builds, one on the other.
+    /// The sum of the heights of all the builds.
     fn whole_height(&self) -> f64 {
         (0..self.best.last).map(|_| self.best.shapes.roof()).sum::<f64>() + self.best.height()
     }
@@ -236,15 +232,15 @@ impl Worker {
     fn begin_attempt(&mut self) {
         self.attempt.overlap = f32::MAX;
         self.stale = 0;
-        self.weights.copy_from_slice(&self.prices);
+        self.weights.copy_from_slice(&self.base_weights);
     }
 
     /// Moves each overlapping item once, and updates the weights. Returns the overlap that is left.
     fn pass(&mut self) -> f32 {
         let count = self.layout.items().len();
-        let mut order: Vec<usize> = self.layout.loose().collect();
-        shuffle(&mut order, &mut self.mover.random);
-        for index in order {
+        let mut sequence: Vec<usize> = self.layout.loose().collect();
+        shuffle(&mut sequence, &mut self.mover.random);
+        for index in sequence {
             let mut overlaps = false;
             self.mover.overlaps(&self.layout, index, |_, _| overlaps = true);
             if overlaps {
@@ -257,7 +253,7 @@ impl Worker {
                 if other < index {
                     losses.push(Loss {
                         pair: [index, other],
-                        cost: loss * self.prices[index * count + other],
+                        cost: loss * self.base_weights[index * count + other],
                     });
                 }
             });
@@ -270,8 +266,8 @@ impl Worker {
         let SeparationTuning { fade, least_growth, most_growth, .. } = self.tuning;
         let count = self.layout.items().len();
         let worst = losses.iter().map(|loss| loss.cost).fold(0., f32::max);
-        for (weight, price) in self.weights.iter_mut().zip(&self.prices) {
-            *weight = price.max(*weight * fade);
+        for (weight, base) in self.weights.iter_mut().zip(&self.base_weights) {
+            *weight = base.max(*weight * fade);
         }
         for &Loss { pair: [a, b], cost } in losses {
             let growth = least_growth + (most_growth - least_growth) * cost / worst;

@@ -28,7 +28,7 @@ pub(in crate::search) fn share(search: &Search) -> f64 {
         return tuning.least_share;
     }
     let is_turning = job.parts.iter().any(|part| OrientationRule::of(job, part).is_free());
-    let factor = if is_turning { search.problem.tuning.turning.work_factor } else { 1. };
+    let factor = if is_turning { search.problem.tuning.rotation.work_factor } else { 1. };
     (factor * wanted).clamp(tuning.least_share, tuning.most_share)
 }
 
@@ -126,15 +126,15 @@ fn shake(search: &mut Search, outcome: &mut Outcome, build: usize, end: f64) {
     let end = if others_wait { end - offer.max(tuning.offer_share * (end - began)) } else { end };
     while search.clock.is_before(end) {
         let stage = (search.clock.used() - began) / (end - began);
-        let is_too_high = compaction.reach() > search.ceilings.roof * (1. + WITHIN_REACH);
+        let is_too_high = compaction.height() > search.ceilings.roof * (1. + WITHIN_REACH);
         if is_too_high && !others_wait && stage > 1. - tuning.offer_share {
             break;
         }
         let stride = cell
             * tuning.first_stride
             * (tuning.last_stride / tuning.first_stride).powf(stage * stage);
-        if stage >= problem.tuning.turning.until {
-            compaction.stop_turning();
+        if stage >= problem.tuning.rotation.until {
+            compaction.stop_rotating();
         }
         let clock = &search.clock;
         compaction.step(stride, || clock.is_running());

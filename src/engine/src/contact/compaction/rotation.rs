@@ -1,6 +1,6 @@
-//! Lets the parts that may take any angle give way to the forces on them by turning.
+//! Lets the parts that may take any angle give way to the forces on them by rotating.
 //!
-//! The planes of a step hold only for moves along straight lines. So a part turns after its move,
+//! The planes of a step hold only for moves along straight lines. So a part rotates after its move,
 //! and by so little that none of its points uses more than half of what a plane has to spare. The
 //! next step's move restores that room.
 
@@ -8,14 +8,11 @@ use super::super::body::Body;
 use crate::geometry::{Bounds, Mat3, Transform, Vec3};
 use crate::problem::{OrientationRule, Placement, Problem};
 
-/// A turn that a wall pushes back too far is tried again with this share of its angle.
-const SECOND_TRY: f64 = 0.35;
-
-/// One part that may turn.
+/// One part that may rotate.
 pub(super) struct Spinner {
     pub body: usize,
     part: usize,
-    /// Whether it turns only about Z, which keeps its side up and the area of each of its layers.
+    /// Whether it rotates only about Z, which keeps its side up and the area of each of its layers.
     is_upright: bool,
     /// About the middle of its box. No point is further from there.
     radius: f64,
@@ -52,9 +49,9 @@ impl Spinner {
         })
     }
 
-    /// Takes up a step's torque, in units of the `stride`, and a random `kick`.
-    pub fn feel(&mut self, problem: &Problem, strain: &Strain, stride: f64, kick: Vec3) {
-        let tuning = &problem.tuning.turning;
+    /// Updates the spin from a step's torque, in units of the `stride`, and a random `kick`.
+    pub fn update_spin(&mut self, problem: &Problem, strain: &Strain, stride: f64, kick: Vec3) {
+        let tuning = &problem.tuning.rotation;
         let mut torque = strain.torque;
         for (axis, ends) in self.extremes.iter().enumerate() {
             let force = strain.outer_force[axis];
@@ -68,8 +65,8 @@ impl Spinner {
         self.spin = self.spin * kept + push.clamp_length_max(1.) * (1. - kept);
     }
 
-    /// Where the body would be, with its box. `None` if it cannot turn within the `room`.
-    pub fn turned(
+    /// Where the body would be, with its box. `None` if it cannot rotate within the `room`.
+    pub fn rotated(
         &mut self,
         problem: &Problem,
         body: &Body,
@@ -79,8 +76,8 @@ impl Spinner {
         let rule = OrientationRule::of(problem.job, &problem.job.parts[self.part]);
         let axis = self.spin.try_normalize().filter(|_| spare > 0.)?;
         let sweep = spare * self.spin.length();
-        [sweep, sweep * SECOND_TRY].into_iter().find_map(|sweep| {
-            let mut transform = self.rotated(body, axis, sweep / self.radius);
+        [sweep, sweep * problem.tuning.rotation.second_try].into_iter().find_map(|sweep| {
+            let mut transform = self.transform_after(body, axis, sweep / self.radius);
             let extremes = extremes(body, &transform);
             let middle = transform.point(body.mesh.bounds().middle());
             let bounds = Bounds::of(extremes.into_iter().flatten()).moved(middle);
@@ -100,21 +97,21 @@ impl Spinner {
         })
     }
 
-    fn rotated(&self, body: &Body, axis: Vec3, angle: f64) -> Transform {
-        let rotation = match self.is_upright {
+    fn transform_after(&self, body: &Body, axis: Vec3, angle: f64) -> Transform {
+        let step = match self.is_upright {
             true => Mat3::from_rotation_z(angle * axis.z),
             false => Mat3::from_axis_angle(axis, angle),
         };
         let middle = body.mesh.bounds().middle();
-        let turn = rotation * body.transform.turn;
+        let rotation = step * body.transform.turn;
         Transform {
-            turn,
-            shift: body.transform.shift + body.transform.turn * middle - turn * middle,
+            turn: rotation,
+            shift: body.transform.shift + body.transform.turn * middle - rotation * middle,
         }
     }
 }
 
-/// From the middle of the mesh's box.
+/// The lowest and the highest vertex along each axis, from the middle of the mesh's box.
 fn extremes(body: &Body, transform: &Transform) -> [[Vec3; 2]; 3] {
     let middle = body.mesh.bounds().middle();
     let mut extremes = [[Vec3::INFINITY, Vec3::NEG_INFINITY]; 3];

@@ -1,18 +1,15 @@
 //! How a lattice is put together: a copy or a pair is repeated into a row, the row into a layer and
 //! the layer into the whole. At each level, every other one may be flipped and shifted. Each is
-//! pushed along its axis until it rests on those before it, so every recipe keeps the gap.
+//! pushed along its axis until it rests on those before it, so every spec keeps the gap.
 
 use super::lattice::{Lattice, Member, steps_within};
 use super::relief::across;
 use super::stance::{Flip, Stance, signs};
 use crate::geometry::Vec3;
 use crate::random::below;
+use crate::tuning::PatternTuning;
 use fastrand::Rng;
 
-/// Copies in one cell of a lattice are doubled at most this many times.
-const MOST_TWINS: usize = 2;
-/// A period is at least this share of the part's length, which bounds the work.
-const LEAST_PERIOD: f64 = 1. / 64.;
 /// Shifts, as shares of a period, that patterns often have.
 const USUAL_SHIFTS: [f64; 6] = [0., 0., 0.5, 0.5, 1. / 3., 0.25];
 
@@ -35,41 +32,49 @@ struct Level {
     to_walls: bool,
 }
 
+/// The choices that give one lattice in any room. The search changes these, not the lattice.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Recipe {
+pub(super) struct LatticeSpec {
     pub stance: usize,
     axes: [usize; 3],
     levels: [Level; 3],
-    /// The axis along which the first level's twin is pushed home.
+    /// The axis along which the first level's twin is pushed against its partner.
     pair_axis: usize,
     /// Where the lattice starts, as shares of its periods.
     anchor: Vec3,
 }
 
-impl Recipe {
+impl LatticeSpec {
     /// With `levels` of 2 or 3.
     pub fn random(stance: usize, levels: usize, random: &mut Rng) -> Self {
         let mut axes = [0, 1, 2];
         crate::random::shuffle(&mut axes[..levels], random);
-        let mut recipe = Self {
+        let mut spec = Self {
             stance,
             axes,
             levels: Default::default(),
             pair_axis: below(levels, random),
             anchor: Vec3::ZERO,
         };
-        for level in &mut recipe.levels[..levels] {
+        for level in &mut spec.levels[..levels] {
             level.shear = Vec3::from([(); 3].map(|()| any_shift(random)));
             level.to_walls = random.bool();
             level.stretch = if random.u8(..3) == 0 { 0.6 * random.f64() } else { 0. };
         }
         if random.u8(..3) > 0 {
-            recipe.levels[below(levels, random)].twin = Some(Twin::random(random));
+            spec.levels[below(levels, random)].twin = Some(Twin::random(random));
         }
-        recipe
+        spec
     }
 
-    pub fn changed(mut self, stances: usize, levels: usize, random: &mut Rng) -> Self {
+    /// The same with one random change, and at times with more.
+    pub fn changed(
+        mut self,
+        stances: usize,
+        levels: usize,
+        tuning: &PatternTuning,
+        random: &mut Rng,
+    ) -> Self {
         let axis = below(levels, random);
         let twins = self.levels.iter().filter(|level| level.twin.is_some()).count();
         let twinned = self.levels.iter().rposition(|level| level.twin.is_some());
@@ -82,7 +87,7 @@ impl Recipe {
         match (kind, &mut level.twin) {
             (0..=5, Some(twin)) => twin.shift[axis] = changed_shift(twin.shift[axis], random),
             (6, twin @ Some(_)) => *twin = random.bool().then(|| Twin::random(random)),
-            (6, twin) if twins < MOST_TWINS => *twin = Some(Twin::random(random)),
+            (6, twin) if twins < tuning.most_twins => *twin = Some(Twin::random(random)),
             (0..=11, _) => level.shear[axis] = changed_shift(level.shear[axis], random),
             (12, _) => level.to_walls ^= true,
             (13 | 14, _) => level.stretch = (level.stretch + nudge(random)).max(0.),
@@ -91,26 +96,27 @@ impl Recipe {
             (18, _) => self.axes.swap(axis, (axis + 1) % levels),
             _ => self.pair_axis = axis,
         }
-        if random.u8(..3) == 0 { self.changed(stances, levels, random) } else { self }
+        if random.u8(..3) == 0 { self.changed(stances, levels, tuning, random) } else { self }
     }
 
-    /// Recipes with the same structure differ only by degrees.
+    /// The discrete choices. Specs with the same structure differ only in shifts and stretches.
     pub fn structure(&self) -> (usize, [usize; 3], [Option<Flip>; 3]) {
         (self.stance, self.axes, self.levels.map(|level| level.twin.map(|twin| twin.flip)))
     }
 
-    /// For a room in which the part's box has this much `play`. `None` if the recipe makes no
+    /// For a room in which the part's box has this much `play`. `None` if the spec makes no
     /// lattice, or needs a flip that is not allowed. Adds to `work`.
     pub fn lattice(
         &self,
         stance: &Stance,
         levels: usize,
         play: Vec3,
+        tuning: &PatternTuning,
         work: &mut u64,
     ) -> Option<Lattice> {
         let members = vec![Member { flip: 0, offset: Vec3::ZERO }];
         let lattice = Lattice { members, axes: self.axes, periods: Vec::with_capacity(3) };
-        let mut builder = Builder { stance, lattice, levels, work };
+        let mut builder = Builder { stance, lattice, levels, tuning, work };
         for (index, level) in self.levels[..levels].iter().enumerate() {
             let axis = self.axes[index];
             if let Some(twin) = level.twin {
@@ -134,7 +140,7 @@ fn any_shift(random: &mut Rng) -> f64 {
     }
 }
 
-/// Small more often than large.
+/// A random change to a share, small more often than large.
 fn nudge(random: &mut Rng) -> f64 {
     (random.f64() - 0.5) * (0.05 + random.f64()).powi(3)
 }
@@ -164,6 +170,7 @@ struct Builder<'a> {
     stance: &'a Stance,
     lattice: Lattice,
     levels: usize,
+    tuning: &'a PatternTuning,
     work: &'a mut u64,
 }
 
@@ -171,7 +178,7 @@ impl Builder<'_> {
     fn double(&mut self, axis: usize, twin: Twin) -> Option<()> {
         let lattice = &self.lattice;
         if let [row, layer] = lattice.periods[..] {
-            // A sheared layer keeps its periods only under a turn about its own axis.
+            // A sheared layer keeps its periods only under a flip about its own axis.
             let halves = 2. * layer[lattice.axes[0]] / row[lattice.axes[0]];
             let is_kept =
                 twin.flip == 0 || twin.flip == axis + 1 || (halves - halves.round()).abs() < 1e-9;
@@ -184,7 +191,7 @@ impl Builder<'_> {
         shift[axis] = 0.;
         let flipped = |member: &Member| {
             let flip = member.flip ^ twin.flip;
-            self.stance.turns[flip]
+            self.stance.rotations[flip]
                 .map(|_| Member { flip, offset: member.offset * signs(twin.flip) })
         };
         let mut twins: Vec<Member> = lattice.members.iter().map(flipped).collect::<Option<_>>()?;
@@ -200,7 +207,7 @@ impl Builder<'_> {
         let along = members.iter().map(|member| member.offset[axis]);
         let spread = along.clone().fold(f64::MIN, f64::max) - along.fold(f64::MAX, f64::min);
         let length = spread + self.stance.span[axis];
-        let mut least = length * LEAST_PERIOD;
+        let mut least = length * self.tuning.least_period;
         // Where neighbours sink far into one another, later ones may meet too.
         let mut steps = 1.;
         while steps * least < length * (1. - 1e-6) {
