@@ -19,7 +19,7 @@ use bevy::{
     ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
     prelude::*,
 };
-use screenshot::Photographer;
+use screenshot::ScreenshotRequest;
 use std::path::PathBuf;
 use voxnest_formats::Settings;
 use work::{Home, Loaded, Open};
@@ -28,7 +28,7 @@ use work::{Home, Loaded, Open};
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 enum Step {
     Work,
-    Stage,
+    ListDrawables,
     Draw,
 }
 
@@ -45,16 +45,16 @@ pub fn open(files: Vec<PathBuf>) -> Result<(), String> {
 /// Shows a packed 3MF or a saved packing as it lies, or packs a job and shows that. `rules` replace the file's own.
 /// With `screenshot`, writes the finished picture as a PNG and returns.
 pub fn view(file: PathBuf, rules: Settings, screenshot: Option<PathBuf>) -> Result<(), String> {
-    let photographer = screenshot.map(Photographer::new).transpose()?;
+    let request = screenshot.map(ScreenshotRequest::new).transpose()?;
     // Before there is a window, so that a bad file fails as it does in any other command.
     let loaded = Loaded::for_viewing(&file, rules)?;
-    let mut app = create(if photographer.is_some() { Home(None) } else { Home::of_user() })?;
+    let mut app = create(if request.is_some() { Home(None) } else { Home::of_user() })?;
     app.world_mut().write_message(Open::Loaded(Box::new(loaded)));
-    if let Some(photographer) = &photographer {
-        app.add_plugins(photographer.clone());
+    if let Some(request) = &request {
+        app.add_plugins(request.clone());
     }
     run(app)?;
-    photographer.map_or(Ok(()), |photographer| photographer.result())
+    request.map_or(Ok(()), |request| request.result())
 }
 
 fn create(home: Home) -> Result<App, String> {

@@ -1,7 +1,7 @@
 //! Draws frames only when there is something new to see.
 
 use crate::{
-    scene::{Stage, Teardown},
+    scene::{DisplayList, Teardown},
     work::{Activity, Recovery, Workers},
 };
 use bevy::{
@@ -68,7 +68,7 @@ pub(crate) fn plugin(app: &mut App) {
 fn set_pace(
     workers: Res<Workers>,
     activity: Res<Activity>,
-    (stage, teardown, recovery): (Res<Stage>, Res<Teardown>, Res<Recovery>),
+    (display, teardown, recovery): (Res<DisplayList>, Res<Teardown>, Res<Recovery>),
     mut input: MessageReader<WindowEvent>,
     mut pace: ResMut<Pace>,
     mut settings: ResMut<WinitSettings>,
@@ -84,7 +84,7 @@ fn set_pace(
     }
     let frame = *pace.last_frame.lock().unwrap_or_else(PoisonError::into_inner);
     let busy = workers.are_busy() || frame.compiling;
-    pace.quiet_frames = if busy || is_touched || stage.is_changed() {
+    pace.quiet_frames = if busy || is_touched || display.is_changed() {
         0
     } else {
         pace.quiet_frames.saturating_add(1)

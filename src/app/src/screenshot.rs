@@ -13,12 +13,12 @@ use std::{
 };
 
 #[derive(Resource, Clone)]
-pub(crate) struct Photographer {
+pub(crate) struct ScreenshotRequest {
     file: PathBuf,
     result: Arc<OnceLock<Result<(), String>>>,
 }
 
-impl Photographer {
+impl ScreenshotRequest {
     /// Finds the usual mistakes before a job is packed for nothing.
     pub fn new(file: PathBuf) -> Result<Self, String> {
         if !file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png")) {
@@ -36,23 +36,23 @@ impl Photographer {
     }
 }
 
-impl Plugin for Photographer {
+impl Plugin for ScreenshotRequest {
     fn build(&self, app: &mut App) {
-        app.insert_resource(self.clone()).add_systems(First, shoot).add_observer(develop);
+        app.insert_resource(self.clone()).add_systems(First, shoot).add_observer(on_captured);
     }
 }
 
 fn shoot(
     mut commands: Commands,
-    photographer: Res<Photographer>,
+    request: Res<ScreenshotRequest>,
     pace: Res<Pace>,
     notices: Res<Notices>,
     mut taken: Local<bool>,
 ) {
     if let Some(error) = notices.errors().next() {
-        _ = photographer.result.set(Err(error.to_owned()));
+        _ = request.result.set(Err(error.to_owned()));
     }
-    if photographer.result.get().is_some() {
+    if request.result.get().is_some() {
         commands.write_message(AppExit::Success);
     } else if *taken || pace.is_settled() {
         commands.write_message(RequestRedraw);
@@ -62,8 +62,8 @@ fn shoot(
     }
 }
 
-fn develop(captured: On<ScreenshotCaptured>, photographer: Res<Photographer>) {
-    let file = &photographer.file;
+fn on_captured(captured: On<ScreenshotCaptured>, request: Res<ScreenshotRequest>) {
+    let file = &request.file;
     let save = || -> Result<(), Box<dyn std::error::Error>> {
         captured.image.clone().try_into_dynamic()?.to_rgb8().save(draft(file))?;
         Ok(fs::rename(draft(file), file)?)
@@ -72,7 +72,7 @@ fn develop(captured: On<ScreenshotCaptured>, photographer: Res<Photographer>) {
         _ = fs::remove_file(draft(file));
         cannot_write(file, &*error)
     });
-    _ = photographer.result.set(result);
+    _ = request.result.set(result);
 }
 
 /// Written first and then renamed, so that an old picture is never left half replaced.

@@ -2,7 +2,7 @@
 
 use crate::{
     pace::Pace,
-    scene::{Select, Stage},
+    scene::{DisplayList, Select},
     work::{Home, Loaded, Notices, Open, Project},
 };
 use bevy::{app::MainScheduleOrder, ecs::schedule::ScheduleLabel, prelude::*};
@@ -132,7 +132,7 @@ fn end_frame(watch: Res<Stopwatch>, project: Res<Project>) {
     state.timings.idle_frames += usize::from(state.is_resting);
 }
 
-/// Each selection makes the whole stage anew, which is the most that a frame has to do.
+/// Each selection makes the whole display list anew, which is the most that a frame has to do.
 fn select_in_turn(
     watch: Res<Stopwatch>,
     pace: Res<Pace>,
@@ -154,7 +154,7 @@ fn select_in_turn(
 struct Rest(Option<Box<dyn FnOnce() + Send + Sync>>);
 
 fn rest_when_still(
-    (watch, pace, notices, stage): (Res<Stopwatch>, Res<Pace>, Res<Notices>, Res<Stage>),
+    (watch, pace, notices, display): (Res<Stopwatch>, Res<Pace>, Res<Notices>, Res<DisplayList>),
     (drawn, meshes): (Query<&Mesh3d>, Res<Assets<Mesh>>),
     proxy: Res<bevy::winit::EventLoopProxyWrapper>,
     mut rest: ResMut<Rest>,
@@ -170,13 +170,13 @@ fn rest_when_still(
     let Some(rest) = rest.0.take_if(|_| is_still) else {
         return;
     };
-    state.timings.builds = stage.beds.iter().filter(|bed| !bed.is_spare).count();
+    state.timings.builds = display.beds.iter().filter(|bed| !bed.is_spare).count();
     let indices = drawn.iter().filter_map(|mesh| Some(meshes.get(mesh)?.indices()?.len()));
-    let whole = stage.actors.iter().map(|actor| actor.mesh.triangles().len());
+    let whole = display.drawables.iter().map(|drawable| drawable.mesh.triangles().len());
     state.timings.triangles = [whole.sum(), indices.sum::<usize>() / 3];
     state.timings.meshes =
         drawn.iter().map(|mesh| mesh.id()).collect::<std::collections::HashSet<_>>().len();
-    (state.timings.copies, state.is_resting) = (stage.actors.len(), true);
+    (state.timings.copies, state.is_resting) = (display.drawables.len(), true);
     let (watch, proxy) = (watch.clone(), (**proxy).clone());
     *thread = Some(std::thread::spawn(move || {
         rest();

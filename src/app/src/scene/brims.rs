@@ -3,7 +3,7 @@
 use super::copies::pose;
 use super::paint::{Coat, Paints};
 use super::volume::{fan, flat_mesh, sink};
-use super::{Actor, Stage};
+use super::{DisplayList, Drawable};
 use crate::Step;
 use bevy::{
     math::{DVec2, DVec3},
@@ -28,28 +28,28 @@ struct Brims {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, lay.run_if(resource_changed::<Stage>).in_set(Step::Draw));
+    app.add_systems(Update, lay.run_if(resource_changed::<DisplayList>).in_set(Step::Draw));
 }
 
 fn lay(
     mut commands: Commands,
-    stage: Res<Stage>,
+    display: Res<DisplayList>,
     paints: Res<Paints>,
     mut assets: ResMut<Assets<Mesh>>,
     mut drawn: Query<(&mut Mesh3d, &mut Transform)>,
     mut brims: Local<Brims>,
 ) {
     let mut unused = std::mem::take(&mut brims.meshes);
-    let lowering = voxnest_engine::Transform::translation([0., 0., -0.2 * sink(&stage)]);
+    let lowering = voxnest_engine::Transform::translation([0., 0., -0.2 * sink(&display)]);
     let mut count = 0;
-    for actor in stage.actors.iter().filter(|actor| actor.brim > 0.) {
-        let level = actor.transform.rows()[2].map(|value| (value * 1e3).round() as i64);
-        let key = (Arc::as_ptr(&actor.mesh).addr(), level, actor.brim.to_bits());
-        let make = || (Arc::downgrade(&actor.mesh), assets.add(flat_mesh(brim(actor))));
+    for drawable in display.drawables.iter().filter(|drawable| drawable.brim > 0.) {
+        let level = drawable.transform.rows()[2].map(|value| (value * 1e3).round() as i64);
+        let key = (Arc::as_ptr(&drawable.mesh).addr(), level, drawable.brim.to_bits());
+        let make = || (Arc::downgrade(&drawable.mesh), assets.add(flat_mesh(brim(drawable))));
         let (_, mesh) =
             brims.meshes.entry(key).or_insert_with(|| unused.remove(&key).unwrap_or_else(make));
         let mesh = Mesh3d(mesh.clone());
-        let pose = pose(&actor.transform.then(&lowering));
+        let pose = pose(&drawable.transform.then(&lowering));
         if let Some(mut old) = brims.entities.get(count).and_then(|&old| drawn.get_mut(old).ok()) {
             old.0.set_if_neq(mesh);
             old.1.set_if_neq(pose);
@@ -64,8 +64,8 @@ fn lay(
 
 /// The corners of its triangles, in the mesh's coordinates: a band along each piece of the outline,
 /// and discs where they meet.
-fn brim(actor: &Actor) -> Vec<DVec3> {
-    let width = actor.brim;
+fn brim(drawable: &Drawable) -> Vec<DVec3> {
+    let width = drawable.brim;
     let mut corners = Vec::new();
     let mut has_disc = HashSet::new();
     let disc = |middle: DVec2| {
@@ -73,7 +73,7 @@ fn brim(actor: &Actor) -> Vec<DVec3> {
         (0..DISC_CORNERS)
             .map(move |step| (middle + DVec2::from_angle(angle(step)) * width).to_array())
     };
-    for [from, to] in outline(actor) {
+    for [from, to] in outline(drawable) {
         if from.distance(to) > width / 4. {
             let side = (to - from).normalize().perp() * width;
             corners.extend(fan(&[from - side, to - side, to + side, from + side].map(Into::into)));
@@ -86,14 +86,14 @@ fn brim(actor: &Actor) -> Vec<DVec3> {
     }
     // A mesh must have a triangle, even for a copy that floats.
     corners.resize(corners.len().max(3), DVec3::ZERO);
-    let back = actor.transform.inverse();
+    let back = drawable.transform.inverse();
     corners.into_iter().map(|corner| back.apply(corner.into()).into()).collect()
 }
 
 /// Where the surface passes through the first layer.
-fn outline(actor: &Actor) -> Vec<[DVec2; 2]> {
-    let place = |vertex: &[f32; 3]| DVec3::from(actor.transform.apply(vertex.map(f64::from)));
-    let points: Vec<DVec3> = actor.mesh.vertices().iter().map(place).collect();
+fn outline(drawable: &Drawable) -> Vec<[DVec2; 2]> {
+    let place = |vertex: &[f32; 3]| DVec3::from(drawable.transform.apply(vertex.map(f64::from)));
+    let points: Vec<DVec3> = drawable.mesh.vertices().iter().map(place).collect();
     let crossing = |[from, to]: [u32; 2]| {
         let [from, to] = [from, to].map(|index| points[index as usize]);
         let share = (FIRST_LAYER - from.z) / (to.z - from.z);
@@ -103,5 +103,5 @@ fn outline(actor: &Actor) -> Vec<[DVec2; 2]> {
         let mut ends = [[a, b], [b, c], [c, a]].into_iter().filter_map(crossing);
         Some([ends.next()?, ends.next()?])
     };
-    actor.mesh.triangles().iter().filter_map(piece).collect()
+    drawable.mesh.triangles().iter().filter_map(piece).collect()
 }

@@ -1,7 +1,7 @@
-//! The camera. It keeps the stage in view until the user moves it.
+//! The camera. It keeps all that is drawn in view until the user moves it.
 
 use super::framing::{FIELD_OF_VIEW, FROM_ABOVE, Shot, diagonal, shoot, subject, usual_angles};
-use super::{around, stage::Stage, to_world};
+use super::{around, display_list::DisplayList, to_world};
 use crate::Step;
 use bevy::{
     camera::{self, ScalingMode},
@@ -25,7 +25,7 @@ pub(crate) enum Look {
     Front,
     Side,
     Bottom,
-    /// The whole stage, from the side that was last asked for.
+    /// All that is drawn, from the side that was last asked for.
     Fit,
     /// What is selected, from where the camera is.
     Selection,
@@ -92,7 +92,7 @@ fn take_viewport(
 }
 
 fn frame(
-    stage: Res<Stage>,
+    display: Res<DisplayList>,
     viewport: Res<Viewport>,
     mut looks: MessageReader<Look>,
     camera: Single<(&mut PanOrbitCamera, &mut Projection)>,
@@ -111,25 +111,26 @@ fn frame(
         Some(Look::Bottom) => Some([0., -FRAC_PI_2]),
         _ => *side,
     };
-    if stage.volume.is_none() || !orbit.initialized {
+    if display.volume.is_none() || !orbit.initialized {
         *last = None;
         return;
     }
-    let subject = subject(&stage);
+    let subject = subject(&display);
     let now = Shot {
         focus: orbit.target_focus,
         radius: orbit.target_radius,
         angles: [orbit.target_yaw, orbit.target_pitch],
     };
-    let is_parallel = stage.flat || side.is_some();
+    let is_parallel = display.flat || side.is_some();
     let was_parallel = matches!(*projection, Projection::Orthographic(_));
-    let same_kind = is_parallel == was_parallel && stage.flat == (orbit.orbit_sensitivity == 0.);
-    let has_slider = !stage.flat && (stage.level.is_some() || stage.live) && !stage.is_overview();
+    let same_kind = is_parallel == was_parallel && display.flat == (orbit.orbit_sensitivity == 0.);
+    let has_slider =
+        !display.flat && (display.level.is_some() || display.live) && !display.is_overview();
     let slider = if has_slider { Vec2::X * SLIDER_ROOM } else { Vec2::ZERO };
     let size = (viewport.rect.size() - slider).max(Vec2::splat(100.));
     if look == Some(Look::Selection) {
-        let selected = stage.actors.iter().filter(|actor| actor.is_selected);
-        let Some(bounds) = around(selected.map(|actor| actor.bounds)) else { return };
+        let selected = display.drawables.iter().filter(|drawable| drawable.is_selected);
+        let Some(bounds) = around(selected.map(|drawable| drawable.bounds)) else { return };
         let shot = shoot(&[bounds], now.angles, was_parallel, size.x / size.y);
         (orbit.target_focus, orbit.target_radius) = (shot.focus, shot.radius * 1.6);
         orbit.force_update = true;
@@ -138,13 +139,13 @@ fn frame(
     if let Some((shot, framed)) = *last {
         let scale = diagonal(&subject) / diagonal(&framed);
         // The user's own view stays, unless the subject would be lost in it.
-        let is_own = stage.is_edited || shot != now && (0.25..4.).contains(&scale);
-        if !asked && same_kind && is_own && *was_overview == stage.is_overview() {
+        let is_own = display.is_edited || shot != now && (0.25..4.).contains(&scale);
+        if !asked && same_kind && is_own && *was_overview == display.is_overview() {
             return;
         }
     }
-    *was_overview = stage.is_overview();
-    let angles = if stage.flat { FROM_ABOVE } else { side.unwrap_or(usual_angles(&stage)) };
+    *was_overview = display.is_overview();
+    let angles = if display.flat { FROM_ABOVE } else { side.unwrap_or(usual_angles(&display)) };
     let shot = shoot(&subject, angles, is_parallel, size.x / size.y)
         .shifted_left(slider.x / 2. / size.y, is_parallel);
     if *last == Some((shot, subject)) && shot == now && same_kind {
@@ -162,14 +163,14 @@ fn frame(
     };
     (orbit.button_orbit, orbit.orbit_sensitivity) = (MouseButton::Left, 1.);
     orbit.button_pan = MouseButton::Right;
-    if stage.flat {
+    if display.flat {
         (orbit.button_orbit, orbit.orbit_sensitivity) = (MouseButton::Right, 0.);
         orbit.button_pan = MouseButton::Left;
     }
     (orbit.target_focus, orbit.target_radius) = (shot.focus, shot.radius);
     [orbit.target_yaw, orbit.target_pitch] = shot.angles;
     orbit.zoom_lower_limit = shot.radius / 500.;
-    orbit.zoom_upper_limit = Some(shot.radius.max(Vec3::length(to_world(stage.size))) * 10.);
+    orbit.zoom_upper_limit = Some(shot.radius.max(Vec3::length(to_world(display.size))) * 10.);
     orbit.force_update = true;
 }
 

@@ -1,9 +1,9 @@
-//! Keeps one entity for each copy on the stage. All copies of a part share its GPU meshes.
+//! Keeps one entity for each copy in the display list. All copies of a part share its GPU meshes.
 
 use super::{
+    display_list::{CoverStyle, DisplayList, Drawable},
     paint::{Coat, Paints},
     shape::Shape,
-    stage::{Actor, Cover, Stage},
     upright,
 };
 use crate::{
@@ -15,7 +15,7 @@ use std::{collections::HashMap, sync::Arc};
 use voxnest_engine::Polyhedron;
 
 pub(super) fn plugin(app: &mut App) {
-    let changed = resource_changed::<Stage>.or_eager(resource_changed::<Shapes>);
+    let changed = resource_changed::<DisplayList>.or_eager(resource_changed::<Shapes>);
     let systems = (receive_shapes, (order_shapes, place_copies).run_if(changed)).chain();
     app.init_resource::<Shapes>().add_systems(Update, systems.in_set(Step::Draw));
 }
@@ -23,14 +23,14 @@ pub(super) fn plugin(app: &mut App) {
 /// The mesh's address, and whether this is its polyhedron.
 type Key = (usize, bool);
 
-fn key(copy: &Actor) -> Key {
+fn key(copy: &Drawable) -> Key {
     (Arc::as_ptr(&copy.mesh).addr(), copy.cover.is_some())
 }
 
 struct Entry {
     /// Keeps the key's address from being used again.
     source: std::sync::Weak<voxnest_engine::Mesh>,
-    cover: Option<Cover>,
+    cover: Option<CoverStyle>,
     /// Faces and lines; none until the worker is done, or if it failed.
     meshes: [Option<Handle<Mesh>>; 2],
 }
@@ -43,14 +43,14 @@ struct Shapes {
     task: Option<Task<Made>>,
 }
 
-fn order_shapes(stage: Res<Stage>, mut shapes: ResMut<Shapes>, workers: Res<Workers>) {
+fn order_shapes(display: Res<DisplayList>, mut shapes: ResMut<Shapes>, workers: Res<Workers>) {
     let shapes = shapes.bypass_change_detection();
     if shapes.task.is_some() {
         return;
     }
     shapes.entries.retain(|_, entry| entry.source.strong_count() > 0);
     let mut orders = Vec::new();
-    for copy in &stage.actors {
+    for copy in &display.drawables {
         if shapes.entries.get(&key(copy)).is_none_or(|entry| entry.cover != copy.cover) {
             let source = Arc::downgrade(&copy.mesh);
             shapes
@@ -67,8 +67,11 @@ fn order_shapes(stage: Res<Stage>, mut shapes: ResMut<Shapes>, workers: Res<Work
     }
 }
 
-fn make(mesh: &voxnest_engine::Mesh, cover: Option<Cover>) -> Result<(Mesh, Option<Mesh>), String> {
-    let Some(Cover { cell, clearance, as_voxels }) = cover else {
+fn make(
+    mesh: &voxnest_engine::Mesh,
+    cover: Option<CoverStyle>,
+) -> Result<(Mesh, Option<Mesh>), String> {
+    let Some(CoverStyle { cell, clearance, as_voxels }) = cover else {
         return Ok(Shape::of_mesh(mesh).into_meshes());
     };
     let polyhedron = Polyhedron::cover(mesh, cell, clearance)
@@ -94,17 +97,17 @@ fn receive_shapes(
 /// Touches only the entities that differ, since a live build changes many times a second.
 fn place_copies(
     mut commands: Commands,
-    stage: Res<Stage>,
+    display: Res<DisplayList>,
     shapes: Res<Shapes>,
     paints: Res<Paints>,
     mut drawn: Query<(&mut Mesh3d, &mut MeshTag, &mut Transform)>,
     mut spawned: Local<Vec<Entity>>,
 ) {
     // By mesh, so that most entities keep theirs from one build to the next.
-    let mut actors: Vec<&Actor> = stage.actors.iter().collect();
-    actors.sort_by_key(|actor| key(actor));
+    let mut drawables: Vec<&Drawable> = display.drawables.iter().collect();
+    drawables.sort_by_key(|drawable| key(drawable));
     let mut count = 0;
-    for copy in actors {
+    for copy in drawables {
         let ready = |key| shapes.entries.get(&key).filter(|entry| entry.meshes[0].is_some());
         // The mesh stands in while its polyhedron is being made.
         let Some(entry) = ready(key(copy)).or_else(|| ready((key(copy).0, false))) else {

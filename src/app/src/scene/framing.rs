@@ -1,6 +1,6 @@
-//! Where the camera must stand to see the stage.
+//! Where the camera must stand to see all that is drawn.
 
-use super::{stage::Stage, to_world};
+use super::{display_list::DisplayList, to_world};
 use bevy::prelude::*;
 use std::f32::consts::FRAC_PI_2;
 use voxnest_engine::Bounds;
@@ -26,33 +26,33 @@ pub(super) fn diagonal(boxes: &[Bounds]) -> f32 {
     to_world(Bounds::around(boxes.iter().flat_map(|b| [b.min, b.max])).size()).length()
 }
 
-pub(super) fn usual_angles(stage: &Stage) -> [f32; 2] {
-    match stage.is_overview() {
+pub(super) fn usual_angles(display: &DisplayList) -> [f32; 2] {
+    match display.is_overview() {
         true => OVER_THE_BEDS,
-        false if stage.is_stack => FROM_THE_CORNER,
+        false if display.is_stack => FROM_THE_CORNER,
         false => OVER_THE_PLATE,
     }
 }
 
 /// The copies, and as much of the volume as does not dwarf them.
-pub(super) fn subject(stage: &Stage) -> [Bounds; 2] {
-    let [x, y, z] = stage.size;
+pub(super) fn subject(display: &DisplayList) -> [Bounds; 2] {
+    let [x, y, z] = display.size;
     let up_to = |height: f64| Bounds { min: [0.; 3], max: [x, y, height.min(z)] };
     let (floor, whole) = (up_to(0.), up_to(z));
-    let Some(copies) = stage.bounds else { return [up_to(x.max(y) / 1.5); 2] };
-    if stage.is_overview() {
+    let Some(copies) = display.bounds else { return [up_to(x.max(y) / 1.5); 2] };
+    if display.is_overview() {
         return [copies; 2];
     }
-    let mut subject = [copies, if stage.level.is_some() { up_to(copies.max[2]) } else { floor }];
-    if stage.live {
+    let mut subject = [copies, if display.level.is_some() { up_to(copies.max[2]) } else { floor }];
+    if display.live {
         // In steps, so that the camera rests while parts arrive.
         let steps = (copies.max[2] / x.max(y)).log(1.5).ceil().max(-1.);
         subject = [up_to(x.max(y) * 1.5f64.powf(steps)); 2];
     } else if diagonal(&[copies]) * 8. < diagonal(&[floor]) {
         return [copies; 2];
     }
-    let tolerance = if stage.level.is_some() { 1.2 } else { 1.6 };
-    if stage.is_stack && diagonal(&[copies, whole]) < diagonal(&subject) * tolerance {
+    let tolerance = if display.level.is_some() { 1.2 } else { 1.6 };
+    if display.is_stack && diagonal(&[copies, whole]) < diagonal(&subject) * tolerance {
         subject[1] = whole;
     }
     subject
@@ -102,14 +102,14 @@ mod tests {
             ([165., 165., 300.], [0.4, 0.3, 0.1]),
         ];
         for (size, max) in cases {
-            let stage = Stage {
+            let display = DisplayList {
                 size,
                 bounds: Some(Bounds { min: [0.; 3], max }),
                 level: Some(max[2]),
                 is_stack: true,
                 ..default()
             };
-            let shot = shoot(&subject(&stage), FROM_THE_CORNER, false, 1.);
+            let shot = shoot(&subject(&display), FROM_THE_CORNER, false, 1.);
             let off_centre = |i: usize| {
                 let corner = std::array::from_fn(|axis| max[axis] * (i >> axis & 1) as f64);
                 let seen = rotation(shot.angles).inverse() * (to_world(corner) - shot.focus);

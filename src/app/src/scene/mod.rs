@@ -5,13 +5,13 @@ mod brims;
 mod camera;
 mod colouring;
 mod copies;
+mod display_list;
 mod framing;
 mod line_up;
 mod paint;
 mod picking;
 mod selection;
 mod shape;
-mod stage;
 mod teardown;
 #[cfg(test)]
 mod tests;
@@ -21,9 +21,9 @@ mod volume;
 pub(crate) use analysis::{Analysis, Layers};
 pub(crate) use camera::{Look, Viewport};
 pub(crate) use colouring::{Groups, HEAT_REACH, Heat};
+pub(crate) use display_list::{Bed, Carry, DisplayList, Drawable};
 pub(crate) use picking::Hit;
 pub(crate) use selection::{Hidden, Select, Selection};
-pub(crate) use stage::{Actor, Bed, Carry, Stage};
 pub(crate) use teardown::{Teardown, moves};
 pub(crate) use view::{Colouring, Cut, Sidebar, Style, Tab, View};
 
@@ -58,8 +58,11 @@ fn state(app: &mut App) {
         .init_resource::<Analysis>()
         .init_resource::<Heat>()
         .init_resource::<Carry>()
-        .init_resource::<Stage>()
-        .add_systems(Update, (systems.chain(), stage::set).chain().in_set(Step::Stage));
+        .init_resource::<DisplayList>()
+        .add_systems(
+            Update,
+            (systems.chain(), display_list::set).chain().in_set(Step::ListDrawables),
+        );
 }
 
 /// From the build's axes to the world's.

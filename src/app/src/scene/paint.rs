@@ -1,7 +1,7 @@
 //! The one material of the scene. Each copy brings its colour in its tag, so copies of a mesh are
 //! drawn in one batch.
 
-use super::{stage::Stage, to_world};
+use super::{display_list::DisplayList, to_world};
 use crate::Step;
 use bevy::math::DVec3;
 use bevy::{
@@ -49,12 +49,12 @@ impl Coat {
 }
 
 impl Paint {
-    fn of(stage: &Stage) -> Self {
-        let cut = stage.cut.map_or(Vec4::W, |cut| {
+    fn of(display: &DisplayList) -> Self {
+        let cut = display.cut.map_or(Vec4::W, |cut| {
             let normal = to_world((DVec3::AXES[cut.axis] * cut.sign()).into());
             normal.extend((cut.at * cut.sign()) as f32)
         });
-        let [is_cut, overhangs] = [stage.cut.is_some(), stage.shows_overhangs].map(f32::from);
+        let [is_cut, overhangs] = [display.cut.is_some(), display.shows_overhangs].map(f32::from);
         Self { cut, switches: Vec4::new(is_cut, overhangs, 0., 0.) }
     }
 }
@@ -88,13 +88,14 @@ pub(super) fn plugin(app: &mut App) {
     let shader = Shader::from_wgsl(include_str!("paint.wgsl"), "paint.wgsl");
     _ = app.world_mut().resource_mut::<Assets<Shader>>().insert(&SHADER, shader);
     app.add_plugins(MaterialPlugin::<Paint>::default());
-    let paint = app.world_mut().resource_mut::<Assets<Paint>>().add(Paint::of(&Stage::default()));
+    let paint =
+        app.world_mut().resource_mut::<Assets<Paint>>().add(Paint::of(&DisplayList::default()));
     app.insert_resource(Paints(paint))
-        .add_systems(Update, follow_cut.run_if(resource_changed::<Stage>).in_set(Step::Draw));
+        .add_systems(Update, follow_cut.run_if(resource_changed::<DisplayList>).in_set(Step::Draw));
 }
 
-fn follow_cut(stage: Res<Stage>, paints: Res<Paints>, mut assets: ResMut<Assets<Paint>>) {
-    let paint = Paint::of(&stage);
+fn follow_cut(display: Res<DisplayList>, paints: Res<Paints>, mut assets: ResMut<Assets<Paint>>) {
+    let paint = Paint::of(&display);
     if assets.get(&paints.0) != Some(&paint) {
         _ = assets.insert(&paints.0, paint);
     }

@@ -1,12 +1,12 @@
-//! What a ray from the pointer meets on the stage.
+//! What a ray from the pointer meets in the display list.
 
-use super::{Actor, Stage};
+use super::{DisplayList, Drawable};
 use crate::work::turn_of;
 use bevy::math::DVec3;
 use voxnest_engine::Inspector;
 
 pub(crate) struct Hit<'a> {
-    pub actor: &'a Actor,
+    pub drawable: &'a Drawable,
     /// On its surface.
     pub point: DVec3,
     direction: DVec3,
@@ -23,20 +23,20 @@ pub(crate) struct Spot {
     pub normal: DVec3,
 }
 
-impl Stage {
+impl DisplayList {
     /// What a ray meets first, of what is not cut away.
     pub fn pick(&self, origin: DVec3, direction: DVec3) -> Option<Hit<'_>> {
         let hits =
-            self.actors.iter().filter_map(|it| Some((self.reach(it, origin, direction)?, it)));
-        let (along, actor) = hits.min_by(|a, b| a.0.total_cmp(&b.0))?;
+            self.drawables.iter().filter_map(|it| Some((self.reach(it, origin, direction)?, it)));
+        let (along, drawable) = hits.min_by(|a, b| a.0.total_cmp(&b.0))?;
         let to_cut = self.cut.map(|cut| (cut.at - origin[cut.axis]) / direction[cut.axis]);
         let on_cut =
             to_cut.filter(|it| (0.0..along).contains(it)).map(|it| origin + direction * it);
-        Some(Hit { actor, point: origin + direction * along, direction, on_cut })
+        Some(Hit { drawable, point: origin + direction * along, direction, on_cut })
     }
 
-    fn reach(&self, actor: &Actor, origin: DVec3, direction: DVec3) -> Option<f64> {
-        let mut bounds = actor.bounds;
+    fn reach(&self, drawable: &Drawable, origin: DVec3, direction: DVec3) -> Option<f64> {
+        let mut bounds = drawable.bounds;
         match self.cut {
             Some(cut) if cut.sign() > 0. => bounds.max[cut.axis] = bounds.max[cut.axis].min(cut.at),
             Some(cut) => bounds.min[cut.axis] = bounds.min[cut.axis].max(cut.at),
@@ -53,15 +53,19 @@ impl Stage {
         }
         let start = enters * (1. - 1e-6);
         let from = origin + direction * start;
-        let hit =
-            Inspector::first_hit(&actor.mesh, &actor.transform, from.into(), direction.into())?;
+        let hit = Inspector::first_hit(
+            &drawable.mesh,
+            &drawable.transform,
+            from.into(),
+            direction.into(),
+        )?;
         Some(start + hit).filter(|hit| *hit <= leaves * (1. + 1e-6))
     }
 }
 
 impl Hit<'_> {
     pub fn spot(&self) -> Option<Spot> {
-        let Actor { mesh, transform, .. } = self.actor;
+        let Drawable { mesh, transform, .. } = self.drawable;
         let local = DVec3::from(transform.inverse().apply(self.point.into()));
         let corner = |index: u32| DVec3::from(mesh.vertices()[index as usize].map(f64::from));
         let triangles = mesh.triangles().iter().map(|corners| corners.map(corner));

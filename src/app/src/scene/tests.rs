@@ -21,8 +21,8 @@ fn look(bench: &mut Bench, change: impl FnOnce(&mut View)) {
 }
 
 fn top_from_above(bench: &Bench) -> Option<f64> {
-    let hit = bench.get::<Stage>().pick(DVec3::new(5.3, 5.1, 99.), DVec3::NEG_Z);
-    hit.map(|hit| hit.actor.bounds.max[2].round())
+    let hit = bench.get::<DisplayList>().pick(DVec3::new(5.3, 5.1, 99.), DVec3::NEG_Z);
+    hit.map(|hit| hit.drawable.bounds.max[2].round())
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn a_click_finds_the_copy_on_show_and_its_row() {
     bench.send(Select::Isolate);
     assert_eq!(top_from_above(&bench), None);
     bench.send(Select::ShowAll);
-    assert_eq!(bench.get::<Stage>().actors.len(), 3);
+    assert_eq!(bench.get::<DisplayList>().drawables.len(), 3);
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn a_row_finds_its_copies_in_another_build() {
     look(&mut bench, |view| view.tab = Tab::Build(0));
     bench.send(Select::Parts(vec![small]));
     assert_eq!(bench.get::<View>().tab, Tab::Build(1));
-    assert!(bench.get::<Stage>().actors[0].is_selected);
+    assert!(bench.get::<DisplayList>().drawables[0].is_selected);
 }
 
 #[test]
@@ -67,8 +67,8 @@ fn copies_in_conflict_are_marked() {
     let (lowered, wanted) =
         (top.transform.then(&Transform::translation([0., 0., -4.])), [middle.id, top.id]);
     bench.send(Edit::Place(vec![(top.id, lowered)]));
-    let marked = bench.get::<Stage>().actors.iter().filter(|actor| actor.is_faulty);
-    assert_eq!(marked.filter_map(|actor| actor.copy).collect::<Vec<_>>(), wanted);
+    let marked = bench.get::<DisplayList>().drawables.iter().filter(|drawable| drawable.is_faulty);
+    assert_eq!(marked.filter_map(|drawable| drawable.copy).collect::<Vec<_>>(), wanted);
 }
 
 #[test]
@@ -85,9 +85,11 @@ fn inspection_gives_the_layers_the_pairs_and_the_teardown() {
     let (highest, second) = (copies[2].id, copies[1].clone());
     bench.app.world_mut().resource_mut::<Teardown>().done = 1.5;
     bench.settle();
-    let actors = &bench.get::<Stage>().actors;
-    assert!(actors.len() == 2 && actors.iter().all(|actor| actor.copy != Some(highest)));
-    assert!(actors[1].bounds.min[2] > second.bounds.max[2]);
+    let drawables = &bench.get::<DisplayList>().drawables;
+    assert!(
+        drawables.len() == 2 && drawables.iter().all(|drawable| drawable.copy != Some(highest))
+    );
+    assert!(drawables[1].bounds.min[2] > second.bounds.max[2]);
 }
 
 #[test]
@@ -95,21 +97,23 @@ fn a_strip_is_drawn_a_little_longer_than_its_parts() {
     let mut job =
         Job::new(vec![Part::new("", samples::cuboid([500., 5., 1.]))], Volume::strip(40.));
     job.mode = Mode::Sheet;
-    let stage =
-        Stage::around(&job, &[crate::work::Instance::new(0, &job.parts[0], Transform::IDENTITY)]);
-    assert!((500.0..600.).contains(&stage.size[0]));
-    assert_eq!(stage.size[1..], [40., 0.]);
+    let display = DisplayList::around(
+        &job,
+        &[crate::work::Instance::new(0, &job.parts[0], Transform::IDENTITY)],
+    );
+    assert!((500.0..600.).contains(&display.size[0]));
+    assert_eq!(display.size[1..], [40., 0.]);
 }
 
 #[test]
 fn a_hundred_builds_stand_apart_and_each_can_be_pointed_at() {
     let bench = tower(300);
-    let stage = bench.get::<Stage>();
-    assert_eq!((stage.beds.len(), stage.actors.len()), (101, 300));
-    for (bed, copies) in stage.beds.iter().zip(&bench.document().layout.builds) {
+    let display = bench.get::<DisplayList>();
+    assert_eq!((display.beds.len(), display.drawables.len()), (101, 300));
+    for (bed, copies) in display.beds.iter().zip(&bench.document().layout.builds) {
         let point = bed.offset + DVec3::new(5.3, 5.1, 99.);
-        assert!(stage.bed_at(point) == Some(bed));
-        assert_eq!(stage.pick(point, DVec3::NEG_Z).unwrap().actor.copy, Some(copies[2].id));
+        assert!(display.bed_at(point) == Some(bed));
+        assert_eq!(display.pick(point, DVec3::NEG_Z).unwrap().drawable.copy, Some(copies[2].id));
     }
 }
 
@@ -122,11 +126,11 @@ fn a_spot_is_on_the_face_or_on_the_cut_that_is_seen() {
         let eye = corner + DVec3::new(5., 5., 3.) + toward_eye * 50.;
         for (cut, depth) in [(None, 45.), (Some(Cut { axis, at: corner[axis] + 5. }), 50.)] {
             look(&mut bench, |view| view.cut = cut);
-            let hit = bench.get::<Stage>().pick(eye, -toward_eye).unwrap();
+            let hit = bench.get::<DisplayList>().pick(eye, -toward_eye).unwrap();
             let spot = hit.spot().unwrap();
             assert!((spot.point.distance(eye) - depth).abs() < 1e-4);
             assert_eq!(spot.triangle.is_none(), cut.is_some());
-            let normal = crate::work::turn_of(&hit.actor.transform) * spot.normal;
+            let normal = crate::work::turn_of(&hit.drawable.transform) * spot.normal;
             assert!(normal.distance(toward_eye) < 1e-6);
         }
     }
@@ -137,8 +141,8 @@ fn colours_tell_the_heat_the_customer_and_the_order_of_removal() {
     let mut bench = tower(3);
     let mut lightness = |colouring| {
         look(&mut bench, |view| view.colouring = colouring);
-        let actors = &bench.get::<Stage>().actors;
-        [0, 1, 2].map(|copy| actors[copy].colour.luminance())
+        let drawables = &bench.get::<DisplayList>().drawables;
+        [0, 1, 2].map(|copy| drawables[copy].colour.luminance())
     };
     let [bottom, middle, top] = lightness(Colouring::Heat);
     assert!(middle > bottom && middle > top);

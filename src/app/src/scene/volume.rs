@@ -2,8 +2,8 @@
 
 use super::{
     Bed, Cut,
+    display_list::DisplayList,
     paint::{Coat, Paints},
-    stage::Stage,
     to_world, upright,
 };
 use crate::Step;
@@ -36,13 +36,13 @@ pub(super) fn plugin(app: &mut App) {
     };
     app.add_systems(Startup, set_up).add_systems(
         Update,
-        (lay_floors.run_if(resource_changed::<Stage>), draw_lines).in_set(Step::Draw),
+        (lay_floors.run_if(resource_changed::<DisplayList>), draw_lines).in_set(Step::Draw),
     );
 }
 
 /// The grid lies this far under the parts, and the floor farther under the grid.
-pub(super) fn sink(stage: &Stage) -> f64 {
-    stage.size[0].min(stage.size[1]) * 4e-4 * (stage.beds.len() as f64).sqrt()
+pub(super) fn sink(display: &DisplayList) -> f64 {
+    display.size[0].min(display.size[1]) * 4e-4 * (display.beds.len() as f64).sqrt()
 }
 
 /// Polygons of one colour, so many times [`sink`] under the parts.
@@ -53,11 +53,11 @@ struct Patch {
     depth: f64,
 }
 
-fn patches(stage: &Stage, volume: &Volume) -> Vec<Patch> {
+fn patches(display: &DisplayList, volume: &Volume) -> Vec<Patch> {
     let on_floor = volume.keep_out.iter().filter(|zone| zone.min[2] <= 0.);
-    let fixtures = stage.fixtures.iter().map(|(_, zone)| base(zone));
+    let fixtures = display.fixtures.iter().map(|(_, zone)| base(zone));
     vec![
-        Patch { rings: vec![outline(stage, volume)], colour: FLOOR, depth: 3. },
+        Patch { rings: vec![outline(display, volume)], colour: FLOOR, depth: 3. },
         Patch { rings: on_floor.map(base).collect(), colour: KEEP_OUT_FLOOR, depth: 0.6 },
         Patch { rings: fixtures.collect(), colour: FIXTURE_FLOOR, depth: 0.4 },
     ]
@@ -72,24 +72,25 @@ struct Laid {
 
 fn lay_floors(
     mut commands: Commands,
-    stage: Res<Stage>,
+    display: Res<DisplayList>,
     paints: Res<Paints>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut laid: Local<Laid>,
 ) {
-    let plan = stage.volume.as_ref().map(|volume| (patches(&stage, volume), stage.beds.clone()));
+    let plan =
+        display.volume.as_ref().map(|volume| (patches(&display, volume), display.beds.clone()));
     if laid.plan == plan {
         return;
     }
     laid.plan = plan;
     laid.entities.drain(..).for_each(|entity| commands.entity(entity).despawn());
-    let Some(volume) = &stage.volume else { return };
+    let Some(volume) = &display.volume else { return };
     for Patch { rings, colour, depth } in
-        patches(&stage, volume).into_iter().filter(|it| !it.rings.is_empty())
+        patches(&display, volume).into_iter().filter(|it| !it.rings.is_empty())
     {
         let mesh = meshes.add(flat_mesh(rings.iter().flat_map(|ring| fan(ring)).collect()));
-        for bed in stage.beds.iter().filter(|bed| !bed.is_spare) {
-            let at = to_world(bed.offset.with_z(-depth * sink(&stage)).into());
+        for bed in display.beds.iter().filter(|bed| !bed.is_spare) {
+            let at = to_world(bed.offset.with_z(-depth * sink(&display)).into());
             let pose = Transform::from_translation(at).with_rotation(upright());
             let paint = (MeshMaterial3d(paints.0.clone()), Coat::Floor.tag(colour));
             laid.entities.push(commands.spawn((Mesh3d(mesh.clone()), paint, pose)).id());
@@ -111,12 +112,12 @@ pub(super) fn flat_mesh(corners: Vec<DVec3>) -> Mesh {
         .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions)
 }
 
-fn outline(stage: &Stage, volume: &Volume) -> Ring {
-    let [x, y, _] = stage.size;
+fn outline(display: &DisplayList, volume: &Volume) -> Ring {
+    let [x, y, _] = display.size;
     if !matches!(volume.bed, voxnest_engine::Bed::Round { .. }) {
         return rectangle([0., 0.], [x, y]);
     }
-    let steps = if stage.beds.len() > MOST_WITH_GRID { 24 } else { 96 };
+    let steps = if display.beds.len() > MOST_WITH_GRID { 24 } else { 96 };
     let point = |step: u8| (f64::from(step) * TAU / f64::from(steps)).sin_cos();
     (0..steps).map(point).map(|(sin, cos)| [(1. + cos) * x / 2., (1. + sin) * y / 2.]).collect()
 }
@@ -162,21 +163,21 @@ impl Pen<'_, '_, '_> {
     }
 }
 
-fn draw_lines(stage: Res<Stage>, mut gizmos: Gizmos) {
-    let Some(volume) = &stage.volume else { return };
-    let [x, y, z] = stage.size;
+fn draw_lines(display: Res<DisplayList>, mut gizmos: Gizmos) {
+    let Some(volume) = &display.volume else { return };
+    let [x, y, z] = display.size;
     // Side by side, the volumes' edges would be a thicket, and a plate is seldom filled to the top.
-    let roof = if stage.is_overview() || !stage.is_stack { 0. } else { z };
-    let ring = outline(&stage, volume);
-    let grid = if stage.beds.len() > MOST_WITH_GRID { Vec::new() } else { grid([x, y], &ring) };
-    for bed in &stage.beds {
+    let roof = if display.is_overview() || !display.is_stack { 0. } else { z };
+    let ring = outline(&display, volume);
+    let grid = if display.beds.len() > MOST_WITH_GRID { Vec::new() } else { grid([x, y], &ring) };
+    for bed in &display.beds {
         let mut pen = Pen { gizmos: &mut gizmos, offset: bed.offset };
         if bed.is_spare {
             pen.prism(&ring, [0.; 2], GRID);
             continue;
         }
         for ends in &grid {
-            pen.line(ends.map(|[x, y]| [x, y, -sink(&stage)]), GRID);
+            pen.line(ends.map(|[x, y]| [x, y, -sink(&display)]), GRID);
         }
         if volume.size()[0].is_finite() {
             pen.prism(&ring, [0., roof], EDGE);
@@ -187,31 +188,32 @@ fn draw_lines(stage: Res<Stage>, mut gizmos: Gizmos) {
             }
         }
         // On a plate, nothing passes over a zone.
-        let top = if stage.is_stack { roof } else { 0. };
+        let top = if display.is_stack { roof } else { 0. };
         for zone in volume
             .keep_out
             .iter()
-            .filter(|_| stage.is_stack || volume.keep_out.len() <= MOST_OUTLINED)
+            .filter(|_| display.is_stack || volume.keep_out.len() <= MOST_OUTLINED)
         {
             pen.prism(&base(zone), [zone.min[2].max(0.), zone.max[2].min(top)], KEEP_OUT);
         }
-        for (name, zone) in &stage.fixtures {
-            let height = stage.level.filter(|_| *name == "Tower").unwrap_or(0.);
+        for (name, zone) in &display.fixtures {
+            let height = display.level.filter(|_| *name == "Tower").unwrap_or(0.);
             pen.prism(&base(zone), [0., height], FIXTURE);
         }
-        if let Some(skirt) = stage.skirt.filter(|skirt| 2. * skirt < x.min(y) && !grid.is_empty()) {
+        if let Some(skirt) = display.skirt.filter(|skirt| 2. * skirt < x.min(y) && !grid.is_empty())
+        {
             let inset = |[u, v]: [f64; 2]| {
                 [skirt + u * (1. - 2. * skirt / x), skirt + v * (1. - 2. * skirt / y)]
             };
             pen.prism(&Vec::from_iter(ring.iter().copied().map(inset)), [0.; 2], SKIRT);
         }
-        match stage.level {
-            Some(length) if stage.flat => pen.prism(&[[length, 0.], [length, y]], [0.; 2], LEVEL),
-            Some(height) if stage.is_stack => pen.prism(&ring, [height; 2], LEVEL),
+        match display.level {
+            Some(length) if display.flat => pen.prism(&[[length, 0.], [length, y]], [0.; 2], LEVEL),
+            Some(height) if display.is_stack => pen.prism(&ring, [height; 2], LEVEL),
             _ => {}
         }
-        if let Some(cut) = stage.cut {
-            pen.cut(cut, [x, y, stage.level.unwrap_or(z)]);
+        if let Some(cut) = display.cut {
+            pen.cut(cut, [x, y, display.level.unwrap_or(z)]);
         }
     }
 }

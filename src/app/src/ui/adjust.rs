@@ -1,6 +1,6 @@
 //! The card at the foot of the view: where the selected copies are, and what can be done to them.
 
-use super::{Desk, Screen, Slot, commands::Command, form, menus, theme, tools::Tool, words};
+use super::{Screen, Slot, UiState, commands::Command, form, menus, theme, tools::Tool, words};
 use crate::{
     scene::around,
     work::{Edit, Instance, InstanceId, middle, start_pose},
@@ -22,11 +22,11 @@ pub(super) struct Grip {
 }
 
 impl Grip {
-    pub fn of(desk: &Desk) -> Option<Self> {
-        if desk.selection.copies.is_empty() || desk.project.is_live() {
+    pub fn of(state: &UiState) -> Option<Self> {
+        if state.selection.copies.is_empty() || state.project.is_live() {
             return None;
         }
-        let chosen = || desk.selection.on_show(&desk.project, &desk.view);
+        let chosen = || state.selection.on_show(&state.project, &state.view);
         if chosen().any(|copy| copy.locked) {
             return None;
         }
@@ -68,10 +68,10 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
 }
 
-fn show(mut screen: Screen, desk: Desk) {
-    let chosen: Vec<_> = desk.selection.on_show(&desk.project, &desk.view).collect();
-    let Some(first) = chosen.first().filter(|_| *desk.tool == Tool::Select) else { return };
-    let part = desk.project.layout().part(&desk.document().job, first.part);
+fn show(mut screen: Screen, state: UiState) {
+    let chosen: Vec<_> = state.selection.on_show(&state.project, &state.view).collect();
+    let Some(first) = chosen.first().filter(|_| *state.tool == Tool::Select) else { return };
+    let part = state.project.layout().part(&state.document().job, first.part);
     let width = (screen.room.0.width() - 52.).min(520.);
     screen.float("adjust", egui::Align2::CENTER_BOTTOM, |ui| {
         theme::card().inner_margin(egui::Margin::symmetric(10, 8)).show(ui, |ui| {
@@ -84,50 +84,50 @@ fn show(mut screen: Screen, desk: Desk) {
                 }
                 count => words::count(count, "copy", "copies"),
             };
-            theme::row(ui, |ui| _ = ui.strong(title), |ui| actions(ui, &desk, &chosen));
-            if let Some(grip) = Grip::of(&desk).filter(|_| desk.view.build().is_some()) {
+            theme::row(ui, |ui| _ = ui.strong(title), |ui| actions(ui, &state, &chosen));
+            if let Some(grip) = Grip::of(&state).filter(|_| state.view.build().is_some()) {
                 let turn = (chosen.len() == 1)
                     .then(|| start_pose(part).inverse().then(&first.transform).angles());
-                ui.horizontal(|ui| numbers(ui, &desk, &grip, turn));
+                ui.horizontal(|ui| numbers(ui, &state, &grip, turn));
             }
         });
     });
 }
 
 /// From the right.
-fn actions(ui: &mut Ui, desk: &Desk, chosen: &[&Instance]) {
+fn actions(ui: &mut Ui, state: &UiState, chosen: &[&Instance]) {
     ui.spacing_mut().item_spacing.x = 3.;
-    ui.menu_button("More…", |ui| menus::of_selection(ui, desk));
+    ui.menu_button("More…", |ui| menus::of_selection(ui, state));
     if chosen.iter().all(|copy| copy.locked) {
         ui.add_space(6.);
         ui.colored_label(theme::WARNING, "🔒 Locked");
         return;
     }
-    menus::send_to(ui, desk, "Send to…");
+    menus::send_to(ui, state, "Send to…");
     let is_pinned = chosen.iter().all(|copy| copy.pinned);
     Command::Pin.button(
         ui,
-        desk,
+        state,
         Button::new(if is_pinned { "Pinned" } else { "Pin" }).selected(is_pinned),
     );
 }
 
 /// `angles` are those of a single copy, from its start pose.
-fn numbers(ui: &mut Ui, desk: &Desk, grip: &Grip, angles: Option<[f64; 3]>) {
+fn numbers(ui: &mut Ui, state: &UiState, grip: &Grip, angles: Option<[f64; 3]>) {
     let each = (ui.available_width() - 78.) / 6.;
-    let flat = desk.document().is_flat();
+    let flat = state.document().is_flat();
     ui.spacing_mut().item_spacing.x = 3.;
     ui.small("At");
     let hint = "the lowest corner of the selection's box, in mm";
     for axis in 0..if flat { 2 } else { 3 } {
         let old = grip.bounds.min[axis];
         if let Some(new) = form::along(ui, each, axis, hint, old, &form::POSITION) {
-            desk.send(grip.moved((DVec3::AXES[axis] * (new - old)).into()));
+            state.send(grip.moved((DVec3::AXES[axis] * (new - old)).into()));
         }
     }
     ui.add_space(10.);
     let Some(old) = angles else {
-        return Command::Turn.button(ui, desk, Button::new(Command::Turn.words().0));
+        return Command::Turn.button(ui, state, Button::new(Command::Turn.words().0));
     };
     ui.small("Turn");
     let hint = "degrees about this axis; X is turned first";
@@ -136,7 +136,7 @@ fn numbers(ui: &mut Ui, desk: &Desk, grip: &Grip, angles: Option<[f64; 3]>) {
         if let Some(angle) = form::along(ui, each, axis, hint, old[axis], &form::ANGLE) {
             new[axis] = angle;
             let turn = Transform::rotation(old).inverse().then(&Transform::rotation(new));
-            desk.send(grip.after(grip.about_middle(turn)));
+            state.send(grip.after(grip.about_middle(turn)));
         }
     }
 }

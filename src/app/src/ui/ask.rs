@@ -1,6 +1,6 @@
 //! The paths that the app asks for, and what it does with each answer.
 
-use super::Desk;
+use super::UiState;
 use crate::work::{Edit, Export, Format, Leave, Open, PartId, Project, Reshape, Rule, Save};
 use bevy::prelude::Message;
 use std::path::{Path, PathBuf};
@@ -80,20 +80,20 @@ impl Ask {
         }
     }
 
-    pub fn answer(self, desk: &Desk, mut paths: Vec<PathBuf>) {
+    pub fn answer(self, state: &UiState, mut paths: Vec<PathBuf>) {
         match self {
-            Self::Files | Self::Folder => desk.send(Open::Files(paths)),
-            Self::Work => desk.send(Leave::Open(paths.remove(0))),
-            Self::Moved(job) => desk.send(Open::Relinked(job, paths.remove(0))),
-            Self::TopUp => desk.send(Open::TopUp(paths)),
-            Self::SettingsFrom => desk.send(Open::SettingsFrom(paths.remove(0))),
+            Self::Files | Self::Folder => state.send(Open::Files(paths)),
+            Self::Work => state.send(Leave::Open(paths.remove(0))),
+            Self::Moved(job) => state.send(Open::Relinked(job, paths.remove(0))),
+            Self::TopUp => state.send(Open::TopUp(paths)),
+            Self::SettingsFrom => state.send(Open::SettingsFrom(paths.remove(0))),
             Self::Replace(id) => {
-                desk.send(Open::Reshape(vec![id], Reshape::Replace(paths.remove(0))))
+                state.send(Open::Reshape(vec![id], Reshape::Replace(paths.remove(0))))
             }
-            Self::Save => desk.send(Save(paths.remove(0))),
-            Self::Export(format) => desk.send(Export::File(paths.remove(0), format)),
+            Self::Save => state.send(Save(paths.remove(0))),
+            Self::Export(format) => state.send(Export::File(paths.remove(0), format)),
             Self::Trace => {
-                desk.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, Some(paths.remove(0)))))
+                state.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, Some(paths.remove(0)))))
             }
         }
     }

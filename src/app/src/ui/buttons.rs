@@ -1,36 +1,36 @@
 //! Commands as buttons and as entries of menus.
 
-use super::{Desk, commands::Command, shortcuts};
+use super::{UiState, commands::Command, shortcuts};
 use crate::work::History;
 use bevy_egui::egui::{self, Ui};
 
 impl Command {
     /// Gives a widget the command's tooltip, and sends the command when it is clicked.
-    pub fn wire(self, response: egui::Response, desk: &Desk) {
+    pub fn wire(self, response: egui::Response, state: &UiState) {
         let response = response
-            .on_disabled_hover_ui(|ui| _ = ui.label(self.obstacle(desk).unwrap_or_default()));
+            .on_disabled_hover_ui(|ui| _ = ui.label(self.obstacle(state).unwrap_or_default()));
         let response = response.on_hover_ui(|ui| {
             let keys = shortcuts::text(ui.ctx(), self).map(|keys| format!(" ({keys})"));
             ui.label(format!("{}{}", self.words().1, keys.unwrap_or_default()));
         });
         if response.clicked() {
-            desk.send(self);
+            state.send(self);
         }
     }
 
-    pub fn button(self, ui: &mut Ui, desk: &Desk, button: egui::Button) {
-        self.wire(ui.add_enabled(self.obstacle(desk).is_none(), button), desk);
+    pub fn button(self, ui: &mut Ui, state: &UiState, button: egui::Button) {
+        self.wire(ui.add_enabled(self.obstacle(state).is_none(), button), state);
     }
 
     /// An entry of a menu.
-    pub fn entry(self, ui: &mut Ui, desk: &Desk) {
+    pub fn entry(self, ui: &mut Ui, state: &UiState) {
         let step = match self {
-            Self::Undo => desk.project.next(History::Undo),
-            Self::Redo => desk.project.next(History::Redo),
+            Self::Undo => state.project.next(History::Undo),
+            Self::Redo => state.project.next(History::Redo),
             _ => None,
         };
         let name = format!("{} {}", self.words().0, step.unwrap_or_default());
         let keys = shortcuts::text(ui.ctx(), self).unwrap_or_default();
-        self.button(ui, desk, egui::Button::new(name).shortcut_text(keys));
+        self.button(ui, state, egui::Button::new(name).shortcut_text(keys));
     }
 }

@@ -1,6 +1,6 @@
 //! What a menu, a button or a key can ask for: its name, and when it is possible.
 
-use super::Desk;
+use super::UiState;
 use super::tools::Tool;
 use crate::{scene::Look, work::History};
 use bevy::prelude::*;
@@ -129,9 +129,9 @@ impl Command {
     }
 
     /// Why it cannot be done now.
-    pub fn obstacle(self, desk: &Desk) -> Option<&'static str> {
-        let (project, document) = (&desk.project, desk.document());
-        let no_copy = || desk.selection.on_show(project, &desk.view).next().is_none();
+    pub fn obstacle(self, state: &UiState) -> Option<&'static str> {
+        let (project, document) = (&state.project, state.document());
+        let no_copy = || state.selection.on_show(project, &state.view).next().is_none();
         let reshapes = matches!(
             self,
             Self::Scale | Self::Mirror(_) | Self::Split | Self::Replace | Self::Reload
@@ -143,54 +143,54 @@ impl Command {
         let builds = project.layout().builds.len();
         Some(match self {
             _ if changes_job && project.is_live() => "Wait for the packing to end, or stop it.",
-            Self::Pack if desk.activity.reading => "Wait for the files to be read.",
+            Self::Pack if state.activity.reading => "Wait for the files to be read.",
             Self::Pack if document.copies() == 0 => "Add some parts first.",
             Self::Save | Self::SaveAs | Self::ReloadAll | Self::Measure | Self::LayOnFace
                 if document.ids.is_empty() =>
             {
                 "Add some parts first."
             }
-            _ if reshapes && desk.selection.parts.is_empty() => "Select a part first.",
-            Self::Replace if desk.selection.parts.len() > 1 => "Select only one part.",
+            _ if reshapes && state.selection.parts.is_empty() => "Select a part first.",
+            Self::Replace if state.selection.parts.len() > 1 => "Select only one part.",
             Self::LayOnFace | Self::Split | Self::Mirror(2) | Self::TopUp | Self::SettingsFrom
                 if document.is_flat() =>
             {
                 "It is not for flat parts."
             }
-            Self::Lock if desk.view.build().is_none_or(|build| build >= builds) => {
+            Self::Lock if state.view.build().is_none_or(|build| build >= builds) => {
                 "Show one build first."
             }
             Self::Lock if document.job.volume.size()[0].is_infinite() => "There is only one strip.",
             Self::AllBuilds if builds < 2 => "There is only one build, or none.",
-            Self::PreviousBuild if desk.view.build().is_none_or(|build| build == 0) => {
+            Self::PreviousBuild if state.view.build().is_none_or(|build| build == 0) => {
                 "There is none before it."
             }
-            Self::NextBuild if desk.view.build().map_or(0, |build| build + 1) >= builds => {
+            Self::NextBuild if state.view.build().map_or(0, |build| build + 1) >= builds => {
                 "There is none after it."
             }
-            Self::EndTool if *desk.tool == Tool::Select => "No tool is in use.",
-            Self::Export if desk.activity.exporting => "Wait for the last export to end.",
-            Self::Export | Self::Improve => desk.review.exportable(project).err()?,
-            Self::Stop if desk.activity.packing.is_none_or(|run| run.stopping) => {
+            Self::EndTool if *state.tool == Tool::Select => "No tool is in use.",
+            Self::Export if state.activity.exporting => "Wait for the last export to end.",
+            Self::Export | Self::Improve => state.review.exportable(project).err()?,
+            Self::Stop if state.activity.packing.is_none_or(|run| run.stopping) => {
                 "Nothing is being searched."
             }
             Self::Undo if project.next(History::Undo).is_none() => "There is nothing to undo.",
             Self::Redo if project.next(History::Redo).is_none() => "There is nothing to redo.",
             Self::Remove | Self::Hide | Self::Isolate | Self::Deselect | Self::Duplicate
-                if desk.selection.is_empty() =>
+                if state.selection.is_empty() =>
             {
                 "Select something first."
             }
             Self::Pin | Self::Focus if no_copy() => "Select a copy in a build first.",
-            Self::Turn | Self::Nudge(_) if desk.selection.copies.is_empty() => {
+            Self::Turn | Self::Nudge(_) if state.selection.copies.is_empty() => {
                 "Click a copy in a build first."
             }
             Self::Turn
-                if desk.selection.counts(project).iter().filter(|it| **it > 0).count() > 1 =>
+                if state.selection.counts(project).iter().filter(|it| **it > 0).count() > 1 =>
             {
                 "Select copies of one build."
             }
-            Self::ShowAll if *desk.hidden == default() && desk.view.cut.is_none() => {
+            Self::ShowAll if *state.hidden == default() && state.view.cut.is_none() => {
                 "Nothing is hidden."
             }
             _ => return None,

@@ -1,6 +1,6 @@
 //! Asks for paths: with the system's dialog, or in the window where the system has none.
 
-use super::{Desk, Screen, Slot, ask::Ask, browser::Browser};
+use super::{Screen, Slot, UiState, ask::Ask, browser::Browser};
 use crate::{
     Step,
     work::{Notices, Project, Task, Workers},
@@ -38,11 +38,11 @@ impl Dialog {
         folder.unwrap_or_else(|| std::env::current_dir().unwrap_or_default())
     }
 
-    fn end(&mut self, desk: &Desk, paths: Vec<PathBuf>) {
+    fn end(&mut self, state: &UiState, paths: Vec<PathBuf>) {
         self.own = None;
         if let (Some(ask), Some(first)) = (self.ask.take(), paths.first()) {
             self.folder = first.parent().map(Path::to_owned);
-            ask.answer(desk, paths);
+            ask.answer(state, paths);
         }
     }
 }
@@ -50,7 +50,7 @@ impl Dialog {
 pub(super) fn plugin(app: &mut App) {
     app.add_message::<Ask>()
         .init_resource::<Dialog>()
-        .add_systems(Update, (open, close).chain().in_set(Step::Stage))
+        .add_systems(Update, (open, close).chain().in_set(Step::ListDrawables))
         .add_systems(EguiPrimaryContextPass, browse.in_set(Slot::OverView));
 }
 
@@ -94,26 +94,26 @@ fn open(
     dialog.system = Some(workers.spawn("The dialog", wait));
 }
 
-fn close(mut dialog: ResMut<Dialog>, mut notices: ResMut<Notices>, desk: Desk) {
+fn close(mut dialog: ResMut<Dialog>, mut notices: ResMut<Notices>, state: UiState) {
     let (Some(answer), Some(ask)) = (Task::finish(&mut dialog.system), dialog.ask.clone()) else {
         return;
     };
     let Some(typed) = notices.unless_failed(answer).flatten() else {
         dialog.own =
-            Some(Browser::new(&dialog.start(&desk.project).join(ask.first_name(&desk.project))));
+            Some(Browser::new(&dialog.start(&state.project).join(ask.first_name(&state.project))));
         return;
     };
     let paths: Vec<PathBuf> = typed.iter().map(|path| ask.complete(path)).collect();
     // The system has asked only about the name as it was typed.
     match paths.first().filter(|path| paths != typed && path.exists()) {
         Some(taken) => dialog.own = Some(Browser::new(taken)),
-        None => dialog.end(&desk, paths),
+        None => dialog.end(&state, paths),
     }
 }
 
-fn browse(mut screen: Screen, mut dialog: ResMut<Dialog>, desk: Desk) {
+fn browse(mut screen: Screen, mut dialog: ResMut<Dialog>, state: UiState) {
     let Dialog { ask: Some(ask), own: Some(browser), .. } = &mut *dialog else { return };
     if let Some(paths) = browser.show(&screen.context(), ask) {
-        dialog.end(&desk, paths);
+        dialog.end(&state, paths);
     }
 }

@@ -1,6 +1,6 @@
 //! How the parts are drawn and coloured, with the key to the colours.
 
-use super::{Desk, commands::Command, form, theme, words};
+use super::{UiState, commands::Command, form, theme, words};
 use crate::{
     palette,
     scene::{Colouring, Groups, HEAT_REACH, Heat, Look, Style, View},
@@ -12,8 +12,8 @@ use voxnest_engine::Mode;
 /// More entries than this would push the rest of the panel out of sight.
 const MOST_IN_KEY: usize = 24;
 
-pub(super) fn show(ui: &mut Ui, desk: &Desk, heat: &Heat) {
-    let view = *desk.view;
+pub(super) fn show(ui: &mut Ui, state: &UiState, heat: &Heat) {
+    let view = *state.view;
     form::heading(ui, "Show");
     let styles = [
         (Style::Meshes, "Meshes", "The real surfaces"),
@@ -26,9 +26,9 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk, heat: &Heat) {
     ];
     let width = ui.available_width();
     if let Some(style) = ui.horizontal(|ui| form::segments(ui, width, &view.style, &styles)).inner {
-        desk.set(View { style, ..view });
+        state.set(View { style, ..view });
     }
-    let mode = desk.document().job.mode;
+    let mode = state.document().job.mode;
     let mut colourings = vec![
         (Colouring::Part, "Part"),
         (Colouring::Customer, "Customer"),
@@ -50,19 +50,19 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk, heat: &Heat) {
     if let Some(colouring) =
         form::choice(ui, ("Colour by", "It changes only the view"), &view.colouring, &colourings)
     {
-        desk.set(View { colouring, ..view });
+        state.set(View { colouring, ..view });
     }
     if view.colouring != Colouring::Part {
-        ui.scope(|ui| legend(ui, desk, heat));
+        ui.scope(|ui| legend(ui, state, heat));
     }
 }
 
-fn legend(ui: &mut Ui, desk: &Desk, heat: &Heat) {
+fn legend(ui: &mut Ui, state: &UiState, heat: &Heat) {
     ui.spacing_mut().interact_size.y = 16.;
     let steps = |names: [String; 3], colour: fn(f32) -> Color| {
         names.into_iter().zip([1., 0.5, 0.].map(colour)).collect()
     };
-    let key: Vec<(String, Color)> = match desk.view.colouring {
+    let key: Vec<(String, Color)> = match state.view.colouring {
         Colouring::Removal => {
             steps(["First out", "Halfway", "Last"].map(String::from), palette::ramp)
         }
@@ -73,7 +73,7 @@ fn legend(ui: &mut Ui, desk: &Desk, heat: &Heat) {
             let [least, most] = heat.loads().map_or([0.; 2], |loads| loads.range);
             steps([most, least.midpoint(most), least].map(words::percent), palette::heat)
         }
-        colouring => Groups::of(desk.document(), colouring).key,
+        colouring => Groups::of(state.document(), colouring).key,
     };
     ui.horizontal_wrapped(|ui| {
         for (text, colour) in key.iter().take(MOST_IN_KEY) {
@@ -90,7 +90,7 @@ fn legend(ui: &mut Ui, desk: &Desk, heat: &Heat) {
             ui.small(format!("and {} more", key.len() - MOST_IN_KEY));
         }
     });
-    match desk.view.colouring {
+    match state.view.colouring {
         Colouring::Heat => {
             let text = format!(
                 "The share of the powder that melts within {HEAT_REACH} mm of each copy's box."
@@ -98,7 +98,7 @@ fn legend(ui: &mut Ui, desk: &Desk, heat: &Heat) {
             ui.label(egui::RichText::new(text).small().weak());
         }
         Colouring::Overhang => {
-            Command::Look(Look::Bottom).button(ui, desk, egui::Button::new("Look from below"));
+            Command::Look(Look::Bottom).button(ui, state, egui::Button::new("Look from below"));
         }
         _ => {}
     }

@@ -1,6 +1,6 @@
 //! The figures of one build or of all, as they suit the process.
 
-use super::{Desk, words};
+use super::{UiState, words};
 use crate::work::Layout;
 use voxnest_engine::{Job, Mode};
 use voxnest_formats::workflow::Figures;
@@ -83,16 +83,16 @@ pub(super) fn of(
 }
 
 /// For the builds on the bench.
-pub(super) fn on_bench(desk: &Desk, build: Option<usize>) -> Vec<Figure> {
-    of(&desk.document().job, desk.project.layout(), desk.results.figures(&desk.project), build)
+pub(super) fn on_bench(state: &UiState, build: Option<usize>) -> Vec<Figure> {
+    of(&state.document().job, state.project.layout(), state.results.figures(&state.project), build)
 }
 
 /// The one figure that says how full a build is.
-pub(super) fn fullness(desk: &Desk, build: usize) -> String {
-    let job = &desk.document().job;
+pub(super) fn fullness(state: &UiState, build: usize) -> String {
+    let job = &state.document().job;
     if job.mode != Mode::Plate {
-        return format!("{} mm", words::length(desk.project.layout().height(job, build)));
+        return format!("{} mm", words::length(state.project.layout().height(job, build)));
     }
-    let figures = desk.results.figures(&desk.project).and_then(|all| all.get(build));
+    let figures = state.results.figures(&state.project).and_then(|all| all.get(build));
     figures.map(|it| format!("{:.0} %", it.coverage * 100.)).unwrap_or_default()
 }

@@ -1,6 +1,6 @@
 //! The Inspect side of the right panel: how to draw the build, and what is known about it.
 
-use super::{Desk, display, form, row::shorten, theme, words};
+use super::{UiState, display, form, row::shorten, theme, words};
 use crate::{
     scene::{Analysis, Heat, Look, Select, Teardown, moves},
     work::{InstanceId, Verdict},
@@ -18,25 +18,25 @@ pub(super) struct Findings<'w> {
 }
 
 impl Findings<'_> {
-    pub fn show(&self, ui: &mut Ui, desk: &Desk) {
-        faults(ui, desk);
-        display::show(ui, desk, &self.heat);
-        let Some(build) = desk.view.build().filter(|_| !desk.project.is_live()) else {
+    pub fn show(&self, ui: &mut Ui, state: &UiState) {
+        faults(ui, state);
+        display::show(ui, state, &self.heat);
+        let Some(build) = state.view.build().filter(|_| !state.project.is_live()) else {
             ui.add_space(10.);
             ui.weak("The order of removal and the closest pairs appear here when one finished build is on show.");
             return;
         };
-        if desk.document().job.mode == voxnest_engine::Mode::Stack {
-            self.removal(ui, desk, build);
+        if state.document().job.mode == voxnest_engine::Mode::Stack {
+            self.removal(ui, state, build);
         }
-        self.pairs(ui, desk, build);
+        self.pairs(ui, state, build);
     }
 
-    fn removal(&self, ui: &mut Ui, desk: &Desk, build: usize) {
+    fn removal(&self, ui: &mut Ui, state: &UiState, build: usize) {
         form::heading(ui, "Taking it apart");
-        let moves = moves(&desk.project, &desk.review, Some(build));
+        let moves = moves(&state.project, &state.review, Some(build));
         if moves.is_empty() {
-            ui.weak(match desk.document().job.allow_interlock {
+            ui.weak(match state.document().job.allow_interlock {
                 true => "Not worked out, since linked parts are allowed.",
                 false => "Known once the build is verified.",
             });
@@ -60,15 +60,15 @@ impl Findings<'_> {
                 .dragged();
         });
         if (Teardown { done, is_playing }) != *self.teardown {
-            desk.set(Teardown { done, is_playing });
+            state.set(Teardown { done, is_playing });
         }
         let Some(step) = moves.get(done as usize) else {
             ui.weak("All parts are out.");
             return;
         };
-        let layout = desk.project.layout();
+        let layout = state.project.layout();
         let name = match (step.takes_out, layout.build(build).get(step.copies[0])) {
-            (true, Some(copy)) => layout.part(&desk.document().job, copy.part).name.clone(),
+            (true, Some(copy)) => layout.part(&state.document().job, copy.part).name.clone(),
             _ => format!("{} parts together", step.copies.len()),
         };
         let way = step.direction.map_or("with turns".into(), |side| {
@@ -78,7 +78,7 @@ impl Findings<'_> {
         ui.add(egui::Label::new(RichText::new(text).weak()).truncate());
     }
 
-    fn pairs(&self, ui: &mut Ui, desk: &Desk, build: usize) {
+    fn pairs(&self, ui: &mut Ui, state: &UiState, build: usize) {
         form::heading(ui, "Closest pairs");
         let Some(pairs) = self.analysis.pairs() else {
             ui.weak("Measuring…");
@@ -87,7 +87,7 @@ impl Findings<'_> {
         if pairs.is_empty() {
             ui.weak("There is only one copy.");
         }
-        let (job, layout) = (&desk.document().job, desk.project.layout());
+        let (job, layout) = (&state.document().job, state.project.layout());
         ui.spacing_mut().item_spacing.y = 3.;
         for (ids, pair) in pairs {
             let name = |index: usize| {
@@ -99,7 +99,7 @@ impl Findings<'_> {
             };
             let names = RichText::new(pair.placements.map(name).join("\n")).size(12.);
             let entry =
-                egui::Button::selectable(is_selected(desk, ids), names).frame_when_inactive(true);
+                egui::Button::selectable(is_selected(state, ids), names).frame_when_inactive(true);
             let entry = entry
                 .right_text(format!("{:.2} mm", pair.distance))
                 .min_size(egui::vec2(ui.available_width(), 24.));
@@ -108,35 +108,35 @@ impl Findings<'_> {
                 .on_hover_text("Shows only these two, and where they come closest")
                 .clicked()
             {
-                point_out(desk, ids);
-                desk.send(Select::Isolate);
+                point_out(state, ids);
+                state.send(Select::Isolate);
             }
         }
     }
 }
 
-pub(super) fn is_selected(desk: &Desk, ids: &[InstanceId]) -> bool {
-    let selected = &desk.selection.copies;
+pub(super) fn is_selected(state: &UiState, ids: &[InstanceId]) -> bool {
+    let selected = &state.selection.copies;
     !ids.is_empty() && selected.len() == ids.len() && ids.iter().all(|id| selected.contains(id))
 }
 
-fn point_out(desk: &Desk, ids: &[InstanceId]) {
-    desk.send(Select::ShowAll);
-    desk.send(Select::Copies(ids.to_vec()));
-    desk.send(Look::Selection);
+fn point_out(state: &UiState, ids: &[InstanceId]) {
+    state.send(Select::ShowAll);
+    state.send(Select::Copies(ids.to_vec()));
+    state.send(Look::Selection);
 }
 
-fn faults(ui: &mut Ui, desk: &Desk) {
-    let flaws = desk.review.flaws(&desk.project);
-    let exempt = desk.review.cautions().map_or(&[][..], |cautions| &cautions.exempt);
+fn faults(ui: &mut Ui, state: &UiState) {
+    let flaws = state.review.flaws(&state.project);
+    let exempt = state.review.cautions().map_or(&[][..], |cautions| &cautions.exempt);
     let entry = |ui: &mut Ui, text: &str, ids: &[InstanceId]| {
         let entry =
-            egui::Button::selectable(is_selected(desk, ids), RichText::new(text).small()).wrap();
+            egui::Button::selectable(is_selected(state, ids), RichText::new(text).small()).wrap();
         if ui
             .add(entry.frame_when_inactive(true).min_size(egui::vec2(ui.available_width(), 0.)))
             .clicked()
         {
-            point_out(desk, ids);
+            point_out(state, ids);
         }
     };
     if !flaws.is_empty() {
@@ -144,9 +144,9 @@ fn faults(ui: &mut Ui, desk: &Desk) {
         let list = egui::ScrollArea::vertical().id_salt("faults").max_height(190.);
         list.min_scrolled_height(190.).show(ui, |ui| {
             flaws.iter().take(MOST_FAULTS).for_each(|flaw| {
-                let place = match desk.project.layout().builds.len() {
+                let place = match state.project.layout().builds.len() {
                     ..2 => String::new(),
-                    _ => format!("{}: ", desk.document().build_name(flaw.build)),
+                    _ => format!("{}: ", state.document().build_name(flaw.build)),
                 };
                 entry(ui, &(place + &flaw.message), &flaw.copies);
             });
@@ -156,8 +156,8 @@ fn faults(ui: &mut Ui, desk: &Desk) {
         });
         return;
     }
-    let advice = desk.review.advice(&desk.project);
-    let is_verified = matches!(desk.review.verdict(&desk.project), Some(Verdict::Passed(_)));
+    let advice = state.review.advice(&state.project);
+    let is_verified = matches!(state.review.verdict(&state.project), Some(Verdict::Passed(_)));
     let warnings = advice.len() + usize::from(!exempt.is_empty());
     if warnings == 0 || !is_verified {
         return;

@@ -1,7 +1,7 @@
 //! The slider that cuts the build. Along Z, its track is the plot of each layer's area.
 
-use super::{Desk, Screen, Slot, form, theme, words};
-use crate::scene::{Analysis, Cut, Layers, Stage, View};
+use super::{Screen, Slot, UiState, form, theme, words};
+use crate::scene::{Analysis, Cut, DisplayList, Layers, View};
 use bevy::prelude::*;
 use bevy_egui::{
     EguiPrimaryContextPass,
@@ -16,9 +16,9 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
 }
 
-fn show(mut screen: Screen, desk: Desk, stage: Res<Stage>, analysis: Res<Analysis>) {
-    let has_build = stage.level.is_some_and(|top| top > 0.) && !stage.flat && !stage.live;
-    let Some(bounds) = stage.bounds.filter(|_| has_build) else { return };
+fn show(mut screen: Screen, state: UiState, display: Res<DisplayList>, analysis: Res<Analysis>) {
+    let has_build = display.level.is_some_and(|top| top > 0.) && !display.flat && !display.live;
+    let Some(bounds) = display.bounds.filter(|_| has_build) else { return };
     // From where everything is cut away to where nothing is.
     let ends = |axis: usize| match axis {
         0 => [bounds.min[0], bounds.max[0]],
@@ -30,19 +30,19 @@ fn show(mut screen: Screen, desk: Desk, stage: Res<Stage>, analysis: Res<Analysi
     screen.float("layers", Align2::RIGHT_TOP, |ui| {
         theme::card().inner_margin(8).show(ui, |ui| {
             ui.label(theme::caption("Cut"));
-            let axis = desk.view.cut.map_or(2, |cut| cut.axis);
+            let axis = state.view.cut.map_or(2, |cut| cut.axis);
             let axes =
                 [(0, "X", "Cuts across X"), (1, "Y", "Cuts across Y"), (2, "Z", "Cuts at a layer")];
             let chosen = ui
                 .horizontal(|ui| {
-                    form::segments(ui, WIDTH, &desk.view.cut.map_or(3, |_| axis), &axes)
+                    form::segments(ui, WIDTH, &state.view.cut.map_or(3, |_| axis), &axes)
                 })
                 .inner;
             let [none, whole] = ends(axis);
             let (track, response) =
                 ui.allocate_exact_size(vec2(WIDTH, height), egui::Sense::click_and_drag());
             let old =
-                desk.view.cut.map_or(1., |cut| ((cut.at - none) / (whole - none)).clamp(0., 1.));
+                state.view.cut.map_or(1., |cut| ((cut.at - none) / (whole - none)).clamp(0., 1.));
             let mut share = old;
             if let Some(pointer) = response.interact_pointer_pos() {
                 share = f64::from((track.max.y - pointer.y) / (height - SNAP)).clamp(0.001, 1.);
@@ -52,20 +52,21 @@ fn show(mut screen: Screen, desk: Desk, stage: Res<Stage>, analysis: Res<Analysi
             }
             if let Some(axis) = chosen {
                 let [none, whole] = ends(axis);
-                desk.set(View { cut: Some(Cut { axis, at: none.midpoint(whole) }), ..*desk.view });
+                state
+                    .set(View { cut: Some(Cut { axis, at: none.midpoint(whole) }), ..*state.view });
             } else if share != old {
                 let cut = (share < 1.).then_some(Cut { axis, at: none + share * (whole - none) });
-                desk.set(View { cut, ..*desk.view });
+                state.set(View { cut, ..*state.view });
             }
 
             ui.painter().rect_filled(track, 3., theme::WELL);
             let level = track.max.y - share as f32 * height;
             let layers = analysis.layers().filter(|_| axis == 2);
-            let cap = desk.document().job.max_layer_area;
+            let cap = state.document().job.max_layer_area;
             let peak = layers.map(|layers| profile(ui.painter(), track, layers, level, cap));
             let thumb = Rect::from_center_size(pos2(track.center().x, level), vec2(WIDTH + 8., 5.));
             ui.painter().rect_filled(thumb, 2.5, Color32::WHITE);
-            if let Some(cut) = desk.view.cut {
+            if let Some(cut) = state.view.cut {
                 let painter = ui.ctx().layer_painter(ui.layer_id()).with_clip_rect(view);
                 theme::tag(&painter, pos2(track.min.x - 20., level), label(cut, layers));
             }

@@ -1,6 +1,6 @@
 //! The card that says why copies are in no build.
 
-use super::{Desk, Screen, Slot, theme, words};
+use super::{Screen, Slot, UiState, theme, words};
 use crate::scene::Tab;
 use bevy::prelude::*;
 use bevy_egui::{
@@ -12,8 +12,8 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
 }
 
-fn show(mut screen: Screen, desk: Desk) {
-    if desk.view.tab != Tab::Leftovers {
+fn show(mut screen: Screen, state: UiState) {
+    if state.view.tab != Tab::Leftovers {
         return;
     }
     let width = (screen.room.0.width() - 60.).clamp(160., 440.);
@@ -21,19 +21,19 @@ fn show(mut screen: Screen, desk: Desk) {
         theme::card().show(ui, |ui| {
             ui.set_max_width(width);
             ui.spacing_mut().interact_size.y = 18.;
-            leftovers(ui, &desk);
+            leftovers(ui, &state);
         });
     });
 }
 
-fn leftovers(ui: &mut Ui, desk: &Desk) {
-    let (document, layout) = (desk.document(), desk.project.layout());
+fn leftovers(ui: &mut Ui, state: &UiState) {
+    let (document, layout) = (state.document(), state.project.layout());
     let mut groups: Vec<(String, Vec<(usize, usize)>)> = Vec::new();
     let waiting = layout.waiting(&document.job).into_iter().enumerate();
-    let waiting = waiting.filter(|(_, count)| *count > 0 && !desk.project.is_live());
+    let waiting = waiting.filter(|(_, count)| *count > 0 && !state.project.is_live());
     let waiting = waiting.map(|entry| ("Not packed yet; press Repack".to_owned(), entry));
     let unplaced =
-        layout.unplaced.iter().map(|left| (desk.review.explain(left), (left.part, left.quantity)));
+        layout.unplaced.iter().map(|left| (state.review.explain(left), (left.part, left.quantity)));
     for (reason, entry) in
         waiting.chain(unplaced).filter(|(_, (part, _))| *part < document.ids.len())
     {

@@ -1,7 +1,7 @@
 //! What is drawn over the parts, so that it shows even where they are buried.
 
-use super::{Desk, findings::is_selected, projection::Projection, theme};
-use crate::scene::{Analysis, Stage};
+use super::{UiState, findings::is_selected, projection::Projection, theme};
+use crate::scene::{Analysis, DisplayList};
 use bevy::math::DVec3;
 use bevy_egui::egui::{self, Color32, Stroke, vec2};
 use voxnest_engine::Bounds;
@@ -15,12 +15,12 @@ const MOST_NAMED_BEDS: usize = 6;
 pub(super) fn draw(
     painter: &egui::Painter,
     projection: &Projection,
-    desk: &Desk,
-    stage: &Stage,
+    state: &UiState,
+    display: &DisplayList,
     analysis: &Analysis,
 ) -> bool {
-    let mut pairs = analysis.pairs().filter(|_| desk.view.is_inspecting()).into_iter().flatten();
-    if let Some((_, pair)) = pairs.find(|(ids, _)| is_selected(desk, ids)) {
+    let mut pairs = analysis.pairs().filter(|_| state.view.is_inspecting()).into_iter().flatten();
+    if let Some((_, pair)) = pairs.find(|(ids, _)| is_selected(state, ids)) {
         if let [Some(a), Some(b)] = pair.points.map(|point| projection.project(point.into())) {
             for (width, colour) in [(2., Color32::BLACK), (0., Color32::WHITE)] {
                 painter.line_segment([a, b], Stroke::new(2. + width, colour));
@@ -40,19 +40,19 @@ pub(super) fn draw(
     }
     for (is_faulty, colour) in [(true, theme::BAD), (false, Color32::WHITE)] {
         let marked = || {
-            stage
-                .actors
+            display
+                .drawables
                 .iter()
                 .filter(|it| it.is_faulty == is_faulty && (it.is_faulty || it.is_selected))
         };
-        if marked().count() <= if stage.is_overview() { MOST / 10 } else { MOST } {
-            marked().for_each(|actor| brackets(painter, projection, actor.bounds, colour));
+        if marked().count() <= if display.is_overview() { MOST / 10 } else { MOST } {
+            marked().for_each(|drawable| brackets(painter, projection, drawable.bounds, colour));
         }
     }
-    plate(painter, projection, stage);
-    let pins = || stage.actors.iter().filter(|actor| actor.is_pinned);
+    plate(painter, projection, display);
+    let pins = || display.drawables.iter().filter(|drawable| drawable.is_pinned);
     if pins().count() <= MOST {
-        for at in pins().filter_map(|actor| projection.project(top(actor.bounds))) {
+        for at in pins().filter_map(|drawable| projection.project(top(drawable.bounds))) {
             painter.line_segment([at, at - vec2(0., 14.)], Stroke::new(2., Color32::WHITE));
             painter.circle(at - vec2(0., 17.), 5., theme::ACCENT, Stroke::new(1.5, Color32::WHITE));
         }
@@ -65,7 +65,7 @@ fn top(bounds: Bounds) -> DVec3 {
 }
 
 /// The order of printing, and the names of what the printer lays beside the parts.
-fn plate(painter: &egui::Painter, projection: &Projection, stage: &Stage) {
+fn plate(painter: &egui::Painter, projection: &Projection, display: &DisplayList) {
     let write = |at, text: String, colour| {
         painter.text(
             at,
@@ -75,17 +75,17 @@ fn plate(painter: &egui::Painter, projection: &Projection, stage: &Stage) {
             colour,
         );
     };
-    for actor in &stage.actors {
+    for drawable in &display.drawables {
         if let Some((turn, at)) =
-            actor.turn.and_then(|turn| Some((turn, projection.project(top(actor.bounds))?)))
+            drawable.turn.and_then(|turn| Some((turn, projection.project(top(drawable.bounds))?)))
         {
             let at = at - vec2(0., 12.);
             painter.circle(at, 9., theme::PANEL, Stroke::new(1., Color32::WHITE));
             write(at, (turn + 1).to_string(), Color32::WHITE);
         }
     }
-    for (name, zone) in stage.fixtures.iter().filter(|_| stage.beds.len() <= MOST_NAMED_BEDS) {
-        for at in stage
+    for (name, zone) in display.fixtures.iter().filter(|_| display.beds.len() <= MOST_NAMED_BEDS) {
+        for at in display
             .beds
             .iter()
             .take(1)

@@ -1,6 +1,6 @@
 //! The entries that several menus share.
 
-use super::{Desk, commands::Command};
+use super::{UiState, commands::Command};
 use crate::work::{Open, Reshape, Transfer};
 use bevy_egui::egui::{self, Ui};
 use voxnest_formats::Units;
@@ -23,60 +23,60 @@ pub(super) fn style(ui: &mut Ui) {
 }
 
 /// Groups of commands, with lines between them.
-pub(super) fn entries(ui: &mut Ui, desk: &Desk, groups: &[&[Command]]) {
+pub(super) fn entries(ui: &mut Ui, state: &UiState, groups: &[&[Command]]) {
     for (index, group) in groups.iter().enumerate() {
         if index > 0 {
             ui.separator();
         }
-        group.iter().for_each(|command| command.entry(ui, desk));
+        group.iter().for_each(|command| command.entry(ui, state));
     }
 }
 
 /// For a right-click on a copy or on a row.
-pub(super) fn of_selection(ui: &mut Ui, desk: &Desk) {
+pub(super) fn of_selection(ui: &mut Ui, state: &UiState) {
     use Command as C;
     style(ui);
-    entries(ui, desk, &[&[C::Pin, C::Turn, C::Duplicate]]);
-    send_to(ui, desk, "Send to");
+    entries(ui, state, &[&[C::Pin, C::Turn, C::Duplicate]]);
+    send_to(ui, state, "Send to");
     ui.separator();
-    shape(ui, desk);
-    entries(ui, desk, &[&[], &[C::Focus, C::Hide, C::Isolate, C::ShowAll], &[C::Remove]]);
+    shape(ui, state);
+    entries(ui, state, &[&[], &[C::Focus, C::Hide, C::Isolate, C::ShowAll], &[C::Remove]]);
 }
 
 /// What changes the selected parts' shapes.
-pub(super) fn shape(ui: &mut Ui, desk: &Desk) {
+pub(super) fn shape(ui: &mut Ui, state: &UiState) {
     use Command as C;
-    entries(ui, desk, &[&[C::LayOnFace, C::Scale]]);
-    ui.add_enabled_ui(C::Scale.obstacle(desk).is_none(), |ui| {
-        ui.menu_button("Mirror", |ui| entries(ui, desk, &[&[0, 1, 2].map(C::Mirror)]));
+    entries(ui, state, &[&[C::LayOnFace, C::Scale]]);
+    ui.add_enabled_ui(C::Scale.obstacle(state).is_none(), |ui| {
+        ui.menu_button("Mirror", |ui| entries(ui, state, &[&[0, 1, 2].map(C::Mirror)]));
     });
-    let source = desk.selected_part().map(|part| part.source.to_lowercase()).unwrap_or_default();
+    let source = state.selected_part().map(|part| part.source.to_lowercase()).unwrap_or_default();
     let has_open_unit = [".stl", ".obj", ".dxf", ".svg"].iter().any(|end| source.ends_with(end));
-    ui.add_enabled_ui(has_open_unit && C::Reload.obstacle(desk).is_none(), |ui| {
+    ui.add_enabled_ui(has_open_unit && C::Reload.obstacle(state).is_none(), |ui| {
         ui.menu_button("Read the file as", |ui| {
             for (units, name) in UNITS {
                 if ui.button(name).clicked() {
-                    let parts = desk.selection.part_list(desk.document());
-                    desk.send(Open::Reshape(parts, Reshape::InUnits(units)));
+                    let parts = state.selection.part_list(state.document());
+                    state.send(Open::Reshape(parts, Reshape::InUnits(units)));
                 }
             }
         });
     });
-    entries(ui, desk, &[&[C::Split, C::Replace, C::Reload]]);
+    entries(ui, state, &[&[C::Split, C::Replace, C::Reload]]);
 }
 
 /// A button that lists the builds which the selected copies can go to.
-pub(super) fn send_to(ui: &mut Ui, desk: &Desk, text: &str) {
-    let document = desk.document();
+pub(super) fn send_to(ui: &mut Ui, state: &UiState, text: &str) {
+    let document = state.document();
     let can_send =
-        Command::Pin.obstacle(desk).is_none() && document.job.volume.size()[0].is_finite();
+        Command::Pin.obstacle(state).is_none() && document.job.volume.size()[0].is_finite();
     let list = |ui: &mut Ui| {
         style(ui);
-        let counts = desk.selection.counts(&desk.project);
-        let chosen = || desk.selection.on_show(&desk.project, &desk.view).map(|copy| copy.id);
+        let counts = state.selection.counts(&state.project);
+        let chosen = || state.selection.on_show(&state.project, &state.view).map(|copy| copy.id);
         let entry = |ui: &mut Ui, to: usize, name: String, note: String, is_open: bool| {
             if ui.add_enabled(is_open, egui::Button::new(name).shortcut_text(note)).clicked() {
-                desk.send(Transfer {
+                state.send(Transfer {
                     copies: chosen().collect(),
                     to,
                     shift: None,
@@ -90,10 +90,10 @@ pub(super) fn send_to(ui: &mut Ui, desk: &Desk, text: &str) {
         egui::ScrollArea::vertical().max_height(300.).show(ui, |ui| {
             for (to, &count) in counts.iter().enumerate() {
                 let is_locked = document.layout.is_locked(to);
-                let is_home = count == all && desk.view.build().is_none_or(|build| build == to);
+                let is_home = count == all && state.view.build().is_none_or(|build| build == to);
                 let note = match is_locked {
                     true => "locked".into(),
-                    false => super::figures::fullness(desk, to),
+                    false => super::figures::fullness(state, to),
                 };
                 entry(ui, to, document.build_name(to), note, !is_locked && !is_home);
             }

@@ -186,7 +186,7 @@ impl Screen<'_, '_> {
 
 /// What the panels read, and their way of asking for a change.
 #[derive(SystemParam)]
-struct Desk<'w, 's> {
+struct UiState<'w, 's> {
     project: Res<'w, Project>,
     review: Res<'w, Review>,
     activity: Res<'w, Activity>,
@@ -198,7 +198,7 @@ struct Desk<'w, 's> {
     commands: ParallelCommands<'w, 's>,
 }
 
-impl Desk<'_, '_> {
+impl UiState<'_, '_> {
     fn document(&self) -> &Document {
         self.project.document()
     }

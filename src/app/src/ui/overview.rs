@@ -1,8 +1,8 @@
 //! All builds side by side: their labels, and copies that are dragged from bed to bed.
 
-use super::{Desk, adjust::Grip, figures, menus, projection::Projection, theme, words};
+use super::{UiState, adjust::Grip, figures, menus, projection::Projection, theme, words};
 use crate::{
-    scene::{Bed, Carry, Select, Stage, Tab},
+    scene::{Bed, Carry, DisplayList, Select, Tab},
     work::{Edit, InstanceId, Transfer},
 };
 use bevy::math::DVec3;
@@ -24,43 +24,54 @@ pub(super) struct Lift {
 
 impl Lift {
     /// Takes the selection with it, if the copy is part of that.
-    pub fn new(desk: &Desk, stage: &Stage, copy: InstanceId, grasp: DVec3) -> Option<Self> {
-        let builds = &desk.project.layout().builds;
+    pub fn new(
+        state: &UiState,
+        display: &DisplayList,
+        copy: InstanceId,
+        grasp: DVec3,
+    ) -> Option<Self> {
+        let builds = &state.project.layout().builds;
         let build = builds.iter().position(|build| build.iter().any(|it| it.id == copy))?;
         let unit = builds[build].iter().find(|it| it.id == copy)?.unit();
-        if !desk.selection.copies.contains(&unit) {
-            desk.send(Select::Copies(vec![unit]));
+        if !state.selection.copies.contains(&unit) {
+            state.send(Select::Copies(vec![unit]));
         }
-        Some(Self { grasp, from: *stage.beds.get(build)?, shift: DVec3::ZERO })
+        Some(Self { grasp, from: *display.beds.get(build)?, shift: DVec3::ZERO })
     }
 
     /// The bed that it is over.
-    pub fn target<'a>(&self, stage: &'a Stage) -> Option<&'a Bed> {
-        stage.bed_at(self.grasp + self.shift)
+    pub fn target<'a>(&self, display: &'a DisplayList) -> Option<&'a Bed> {
+        display.bed_at(self.grasp + self.shift)
     }
 
-    pub fn follow(&mut self, desk: &Desk, stage: &Stage, projection: &Projection, pointer: Pos2) {
+    pub fn follow(
+        &mut self,
+        state: &UiState,
+        display: &DisplayList,
+        projection: &Projection,
+        pointer: Pos2,
+    ) {
         let Some(point) = projection.on_plane(pointer, self.grasp, DVec3::Z) else { return };
         let shift = (point - self.grasp).with_z(0.);
-        let before = self.target(stage);
+        let before = self.target(display);
         if std::mem::replace(&mut self.shift, shift) != shift {
-            desk.set(Carry(Some(shift)));
+            state.set(Carry(Some(shift)));
         }
-        if let Some(bed) = self.target(stage).filter(|bed| Some(*bed) != before) {
+        if let Some(bed) = self.target(display).filter(|bed| Some(*bed) != before) {
             bevy::log::info!("carries over bed {}", bed.build + 1);
         }
     }
 
     /// Beside the beds, it goes back to where it was.
-    pub fn let_go(self, desk: &Desk, stage: &Stage) {
-        desk.set(Carry(None));
-        let Some(target) = self.target(stage) else { return };
+    pub fn let_go(self, state: &UiState, display: &DisplayList) {
+        state.set(Carry(None));
+        let Some(target) = self.target(display) else { return };
         let shift = (self.shift + self.from.offset - target.offset).into();
-        match Grip::of(desk).filter(|_| *target == self.from) {
-            Some(grip) => desk.send(grip.moved(shift)),
+        match Grip::of(state).filter(|_| *target == self.from) {
+            Some(grip) => state.send(grip.moved(shift)),
             None => {
-                let copies = desk.selection.copies.clone();
-                desk.send(Transfer {
+                let copies = state.selection.copies.clone();
+                state.send(Transfer {
                     copies,
                     to: target.build,
                     shift: Some(shift),
@@ -75,22 +86,22 @@ impl Lift {
 pub(super) fn draw(
     painter: &Painter,
     projection: &Projection,
-    desk: &Desk,
-    stage: &Stage,
+    state: &UiState,
+    display: &DisplayList,
     target: Option<&Bed>,
 ) {
-    let [x, y, _] = stage.size;
-    let counts = desk.selection.counts(&desk.project);
-    let mut has_faults = vec![false; stage.beds.len()];
-    for flaw in desk.review.flaws(&desk.project) {
+    let [x, y, _] = display.size;
+    let counts = state.selection.counts(&state.project);
+    let mut has_faults = vec![false; display.beds.len()];
+    for flaw in state.review.flaws(&state.project) {
         has_faults.get_mut(flaw.build).into_iter().for_each(|it| *it = true);
     }
-    for bed in &stage.beds {
+    for bed in &display.beds {
         let corners = [[0., 0.], [x, 0.], [x, y], [0., y]].into_iter();
         let corners = corners.map(|[x, y]| projection.project(bed.offset + DVec3::new(x, y, 0.)));
         let Some(corners) = corners.collect::<Option<Vec<Pos2>>>() else { continue };
-        let is_locked = desk.project.layout().is_locked(bed.build);
-        let count = counts.get(bed.build).copied().filter(|_| desk.selection.copies.is_empty());
+        let is_locked = state.project.layout().is_locked(bed.build);
+        let count = counts.get(bed.build).copied().filter(|_| state.selection.copies.is_empty());
         let count = count.filter(|count| *count > 0);
         let colour = match target == Some(bed) {
             true => Some(if is_locked { theme::BAD } else { Color32::WHITE }),
@@ -113,7 +124,7 @@ pub(super) fn draw(
             let font = FontId::proportional(if is_roomy { 13. } else { 10.5 });
             let plain = if is_locked { theme::WARNING } else { theme::WEAK };
             let text = painter.layout_no_wrap(
-                label(desk, bed, count, is_roomy),
+                label(state, bed, count, is_roomy),
                 font,
                 colour.unwrap_or(plain),
             );
@@ -129,8 +140,8 @@ pub(super) fn draw(
 }
 
 /// `count` is that of the selected parts' copies on it.
-fn label(desk: &Desk, bed: &Bed, count: Option<usize>, is_roomy: bool) -> String {
-    let document = desk.document();
+fn label(state: &UiState, bed: &Bed, count: Option<usize>, is_roomy: bool) -> String {
+    let document = state.document();
     if bed.is_spare {
         return if is_roomy {
             format!("+ New {}", document.noun().to_lowercase())
@@ -138,14 +149,14 @@ fn label(desk: &Desk, bed: &Bed, count: Option<usize>, is_roomy: bool) -> String
             "+".into()
         };
     }
-    let lock = if desk.project.layout().is_locked(bed.build) { "🔒" } else { "" };
+    let lock = if state.project.layout().is_locked(bed.build) { "🔒" } else { "" };
     if !is_roomy {
         return format!("{lock}{}", bed.build + 1);
     }
     let note =
-        count.map_or_else(|| figures::fullness(desk, bed.build), |count| format!("{count} ×"));
+        count.map_or_else(|| figures::fullness(state, bed.build), |count| format!("{count} ×"));
     let name = document.build_name(bed.build);
-    let layout = desk.project.layout();
+    let layout = state.project.layout();
     let first = layout.build(bed.build).first().filter(|_| !document.job.mix);
     let colour = first.and_then(|copy| layout.part(&document.job, copy.part).colour.as_deref());
     let colour = words::clipped(colour.unwrap_or_default(), 12);
@@ -153,30 +164,34 @@ fn label(desk: &Desk, bed: &Bed, count: Option<usize>, is_roomy: bool) -> String
 }
 
 /// The bed under the pointer, unless it is the spare one.
-pub(super) fn build_at(stage: &Stage, projection: &Projection, pointer: Pos2) -> Option<usize> {
-    let bed = stage.bed_at(projection.on_plane(pointer, DVec3::ZERO, DVec3::Z)?)?;
-    (stage.is_overview() && !bed.is_spare).then_some(bed.build)
+pub(super) fn build_at(
+    display: &DisplayList,
+    projection: &Projection,
+    pointer: Pos2,
+) -> Option<usize> {
+    let bed = display.bed_at(projection.on_plane(pointer, DVec3::ZERO, DVec3::Z)?)?;
+    (display.is_overview() && !bed.is_spare).then_some(bed.build)
 }
 
 /// For a right-click on a bed.
-pub(super) fn menu(ui: &mut Ui, desk: &Desk, build: usize) {
+pub(super) fn menu(ui: &mut Ui, state: &UiState, build: usize) {
     menus::style(ui);
-    let name = desk.document().build_name(build);
-    let is_locked = desk.project.layout().is_locked(build);
+    let name = state.document().build_name(build);
+    let is_locked = state.project.layout().is_locked(build);
     if ui.button(format!("Show {name} alone")).clicked() {
-        desk.turn_to(Tab::Build(build));
+        state.turn_to(Tab::Build(build));
     }
     let lock = egui::Button::new(if is_locked { "Unlock it" } else { "Lock it" });
-    if ui.add_enabled(!desk.project.is_live(), lock).clicked() {
-        desk.send(Edit::Lock(build, !is_locked));
+    if ui.add_enabled(!state.project.is_live(), lock).clicked() {
+        state.send(Edit::Lock(build, !is_locked));
     }
     if ui.button("Select its copies").clicked() {
-        desk.send(Select::Copies(
-            desk.project.layout().build(build).iter().map(|it| it.id).collect(),
+        state.send(Select::Copies(
+            state.project.layout().build(build).iter().map(|it| it.id).collect(),
         ));
     }
     ui.separator();
-    for figure in figures::on_bench(desk, Some(build)) {
+    for figure in figures::on_bench(state, Some(build)) {
         ui.add_enabled(false, egui::Button::new(figure.name).shortcut_text(figure.value));
     }
 }

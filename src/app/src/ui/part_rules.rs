@@ -1,7 +1,7 @@
 //! Under the table: the warnings and the other rules of the selected parts.
 
 use super::menus::{self, UNITS};
-use super::{Desk, commands::Command, form, powder, theme, volume, words};
+use super::{UiState, commands::Command, form, powder, theme, volume, words};
 use crate::scene::Tab;
 use crate::work::{Edit, Open, PartId, PartRule, Reshape, Value, start_pose};
 use bevy_egui::egui::{self, Ui};
@@ -23,9 +23,9 @@ fn unit_name(units: Units) -> &'static str {
 }
 
 /// Each in a word or two, and in full. The gravest first.
-pub(super) fn warnings(desk: &Desk, id: PartId, part: &Part) -> Vec<(String, String)> {
+pub(super) fn warnings(state: &UiState, id: PartId, part: &Part) -> Vec<(String, String)> {
     let mut warnings = Vec::new();
-    if desk.review.cautions().is_some_and(|cautions| cautions.too_large.contains(&id)) {
+    if state.review.cautions().is_some_and(|cautions| cautions.too_large.contains(&id)) {
         warnings.push((
             "Too large".into(),
             words::sentence(&format!("It {}", voxnest_engine::Reason::TooLarge)),
@@ -45,9 +45,9 @@ pub(super) fn warnings(desk: &Desk, id: PartId, part: &Part) -> Vec<(String, Str
     warnings
 }
 
-pub(super) fn show(ui: &mut Ui, desk: &Desk) {
-    let ids = desk.selection.part_list(desk.document());
-    let Some((id, part)) = desk.document().parts().find(|(id, _)| ids.first() == Some(id)) else {
+pub(super) fn show(ui: &mut Ui, state: &UiState) {
+    let ids = state.selection.part_list(state.document());
+    let Some((id, part)) = state.document().parts().find(|(id, _)| ids.first() == Some(id)) else {
         return;
     };
     let height = (ui.available_height() * 0.5).min(360.);
@@ -60,47 +60,47 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk) {
             |ui| _ = ui.strong(title),
             |ui| {
                 if theme::cross(ui, "Select nothing") {
-                    desk.send(Command::Deselect);
+                    state.send(Command::Deselect);
                 }
-                ui.menu_button("Change…", |ui| actions(ui, desk, &ids));
+                ui.menu_button("Change…", |ui| actions(ui, state, &ids));
             },
         );
         ui.spacing_mut().item_spacing.y = 4.;
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            places(ui, desk);
-            if desk.project.is_live() {
+            places(ui, state);
+            if state.project.is_live() {
                 ui.disable();
             }
-            for (_, long) in warnings(desk, id, part) {
+            for (_, long) in warnings(state, id, part) {
                 ui.colored_label(theme::WARNING, long);
             }
             if let Some(units) = suspected_units(part)
                 && ui.button(format!("Read it as {}", unit_name(units))).clicked()
             {
-                desk.send(Open::Reshape(ids.clone(), Reshape::InUnits(units)));
+                state.send(Open::Reshape(ids.clone(), Reshape::InUnits(units)));
             }
-            ui.push_id(id, |ui| rules(ui, desk, &ids, part));
+            ui.push_id(id, |ui| rules(ui, state, &ids, part));
         });
     });
 }
 
 /// Sends a form's changes to the selected parts.
 struct Selected<'a, 'w, 's> {
-    desk: &'a Desk<'w, 's>,
+    state: &'a UiState<'w, 's>,
     ids: &'a [PartId],
 }
 
 impl Selected<'_, '_, '_> {
     fn set<V: Value>(&self, field: fn(&mut PartRules) -> &mut V, new: Option<V>) {
         if let Some(value) = new {
-            self.desk.send(Edit::Parts(self.ids.to_vec(), PartRule::of(field, value)));
+            self.state.send(Edit::Parts(self.ids.to_vec(), PartRule::of(field, value)));
         }
     }
 }
 
-fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
-    let job = &desk.document().job;
-    let parts = Selected { desk, ids };
+fn rules(ui: &mut Ui, state: &UiState, ids: &[PartId], part: &Part) {
+    let job = &state.document().job;
+    let parts = Selected { state, ids };
     let new = volume::rotations(ui, "How it may be turned", &part.rotations, job.mode, true);
     parts.set(|rules| &mut rules.rotations, new);
     if job.mode != Mode::Sheet {
@@ -144,7 +144,7 @@ fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
     if let [_] = ids {
         let name = form::text(ui, ("Name", "Its name in the exported build"), &part.name, "");
         if let Some(name) = name.filter(|name| !name.is_empty()) {
-            desk.send(Edit::Parts(ids.to_vec(), PartRule::Name(name)));
+            state.send(Edit::Parts(ids.to_vec(), PartRule::Name(name)));
         }
     }
     let new = start_angles(ui, part).map(|angles| Some(Transform::rotation(angles)));
@@ -158,7 +158,7 @@ fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
     let hint = "Parts of different materials never share a build";
     parts.set(
         |rules| &mut rules.material,
-        powder::material(ui, desk, hint, "The job's", &part.material),
+        powder::material(ui, state, hint, "The job's", &part.material),
     );
     parts.set(
         |rules| &mut rules.customer,
@@ -171,7 +171,7 @@ fn rules(ui: &mut Ui, desk: &Desk, ids: &[PartId], part: &Part) {
         .map(|it| it.map(|it| it.parse()).transpose())
     {
         Some(Ok(due)) => parts.set(|rules| &mut rules.due, Some(due)),
-        Some(Err(cause)) => desk.send(Edit::Refused(cause)),
+        Some(Err(cause)) => state.send(Edit::Refused(cause)),
         None => {}
     }
 }
@@ -186,15 +186,15 @@ fn start_angles(ui: &mut Ui, part: &Part) -> Option<[f64; 3]> {
 }
 
 /// The builds that hold the selected parts' copies, as links.
-fn places(ui: &mut Ui, desk: &Desk) {
+fn places(ui: &mut Ui, state: &UiState) {
     const MOST: usize = 6;
-    let document = desk.document();
+    let document = state.document();
     let is_selected =
-        |part| document.ids.get(part).is_some_and(|id| desk.selection.parts.contains(id));
-    let builds = desk.project.layout().builds.iter();
+        |part| document.ids.get(part).is_some_and(|id| state.selection.parts.contains(id));
+    let builds = state.project.layout().builds.iter();
     let counts = builds.map(|build| build.iter().filter(|copy| is_selected(copy.part)).count());
     let holders: Vec<(usize, usize)> = counts.enumerate().filter(|(_, count)| *count > 0).collect();
-    if holders.is_empty() || desk.project.layout().builds.len() < 2 {
+    if holders.is_empty() || state.project.layout().builds.len() < 2 {
         return;
     }
     let height = std::mem::replace(&mut ui.spacing_mut().interact_size.y, 16.);
@@ -205,7 +205,7 @@ fn places(ui: &mut Ui, desk: &Desk) {
             let text = egui::RichText::new(format!("{count} × {}", document.build_name(build)));
             let link = egui::Button::new(text.small().color(theme::LINE)).frame(false).small();
             if ui.add(link).on_hover_text("Shows that build").clicked() {
-                desk.turn_to(Tab::Build(build));
+                state.turn_to(Tab::Build(build));
             }
         }
         if holders.len() > MOST {
@@ -216,17 +216,17 @@ fn places(ui: &mut Ui, desk: &Desk) {
 }
 
 /// A menu of what can be done to the rows.
-fn actions(ui: &mut Ui, desk: &Desk, ids: &[PartId]) {
+fn actions(ui: &mut Ui, state: &UiState, ids: &[PartId]) {
     menus::style(ui);
-    menus::shape(ui, desk);
+    menus::shape(ui, state);
     ui.separator();
-    if desk.project.is_live() {
+    if state.project.is_live() {
         ui.disable();
     }
     ui.menu_button("Multiply the quantity", |ui| {
         for factor in [2, 3, 4, 5, 10, 20, 50] {
             if ui.button(format!("× {factor}")).clicked() {
-                desk.send(Edit::Parts(ids.to_vec(), PartRule::Times(factor)));
+                state.send(Edit::Parts(ids.to_vec(), PartRule::Times(factor)));
             }
         }
     });
@@ -235,9 +235,9 @@ fn actions(ui: &mut Ui, desk: &Desk, ids: &[PartId]) {
         .on_hover_text("To give it other rules, or to mirror it")
         .clicked()
     {
-        desk.send(Edit::DuplicateParts(ids.to_vec()));
+        state.send(Edit::DuplicateParts(ids.to_vec()));
     }
     if ui.button("Remove the part").on_hover_text("With all its copies").clicked() {
-        desk.send(Edit::RemoveParts(ids.to_vec()));
+        state.send(Edit::RemoveParts(ids.to_vec()));
     }
 }

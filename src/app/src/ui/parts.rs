@@ -1,7 +1,7 @@
 //! The table of parts.
 
 use super::row::{COLUMNS, ROW, Whereabouts, columns, row, targets};
-use super::{Desk, Screen, Slot, commands::Command, form, part_rules, theme};
+use super::{Screen, Slot, UiState, commands::Command, form, part_rules, theme};
 use super::{menus, thumbnails::Thumbnails, words};
 use crate::{scene::Select, work::PartId};
 use bevy::prelude::*;
@@ -32,14 +32,14 @@ pub(super) fn plugin(app: &mut App) {
 
 fn show(
     mut screen: Screen,
-    desk: Desk,
+    state: UiState,
     thumbnails: Res<Thumbnails>,
     mut focus: MessageReader<FocusSearch>,
     mut table: Local<Table>,
 ) {
-    let document = desk.document();
-    if desk.project.is_changed() {
-        table.whereabouts = Whereabouts::of_all(&desk);
+    let document = state.document();
+    if state.project.is_changed() {
+        table.whereabouts = Whereabouts::of_all(&state);
     }
     let width = (screen.room.0.width() * 0.26).round().clamp(288., 440.);
     let panel = egui::Panel::left("parts").exact_size(width).frame(theme::panel(0, 0));
@@ -54,10 +54,10 @@ fn show(
                 }
             };
             theme::row(ui, search, |ui| {
-                Command::AddFiles.button(ui, &desk, egui::Button::new("Add parts…"))
+                Command::AddFiles.button(ui, &state, egui::Button::new("Add parts…"))
             });
         });
-        part_rules::show(ui, &desk);
+        part_rules::show(ui, &state);
         let wanted = table.search.trim().to_lowercase();
         let is_wanted = |(_, part): &(PartId, &Part)| {
             let labels =
@@ -66,31 +66,31 @@ fn show(
             wanted.is_empty() || texts.into_iter().any(|text| text.to_lowercase().contains(&wanted))
         };
         let rows: Vec<(PartId, &Part)> = document.parts().filter(is_wanted).collect();
-        header(ui, &desk, rows.len());
+        header(ui, &state, rows.len());
         ui.spacing_mut().item_spacing.y = 0.;
         egui::ScrollArea::vertical().auto_shrink(false).show_rows(
             ui,
             ROW,
             rows.len(),
             |ui, range| {
-                table.follow(ui, &desk, &rows, range.start);
+                table.follow(ui, &state, &rows, range.start);
                 for &(id, part) in &rows[range] {
                     let whereabouts = &table.whereabouts[document.index_of(id).unwrap_or_default()];
-                    let response = row(ui, &desk, &thumbnails, id, part, whereabouts);
-                    table.react(&response, &desk, &rows, id);
+                    let response = row(ui, &state, &thumbnails, id, part, whereabouts);
+                    table.react(&response, &state, &rows, id);
                 }
             },
         );
     });
 }
 
-fn header(ui: &mut Ui, desk: &Desk, found: usize) {
+fn header(ui: &mut Ui, state: &UiState, found: usize) {
     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 24.), Sense::hover());
     let write = |at, align, text: &str| {
         ui.painter().text(at, align, text, FontId::proportional(12.), theme::WEAK)
     };
     let (parts, copies) =
-        (desk.document().ids.len(), words::count(desk.document().copies(), "copy", "copies"));
+        (state.document().ids.len(), words::count(state.document().copies(), "copy", "copies"));
     let text = match parts {
         0 => "No parts yet".into(),
         _ if found < parts => format!("{found} of {}", words::count(parts, "part", "parts")),
@@ -105,12 +105,18 @@ fn header(ui: &mut Ui, desk: &Desk, found: usize) {
 
 impl Table {
     /// Brings a part that was clicked in the view into sight.
-    fn follow(&mut self, ui: &mut Ui, desk: &Desk, rows: &[(PartId, &Part)], first_shown: usize) {
-        let selected = &desk.selection.parts;
+    fn follow(
+        &mut self,
+        ui: &mut Ui,
+        state: &UiState,
+        rows: &[(PartId, &Part)],
+        first_shown: usize,
+    ) {
+        let selected = &state.selection.parts;
         let new = selected
             .difference(&self.followed)
             .next()
-            .filter(|_| !desk.selection.copies.is_empty() || selected.len() == 1);
+            .filter(|_| !state.selection.copies.is_empty() || selected.len() == 1);
         match new.map(|new| rows.iter().position(|row| row.0 == *new)) {
             Some(None) => return self.search.clear(),
             Some(Some(index)) => {
@@ -126,7 +132,7 @@ impl Table {
     fn react(
         &mut self,
         response: &egui::Response,
-        desk: &Desk,
+        state: &UiState,
         rows: &[(PartId, &Part)],
         id: PartId,
     ) {
@@ -136,15 +142,15 @@ impl Table {
             && keys.shift
             && let (Some(from), Some(to)) = (place(self.anchor), place(Some(id)))
         {
-            desk.send(Select::Parts(
+            state.send(Select::Parts(
                 rows[from.min(to)..=from.max(to)].iter().map(|row| row.0).collect(),
             ));
         } else if response.clicked() {
-            desk.send(if keys.command { Select::TogglePart(id) } else { Select::Parts(vec![id]) });
+            state.send(if keys.command { Select::TogglePart(id) } else { Select::Parts(vec![id]) });
             self.anchor = Some(id);
         } else if response.secondary_clicked() {
-            desk.send(Select::Parts(targets(desk, id)));
+            state.send(Select::Parts(targets(state, id)));
         }
-        response.context_menu(|ui| menus::of_selection(ui, desk));
+        response.context_menu(|ui| menus::of_selection(ui, state));
     }
 }

@@ -1,6 +1,6 @@
 //! The settings of a filament or resin plate: the room for what is printed beside the parts.
 
-use super::{Desk, form, powder, words};
+use super::{UiState, form, powder, words};
 use crate::work::{Edit, Rule};
 use bevy_egui::egui::{RichText, Ui};
 use voxnest_formats::workflow;
@@ -12,16 +12,16 @@ pub(super) const HEAD: form::Caption =
 pub(super) const GANTRY: form::Caption =
     ("Gantry height", "How tall all but the last of them may be");
 
-pub(super) fn show(ui: &mut Ui, desk: &Desk) {
-    let job = &desk.document().job;
+pub(super) fn show(ui: &mut Ui, state: &UiState) {
+    let job = &state.document().job;
     let caption =
         ("Lay parts flat", "Puts each on its best face. One that is well laid stays as it is.");
-    desk.set_rule(|job| &mut job.lay_flat, form::check(ui, caption, job.lay_flat));
+    state.set_rule(|job| &mut job.lay_flat, form::check(ui, caption, job.lay_flat));
     let caption = ("Brim", "Keeps room for a brim of this width");
-    desk.set_rule(|job| &mut job.brim, form::optional(ui, caption, job.brim, 5., &form::DISTANCE));
-    desk.set_rule(|job| &mut job.skirt, form::optional(ui, SKIRT, job.skirt, 7., &form::DISTANCE));
+    state.set_rule(|job| &mut job.brim, form::optional(ui, caption, job.brim, 5., &form::DISTANCE));
+    state.set_rule(|job| &mut job.skirt, form::optional(ui, SKIRT, job.skirt, 7., &form::DISTANCE));
     let caption = ("Supports", "Keeps room for supports that reach this far beyond overhangs");
-    desk.set_rule(
+    state.set_rule(
         |job| &mut job.supports,
         form::optional(ui, caption, job.supports, 3., &form::DISTANCE),
     );
@@ -29,42 +29,42 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk) {
         "Only the margin counts at the walls",
         "A skirt or a brim may then leave the bed, and parts may lie on the purge line",
     );
-    desk.set_rule(|job| &mut job.margin_only, form::check(ui, caption, job.margin_only));
+    state.set_rule(|job| &mut job.margin_only, form::check(ui, caption, job.margin_only));
     let caption =
         ("Print one object at a time", "Keeps room for the head, and numbers the objects");
-    desk.set_rule(|job| &mut job.sequential, form::check(ui, caption, job.sequential));
+    state.set_rule(|job| &mut job.sequential, form::check(ui, caption, job.sequential));
     if job.sequential {
         let new = form::optional(ui, HEAD, job.head_clearance, 45., &form::DISTANCE);
-        desk.set_rule(|job| &mut job.head_clearance, new);
+        state.set_rule(|job| &mut job.head_clearance, new);
         let new = form::optional(ui, GANTRY, job.gantry_height, 20., &form::DISTANCE);
-        desk.set_rule(|job| &mut job.gantry_height, new);
+        state.set_rule(|job| &mut job.gantry_height, new);
     }
-    powder::job_material(ui, desk);
-    if desk.document().slicer_project.is_some() {
+    powder::job_material(ui, state);
+    if state.document().slicer_project.is_some() {
         let caption =
             ("A plate for each filament", "The project's filaments become the parts' colours");
         if let Some(is_on) =
-            form::check(ui, caption, desk.document().settings.by_filament == Some(true))
+            form::check(ui, caption, state.document().settings.by_filament == Some(true))
         {
-            desk.send(Edit::Rule(Rule::ByFilament(is_on)));
+            state.send(Edit::Rule(Rule::ByFilament(is_on)));
         }
     }
 }
 
 /// In a line, so that it is known while the section is closed.
-pub(super) fn room_kept(ui: &mut Ui, desk: &Desk) {
-    let room = workflow::room_kept(&desk.document().job);
+pub(super) fn room_kept(ui: &mut Ui, state: &UiState) {
+    let room = workflow::room_kept(&state.document().job);
     if !room.is_empty() {
         ui.label(RichText::new(words::sentence(&room.join(", "))).small().weak());
     }
 }
 
-pub(super) fn caps(ui: &mut Ui, desk: &Desk) {
-    let job = &desk.document().job;
+pub(super) fn caps(ui: &mut Ui, state: &UiState) {
+    let job = &state.document().job;
     let caption = ("Hours", "The most that a plate may take, by the estimate");
     let new = form::optional(ui, caption, job.max_hours, 12., &form::Scale(0.01..=1e4, " h"));
-    desk.set_rule(|job| &mut job.max_hours, new);
+    state.set_rule(|job| &mut job.max_hours, new);
     let caption = ("Grams", "The most that a plate may use, by the estimate");
     let new = form::optional(ui, caption, job.max_grams, 1000., &form::Scale(0.1..=1e6, " g"));
-    desk.set_rule(|job| &mut job.max_grams, new);
+    state.set_rule(|job| &mut job.max_grams, new);
 }

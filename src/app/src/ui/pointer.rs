@@ -1,7 +1,7 @@
 //! The mouse in the view: a click selects, and a drag moves or turns.
 
 use super::{
-    Desk, Screen, Slot,
+    Screen, Slot, UiState,
     adjust::Grip,
     commands::Command,
     handles::{Drag, Handle, Handles},
@@ -11,7 +11,7 @@ use super::{
     theme,
     tools::Tool,
 };
-use crate::scene::{Actor, Analysis, Select, Stage, Tab, Teardown, Viewport};
+use crate::scene::{Analysis, DisplayList, Drawable, Select, Tab, Teardown, Viewport};
 use bevy::prelude::*;
 use bevy_egui::{
     EguiPrimaryContextPass,
@@ -34,8 +34,8 @@ struct Hand {
 
 /// The view in this frame.
 struct Frame<'a, 'w, 's> {
-    desk: &'a Desk<'w, 's>,
-    stage: &'a Stage,
+    state: &'a UiState<'w, 's>,
+    display: &'a DisplayList,
     projection: Projection<'a>,
     painter: Painter,
     response: Response,
@@ -46,8 +46,8 @@ struct Frame<'a, 'w, 's> {
 
 fn follow(
     mut screen: Screen,
-    desk: Desk,
-    (stage, analysis, teardown): (Res<Stage>, Res<Analysis>, Res<Teardown>),
+    state: UiState,
+    (display, analysis, teardown): (Res<DisplayList>, Res<Analysis>, Res<Teardown>),
     camera: Single<(&Camera, &Transform), With<PanOrbitCamera>>,
     mut viewport: ResMut<Viewport>,
     mut hand: Local<Hand>,
@@ -57,8 +57,8 @@ fn follow(
     let pointer = ui.input(|input| input.pointer.latest_pos());
     let aim = ui.input(|input| input.pointer.press_origin()).or(pointer);
     let frame = Frame {
-        desk: &desk,
-        stage: &stage,
+        state: &state,
+        display: &display,
         projection: Projection {
             camera: camera.0,
             pose: (*camera.1).into(),
@@ -70,25 +70,25 @@ fn follow(
         aim: aim.filter(|_| viewport.has_pointer),
     };
     let Frame { painter, projection, .. } = &frame;
-    let shows_pair = marks::draw(painter, projection, &desk, &stage, &analysis);
-    if stage.is_overview() {
-        let target = hand.lift.as_ref().and_then(|lift| lift.target(&stage));
-        overview::draw(painter, projection, &desk, &stage, target);
+    let shows_pair = marks::draw(painter, projection, &state, &display, &analysis);
+    if display.is_overview() {
+        let target = hand.lift.as_ref().and_then(|lift| lift.target(&display));
+        overview::draw(painter, projection, &state, &display, target);
     }
     if teardown.done > 0. {
         painter.rect_stroke(room, 0., (2., theme::WARNING), egui::StrokeKind::Inside);
     }
     viewport.is_grabbing = false;
-    if *desk.tool != Tool::Select {
-        return desk.tool.follow(
-            &desk,
-            &stage,
+    if *state.tool != Tool::Select {
+        return state.tool.follow(
+            &state,
+            &display,
             (painter, projection),
             frame.aim,
             frame.response.clicked(),
         );
     }
-    if stage.is_overview() || hand.lift.is_some() {
+    if display.is_overview() || hand.lift.is_some() {
         viewport.is_grabbing = frame.carry(&mut hand.lift);
     } else if !shows_pair && teardown.done == 0. {
         viewport.is_grabbing = frame.handle(&mut hand.drag);
@@ -97,38 +97,38 @@ fn follow(
 }
 
 impl Frame<'_, '_, '_> {
-    fn actor_at(&self, at: Pos2) -> Option<&Actor> {
-        self.projection.pick(self.stage, at).map(|hit| hit.actor)
+    fn drawable_at(&self, at: Pos2) -> Option<&Drawable> {
+        self.projection.pick(self.display, at).map(|hit| hit.drawable)
     }
 
     /// Drags copies over the beds. True if the left button is not the camera's.
     fn carry(&self, lift: &mut Option<Lift>) -> bool {
-        let aim = self.aim.filter(|_| lift.is_none() && !self.desk.project.is_live());
-        let hit = aim.and_then(|at| self.projection.pick(self.stage, at));
+        let aim = self.aim.filter(|_| lift.is_none() && !self.state.project.is_live());
+        let hit = aim.and_then(|at| self.projection.pick(self.display, at));
         if self.response.drag_started_by(PointerButton::Primary) {
             *lift = hit
                 .as_ref()
-                .and_then(|hit| Lift::new(self.desk, self.stage, hit.actor.copy?, hit.point));
+                .and_then(|hit| Lift::new(self.state, self.display, hit.drawable.copy?, hit.point));
         }
         if let (Some(lift), Some(pointer)) = (&mut *lift, self.pointer) {
-            lift.follow(self.desk, self.stage, &self.projection, pointer);
+            lift.follow(self.state, self.display, &self.projection, pointer);
         }
         if let Some(lift) = lift.take_if(|_| !self.response.dragged()) {
-            lift.let_go(self.desk, self.stage);
+            lift.let_go(self.state, self.display);
         }
         hit.is_some() || lift.is_some()
     }
 
     /// Draws the selection's handles, and drags them. True if the left button is not the camera's.
     fn handle(&self, drag: &mut Option<Drag>) -> bool {
-        let desk = self.desk;
-        let grip = Grip::of(desk);
-        let mode = desk.document().job.mode;
+        let state = self.state;
+        let grip = Grip::of(state);
+        let mode = state.document().job.mode;
         let handles = grip.as_ref().and_then(|grip| Handles::new(&self.projection, grip, mode));
         let hot = self.aim.filter(|_| drag.is_none()).and_then(|at| {
             let is_on_it = || {
-                desk.selection.copies.len() == 1
-                    && self.actor_at(at).is_some_and(|it| it.is_selected)
+                state.selection.copies.len() == 1
+                    && self.drawable_at(at).is_some_and(|it| it.is_selected)
             };
             handles.as_ref()?.at(at).or_else(|| is_on_it().then_some(Handle::Slide))
         });
@@ -138,7 +138,7 @@ impl Frame<'_, '_, '_> {
         }
         if let (Some(drag), Some(to)) = (&mut *drag, self.pointer) {
             let is_fine = self.response.ctx.input(|input| input.modifiers.shift);
-            drag.go(&self.projection, to, is_fine).into_iter().for_each(|edit| desk.send(edit));
+            drag.go(&self.projection, to, is_fine).into_iter().for_each(|edit| state.send(edit));
             theme::tag(&self.painter, to + egui::vec2(-14., -22.), drag.words.clone());
         }
         let active = drag.as_ref().map(|drag| drag.handle).or(hot);
@@ -148,29 +148,30 @@ impl Frame<'_, '_, '_> {
     }
 
     fn click(&self, menu_of: &mut Option<usize>) {
-        let Self { desk, response, .. } = self;
+        let Self { state, response, .. } = self;
         let at = response.interact_pointer_pos();
-        let build = || overview::build_at(self.stage, &self.projection, at?);
+        let build = || overview::build_at(self.display, &self.projection, at?);
         if response.double_clicked() {
             match build() {
-                Some(build) => desk.turn_to(Tab::Build(build)),
-                None => desk.send(Command::Focus),
+                Some(build) => state.turn_to(Tab::Build(build)),
+                None => state.send(Command::Focus),
             }
         } else if response.clicked() || response.secondary_clicked() {
-            let hit = at.and_then(|at| self.actor_at(at));
-            let keeps = response.secondary_clicked() && hit.is_none_or(|actor| actor.is_selected);
+            let hit = at.and_then(|at| self.drawable_at(at));
+            let keeps =
+                response.secondary_clicked() && hit.is_none_or(|drawable| drawable.is_selected);
             let adds = response.ctx.input(|input| input.modifiers.command || input.modifiers.shift);
-            selection(hit, adds).filter(|_| !keeps).into_iter().for_each(|it| desk.send(it));
+            selection(hit, adds).filter(|_| !keeps).into_iter().for_each(|it| state.send(it));
             *menu_of = build().filter(|_| hit.is_none());
         }
         response.context_menu(|ui| match *menu_of {
-            Some(build) => overview::menu(ui, desk, build),
-            None => menus::of_selection(ui, desk),
+            Some(build) => overview::menu(ui, state, build),
+            None => menus::of_selection(ui, state),
         });
     }
 }
 
-fn selection(hit: Option<&Actor>, adds: bool) -> Option<Select> {
+fn selection(hit: Option<&Drawable>, adds: bool) -> Option<Select> {
     match (hit.and_then(|hit| hit.copy), hit.and_then(|hit| hit.part)) {
         (Some(copy), _) => {
             Some(if adds { Select::ToggleCopy(copy) } else { Select::Copies(vec![copy]) })

@@ -1,6 +1,6 @@
 //! The settings of a powder build: its material, the room that this leaves, the tilt and the cages.
 
-use super::{Desk, form};
+use super::{UiState, form};
 use crate::work::{Edit, Rule};
 use bevy_egui::egui::Ui;
 use form::Scale;
@@ -12,12 +12,12 @@ const CAGE_LENGTH: Scale = Scale(0.5..=1e4, " mm");
 /// The profile's materials after `first`, or a label where it lists none.
 pub(super) fn material(
     ui: &mut Ui,
-    desk: &Desk,
+    state: &UiState,
     hint: &str,
     first: &str,
     old: &Option<String>,
 ) -> Option<Option<String>> {
-    let listed = desk.document().settings.profile.iter().flat_map(|printer| &printer.materials);
+    let listed = state.document().settings.profile.iter().flat_map(|printer| &printer.materials);
     let mut choices: Vec<_> = listed.map(|it| (Some(it.name.clone()), it.name.as_str())).collect();
     if choices.is_empty() {
         let new = form::text(ui, ("Material", hint), old.as_deref().unwrap_or_default(), first)?;
@@ -27,42 +27,42 @@ pub(super) fn material(
     form::choice(ui, ("Material", hint), old, &choices)
 }
 
-pub(super) fn job_material(ui: &mut Ui, desk: &Desk) {
+pub(super) fn job_material(ui: &mut Ui, state: &UiState) {
     let hint = "For parts with none of their own. A printer's material sets the room, the gap and the rates.";
-    if let Some(name) = material(ui, desk, hint, "None", &desk.document().job.material) {
-        desk.send(Edit::Rule(Rule::Material(name)));
+    if let Some(name) = material(ui, state, hint, "None", &state.document().job.material) {
+        state.send(Edit::Rule(Rule::Material(name)));
     }
 }
 
-pub(super) fn room_and_tilt(ui: &mut Ui, desk: &Desk) {
-    let job = &desk.document().job;
+pub(super) fn room_and_tilt(ui: &mut Ui, state: &UiState) {
+    let job = &state.document().job;
     let old = job.shrinkage.unwrap_or_default().percent();
     let caption = ("Shrinkage", "In %. The room shrinks; parts are never scaled.");
     let new = form::vector(ui, caption, old, &Scale(0.0..=49., ""));
     let new = new.map(|percent| Shrinkage::new(percent).filter(|_| percent != [0.; 3]));
-    desk.set_rule(|job| &mut job.shrinkage, new);
+    state.set_rule(|job| &mut job.shrinkage, new);
     let caption = ("Above floor", "The least distance to the floor, in mm");
     let new = form::optional(ui, caption, job.floor_clearance, 2., &form::DISTANCE);
-    desk.set_rule(|job| &mut job.floor_clearance, new);
+    state.set_rule(|job| &mut job.floor_clearance, new);
     let caption = ("Corners", "The radius of the chamber's corners, in mm");
     let new = form::optional(ui, caption, job.corner_radius, 10., &form::DISTANCE);
-    desk.set_rule(|job| &mut job.corner_radius, new);
+    state.set_rule(|job| &mut job.corner_radius, new);
     let caption = ("Tilt", "No flat face over 2,000 mm² lies within this angle of level");
-    desk.set_rule(|job| &mut job.tilt, form::optional(ui, caption, job.tilt, 20., &TILT));
+    state.set_rule(|job| &mut job.tilt, form::optional(ui, caption, job.tilt, 20., &TILT));
 }
 
-pub(super) fn cages(ui: &mut Ui, desk: &Desk) {
-    let job = &desk.document().job;
+pub(super) fn cages(ui: &mut Ui, state: &UiState) {
+    let job = &state.document().job;
     let caption = ("Bars", "How thick a cage's bars are, in mm");
-    desk.set_rule(
+    state.set_rule(
         |job| &mut job.cage_bar,
         form::optional(ui, caption, job.cage_bar, 1.5, &CAGE_LENGTH),
     );
     let caption = ("Openings", "The widest opening, in mm. Otherwise the slimmest part decides.");
     let new = form::optional(ui, caption, job.cage_opening, 2., &CAGE_LENGTH);
-    desk.set_rule(|job| &mut job.cage_opening, new);
+    state.set_rule(|job| &mut job.cage_opening, new);
     let caption = ("Inside", "The longest side of a cage's inside, in mm");
-    desk.set_rule(
+    state.set_rule(
         |job| &mut job.cage_size,
         form::optional(ui, caption, job.cage_size, 60., &CAGE_LENGTH),
     );

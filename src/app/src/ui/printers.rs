@@ -1,6 +1,6 @@
 //! The list of printers, and the editor for the user's own.
 
-use super::{Desk, Screen, Slot, form, plate, theme, volume, words};
+use super::{Screen, Slot, UiState, form, plate, theme, volume, words};
 use crate::work::{Edit, Printers, Profile, Rule};
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::{
@@ -29,11 +29,11 @@ pub(super) struct Picker<'w, 's> {
 }
 
 impl Picker<'_, '_> {
-    pub fn show(&mut self, ui: &mut Ui, desk: &Desk) {
-        let job = &desk.document().job;
-        let chosen = desk.document().printer.as_deref();
+    pub fn show(&mut self, ui: &mut Ui, state: &UiState) {
+        let job = &state.document().job;
+        let chosen = state.document().printer.as_deref();
         let known = self.printers.all.iter().find(|it| Some(&*it.name) == chosen).cloned();
-        let project = desk.document().slicer_project.as_ref();
+        let project = state.document().slicer_project.as_ref();
         let is_projects = project.is_some_and(|it| it.volume().as_ref() == Some(&job.volume));
         let nameless = if is_projects { "The project's printer" } else { "Own volume" };
         let mut is_new = None;
@@ -57,14 +57,14 @@ impl Picker<'_, '_> {
             egui::ComboBox::from_id_salt("printer").selected_text(chosen.unwrap_or(nameless));
         let list = list.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
         let list = list.width(ui.available_width()).height(f32::INFINITY).truncate();
-        if list.show_ui(ui, |ui| self.list(ui, desk)).inner.is_none() {
+        if list.show_ui(ui, |ui| self.list(ui, state)).inner.is_none() {
             self.search.clear();
         }
         if let Some(is_new) = is_new {
             let blank = || Printer::new(&self.printers.free_name(), job.volume.clone());
             let mut draft = known.filter(|_| !is_new).unwrap_or_else(blank);
             // Or the estimates would change with nothing but the name.
-            if let Some(old) = desk.document().settings.profile.as_ref().filter(|_| is_new) {
+            if let Some(old) = state.document().settings.profile.as_ref().filter(|_| is_new) {
                 draft.process.clone_from(&old.process);
                 draft.rates = old.rates_with(job.material.as_deref());
             }
@@ -82,7 +82,7 @@ impl Picker<'_, '_> {
     }
 
     /// Typing searches it, and Enter takes the first that is found.
-    fn list(&mut self, ui: &mut Ui, desk: &Desk) {
+    fn list(&mut self, ui: &mut Ui, state: &UiState) {
         ui.set_width(380.);
         let field =
             egui::TextEdit::singleline(&mut *self.search).hint_text("🔍 Maker, model or process");
@@ -106,7 +106,7 @@ impl Picker<'_, '_> {
                 ui.add_space(5.);
                 ui.label(theme::caption(&group(members[0]).1));
                 for &printer in members {
-                    let is_chosen = desk.document().printer.as_ref() == Some(&printer.name);
+                    let is_chosen = state.document().printer.as_ref() == Some(&printer.name);
                     let size =
                         egui::RichText::new(words::size(&printer.volume.size())).small().weak();
                     let entry = egui::Button::selectable(is_chosen, &printer.name).right_text(size);
@@ -117,13 +117,13 @@ impl Picker<'_, '_> {
             }
         });
         if let Some(printer) = choice {
-            desk.send(Edit::Rule(Rule::Printer(printer.clone().into())));
+            state.send(Edit::Rule(Rule::Printer(printer.clone().into())));
             ui.close();
         }
     }
 }
 
-fn edit(mut screen: Screen, desk: Desk, printers: Res<Printers>, mut shared: ResMut<Draft>) {
+fn edit(mut screen: Screen, state: UiState, printers: Res<Printers>, mut shared: ResMut<Draft>) {
     let Draft { printer: Some(draft), is_deleting } = &mut *shared else { return };
     let namesake = printers.all.iter().find(|printer| printer.name == draft.name.trim());
     draft.id =
@@ -136,7 +136,7 @@ fn edit(mut screen: Screen, desk: Desk, printers: Res<Printers>, mut shared: Res
         });
         *is_deleting = choice.is_none() && !is_dismissed;
         if choice == Some(0) {
-            desk.send(Profile::Delete(draft.id.clone()));
+            state.send(Profile::Delete(draft.id.clone()));
             shared.printer = None;
         }
         return;
@@ -164,7 +164,7 @@ fn edit(mut screen: Screen, desk: Desk, printers: Res<Printers>, mut shared: Res
         Some(0) if draft.id.is_empty() => return,
         Some(0) => {
             draft.name = draft.name.trim().into();
-            desk.send(Profile::Save(draft.clone().into()));
+            state.send(Profile::Save(draft.clone().into()));
         }
         Some(2) => return *is_deleting = true,
         _ => {}

@@ -1,6 +1,6 @@
 //! Between points of the build and points of the window.
 
-use crate::scene::{Hit, Stage, to_build, to_world};
+use crate::scene::{DisplayList, Hit, to_build, to_world};
 use bevy::{math::DVec3, prelude::*};
 use bevy_egui::egui::{Pos2, pos2};
 
@@ -25,8 +25,8 @@ impl Projection<'_> {
         Some([ray.origin, *ray.direction].map(|vector| to_build(vector).into()))
     }
 
-    pub fn pick<'a>(&self, stage: &'a Stage, at: Pos2) -> Option<Hit<'a>> {
-        self.ray(at).and_then(|[origin, direction]| stage.pick(origin, direction))
+    pub fn pick<'a>(&self, display: &'a DisplayList, at: Pos2) -> Option<Hit<'a>> {
+        self.ray(at).and_then(|[origin, direction]| display.pick(origin, direction))
     }
 
     /// Where the ray meets the plane through `point`, unless it only grazes it.

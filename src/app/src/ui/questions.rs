@@ -2,7 +2,7 @@
 //! And the list of keys.
 
 use super::{
-    Desk, Screen, Slot, ask::Ask, commands::Command, dialogs::Dialog, shortcuts, theme, words,
+    Screen, Slot, UiState, ask::Ask, commands::Command, dialogs::Dialog, shortcuts, theme, words,
 };
 use crate::work::{Answer, Keeping, Missing, Open, Recover, Recovery, Replacing};
 use bevy::prelude::*;
@@ -29,32 +29,32 @@ fn ask(screen: &mut Screen, title: &str, text: &str, buttons: &[&str]) -> Option
     choice.or(is_confirmed.then_some(0)).or(is_dismissed.then_some(buttons.len() - 1))
 }
 
-fn unsaved(mut screen: Screen, desk: Desk, keeping: Res<Keeping>) {
-    if keeping.question.is_none() || keeping.is_saving() || !desk.project.is_unsaved() {
+fn unsaved(mut screen: Screen, state: UiState, keeping: Res<Keeping>) {
+    if keeping.question.is_none() || keeping.is_saving() || !state.project.is_unsaved() {
         return;
     }
     let text = format!(
         "The job “{}” has changes that will be lost unless you save it.",
-        desk.project.name()
+        state.project.name()
     );
     match ask(&mut screen, "Save your work?", &text, &["Save", "Don't save", "Cancel"]) {
-        Some(0) => desk.send(Command::Save),
-        Some(1) => desk.send(Answer::Discard),
-        Some(_) => desk.send(Answer::Cancel),
+        Some(0) => state.send(Command::Save),
+        Some(1) => state.send(Answer::Discard),
+        Some(_) => state.send(Answer::Cancel),
         None => {}
     }
 }
 
-fn recovery(mut screen: Screen, desk: Desk, recovery: Res<Recovery>) {
+fn recovery(mut screen: Screen, state: UiState, recovery: Res<Recovery>) {
     let Some((age, file)) = recovery.offer() else { return };
     let job = file.map_or("a job that had no file yet".into(), |file| words::file_name(&file));
     let text =
         format!("voxnest ended without saving {job}. It kept a copy {} ago.", words::age(age));
     let choice =
         ask(&mut screen, "Restore your work?", &text, &["Restore", "Delete the copy", "Later"]);
-    choice
-        .into_iter()
-        .for_each(|choice| desk.send([Recover::Restore, Recover::Discard, Recover::Later][choice]));
+    choice.into_iter().for_each(|choice| {
+        state.send([Recover::Restore, Recover::Discard, Recover::Later][choice])
+    });
 }
 
 /// The first few, one to a line.
@@ -66,7 +66,7 @@ fn listed(mut names: Vec<String>) -> String {
     names.join("\n")
 }
 
-fn missing(mut screen: Screen, desk: Desk, mut missing: ResMut<Missing>) {
+fn missing(mut screen: Screen, state: UiState, mut missing: ResMut<Missing>) {
     let Some((job, files)) = &missing.0 else { return };
     let text = format!(
         "{} names files that are not there:\n\n{}\n\nChoose a folder that holds them, at any depth up \
@@ -77,15 +77,15 @@ fn missing(mut screen: Screen, desk: Desk, mut missing: ResMut<Missing>) {
     );
     let buttons = ["Choose a folder…", "Open without them", "Cancel"];
     match ask(&mut screen, "Files are missing", &text, &buttons) {
-        Some(0) => desk.send(Ask::Moved(job.clone())),
-        Some(1) => desk.send(Open::Incomplete(job.clone())),
+        Some(0) => state.send(Ask::Moved(job.clone())),
+        Some(1) => state.send(Open::Incomplete(job.clone())),
         Some(_) => {}
         None => return,
     }
     missing.0 = None;
 }
 
-fn replacing(mut screen: Screen, desk: Desk, mut replacing: ResMut<Replacing>) {
+fn replacing(mut screen: Screen, state: UiState, mut replacing: ResMut<Replacing>) {
     let Some((export, files)) = &replacing.0 else { return };
     let names = listed(files.iter().map(|file| words::file_name(file)).collect());
     let text = format!("The export would replace what is there now:\n\n{names}");
@@ -97,7 +97,7 @@ fn replacing(mut screen: Screen, desk: Desk, mut replacing: ResMut<Replacing>) {
         choice = theme::buttons(ui, &["Replace", "Cancel"]);
     });
     if choice == Some(0) {
-        desk.send(export.clone());
+        state.send(export.clone());
     } else if choice.is_none() && !is_dismissed {
         return;
     }

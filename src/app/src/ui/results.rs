@@ -1,22 +1,22 @@
 //! The Results side of the right panel: the job's earlier results, to compare and to go back to.
 
-use super::{Desk, figures, form, theme, words};
+use super::{UiState, figures, form, theme, words};
 use crate::work::{Document, Kept, Recall, have_same_builds};
 use bevy_egui::egui::{self, RichText, Ui};
 
-pub(super) fn show(ui: &mut Ui, desk: &Desk) {
+pub(super) fn show(ui: &mut Ui, state: &UiState) {
     form::heading(ui, "Results of this job");
-    if desk.results.kept.is_empty() {
+    if state.results.kept.is_empty() {
         ui.weak("Each result of packing is kept here, so that you can try other rules, compare, and go back.");
     }
-    for kept in desk.results.kept.iter().rev() {
-        ui.push_id(kept.number, |ui| card(ui, desk, kept));
+    for kept in state.results.kept.iter().rev() {
+        ui.push_id(kept.number, |ui| card(ui, state, kept));
     }
 }
 
-fn card(ui: &mut Ui, desk: &Desk, kept: &Kept) {
+fn card(ui: &mut Ui, state: &UiState, kept: &Kept) {
     let Document { job, layout, .. } = &kept.document;
-    let is_on_bench = have_same_builds(&kept.document, desk.document());
+    let is_on_bench = have_same_builds(&kept.document, state.document());
     let edge = if is_on_bench { theme::ACCENT } else { theme::RULE };
     let frame = theme::card().inner_margin(8).fill(theme::WELL).stroke((1., edge));
     frame.show(ui, |ui| {
@@ -24,15 +24,15 @@ fn card(ui: &mut Ui, desk: &Desk, kept: &Kept) {
         let title = |ui: &mut Ui| _ = ui.strong(format!("{}. {}", kept.number, kept.origin));
         theme::row(ui, title, |ui| {
             if theme::cross(ui, "Forget it") {
-                desk.send(Recall::Forget(kept.number));
+                state.send(Recall::Forget(kept.number));
             }
-            if is_on_bench && rules(&kept.document) == rules(desk.document()) {
+            if is_on_bench && rules(&kept.document) == rules(state.document()) {
                 ui.weak("On show");
                 return;
             }
-            let button = ui.add_enabled(!desk.project.is_live(), egui::Button::new("Go back"));
+            let button = ui.add_enabled(!state.project.is_live(), egui::Button::new("Go back"));
             if button.on_hover_text("With the parts and the rules that it had").clicked() {
-                desk.send(Recall::GoBack(kept.number));
+                state.send(Recall::GoBack(kept.number));
             }
         });
         ui.spacing_mut().interact_size.y = 0.;

@@ -1,6 +1,6 @@
 //! One row of the table of parts.
 
-use super::{Desk, form, part_rules, theme, thumbnails::Thumbnails, volume, words};
+use super::{UiState, form, part_rules, theme, thumbnails::Thumbnails, volume, words};
 use crate::{
     scene::Select,
     work::{Edit, PartId, PartRule},
@@ -37,9 +37,9 @@ pub(super) struct Whereabouts {
 
 impl Whereabouts {
     /// For each of the job's parts.
-    pub fn of_all(desk: &Desk) -> Vec<Self> {
-        let layout = desk.project.layout();
-        let mut all = vec![Self::default(); desk.document().ids.len() + layout.cages.len()];
+    pub fn of_all(state: &UiState) -> Vec<Self> {
+        let layout = state.project.layout();
+        let mut all = vec![Self::default(); state.document().ids.len() + layout.cages.len()];
         for (index, build) in layout.builds.iter().enumerate() {
             for copy in build {
                 let builds = &mut all[copy.part].builds;
@@ -51,18 +51,19 @@ impl Whereabouts {
     }
 
     /// Nothing where there is no choice of builds.
-    fn words(&self, desk: &Desk) -> Option<String> {
+    fn words(&self, state: &UiState) -> Option<String> {
         let plural = if self.builds.len() > 1 { "s" } else { "" };
-        let is_telling = !self.builds.is_empty() && desk.project.layout().builds.len() > 1;
-        is_telling
-            .then(|| format!("{}{plural} {}", desk.document().noun(), words::numbers(&self.builds)))
+        let is_telling = !self.builds.is_empty() && state.project.layout().builds.len() > 1;
+        is_telling.then(|| {
+            format!("{}{plural} {}", state.document().noun(), words::numbers(&self.builds))
+        })
     }
 }
 
 /// A change in a selected row goes to all selected rows.
-pub(super) fn targets(desk: &Desk, id: PartId) -> Vec<PartId> {
-    if desk.selection.parts.contains(&id) {
-        desk.selection.part_list(desk.document())
+pub(super) fn targets(state: &UiState, id: PartId) -> Vec<PartId> {
+    if state.selection.parts.contains(&id) {
+        state.selection.part_list(state.document())
     } else {
         vec![id]
     }
@@ -70,7 +71,7 @@ pub(super) fn targets(desk: &Desk, id: PartId) -> Vec<PartId> {
 
 pub(super) fn row(
     ui: &mut Ui,
-    desk: &Desk,
+    state: &UiState,
     thumbnails: &Thumbnails,
     id: PartId,
     part: &Part,
@@ -78,12 +79,12 @@ pub(super) fn row(
 ) -> egui::Response {
     let (_, rect) = ui.allocate_space(vec2(ui.available_width(), ROW));
     let response = ui.interact(rect, egui::Id::new(("row", id)), Sense::CLICK);
-    if desk.selection.parts.contains(&id) {
+    if state.selection.parts.contains(&id) {
         ui.painter().rect_filled(rect, 0., theme::ACCENT.gamma_multiply(0.45));
     } else if response.contains_pointer() {
         ui.painter().rect_filled(rect, 0., Color32::from_white_alpha(6));
     }
-    let (is_hidden, cells) = (desk.hidden.parts.contains(&id), columns(rect));
+    let (is_hidden, cells) = (state.hidden.parts.contains(&id), columns(rect));
     let picture = Rect::from_center_size(rect.left_center() + vec2(30., 0.), vec2(40., 40.));
     thumbnails.paint(
         ui,
@@ -104,22 +105,22 @@ pub(super) fn row(
             colour,
         );
     };
-    let warnings = part_rules::warnings(desk, id, part);
+    let warnings = part_rules::warnings(state, id, part);
     let size = part.mesh.bounds().size();
-    let size = words::size(&size[..if desk.document().is_flat() { 2 } else { 3 }]);
+    let size = words::size(&size[..if state.document().is_flat() { 2 } else { 3 }]);
     write(15., &part.name, 14., if is_hidden { theme::WEAK } else { Color32::from_gray(236) });
     match warnings.first() {
         Some((short, _)) => write(32., &format!("⚠ {short}"), 12., theme::WARNING),
         None if whereabouts.left_over > 0 => {
             write(32., &format!("⚠ {} left over", whereabouts.left_over), 12., theme::WARNING);
         }
-        None => write(32., &whereabouts.words(desk).unwrap_or(size.clone()), 12., theme::WEAK),
+        None => write(32., &whereabouts.words(state).unwrap_or(size.clone()), 12., theme::WEAK),
     }
-    fields(ui, desk, id, part, cells);
+    fields(ui, state, id, part, cells);
     response.on_hover_ui_at_pointer(|ui| {
         ui.strong(&part.name);
         ui.label(format!("{size}, {} triangles", part.mesh.triangles().len()));
-        whereabouts.words(desk).into_iter().for_each(|builds| _ = ui.label(builds));
+        whereabouts.words(state).into_iter().for_each(|builds| _ = ui.label(builds));
         warnings.iter().for_each(|(_, long)| _ = ui.colored_label(theme::WARNING, long));
         ui.weak(if part.source.is_empty() { "In no file" } else { &part.source });
     })
@@ -127,17 +128,17 @@ pub(super) fn row(
 
 fn fields(
     ui: &mut Ui,
-    desk: &Desk,
+    state: &UiState,
     id: PartId,
     part: &Part,
     [eye, turns, priority, quantity]: [Option<Rect>; 4],
 ) {
     let set = |rule: Option<PartRule>| {
-        rule.into_iter().for_each(|rule| desk.send(Edit::Parts(targets(desk, id), rule)))
+        rule.into_iter().for_each(|rule| state.send(Edit::Parts(targets(state, id), rule)))
     };
     let mut cell = |rect: Rect, column: u8| {
         let builder = UiBuilder::new().id(egui::Id::new((id, column))).max_rect(rect);
-        let mut cell = ui.new_child(if desk.project.is_live() && column > 0 {
+        let mut cell = ui.new_child(if state.project.is_live() && column > 0 {
             builder.disabled()
         } else {
             builder
@@ -156,21 +157,21 @@ fn fields(
         set(new.map(|priority| PartRule::of(|rules| &mut rules.priority, priority)));
     }
     if let Some(rect) = turns {
-        set(rotations(&mut cell(rect, 3), desk, part));
+        set(rotations(&mut cell(rect, 3), state, part));
     }
     if let Some(rect) = eye {
-        let is_hidden = desk.hidden.parts.contains(&id);
+        let is_hidden = state.hidden.parts.contains(&id);
         let sign =
             egui::RichText::new("👁").color(if is_hidden { theme::RULE } else { theme::WEAK });
         let button = cell(rect, 0).add_sized(rect.size(), egui::Button::new(sign).frame(false));
         if button.on_hover_text(if is_hidden { "Show" } else { "Hide from the view" }).clicked() {
-            desk.send(Select::ToggleHidden(id));
+            state.send(Select::ToggleHidden(id));
         }
     }
 }
 
-fn rotations(ui: &mut Ui, desk: &Desk, part: &Part) -> Option<PartRule> {
-    let job = &desk.document().job;
+fn rotations(ui: &mut Ui, state: &UiState, part: &Part) -> Option<PartRule> {
+    let job = &state.document().job;
     let sets = volume::rotation_sets(job.mode);
     let rule = part.rotations.as_ref().or(job.rotations.as_ref());
     let set = sets.iter().find(|set| rule.is_none_or(|rule| *rule == set.0));

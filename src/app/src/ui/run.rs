@@ -1,6 +1,6 @@
 //! The search: its method and time, Pack, Keep improving and Stop, and how it is going.
 
-use super::{Desk, commands::Command, form, plot, search::prefer, theme};
+use super::{UiState, commands::Command, form, plot, search::prefer, theme};
 use crate::work::{Preferences, Progress};
 use bevy_egui::egui::{self, Ui};
 use voxnest_engine::{Mode, Stage, Strategy};
@@ -9,20 +9,20 @@ const PLOT: f32 = 92.;
 const BUTTON: f32 = 36.;
 
 /// A low window has room for it only while it moves.
-fn has_plot(ui: &Ui, desk: &Desk) -> bool {
+fn has_plot(ui: &Ui, state: &UiState) -> bool {
     let is_roomy = ui.ctx().viewport_rect().height() >= 760.;
-    desk.project.is_live() || is_roomy && !desk.project.layout().trace.is_empty()
+    state.project.is_live() || is_roomy && !state.project.layout().trace.is_empty()
 }
 
-pub(super) fn height(ui: &Ui, desk: &Desk) -> f32 {
-    126. + if has_plot(ui, desk) { PLOT + 6. } else { 0. }
+pub(super) fn height(ui: &Ui, state: &UiState) -> f32 {
+    126. + if has_plot(ui, state) { PLOT + 6. } else { 0. }
 }
 
-pub(super) fn show(ui: &mut Ui, desk: &Desk) {
-    let progress = desk.activity.packing;
-    if has_plot(ui, desk) {
-        let layout = desk.project.layout();
-        let quantity = match (desk.document().job.mode, layout.builds.len()) {
+pub(super) fn show(ui: &mut Ui, state: &UiState) {
+    let progress = state.activity.packing;
+    if has_plot(ui, state) {
+        let layout = state.project.layout();
+        let quantity = match (state.document().job.mode, layout.builds.len()) {
             (Mode::Plate, _) => ("Plates", ""),
             (Mode::Sheet, ..2) => ("Length", " mm"),
             (Mode::Sheet, _) => ("Total length", " mm"),
@@ -32,18 +32,18 @@ pub(super) fn show(ui: &mut Ui, desk: &Desk) {
         plot::history(ui, PLOT, quantity, &layout.trace, progress.map(|progress| progress.seconds));
     }
     match progress {
-        Some(progress) => running(ui, desk, progress),
-        None => resting(ui, desk),
+        Some(progress) => running(ui, state, progress),
+        None => resting(ui, state),
     }
 }
 
-fn button(ui: &mut Ui, desk: &Desk, command: Command, width: f32, button: egui::Button) {
+fn button(ui: &mut Ui, state: &UiState, command: Command, width: f32, button: egui::Button) {
     let add = |ui: &mut Ui| ui.add_sized([width, BUTTON], button);
-    command.wire(ui.add_enabled_ui(command.obstacle(desk).is_none(), add).inner, desk);
+    command.wire(ui.add_enabled_ui(command.obstacle(state).is_none(), add).inner, state);
 }
 
-fn resting(ui: &mut Ui, desk: &Desk) {
-    let (document, width) = (desk.document(), ui.available_width());
+fn resting(ui: &mut Ui, state: &UiState) {
+    let (document, width) = (state.document(), ui.available_width());
     let methods = [
         (Strategy::Greedy, "Quick", "One greedy pass"),
         (Strategy::Auto, "Best", "The quick pass, improved for the time below"),
@@ -51,24 +51,24 @@ fn resting(ui: &mut Ui, desk: &Desk) {
     ];
     let Preferences { options, seconds, effort, .. } = &document.preferences;
     let method = ui.horizontal(|ui| form::segments(ui, width, &options.strategy, &methods)).inner;
-    prefer(desk, |it| &mut it.options.strategy, method);
+    prefer(state, |it| &mut it.options.strategy, method);
     let caption = ("Search time", "How long to look for a better build, unless an effort is set");
     let field =
         |ui: &mut Ui| form::number(ui, caption, *seconds, &form::Scale(0.1..=86_400., " s"));
-    prefer(desk, |it| &mut it.seconds, ui.add_enabled_ui(effort.is_none(), field).inner);
+    prefer(state, |it| &mut it.seconds, ui.add_enabled_ui(effort.is_none(), field).inner);
     ui.style_mut().text_styles.insert(egui::TextStyle::Button, egui::FontId::proportional(15.));
     ui.horizontal(|ui| {
         if !document.layout.has_run() {
-            return button(ui, desk, Command::Pack, width, theme::primary("Pack"));
+            return button(ui, state, Command::Pack, width, theme::primary("Pack"));
         }
-        let is_done = desk.review.exportable(&desk.project).is_ok();
+        let is_done = state.review.exportable(&state.project).is_ok();
         let repack = if is_done { egui::Button::new("Repack") } else { theme::primary("Repack") };
-        button(ui, desk, Command::Pack, 100., repack);
-        button(ui, desk, Command::Improve, width - 108., egui::Button::new("Keep improving"));
+        button(ui, state, Command::Pack, 100., repack);
+        button(ui, state, Command::Improve, width - 108., egui::Button::new("Keep improving"));
     });
 }
 
-fn running(ui: &mut Ui, desk: &Desk, progress: Progress) {
+fn running(ui: &mut Ui, state: &UiState, progress: Progress) {
     let doing = match progress.stage {
         Stage::Verifying => "Verifying",
         _ if progress.stopping => "Stopping",
@@ -82,7 +82,7 @@ fn running(ui: &mut Ui, desk: &Desk, progress: Progress) {
     ui.add_space(20.);
     button(
         ui,
-        desk,
+        state,
         Command::Stop,
         ui.available_width(),
         egui::Button::new("Stop and keep the best"),

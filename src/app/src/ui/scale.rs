@@ -1,6 +1,6 @@
 //! The form that scales the selected parts.
 
-use super::{Desk, Screen, Slot, form, theme};
+use super::{Screen, Slot, UiState, form, theme};
 use crate::work::{Open, Reshape, start_pose};
 use bevy::{math::DVec3, prelude::*};
 use bevy_egui::EguiPrimaryContextPass;
@@ -22,10 +22,10 @@ pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Scaling>().add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
 }
 
-fn show(mut screen: Screen, desk: Desk, mut scaling: ResMut<Scaling>) {
+fn show(mut screen: Screen, state: UiState, mut scaling: ResMut<Scaling>) {
     let Some(old) = scaling.factors else { return };
-    let Some(part) = desk.selected_part() else { return scaling.factors = None };
-    let ids = desk.selection.part_list(desk.document());
+    let Some(part) = state.selected_part() else { return scaling.factors = None };
+    let ids = state.selection.part_list(state.document());
     let size = DVec3::from(part.mesh.bounds_at(&start_pose(part)).size());
     let mut new = old;
     let mut choice = None;
@@ -55,7 +55,7 @@ fn show(mut screen: Screen, desk: Desk, mut scaling: ResMut<Scaling>) {
         new = DVec3::splat(new[(new - old).abs().max_position()]);
     }
     if choice == Some(0) && new != DVec3::ONE {
-        desk.send(Open::Reshape(ids, Reshape::Scale(new.into())));
+        state.send(Open::Reshape(ids, Reshape::Scale(new.into())));
     }
     scaling.factors = (choice.is_none() && !is_dismissed).then_some(new);
 }

@@ -1,15 +1,19 @@
 //! The finer settings of the search and of the export.
 
-use super::{Desk, ask::Ask, form, words};
+use super::{UiState, ask::Ask, form, words};
 use crate::work::{Edit, Preferences, Rule, Value};
 use bevy_egui::egui::Ui;
 use form::Scale;
 use voxnest_engine::{PartOrder, Strategy};
 use voxnest_formats::Plates;
 
-pub(super) fn prefer<V: Value>(desk: &Desk, field: fn(&mut Preferences) -> &mut V, new: Option<V>) {
+pub(super) fn prefer<V: Value>(
+    state: &UiState,
+    field: fn(&mut Preferences) -> &mut V,
+    new: Option<V>,
+) {
     if let Some(value) = new {
-        desk.send(Edit::of_preferences(field, value));
+        state.send(Edit::of_preferences(field, value));
     }
 }
 
@@ -31,19 +35,19 @@ fn count(
     Some(new.map(|it| it.round() as u64))
 }
 
-pub(super) fn search(ui: &mut Ui, desk: &Desk) {
-    let Preferences { options, effort, seed, .. } = &desk.document().preferences;
+pub(super) fn search(ui: &mut Ui, state: &UiState) {
+    let Preferences { options, effort, seed, .. } = &state.document().preferences;
     let caption =
         ("Effort", "An amount of work in place of the time. With a seed, a run can be repeated.");
-    prefer(desk, |it| &mut it.effort, count(ui, caption, *effort, 100, [0., 1e9]));
+    prefer(state, |it| &mut it.effort, count(ui, caption, *effort, 100, [0., 1e9]));
     let caption = ("Seed", "Otherwise each run takes another");
-    prefer(desk, |it| &mut it.seed, count(ui, caption, *seed, 0, [0., 1e9]));
+    prefer(state, |it| &mut it.seed, count(ui, caption, *seed, 0, [0., 1e9]));
     let caption = ("Threads", "Otherwise every core");
     let new = count(ui, caption, options.threads.map(|it| it as u64), 1, [1., 1024.]);
-    prefer(desk, |it| &mut it.options.threads, new.map(|it| it.map(|it| it as usize)));
+    prefer(state, |it| &mut it.options.threads, new.map(|it| it.map(|it| it as usize)));
     let caption = ("Cell size", "The edge of a grid cell. Otherwise the job decides.");
     prefer(
-        desk,
+        state,
         |it| &mut it.options.voxel,
         form::optional(ui, caption, options.voxel, 1., &form::SIZE),
     );
@@ -58,42 +62,42 @@ pub(super) fn search(ui: &mut Ui, desk: &Desk) {
         &options.order,
         &orders,
     );
-    prefer(desk, |it| &mut it.options.order, new);
+    prefer(state, |it| &mut it.options.order, new);
     let caption = ("Pack bounding boxes", "A baseline to compare with");
     prefer(
-        desk,
+        state,
         |it| &mut it.options.bounding_boxes,
         form::check(ui, caption, options.bounding_boxes),
     );
     if options.strategy == Strategy::Genetic {
-        genetics(ui, desk);
+        genetics(ui, state);
     }
-    trace(ui, desk);
+    trace(ui, state);
 }
 
-fn genetics(ui: &mut Ui, desk: &Desk) {
-    let genetics = &desk.document().preferences.options.genetics;
+fn genetics(ui: &mut Ui, state: &UiState) {
+    let genetics = &state.document().preferences.options.genetics;
     let mut whole = |caption: form::Caption, old| {
         form::line(ui, caption, |ui| form::whole(ui, form::WIDTH, caption.1, old, 1..=100_000))
     };
     let new = whole(("Population", "Individuals in a generation"), genetics.population);
-    prefer(desk, |it| &mut it.options.genetics.population, new);
+    prefer(state, |it| &mut it.options.genetics.population, new);
     let new = whole(("Stagnation", "Generations without gain that end a run"), genetics.stagnation);
-    prefer(desk, |it| &mut it.options.genetics.stagnation, new);
+    prefer(state, |it| &mut it.options.genetics.stagnation, new);
     let new = whole(("Generations", "The most in a run"), genetics.generations);
-    prefer(desk, |it| &mut it.options.genetics.generations, new);
+    prefer(state, |it| &mut it.options.genetics.generations, new);
     let caption = ("Orientations as genes", "In place of a greedy choice; a baseline");
     let new = form::check(ui, caption, genetics.orientation_genes);
-    prefer(desk, |it| &mut it.options.genetics.orientation_genes, new);
+    prefer(state, |it| &mut it.options.genetics.orientation_genes, new);
 }
 
-fn trace(ui: &mut Ui, desk: &Desk) {
-    let file = &desk.document().settings.trace;
+fn trace(ui: &mut Ui, state: &UiState) {
+    let file = &state.document().settings.trace;
     let caption =
         ("Write a trace", "Each turn of each method: its time, its work and what it gained");
     match form::check(ui, caption, file.is_some()) {
-        Some(true) => desk.send(Ask::Trace),
-        Some(false) => desk.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, None))),
+        Some(true) => state.send(Ask::Trace),
+        Some(false) => state.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, None))),
         None => {}
     }
     if let Some(file) = file {
@@ -101,8 +105,8 @@ fn trace(ui: &mut Ui, desk: &Desk) {
     }
 }
 
-pub(super) fn export(ui: &mut Ui, desk: &Desk) {
-    let preferences = &desk.document().preferences;
+pub(super) fn export(ui: &mut Ui, state: &UiState) {
+    let preferences = &state.document().preferences;
     let ways = [
         (None, "As suits the slicer"),
         (Some(Plates::Together), "In one file"),
@@ -110,11 +114,11 @@ pub(super) fn export(ui: &mut Ui, desk: &Desk) {
     ];
     let caption =
         ("Plates", "Where several builds for a slicer go. A repacked project is always one file.");
-    prefer(desk, |it| &mut it.plates, form::choice(ui, caption, &preferences.plates, &ways));
+    prefer(state, |it| &mut it.plates, form::choice(ui, caption, &preferences.plates, &ways));
     let caption = (
         "PreForm port",
         "Of a PreFormServer that runs on this computer. Otherwise the one that VOXNEST_PREFORM names is started.",
     );
     let new = count(ui, caption, preferences.preform_port.map(u64::from), 44388, [1., 65535.]);
-    prefer(desk, |it| &mut it.preform_port, new.map(|it| it.map(|port| port as u16)));
+    prefer(state, |it| &mut it.preform_port, new.map(|it| it.map(|port| port as u16)));
 }

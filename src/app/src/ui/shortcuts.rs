@@ -1,6 +1,6 @@
 //! The keys for the commands.
 
-use super::{Desk, Screen, Slot, commands::Command, keys::Presses};
+use super::{Screen, Slot, UiState, commands::Command, keys::Presses};
 use crate::scene::Look;
 use bevy::prelude::*;
 use bevy_egui::{
@@ -72,7 +72,12 @@ pub(super) fn text(context: &egui::Context, command: Command) -> Option<String> 
     Some(context.format_shortcut(&KeyboardShortcut::new(modifiers, key)))
 }
 
-fn listen(mut screen: Screen, desk: Desk, presses: Res<Presses>, mut last_frame: Local<[bool; 2]>) {
+fn listen(
+    mut screen: Screen,
+    state: UiState,
+    presses: Res<Presses>,
+    mut last_frame: Local<[bool; 2]>,
+) {
     let context = screen.context();
     let is_covered = context.memory(|memory| memory.top_modal_layer().is_some())
         || egui::Popup::is_any_open(&context);
@@ -82,8 +87,8 @@ fn listen(mut screen: Screen, desk: Desk, presses: Res<Presses>, mut last_frame:
     for &(held, key) in presses.0.iter().filter(|_| !is_covered) {
         let is_for_field = is_typing && (!held.command || matches!(key, Key::A | Key::Z | Key::Y));
         let mut pressed = KEYS.iter().filter(|entry| (entry.1, entry.2) == (held, key));
-        if let Some(entry) = pressed.find(|it| !is_for_field && it.0.obstacle(&desk).is_none()) {
-            desk.send(entry.0);
+        if let Some(entry) = pressed.find(|it| !is_for_field && it.0.obstacle(&state).is_none()) {
+            state.send(entry.0);
         }
     }
 }

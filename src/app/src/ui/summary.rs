@@ -1,7 +1,7 @@
 //! The strip over the view: the figures of what is on show, and its standing.
 //! Invariant: it says "Verified" only over the verified builds, as they will be printed.
 
-use super::{Desk, Screen, Slot, commands::Command, figures, theme, words};
+use super::{Screen, Slot, UiState, commands::Command, figures, theme, words};
 use crate::{
     scene::{Sidebar, Tab, Teardown, View},
     work::Verdict,
@@ -19,8 +19,8 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Summary));
 }
 
-fn show(mut screen: Screen, desk: Desk, teardown: Res<Teardown>) {
-    if !matches!(desk.view.tab, Tab::All | Tab::Build(_)) {
+fn show(mut screen: Screen, state: UiState, teardown: Res<Teardown>) {
+    if !matches!(state.view.tab, Tab::All | Tab::Build(_)) {
         return;
     }
     let is_wide = screen.room.0.width() > 560.;
@@ -30,7 +30,7 @@ fn show(mut screen: Screen, desk: Desk, teardown: Res<Teardown>) {
         ui.spacing_mut().item_spacing = egui::vec2(if is_wide { 26. } else { 13. }, 0.);
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         ui.horizontal_top(|ui| {
-            for figure in figures::on_bench(&desk, desk.view.build()) {
+            for figure in figures::on_bench(&state, state.view.build()) {
                 let column = ui.vertical(|ui| {
                     ui.label(theme::caption(figure.name).size(10.5));
                     ui.label(
@@ -47,13 +47,13 @@ fn show(mut screen: Screen, desk: Desk, teardown: Res<Teardown>) {
         let way_back = |ui: &mut Ui| {
             if teardown.done > 0. {
                 if link(ui, "Put it back", theme::LINE).clicked() {
-                    desk.set(Teardown::default());
+                    state.set(Teardown::default());
                 }
-            } else if Command::ShowAll.obstacle(&desk).is_none() {
-                Command::ShowAll.wire(link(ui, "Partly hidden. Show all", theme::LINE), &desk);
+            } else if Command::ShowAll.obstacle(&state).is_none() {
+                Command::ShowAll.wire(link(ui, "Partly hidden. Show all", theme::LINE), &state);
             }
         };
-        theme::row(ui, |ui| standing(ui, &desk, &teardown), way_back);
+        theme::row(ui, |ui| standing(ui, &state, &teardown), way_back);
     });
 }
 
@@ -61,42 +61,42 @@ fn link(ui: &mut Ui, text: &str, colour: Color32) -> egui::Response {
     ui.link(RichText::new(text).color(colour))
 }
 
-fn point_to_findings(ui: &mut Ui, desk: &Desk, text: &str, colour: Color32) {
+fn point_to_findings(ui: &mut Ui, state: &UiState, text: &str, colour: Color32) {
     if link(ui, text, colour).on_hover_text("Lists them under Inspect").clicked() {
-        desk.set(View { sidebar: Sidebar::Inspect, ..*desk.view });
+        state.set(View { sidebar: Sidebar::Inspect, ..*state.view });
     }
 }
 
-fn standing(ui: &mut Ui, desk: &Desk, teardown: &Teardown) {
-    let job = &desk.document().job;
-    let layout = desk.project.layout();
-    let flaws = desk.review.flaws(&desk.project);
+fn standing(ui: &mut Ui, state: &UiState, teardown: &Teardown) {
+    let job = &state.document().job;
+    let layout = state.project.layout();
+    let flaws = state.review.flaws(&state.project);
     let waiting: usize = layout.waiting(job).iter().sum();
-    if desk.project.is_live() {
+    if state.project.is_live() {
         ui.weak("Packing… This is not verified yet.");
     } else if teardown.done > 0. {
         ui.colored_label(theme::WARNING, "Being taken apart. This is not how it prints.");
     } else if let Some(first) = flaws.first() {
-        let own = flaws.iter().find(|flaw| Some(flaw.build) == desk.view.build());
+        let own = flaws.iter().find(|flaw| Some(flaw.build) == state.view.build());
         let place = match own {
             None if layout.builds.len() > 1 => {
-                format!("{}: ", desk.document().build_name(first.build))
+                format!("{}: ", state.document().build_name(first.build))
             }
             _ => String::new(),
         };
         let count = words::count(flaws.len(), "fault", "faults");
-        point_to_findings(ui, desk, &format!("⚠ {count}"), theme::BAD);
+        point_to_findings(ui, state, &format!("⚠ {count}"), theme::BAD);
         ui.weak(place + &own.unwrap_or(first).message);
     } else if waiting > 0 {
         let copies = words::count(waiting, "copy is", "copies are");
         ui.colored_label(theme::WARNING, format!("⚠ {copies} not packed yet. Press Repack."));
-    } else if let Some(Verdict::Passed(_)) = desk.review.verdict(&desk.project) {
+    } else if let Some(Verdict::Passed(_)) = state.review.verdict(&state.project) {
         ui.colored_label(theme::GOOD, format!("✔ Verified, gap {} mm", words::length(job.gap)));
-        let is_exempt = desk.review.cautions().is_some_and(|it| !it.exempt.is_empty());
-        let warnings = desk.review.advice(&desk.project).len() + usize::from(is_exempt);
+        let is_exempt = state.review.cautions().is_some_and(|it| !it.exempt.is_empty());
+        let warnings = state.review.advice(&state.project).len() + usize::from(is_exempt);
         if warnings > 0 {
             let text = format!("⚠ {}", words::count(warnings, "warning", "warnings"));
-            point_to_findings(ui, desk, &text, theme::WARNING);
+            point_to_findings(ui, state, &text, theme::WARNING);
         }
     } else {
         ui.weak("Checking…");

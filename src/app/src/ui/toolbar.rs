@@ -1,7 +1,7 @@
 //! The bar at the top: the menus, undo and redo, and the ways out.
 
 use super::menus::{self, entries};
-use super::{Desk, Screen, Slot, ask::Ask, commands::Command, reading, theme, words};
+use super::{Screen, Slot, UiState, ask::Ask, commands::Command, reading, theme, words};
 use crate::{
     scene::Look,
     work::{Export, Format, Leave, Recent, Slicers, WayOfReading},
@@ -19,7 +19,7 @@ pub(super) fn plugin(app: &mut App) {
 
 fn show(
     mut screen: Screen,
-    desk: Desk,
+    state: UiState,
     recent: Res<Recent>,
     slicers: Res<Slicers>,
     mut way: ResMut<WayOfReading>,
@@ -33,31 +33,31 @@ fn show(
         }
         ui.spacing_mut().item_spacing.x = 2.;
         ui.visuals_mut().widgets.inactive.weak_bg_fill = egui::Color32::TRANSPARENT;
-        menu_bar(ui, &desk, &recent);
+        menu_bar(ui, &state, &recent);
         let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         MenuButton::new("Reading")
             .config(stays_open)
             .ui(ui, |ui| reading::controls(ui, &mut way.0));
-        help_menu(ui, &desk);
+        help_menu(ui, &state);
         ui.add_space(16.);
-        Command::Undo.button(ui, &desk, Button::new("⟲ Undo"));
-        Command::Redo.button(ui, &desk, Button::new("⟳ Redo"));
+        Command::Undo.button(ui, &state, Button::new("⟲ Undo"));
+        Command::Redo.button(ui, &state, Button::new("⟳ Redo"));
         ui.add_space(16.);
-        if desk.activity.reading {
+        if state.activity.reading {
             ui.weak("Reading…");
         }
     };
     let right = |ui: &mut Ui| {
-        let text = if desk.activity.exporting { "Writing…" } else { "Export…" };
-        way_out(ui, &desk, text, true, |ui| formats(ui, &desk));
-        if !desk.document().is_flat() {
-            way_out(ui, &desk, "Open in…", false, |ui| programs(ui, &desk, &slicers));
+        let text = if state.activity.exporting { "Writing…" } else { "Export…" };
+        way_out(ui, &state, text, true, |ui| formats(ui, &state));
+        if !state.document().is_flat() {
+            way_out(ui, &state, "Open in…", false, |ui| programs(ui, &state, &slicers));
         }
-        Command::Save.button(ui, &desk, Button::new("Save"));
-        if !desk.document().ids.is_empty() {
-            let state = if desk.project.is_unsaved() { "  (not saved)" } else { "" };
-            let name = words::clipped(&desk.project.name(), if is_wide { 24 } else { 12 });
-            ui.weak(name + state);
+        Command::Save.button(ui, &state, Button::new("Save"));
+        if !state.document().ids.is_empty() {
+            let suffix = if state.project.is_unsaved() { "  (not saved)" } else { "" };
+            let name = words::clipped(&state.project.name(), if is_wide { 24 } else { 12 });
+            ui.weak(name + suffix);
         }
     };
     let panel = egui::Panel::top("toolbar").frame(theme::panel(14, 9));
@@ -71,10 +71,10 @@ fn menu(ui: &mut Ui, button: Button, contents: impl FnOnce(&mut Ui)) {
     });
 }
 
-fn menu_bar(ui: &mut Ui, desk: &Desk, recent: &Recent) {
+fn menu_bar(ui: &mut Ui, state: &UiState, recent: &Recent) {
     use Command as C;
     menu(ui, Button::new("File"), |ui| {
-        entries(ui, desk, &[&[C::New, C::Open]]);
+        entries(ui, state, &[&[C::New, C::Open]]);
         ui.add_enabled_ui(!recent.files.is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {
                 for file in &recent.files {
@@ -83,14 +83,14 @@ fn menu_bar(ui: &mut Ui, desk: &Desk, recent: &Recent) {
                         .on_hover_text(file.display().to_string())
                         .clicked()
                     {
-                        desk.send(Leave::Open(file.clone()));
+                        state.send(Leave::Open(file.clone()));
                     }
                 }
             });
         });
         entries(
             ui,
-            desk,
+            state,
             &[
                 &[],
                 &[C::AddFiles, C::AddFolder, C::TopUp, C::SettingsFrom, C::ReloadAll],
@@ -104,21 +104,21 @@ fn menu_bar(ui: &mut Ui, desk: &Desk, recent: &Recent) {
             ([C::SelectAll, C::Deselect, C::Search], [C::Pack, C::Improve, C::Stop]);
         entries(
             ui,
-            desk,
+            state,
             &[&[C::Undo, C::Redo], &selecting, &[C::Pin, C::Lock, C::Turn, C::Duplicate]],
         );
-        menus::send_to(ui, desk, "Send to");
+        menus::send_to(ui, state, "Send to");
         ui.menu_button("Shape", |ui| {
             menus::style(ui);
-            menus::shape(ui, desk);
+            menus::shape(ui, state);
         });
-        entries(ui, desk, &[&[C::Remove], &packing]);
+        entries(ui, state, &[&[C::Remove], &packing]);
     });
     menu(ui, Button::new("View"), |ui| {
         let sides = [Look::Corner, Look::Top, Look::Front, Look::Side, Look::Bottom].map(C::Look);
         entries(
             ui,
-            desk,
+            state,
             &[
                 &[C::AllBuilds, C::PreviousBuild, C::NextBuild],
                 &sides,
@@ -131,38 +131,44 @@ fn menu_bar(ui: &mut Ui, desk: &Desk, recent: &Recent) {
     });
 }
 
-fn help_menu(ui: &mut Ui, desk: &Desk) {
+fn help_menu(ui: &mut Ui, state: &UiState) {
     menu(ui, Button::new("Help"), |ui| {
-        Command::Help.entry(ui, desk);
+        Command::Help.entry(ui, state);
         ui.add_enabled(false, Button::new(concat!("voxnest ", env!("CARGO_PKG_VERSION"))));
     });
 }
 
 /// A menu that opens only for a verified result.
-fn way_out(ui: &mut Ui, desk: &Desk, text: &str, is_main: bool, contents: impl FnOnce(&mut Ui)) {
-    match Command::Export.obstacle(desk) {
+fn way_out(
+    ui: &mut Ui,
+    state: &UiState,
+    text: &str,
+    is_main: bool,
+    contents: impl FnOnce(&mut Ui),
+) {
+    match Command::Export.obstacle(state) {
         Some(why) => _ = ui.add_enabled(false, Button::new(text)).on_disabled_hover_text(why),
         None => menu(ui, if is_main { theme::primary(text) } else { Button::new(text) }, contents),
     }
 }
 
-fn formats(ui: &mut Ui, desk: &Desk) {
-    let flat = desk.document().is_flat();
+fn formats(ui: &mut Ui, state: &UiState) {
+    let flat = state.document().is_flat();
     let groups = [
         ("Builds", Format::builds(flat)),
         ("For a program", Format::programs(flat)),
         ("Reports", Format::reports()),
     ];
-    let usual = Format::usual(desk.document());
+    let usual = Format::usual(state.document());
     if let Format::For(slicer) = usual {
         ui.add_space(4.);
         ui.label(theme::caption("The project"));
         let entry = ui.button(format!("{slicer} project, with its settings"));
         if entry.clicked() {
-            desk.send(Ask::Export(usual));
+            state.send(Ask::Export(usual));
         }
     }
-    let printer = desk.document().settings.profile.as_ref();
+    let printer = state.document().settings.profile.as_ref();
     let has_preform = printer.is_some_and(|printer| printer.preform_machine.is_some());
     for (title, formats) in groups.into_iter().filter(|group| !group.1.is_empty()) {
         ui.add_space(4.);
@@ -172,20 +178,20 @@ fn formats(ui: &mut Ui, desk: &Desk) {
             let entry = ui
                 .add_enabled(format != Format::PreForm || has_preform, Button::new(format.title()));
             if entry.on_disabled_hover_text("Choose a Formlabs printer first.").clicked() {
-                desk.send(Ask::Export(format));
+                state.send(Ask::Export(format));
             }
         }
     }
 }
 
-fn programs(ui: &mut Ui, desk: &Desk, slicers: &Slicers) {
+fn programs(ui: &mut Ui, state: &UiState, slicers: &Slicers) {
     if slicers.0.is_empty() {
         ui.label("No slicer was found on this computer. Use Export, and open the file in yours.");
     }
     for installed in &slicers.0 {
         let entry = ui.button(installed.slicer.to_string());
         if entry.on_hover_text(installed.program.display().to_string()).clicked() {
-            desk.send(Export::OpenIn(installed.clone()));
+            state.send(Export::OpenIn(installed.clone()));
         }
     }
 }

@@ -1,9 +1,9 @@
 //! What a click in the view does in place of selecting: measuring, and laying a part on a face.
 
-use super::{Desk, projection::Projection, theme};
+use super::{UiState, projection::Projection, theme};
 use crate::{
     Step,
-    scene::{Stage, Tab, View},
+    scene::{DisplayList, Tab, View},
     work::{Edit, Project},
 };
 use bevy::{math::DVec3, prelude::*};
@@ -59,14 +59,14 @@ impl Tool {
     /// Shows what a click would do, and does it if there is one.
     pub fn follow(
         self,
-        desk: &Desk,
-        stage: &Stage,
+        state: &UiState,
+        display: &DisplayList,
         canvas: (&Painter, &Projection),
         pointer: Option<Pos2>,
         is_clicked: bool,
     ) {
         let (painter, projection) = canvas;
-        let hit = pointer.and_then(|at| projection.pick(stage, at));
+        let hit = pointer.and_then(|at| projection.pick(display, at));
         let spot = hit.as_ref().and_then(|hit| hit.spot());
         if let Self::Measure(ends) = self {
             let point = spot
@@ -77,14 +77,14 @@ impl Tool {
             if is_clicked && let Some(point) = point {
                 if let [Some(first), None] = ends {
                     info!("measured {:.2} mm", first.distance(point));
-                    desk.set(Self::Measure([Some(first), Some(point)]));
+                    state.set(Self::Measure([Some(first), Some(point)]));
                 } else {
-                    desk.set(Self::Measure([Some(point), None]));
+                    state.set(Self::Measure([Some(point), None]));
                 }
             }
             return;
         }
-        let part = hit.and_then(|hit| hit.actor.part);
+        let part = hit.and_then(|hit| hit.drawable.part);
         let Some((part, (corners, normal))) =
             part.zip(spot.and_then(|it| Some((it.triangle?, it.normal))))
         else {
@@ -97,8 +97,8 @@ impl Tool {
             Stroke::NONE,
         ));
         if is_clicked {
-            desk.send(Edit::LayOn(part, normal.into()));
-            desk.set(Self::Select);
+            state.send(Edit::LayOn(part, normal.into()));
+            state.set(Self::Select);
         }
     }
 }

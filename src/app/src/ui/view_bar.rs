@@ -1,6 +1,6 @@
 //! The bar under the view: the standard views, the tools, and what the mouse does.
 
-use super::{Desk, Screen, Slot, commands::Command, theme, tools::Tool};
+use super::{Screen, Slot, UiState, commands::Command, theme, tools::Tool};
 use crate::{
     scene::{Look, Tab},
     work::Notices,
@@ -15,16 +15,16 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::ViewBar));
 }
 
-fn show(mut screen: Screen, desk: Desk, notices: Res<Notices>) {
-    if desk.document().ids.is_empty() {
+fn show(mut screen: Screen, state: UiState, notices: Res<Notices>) {
+    if state.document().ids.is_empty() {
         return;
     }
-    let is_flat = desk.document().is_flat();
+    let is_flat = state.document().is_flat();
     let button = |ui: &mut Ui, command: Command, is_down: bool| {
         ui.spacing_mut().item_spacing.x = 2.;
         ui.spacing_mut().button_padding.x = 7.;
         let text = RichText::new(command.words().0).size(13.);
-        command.button(ui, &desk, Button::new(text).selected(is_down));
+        command.button(ui, &state, Button::new(text).selected(is_down));
     };
     let views = |ui: &mut Ui| {
         let looks = [Look::Corner, Look::Top, Look::Front, Look::Side, Look::Fit];
@@ -33,19 +33,19 @@ fn show(mut screen: Screen, desk: Desk, notices: Res<Notices>) {
         }
     };
     let tools = |ui: &mut Ui| {
-        button(ui, Command::Measure, matches!(*desk.tool, Tool::Measure(_)));
+        button(ui, Command::Measure, matches!(*state.tool, Tool::Measure(_)));
         if !is_flat {
-            button(ui, Command::LayOnFace, *desk.tool == Tool::LayOnFace);
+            button(ui, Command::LayOnFace, *state.tool == Tool::LayOnFace);
         }
     };
     let panel = egui::Panel::bottom("view bar").frame(theme::panel(10, 5));
     screen.panel("view bar", panel, |ui| theme::row(ui, views, tools));
 
     // Notices take the foot of the view, and a tool's hint must be seen.
-    let (text, colour, corner) = match desk.tool.hint() {
+    let (text, colour, corner) = match state.tool.hint() {
         Some(hint) => (hint, theme::LINE, egui::Align2::LEFT_TOP),
-        None if desk.selection.is_empty() && notices.0.is_empty() => {
-            (hint(&desk), egui::Color32::from_gray(140), egui::Align2::LEFT_BOTTOM)
+        None if state.selection.is_empty() && notices.0.is_empty() => {
+            (hint(&state), egui::Color32::from_gray(140), egui::Align2::LEFT_BOTTOM)
         }
         None => return,
     };
@@ -54,12 +54,12 @@ fn show(mut screen: Screen, desk: Desk, notices: Res<Notices>) {
     painter.text(at, corner, text, egui::FontId::proportional(12.), colour);
 }
 
-fn hint(desk: &Desk) -> &'static str {
-    match desk.view.tab {
-        Tab::Parts if desk.project.layout().has_run() => "One of each part, beside the volume",
+fn hint(state: &UiState) -> &'static str {
+    match state.view.tab {
+        Tab::Parts if state.project.layout().has_run() => "One of each part, beside the volume",
         Tab::Parts => "One of each part. Set the quantities, then press Pack.",
         Tab::All => "Drag a copy to another bed  ·  Double-click a bed to open it",
-        _ if desk.document().is_flat() => "Click to select  ·  Drag to pan  ·  Scroll to zoom",
+        _ if state.document().is_flat() => "Click to select  ·  Drag to pan  ·  Scroll to zoom",
         _ => "Click to select  ·  Drag to orbit  ·  Right-drag to pan  ·  Scroll to zoom",
     }
 }

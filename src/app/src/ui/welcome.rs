@@ -1,6 +1,6 @@
 //! What an empty window says, and files dropped on the window.
 
-use super::{Desk, Screen, Slot, commands::Command, theme, words};
+use super::{Screen, Slot, UiState, commands::Command, theme, words};
 use crate::{
     Step,
     window::is_on_wayland,
@@ -25,15 +25,15 @@ fn take_drops(mut drops: MessageReader<FileDragAndDrop>, mut open: MessageWriter
     }
 }
 
-fn show(mut screen: Screen, desk: Desk, recent: Res<Recent>) {
-    if !desk.document().ids.is_empty() {
+fn show(mut screen: Screen, state: UiState, recent: Res<Recent>) {
+    if !state.document().ids.is_empty() {
         return;
     }
     screen.float("welcome", egui::Align2::CENTER_CENTER, |ui| {
         theme::card().inner_margin(32).show(ui, |ui| {
             ui.set_width(320.);
             ui.vertical_centered(|ui| {
-                if desk.activity.reading {
+                if state.activity.reading {
                     ui.heading("Reading…");
                     return;
                 }
@@ -44,14 +44,14 @@ fn show(mut screen: Screen, desk: Desk, recent: Res<Recent>) {
                 ui.label("Then choose a printer and press Pack.");
                 ui.add_space(16.);
                 if ui.add_sized([220., 34.], theme::primary("Add parts…")).clicked() {
-                    desk.send(Command::AddFiles);
+                    state.send(Command::AddFiles);
                 }
                 if ui.add_sized([220., 34.], egui::Button::new("Open a job or a project…")).clicked()
                 {
-                    desk.send(Command::Open);
+                    state.send(Command::Open);
                 }
                 if ui.add_sized([220., 34.], egui::Button::new("Try the sample parts")).clicked() {
-                    desk.send(Open::Samples);
+                    state.send(Open::Samples);
                 }
                 ui.add_space(16.);
                 ui.weak("STL, OBJ, 3MF and STEP, DXF and SVG drawings,\nfolders, orders, jobs and slicer projects");
@@ -62,7 +62,7 @@ fn show(mut screen: Screen, desk: Desk, recent: Res<Recent>) {
                 for file in recent.files.iter().take(4) {
                     let link = ui.link(egui::RichText::new(words::place(file)).color(theme::LINE));
                     if link.on_hover_text(file.display().to_string()).clicked() {
-                        desk.send(Leave::Open(file.clone()));
+                        state.send(Leave::Open(file.clone()));
                     }
                 }
             });

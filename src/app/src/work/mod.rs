@@ -91,7 +91,7 @@ pub(crate) fn plugin(app: &mut App) {
     app.init_resource::<Activity>()
         .init_resource::<Notices>()
         .init_resource::<Workers>()
-        .configure_sets(Update, (Step::Work, Step::Stage, Step::Draw).chain())
+        .configure_sets(Update, (Step::Work, Step::ListDrawables, Step::Draw).chain())
         .configure_sets(Update, phases.chain().in_set(Step::Work))
         .add_plugins((project::plugin, printers::plugin, home::plugin, reading::plugin))
         .add_plugins((packing::plugin, review::plugin, export::plugin))

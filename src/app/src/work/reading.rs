@@ -41,7 +41,7 @@ struct Found {
 }
 
 #[derive(Resource, Default)]
-struct Reading {
+struct ReadQueue {
     queue: VecDeque<Open>,
     task: Option<Task<Found>>,
     /// Parts that wait for a run to end.
@@ -56,7 +56,7 @@ pub(super) fn plugin(app: &mut App) {
     });
     app.add_message::<Open>()
         .init_resource::<WayOfReading>()
-        .init_resource::<Reading>()
+        .init_resource::<ReadQueue>()
         .init_resource::<Missing>()
         .add_systems(Update, (tell_of_set_up, finish, start).chain().in_set(super::Phase::Read));
 }
@@ -69,7 +69,7 @@ fn tell_of_set_up(mut notices: ResMut<Notices>) {
 
 fn start(
     mut opens: ResMut<Messages<Open>>,
-    mut reading: ResMut<Reading>,
+    mut reading: ResMut<ReadQueue>,
     mut activity: ResMut<Activity>,
     project: Res<Project>,
     workers: Res<Workers>,
@@ -190,7 +190,7 @@ impl Found {
 }
 
 fn finish(
-    mut reading: ResMut<Reading>,
+    mut reading: ResMut<ReadQueue>,
     mut project: ResMut<Project>,
     mut notices: ResMut<Notices>,
     (mut missing, mut recent, mut recovery): (ResMut<Missing>, ResMut<Recent>, ResMut<Recovery>),

@@ -1,4 +1,4 @@
-//! Decides what the view shows. The rest of the scene only draws the [`Stage`].
+//! Decides what the view shows. The rest of the scene only draws the [`DisplayList`].
 
 use super::line_up::line_up;
 use super::{Colouring, Cut, Groups, Heat, Hidden, Selection, Style, Tab, Teardown, View};
@@ -18,14 +18,14 @@ const ASPECT: f64 = 1.1;
 
 /// The arguments of `Polyhedron::cover`, and how to draw it.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Cover {
+pub(super) struct CoverStyle {
     pub cell: f64,
     pub clearance: f64,
     pub as_voxels: bool,
 }
 
 /// One thing to draw.
-pub(crate) struct Actor {
+pub(crate) struct Drawable {
     pub mesh: Arc<Mesh>,
     pub transform: Transform,
     pub bounds: Bounds,
@@ -42,10 +42,10 @@ pub(crate) struct Actor {
     pub(super) brim: f64,
     pub(super) colour: Color,
     /// Draws the orthogonal polyhedron in place of the mesh.
-    pub(super) cover: Option<Cover>,
+    pub(super) cover: Option<CoverStyle>,
 }
 
-/// One volume on the stage.
+/// One of the build volumes that are drawn.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Bed {
     /// Where its origin is.
@@ -59,9 +59,10 @@ pub(crate) struct Bed {
 #[derive(Resource, Default, PartialEq)]
 pub(crate) struct Carry(pub Option<DVec3>);
 
+/// Everything that the view draws.
 #[derive(Resource, Default)]
-pub(crate) struct Stage {
-    pub actors: Vec<Actor>,
+pub(crate) struct DisplayList {
+    pub drawables: Vec<Drawable>,
     pub beds: Vec<Bed>,
     /// Around the copies, hidden or not.
     pub bounds: Option<Bounds>,
@@ -84,8 +85,9 @@ pub(crate) struct Stage {
     pub is_edited: bool,
 }
 
+/// The resources that the display list is made from.
 #[derive(SystemParam)]
-pub(super) struct Script<'w> {
+pub(super) struct DisplayInputs<'w> {
     project: Res<'w, Project>,
     review: Res<'w, Review>,
     view: Res<'w, View>,
@@ -96,19 +98,19 @@ pub(super) struct Script<'w> {
     carry: Res<'w, Carry>,
 }
 
-pub(super) fn set(script: Script, mut stage: ResMut<Stage>) {
-    let Script { project, review, view, selection, hidden, teardown, heat, carry } = &script;
+pub(super) fn set(inputs: DisplayInputs, mut display: ResMut<DisplayList>) {
+    let DisplayInputs { project, review, view, selection, hidden, teardown, heat, carry } = &inputs;
     let has_news = project.is_changed() || review.is_changed() || view.is_changed();
     let has_news = has_news || heat.is_changed() || carry.is_changed();
     if !(has_news || selection.is_changed() || hidden.is_changed() || teardown.is_changed()) {
         return;
     }
     let (document, layout) = (project.document(), project.layout());
-    *stage = match view.tab {
-        _ if document.ids.is_empty() => Stage::default(),
-        Tab::All => script.all(),
-        Tab::Build(index) => script.build(index),
-        Tab::Parts => script.parts((0..document.ids.len()).collect()),
+    *display = match view.tab {
+        _ if document.ids.is_empty() => DisplayList::default(),
+        Tab::All => inputs.all(),
+        Tab::Build(index) => inputs.build(index),
+        Tab::Parts => inputs.parts((0..document.ids.len()).collect()),
         Tab::Leftovers => {
             let waiting = layout.waiting(&document.job).into_iter().enumerate();
             let waiting = waiting.filter(|(_, count)| *count > 0).map(|(part, _)| part);
@@ -117,39 +119,39 @@ pub(super) fn set(script: Script, mut stage: ResMut<Stage>) {
                 .iter()
                 .map(|left| left.part)
                 .filter(|&part| part < document.ids.len());
-            script.parts(left.chain(waiting).collect())
+            inputs.parts(left.chain(waiting).collect())
         }
     };
-    stage.shows_overhangs = view.colouring == Colouring::Overhang;
-    let stands_out = |actor: &Actor| actor.is_selected || actor.is_faulty;
+    display.shows_overhangs = view.colouring == Colouring::Overhang;
+    let stands_out = |drawable: &Drawable| drawable.is_selected || drawable.is_faulty;
     // Other colourings are there to be read.
-    if view.colouring == Colouring::Part && stage.actors.iter().any(stands_out) {
-        for actor in stage.actors.iter_mut().filter(|actor| !stands_out(actor)) {
-            actor.colour = palette::muted(actor.colour);
+    if view.colouring == Colouring::Part && display.drawables.iter().any(stands_out) {
+        for drawable in display.drawables.iter_mut().filter(|drawable| !stands_out(drawable)) {
+            drawable.colour = palette::muted(drawable.colour);
         }
     }
 }
 
-/// What all the actors of a stage are made with.
-struct Wardrobe {
+/// What decides the colours and the cell size of all drawables in a display list.
+struct Appearance {
     groups: Groups,
     faulty: HashSet<InstanceId>,
     /// For voxels and boxes.
     cell: f64,
 }
 
-impl Script<'_> {
-    fn wardrobe(&self, stage: &Stage) -> Wardrobe {
+impl DisplayInputs<'_> {
+    fn appearance(&self, display: &DisplayList) -> Appearance {
         let flaws = self.review.flaws(&self.project).iter();
-        Wardrobe {
+        Appearance {
             groups: Groups::of(self.project.document(), self.view.colouring),
             faulty: flaws.flat_map(|flaw| &flaw.copies).copied().collect(),
             // A build from a file has no cells of its own.
-            cell: self.project.layout().cell.unwrap_or(stage.size[0].max(stage.size[1]) / 160.),
+            cell: self.project.layout().cell.unwrap_or(display.size[0].max(display.size[1]) / 160.),
         }
     }
 
-    fn actor(&self, copy: &Instance, groups: &Groups) -> Actor {
+    fn drawable(&self, copy: &Instance, groups: &Groups) -> Drawable {
         let document = self.project.document();
         let id = document.ids.get(copy.part).copied();
         let colour = match self.view.colouring {
@@ -157,7 +159,7 @@ impl Script<'_> {
             Colouring::Heat => self.heat.loads().and_then(|loads| loads.colour(copy.id)),
             _ => groups.colours.get(copy.part).copied(),
         };
-        Actor {
+        Drawable {
             mesh: self.project.layout().part(&document.job, copy.part).mesh.clone(),
             transform: copy.transform,
             bounds: copy.bounds,
@@ -173,51 +175,51 @@ impl Script<'_> {
         }
     }
 
-    fn parts(&self, parts: Vec<usize>) -> Stage {
+    fn parts(&self, parts: Vec<usize>) -> DisplayList {
         let document = self.project.document();
         let copies = Instance::all(&line_up(&document.job, parts), &document.job.parts);
         let groups = Groups::of(document, self.view.colouring);
         let shown = copies.iter().filter(|copy| !self.hidden.has(document, copy));
-        Stage {
-            actors: shown.map(|copy| self.actor(copy, &groups)).collect(),
-            ..Stage::around(&document.job, &copies)
+        DisplayList {
+            drawables: shown.map(|copy| self.drawable(copy, &groups)).collect(),
+            ..DisplayList::around(&document.job, &copies)
         }
     }
 
     /// For these copies of the builds, but without them.
-    fn empty(&self, copies: &[Instance]) -> Stage {
+    fn empty(&self, copies: &[Instance]) -> DisplayList {
         let document = self.project.document();
         let live = self.project.is_live();
         let is_edited = !document.moved.is_empty() && !live;
-        Stage { live, is_edited, ..Stage::around(&document.job, copies) }
+        DisplayList { live, is_edited, ..DisplayList::around(&document.job, copies) }
     }
 
-    fn build(&self, index: usize) -> Stage {
+    fn build(&self, index: usize) -> DisplayList {
         let layout = self.project.layout();
         let copies = layout.build(index);
-        let mut stage = self.empty(copies);
-        stage.beds[0].build = index;
-        stage.level =
+        let mut display = self.empty(copies);
+        display.beds[0].build = index;
+        display.level =
             (!copies.is_empty()).then(|| layout.height(&self.project.document().job, index));
-        stage.cut = self.view.cut;
-        let Some(bounds) = stage.bounds else { return stage };
+        display.cut = self.view.cut;
+        let Some(bounds) = display.bounds else { return display };
         let moves = moves(&self.project, &self.review, Some(index));
         let shifts = self.teardown.shifts(&moves, copies.len(), bounds);
-        stage.actors =
-            self.actors(index, &self.wardrobe(&stage), |copy| shifts[copy].map(Into::into));
-        stage
+        display.drawables =
+            self.drawables(index, &self.appearance(&display), |copy| shifts[copy].map(Into::into));
+        display
     }
 
     /// In rows from the back left, as text is read, and then a spare bed.
-    fn all(&self) -> Stage {
+    fn all(&self) -> DisplayList {
         let builds = &self.project.layout().builds;
-        let mut stage = self.empty(&[]);
-        let wardrobe = self.wardrobe(&stage);
-        let [x, y, _] = stage.size;
+        let mut display = self.empty(&[]);
+        let appearance = self.appearance(&display);
+        let [x, y, _] = display.size;
         let top = builds.iter().flatten().map(|copy| copy.bounds.max[2]).fold(0., f64::max);
         let aisle = AISLE * x.max(y);
         // No build must hide the one behind it. A plate is seldom high all over.
-        let is_stack = stage.is_stack;
+        let is_stack = display.is_stack;
         let pitch = [x + aisle, y + aisle + top * if is_stack { 0.8 } else { 0.4 }];
         let count = builds.len() + 1;
         let columns = (count as f64 * ASPECT * pitch[1] / pitch[0]).sqrt().round().max(2.) as usize;
@@ -226,68 +228,68 @@ impl Script<'_> {
             let offset = DVec3::new(column * pitch[0], -row * pitch[1], 0.);
             Bed { offset, build, is_spare: build == builds.len() }
         };
-        stage.beds = (0..count).map(bed).collect();
-        for (bed, copies) in stage.beds.iter().zip(builds) {
+        display.beds = (0..count).map(bed).collect();
+        for (bed, copies) in display.beds.iter().zip(builds) {
             let is_carried = |copy: &usize| self.selection.copies.contains(&copies[*copy].unit());
             let shift = |copy| {
                 Some(bed.offset + self.carry.0.filter(|_| is_carried(&copy)).unwrap_or_default())
             };
-            stage.actors.extend(self.actors(bed.build, &wardrobe, shift));
+            display.drawables.extend(self.drawables(bed.build, &appearance, shift));
         }
         let room = |bed: &Bed| Bounds {
             min: (bed.offset - DVec3::Y * aisle / 2.).into(),
             max: (bed.offset + DVec3::new(x, y, if bed.is_spare { 0. } else { top })).into(),
         };
-        stage.bounds = around(stage.beds.iter().map(room));
-        stage.is_edited = false;
-        stage
+        display.bounds = around(display.beds.iter().map(room));
+        display.is_edited = false;
+        display
     }
 
     /// `shift` takes a copy's index in the build, and gives `None` for one that is not drawn.
-    fn actors(
+    fn drawables(
         &self,
         build: usize,
-        wardrobe: &Wardrobe,
+        appearance: &Appearance,
         shift: impl Fn(usize) -> Option<DVec3>,
-    ) -> Vec<Actor> {
+    ) -> Vec<Drawable> {
         let document = self.project.document();
         let layout = self.project.layout();
         let copies = layout.build(build);
         let turns = self.colours_of_removal(build);
         let order = self.order_of_printing(build);
-        let cell = wardrobe.cell;
-        let mut actors = Vec::with_capacity(copies.len());
+        let cell = appearance.cell;
+        let mut drawables = Vec::with_capacity(copies.len());
         for (index, copy) in copies.iter().enumerate() {
             let Some(shift) = shift(index).filter(|_| !self.hidden.has(document, copy)) else {
                 continue;
             };
-            let mut actor = self.actor(copy, &wardrobe.groups);
+            let mut drawable = self.drawable(copy, &appearance.groups);
             let half_gap =
                 layout.part(&document.job, copy.part).gap.unwrap_or(document.job.gap) / 2.;
-            actor.cover = match self.view.style {
+            drawable.cover = match self.view.style {
                 Style::Meshes => None,
-                Style::Voxels => Some(Cover { cell, clearance: 0., as_voxels: true }),
-                Style::Boxes => Some(Cover { cell, clearance: half_gap, as_voxels: false }),
+                Style::Voxels => Some(CoverStyle { cell, clearance: 0., as_voxels: true }),
+                Style::Boxes => Some(CoverStyle { cell, clearance: half_gap, as_voxels: false }),
             };
             let shift = Transform::translation(shift.into());
-            actor.transform = copy.transform.then(&shift);
-            actor.bounds =
+            drawable.transform = copy.transform.then(&shift);
+            drawable.bounds =
                 Bounds { min: shift.apply(copy.bounds.min), max: shift.apply(copy.bounds.max) };
-            actor.copy = Some(copy.id);
-            actor.turn = order.iter().position(|other| *other == index);
+            drawable.copy = Some(copy.id);
+            drawable.turn = order.iter().position(|other| *other == index);
             if document.job.mode == Mode::Plate {
-                actor.brim = document.job.brim_of(layout.part(&document.job, copy.part));
+                drawable.brim = document.job.brim_of(layout.part(&document.job, copy.part));
             }
-            actor.is_faulty = wardrobe.faulty.contains(&copy.id);
+            drawable.is_faulty = appearance.faulty.contains(&copy.id);
             // A selected copy keeps its colour, to stand out from those that it meets.
-            if actor.is_faulty && !actor.is_selected {
-                actor.colour = palette::FAULT;
+            if drawable.is_faulty && !drawable.is_selected {
+                drawable.colour = palette::FAULT;
             } else if let Some(&colour) = turns.get(index) {
-                actor.colour = colour;
+                drawable.colour = colour;
             }
-            actors.push(actor);
+            drawables.push(drawable);
         }
-        actors
+        drawables
     }
 
     /// The indices of the copies, if they print one at a time and the build is on show alone.
@@ -319,7 +321,7 @@ impl Script<'_> {
     }
 }
 
-impl Stage {
+impl DisplayList {
     /// The volume, for these copies but without them.
     pub(super) fn around(job: &Job, copies: &[Instance]) -> Self {
         let bounds = around(copies.iter().map(|copy| copy.bounds));
