@@ -3,6 +3,7 @@
 use super::affine::Affine;
 use super::notes::SlicerNotes;
 use super::palette::{Paint, Palette};
+use crate::Units;
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 use voxnest_engine::{Mesh, Part};
@@ -184,7 +185,11 @@ impl Surface {
     /// What it must be scaled by, if the mesh is its own in any unit and not just one of its bodies.
     pub fn scale_for(&self, mesh: &Mesh) -> Option<f64> {
         let (triangles, area) = self.measures;
-        (triangles == mesh.triangles().len()).then(|| (mesh.area() / area).sqrt())
+        let scale = (mesh.area() / area).sqrt();
+        // The exact factor gives the mesh's own vertices, to the last bit, and so the same inside.
+        let factors = Units::ALL.map(Units::millimetres);
+        let exact = factors.into_iter().find(|factor| (scale / factor - 1.).abs() < 1e-4);
+        (triangles == mesh.triangles().len()).then_some(exact.unwrap_or(scale))
     }
 }
 
