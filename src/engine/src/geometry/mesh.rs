@@ -1,5 +1,6 @@
 //! Invariant: a `Mesh` has finite vertices, no two of them equal and none unused, and triangles
-//! with three different corners that are wound like their neighbours. It need not be closed.
+//! with three different corners that are wound like their neighbours, unless it is so damaged that
+//! turning them would change its inside. It need not be closed.
 
 mod touching;
 
@@ -36,7 +37,7 @@ pub enum MeshError {
 
 impl Mesh {
     /// Joins equal vertices, drops collapsed triangles and turns flipped faces round.
-    /// No point of the surface moves.
+    /// No point of the surface moves, and a mesh that is made from the result has the same inside.
     pub fn new(vertices: &[[f32; 3]], triangles: &[[u32; 3]]) -> Result<Self, MeshError> {
         for (triangle, corners) in triangles.iter().enumerate() {
             if let Some(&index) = corners.iter().find(|&&index| index as usize >= vertices.len()) {
@@ -77,7 +78,8 @@ impl Mesh {
         &self.vertices
     }
 
-    /// Indices into [`Mesh::vertices`], anticlockwise as seen from outside.
+    /// Indices into [`Mesh::vertices`], anticlockwise as seen from outside. Those of a badly
+    /// damaged mesh may be wound either way.
     pub fn triangles(&self) -> &[[u32; 3]] {
         &self.triangles
     }
@@ -186,7 +188,7 @@ pub(super) fn widen([x, y, z]: [f32; 3]) -> Vec3 {
 
 type Indexed = (Vec<[f32; 3]>, Vec<[u32; 3]>);
 
-fn weld(soup: impl IntoIterator<Item = [[f32; 3]; 3]>) -> Result<Indexed, MeshError> {
+pub(super) fn weld(soup: impl IntoIterator<Item = [[f32; 3]; 3]>) -> Result<Indexed, MeshError> {
     let soup = soup.into_iter();
     let expected = soup.size_hint().0;
     let mut known = FxHashMap::with_capacity_and_hasher(expected / 2, Default::default());

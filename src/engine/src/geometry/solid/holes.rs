@@ -147,7 +147,7 @@ fn face_outward(surface: &mut Surface, edges: &mut Edges, patches: &[&[u32]]) {
 }
 
 /// One triangle of a fan from the middle of a connected rim.
-struct Cover {
+struct CoverTriangle {
     from: u32,
     to: u32,
     middle: Vec3,
@@ -155,14 +155,14 @@ struct Cover {
     neighbour: u32,
 }
 
-fn covers(surface: &Surface, edges: &Edges, rims: Rims) -> Vec<Cover> {
+fn covers(surface: &Surface, edges: &Edges, rims: Rims) -> Vec<CoverTriangle> {
     let mut covers = Vec::new();
     let mut loops = DisjointSets::new(surface.points.len());
     for edge in edges.iter() {
         let open = excess(edge);
         for it in edge.iter().filter(|it| it.sign() * open > 0).take(open.unsigned_abs() as usize) {
             let [from, to] = if it.forward { [it.high, it.low] } else { [it.low, it.high] };
-            covers.push(Cover { from, to, middle: Vec3::ZERO, neighbour: it.triangle });
+            covers.push(CoverTriangle { from, to, middle: Vec3::ZERO, neighbour: it.triangle });
             loops.join(from, if rims == Rims::Apart { to } else { 0 });
         }
     }

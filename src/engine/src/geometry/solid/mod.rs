@@ -7,6 +7,9 @@
 //! Repeated faces count once, cracks and seams are closed, patches are turned to face outward, holes are
 //! covered, and an inward shell is a cavity only where there is material around it. What stays in
 //! doubt counts as material, which can cost room but cannot fuse parts.
+//!
+//! Invariant: a mesh that is made again from a mesh's own triangles has the same inside. Those
+//! triangles are all that an export keeps, so a build that is read again has the same layers.
 
 mod cavities;
 mod cracks;
@@ -19,10 +22,13 @@ mod tests;
 mod union;
 mod visibility;
 
-use super::mesh::widen;
+use super::mesh::{weld, widen};
 use super::topology::{Edges, excess};
 use super::{Bounds, Face, cone_volume};
 use surface::Surface;
+
+/// Two repairs found the same solid if their volumes differ by no more than this share.
+const SAME_VOLUME: f64 = 1e-3;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Solid {
@@ -30,16 +36,78 @@ pub(super) struct Solid {
     pub is_closed: bool,
     /// For each of the mesh's triangles. Empty if none is omitted.
     pub is_omitted: Vec<bool>,
-    /// Covers over holes, and triangles whose corners moved to close a seam.
+    /// Covers over holes, triangles whose corners moved to close a seam, and the reverses of
+    /// triangles that had to stay facing inward.
     pub added: Vec<Face>,
     /// Where shells overlap, the parts of faces that lie between inside and outside, with weights.
     pub boundary: Option<Vec<(Face, f64)>>,
     pub volume: f64,
 }
 
+/// What one repair of some triangles finds.
+struct Repair {
+    solid: Solid,
+    /// Whether they are one closed surface, whose inside does not depend on how they were wound.
+    is_certain: bool,
+}
+
 impl Solid {
-    /// Also turns round the triangles that face inward.
+    /// Also turns round the triangles that face inward, unless that would change the inside.
+    ///
+    /// A repair takes the winding as evidence, for example to tell a cavity from a body. So a
+    /// second repair, of triangles that the first has turned, can find another solid. The new
+    /// winding is kept only if the second repair confirms it. Otherwise the triangles stay as they
+    /// were given, and whoever reads them again repeats the first.
     pub fn within(vertices: &[[f32; 3]], triangles: &mut [[u32; 3]], bounds: &Bounds) -> Self {
+        let given = triangles.to_vec();
+        let Repair { mut solid, is_certain } = Self::repair(vertices, triangles, bounds);
+        if is_certain || *triangles == *given {
+            return solid;
+        }
+        let second = Self::without_turning(vertices, triangles, bounds);
+        let agrees = |it: &Self| (it.volume - solid.volume).abs() <= SAME_VOLUME * solid.volume;
+        if let Some(second) = second.filter(agrees) {
+            return second;
+        }
+        solid.restore_winding(vertices, triangles, &given);
+        solid
+    }
+
+    /// The solid that a reader of these triangles would find. `None` if it would turn any.
+    fn without_turning(
+        vertices: &[[f32; 3]],
+        triangles: &[[u32; 3]],
+        bounds: &Bounds,
+    ) -> Option<Self> {
+        // A reader numbers the vertices as it meets them, and their numbers decide ties.
+        let soup = triangles.iter().map(|corners| corners.map(|index| vertices[index as usize]));
+        let (vertices, read) = weld(soup).ok()?;
+        let mut repaired = read.clone();
+        let solid = Self::repair(&vertices, &mut repaired, bounds).solid;
+        (repaired == read).then_some(solid)
+    }
+
+    /// Winds the triangles as they were `given`. The closed surface stays the same: each triangle
+    /// that it needs the other way round is omitted, and its reverse is added.
+    fn restore_winding(
+        &mut self,
+        vertices: &[[f32; 3]],
+        triangles: &mut [[u32; 3]],
+        given: &[[u32; 3]],
+    ) {
+        self.is_omitted.resize(given.len(), false);
+        for ((corners, given), is_omitted) in triangles.iter().zip(given).zip(&mut self.is_omitted)
+        {
+            if corners != given && !*is_omitted {
+                self.added.push(corners.map(|index| widen(vertices[index as usize])));
+                *is_omitted = true;
+            }
+        }
+        triangles.copy_from_slice(given);
+    }
+
+    /// Turns round the triangles that face inward.
+    fn repair(vertices: &[[f32; 3]], triangles: &mut [[u32; 3]], bounds: &Bounds) -> Repair {
         let position = |index: u32| widen(vertices[index as usize]);
         let mut edges = Edges::of(triangles, vertices.len());
         edges.wind_alike(triangles, position);
@@ -54,7 +122,8 @@ impl Solid {
             if volume < 0. {
                 triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
             }
-            return Self { is_closed, volume: volume.abs(), ..Self::default() };
+            let solid = Self { is_closed, volume: volume.abs(), ..Self::default() };
+            return Repair { solid, is_certain: true };
         }
         let mut surface = Surface::new(vertices, triangles, bounds);
         if !is_sound {
@@ -69,12 +138,13 @@ impl Solid {
             Some(faces) => union::volume(faces, bounds),
             None => surface.volume(0..surface.faces.len() as u32),
         };
-        Self {
+        let solid = Self {
             is_closed,
             boundary,
             volume: volume.max(0.),
             ..Self::differences(&surface, triangles)
-        }
+        };
+        Repair { solid, is_certain: false }
     }
 
     /// What the closed surface omits of the triangles, and adds to them.

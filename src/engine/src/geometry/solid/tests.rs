@@ -82,3 +82,13 @@ fn cracks_do_not_close_a_narrow_slot() {
         assert!(area < mesh.area() * (1. + 1e-6), "nothing is spanned");
     }
 }
+
+#[test]
+fn flipped_faces_are_turned_round_beside_a_hole_or_a_cavity() {
+    let hollow = [cube(0., 10.), inside_out(cube(3., 2.))].concat();
+    for sound in [cube(0., 10.)[1..].to_vec(), hollow] {
+        let mut faces = sound.clone();
+        faces[4].swap(1, 2);
+        assert_eq!(mesh_of(faces).faces().collect::<Vec<_>>(), sound);
+    }
+}
