@@ -37,7 +37,7 @@ fn a_bar_longer_than_the_bed_goes_in_diagonally() {
 fn compacted(job: &Job, turning_until: f64) -> Packing {
     let mut options = Options { voxel: Some(1.), ..options(Strategy::Auto, 40) };
     options.tuning.portfolio.methods = crate::search::method_bit("compaction");
-    options.tuning.turning.until = turning_until;
+    options.tuning.rotation.until = turning_until;
     let verified = pack(job, &options, &()).unwrap();
     assert_eq!(verified.warnings(), [""; 0]);
     verified.packing().clone()
