@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut rules = voxnest::Settings::default();
     match volume.parse() {
         Ok(volume) => rules.volume = Some(volume),
-        Err(_) => rules.printer = Some(voxnest::Printer::find(volume)?),
+        Err(_) => rules.printer = Some(voxnest::printers::find(volume)?),
     }
 
     let (sender, receiver) = mpsc::channel();

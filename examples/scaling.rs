@@ -7,16 +7,21 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::Command;
-use voxnest::{Options, ReadOptions, Settings, Strategy, Volume};
+use voxnest::{Options, ReadOptions, Settings, Strategy};
 
 type Triangle = [[f32; 3]; 3];
 type Writer = fn(&Path, usize) -> io::Result<()>;
 
-/// What is counted, how much of it, and how its input is written.
-const CASES: [(&str, usize, Writer); 3] = [
+/// What is counted, how much of it, and how its `job.ron` is written.
+const CASES: [(&str, usize, Writer); 6] = [
     ("triangles", 5_000_000, heavy_mesh),
-    ("copies", 20_000, |folder, copies| order(folder, 20, copies / 20)),
-    ("files", 20_000, |folder, files| order(folder, files, 1)),
+    ("copies", 20_000, |folder, copies| job(folder, "", &rings(folder, 20, copies / 20)?)),
+    ("files", 20_000, |folder, files| job(folder, "", &rings(folder, files, 1)?)),
+    ("capped", 10_000, |folder, copies| {
+        job(folder, "max_density: 10,", &rings(folder, 20, copies / 20)?)
+    }),
+    ("in-sets", 10_000, sets),
+    ("pins", 10_000, pins),
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -51,10 +56,8 @@ fn measure(folder: &Path) -> Result<(), Box<dyn Error>> {
         print!("| {:.2} s ", spent - before);
         Ok(io::stdout().flush()?)
     };
-    let inputs = voxnest::read_inputs(&[folder.join("order.csv")], &ReadOptions::default())?;
-    let mut settings = Settings::default();
-    settings.volume = Some(Volume::cuboid(165., 165., 300.));
-    let job = inputs.into_job(settings)?;
+    let inputs = voxnest::read_inputs(&[folder.join("job.ron")], &ReadOptions::default())?;
+    let job = inputs.into_job(Settings::default())?;
     lap()?;
     let mut options = Options::default();
     options.strategy = Strategy::Greedy;
@@ -85,26 +88,57 @@ fn peak_kib() -> Option<u64> {
 fn heavy_mesh(folder: &Path, triangles: usize) -> io::Result<()> {
     let steps = (triangles as f64 / 2.).sqrt().round() as usize;
     write_stl(&folder.join("ring.stl"), &ring(40., 12., steps))?;
-    fs::write(folder.join("order.csv"), "file,quantity\nring.stl,4\n")
+    job(folder, "", r#"(file: "ring.stl", quantity: 4)"#)
 }
 
-/// Small rings that all differ. The order names them in the wrong letter case.
-fn order(folder: &Path, files: usize, copies: usize) -> io::Result<()> {
-    let (mut order, mut random) = (String::from("file,quantity\n"), fastrand::Rng::with_seed(1));
+fn job(folder: &Path, rules: &str, parts: &str) -> io::Result<()> {
+    let text = format!("(version: 3, volume: \"165x165x300\", {rules} parts: [{parts}])");
+    fs::write(folder.join("job.ron"), text)
+}
+
+/// Small rings that all differ. Their entries name them in the wrong letter case.
+fn rings(folder: &Path, files: usize, copies: usize) -> io::Result<String> {
+    let (mut entries, mut random) = (String::new(), fastrand::Rng::with_seed(1));
     for index in 0..files {
         let triangles = ring(5. + 7. * random.f64(), 1.5 + 2. * random.f64(), 8);
         write_stl(&folder.join(format!("ring-{index}.stl")), &triangles)?;
-        order += &format!("Ring-{index}.STL,{copies}\n");
+        entries += &format!("(file: \"Ring-{index}.STL\", quantity: {copies}),\n");
     }
-    fs::write(folder.join("order.csv"), order)
+    Ok(entries)
+}
+
+/// Each set has one copy each of four of twenty rings.
+fn sets(folder: &Path, copies: usize) -> io::Result<()> {
+    rings(folder, 20, 1)?;
+    let entry =
+        |copy: usize| format!("(file: \"ring-{}.stl\", set: \"{}\"),\n", copy % 20, copy / 4);
+    job(folder, "", &(0..copies).map(entry).collect::<String>())
+}
+
+/// One build that is full of pinned rings in layers of a hundred, and four urgent larger ones.
+fn pins(folder: &Path, copies: usize) -> io::Result<()> {
+    write_stl(&folder.join("small.stl"), &ring(5., 2., 8))?;
+    write_stl(&folder.join("urgent.stl"), &ring(20., 6., 8))?;
+    let pin = |copy: usize| {
+        let [x, y, z] = [8 + 16 * (copy % 10), 8 + 16 * (copy / 10 % 10), 2 + 6 * (copy / 100)];
+        format!("(part: 1, transform: ((1, 0, 0, {x}), (0, 1, 0, {y}), (0, 0, 1, {z}))),\n")
+    };
+    let text = format!(
+        "(version: 3, volume: \"160x160x{}\", push_out: true, pins: [{}], parts: [\
+         (file: \"small.stl\", quantity: {copies}), (file: \"urgent.stl\", quantity: 4, priority: 1)])",
+        6 * copies / 100,
+        (0..copies).map(pin).collect::<String>(),
+    );
+    fs::write(folder.join("job.ron"), text)
 }
 
 /// A torus of `steps` × `steps` quads.
 fn ring(radius: f64, tube: f64, steps: usize) -> Vec<Triangle> {
     let point = |i: usize, j: usize| {
         let [around, across] = [i, j].map(|step| TAU * (step % steps) as f64 / steps as f64);
-        let reach = radius + tube * across.cos();
-        [reach * around.cos(), reach * around.sin(), tube * across.sin()].map(|value| value as f32)
+        let distance = radius + tube * across.cos();
+        [distance * around.cos(), distance * around.sin(), tube * across.sin()]
+            .map(|value| value as f32)
     };
     let quad = |index: usize| {
         let (i, j) = (index / steps, index % steps);

@@ -61,8 +61,7 @@ impl Watch for Stopwatch {
 
 fn run(order: &str, volume: &str, copies: usize, kernel: Kernel) -> Result<(), Box<dyn Error>> {
     let (folder, start) = (tempfile::tempdir()?, Instant::now());
-    let mut settings = Settings::default();
-    settings.volume = Some(volume.parse()?);
+    let settings = Settings { volume: Some(volume.parse()?), ..Settings::default() };
     let mut job = voxnest::read_inputs(&[order], &ReadOptions::default())?.into_job(settings)?;
     job.parts.iter_mut().for_each(|part| part.quantity *= copies);
     let mut options = Options::default();

@@ -3,8 +3,7 @@
 //! ```no_run
 //! use voxnest::{Options, ReadOptions, Settings};
 //!
-//! let mut settings = Settings::default();
-//! settings.volume = Some("165x165x300".parse()?);
+//! let settings = Settings { volume: Some("165x165x300".parse()?), ..Settings::default() };
 //! let job = voxnest::read_inputs(&["order.csv"], &ReadOptions::default())?.into_job(settings)?;
 //! let verified = voxnest::pack(&job, &Options::default(), &())?;
 //! voxnest::export(&verified, "build.3mf".as_ref())?;

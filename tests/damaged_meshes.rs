@@ -58,7 +58,8 @@ fn alone(part: Part) -> Packing {
 
 fn read_again(packing: &Packing, file: &Path) -> Packing {
     voxnest::export(&voxnest::verify(packing.clone()).unwrap(), file).unwrap();
-    voxnest::read_plate(file).unwrap().packing
+    let build = voxnest::read_builds(file).unwrap().remove(0);
+    Packing::new(build.job, vec![Build::new(build.copies)])
 }
 
 /// The volume, and then the area of each layer.
@@ -110,8 +111,7 @@ fn write_touching_bodies(file: &Path, random: &mut Rng) {
 fn a_3mf_that_is_read_in_inches_is_written_with_the_vertices_that_were_packed() {
     let folder = tempfile::tempdir().unwrap();
     let input = folder.path().join("part.3mf");
-    let mut options = ReadOptions::default();
-    options.units = Some(Units::Inches);
+    let options = ReadOptions { units: Some(Units::Inches), ..ReadOptions::default() };
     for seed in 0..10 {
         write_touching_bodies(&input, &mut Rng::with_seed(seed));
         let packed = alone(voxnest::read_inputs(&[&input], &options).unwrap().parts.remove(0));

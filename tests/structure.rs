@@ -28,7 +28,7 @@ impl Modules {
             let name = path.file_stem().unwrap().to_string_lossy().into_owned();
             let mut module = parent.to_vec();
             match name.as_str() {
-                "tests" => continue,
+                "tests" | "testing" => continue,
                 "lib" | "mod" => {}
                 _ => module.push(name),
             }
@@ -141,8 +141,8 @@ fn cycles(root: &Path) -> Vec<String> {
 }
 
 #[test]
-fn formats_app_and_command_line_have_no_module_cycle() {
-    for folder in ["src/formats/src", "src/app/src", "src/cli"] {
+fn no_crate_has_a_module_cycle() {
+    for folder in ["src/engine/src", "src/formats/src", "src/app/src", "src/cli"] {
         let found = cycles(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
         assert!(found.is_empty(), "{folder}: {found:#?}");
     }

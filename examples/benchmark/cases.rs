@@ -1,6 +1,6 @@
 //! The cases, and the figures that they are compared with.
 
-use crate::Outcome;
+use crate::Fallible;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use voxnest::{Job, Mode, Packing, Part, ReadOptions, Settings, Volume};
@@ -50,12 +50,14 @@ enum Selection {
 }
 
 impl Case {
-    fn new(name: String, input: PathBuf, volume: Option<&str>, gap: f64) -> Outcome<Self> {
-        let mut settings = Settings::default();
-        settings.volume = volume.map(str::parse::<Volume>).transpose()?;
-        settings.gap = Some(gap);
-        // The published results let parts touch and interlock. The others keep the default rules.
-        settings.allow_interlock = Some(gap == 0.);
+    fn new(name: String, input: PathBuf, volume: Option<&str>, gap: f64) -> Fallible<Self> {
+        let settings = Settings {
+            volume: volume.map(str::parse::<Volume>).transpose()?,
+            gap: Some(gap),
+            // The published results let parts touch and interlock. The others keep the default rules.
+            allow_interlock: Some(gap == 0.),
+            ..Settings::default()
+        };
         let selection = Selection::Times(1);
         Ok(Self { name, input, settings, selection, figure: Figure::Height, reference: None })
     }
@@ -65,7 +67,7 @@ impl Case {
         Self { figure: Figure::Copies, ..self }
     }
 
-    pub fn job(&self, overrides: Settings) -> Outcome<Job> {
+    pub fn job(&self, overrides: Settings) -> Fallible<Job> {
         let inputs = voxnest::read_inputs(&[&self.input], &ReadOptions::default())?;
         let mut job = inputs.into_job(overrides.over(self.settings.clone()))?;
         match self.selection {
@@ -80,7 +82,7 @@ impl Case {
     }
 }
 
-pub fn all(data: &Path) -> Outcome<Vec<Case>> {
+pub fn all(data: &Path) -> Fallible<Vec<Case>> {
     let order = data.join("paper/order.csv");
     let paper = Case::new("paper".into(), order, Some("80x80x1000"), 0.)?;
     let mut cases = kits(data)?;
@@ -92,7 +94,7 @@ pub fn all(data: &Path) -> Outcome<Vec<Case>> {
 }
 
 /// Each kit as a batch, on plates, and by single parts, and the first as a very large job.
-fn kits(data: &Path) -> Outcome<Vec<Case>> {
+fn kits(data: &Path) -> Fallible<Vec<Case>> {
     let (mut batches, mut plates, mut fills, mut large) = (vec![], vec![], vec![], vec![]);
     for row in rows(&data.join("kits/baseline.csv"))? {
         let kit = &row["kit"];
@@ -119,7 +121,7 @@ fn kits(data: &Path) -> Outcome<Vec<Case>> {
     Ok([batches, plates, fills, large].into_iter().flatten().collect())
 }
 
-fn series(data: &Path) -> Outcome<Vec<Case>> {
+fn series(data: &Path) -> Fallible<Vec<Case>> {
     let folder = data.join("cases/series");
     let mut cases = Vec::new();
     for row in rows(&folder.join("counts.csv"))? {
@@ -135,7 +137,7 @@ fn series(data: &Path) -> Outcome<Vec<Case>> {
     Ok(cases)
 }
 
-fn solid_instances(data: &Path) -> Outcome<Vec<Case>> {
+fn solid_instances(data: &Path) -> Fallible<Vec<Case>> {
     let mut cases = Vec::new();
     let records = rows(&data.join("benchmarks/3d/records.csv"))?;
     for row in records.iter().filter(|row| row["rotations"] != "none") {
@@ -151,7 +153,7 @@ fn solid_instances(data: &Path) -> Outcome<Vec<Case>> {
 }
 
 /// Each brings its own strip, and is compared with the length at the published median density.
-fn flat_instances(data: &Path) -> Outcome<Vec<Case>> {
+fn flat_instances(data: &Path) -> Fallible<Vec<Case>> {
     let mut cases = Vec::new();
     for row in rows(&data.join("benchmarks/2d/records.csv"))? {
         let name = format!("2d/{}", row["instance"]);
@@ -164,14 +166,14 @@ fn flat_instances(data: &Path) -> Outcome<Vec<Case>> {
             part.outline.as_ref().map_or(0., |outline| outline.area()) * part.quantity as f64
         };
         let area: f64 = job.parts.iter().map(area).sum();
-        case.reference = Some(area / job.volume.size()[1] / median);
+        case.reference = Some(area / job.machine.volume.size()[1] / median);
         cases.push(case);
     }
     Ok(cases)
 }
 
 /// The tables of results have no quoted fields.
-fn rows(file: &Path) -> Outcome<Vec<HashMap<String, String>>> {
+fn rows(file: &Path) -> Fallible<Vec<HashMap<String, String>>> {
     let text =
         std::fs::read_to_string(file).map_err(|error| format!("{}: {error}", file.display()))?;
     let fields = |line: &str| line.split(',').map(String::from).collect::<Vec<_>>();

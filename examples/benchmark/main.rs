@@ -10,7 +10,7 @@ use clap::Parser;
 use std::{error::Error, path::PathBuf, sync::Mutex, time::Duration, time::Instant};
 use voxnest::{Budget, Mode, Options, Packing, Rotations, Settings, Strategy, Watch};
 
-type Outcome<T> = Result<T, Box<dyn Error>>;
+type Fallible<T> = Result<T, Box<dyn Error>>;
 
 /// The shares of a run at which its figure is printed.
 const MARKS: [f64; 3] = [0.1, 0.3, 0.6];
@@ -55,14 +55,15 @@ struct Arguments {
 
 impl Arguments {
     fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.rotations = self.rotations.clone();
-        settings.max_density = self.max_density.map(|percent| percent / 100.);
-        settings.max_layer_area = self.max_layer_area;
-        settings
+        Settings {
+            rotations: self.rotations.clone(),
+            max_density: self.max_density.map(|percent| percent / 100.),
+            max_layer_area: self.max_layer_area,
+            ..Settings::default()
+        }
     }
 
-    fn options(&self) -> Outcome<Options> {
+    fn options(&self) -> Fallible<Options> {
         let mut options = Options::default();
         let time = Budget::Time(Duration::try_from_secs_f64(self.time)?);
         options.budget = Some(self.effort.map_or(time, Budget::Effort));
@@ -105,7 +106,7 @@ impl Run {
     }
 }
 
-fn main() -> Outcome<()> {
+fn main() -> Fallible<()> {
     let arguments = Arguments::parse();
     let is_wanted = |case: &Case| {
         arguments.only.is_empty() || arguments.only.iter().any(|word| case.name.contains(word))
@@ -134,7 +135,7 @@ fn main() -> Outcome<()> {
 }
 
 /// Prints a case's row. Gives its mean over the reference, and the last run's trace over the same.
-fn measure(case: &Case, arguments: &Arguments) -> Outcome<(f64, Trace)> {
+fn measure(case: &Case, arguments: &Arguments) -> Fallible<(f64, Trace)> {
     let job = case.job(arguments.settings())?;
     let mut options = arguments.options()?;
     let mut runs = Vec::new();
@@ -155,7 +156,7 @@ fn measure(case: &Case, arguments: &Arguments) -> Outcome<(f64, Trace)> {
             density: packing.builds[0].density(&packing.job),
         });
         if let Some(folder) = &arguments.builds {
-            let extension = if job.mode == Mode::Sheet { "dxf" } else { "3mf" };
+            let extension = if job.mode() == Mode::Sheet { "dxf" } else { "3mf" };
             let name = format!("{}.{extension}", case.name.replace('/', "-"));
             voxnest::export(&verified, &folder.join(name))?;
         }

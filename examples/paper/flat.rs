@@ -1,8 +1,8 @@
 //! The 2D problem: ten copies each of ten shapes, on a strip 300 wide.
 
-use crate::{Outcome, genetic, greedy, on_cells};
+use crate::{Fallible, genetic, greedy, on_cells};
 use std::time::Duration;
-use voxnest::{Job, Mesh, Mode, Part, Rotations, Strategy, Volume};
+use voxnest::{Job, Machine, Mesh, Mode, Part, Rotations, Strategy, Volume};
 
 /// The paper's outer sizes, each with an outline of our own on a grid of 6 × 6.
 const SHAPES: [([f64; 2], &str); 10] = [
@@ -27,7 +27,7 @@ const PAPER: [(f64, [f64; 6]); 4] = [
 ];
 const ORDERS: u32 = 20;
 
-fn problem(rotations: Rotations) -> Outcome<Job> {
+fn problem(rotations: Rotations) -> Fallible<Job> {
     let mut parts = Vec::new();
     for (size, corners) in SHAPES {
         let corner = |digits: &str| {
@@ -36,12 +36,11 @@ fn problem(rotations: Rotations) -> Outcome<Job> {
         let mesh = Mesh::prism(&[corners.split(' ').map(corner).collect()], 1.)?;
         parts.push(Part::new(format!("{} x {}", size[0], size[1]), mesh).times(10));
     }
-    let mut job = Job::new(parts, Volume::strip(300.));
-    (job.gap, job.mode, job.rotations) = (0., Mode::Sheet, Some(rotations));
-    Ok(job)
+    let job = Job::on(Machine::new(Volume::strip(300.), Mode::Sheet), parts);
+    Ok(Job { gap: 0., rotations: Some(rotations), ..job })
 }
 
-pub fn table(time: Duration) -> Outcome<()> {
+pub fn table(time: Duration) -> Fallible<()> {
     println!("\n2D: our length, with the paper's in brackets.");
     println!("The paper's shapes are not published, so these figures are not comparable.");
     print!("{:<8}", "cell");

@@ -10,9 +10,9 @@ mod solid;
 use std::{error::Error, sync::Mutex, time::Duration, time::Instant};
 use voxnest::{Budget, Job, Options, PartOrder, Stage, Strategy, Watch};
 
-type Outcome<T> = Result<T, Box<dyn Error>>;
+type Fallible<T> = Result<T, Box<dyn Error>>;
 
-fn main() -> Outcome<()> {
+fn main() -> Fallible<()> {
     let seconds: f64 = std::env::args().nth(1).map_or(Ok(18.), |text| text.parse())?;
     let time = Duration::try_from_secs_f64(seconds)?;
     solid::table(time)?;
@@ -33,7 +33,7 @@ impl Watch for Placing {
 }
 
 /// The height, and the milliseconds of the first pass.
-fn run(job: &Job, options: &Options) -> Outcome<[f64; 2]> {
+fn run(job: &Job, options: &Options) -> Fallible<[f64; 2]> {
     let placing = Placing::default();
     let verified = voxnest::pack(job, options, &placing)?;
     let pass = placing.0.into_inner()?.map_or(0., |[from, to]| (to - from).as_secs_f64());
@@ -47,7 +47,7 @@ fn on_cells(cell: f64, strategy: Strategy) -> Options {
 }
 
 /// The means of [`run`] over random orders, on one thread.
-fn greedy(job: &Job, mut options: Options, orders: u32) -> Outcome<[f64; 2]> {
+fn greedy(job: &Job, mut options: Options, orders: u32) -> Fallible<[f64; 2]> {
     (options.order, options.threads) = (PartOrder::Random, Some(1));
     let mut means = [0.; 2];
     for seed in 0..orders {
@@ -60,7 +60,7 @@ fn greedy(job: &Job, mut options: Options, orders: u32) -> Outcome<[f64; 2]> {
 }
 
 /// `alone` makes the orientation a gene.
-fn genetic(job: &Job, mut options: Options, alone: bool, time: Duration) -> Outcome<f64> {
+fn genetic(job: &Job, mut options: Options, alone: bool, time: Duration) -> Fallible<f64> {
     (options.budget, options.genetics.orientation_genes) = (Some(Budget::Time(time)), alone);
     Ok(run(job, &options)?[0])
 }

@@ -1,6 +1,6 @@
 //! The 3D problem: ten copies each of a crooked piece in ten sizes, on a base of 80 × 80.
 
-use crate::{Outcome, genetic, greedy, on_cells};
+use crate::{Fallible, genetic, greedy, on_cells};
 use std::time::Duration;
 use voxnest::{Bounds, Job, Mesh, Part, Strategy, Volume};
 
@@ -12,7 +12,7 @@ const BOXES: [[[f64; 3]; 2]; 4] = [
     [[3., 1., 4.], [1., 2., 1.]],
 ];
 
-fn problem() -> Outcome<Job> {
+fn problem() -> Fallible<Job> {
     let mut parts = Vec::new();
     for size in (1..=10).map(f64::from) {
         let boxes = BOXES.map(|[corner, sides]| Bounds {
@@ -26,7 +26,7 @@ fn problem() -> Outcome<Job> {
     Ok(job)
 }
 
-pub fn table(time: Duration) -> Outcome<()> {
+pub fn table(time: Duration) -> Fallible<()> {
     let mut job = problem()?;
     let row = |method: &str, (height, seconds): (f64, f64), ours: f64, our_time: String| {
         println!("{method:<44}{height:8.2}{seconds:8} s{ours:10.2}{our_time:>10}");

@@ -6,19 +6,22 @@ use super::{shapes, top_up};
 use fastrand::Rng;
 use std::fs;
 use std::path::{Path, PathBuf};
+use voxnest::workflow::Output;
 use voxnest::{
     Bounds, Budget, FaultKind, Job, Mode, Options, PackError, Packing, PartOrder, ReadOptions,
-    Report, Settings, Strategy, Verified, Volume,
+    Report, Settings, Strategy, Verified, Volume, WarningKind,
 };
 
 /// What one seed did.
 #[derive(Default)]
-pub struct Outcome {
+pub struct SeedResult {
     pub damage: Vec<Damage>,
     /// In the builds of the first job.
     pub copies: usize,
     /// The length of the chain that followed it.
     pub top_ups: usize,
+    /// The most builds that one of them topped up.
+    pub most_topped_up: usize,
     /// The arguments for an outside checker of 3MF builds, where one can tell.
     pub judge: Option<Vec<String>>,
     /// The error of a job whose rules contradict each other.
@@ -26,13 +29,13 @@ pub struct Outcome {
 }
 
 /// Panics on any fault.
-pub fn run(seed: u64, folder: &Path) -> Outcome {
-    let mut outcome = Outcome::default();
+pub fn run(seed: u64, folder: &Path) -> SeedResult {
+    let mut outcome = SeedResult::default();
     outcome.refusal = run_chain(&mut Rng::with_seed(seed), folder, &mut outcome).err();
     outcome
 }
 
-fn run_chain(random: &mut Rng, folder: &Path, outcome: &mut Outcome) -> Result<(), String> {
+fn run_chain(random: &mut Rng, folder: &Path, outcome: &mut SeedResult) -> Result<(), String> {
     let mode = pick(random, &[Mode::Stack, Mode::Stack, Mode::Stack, Mode::Plate, Mode::Sheet]);
     let order = write_order(random, mode, folder, &mut outcome.damage);
     let inputs = voxnest::read_inputs(&[&order], &ReadOptions::default()).unwrap();
@@ -44,13 +47,18 @@ fn run_chain(random: &mut Rng, folder: &Path, outcome: &mut Outcome) -> Result<(
     let are_sound = outcome.damage.iter().all(|damage| damage.is_harmless());
     outcome.judge = judge_arguments(packing, &files, &order, are_sound);
 
-    let links = rarely(random, &[1, 2, 3]).filter(|_| mode != Mode::Sheet && !files.is_empty());
+    let links = pick(random, &[None, None, Some(1), Some(2), Some(3)])
+        .filter(|_| mode != Mode::Sheet && !files.is_empty());
     for link in 1..=links.unwrap_or(0) {
         let folder = folder.join(format!("top-up-{link}"));
         let order = write_order(random, mode, &folder, &mut outcome.damage);
         let builds = top_up::choose(random, &files);
-        let verified = pack(random, &top_up::job(&order, &builds))?;
-        top_up::check_kept(&builds, verified.packing());
+        let pushes_out = random.u8(..5) == 0;
+        let verified = pack(random, &top_up::job(&order, &builds, pushes_out))?;
+        if !pushes_out {
+            top_up::check_kept(&builds, verified.packing());
+        }
+        outcome.most_topped_up = outcome.most_topped_up.max(builds.files.len());
         files = export(random, &verified, &folder);
         outcome.top_ups += 1;
         if files.is_empty() {
@@ -72,7 +80,8 @@ fn pack(random: &mut Rng, job: &Job) -> Result<Verified, String> {
         }
         Err(error) => panic!("{error}"),
     };
-    assert_eq!(verified.warnings(), [""; 0]);
+    let mut warnings = verified.warnings().iter().filter(|it| !job.warnings.contains(it));
+    assert!(warnings.all(|it| it.kind == WarningKind::PushedOut), "{:?}", verified.warnings());
     check_counts(job, verified.packing());
     Ok(verified)
 }
@@ -80,15 +89,16 @@ fn pack(random: &mut Rng, job: &Job) -> Result<Verified, String> {
 /// Writes the builds, and reads them again.
 fn export(random: &mut Rng, verified: &Verified, folder: &Path) -> Vec<PathBuf> {
     let packing = verified.packing();
-    let is_flat = packing.job.mode == Mode::Sheet;
+    let is_flat = packing.job.mode() == Mode::Sheet;
     let output = if is_flat { pick(random, &["out.dxf", "out.svg"]) } else { "out.3mf" };
     let files = voxnest::export(verified, &folder.join(output)).unwrap().files;
     if let Some(report) = rarely(random, &["report.json", "report.csv", "report.html"]) {
-        voxnest::write_report(&Report::new(verified, &files, 0.), &folder.join(report)).unwrap();
+        let result = Report { verified, files: &files, seconds: 0., warnings: verified.warnings() };
+        Output::Report(folder.join(report)).write(&result).unwrap();
     }
     for (build, file) in files.iter().enumerate() {
         if !is_flat {
-            let read = voxnest::read_plate(file).unwrap().packing;
+            let read = top_up::read(file);
             top_up::check_recorded(packing, build, &read);
             voxnest::verify(read).unwrap_or_else(|faults| panic!("read back: {faults}"));
         } else if packing.job.gap > 0. {
@@ -113,6 +123,7 @@ fn write_order(random: &mut Rng, mode: Mode, folder: &Path, damage: &mut Vec<Dam
     fs::create_dir_all(folder).unwrap();
     let mut order = String::from("file,quantity,rotations,up,gap,priority,filler,set,cage\n");
     let is_flat = mode == Mode::Sheet;
+    let most_copies = rarely(random, &[15]).unwrap_or(5);
     for index in 0..random.usize(1..4) {
         let file = if is_flat { shapes::drawing(random) } else { shapes::mesh(random) };
         let name = format!("part{index}.{}", file.extension);
@@ -131,7 +142,7 @@ fn write_order(random: &mut Rng, mode: Mode, folder: &Path, damage: &mut Vec<Dam
             rarely(random, &["c"]).filter(|_| may_be_caged),
         ];
         let rules = rules.map(Option::unwrap_or_default).join(",");
-        order += &format!("{name},{},{rules}\n", random.usize(1..6));
+        order += &format!("{name},{},{rules}\n", random.usize(1..=most_copies));
     }
     fs::write(folder.join("order.csv"), order).unwrap();
     folder.join("order.csv")
@@ -162,10 +173,9 @@ fn settings(random: &mut Rng, mode: Mode) -> Settings {
         _ => Volume::cuboid(x, y, z),
     };
     volume.keep_out.extend(rarely(random, &[Bounds { min: [0.; 3], max: [6., 5., 9.] }]));
-    let mut settings = Settings::default();
-    settings.volume = Some(volume);
-    settings.mode = Some(mode);
-    settings.gap = Some(pick(random, &[0., 0.3, 1., 2.]));
+    let gap = Some(pick(random, &[0., 0.3, 1., 2.]));
+    let mut settings =
+        Settings { volume: Some(volume), mode: Some(mode), gap, ..Settings::default() };
     settings.margin = rarely(random, &[0.5, 2.]);
     settings.rotations = rarely(random, rotations(mode)).map(|set| set.parse().unwrap());
     settings.allow_interlock = rarely(random, &[true]);
@@ -193,10 +203,13 @@ fn add_plate_rules(settings: &mut Settings, random: &mut Rng) {
 
 fn options(random: &mut Rng) -> Options {
     let mut options = Options::default();
-    options.strategy = pick(random, &[Strategy::Greedy, Strategy::Genetic, Strategy::Auto]);
+    options.strategy =
+        pick(random, &[Strategy::Greedy, Strategy::Genetic, Strategy::Auto, Strategy::Auto]);
     options.order = pick(random, &[PartOrder::Largest, PartOrder::Given, PartOrder::Random]);
     options.voxel = (random.u8(..40) > 0).then(|| pick(random, &[0.5, 0.7, 1., 1., 2.5]));
-    options.budget = Some(Budget::Effort(rarely(random, &[8]).unwrap_or(1)));
+    // With less, the default search would end before each of its methods has had a slice.
+    let usual = if options.strategy == Strategy::Auto { 6 } else { 1 };
+    options.budget = Some(Budget::Effort(rarely(random, &[3 * usual]).unwrap_or(usual)));
     options.bounding_boxes = rarely(random, &[()]).is_some();
     options.genetics.orientation_genes = rarely(random, &[()]).is_some();
     options.seed = random.u64(..);
@@ -206,7 +219,7 @@ fn options(random: &mut Rng) -> Options {
 
 /// Each copy that was ordered is placed or listed as left over.
 fn check_counts(job: &Job, packing: &Packing) {
-    for (index, part) in job.parts.iter().enumerate() {
+    for (index, part) in job.parts.iter().enumerate().filter(|(_, part)| !part.is_cage) {
         let copies = packing.builds.iter().flat_map(|build| &build.placements);
         let left = packing.unplaced.iter().filter(|left| left.part == index);
         let count = copies.filter(|copy| copy.part == index).count()
@@ -224,12 +237,12 @@ fn judge_arguments(
 ) -> Option<Vec<String>> {
     let job = &packing.job;
     let gap = job.parts.iter().filter_map(|part| part.gap).fold(job.gap, f64::min);
-    if job.mode == Mode::Sheet || files.is_empty() || gap == 0. && !are_sound {
+    if job.mode() == Mode::Sheet || files.is_empty() || gap == 0. && !are_sound {
         return None;
     }
     let mut arguments: Vec<String> = files.iter().map(|file| file.display().to_string()).collect();
-    arguments.push(format!("--volume={}", job.volume));
-    arguments.extend([format!("--gap={gap}"), format!("--margin={}", job.margin)]);
+    arguments.push(format!("--volume={}", job.machine.volume));
+    arguments.extend([format!("--gap={gap}"), format!("--margin={}", job.machine.margin)]);
     let is_plain = job.parts.iter().all(|part| !part.filler && part.cage.is_none());
     if is_plain && packing.unplaced.is_empty() {
         arguments.push(format!("--order={}", order.display()));

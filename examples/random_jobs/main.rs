@@ -18,7 +18,7 @@ fn main() -> ExitCode {
         return ExitCode::from(2);
     };
     let keep = arguments.get(2).map(PathBuf::from);
-    let [mut placed, mut top_ups, mut refused, mut failed] = [0; 4];
+    let [mut placed, mut top_ups, mut refused, mut failed, mut of_five] = [0; 5];
     let mut slowest = (0., first);
     let mut judged = String::new();
     for seed in first..first + count {
@@ -30,6 +30,7 @@ fn main() -> ExitCode {
             Ok(outcome) => {
                 placed += outcome.copies;
                 top_ups += outcome.top_ups;
+                of_five += usize::from(outcome.most_topped_up == 5);
                 judged.extend(outcome.judge.map(|arguments| arguments.join(" ") + "\n"));
                 if let Some(why) = outcome.refusal {
                     refused += 1;
@@ -48,7 +49,8 @@ fn main() -> ExitCode {
         fs::write(keep.join("judge.txt"), judged).expect("the folder can be written");
     }
     println!(
-        "{count} jobs: {failed} failed, {refused} refused, {placed} copies placed, {top_ups} top-ups"
+        "{count} jobs: {failed} failed, {refused} refused, {placed} copies placed, {top_ups} top-ups \
+         ({of_five} of five builds)"
     );
     println!("slowest: seed {}, {:.2} s", slowest.1, slowest.0);
     ExitCode::from(u8::from(failed > 0))

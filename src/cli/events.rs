@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use std::fmt::Display;
 use std::io::{Write, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
+use voxnest::Warning;
 
 const VERSION: u32 = 1;
 
@@ -43,9 +44,9 @@ pub fn say(line: impl Display) {
     }
 }
 
-pub fn warn(line: impl Display) {
-    emit("warning", json!({ "message": line.to_string() }));
-    terminal::warn(line);
+pub fn warn(warning: &Warning) {
+    emit("warning", json!(warning));
+    terminal::warn(warning);
 }
 
 /// With JSON's escapes for the rest, so that the reader's locale does not matter.

@@ -2,8 +2,8 @@
 
 use super::{Failure, events, values};
 use std::path::{Path, PathBuf};
-use voxnest::workflow::{PreForm, Request};
-use voxnest::{Handoff, Installed, Job, Plates, Printer, Project, Slicer};
+use voxnest::workflow::{OpenedJob, PreForm, Request};
+use voxnest::{Handoff, Installed, Job, Plates, Printer, Project, Slicer, WarningKind};
 
 const TARGETS: &[(&str, Target)] = &[
     ("prusa", Target::Slicer(Slicer::Prusa)),
@@ -95,15 +95,13 @@ impl HandoffArgs {
         Ok(Some(PreForm::new(printer, self.preform_port)?))
     }
 
-    pub fn plan(
-        &self,
-        job: &Job,
-        project: Option<Project>,
-        output: &Path,
-    ) -> Result<Delivery, Failure> {
+    /// Also makes the job's warnings those that hold for this delivery.
+    pub fn plan(&self, opened: &mut OpenedJob, output: &Path) -> Result<Delivery, Failure> {
+        let (job, project) = (&mut opened.job, opened.project.as_ref());
         let is_3mf = is_3mf(output);
         let is_asked = self.settings_from.is_some();
-        let own = project.as_ref().filter(|project| is_asked || is_3mf && project.can_hold(job));
+        let goes_back = |project: &Project| project.can_hold(job) || project.is_packed();
+        let own = project.filter(|project| is_asked || is_3mf && goes_back(project));
         let mut slicer = self.target.map_or(own.map(Project::slicer), Target::slicer);
         let opener = self.open.then(|| self.opener(slicer)).transpose()?;
         if self.target.is_none() && is_3mf {
@@ -116,24 +114,26 @@ impl HandoffArgs {
         }
         let fits =
             |project: &Project| slicer.is_some_and(|it| it.reads_projects_of(project.slicer()));
-        let handoff = slicer.map(|slicer| {
-            let mut handoff = Handoff::new(slicer);
-            handoff.project = project.clone().filter(|project| is_asked || fits(project));
-            handoff.plates = self.plates;
-            handoff
+        let handoff = slicer.map(|slicer| Handoff {
+            slicer,
+            project: project.filter(|project| is_asked || fits(project)).cloned(),
+            plates: self.plates,
         });
         if let Some(project) = project.filter(|it| !fits(it) && is_3mf && self.target.is_none()) {
-            events::warn(format!(
-                "{}: its settings are not carried into the build; to keep them, pack it \
-                 with --mode plate, and to keep a stack in a slicer, name it with --for",
-                project.path().display()
+            let lost = WarningKind::Output.warning("its settings are not carried into the build");
+            job.warnings.push(lost.in_file(project.path()).with_cure(
+                "to keep them, pack it with --mode plate, and to keep a stack in a slicer, \
+                 name it with --for",
             ));
         }
         let delivery = Delivery { handoff, opener, parts_folder: self.stl_per_part.clone() };
-        if self.plates == Some(Plates::Apart) && delivery.repacked(job).is_some() {
-            return Err(Failure::usage(
-                "a repacked project stays one file; drop --plates apart, or add --for generic",
-            ));
+        if delivery.repacked(job).is_some() {
+            if self.plates == Some(Plates::Apart) {
+                return Err(Failure::usage(
+                    "a repacked project stays one file; drop --plates apart, or add --for generic",
+                ));
+            }
+            opened.expect_repacking();
         }
         Ok(delivery)
     }

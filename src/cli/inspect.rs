@@ -2,10 +2,10 @@
 
 use super::reading::ReadArgs;
 use super::terminal::{self, count, measure, say};
-use super::{Outcome, Status};
+use super::{CommandResult, Status};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
-use voxnest::{Bounds, Part};
+use voxnest::{Bounds, Part, Warning};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 /// A file that cannot be read is reported, and the others are still shown.
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: Args) -> CommandResult {
     let options = args.reading.options();
     let (mut entries, mut status) = (Vec::new(), Status::Done);
     for file in &args.files {
@@ -51,7 +51,7 @@ pub fn run(args: Args) -> Outcome {
     Ok(status)
 }
 
-fn entry(file: &Path, parts: &[Part], warnings: &[String]) -> Value {
+fn entry(file: &Path, parts: &[Part], warnings: &[Warning]) -> Value {
     let part_entry = |part: &Part| {
         if let Some(outline) = &part.outline {
             return json!({
@@ -82,7 +82,7 @@ fn entry(file: &Path, parts: &[Part], warnings: &[String]) -> Value {
         "size": size(parts),
         material_key: material(parts),
         "parts": parts.iter().map(part_entry).collect::<Value>(),
-        "warnings": warnings,
+        "warnings": warnings.iter().map(Warning::to_string).collect::<Value>(),
     })
 }
 

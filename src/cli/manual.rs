@@ -1,6 +1,6 @@
 //! `voxnest completions` and `voxnest man`, both made from the flags' own help.
 
-use super::{Cli, Outcome, Status};
+use super::{Cli, CommandResult, Status};
 use clap::CommandFactory;
 use std::io::{Write, stdout};
 use std::path::PathBuf;
@@ -20,7 +20,7 @@ pub struct ManArgs {
     folder: PathBuf,
 }
 
-pub fn completions(args: CompletionsArgs) -> Outcome {
+pub fn completions(args: CompletionsArgs) -> CommandResult {
     // The library panics on a closed pipe.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "voxnest", &mut script);
@@ -28,7 +28,7 @@ pub fn completions(args: CompletionsArgs) -> Outcome {
     Ok(Status::Done)
 }
 
-pub fn man(ManArgs { folder }: ManArgs) -> Outcome {
+pub fn man(ManArgs { folder }: ManArgs) -> CommandResult {
     let written = std::fs::create_dir_all(&folder)
         .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder));
     written.map_err(|cause| {

@@ -29,7 +29,7 @@ const EXAMPLES: &str = "\
 Examples:
   voxnest pack --sample -o sample.3mf
   voxnest pack parts/ --printer formlabs-fuse-1-plus -o build.3mf
-  voxnest verify build.3mf --printer formlabs-fuse-1-plus
+  voxnest verify build.3mf
   voxnest view build.3mf
 
 Exit status: 0 done, 1 bad input or a failed check, 2 wrong usage, 3 parts left over.";
@@ -92,7 +92,7 @@ impl<E: std::fmt::Display> From<E> for Failure {
     }
 }
 
-type Outcome = Result<Status, Failure>;
+type CommandResult = Result<Status, Failure>;
 
 pub fn run() -> ExitCode {
     let started = Instant::now();

@@ -2,11 +2,12 @@
 
 use super::reading::CommonReadArgs;
 use super::run::{self, Outputs};
-use super::{Failure, Outcome, search::SearchArgs, values};
+use super::{CommandResult, Failure, Status, search::SearchArgs, values};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
-use voxnest::workflow::{Output, Reading, Request};
-use voxnest::{Job, Part, Rates, Rotations, Settings, Volume};
+use voxnest::workflow::{OpenedJob, Output, Request};
+use voxnest::{Job, Part, Rates, Rotations, Settings, Volume, WarningKind};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,7 +73,7 @@ struct StockArgs {
     allow_interlock: bool,
 }
 
-pub fn run(args: Args, started: Instant) -> Outcome {
+pub fn run(args: Args, started: Instant) -> CommandResult {
     args.search.prepare()?;
     if !is_drawing(&args.output) {
         let output = args.output.display();
@@ -80,15 +81,17 @@ pub fn run(args: Args, started: Instant) -> Outcome {
             format!("{output}: a layout is written as .dxf or .svg; change the extension").into()
         );
     }
-    let reading = args.read_job()?;
+    let args = Arc::new(args);
+    let opened = run::read(args.clone(), Args::read_job)?;
+    let Some(opened) = opened else { return Ok(Status::LeftOver) };
     let outputs = Outputs {
         builds: Output::Builds(args.output.clone(), None),
         copies: None,
         reports: args.report.clone(),
     };
-    run::check(&reading, &outputs)?;
-    let reserve = args.writing_time(&reading.job);
-    run::pack_and_write(&reading, &outputs, &args.search, started, reserve)?.outcome
+    run::check(&opened, &outputs)?;
+    let reserve = args.writing_time(&opened.job);
+    run::pack_and_write(opened, &outputs, &args.search, started, reserve)?.outcome
 }
 
 /// Sends those who give `pack` a drawing, or ask it for one, here.
@@ -107,7 +110,7 @@ pub fn refuse_flat(parts: &[Part], output: &Path) -> Result<(), Failure> {
 }
 
 impl Args {
-    fn read_job(&self) -> Result<Reading, Failure> {
+    fn read_job(&self) -> Result<OpenedJob, Failure> {
         let mut request = Request::new(self.inputs.clone());
         request.options = self.reading.options();
         request.options.prefer_drawings = true;
@@ -127,21 +130,23 @@ impl Args {
             && inputs.parts.iter().all(|part| part.rotations.is_some())
         {
             let warning = "--rotations has no effect, since every part brings its own angles";
-            inputs.warnings.push(warning.into());
+            inputs.warnings.push(WarningKind::Setting.warning(warning));
         }
         Ok(gathered.into_job(Settings::default())?)
     }
 
     fn settings(&self) -> Settings {
-        let mut flags = self.search.settings();
-        flags.volume = self.stock.sheet.clone().or(self.stock.strip.map(Volume::strip));
-        flags.gap = self.stock.gap;
-        flags.margin = self.stock.margin;
-        flags.rotations = self.stock.rotations.clone();
-        flags.max_builds = self.stock.max_builds;
-        flags.fill = self.stock.fill.then_some(true);
-        flags.rates = values::merged(&self.rate);
-        flags
+        Settings {
+            volume: self.stock.sheet.clone().or(self.stock.strip.map(Volume::strip)),
+            gap: self.stock.gap,
+            margin: self.stock.margin,
+            rotations: self.stock.rotations.clone(),
+            max_builds: self.stock.max_builds,
+            fill: self.stock.fill.then_some(true),
+            rates: values::merged(&self.rate),
+            trace: self.search.trace.clone(),
+            ..Settings::default()
+        }
     }
 
     fn writing_time(&self, job: &Job) -> Duration {

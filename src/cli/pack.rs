@@ -4,11 +4,12 @@ use super::handoff::HandoffArgs;
 use super::reading::ReadArgs;
 use super::rules::{RuleArgs, no_volume};
 use super::run::{self, Outputs};
-use super::{Failure, Outcome, nest, search::SearchArgs, values, writing_time};
+use super::{CommandResult, Failure, Status, nest, search::SearchArgs, values, writing_time};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
-use voxnest::workflow::{Output, Reading, Request, TopUp};
-use voxnest::{Rates, Rotations, SavedWork, Settings};
+use voxnest::workflow::{OpenedJob, Output, Request, TopUp};
+use voxnest::{Rates, Rotations, SavedWork, Settings, WarningKind};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -92,38 +93,35 @@ struct CageArgs {
 #[command(next_help_heading = "Top-up")]
 struct TopUpArgs {
     /// Keep this build's parts and rules, and pack the inputs around them; may be repeated
-    #[arg(long, value_name = "PLATE.3mf")]
+    #[arg(long, value_name = "BUILD.3mf")]
     top_up: Vec<PathBuf>,
-    /// Pack the plate's parts of this name again; may be repeated
+    /// Pack the build's parts of this name again; may be repeated
     #[arg(long, value_name = "NAME", requires = "top_up", conflicts_with = "pin")]
     unpin: Vec<String>,
-    /// Keep only the plate's parts of this name in place; may be repeated
+    /// Keep only the build's parts of this name in place; may be repeated
     #[arg(long, value_name = "NAME", requires = "top_up")]
     pin: Vec<String>,
-    /// Let parts that find no room push out pinned ones of a lower priority
+    /// Let parts that find no room push out pinned ones of a lower priority, the latest due first
     #[arg(long)]
     push_out: bool,
 }
 
-pub fn run(args: Args, started: Instant) -> Outcome {
+pub fn run(args: Args, started: Instant) -> CommandResult {
     args.search.prepare()?;
-    let mut reading = args.read_job()?;
-    nest::refuse_flat(&reading.job.parts, &args.output)?;
-    let profile = reading.settings.profile.as_ref();
-    if let Some(name) = args.rules.material.as_ref().and(reading.job.material.as_ref())
-        && profile.is_none_or(|printer| printer.materials.is_empty())
+    let args = Arc::new(args);
+    let opened = run::read(args.clone(), Args::read_job)?;
+    let Some(mut opened) = opened else { return Ok(Status::LeftOver) };
+    let job = &mut opened.job;
+    nest::refuse_flat(&job.parts, &args.output)?;
+    let printer = job.machine.printer.as_deref();
+    if let Some(name) = args.rules.material.as_ref().and(job.material.as_ref())
+        && printer.is_none_or(|printer| printer.materials.is_empty())
     {
-        let warning =
-            format!("no profile has figures for the material {name}, so it is only a label");
-        reading.warnings.push(warning);
+        let what = format!("no profile has figures for the material {name}, so it is only a label");
+        job.warnings.push(WarningKind::Setting.warning(what));
     }
-    let preform = args.handoff.preform(profile, &args.output)?;
-    let delivery = args.handoff.plan(&reading.job, reading.project.clone(), &args.output)?;
-    if let Some(project) = delivery.repacked(&reading.job) {
-        // The reader warns of what a plain build would lose. A setting's name leads any other.
-        let name = format!("{}: ", project.path().display());
-        reading.warnings.retain(|it| !it.starts_with(&name) || it[name.len()..].starts_with('`'));
-    }
+    let preform = args.handoff.preform(printer, &args.output)?;
+    let delivery = args.handoff.plan(&mut opened, &args.output)?;
     let outputs = Outputs {
         builds: match preform {
             Some(preform) => Output::Form(args.output.clone(), preform),
@@ -132,24 +130,25 @@ pub fn run(args: Args, started: Instant) -> Outcome {
         copies: delivery.parts_folder.clone(),
         reports: args.report.clone(),
     };
-    run::check(&reading, &outputs)?;
+    run::check(&opened, &outputs)?;
     if let Some(folder) = &outputs.copies {
-        Output::Copies(folder.clone()).check(&args.other_files(&reading))?;
+        Output::Copies(folder.clone()).check(&args.other_files(&opened))?;
     }
     if let Some(path) = &args.save_job {
-        voxnest::check_output(path, &reading.files)?;
-        SavedWork::default().write_with(&reading.job, &reading.settings, path)?;
+        voxnest::check_output(path, &opened.files)?;
+        SavedWork { trace: opened.trace.clone(), ..SavedWork::default() }
+            .write(&opened.job, path)?;
     }
 
-    let reserve = writing_time::estimate(&reading.job, &args.output, &args.report, &delivery);
-    let finished = run::pack_and_write(&reading, &outputs, &args.search, started, reserve)?;
+    let reserve = writing_time::estimate(&opened.job, &args.output, &args.report, &delivery);
+    let finished = run::pack_and_write(opened, &outputs, &args.search, started, reserve)?;
     let status = finished.outcome?;
     delivery.open(&finished.files)?;
     Ok(status)
 }
 
 impl Args {
-    fn read_job(&self) -> Result<Reading, Failure> {
+    fn read_job(&self) -> Result<OpenedJob, Failure> {
         let sample = self.sample.then(voxnest::samples::job);
         let mut request = Request::new(self.inputs.clone());
         request.options = self.reading.options();
@@ -166,7 +165,7 @@ impl Args {
         run::multiply(&mut gathered, self.copies);
         gathered.inputs.files.extend(self.rules.printer_file());
         let fallback = match &sample {
-            _ if gathered.has_volume() => Settings::default(),
+            _ if gathered.inputs.settings.has_volume() => Settings::default(),
             Some(sample) => Settings::of(sample),
             None => return Err(no_volume()),
         };
@@ -174,26 +173,28 @@ impl Args {
     }
 
     fn settings(&self) -> Result<Settings, Failure> {
-        let mut flags = self.rules.settings()?.over(self.search.settings());
-        flags.rotations = self.rotations.clone();
-        flags.max_builds = self.max_builds;
-        flags.fill = self.fill.then_some(true);
-        flags.lay_flat = self.lay_flat.then_some(true);
-        flags.by_filament = self.by_filament.then_some(true);
-        flags.push_out = self.top_up.push_out.then_some(true);
-        flags.cage_bar = self.cages.cage_bar;
-        flags.cage_opening = self.cages.cage_opening;
-        flags.cage_size = self.cages.cage_size;
-        flags.rates = values::merged(&self.rate);
-        Ok(flags)
+        Ok(Settings {
+            rotations: self.rotations.clone(),
+            max_builds: self.max_builds,
+            fill: self.fill.then_some(true),
+            lay_flat: self.lay_flat.then_some(true),
+            by_filament: self.by_filament.then_some(true),
+            push_out: self.top_up.push_out.then_some(true),
+            cage_bar: self.cages.cage_bar,
+            cage_opening: self.cages.cage_opening,
+            cage_size: self.cages.cage_size,
+            rates: values::merged(&self.rate),
+            trace: self.search.trace.clone(),
+            ..self.rules.settings()?
+        })
     }
 
     /// All that is read or written, besides the folder of copies.
-    fn other_files(&self, reading: &Reading) -> Vec<PathBuf> {
-        let mut files = [&reading.files[..], &self.report].concat();
+    fn other_files(&self, opened: &OpenedJob) -> Vec<PathBuf> {
+        let mut files = [&opened.files[..], &self.report].concat();
         files.push(self.output.clone());
         files.extend(self.save_job.clone());
-        files.extend(reading.settings.trace.clone());
+        files.extend(opened.trace.clone());
         files
     }
 }

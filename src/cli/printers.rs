@@ -1,9 +1,8 @@
 //! `voxnest printers`
 
 use super::terminal::{measure, say, warn};
-use super::{Outcome, Status};
-use std::collections::BTreeMap;
-use voxnest::{Material, Mode, Printer, Rates};
+use super::{CommandResult, Status};
+use voxnest::{Material, Mode, Printer, printers};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,16 +16,16 @@ pub struct Args {
     name: Option<String>,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: Args) -> CommandResult {
     match args.name {
-        Some(name) => describe(&Printer::find(&name)?),
+        Some(name) => describe(&printers::find(&name)?),
         None => list(),
     }
     Ok(Status::Done)
 }
 
 fn list() {
-    let (printers, errors) = Printer::all();
+    let (printers, errors) = printers::all();
     errors.iter().for_each(warn);
     let mut rows =
         vec![["NAME", "VOLUME", "MODE", "GAP", "MARGIN", "PROCESS", "PRINTER"].map(String::from)];
@@ -44,7 +43,7 @@ fn list() {
     }
     say("");
     say("Lengths are in mm. `voxnest printers NAME` says where a profile's figures come from.");
-    if let Some(folder) = Printer::user_folder() {
+    if let Some(folder) = printers::user_folder() {
         say(format!("Your own profiles go in {}", folder.display()));
     }
 }
@@ -75,7 +74,7 @@ fn describe(printer: &Printer) {
         field("purge", &format!("{:?} to {:?}", zone.min, zone.max));
     }
     field("shrinkage", &printer.shrinkage);
-    field("rates", &rates(&printer.rates));
+    field("rates", &printer.rates.text());
     for (index, material) in printer.materials.iter().enumerate() {
         let default = if index == 0 { " (default)" } else { "" };
         field("material", &format!("{}{default}{}", material.name, figures(material)));
@@ -94,14 +93,9 @@ fn figures(material: &Material) -> String {
         material
             .advised_density
             .map(|share| format!("advised density {} %", measure(100. * share))),
-        Some(rates(&material.rates)).filter(|text| !text.is_empty()),
+        Some(material.rates.text()).filter(|text| !text.is_empty()),
     ];
     figures.into_iter().flatten().map(|figure| format!("; {figure}")).collect()
-}
-
-fn rates(rates: &Rates) -> String {
-    let stated = BTreeMap::from(rates.clone()).into_iter();
-    stated.map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(",")
 }
 
 fn mode(printer: &Printer) -> &'static str {

@@ -5,10 +5,9 @@ use super::terminal::{self, count, measure};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde_json::json;
 use std::io::{BufRead, IsTerminal, stdin};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
-use voxnest::workflow::Listener;
 use voxnest::{Packing, Stage, Watch};
 
 const STEPS: u64 = 1000;
@@ -17,6 +16,7 @@ const INTERRUPTED: i32 = 130;
 /// Between two events of one stage.
 const PAUSE: Duration = Duration::from_millis(100);
 
+static BAR: OnceLock<ProgressBar> = OnceLock::new();
 static STOPPED: AtomicBool = AtomicBool::new(false);
 
 /// Draws on standard error, and only if that is a terminal and no events are written.
@@ -27,6 +27,21 @@ pub struct Progress {
 
 pub fn was_stopped() -> bool {
     STOPPED.load(Ordering::Relaxed) || events::are_unheard()
+}
+
+/// Takes Ctrl-C as a stop, and a second one as the end of the process.
+pub fn listen_for_interrupt() {
+    // Without a handler Ctrl-C still ends the run, so a failure here can be passed over.
+    _ = ctrlc::set_handler(|| {
+        if STOPPED.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED);
+        }
+        if let Some(bar) = BAR.get() {
+            bar.suspend(|| {
+                terminal::warn("stopping with the best build so far; Ctrl-C again quits without it")
+            });
+        }
+    });
 }
 
 /// Takes the line `stop` on standard input as a stop. Unlike a signal, a program can send that on
@@ -49,17 +64,7 @@ impl Progress {
         if events::are_on() {
             bar.set_draw_target(ProgressDrawTarget::hidden());
         }
-        let shown = bar.clone();
-        // Without a handler Ctrl-C still ends the run, so a failure here can be passed over.
-        ctrlc::set_handler(move || {
-            if STOPPED.swap(true, Ordering::Relaxed) {
-                std::process::exit(INTERRUPTED);
-            }
-            shown.suspend(|| {
-                terminal::warn("stopping with the best build so far; Ctrl-C again quits without it")
-            });
-        })
-        .ok();
+        BAR.get_or_init(|| bar.clone());
         Self { bar, last_event: Mutex::new(None) }
     }
 
@@ -79,7 +84,7 @@ impl Watch for Progress {
             Stage::Voxelizing => "Voxelizing",
             Stage::Placing => "Placing",
             Stage::Verifying => "Verifying",
-            _ => "Searching",
+            Stage::Searching => "Searching",
         };
         if events::are_on() {
             self.report(stage, name, done);
@@ -107,12 +112,6 @@ impl Watch for Progress {
 
     fn keep_going(&self) -> bool {
         !was_stopped()
-    }
-}
-
-impl Listener for Progress {
-    fn warn(&self, warning: &str) {
-        self.bar.suspend(|| events::warn(warning));
     }
 }
 

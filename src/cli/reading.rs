@@ -46,25 +46,27 @@ pub struct CommonReadArgs {
 
 impl ReadArgs {
     pub fn options(&self) -> ReadOptions {
-        let mut options = self.common.options();
-        options.split = self.split;
-        options.colours_in_names = self.colours_in_names;
-        options
+        ReadOptions {
+            split: self.split,
+            colours_in_names: self.colours_in_names,
+            ..self.common.options()
+        }
     }
 }
 
 impl CommonReadArgs {
     pub fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.units = self.units;
-        options.fix_units = self.fix_units;
-        options.quantities_in_names = self.quantities_in_names;
-        options.recursive = self.recursive;
-        options.join = self.join;
-        options.tolerance_microns = self.tolerance;
-        options.layers = self.layers.clone();
-        options.skip_layers = self.skip_layers.clone();
-        options
+        ReadOptions {
+            units: self.units,
+            fix_units: self.fix_units,
+            quantities_in_names: self.quantities_in_names,
+            recursive: self.recursive,
+            join: self.join,
+            tolerance_microns: self.tolerance,
+            layers: self.layers.clone(),
+            skip_layers: self.skip_layers.clone(),
+            ..ReadOptions::default()
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Failure, values};
 use std::path::PathBuf;
-use voxnest::{Mode, Printer, Settings, Shrinkage, Volume};
+use voxnest::{Mode, Settings, Shrinkage, Volume, printers};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Volume and rules")]
@@ -89,30 +89,31 @@ impl RuleArgs {
     }
 
     pub fn settings(&self) -> Result<Settings, Failure> {
-        let mut settings = Settings::default();
-        settings.printer = self.printer.as_deref().map(Printer::find).transpose()?;
-        settings.volume = self.volume.clone();
-        settings.gap = self.gap;
-        settings.margin = self.margin;
-        settings.mode = self.mode;
-        settings.allow_interlock = self.allow_interlock.then_some(true);
-        settings.max_density = self.max_density;
-        settings.max_layer_area = self.max_layer_area;
-        settings.material = self.material.clone();
-        settings.shrinkage = self.shrinkage;
-        settings.floor_clearance = self.floor_clearance;
-        settings.corner_radius = self.corner_radius;
-        settings.tilt = self.tilt;
-        settings.mix = self.mix.then_some(true);
-        settings.brim = self.plate.brim;
-        settings.skirt = self.plate.skirt;
-        settings.supports = self.plate.supports;
-        settings.sequential = self.plate.sequential.then_some(true);
-        settings.head_clearance = self.plate.head_clearance;
-        settings.gantry_height = self.plate.gantry_height;
-        settings.max_hours = self.plate.max_hours;
-        settings.max_grams = self.plate.max_grams;
-        Ok(settings)
+        Ok(Settings {
+            printer: self.printer.as_deref().map(printers::find).transpose()?,
+            volume: self.volume.clone(),
+            gap: self.gap,
+            margin: self.margin,
+            mode: self.mode,
+            allow_interlock: self.allow_interlock.then_some(true),
+            max_density: self.max_density,
+            max_layer_area: self.max_layer_area,
+            material: self.material.clone(),
+            shrinkage: self.shrinkage,
+            floor_clearance: self.floor_clearance,
+            corner_radius: self.corner_radius,
+            tilt: self.tilt,
+            mix: self.mix.then_some(true),
+            brim: self.plate.brim,
+            skirt: self.plate.skirt,
+            supports: self.plate.supports,
+            sequential: self.plate.sequential.then_some(true),
+            head_clearance: self.plate.head_clearance,
+            gantry_height: self.plate.gantry_height,
+            max_hours: self.plate.max_hours,
+            max_grams: self.plate.max_grams,
+            ..Settings::default()
+        })
     }
 }
 

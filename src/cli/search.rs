@@ -4,8 +4,8 @@ use super::progress::{self, Progress};
 use super::{Failure, events, values};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
-use voxnest::workflow::{self, Reading, Start};
-use voxnest::{Budget, Options, PartOrder, Settings, Strategy, Verified};
+use voxnest::workflow::{self, OpenedJob, Start};
+use voxnest::{Budget, Options, PackError, PartOrder, Strategy, Verified, Warning};
 
 const STRATEGIES: &[(&str, Strategy)] =
     &[("auto", Strategy::Auto), ("greedy", Strategy::Greedy), ("genetic", Strategy::Genetic)];
@@ -50,9 +50,9 @@ pub struct SearchArgs {
     /// `json` writes events as JSON lines instead of the summary, and obeys `stop` on standard input
     #[arg(long, value_name = "FORM", default_value = "bar", value_parser = values::choice(PROGRESS))]
     progress: ProgressForm,
-    /// Also write each turn of each method as a line of JSON: its time, its work and what it gained
+    /// Also write each slice of each method as a line of JSON: its time, its work and what it gained
     #[arg(long, value_name = "FILE.jsonl")]
-    trace: Option<PathBuf>,
+    pub trace: Option<PathBuf>,
     /// Genetic: individuals in a generation [default: 20]
     #[arg(long, value_name = "N", value_parser = values::at_least_one)]
     population: Option<usize>,
@@ -71,6 +71,7 @@ impl SearchArgs {
     /// Checks the flags against each other, and makes `--threads` and `--progress` hold for reading
     /// and writing too.
     pub fn prepare(&self) -> Result<(), Failure> {
+        progress::listen_for_interrupt();
         if self.progress == ProgressForm::Json {
             events::turn_on();
             progress::listen_for_stop();
@@ -89,21 +90,16 @@ impl SearchArgs {
         Ok(())
     }
 
-    /// Those of these flags that a job file holds too.
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.trace = self.trace.clone();
-        settings
-    }
-
     /// Packs with a progress bar until the budget or Ctrl-C ends it. Of `--time`, which counts
     /// from `started`, it leaves `reserve` for writing, but never more than a third.
     pub fn pack(
         &self,
-        reading: &Reading,
+        opened: &OpenedJob,
         started: Instant,
         reserve: Duration,
-    ) -> Result<Verified, Failure> {
+    ) -> (Result<Verified, PackError>, Vec<Warning>) {
+        let remaining =
+            self.time.map(|time| time.saturating_sub(started.elapsed() + reserve.min(time / 3)));
         let mut options = Options::default();
         options.strategy = self.strategy;
         options.order = self.order;
@@ -111,15 +107,13 @@ impl SearchArgs {
         options.seed = self.seed;
         options.threads = self.threads;
         options.bounding_boxes = self.bounding_boxes;
+        options.budget = remaining.map(Budget::Time).or(self.effort.map(Budget::Effort));
         let genetics = &mut options.genetics;
         genetics.population = self.population.unwrap_or(genetics.population);
         genetics.stagnation = self.stagnation.unwrap_or(genetics.stagnation);
         genetics.generations = self.generations.unwrap_or(genetics.generations);
         genetics.orientation_genes = self.orientation_genes;
-        let remaining =
-            self.time.map(|time| time.saturating_sub(started.elapsed() + reserve.min(time / 3)));
-        options.budget = remaining.map(Budget::Time).or(self.effort.map(Budget::Effort));
-        let start = Start::Job(&reading.job);
-        Ok(workflow::pack(start, &options, &reading.settings, &Progress::start())?)
+        let trace = opened.trace.as_deref();
+        workflow::pack(Start::Job(&opened.job), &options, trace, &Progress::start())
     }
 }

@@ -12,18 +12,21 @@ use voxnest::{Mode, Packing};
 pub fn print(packing: &Packing, files: &[PathBuf], started: Instant) -> Status {
     let job = &packing.job;
     let (extent, unit) =
-        if job.mode == Mode::Sheet { ("long", "sheet") } else { ("high", "build") };
+        if job.mode() == Mode::Sheet { ("long", "sheet") } else { ("high", "build") };
     let is_one_file = files.len() > 1 && files[0] == files[1];
     for ((build, file), number) in packing.builds.iter().zip(files).zip(1..) {
-        let parts = build.placements.len();
+        let parts = build.part_count(job);
+        let cages = build.placements.len() - parts;
+        let cages =
+            if cages > 0 { format!(" and {}", count(cages, "cage")) } else { String::new() };
         let height = build.height(job);
         let density = build.density(job);
         let file = file.display().to_string();
         let plate = if is_one_file { format!(", plate {number}") } else { String::new() };
-        let labels = build.material(job).into_iter().chain(build.colour(job));
+        let labels = build.recipe(job).material.into_iter().chain(build.recipe(job).colour);
         let material: String = labels.map(|name| format!(", {name}")).collect();
         say(format!(
-            "{file}{plate}: {}, {} mm {extent}, density {:.1} %{material}",
+            "{file}{plate}: {}{cages}, {} mm {extent}, density {:.1} %{material}",
             count(parts, "part"),
             measure(height),
             density * 100.,
@@ -58,6 +61,6 @@ pub fn print(packing: &Packing, files: &[PathBuf], started: Instant) -> Status {
 
 /// The copies that are placed, and those that are left over.
 pub fn counts(packing: &Packing) -> (usize, usize) {
-    let placed = packing.builds.iter().map(|build| build.placements.len()).sum();
+    let placed = packing.builds.iter().map(|build| build.part_count(&packing.job)).sum();
     (placed, packing.unplaced.iter().map(|left| left.quantity).sum())
 }

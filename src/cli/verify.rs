@@ -2,15 +2,16 @@
 
 use super::rules::{RuleArgs, no_volume};
 use super::terminal::{count, measure, say, warn};
-use super::{Outcome, Status};
+use super::{CommandResult, Status};
 use std::path::PathBuf;
-use voxnest::workflow::{self, Checkable};
-use voxnest::{Packing, Project};
+use voxnest::Packing;
+use voxnest::workflow;
 
 const EXAMPLES: &str = "\
 Examples:
-  voxnest verify build.3mf --printer formlabs-fuse-1-plus
-  voxnest verify build.3mf --volume 380x284x380 --gap 5 --max-density 12
+  voxnest verify build.3mf
+  voxnest verify other.3mf --printer formlabs-fuse-1-plus
+  voxnest verify other.3mf --volume 380x284x380 --gap 5 --max-density 12
   voxnest verify project.3mf";
 
 const MOST_FAULTS: usize = 50;
@@ -19,28 +20,24 @@ const MOST_FAULTS: usize = 50;
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The build; each of its items is one part
-    #[arg(value_name = "PLATE.3mf")]
-    plate: PathBuf,
+    #[arg(value_name = "BUILD.3mf")]
+    build: PathBuf,
     #[command(flatten)]
     rules: RuleArgs,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: Args) -> CommandResult {
     let settings = args.rules.settings()?;
-    let has_bed = || Project::read(&args.plate).is_ok_and(|project| project.volume().is_some());
-    if settings.volume.is_none() && settings.printer.is_none() && !has_bed() {
-        return Err(no_volume());
-    }
-    let Checkable { packing, warnings } = workflow::read_for_checking(&args.plate, settings)?;
-    warnings.iter().for_each(warn);
-    let file = args.plate.display();
+    let packing = workflow::read_for_checking(&args.build, settings)?.ok_or_else(no_volume)?;
+    packing.job.warnings.iter().for_each(warn);
+    let file = args.build.display();
     match voxnest::verify(packing) {
         Ok(verified) => {
             let Packing { job, builds, .. } = verified.packing();
             for build in builds {
                 say(format!(
                     "{file} passes: {}, {} mm high, density {:.1} %",
-                    count(build.placements.len(), "part"),
+                    count(build.part_count(job), "part"),
                     measure(build.height(job)),
                     build.density(job) * 100.,
                 ));
@@ -48,23 +45,23 @@ pub fn run(args: Args) -> Outcome {
             let apart = if job.allow_interlock { "was not checked" } else { "is proven" };
             say(format!(
                 "Gap {} mm, margin {} mm. That it comes apart {apart}.",
-                job.gap, job.margin
+                job.gap, job.machine.margin
             ));
             let kept = workflow::room_kept(job);
             if !kept.is_empty() {
                 say(format!("It keeps: {}.", kept.join(", ")));
             }
-            if job.shrinkage.is_some() {
+            if job.machine.shrinkage.is_some() {
                 let room = job.room().size().map(measure).join(" × ");
                 say(format!("It keeps within the {room} mm that shrinkage leaves."));
             }
-            if let Some(tilt) = job.tilt {
+            if let Some(tilt) = job.powder().tilt {
                 say(format!("It keeps the tilt of {tilt}°."));
             }
-            if let Some(cap) = job.max_density {
+            if let Some(cap) = job.powder().max_density {
                 say(format!("It keeps the cap of {} % on density.", measure(cap * 100.)));
             }
-            if let Some(cap) = job.max_layer_area {
+            if let Some(cap) = job.machine.max_layer_area {
                 say(format!("It keeps the cap of {} mm² on a layer's area.", measure(cap)));
             }
             Ok(Status::Done)

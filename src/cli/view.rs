@@ -1,6 +1,6 @@
 //! `voxnest view`, and `voxnest` without a command.
 
-use super::{Cli, Failure, Outcome, Status, rules::RuleArgs};
+use super::{Cli, CommandResult, Failure, Status, rules::RuleArgs};
 use clap::CommandFactory;
 use std::path::PathBuf;
 
@@ -24,7 +24,7 @@ pub struct Args {
     rules: RuleArgs,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: Args) -> CommandResult {
     if let Some(picture) = &args.screenshot {
         voxnest::check_output(picture, std::slice::from_ref(&args.file))?;
     }
@@ -32,7 +32,7 @@ pub fn run(args: Args) -> Outcome {
     Ok(Status::Done)
 }
 
-pub fn open(files: Vec<PathBuf>) -> Outcome {
+pub fn open(files: Vec<PathBuf>) -> CommandResult {
     // A mistyped command would otherwise open a window.
     if let Some(word) = files.first().filter(|file| !file.exists() && file.extension().is_none()) {
         let command = Cli::command();

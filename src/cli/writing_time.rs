@@ -26,9 +26,9 @@ pub fn estimate(job: &Job, output: &Path, reports: &[PathBuf], delivery: &Delive
     let placed = over_copies(&triangles);
     let mut seen = HashSet::new();
     let distinct = job.parts.iter().filter(|part| seen.insert(Arc::as_ptr(&part.mesh)));
-    let room = job.volume.base_area() * job.volume.height * USUAL_DENSITY;
+    let room = job.machine.volume.base_area() * job.machine.volume.height * USUAL_DENSITY;
     let builds = (over_copies(&|part| part.mesh.volume()) / room).max(1.);
-    let is_merged = job.mode == Mode::Stack && delivery.slicer() == Some(Slicer::Prusa);
+    let is_merged = job.mode() == Mode::Stack && delivery.slicer() == Some(Slicer::Prusa);
     let stored =
         if is_merged { placed } else { placed.min(distinct.map(triangles).sum::<f64>() * builds) };
 

@@ -113,7 +113,8 @@ fn a_stop_keeps_the_best_so_far_and_so_does_a_reader_that_leaves() {
             drop(lines);
         }
         assert!(child.wait().unwrap().success());
-        shop.run(&format!("verify {output} --volume {}", voxnest::samples::job().volume)).exits(0);
+        shop.run(&format!("verify {output} --volume {}", voxnest::samples::job().machine.volume))
+            .exits(0);
     }
 }
 

@@ -4,6 +4,7 @@
 mod app;
 mod bad_input;
 mod damaged;
+mod edits;
 mod fill;
 mod guide;
 mod handoff;
@@ -16,6 +17,7 @@ mod powder;
 mod preform;
 mod queries;
 mod random;
+mod records;
 mod reports;
 #[cfg(target_os = "linux")]
 mod safety;

@@ -101,7 +101,7 @@ fn a_saved_job_gives_the_same_build_and_flags_override_it() {
 fn the_sample_needs_no_files() {
     let shop = Shop::new();
     shop.pack("--sample -o out.3mf").exits(0);
-    let volume = voxnest::samples::job().volume.to_string();
+    let volume = voxnest::samples::job().machine.volume.to_string();
     assert_eq!(shop.json("report.json")["volume"], volume);
 }
 
@@ -114,7 +114,7 @@ fn cages_are_marked_so_that_verify_accepts_their_contents() {
     let reported: Vec<_> =
         list(&report["builds"][0]["parts"]).iter().map(|part| part["cage"].as_u64()).collect();
     assert_eq!(reported.iter().flatten().count(), 3);
-    let plate = voxnest::read_plate(&shop.path("out.3mf")).unwrap().packing;
+    let plate = shop.stored("out.3mf");
     let marked = plate.builds[0].placements.iter().map(|copy| copy.cage.map(|cage| cage as u64));
     assert_eq!(marked.collect::<Vec<_>>(), reported);
     shop.run("verify out.3mf --volume 150x150x150").exits(0);

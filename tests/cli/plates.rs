@@ -5,7 +5,6 @@ use serde_json::{Value, json};
 use std::io::{Cursor, Read, Write};
 use voxnest::Bounds;
 
-const MODEL: &str = "3D/3dmodel.model";
 const BAMBU: &str = "Metadata/project_settings.config";
 const OBJECTS: &str = "Metadata/model_settings.config";
 
@@ -16,7 +15,7 @@ fn entry(shop: &Shop, file: &str, name: &str) -> String {
     text
 }
 
-fn write_zip(shop: &Shop, file: &str, entries: &[(&str, &str)]) {
+pub fn write_zip(shop: &Shop, file: &str, entries: &[(&str, &str)]) {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, text) in entries {
         archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
@@ -25,7 +24,7 @@ fn write_zip(shop: &Shop, file: &str, entries: &[(&str, &str)]) {
     shop.write(file, archive.finish().unwrap().into_inner());
 }
 
-fn object(id: usize, attributes: &str, min: [f64; 3], max: [f64; 3]) -> String {
+pub fn object(id: usize, attributes: &str, min: [f64; 3], max: [f64; 3]) -> String {
     let mesh = voxnest::Mesh::from_boxes(&[Bounds { min, max }]).unwrap();
     let vertex = |[x, y, z]: &[f32; 3]| format!(r#"<vertex x="{x}" y="{y}" z="{z}"/>"#);
     let triangle = |[a, b, c]: &[u32; 3]| format!(r#"<triangle v1="{a}" v2="{b}" v3="{c}"/>"#);
@@ -36,7 +35,7 @@ fn object(id: usize, attributes: &str, min: [f64; 3], max: [f64; 3]) -> String {
     )
 }
 
-fn model(objects: &str, items: &str) -> String {
+pub fn model(objects: &str, items: &str) -> String {
     format!(
         r#"<model xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02"><resources>{objects}</resources><build>{items}</build></model>"#
     )
@@ -67,12 +66,8 @@ fn write_bambu(shop: &Shop, blocks: &[(usize, f64, f64)], own_settings: Value) {
 
 /// The name and the box of each printed item of a 3MF.
 fn boxes(shop: &Shop, file: &str) -> Vec<(String, Bounds)> {
-    let packing = voxnest::read_plate(&shop.path(file)).unwrap().packing;
-    let named = |copy: &voxnest::Placement| {
-        let part = &packing.job.parts[copy.part];
-        (part.name.clone(), part.mesh.bounds_at(&copy.transform))
-    };
-    packing.builds[0].placements.iter().map(named).collect()
+    let parts = voxnest::read_inputs(&[shop.path(file)], &Default::default()).unwrap().parts;
+    parts.into_iter().map(|part| (part.name, part.mesh.bounds_at(&part.frame))).collect()
 }
 
 fn meets(bounds: &Bounds, min: [f64; 2], max: [f64; 2]) -> bool {

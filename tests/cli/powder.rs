@@ -41,8 +41,8 @@ fn each_material_gets_a_build_and_the_labels_reach_every_report_and_the_3mf() {
     assert_eq!(html.matches("sorting sheet").count(), 3);
     assert!(html.contains(r#"count">30</td><td>30 in build 1"#));
 
-    let plate = voxnest::read_plate(&shop.path("out-2.3mf")).unwrap();
-    let grip = &plate.packing.job.parts[0];
+    let plate = shop.stored("out-2.3mf");
+    let grip = &plate.job.parts[0];
     assert_eq!((&*grip.name, grip.order.as_deref()), ("grip", Some("B-8")));
     assert_eq!(grip.due.unwrap().to_string(), "2027-01-15");
 

@@ -11,10 +11,10 @@ mod top_up;
 
 use crate::support::*;
 use damage::Damage;
-use job::Outcome;
+use job::SeedResult;
 use std::process::Command;
 
-fn outcomes(shop: &Shop) -> impl Iterator<Item = Outcome> {
+fn outcomes(shop: &Shop) -> impl Iterator<Item = SeedResult> {
     (0..150).map(|seed| {
         println!("seed {seed}");
         job::run(seed, &shop.path(&seed.to_string()))
@@ -23,11 +23,12 @@ fn outcomes(shop: &Shop) -> impl Iterator<Item = Outcome> {
 
 #[test]
 fn random_jobs_come_back_whole_from_their_files() {
-    let all: Vec<Outcome> = outcomes(&Shop::new()).collect();
+    let all: Vec<SeedResult> = outcomes(&Shop::new()).collect();
     let refusals: Vec<&String> = all.iter().filter_map(|it| it.refusal.as_ref()).collect();
     assert!(refusals.len() < 20, "{refusals:#?}");
     assert!(all.iter().map(|it| it.copies).sum::<usize>() > 500);
     assert!(all.iter().filter(|it| it.top_ups > 1).count() > 5);
+    assert!(all.iter().any(|it| it.most_topped_up >= 3));
     for kind in Damage::KINDS {
         assert!(all.iter().any(|it| it.copies > 0 && it.damage.contains(&kind)), "{kind:?}");
     }

@@ -2,10 +2,15 @@
 
 use serde_json::Value;
 use std::fs;
+use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use voxnest::samples::cuboid;
-use voxnest::{Bounds, Packing};
+use voxnest::{Bounds, Build, Packing};
+
+pub const MODEL: &str = "3D/3dmodel.model";
+/// The record of a file that is written for a slicer.
+pub const RECORD: &str = "Metadata/voxnest.config";
 
 pub struct Shop(tempfile::TempDir);
 
@@ -45,6 +50,29 @@ impl Shop {
         serde_json::from_slice(&self.read(name)).unwrap()
     }
 
+    /// The first build of a 3MF.
+    pub fn stored(&self, name: &str) -> Packing {
+        let build = voxnest::read_builds(&self.path(name)).unwrap().remove(0);
+        Packing::new(build.job, vec![Build::new(build.copies)])
+    }
+
+    /// Copies a 3MF with one entry changed. If `change` gives `None`, the entry is left out.
+    pub fn edit(&self, from: &str, to: &str, entry: &str, change: impl Fn(&str) -> Option<String>) {
+        let mut archive = zip::ZipArchive::new(Cursor::new(self.read(from))).unwrap();
+        let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        let target = archive.index_for_name(entry).unwrap();
+        for index in (0..archive.len()).filter(|index| *index != target) {
+            copy.raw_copy_file(archive.by_index_raw(index).unwrap()).unwrap();
+        }
+        let old = std::io::read_to_string(archive.by_index(target).unwrap()).unwrap();
+        if let Some(new) = change(&old) {
+            assert_ne!(new, old, "the edit changes nothing");
+            copy.start_file(entry, zip::write::SimpleFileOptions::default()).unwrap();
+            copy.write_all(new.as_bytes()).unwrap();
+        }
+        self.write(to, copy.finish().unwrap().into_inner());
+    }
+
     /// The binary, with the words of `line` as its arguments.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_voxnest"));
@@ -74,6 +102,11 @@ impl Run {
     pub fn exits(self, status: i32) -> Self {
         assert_eq!(self.status, Some(status), "{}{}", self.out, self.err);
         self
+    }
+
+    /// What `--progress json` wrote.
+    pub fn events(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
     #[track_caller]
@@ -113,7 +146,7 @@ pub fn stl_of(triangles: &[[[f64; 3]; 3]]) -> String {
 
 /// Where the copies with this name lie in a 3MF.
 pub fn boxes_of(shop: &Shop, build: &str, name: &str) -> Vec<Bounds> {
-    let Packing { job, builds, .. } = voxnest::read_plate(&shop.path(build)).unwrap().packing;
+    let Packing { job, builds, .. } = shop.stored(build);
     let named = builds[0].placements.iter().filter(|copy| job.parts[copy.part].name == name);
     named.map(|copy| job.parts[copy.part].mesh.bounds_at(&copy.transform)).collect()
 }

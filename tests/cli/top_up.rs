@@ -55,8 +55,9 @@ fn an_unpinned_part_stays_on_the_face_that_it_was_laid_on() {
     let shop = Shop::new();
     shop.write("tall.stl", stl([10., 20., 80.]));
     shop.write("order.csv", "file,quantity,up\ntall.stl,1,+x\n");
-    // The hand-off records no rules, so it stands for another program's plate.
-    shop.pack("order.csv --printer mk4 --for prusa -o laid.3mf").exits(0);
+    shop.pack("order.csv --printer mk4 --for prusa -o own.3mf").exits(0);
+    // Without its record it stands for another program's plate.
+    shop.edit("own.3mf", "laid.3mf", RECORD, |_| None);
     for (plate, output) in [("laid.3mf", "once.3mf"), ("once.3mf", "twice.3mf")] {
         let line = format!("cube.stl --top-up {plate} --printer mk4 --unpin tall -o {output}");
         shop.pack(&line).exits(0);

@@ -24,6 +24,21 @@ fn the_output_is_a_3mf_or_an_stl() {
 }
 
 #[test]
+fn every_kind_of_input_is_read() {
+    let shop = Shop::new();
+    let cube = shop.text("cube.stl");
+    let corners = "v 0 0 0\nv 20 0 0\nv 0 20 0\nv 0 0 20\n";
+    shop.write("part.obj", format!("{corners}f 1 3 2\nf 1 2 4\nf 2 3 4\nf 1 4 3\n"));
+    shop.write("part.3mf", foreign_3mf(&[("cube", cuboid([20.; 3]), [1., 2., 3.])], &[]));
+    shop.write("folder/cube.stl", &cube);
+    shop.write("kit.zip", zip(&[("parts/cube.stl", &cube)]));
+    for name in ["part.obj", "part.3mf", "folder", "kit.zip", "kit.zip/parts/cube.stl"] {
+        assert_eq!(entries(&shop.pack(&format!("{name} --volume 50x50x50"), 0)).len(), 1, "{name}");
+        assert_all_near(&boxes(&shop)[0].size(), &[20.; 3]);
+    }
+}
+
+#[test]
 fn several_builds_are_numbered_up_to_the_cap() {
     let shop = Shop::new();
     let job = "cube.stl --copies 3 --volume 30x30x30";
@@ -65,7 +80,7 @@ fn the_sample_brings_parts_and_a_volume() {
     let copies: usize = sample.parts.iter().map(|part| part.quantity).sum();
     assert!(copies > 1);
     assert_eq!(entries(&report).len(), copies);
-    assert_eq!(report["volume"], sample.volume.to_string());
+    assert_eq!(report["volume"], sample.machine.volume.to_string());
 }
 
 #[test]
@@ -234,10 +249,10 @@ fn the_same_seed_and_effort_give_the_same_bytes_on_any_threads() {
 fn the_search_flags_are_the_librarys_options() {
     let shop = Shop::new();
     write_order(&shop);
-    let mut settings = Settings::default();
-    settings.volume = Some(Volume::cuboid(50., 45., 300.));
+    let settings = Settings { volume: Some(Volume::cuboid(50., 45., 300.)), ..Settings::default() };
     let job = settings.job(shop.parts("order.csv")).unwrap();
-    let cases: [(&str, fn(&mut Options)); 4] = [
+    type Change = fn(&mut Options);
+    let cases: [(&str, Change); 4] = [
         ("--strategy auto --effort 5", |options| options.budget = Some(Budget::Effort(5))),
         ("--strategy genetic --population 4 --generations 2", |options| {
             options.strategy = Strategy::Genetic;

@@ -1,14 +1,8 @@
 //! Printer profiles: the built-in names, the user's own, and a stored one.
 
 use crate::support::*;
-use std::path::{Path, PathBuf};
-use voxnest::{Error, Mode, Printer, Volume};
-
-const _: fn(&str, Volume) -> Printer = Printer::new;
-const _: fn(&Printer, &Path) -> Result<(), Error> = Printer::write;
-const _: fn() -> (Vec<Printer>, Vec<Error>) = Printer::all;
-const _: fn(&str) -> Result<Printer, Error> = Printer::find;
-const _: fn() -> Option<PathBuf> = Printer::user_folder;
+use std::path::Path;
+use voxnest::{Mode, Printer, Volume, printers};
 
 /// Jobs and scripts name these. Their figures may be corrected.
 const BUILT_IN: [&str; 24] = [
@@ -39,7 +33,7 @@ const BUILT_IN: [&str; 24] = [
 ];
 
 fn in_file(path: &Path) -> Printer {
-    Printer::find(path.to_str().unwrap()).unwrap()
+    printers::find(path.to_str().unwrap()).unwrap()
 }
 
 #[test]
@@ -49,19 +43,19 @@ fn every_built_in_printer_is_found() {
     if !is_rerun_with("printers::every_built_in_printer_is_found", &no_profiles) {
         return;
     }
-    let (all, errors) = Printer::all();
+    let (all, errors) = printers::all();
     assert_eq!(errors, []);
     for id in BUILT_IN {
-        let printer = Printer::find(id).unwrap();
+        let printer = printers::find(id).unwrap();
         assert_eq!(printer.id, id);
         assert!(all.contains(&printer), "{id}");
     }
     let documented =
         [("fuse-1+", "formlabs-fuse-1-plus"), ("MK4", "prusa-mk4"), ("EOS P 396", "eos-p396")];
     for (name, id) in documented {
-        assert_eq!(Printer::find(name).unwrap().id, id);
+        assert_eq!(printers::find(name).unwrap().id, id);
     }
-    assert!(Printer::find("nonsense").is_err());
+    assert!(printers::find("nonsense").is_err());
 }
 
 #[test]
@@ -74,16 +68,16 @@ fn the_users_profiles_join_and_replace_the_built_in_ones() {
     ) {
         return;
     }
-    let folder = Printer::user_folder().unwrap();
+    let folder = printers::user_folder().unwrap();
     // Before anything is written, so that it cannot reach the tester's real folder.
     assert_eq!(Some(folder.as_os_str()), std::env::var_os("VOXNEST_PRINTERS").as_deref());
     for name in ["Shop SLS", "HP 4200"] {
         let printer = Printer::new(name, Volume::cuboid(11., 22., 33.));
-        printer.write(&folder).unwrap();
-        assert_eq!(Printer::find(&printer.id), Ok(printer));
+        printers::write(&printer, &folder).unwrap();
+        assert_eq!(printers::find(&printer.id), Ok(printer));
     }
     std::fs::write(folder.join("broken.ron"), "nonsense").unwrap();
-    let (all, errors) = Printer::all();
+    let (all, errors) = printers::all();
     let own = all.iter().filter(|printer| printer.volume.height == 33.);
     assert_eq!(own.map(|printer| &printer.id).collect::<Vec<_>>(), ["hp-4200", "shop-sls"]);
     assert_eq!(errors.len(), 1);
@@ -93,20 +87,10 @@ fn the_users_profiles_join_and_replace_the_built_in_ones() {
 fn a_stored_profile_opens_whole() {
     let shop = Shop::with_fixtures();
     let printer = in_file(&shop.path("shop-resin.ron"));
-    printer.write(&shop.path("again")).unwrap();
+    printers::write(&printer, &shop.path("again")).unwrap();
     assert_eq!(in_file(&shop.path("again/shop-resin.ron")), printer);
-    fields!(printer => Printer {
-        id: String,
-        name: String,
-        process: String,
-        volume: Volume,
-        mode: Mode,
-        gap: f64,
-        margin: f64,
-        shrinkage: String,
-        sources: Vec<String>,
-        notes: String,
-    });
+    let Printer { id, name, process, volume, mode, gap, margin, shrinkage, sources, notes, .. } =
+        printer;
     assert_eq!([id, name, process], ["shop-resin", "Shop Resin", "resin"]);
     assert_eq!(volume.to_string(), "d180x210.5");
     assert_eq!(volume.keep_out, [block([80., 0., 0.], [100., 15., 210.5])]);

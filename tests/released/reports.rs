@@ -3,6 +3,7 @@
 use crate::support::*;
 use serde_json::{Value, json};
 use voxnest::samples::cuboid;
+use voxnest::workflow::Output;
 use voxnest::{Build, Job, Packing, Part, Placement, Reason, Report, Side, Transform, Unplaced};
 
 const COLUMNS: &str = "build,file,step,name,source,quantity,x,y,z,turn_x,turn_y,turn_z,note";
@@ -16,9 +17,9 @@ fn arranged() -> Packing {
     let mut cube = Part::new("=cube", cuboid([10.; 3])).times(5);
     cube.source = "cube.stl".into();
     let mut job = Job::new(vec![bar, cube], "100x50x80".parse().unwrap());
-    job.volume.keep_out = vec![block([90., 0., 0.], [100., 5., 80.])];
+    job.machine.volume.keep_out = vec![block([90., 0., 0.], [100., 5., 80.])];
     job.gap = 3.;
-    job.margin = 1.5;
+    job.machine.margin = 1.5;
     let turned = Transform::rotation([0., 0., 90.]).then(&at(12., 4., 0.));
     let first = Build::new(vec![Placement::new(0, turned), Placement::new(1, at(2., 4., 20.))]);
     let second = Build::new(vec![Placement::new(1, at(2., 4., 0.))]);
@@ -32,9 +33,10 @@ fn write(packing: Packing) -> Shop {
     let shop = Shop::new();
     let verified = voxnest::verify(packing).unwrap();
     let files = ["out-1.3mf".into(), "out-2.3mf".into()];
-    let report = Report::new(&verified, &files[..verified.packing().builds.len()], 2.5);
+    let files = &files[..verified.packing().builds.len()];
+    let report = Report { verified: &verified, files, seconds: 2.5, warnings: &[] };
     for name in ["report.json", "picks.csv"] {
-        voxnest::write_report(&report, &shop.path(name)).unwrap();
+        Output::Report(shop.path(name)).write(&report).unwrap();
     }
     shop
 }

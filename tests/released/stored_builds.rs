@@ -1,13 +1,8 @@
-//! Builds that voxnest 0.1.0 wrote. The positions here are those in the fixtures, and no search's.
+//! Builds of version 1. The positions here are those in the fixtures, and no search's.
 
 use crate::support::*;
-use std::path::Path;
 use voxnest::samples::cuboid;
-use voxnest::{Error, Job, Mode, Packing, Part, Plate, Volume, read_plate};
-
-const _: fn(&Path) -> Result<Plate, Error> = read_plate;
-const _: fn(&Plate, &str) -> Result<(), Error> = Plate::check_name;
-const _: fn(&Plate, &mut Job, fn(&Part) -> bool) = Plate::add_to;
+use voxnest::{Mode, Packing, Volume};
 
 /// Each fixture, and the flags that say what it was packed for.
 const BUILDS: [(&str, &str); 3] = [
@@ -17,13 +12,7 @@ const BUILDS: [(&str, &str); 3] = [
 ];
 
 fn open(shop: &Shop, name: &str) -> Packing {
-    fields!(read_plate(&shop.path(name)).unwrap() => Plate {
-        packing: Packing,
-        has_settings: bool,
-        warnings: Vec<String>,
-    });
-    assert!(has_settings);
-    assert_eq!(packing.builds.len(), 1);
+    let packing = shop.stored(name);
     voxnest::verify(packing.clone()).unwrap();
     packing
 }
@@ -44,11 +33,11 @@ fn assert_holds(packing: &Packing, wanted: &[(&str, [f64; 3], [f64; 3])]) {
 fn a_stack_opens_with_its_zones_gaps_and_cage() {
     let packing = open(&Shop::with_fixtures(), "stack.3mf");
     let job = &packing.job;
-    assert_eq!(job.volume.size(), [60., 50., 120.]);
+    assert_eq!(job.machine.volume.size(), [60., 50., 120.]);
     let zones = [block([0.; 3], [10., 10., 120.]), block([50., 40., 0.], [60., 50., 30.])];
-    assert_eq!(job.volume.keep_out, zones);
-    assert_eq!(job.mode, Mode::Stack);
-    assert_eq!([job.gap, job.margin], [1.5, 1.]);
+    assert_eq!(job.machine.volume.keep_out, zones);
+    assert_eq!(job.mode(), Mode::Stack);
+    assert_eq!([job.gap, job.machine.margin], [1.5, 1.]);
     let copies = [
         ("cage i 1", [11., 1., 0.], [34.02, 24.02, 15.52]),
         ("spaced", [39., 1., 0.], [59., 11., 5.]),
@@ -69,9 +58,9 @@ fn a_stack_opens_with_its_zones_gaps_and_cage() {
 #[test]
 fn a_plate_opens_with_its_round_bed() {
     let packing = open(&Shop::with_fixtures(), "plate.3mf");
-    assert_eq!(packing.job.volume, Volume::cylinder(110., 40.));
-    assert_eq!(packing.job.mode, Mode::Plate);
-    assert_eq!([packing.job.gap, packing.job.margin], [3., 2.]);
+    assert_eq!(packing.job.machine.volume, Volume::cylinder(110., 40.));
+    assert_eq!(packing.job.mode(), Mode::Plate);
+    assert_eq!([packing.job.gap, packing.job.machine.margin], [3., 2.]);
     let copies = [
         ("block", [4., 42., 0.], [26., 64., 22.]),
         ("brick", [14., 67., 0.], [24., 87., 5.]),
@@ -84,7 +73,7 @@ fn a_plate_opens_with_its_round_bed() {
 #[test]
 fn a_stack_opens_with_its_free_angles() {
     let packing = open(&Shop::with_fixtures(), "free.3mf");
-    assert_eq!(packing.job.volume, Volume::cuboid(80., 80., 60.));
+    assert_eq!(packing.job.machine.volume, Volume::cuboid(80., 80., 60.));
     let copies = [
         ("beam", [0., 0., 0.], [67.175, 67.175, 5.]),
         ("brick", [17., 0., 0.], [38.213, 21.213, 5.]),
@@ -98,6 +87,7 @@ fn each_build_passes_verify() {
     let shop = Shop::with_fixtures();
     for (name, rules) in BUILDS {
         shop.run(&format!("verify {name} {rules}")).exits(0);
+        shop.run(&format!("verify {name}")).exits(0);
     }
 }
 
@@ -109,9 +99,12 @@ fn each_build_is_topped_up_under_its_own_rules() {
         shop.pack(&format!("cube.stl --top-up {name}"), 0);
         shop.run(&format!("verify out.3mf {rules}")).exits(0);
         let after = open(&shop, "out.3mf");
-        assert_eq!(after.job.volume, before.job.volume);
-        assert_eq!(after.job.mode, before.job.mode);
-        assert_eq!([after.job.gap, after.job.margin], [before.job.gap, before.job.margin]);
+        assert_eq!(after.job.machine.volume, before.job.machine.volume);
+        assert_eq!(after.job.mode(), before.job.mode());
+        assert_eq!(
+            [after.job.gap, after.job.machine.margin],
+            [before.job.gap, before.job.machine.margin]
+        );
 
         let own_gaps = |packing: &Packing| {
             let parts = packing.job.parts.iter();
@@ -130,32 +123,11 @@ fn each_build_is_topped_up_under_its_own_rules() {
 }
 
 #[test]
-fn a_program_tops_up_a_build() {
-    let shop = Shop::with_fixtures();
-    let plate = read_plate(&shop.path("stack.3mf")).unwrap();
-    assert_eq!(plate.check_name("spaced"), Ok(()));
-    assert!(plate.check_name("nonsense").is_err());
-
-    let mut job = Job::new(shop.parts("cube.stl"), plate.packing.job.volume.clone());
-    job.gap = 1.5;
-    let wanted = String::from("spaced");
-    plate.add_to(&mut job, |part| part.name == wanted);
-    // A cage and its contents stay without being asked.
-    let mut pinned: Vec<&str> = job.pins.iter().map(|pin| &*job.parts[pin.part].name).collect();
-    pinned.sort_unstable();
-    assert_eq!(pinned, ["cage i 1", "spaced", "spaced", "tile", "tile"]);
-    let verified = voxnest::pack(&job, &greedy(), &()).unwrap();
-    assert_eq!(verified.packing().builds[0].placements.len(), 8);
-}
-
-#[test]
 fn another_programs_build_has_no_settings() {
     let shop = Shop::new();
-    let path = shop.write("other.3mf", foreign_3mf(&[("a", cuboid([10.; 3]), [5., 6., 7.])], &[]));
-    let plate = read_plate(&path).unwrap();
-    assert!(!plate.has_settings);
-    assert_eq!(plate.packing.job.volume.size(), [15., 16., 17.]);
-    assert_holds(&plate.packing, &[("a", [5., 6., 7.], [15., 16., 17.])]);
+    shop.write("other.3mf", foreign_3mf(&[("a", cuboid([10.; 3]), [5., 6., 7.])], &[]));
+    shop.run("verify other.3mf").exits(2);
+    assert_holds(&shop.stored("other.3mf"), &[("a", [5., 6., 7.], [15., 16., 17.])]);
 }
 
 #[test]
@@ -163,7 +135,8 @@ fn a_scaled_item_is_taken_as_it_lies_with_a_warning() {
     let shop = Shop::new();
     let model = model(&[("a", cuboid([10.; 3]), [0.; 3])]);
     let stretched = model.replace("transform=\"1 ", "transform=\"2 ");
-    let plate = read_plate(&shop.write("other.3mf", package(&stretched, &[]))).unwrap();
-    assert_holds(&plate.packing, &[("a", [0.; 3], [20., 10., 10.])]);
-    assert!(!plate.warnings.is_empty());
+    shop.write("other.3mf", package(&stretched, &[]));
+    let packing = shop.stored("other.3mf");
+    assert_holds(&packing, &[("a", [0.; 3], [20., 10., 10.])]);
+    assert!(!packing.job.warnings.is_empty());
 }

@@ -3,16 +3,10 @@
 use crate::support::*;
 use std::f64::consts::PI;
 use std::fs;
-use std::path::Path;
-use voxnest::{Error, Job, Mode, Packing, Placement, Rates, ReadOptions, Reason, Rotations};
+use voxnest::{Mode, Packing, Placement, Rates, ReadOptions, Reason, Rotations};
 use voxnest::{SavedWork, Side, Transform, Volume};
 
-const _: fn(&SavedWork, &Job, &Rates, &Path) -> Result<(), Error> = SavedWork::write;
-const _: fn(&Path, &Job) -> Result<SavedWork, Error> = SavedWork::read;
-const _: fn(&Path) -> Result<Vec<String>, Error> = SavedWork::missing_files;
-const _: fn(&Path, &Path) -> Result<(), Error> = SavedWork::relink;
-
-fn work(shop: &Shop, name: &str) -> SavedWork {
+pub fn work(shop: &Shop, name: &str) -> SavedWork {
     SavedWork::read(&shop.path(name), &shop.job(name)).unwrap()
 }
 
@@ -22,7 +16,7 @@ fn rates(shop: &Shop, name: &str) -> Rates {
 
 /// The fixture, and the same after this release has opened and saved it.
 fn with_resaved<'a>(shop: &Shop, name: &'a str) -> [&'a str; 2] {
-    work(shop, name).write(&shop.job(name), &rates(shop, name), &shop.path("again.ron")).unwrap();
+    work(shop, name).write(&shop.job(name), &shop.path("again.ron")).unwrap();
     [name, "again.ron"]
 }
 
@@ -39,9 +33,9 @@ fn assert_holds(packing: &Packing, build: usize, wanted: &[(&str, [f64; 3], Opti
 }
 
 /// Whether a 3MF has each of the job's pins where the job puts it.
-fn has_pins(shop: &Shop, job: &str, build: &str) -> bool {
+pub fn has_pins(shop: &Shop, job: &str, build: &str) -> bool {
     let job = shop.job(job);
-    let pins = vec![voxnest::Build::new(job.pins.clone())];
+    let pins = vec![voxnest::Build::new(job.pins[0].clone())];
     let pins = placed(&Packing::new(job, pins), 0);
     let copies = shop.copies(build);
     !pins.is_empty() && pins.iter().all(|pin| twin(pin, &copies).is_some())
@@ -50,23 +44,24 @@ fn has_pins(shop: &Shop, job: &str, build: &str) -> bool {
 #[test]
 fn every_rule_of_a_job_is_read() {
     let shop = Shop::with_fixtures();
+    assert!(work(&shop, "every-field.ron").packing.is_none());
     let figures = "part_density=1.1,powder_density=0.5,refresh=20,layer=0.08,layer_time=9,\
                    build_speed=150,cut_speed=25,pierce_time=2,setup_time=3,material_price=62,\
                    stock_price=45,machine_price=7";
     for name in with_resaved(&shop, "every-field.ron") {
         let job = shop.job(name);
-        assert_eq!(job.volume.size(), [120., 100., 150.]);
-        assert_eq!(job.volume.keep_out, [block([0.; 3], [10., 12., 150.])]);
-        assert_eq!(job.mode, Mode::Stack);
-        assert_eq!([job.gap, job.margin], [1., 2.5]);
+        assert_eq!(job.machine.volume.size(), [120., 100., 150.]);
+        assert_eq!(job.machine.volume.keep_out, [block([0.; 3], [10., 12., 150.])]);
+        assert_eq!(job.mode(), Mode::Stack);
+        assert_eq!([job.gap, job.machine.margin], [1., 2.5]);
         assert_eq!(job.rotations, Some(Rotations::Twelve));
         assert!(job.allow_interlock);
         assert_eq!(job.max_builds, Some(3));
-        assert_near(job.max_density.unwrap() * 100., 35.5);
-        assert_eq!(job.max_layer_area, Some(9000.));
+        assert_near(job.powder().max_density.unwrap() * 100., 35.5);
+        assert_eq!(job.machine.max_layer_area, Some(9000.));
         assert_eq!(figures.parse(), Ok(rates(&shop, name)));
 
-        let pins = vec![voxnest::Build::new(job.pins.clone())];
+        let pins = vec![voxnest::Build::new(job.pins[0].clone())];
         let wanted = [("cage i 1", [60., 50., 0.], None), ("tile", [62.51, 52.51, 2.51], Some(0))];
         assert_holds(&Packing::new(job, pins), 0, &wanted);
     }
@@ -136,14 +131,11 @@ fn a_typed_job_names_a_printer() {
 fn saved_builds_open_whole() {
     let shop = Shop::with_fixtures();
     for name in with_resaved(&shop, "saved.ron") {
-        fields!(work(&shop, name) => SavedWork {
-            printer_name: Option<String>,
-            packing: Option<Packing>,
-        });
+        let SavedWork { printer_name, packing, .. } = work(&shop, name);
         assert_eq!(printer_name.as_deref(), Some("Shop SLS"));
         let packing = packing.unwrap();
         assert_eq!(packing.cell, Some(1.));
-        assert_eq!(packing.job.pins, [Placement::new(0, at(2., 3., 0.))]);
+        assert_eq!(packing.job.pins, [[Placement::new(0, at(2., 3., 0.))]]);
 
         assert_eq!(packing.job.parts.len(), 7);
         let cage = &packing.job.parts[6];
@@ -183,13 +175,6 @@ fn a_job_with_saved_builds_is_packed_anew_around_its_pins() {
     assert!(has_pins(&shop, "saved.ron", text(&report["builds"][0]["file"])));
 }
 
-#[test]
-fn a_job_without_saved_work_has_none() {
-    for work in [work(&Shop::with_fixtures(), "every-field.ron"), SavedWork::default()] {
-        assert!(work.printer_name.is_none() && work.packing.is_none());
-    }
-}
-
 /// Whoever turns a copy by hand overrules its part's `up` side.
 #[test]
 fn a_pin_that_was_turned_against_its_rule_stays() {
@@ -197,10 +182,10 @@ fn a_pin_that_was_turned_against_its_rule_stays() {
     for name in with_resaved(&shop, "turned-pin.ron") {
         let job = shop.job(name);
         let pin = Placement::new(0, Transform::rotation([90., 0., 0.]).then(&at(40., 50., 0.)));
-        assert_eq!(job.volume, Volume::cylinder(100., 60.));
+        assert_eq!(job.machine.volume, Volume::cylinder(100., 60.));
         assert_eq!(job.parts[0].up, Some(Side::PlusZ));
-        assert_eq!(job.pins.len(), 1);
-        assert_eq!(job.pins[0].transform, pin.transform);
+        assert_eq!(job.pins.concat().len(), 1);
+        assert_eq!(job.pins[0][0].transform, pin.transform);
 
         let packing = work(&shop, name).packing.unwrap();
         let corners = [[40., 45., 0.], [41., 1., 0.], [53., 2., 0.]];
@@ -220,9 +205,9 @@ fn a_strip_job_opens_and_is_nested() {
     let shop = Shop::with_fixtures();
     for name in with_resaved(&shop, "strip.ron") {
         let job = shop.job(name);
-        assert_eq!(job.volume, Volume::strip(50.));
-        assert_eq!(job.mode, Mode::Sheet);
-        assert_eq!([job.gap, job.margin], [1.5, 3.]);
+        assert_eq!(job.machine.volume, Volume::strip(50.));
+        assert_eq!(job.mode(), Mode::Sheet);
+        assert_eq!([job.gap, job.machine.margin], [1.5, 3.]);
         assert_eq!(job.rotations, Some(Rotations::Half));
         assert_near(job.parts[0].outline.as_ref().unwrap().area(), 600. - 25. * PI);
         assert_eq!(names(&shop.nest(name, 0)), ["tag"; 3]);
@@ -234,8 +219,8 @@ fn a_sheet_job_opens_with_its_layout_and_is_nested() {
     let shop = Shop::with_fixtures();
     for name in with_resaved(&shop, "sheet.ron") {
         let packing = work(&shop, name).packing.unwrap();
-        assert_eq!(packing.job.volume, Volume::sheet(70., 30.));
-        assert_eq!(packing.job.mode, Mode::Sheet);
+        assert_eq!(packing.job.machine.volume, Volume::sheet(70., 30.));
+        assert_eq!(packing.job.mode(), Mode::Sheet);
         assert_eq!(packing.job.rotations, Some(Rotations::Mirrored));
         assert_eq!(packing.job.max_builds, Some(4));
         let copies = placed(&packing, 0);

@@ -5,30 +5,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use voxnest::samples::cuboid;
-use voxnest::{Bounds, Build, Job, Mesh, Options, Packing, Part, Placement};
-use voxnest::{ReadOptions, Settings, Strategy, Transform, Verified, Volume};
+use voxnest::{Bounds, Build, Job, Mesh, Packing, Part, Placement};
+use voxnest::{ReadOptions, Settings, Transform, Volume};
 
 /// Wider than the single precision of files and the verifier's tolerance.
 pub const SLACK: f64 = 1e-3;
-
-/// Holds a struct's public fields: each has this type, can be moved out by a pattern, and can be
-/// assigned. The fields stay bound to their names, for the caller to check.
-macro_rules! fields {
-    ($value:expr => $kind:ident { $($field:ident: $type:ty),* $(,)? }) => {
-        let value: $kind = $value;
-        let mut assigned = value.clone();
-        let $kind { $($field,)* .. } = value;
-        $(assigned.$field = <$type as Clone>::clone(&$field);)*
-        $(let _: std::marker::PhantomData<$type> = $crate::support::type_of(&$field);)*
-        std::hint::black_box(assigned);
-    };
-}
-pub(crate) use fields;
-
-/// The exact type, where a `let` with a type would allow a coercion.
-pub fn type_of<T>(_: &T) -> std::marker::PhantomData<T> {
-    std::marker::PhantomData
-}
 
 pub struct Shop(tempfile::TempDir);
 
@@ -93,8 +74,13 @@ impl Shop {
 
     /// The copies in a 3MF.
     pub fn copies(&self, name: &str) -> Vec<Placed> {
-        let packing = voxnest::read_plate(&self.path(name)).unwrap().packing;
-        placed(&packing, 0)
+        placed(&self.stored(name), 0)
+    }
+
+    /// The first build of a 3MF.
+    pub fn stored(&self, name: &str) -> Packing {
+        let build = voxnest::read_builds(&self.path(name)).unwrap().remove(0);
+        Packing::new(build.job, vec![Build::new(build.copies)])
     }
 
     /// The binary. Spaces divide its arguments, except between double quotes.
@@ -296,26 +282,12 @@ pub fn block(min: [f64; 3], max: [f64; 3]) -> Bounds {
     Bounds { min, max }
 }
 
-pub fn greedy() -> Options {
-    let mut options = Options::default();
-    options.strategy = Strategy::Greedy;
-    options
-}
-
 /// 10 mm cubes with their lowest corners at these points, in a volume of 100 × 50 × 80 mm.
 pub fn cubes_at(corners: &[[f64; 3]]) -> Packing {
     let part = Part::new("cube", cuboid([10.; 3])).times(corners.len());
     let job = Job::new(vec![part], Volume::cuboid(100., 50., 80.));
     let copy = |corner: &[f64; 3]| Placement::new(0, Transform::translation(*corner));
     Packing::new(job, vec![Build::new(corners.iter().map(copy).collect())])
-}
-
-/// Two builds of one cube each, at (5, 6, 0).
-pub fn two_builds() -> Verified {
-    let mut packing = cubes_at(&[[5., 6., 0.]]);
-    packing.job.parts[0].quantity = 2;
-    packing.builds.push(packing.builds[0].clone());
-    voxnest::verify(packing).unwrap()
 }
 
 /// Four parts that leave each other only in pairs, and only along Z. Each is some separate cubes.

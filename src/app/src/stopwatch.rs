@@ -18,7 +18,6 @@ const SELECTING_FRAMES: usize = 60;
 
 /// What [`time_frames`] has measured.
 #[derive(Clone, Default)]
-#[non_exhaustive]
 pub struct Timings {
     /// For each frame while packing ran: the app's own systems, the panels' included.
     pub own: Vec<Duration>,

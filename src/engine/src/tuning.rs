@@ -65,6 +65,50 @@ tuning! {
         flat_gain: f64 = 3.,
         /// The most of a search's budget that goes into voxelizing again from finer sub-cells.
         subcell_share: f64 = 0.1,
+        /// The work that a search without a budget is expected to be.
+        unlimited_work: f64 = 2e10,
+        /// A search takes other cells than its first pass only if they are this many times as large.
+        clearly_coarser: f64 = 1.1,
+        /// How far a size may be moved to meet the parts' faces, as factors. The sizes that suit a job
+        /// are often an octave apart, and a finer one gains more than it costs.
+        finest_factor: f64 = 0.7,
+        coarsest_factor: f64 = 1.2,
+        /// A first pass that would miss the time limit is given up once it has had this share of the
+        /// time left. It starts again on cells so many times as large, but no fewer than these across.
+        hurried_share: f64 = 0.4,
+        hurried_factor: f64 = 2.,
+        hurried_fewest_across: f64 = 4.,
+    }
+
+    /// The steps around a search: filling a build, centring plates and the last check.
+    plan: PlanTuning {
+        /// A searched build takes this many times as long to check as the first, being denser.
+        denser_check: f64 = 1.2,
+        /// Seconds past a time limit that a step may take before it gives up quality for speed.
+        grace: f64 = 0.6,
+        /// With more pins than this, a push-out tries its parts on the coarsest cells of a pass. It
+        /// may also let go of more pins than it must: this many times the square of their multiple
+        /// of that number, but no more than one in so many.
+        many_pins: usize = 2000,
+        push_out_precision: usize = 8,
+        fewest_push_out_steps: usize = 32,
+        /// A series asks for this many times the estimate of what fits.
+        fill_surplus: f64 = 1.7,
+        /// A mixed order starts from this share of the estimate, and is sized up in so many greedy
+        /// passes. A search is then hoped to fit this many times more.
+        fill_first_guess: f64 = 0.8,
+        fill_passes: usize = 4,
+        fill_search_gain: f64 = 1.1,
+        /// Each of its searches gets this share of the budget that is left, and one that starts
+        /// after this share gets all of it.
+        fill_share: f64 = 0.55,
+        fill_last_from: f64 = 0.7,
+        /// A plate's copies are packed again in a strip as wide as a square of their area, and in
+        /// one this many times wider. One over this share of the bed's width gains nothing.
+        wider_strip: f64 = 1.2,
+        nearly_the_bed: f64 = 0.85,
+        /// Only so many of the last plates are packed again. The others are only moved.
+        most_repacked: usize = 32,
     }
 
     /// Evening out the load under a cap on density.
@@ -74,15 +118,15 @@ tuning! {
         trials_each: usize = 1200,
         most_trials: usize = 400_000,
         fewest_trials_each: usize = 24,
-        /// Those of one copy before the next has its turn.
-        trials_in_turn: usize = 24,
+        /// Those of one copy before the next is tried.
+        trials_at_a_time: usize = 24,
         /// A heavy copy displaces at most so many others, each of which gets so many trials, and
         /// only for this gain of energy for each average copy that it weighs.
         most_displaced: usize = 6,
         trials_to_give_way: usize = 100,
         worth_displacing: f64 = 1.,
         /// How far copies repel each other, in sides of the cube of room that each has.
-        reach: f64 = 0.7,
+        repulsion_range: f64 = 0.7,
         /// What unequal layers, unequal patches of the bed and a wall cost, where two average
         /// copies that touch cost 1.
         layer_weight: f64 = 25.,
@@ -108,7 +152,8 @@ tuning! {
 
     /// How the budget is shared out.
     portfolio: PortfolioTuning {
-        /// A bit for each method that takes part, in the order of their list. For measuring one alone.
+        /// A bit for each method that takes part, in the order of their list, and then one for
+        /// compaction. For measuring one alone.
         methods: u32 = u32::MAX,
         /// The share of the budget that a method gets at a time.
         slice: f64 = 0.025,
@@ -116,9 +161,11 @@ tuning! {
         lag: f64 = 0.015,
         /// The share of the height that a stalled method is still hoped to gain.
         hope: f64 = 1e-3,
-        /// The share of a method's time, and of its gain, that is remembered from turn to turn.
+        /// The share of a method's time, and of its gain, that is remembered from slice to slice.
         time_memory: f64 = 0.93,
         gain_memory: f64 = 0.6,
+        /// Copies that are left over count as taking this many times the room of their cells.
+        left_over_looseness: f64 = 1.5,
     }
 
     /// Packing past the roof, in the hope of ending below it.
@@ -145,11 +192,19 @@ tuning! {
         /// draw their own, since no one value suits all jobs.
         first_goal: f64 = 0.9,
         first_attraction: f64 = 0.5,
+        /// What they draw from: how many times more a part weighs above the goal, and the attraction.
+        low_overshoot: f64 = 3.,
+        high_overshoot: f64 = 12.,
+        low_attraction: f64 = 0.3,
+        middle_attraction: f64 = 0.7,
+        high_attraction: f64 = 1.5,
     }
 
     genetic: GeneticTuning {
         /// The share of children that have two parents.
         crossover: f64 = 0.5,
+        /// Mutations that are tried for a child that differs from its parent.
+        most_mutations: usize = 8,
     }
 
     ruin: RuinTuning {
@@ -157,24 +212,24 @@ tuning! {
         trials: usize = 36,
         /// Waiting copies for which one round searches the whole build.
         most_fresh: usize = 12,
-        /// In each round, a waiting copy gains this much urgency, and every copy keeps this share.
-        urge: f64 = 0.01,
-        urge_kept: f64 = 0.99,
+        /// In each round, a waiting copy's penalty grows by this, and every copy keeps this share of that growth.
+        penalty_growth: f64 = 0.01,
+        penalty_kept: f64 = 0.99,
         /// How strongly near things attract, against weight.
         attraction: f64 = 0.8,
-        /// The share of trials whose guest is a waiting copy.
-        waiting_guests: f64 = 0.6,
-        /// The most places that are drawn for a waiting guest, and for a placed one. Room is made
+        /// The share of trials that make room for a waiting copy.
+        waiting_share: f64 = 0.6,
+        /// The most places that are drawn for a waiting copy, and for a placed one. Room is made
         /// at the emptiest.
         waiting_draws: f64 = 2000.,
         placed_draws: f64 = 10.,
-        /// The most copies that come out, and how many times the guest's size they may add to it.
+        /// The most copies that come out, and how many times its size they may add to it.
         most_out: usize = 10,
         most_extra_bulk: f64 = 1.5,
         /// Other waiting copies that are offered the hole.
-        bystanders: usize = 4,
+        extra_insertions: usize = 4,
         /// In typical parts: how far around the hole places are sought.
-        reach: f64 = 0.35,
+        neighbourhood: f64 = 0.35,
         /// In typical parts: the noise on a pose's score.
         noise: f64 = 0.1,
         /// The share of poses that are passed over, which makes trials quicker and more varied.
@@ -189,10 +244,12 @@ tuning! {
         surface_temperature: f64 = 0.02,
         /// In typical parts: how much lower a copy may hope to end. Trials that need more give up.
         fall: f64 = 0.5,
-        /// In typical parts: how far a hole strays from its host at the open surface.
+        /// In typical parts: how far a hole strays from a recent copy at the open surface.
         stray: f64 = 0.5,
         /// How many times more a waiting copy counts for each class of urgency that it is ahead.
         class_factor: f64 = 8.,
+        /// It is counted as at most so many classes ahead.
+        most_classes_ahead: usize = 3,
         /// Copies of one part that wait at a time. More would only slow each round.
         most_waiting: usize = 64,
         /// Copies that the first pass seats anew because they stick out. More are a search's job.
@@ -204,6 +261,8 @@ tuning! {
         work_between_fills: f64 = 5.,
         /// The ceiling falls by a cell, or by this share of the height if that is more.
         least_step: f64 = 0.004,
+        /// So many copies count as large in any build.
+        fewest_large: usize = 8,
     }
 
     fill: IncrementalFillTuning {
@@ -222,6 +281,8 @@ tuning! {
         pause: f64 = 0.6,
         /// It hopes for this share of the height so far.
         goal: f64 = 0.94,
+        /// Only the layers below the ceiling take memory, so that starts at this many times the goal.
+        first_ceiling: f64 = 1.3,
         /// How many times more a part weighs above that goal.
         overshoot: f64 = 3.,
         /// A part's share of the time is its size to this power: small parts matter less.
@@ -259,7 +320,7 @@ tuning! {
     /// Passing copies round between several builds.
     exchange: ExchangeTuning {
         /// If no more than this share of what is placed waits, it gets this share of the time left.
-        within_reach: f64 = 0.08,
+        near_enough: f64 = 0.08,
         share: f64 = 0.85,
         /// Rounds of ruin and recreate in one visit to a build.
         rounds: usize = 30,
@@ -275,12 +336,18 @@ tuning! {
         share: f64 = 0.04,
         /// Passes without gain after which it ends sooner.
         patience: usize = 200,
+        /// Passes that run side by side.
+        passes_at_a_time: usize = 16,
     }
 
     /// Lattices of one part.
     pattern: PatternTuning {
         /// With fewer copies of a part, no pattern is sought.
         fewest_copies: usize = 4,
+        /// A new pattern is sought this share below the last.
+        least_gain: f64 = 0.002,
+        /// Tries that it gets before it is judged against the other methods.
+        first_tries: usize = 2,
         /// Random lattices that successive halving starts from for a whole room, and for a quick
         /// estimate of one part of a divided room. It ends when only the last are left.
         candidates: usize = 512,
@@ -348,6 +415,14 @@ tuning! {
         most_copies: usize = 400,
         /// The same for parts that need hulls.
         most_covered_copies: usize = 100,
+        /// Making the shapes may take this many slices more than the one that it is given.
+        most_setup_slices: f64 = 4.,
+        /// A worker hears of the others' gains after at most this much work.
+        most_round_work: f64 = 1e8,
+        /// Builds that take part at a time, and the slices without gain after which others do.
+        /// Positions are in single precision.
+        most_builds: usize = 8,
+        fruitless_slices: usize = 4,
         /// Angles for a part that may take any, on a plate or a sheet.
         angles: usize = 32,
         /// A mesh of up to this many faces is cut into exact convex pieces, if this many suffice.
@@ -422,6 +497,12 @@ tuning! {
         most_share: f64 = 0.15,
         /// The share of a build's time that is kept for offering the room to waiting copies.
         offer_share: f64 = 0.15,
+        /// The share of the budget by which that offer may be expected to end late.
+        offer_overrun: f64 = 0.02,
+        /// A build that is past the roof by less than this share is shaken to the end of its time.
+        nearly_under_roof: f64 = 0.004,
+        /// A stride is measured in cells, but in no more than this share of a typical part.
+        largest_cell: f64 = 1. / 16.,
         /// The first and the last stride of the shaking, in cells.
         first_stride: f64 = 0.4,
         last_stride: f64 = 0.06,

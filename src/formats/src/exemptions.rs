@@ -2,15 +2,15 @@
 
 use crate::error::few;
 use std::collections::BTreeSet;
-use voxnest_engine::{Job, Placement, Rotations};
+use voxnest_engine::{Job, Placement, Rotations, Warning, WarningKind};
 
 /// A rule that `Placement::exempt` waives.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Breach {
     /// No rule is stated, but the copy is not upright, as plates and sheets have it by default.
-    DefaultTurn,
+    DefaultRotation,
     /// It is turned against its part's `up` side, its tilt, or a stated set of rotations.
-    StatedTurn,
+    StatedRotation,
     /// Its part belongs in a cage, and it is in none.
     Cage,
 }
@@ -21,17 +21,15 @@ pub(crate) fn breach(job: &Job, copy: &Placement) -> Option<Breach> {
     if part.cage.is_some() && copy.cage.is_none() {
         return Some(Breach::Cage);
     }
-    let mut alone = Job::new(vec![part.clone()], job.volume.clone());
-    alone.mode = job.mode;
-    alone.tilt = job.tilt;
+    let mut alone = Job::on(job.machine.clone(), vec![part.clone()]);
     // A default set binds only the search. The verifier then asks no more than `free` does.
     alone.rotations = job.rotations.clone().or(Some(Rotations::Free));
-    if alone.allows_turn(&Placement::new(0, copy.transform)) {
+    if alone.allows_rotation(&Placement::new(0, copy.transform)) {
         return None;
     }
     let has_set = part.rotations.is_some() || job.rotations.is_some();
-    let is_stated = has_set || part.up.is_some() || part.tilt.or(job.tilt).is_some();
-    Some(if is_stated { Breach::StatedTurn } else { Breach::DefaultTurn })
+    let is_stated = has_set || part.up.is_some() || part.tilt.or(job.powder().tilt).is_some();
+    Some(if is_stated { Breach::StatedRotation } else { Breach::DefaultRotation })
 }
 
 /// The copies that have been made exempt, for a warning.
@@ -49,15 +47,14 @@ impl Exempted {
     }
 
     /// `kind` is a word such as `pinned`.
-    pub fn warning(&self, kind: &str) -> Option<String> {
+    pub fn warning(&self, kind: &str) -> Option<Warning> {
         let names = few(&Vec::from_iter(&self.names));
         let rule = "against a rule of orientation or caging";
-        match self.count {
-            0 => None,
-            1 => Some(format!("1 {kind} copy of {names} lies {rule}, and is kept as exempt")),
-            count => {
-                Some(format!("{count} {kind} copies of {names} lie {rule}, and are kept as exempt"))
-            }
-        }
+        let what = match self.count {
+            0 => return None,
+            1 => format!("1 {kind} copy of {names} lies {rule}, and is kept as exempt"),
+            count => format!("{count} {kind} copies of {names} lie {rule}, and are kept as exempt"),
+        };
+        Some(WarningKind::Pins.warning(what).about(&self.names))
     }
 }

@@ -7,21 +7,20 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use voxnest_engine::{Job, Mode, Verified};
+use voxnest_engine::{Job, Mode, Verified, Warning};
 
 /// How an STL build that voxnest wrote says so.
 pub(crate) const STL_TITLE: &str = "voxnest build, in millimetres";
 
 /// What [`export`] left on disk.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Exported {
     /// The file of each build, in order. Builds that are plates of one file repeat its name.
     pub files: Vec<PathBuf>,
     /// Builds of an earlier run under the same name, which this one did not replace.
     pub stale: Vec<PathBuf>,
     /// What the user should know before opening the files.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Copy)]
@@ -50,7 +49,7 @@ impl Format {
     fn of_job(path: &Path, job: &Job) -> Result<Self, Error> {
         let format = Self::of(path)?;
         let is_flat =
-            job.mode == Mode::Sheet && job.parts.iter().all(|part| part.outline.is_some());
+            job.mode() == Mode::Sheet && job.parts.iter().all(|part| part.outline.is_some());
         let message = match (is_flat, matches!(format, Self::Dxf | Self::Svg)) {
             (true, false) => "flat parts are written as .dxf or .svg; change the extension",
             (false, true) => "a build is written as .3mf or .stl; change the extension",
@@ -102,7 +101,7 @@ pub(crate) fn write_files(
 
 /// Checks before a long search that [`export`] can write to `path`, however many builds there
 /// will be, without replacing one of the `inputs`.
-pub fn check_export(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+pub(crate) fn check_export(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
     Format::of(path)?;
     check_output(path, inputs)?;
     namesakes(path).iter().try_for_each(|file| {

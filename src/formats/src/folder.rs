@@ -5,6 +5,7 @@ use crate::paths::{extension, is_drawing, is_mesh, is_part, is_step, names, stem
 use crate::{Error, ReadOptions, export::is_our_build, order};
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
+use voxnest_engine::{Warning, WarningKind};
 
 const OTHER_SOLIDS: [&str; 6] = ["step", "stp", "iges", "igs", "ply", "amf"];
 
@@ -20,7 +21,7 @@ pub(crate) fn open(
     files: &Files,
     folder: &Path,
     options: &ReadOptions,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Contents, Error> {
     let entries = if options.recursive { files.tree(folder) } else { files.contents(folder) }?;
     let those = |wanted: &dyn Fn(&Path) -> bool| -> Vec<PathBuf> {
@@ -30,7 +31,8 @@ pub(crate) fn open(
     if archive_of(folder).is_some() {
         let own: Vec<_> = orders.iter().filter(|path| order::names_a_file(files, path)).collect();
         if let [only] = own[..] {
-            warnings.push(format!("the parts are those of the order {}", only.display()));
+            let what = format!("the parts are those of the order {}", only.display());
+            warnings.push(WarningKind::Input.warning(what));
             return Ok(Contents::Order(only.clone()));
         } else if own.len() > 1 {
             let message = format!("it holds several orders; give one of them: {}", names(own));
@@ -76,7 +78,7 @@ pub(crate) fn open(
         let advice = notes.last().map_or("give one that does", String::as_str);
         return Err(Error::new(folder, format!("it holds no {kinds} parts; {advice}")));
     }
-    warnings.extend(notes);
+    warnings.extend(notes.into_iter().map(|note| WarningKind::Input.warning(note)));
     Ok(Contents::Parts(parts))
 }
 

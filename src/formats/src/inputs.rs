@@ -3,8 +3,8 @@
 use crate::files::Files;
 use crate::folder::{self, Contents};
 use crate::job::{self, JobContents};
+use crate::order_line::OrderLine;
 use crate::paths::{extension, is_step, is_table, names};
-use crate::request::Request;
 use crate::source::Source;
 use crate::{Error, ReadOptions, Settings, Units};
 use crate::{drawing, limits, named_quantity, order, part_file, unit_guess};
@@ -13,92 +13,84 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use voxnest_engine::{Job, Mode, Part, Placement, Volume};
+use voxnest_engine::{Mode, Part, Placement, Volume, Warning, WarningKind};
 
 /// What [`read_inputs`] found.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Inputs {
     /// The parts, in the order in which they were named.
     pub parts: Vec<Part>,
     /// The rules of a job file among the inputs.
     pub settings: Settings,
-    /// The pins of that job file in its first build.
-    pub pins: Vec<Placement>,
-    /// Those in its second build, its third and so on.
-    pub later_pins: Vec<Vec<Placement>>,
+    /// The pins of that job file, for each build.
+    pub(crate) pins: Vec<Vec<Placement>>,
     /// Every file that was read, so that no output replaces one.
     pub files: Vec<PathBuf>,
     /// What the user should know about the reading.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
+    /// Under [`BadFiles::StandIn`], the index of each stand-in and what is wrong with its file.
+    pub unread: Vec<(usize, Error)>,
     pub(crate) job_file: Option<job::Origin>,
 }
 
-impl Inputs {
-    /// The job. `overrides` come first, then a job file's rules, then the printer's.
-    pub fn into_job(mut self, overrides: Settings) -> Result<Job, Error> {
-        let settings = overrides.over(self.settings.clone());
-        let mut job = self.take_job(settings)?;
-        crate::threemf::fit_supports(&mut job);
-        Ok(job)
-    }
-
-    /// Moves the parts and the pins into a job with just these settings. Its warnings stay here.
-    pub(crate) fn take_job(&mut self, settings: Settings) -> Result<Job, Error> {
-        let mut job = settings.job(std::mem::take(&mut self.parts))?;
-        job.pins = std::mem::take(&mut self.pins);
-        job.later_pins = std::mem::take(&mut self.later_pins);
-        if let Some(origin) = &self.job_file {
-            self.warnings.extend(origin.migrate_pins(&mut job));
-        }
-        Ok(job)
-    }
-
-    fn all_pins(&mut self) -> impl Iterator<Item = &mut Placement> {
-        self.pins.iter_mut().chain(self.later_pins.iter_mut().flatten())
-    }
-
-    /// Under the job file's own rules, so that whoever reads it sees the warning.
-    fn migrate_pins(&mut self) -> Result<(), Error> {
-        let mut settings = self.settings.clone();
-        // The file need not have a volume, and none plays a part in this.
-        settings.volume.get_or_insert(Volume::cuboid(1., 1., 1.));
-        let job = self.take_job(settings)?;
-        self.parts = job.parts;
-        self.pins = job.pins;
-        self.later_pins = job.later_pins;
-        Ok(())
-    }
+/// What a file that cannot be read does to the others of a folder, an order or a job.
+#[derive(Clone, Copy, PartialEq)]
+pub enum BadFiles {
+    /// Nothing is read.
+    Fail,
+    /// A copy of another part stands in for it, so that a job's pins and builds keep their numbers.
+    /// The caller must drop the parts in [`Inputs::unread`]. If no file can be read, that is an error.
+    StandIn,
 }
 
 /// Reads meshes (STL, OBJ, 3MF, STEP) or drawings (DXF, SVG, JSON instances), folders and zip archives
 /// of them, orders (CSV, XLSX) and at most one job (RON). A file in an archive has a path such as
 /// `kit.zip/parts/clip.stl`, and a path may have wildcards. Files are read in parallel, and each only once.
 pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Inputs, Error> {
+    read(paths, options, BadFiles::Fail)
+}
+
+pub(crate) fn read(
+    paths: &[impl AsRef<Path>],
+    options: &ReadOptions,
+    bad_files: BadFiles,
+) -> Result<Inputs, Error> {
     let files = Files::default();
     let mut inputs = Inputs::default();
-    let requests = gather(&files, paths, options, &mut inputs)?;
-    let (distinct, slots) = distinct_readings(&requests, options);
-    let sources = read_all(&files, &distinct)?;
+    let lines = gather(&files, paths, options, &mut inputs)?;
+    let (distinct, slots) = distinct_files(&lines, options);
+    let sources = read_all(&files, &distinct, bad_files);
+    let good = sources.iter().flatten().find_map(|source| source.parts.first());
+    let stand_in = good.filter(|_| bad_files == BadFiles::StandIn);
 
     let mut ranges = Vec::new();
-    for (request, slot) in requests.iter().zip(slots) {
+    for (line, slot) in lines.iter().zip(slots) {
         let first = inputs.parts.len();
-        inputs.parts.extend(request.parts(&sources[slot])?);
+        let source = sources[slot].as_ref().map_err(|error| line.blame(error.clone()));
+        match (source.and_then(|source| line.parts(&source.parts)), stand_in) {
+            (Ok(parts), _) => inputs.parts.extend(parts),
+            (Err(error), None) => return Err(error),
+            (Err(error), Some(part)) => {
+                inputs.unread.push((first, error));
+                let line = OrderLine { item: None, ..line.clone() };
+                inputs.parts.extend(line.parts(&[part.clone().times(1)])?);
+            }
+        }
         ranges.push(first..inputs.parts.len());
         if inputs.parts.len() > limits::INSTANCES {
             let message =
                 format!("there are more than {} parts; divide the job", limits::INSTANCES);
-            return Err(request.blame(Error::new(&request.file, message)));
+            return Err(line.blame(Error::new(&line.file, message)));
         }
     }
+    let sources: Vec<Source> = sources.into_iter().map(Result::unwrap_or_default).collect();
     for part in inputs.parts.iter_mut().filter(|_| options.colours_in_names) {
         part.colour = part.colour.take().or_else(|| named_colour(part));
     }
-    for pin in inputs.all_pins() {
-        pin.part = only_part(&requests[pin.part], &ranges[pin.part])?;
+    for pin in inputs.pins.iter_mut().flatten() {
+        pin.part = only_part(&lines[pin.part], &ranges[pin.part])?;
     }
-    let files: Vec<PathBuf> = distinct.iter().map(|(request, _)| request.file.clone()).collect();
+    let files: Vec<PathBuf> = distinct.iter().map(|(line, _)| line.file.clone()).collect();
     inputs.warnings.extend(sources.iter().flat_map(|source| source.warnings.clone()));
     for units in [Units::Inches, Units::Metres, Units::Millimetres] {
         inputs.warnings.extend(unit_guess::warning(units, &files, &sources));
@@ -107,12 +99,15 @@ pub fn read_inputs(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<
     drawing::are_flat(&inputs.parts)?;
     adopt_strip(&files, &sources, &mut inputs.settings)?;
     inputs.files.extend(files);
-    inputs.migrate_pins()?;
+    if let Some(origin) = &inputs.job_file {
+        let warning = origin.migrate_pins(&inputs.settings, &inputs.parts, &mut inputs.pins)?;
+        inputs.warnings.extend(warning);
+    }
     Ok(inputs)
 }
 
 /// Voron's marks for parts that are not of the main colour.
-pub(crate) fn named_colour(part: &Part) -> Option<String> {
+fn named_colour(part: &Part) -> Option<String> {
     let marks = [("[a]", "accent"), ("[c]", "clear"), ("[o]", "opaque")];
     let names =
         [part.name.to_lowercase(), crate::paths::stem(Path::new(&part.source)).to_lowercase()];
@@ -121,61 +116,59 @@ pub(crate) fn named_colour(part: &Part) -> Option<String> {
 }
 
 /// A file, and how to read it.
-type Reading<'a> = (&'a Request, ReadOptions);
+type FileToRead<'a> = (&'a OrderLine, ReadOptions);
 
-/// The readings, and for each request the index of the one that serves it.
-pub(crate) fn distinct_readings<'a>(
-    requests: &'a [Request],
+/// The files to read, and for each line the index of the one that serves it.
+fn distinct_files<'a>(
+    lines: &'a [OrderLine],
     options: &ReadOptions,
-) -> (Vec<Reading<'a>>, Vec<usize>) {
+) -> (Vec<FileToRead<'a>>, Vec<usize>) {
     let mut distinct = Vec::new();
     let mut slots = Vec::new();
     let mut known = HashMap::new();
-    for request in requests {
-        let options = request.options(options);
-        let identity = request.file.canonicalize().unwrap_or_else(|_| request.file.clone());
+    for line in lines {
+        let options = line.options(options);
+        let identity = line.file.canonicalize().unwrap_or_else(|_| line.file.clone());
         // The name is part of the key, since a link gives the same mesh another name.
-        let key = (identity, request.file.file_name(), options.clone());
+        let key = (identity, line.file.file_name(), options.clone());
         slots.push(*known.entry(key).or_insert_with(|| {
-            distinct.push((request, options));
+            distinct.push((line, options));
             distinct.len() - 1
         }));
     }
     (distinct, slots)
 }
 
-/// The error is the first in the list, not the first in time. Files after it are not waited for.
-fn read_all(files: &Files, wanted: &[Reading]) -> Result<Vec<Source>, Error> {
+/// Where the first bad file ends the reading, those after it in the list are left empty.
+fn read_all(files: &Files, wanted: &[FileToRead], bad: BadFiles) -> Vec<Result<Source, Error>> {
     let first_failure = AtomicUsize::new(usize::MAX);
-    let read = |(index, (request, options)): (usize, &Reading)| {
-        (index < first_failure.load(Relaxed)).then(|| {
-            part_file::read_from(files, &request.file, options).map_err(|error| {
-                first_failure.fetch_min(index, Relaxed);
-                request.blame(error)
-            })
-        })
+    let read = |(index, (line, options)): (usize, &FileToRead)| {
+        if index > first_failure.load(Relaxed) && bad == BadFiles::Fail {
+            return Ok(Source::default());
+        }
+        let source = part_file::read_from(files, &line.file, options);
+        source.inspect_err(|_| _ = first_failure.fetch_min(index, Relaxed))
     };
-    let sources: Vec<_> = wanted.par_iter().enumerate().with_max_len(1).map(read).collect();
-    sources.into_iter().flatten().collect()
+    wanted.par_iter().enumerate().with_max_len(1).map(read).collect()
 }
 
-/// The part that a pin means, of those that its request gave.
-fn only_part(request: &Request, parts: &Range<usize>) -> Result<usize, Error> {
+/// The part that a pin means, of those that its line gave.
+fn only_part(line: &OrderLine, parts: &Range<usize>) -> Result<usize, Error> {
     if parts.len() != 1 {
         let message = "a pin needs one part, but this file has several; choose one with `item`";
-        return Err(request.blame(Error::new(&request.file, message)));
+        return Err(line.blame(Error::new(&line.file, message)));
     }
     Ok(parts.start)
 }
 
-/// Opens the folders and lists. The pins that it leaves in `inputs` count requests, not parts.
-pub(crate) fn gather(
+/// Opens the folders and lists. The pins that it leaves in `inputs` count lines, not parts.
+fn gather(
     files: &Files,
     paths: &[impl AsRef<Path>],
     options: &ReadOptions,
     inputs: &mut Inputs,
-) -> Result<Vec<Request>, Error> {
-    let mut requests = Vec::new();
+) -> Result<Vec<OrderLine>, Error> {
+    let mut lines = Vec::new();
     let mut unheeded = Vec::new();
     let mut expanded = Vec::new();
     for path in paths {
@@ -187,7 +180,7 @@ pub(crate) fn gather(
         } else if is_table(path) {
             Contents::Order(path.to_owned())
         } else if extension(path) == "ron" {
-            add_job(files, path, options, &mut requests, inputs)?;
+            add_job(files, path, options, &mut lines, inputs)?;
             continue;
         } else {
             Contents::Parts(vec![path.to_owned()])
@@ -197,51 +190,48 @@ pub(crate) fn gather(
                 let order = order::read(files, &path)?;
                 inputs.warnings.extend(order.warnings);
                 inputs.files.push(path);
-                (order.requests, order.has_quantities)
+                (order.lines, order.has_quantities)
             }
             Contents::Parts(parts) => {
-                let once = |file| Request { file, quantity: 1, ..Default::default() };
+                let once = |file| OrderLine { file, quantity: 1, ..Default::default() };
                 (parts.into_iter().map(once).collect(), false)
             }
         };
-        for request in found.iter_mut().filter(|_| !has_quantities) {
-            match named_quantity::quantity(&request.file) {
-                stated if options.quantities_in_names => request.quantity = stated?.unwrap_or(1),
-                Ok(Some(2..)) => unheeded.push(request.file.clone()),
+        for line in found.iter_mut().filter(|_| !has_quantities) {
+            match named_quantity::quantity(&line.file) {
+                stated if options.quantities_in_names => line.quantity = stated?.unwrap_or(1),
+                Ok(Some(2..)) => unheeded.push(line.file.clone()),
                 _ => {}
             }
         }
-        requests.append(&mut found);
+        lines.append(&mut found);
     }
     if !unheeded.is_empty() {
-        inputs.warnings.push(format!(
-            "{}: taken once; if the name states a quantity, give `--quantities-in-names`",
-            names(&unheeded)
-        ));
+        let warning = WarningKind::Quantity.warning(format!("{}: taken once", names(&unheeded)));
+        let cure = "if the name states a quantity, give `--quantities-in-names`";
+        inputs.warnings.push(warning.with_cure(cure));
     }
-    Ok(requests)
+    Ok(lines)
 }
 
 fn add_job(
     files: &Files,
     path: &Path,
     options: &ReadOptions,
-    all: &mut Vec<Request>,
+    all: &mut Vec<OrderLine>,
     inputs: &mut Inputs,
 ) -> Result<(), Error> {
     if inputs.job_file.is_some() {
         return Err(Error::new(path, "only one job can be read at a time; leave one out"));
     }
-    let JobContents { requests, settings, pins, origin, warnings } = job::read(path)?;
-    let mut pins = pins.into_iter();
-    inputs.pins = pins.next().unwrap_or_default();
-    inputs.later_pins = pins.collect();
+    let JobContents { lines, settings, pins, origin, warnings } = job::read(path)?;
+    inputs.pins = pins;
     let mut places = Vec::new();
-    for request in requests {
+    for line in lines {
         places.push(all.len());
-        all.extend(files_of(files, request, options, &mut inputs.warnings)?);
+        all.extend(files_of(files, line, options, &mut inputs.warnings)?);
     }
-    inputs.all_pins().for_each(|pin| pin.part = places[pin.part]);
+    inputs.pins.iter_mut().flatten().for_each(|pin| pin.part = places[pin.part]);
     inputs.settings = settings;
     inputs.job_file = Some(origin);
     inputs.warnings.extend(warnings);
@@ -252,37 +242,37 @@ fn add_job(
 /// A job's entry that says `recursive` stands for each part in its folder.
 fn files_of(
     files: &Files,
-    request: Request,
+    line: OrderLine,
     options: &ReadOptions,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Request>, Error> {
-    if request.recursive.is_none() || !files.is_folder(&request.file) {
-        return Ok(vec![request]);
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<OrderLine>, Error> {
+    if line.recursive.is_none() || !files.is_folder(&line.file) {
+        return Ok(vec![line]);
     }
-    let contents = folder::open(files, &request.file, &request.options(options), warnings);
-    match contents.map_err(|error| request.blame(error))? {
+    let contents = folder::open(files, &line.file, &line.options(options), warnings);
+    match contents.map_err(|error| line.blame(error))? {
         Contents::Parts(parts) => {
-            Ok(parts.into_iter().map(|file| Request { file, ..request.clone() }).collect())
+            Ok(parts.into_iter().map(|file| OrderLine { file, ..line.clone() }).collect())
         }
         Contents::Order(order) => {
-            Err(request
+            Err(line
                 .blame(Error::new(&order, "a job cannot name an order; give it beside the job")))
         }
     }
 }
 
 /// One line for all the files whose meshes have holes.
-fn open_meshes(files: &[PathBuf], sources: &[Source]) -> Option<String> {
-    let is_open = |part: &Part| part.outline.is_none() && !part.mesh.is_closed();
-    let open = files.iter().zip(sources).filter(|(_, source)| source.parts.iter().any(is_open));
+fn open_meshes(files: &[PathBuf], sources: &[Source]) -> Option<Warning> {
+    let is_open = |part: &&Part| part.outline.is_none() && !part.mesh.is_closed();
+    let open = files.iter().zip(sources).filter(|(_, it)| it.parts.iter().any(|it| is_open(&it)));
     // The STEP reader names such solids itself.
-    let open: Vec<&PathBuf> = open.map(|(file, _)| file).filter(|file| !is_step(file)).collect();
-    (!open.is_empty()).then(|| {
-        format!(
-            "{}: not watertight, so holes in the surface count as covered; \
-             repair the mesh if your slicer objects",
-            names(open)
-        )
+    let (files, sources): (Vec<_>, Vec<_>) = open.filter(|(file, _)| !is_step(file)).unzip();
+    let parts = sources.iter().flat_map(|source| &source.parts).filter(is_open);
+    (!files.is_empty()).then(|| {
+        let what =
+            format!("{}: not watertight, so holes in the surface count as covered", names(files));
+        let warning = WarningKind::OpenMesh.warning(what).about(parts.map(|part| &part.name));
+        warning.with_cure("repair the mesh if your slicer objects")
     })
 }
 

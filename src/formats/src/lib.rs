@@ -1,10 +1,11 @@
 //! The files that voxnest reads and writes.
 //!
 //! [`read_inputs`] turns meshes, folders, archives, orders and jobs into parts, and [`Inputs::into_job`]
-//! adds a volume and rules. [`export`] and [`write_report`] store a verified result, and
-//! [`read_plate`] opens one again. Every file is written completely or not at all.
+//! adds a machine and rules. [`export`] stores a verified result, and [`read_builds`] opens one
+//! again. Every file is written completely or not at all.
 
 mod atomic;
+mod cages;
 mod cells;
 mod dates;
 mod drawing;
@@ -22,18 +23,18 @@ mod material;
 mod mesh;
 mod named_quantity;
 mod order;
+mod order_line;
 mod part_file;
 mod part_rules;
 mod paths;
-mod plate;
 mod plate_rules;
-mod printer;
-mod rates;
+mod printer_file;
+pub mod printers;
 mod report;
-mod request;
 mod settings;
 mod source;
 mod stored;
+mod stored_build;
 mod text;
 mod threemf;
 mod trace;
@@ -44,18 +45,13 @@ pub mod workflow;
 
 pub use atomic::check_output;
 pub use error::Error;
-pub use export::{Exported, check_export, export};
-pub use handoff::{
-    Handoff, Installed, Plates, Project, Slicer, check_export_parts, export_for, export_parts,
-};
+pub use export::{Exported, export};
+pub use handoff::{Handoff, Installed, Plates, Project, Slicer};
 pub use inputs::{Inputs, read_inputs};
-pub use job::{SavedWork, write_job, write_job_with_rates};
-pub use material::Material;
-pub use plate::{Plate, read_plate};
-pub use printer::Printer;
-pub use rates::Rates;
-pub use report::{Report, check_report, write_report};
+pub use job::SavedWork;
+pub use report::Report;
 pub use settings::Settings;
 pub use source::ReadOptions;
+pub use stored_build::{StoredBuild, read_builds};
 pub use unit_guess::suspected_units;
 pub use units::Units;

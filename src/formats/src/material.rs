@@ -1,80 +1,95 @@
 //! The materials of a printer profile.
 
-use crate::Rates;
-use crate::error::quoted;
+use crate::error::{Error, quoted, unknown};
 use crate::stored::forms::{Amount, Form, Percent, ShrinkageWord};
 use serde::{Deserialize, Serialize};
-use voxnest_engine::{Job, Shrinkage};
+use voxnest_engine::{Job, Machine, Material, Printer, Rates, Shrinkage, Warning, WarningKind};
 
 /// The name that stands for the bare volume.
 pub(crate) const NONE: &str = "none";
 
-/// What a printer prints with, and the figures that go with that. Lengths are in mm.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Material {
-    /// What orders and reports call it.
-    pub name: String,
-    /// How much of the printer's volume finished parts cannot reach.
-    pub shrinkage: Option<Shrinkage>,
-    /// The least distance to the floor.
-    pub floor_clearance: Option<f64>,
-    /// Of the chamber's corners.
-    pub corner_radius: Option<f64>,
-    /// Replaces the printer's gap.
-    pub gap: Option<f64>,
-    /// A build that is denser than this fraction gets a warning.
-    pub advised_density: Option<f64>,
-    /// Replace the printer's.
-    pub rates: Rates,
-    /// Where the figures come from, and which are defaults.
-    pub notes: String,
+/// Gives a job a material: the named one, or else the printer's default; `none` is the bare volume.
+/// The job gets the room and the gap that suit all its parts' materials. Where the profile lists no
+/// materials, a name is only a label.
+pub fn choose(job: &mut Job, printer: &Printer, name: Option<&str>) -> Result<(), Error> {
+    let name = name.or(printer.materials.first().map(|default| default.name.as_str()));
+    job.material = name.filter(|name| !is_none(name)).map(String::from);
+    spell_as(printer, job)?;
+    let used = job.parts.iter().map(|part| job.recipe_of(part).material);
+    let used = used.chain(job.parts.is_empty().then_some(job.material.as_deref()));
+    let mut materials: Vec<&Material> = used.filter_map(|name| printer.material(name?)).collect();
+    materials.retain(|_| job.material.is_some());
+    let gaps = materials.iter().map(|material| material.gap.unwrap_or(printer.gap));
+    job.gap = gaps.reduce(f64::max).unwrap_or(printer.gap);
+    set_room(&mut job.machine, &materials);
+    Ok(())
 }
 
-impl Material {
-    /// Whether it leaves less than the printer's volume.
-    pub(crate) fn takes_room(&self) -> bool {
-        self.shrinkage.is_some() || self.floor_clearance.or(self.corner_radius).is_some()
+/// Spells the materials of a job and its parts as the profile does, and refuses those that it does
+/// not list. A job with no material asks nothing of the profile.
+pub(crate) fn spell_as(printer: &Printer, job: &mut Job) -> Result<(), Error> {
+    if printer.materials.is_empty() || job.material.is_none() {
+        return Ok(());
     }
+    let of_parts = job.parts.iter_mut().map(|part| (Some(&part.name), &mut part.material));
+    for (part, name) in [(None, &mut job.material)].into_iter().chain(of_parts) {
+        let Some(name) = name else { continue };
+        let known = printer.material(name).ok_or_else(|| not_listed(printer, part, name))?;
+        name.clone_from(&known.name);
+    }
+    Ok(())
+}
+
+fn not_listed(printer: &Printer, part: Option<&String>, name: &str) -> Error {
+    let names: Vec<&str> = printer.materials.iter().map(|it| it.name.as_str()).collect();
+    Error::plain(format!(
+        "{}{}; or add it to a profile of your own, or give `--material none` for the bare volume",
+        part.map(|part| format!("{part}: ")).unwrap_or_default(),
+        unknown(&format!("material of the {}", printer.name), name, &names),
+    ))
+}
+
+/// For what was laid out with no material, if the default one leaves less than the whole volume.
+pub(crate) fn note_on_bare_volume(printer: &Printer) -> Option<Warning> {
+    let Material { name, shrinkage, floor_clearance, corner_radius, .. } =
+        printer.materials.first()?;
+    let what = format!("it was made for the bare volume of the {}, and keeps that", printer.name);
+    let cure = format!("`--material \"{name}\"` gives the room that finished parts reach");
+    let takes_room = shrinkage.is_some() || floor_clearance.or(*corner_radius).is_some();
+    takes_room.then(|| WarningKind::Setting.warning(what).with_cure(cure))
 }
 
 pub(crate) fn is_none(name: &str) -> bool {
-    key(name) == NONE
+    Material::key(name) == NONE
 }
 
 /// Refuses names that could not be chosen.
 pub(crate) fn check_names(materials: &[Material]) -> Result<(), String> {
     let mut taken = vec![String::new(), NONE.to_owned()];
     for Material { name, .. } in materials {
-        if taken.contains(&key(name)) {
+        if taken.contains(&Material::key(name)) {
             return Err(format!(
                 "the material {} needs a name of its own; rename it",
                 quoted(name)
             ));
         }
-        taken.push(key(name));
+        taken.push(Material::key(name));
     }
     Ok(())
 }
 
-/// Gives the job the room that all the materials leave.
-pub(crate) fn set_room(job: &mut Job, materials: &[&Material]) {
+/// Gives the machine the room that all the materials leave.
+pub(crate) fn set_room(machine: &mut Machine, materials: &[&Material]) {
     let most = |figure: fn(&Material) -> Option<f64>| {
         materials.iter().filter_map(|material| figure(material)).reduce(f64::max)
     };
     let shrinkages = materials.iter().filter_map(|material| Some(material.shrinkage?.percent()));
     let worst = shrinkages.reduce(|a, b| [0, 1, 2].map(|axis| a[axis].max(b[axis])));
-    job.shrinkage = worst.and_then(Shrinkage::new);
-    job.floor_clearance = most(|material| material.floor_clearance);
-    job.corner_radius = most(|material| material.corner_radius);
-}
-
-/// Equal for the ways in which people write one material: `PA 12`, `nylon-12`, `Nylon 12 Powder`.
-pub(crate) fn key(name: &str) -> String {
-    let plain: String = name.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
-    let short =
-        plain.replace("nylon", "pa").replace("polyamide", "pa").replace("polypropylene", "pp");
-    short.strip_suffix("powder").unwrap_or(&short).to_owned()
+    machine.shrinkage = worst.and_then(Shrinkage::new);
+    machine.corner_radius = most(|material| material.corner_radius);
+    if let Some(powder) = machine.powder_mut() {
+        powder.floor_clearance = most(|material| material.floor_clearance);
+    }
 }
 
 #[derive(Serialize, Deserialize)]

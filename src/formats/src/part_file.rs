@@ -8,7 +8,7 @@ use crate::source::Source;
 use crate::{Error, ReadOptions, Units, drawing, mesh, text, threemf};
 use std::collections::HashMap;
 use std::{path::Path, sync::Arc};
-use voxnest_engine::{Mesh, Part, Transform};
+use voxnest_engine::{Mesh, Part, Transform, Warning, WarningKind};
 
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Source, Error> {
     read_from(&Files::default(), path, options)
@@ -22,21 +22,25 @@ pub(crate) fn read_from(
     let read = |options: &ReadOptions| parse(files.read(path)?, path, options);
     let mut source = read(options).map_err(|error| error.in_file(path))?;
     if options.join && source.parts.len() > 1 {
-        source.warnings.push("`--join` does not apply to drawings; its parts stay separate".into());
+        let what = "`--join` does not apply to drawings; its parts stay separate";
+        source.warnings.push(WarningKind::Setting.warning(what));
     }
     if let Some(units) = source.suspected_units.filter(|_| options.fix_units) {
         source = read(&ReadOptions { units: Some(units), ..options.clone() })
             .map_err(|error| error.in_file(path))?;
         let largest = source.parts.iter().flat_map(|part| part.mesh.bounds().size());
         let largest = text::decimal(largest.fold(0., f64::max), 1);
-        source.warnings.push(format!("read as {}, so it is {largest} mm long", units.word()));
+        let what = format!("read as {}, so it is {largest} mm long", units.word());
+        source.warnings.push(WarningKind::Input.warning(what));
     }
     let meshes =
         source.parts.iter().map(|part| (Arc::as_ptr(&part.mesh), part.mesh.triangles().len()));
     files.count_triangles(path, meshes.collect::<HashMap<_, _>>().values().sum())?;
     name_parts(&mut source.parts, path);
     for warning in &mut source.warnings {
-        *warning = format!("{}: {warning}", path.display());
+        warning.file = Some(path.to_owned());
+        warning.parts = source.parts.iter().map(|part| part.name.clone()).collect();
+        warning.parts.dedup();
     }
     Ok(source)
 }
@@ -117,8 +121,9 @@ fn joined(pieces: &[Part]) -> Result<Part, Error> {
     Ok(whole)
 }
 
-fn keeps_its_unit(given: Units) -> String {
-    format!("it keeps its own unit, and is not read as {}", given.word())
+fn keeps_its_unit(given: Units) -> Warning {
+    let what = format!("it keeps its own unit, and is not read as {}", given.word());
+    WarningKind::Setting.warning(what)
 }
 
 /// A 3MF's own unit stands, unless that is millimetres and all its parts are tiny: programs that

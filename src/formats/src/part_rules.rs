@@ -1,9 +1,9 @@
 //! The one table of a part's rules. An order's columns, a job's entries and a build's record are all
-//! made from it, so a new field of `PartRules` needs one line here.
+//! made from it, and a field of `Part` that has no line here does not compile.
 
 use crate::cells;
 use crate::stored::forms::*;
-use voxnest_engine::PartRules;
+use voxnest_engine::Part;
 
 /// Hands the table to a macro. A line is the field, its stored form and, if an order can give it,
 /// the column's headings (the proper one first) with the reader of its cells.
@@ -36,12 +36,12 @@ macro_rules! with_part_rules {
 pub(crate) use with_part_rules;
 
 /// Sets a rule from text, or says what is wrong with the text.
-type Reader = fn(&mut PartRules, &str) -> Result<(), String>;
+type Reader = fn(&mut StatedRules, &str) -> Result<(), String>;
 
 pub(crate) struct PartRule {
     pub name: &'static str,
     /// `None` where the rule is not stated.
-    pub text: fn(&PartRules) -> Option<String>,
+    pub text: fn(&StatedRules) -> Option<String>,
     /// Reads what `text` gives.
     pub read: Reader,
     pub column: Option<RuleColumn>,
@@ -62,7 +62,7 @@ macro_rules! column {
             headings: &$headings,
             read: |rules, cell| {
                 if let Some(value) = $cell(cell)? {
-                    rules.$rule = value.into();
+                    rules.$rule = Some(value);
                 }
                 Ok(())
             },
@@ -76,28 +76,40 @@ macro_rules! table {
             name: stringify!($rule),
             text: |rules| <$form>::of_field(&rules.$rule).map(|stored| stored.text()),
             read: |rules, text| {
-                rules.$rule = <$form>::parse(text)?.value().into();
+                rules.$rule = Some(<$form>::parse(text)?.value());
                 Ok(())
             },
             column: column!($rule $(, $headings => $cell)?),
         },)*];
 
-        /// The `stated` rules, with those that they leave open taken from `base`.
-        pub(crate) fn over(stated: &PartRules, mut base: PartRules) -> PartRules {
-            $(if let Some(stored) = <$form>::of_field(&stated.$rule) {
-                base.$rule = stored.value().into();
-            })*
-            base
+        /// What an order, a job or a record says of a part.
+        #[derive(Clone, Debug, Default)]
+        pub(crate) struct StatedRules {
+            $(pub $rule: Option<<$form as Form>::Value>,)*
+        }
+
+        impl StatedRules {
+            pub fn of(part: &Part) -> Self {
+                let Part {
+                    name: _,
+                    source: _,
+                    mesh: _,
+                    outline: _,
+                    frame: _,
+                    attached: _,
+                    is_cage: _,
+                    quantity: _,
+                    $($rule,)*
+                } = part;
+                Self { $($rule: <$form>::stated($rule),)* }
+            }
+
+            /// The part keeps its own where these say nothing.
+            pub fn give_to(self, part: &mut Part) {
+                $(set(&mut part.$rule, self.$rule);)*
+            }
         }
     };
 }
 
 with_part_rules!(table);
-
-#[test]
-fn every_rule_of_the_engine_is_in_the_table() {
-    let listing = format!("{:#?}", PartRules::default());
-    let fields = listing.lines().filter_map(|line| Some(line.split_once(':')?.0.trim()));
-    let names = PART_RULES.iter().map(|rule| rule.name);
-    assert_eq!(fields.collect::<Vec<_>>(), names.collect::<Vec<_>>());
-}

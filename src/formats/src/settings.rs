@@ -1,111 +1,64 @@
-//! The settings of a job, and the one table from which a job's fields and a build's record are made.
-//! A new setting needs a field and a line here.
+//! The settings of a job, and the one table from which its file and a build's record are made.
+//!
+//! The engine's structs are taken apart by the table's names, so a field that has no line here does
+//! not compile.
 
 use crate::stored::forms::*;
-use crate::{Error, Printer, Rates, drawing, material};
+use crate::{Error, drawing, material};
 use std::path::PathBuf;
-use voxnest_engine::{Bounds, Job, Mode, Pace, Part, Rotations, Shrinkage, Volume};
+use std::sync::Arc;
+use voxnest_engine::{
+    Bounds, Job, Machine, Mode, Part, PlateRules, PowderRules, Printer, Process, Rates, Rotations,
+    Shrinkage, Volume, WarningKind,
+};
 
-/// The rules of a job, each of which may be left open. See [`Job`] for their meaning.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub struct Settings {
-    /// Gives the volume, mode, gap, margin and material that are left open.
-    pub printer: Option<Printer>,
-    pub volume: Option<Volume>,
-    pub gap: Option<f64>,
-    pub margin: Option<f64>,
-    pub mode: Option<Mode>,
-    pub rotations: Option<Rotations>,
-    pub allow_interlock: Option<bool>,
-    pub max_builds: Option<usize>,
-    pub fill: Option<bool>,
-    /// A fraction.
-    pub max_density: Option<f64>,
-    pub max_layer_area: Option<f64>,
-    /// One of the printer's, or `none` for its bare volume. Without a printer, it is only a label.
-    pub material: Option<String>,
-    pub shrinkage: Option<Shrinkage>,
-    pub floor_clearance: Option<f64>,
-    pub corner_radius: Option<f64>,
-    pub tilt: Option<f64>,
-    pub push_out: Option<bool>,
-    pub cage_bar: Option<f64>,
-    pub cage_opening: Option<f64>,
-    pub cage_size: Option<f64>,
-    pub mix: Option<bool>,
-    pub lay_flat: Option<bool>,
-    pub skirt: Option<f64>,
-    pub brim: Option<f64>,
-    pub supports: Option<f64>,
-    pub convex: Option<bool>,
-    pub lift: Option<f64>,
-    pub tower: Option<Bounds>,
-    pub purge_line: Option<Bounds>,
-    /// A margin that is given over a printer's or a project's skirt sets it.
-    pub margin_only: Option<bool>,
-    pub trust_pins: Option<bool>,
-    pub sequential: Option<bool>,
-    pub head_clearance: Option<f64>,
-    pub gantry_height: Option<f64>,
-    pub max_hours: Option<f64>,
-    pub max_grams: Option<f64>,
-    /// Makes the filaments that a project gives each part its colour.
-    pub by_filament: Option<bool>,
-    /// The printer that a job's figures came from. It gives none of them again, but is asked for
-    /// its materials, its advice and its rates.
-    pub profile: Option<Printer>,
-    /// For the estimates in a [`crate::Report`].
-    pub rates: Rates,
-    /// The file in which the command line and the app list each turn of the search.
-    pub trace: Option<PathBuf>,
-}
-
-/// Hands the table to a macro. A line is the field and its stored form. Those under `job` are
-/// fields of [`Job`] too, and have a [`Scope`]; those under `run` are not.
+/// Hands the table to a macro. Each group is a struct of the engine, and a line is a field with its
+/// stored form and its [`Scope`]. A rule of one process that has a title is refused under another,
+/// and one that has none gets a warning there.
 macro_rules! with_settings {
     ($use_table:ident) => {
         $use_table! {
             job {
-                mode: ModeWord, Machine;
-                gap: Amount, Machine;
-                margin: Amount, Machine;
-                rotations: RotationsWord, Build;
-                allow_interlock: bool, Build;
-                max_builds: usize, Job;
-                fill: bool, Job;
-                max_density: Percent, Build;
-                max_layer_area: Amount, Build;
-                material: String, Build;
-                shrinkage: ShrinkageWord, Machine;
-                floor_clearance: Amount, Machine;
-                corner_radius: Amount, Machine;
-                tilt: Amount, Build;
-                push_out: bool, Job;
-                cage_bar: Amount, Build;
-                cage_opening: Amount, Build;
-                cage_size: Amount, Build;
-                mix: bool, Build;
-                lay_flat: bool, Build;
-                skirt: Amount, Machine;
-                brim: Amount, Build;
-                supports: Amount, Build;
-                convex: bool, Build;
-                lift: Amount, Build;
-                tower: Zone, Machine;
-                purge_line: Zone, Machine;
-                margin_only: bool, Machine;
-                trust_pins: bool, Job;
-                sequential: bool, Build;
-                head_clearance: Amount, Machine;
-                gantry_height: Amount, Machine;
-                max_hours: Amount, Build;
-                max_grams: Amount, Build;
+                gap: f64 as Amount, Machine;
+                rotations: Rotations as RotationsWord, Build;
+                allow_interlock: bool as bool, Build;
+                material: String as String, Build;
+                mix: bool as bool, Build;
+                max_builds: usize as usize, Job;
+                fill: bool as bool, Job;
+                push_out: bool as bool, Job;
             }
-            run {
-                trace: FilePath;
-                by_filament: bool;
+            machine {
+                margin: f64 as Amount, Machine;
+                corner_radius: f64 as Amount, Machine;
+                shrinkage: Shrinkage as ShrinkageWord, Machine;
+                max_layer_area: f64 as Amount, Build;
+            }
+            powder {
+                floor_clearance: f64 as Amount, Machine, "a floor clearance";
+                max_density: f64 as Percent, Build, "a cap on density";
+                tilt: f64 as Amount, Build, "a tilt";
+                cage_bar: f64 as Amount, Build;
+                cage_opening: f64 as Amount, Build;
+                cage_size: f64 as Amount, Build;
+            }
+            plate {
+                lay_flat: bool as bool, Build, "laying parts flat";
+                skirt: f64 as Amount, Machine;
+                brim: f64 as Amount, Build, "a brim";
+                supports: f64 as Amount, Build, "room for supports";
+                convex: bool as bool, Build;
+                lift: f64 as Amount, Build;
+                tower: Bounds as Zone, Machine;
+                purge_line: Bounds as Zone, Machine;
+                margin_only: bool as bool, Machine;
+                trust_pins: bool as bool, Build;
+                sequential: bool as bool, Build, "printing one object at a time";
+                head_clearance: f64 as Amount, Machine;
+                gantry_height: f64 as Amount, Machine;
+                max_hours: f64 as Amount, Build, "a cap on hours";
+                max_grams: f64 as Amount, Build, "a cap on grams";
+                by_filament: bool as bool, Build;
             }
         }
     };
@@ -114,7 +67,7 @@ pub(crate) use with_settings;
 
 /// What a setting belongs to.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scope {
+pub enum Scope {
     /// A build records it, and another printer replaces it.
     Machine,
     /// A build records it, and a top-up keeps it on any printer.
@@ -123,10 +76,13 @@ pub(crate) enum Scope {
     Job,
 }
 
-/// A setting that is a field of [`Job`].
+/// A line of the table.
 pub(crate) struct Setting {
     pub name: &'static str,
     pub scope: Scope,
+    /// The only mode that has it.
+    mode: Option<Mode>,
+    title: Option<&'static str>,
     /// `None` where it is left open.
     pub text: fn(&Settings) -> Option<String>,
     /// Reads what `text` gives.
@@ -134,76 +90,133 @@ pub(crate) struct Setting {
     leave_open: fn(&mut Settings),
 }
 
-macro_rules! table {
-    (job { $($rule:ident: $form:ty, $scope:ident;)* } run { $($other:ident: $_:ty;)* }) => {
-        const SETTINGS: &[Setting] = &[$(Setting {
-            name: stringify!($rule),
+macro_rules! mode_of {
+    (powder) => {
+        Some(Mode::Stack)
+    };
+    (plate) => {
+        Some(Mode::Plate)
+    };
+    ($other:ident) => {
+        None
+    };
+}
+
+macro_rules! fields {
+    ($($group:ident { $($name:ident: $kind:ty as $form:ty, $scope:ident $(, $title:literal)?;)* })*) => {
+        /// The rules of a job, each of which may be left open. See [`Job`], [`Machine`],
+        /// [`PowderRules`] and [`PlateRules`] for their meaning.
+        #[derive(Clone, Debug, Default)]
+        #[allow(missing_docs)]
+        pub struct Settings {
+            /// Gives the volume, mode, gap, margin and material that are left open.
+            pub printer: Option<Printer>,
+            /// The printer that the figures came from. It gives none of them again, but is asked
+            /// for its materials, its advice and its rates.
+            pub profile: Option<Arc<Printer>>,
+            pub volume: Option<Volume>,
+            pub mode: Option<Mode>,
+            pub rates: Rates,
+            /// The file in which the command line and the app list each slice of the search.
+            pub trace: Option<PathBuf>,
+            $($(pub $name: Option<$kind>,)*)*
+        }
+
+        const SETTINGS: &[Setting] = &[$($(Setting {
+            name: stringify!($name),
             scope: Scope::$scope,
-            text: |settings| <$form>::of_field(&settings.$rule).map(|stored| stored.text()),
+            mode: mode_of!($group),
+            title: [$($title)?].first().copied(),
+            text: |settings| <$form>::of_field(&settings.$name).map(|stored| stored.text()),
             read: |settings, text| {
-                settings.$rule = Some(<$form>::parse(text)?.value());
+                settings.$name = Some(<$form>::parse(text)?.value());
                 Ok(())
             },
-            leave_open: |settings| settings.$rule = None,
-        },)*];
+            leave_open: |settings| settings.$name = None,
+        },)*)*];
 
         impl Settings {
-            /// The volume and the rules of a job.
-            pub fn of(job: &Job) -> Self {
-                let mut settings = Self { volume: Some(job.volume.clone()), ..Self::default() };
-                $(if <$form>::of_field(&job.$rule).is_some() {
-                    settings.$rule = Clone::clone(&job.$rule).into();
-                })*
-                settings
-            }
-
-            /// These settings, with what they leave open taken from `base`. A printer here
-            /// replaces the base's volume, but not its other rules. The material `none` drops what
-            /// the base's material took of that volume.
-            pub fn over(mut self, mut base: Self) -> Self {
-                self.let_margin_win(&mut base);
-                if self.material.as_deref().is_some_and(material::is_none) {
-                    base.shrinkage = None;
-                    base.floor_clearance = None;
-                    base.corner_radius = None;
-                }
-                let is_other_volume = self.volume.is_some() && base.volume.is_some() && self.volume != base.volume;
+            fn or(self, base: Self) -> Self {
                 Self {
-                    profile: self.profile.or(base.profile.filter(|_| !is_other_volume)),
-                    volume: self.volume.or(base.volume.filter(|_| self.printer.is_none())),
                     printer: self.printer.or(base.printer),
+                    profile: self.profile.or(base.profile),
+                    volume: self.volume.or(base.volume),
+                    mode: self.mode.or(base.mode),
                     rates: self.rates.over(base.rates),
-                    $($rule: self.$rule.or(base.$rule),)*
-                    $($other: self.$other.or(base.$other),)*
+                    trace: self.trace.or(base.trace),
+                    $($($name: self.$name.or(base.$name),)*)*
                 }
-            }
-
-            fn set_rules_of(self, job: &mut Job) {
-                $(if let Some(value) = self.$rule {
-                    job.$rule = value.into();
-                })*
             }
         }
     };
 }
 
-with_settings!(table);
+with_settings!(fields);
 
-/// The settings that a build records beside its volume.
+macro_rules! conversions {
+    (
+        job { $($job:ident: $_a:ty as $job_form:ty, $_b:ident;)* }
+        machine { $($machine:ident: $_c:ty as $machine_form:ty, $_d:ident;)* }
+        powder { $($powder:ident: $_e:ty as $powder_form:ty, $_f:ident $(, $_g:literal)?;)* }
+        plate { $($plate:ident: $_h:ty as $plate_form:ty, $_i:ident $(, $_j:literal)?;)* }
+    ) => {
+        impl Settings {
+            /// The machine and the rules of a job.
+            pub fn of(job: &Job) -> Self {
+                let Job { parts: _, pins: _, warnings: _, machine, $($job,)* } = job;
+                let Machine { printer, volume, process, rates, $($machine,)* } = machine;
+                let PowderRules { $($powder,)* } = machine.powder();
+                let PlateRules { $($plate,)* } = machine.plate();
+                Self {
+                    printer: None,
+                    profile: printer.clone(),
+                    volume: Some(volume.clone()),
+                    mode: Some(process.mode()),
+                    rates: rates.clone(),
+                    trace: None,
+                    $($job: <$job_form>::stated($job),)*
+                    $($machine: <$machine_form>::stated($machine),)*
+                    $($powder: <$powder_form>::stated($powder),)*
+                    $($plate: <$plate_form>::stated($plate),)*
+                }
+            }
+
+            fn set_rules_of(self, job: &mut Job) {
+                $(set(&mut job.$job, self.$job);)*
+                $(set(&mut job.machine.$machine, self.$machine);)*
+                match &mut job.machine.process {
+                    Process::Powder(rules) => { $(set(&mut rules.$powder, self.$powder);)* }
+                    Process::Plate(rules) => { $(set(&mut rules.$plate, self.$plate);)* }
+                    Process::Sheet => {}
+                }
+            }
+        }
+    };
+}
+
+with_settings!(conversions);
+
+/// The settings that a build records beside its volume and its mode.
 pub(crate) fn recorded() -> impl Iterator<Item = &'static Setting> {
     SETTINGS.iter().filter(|setting| setting.scope != Scope::Job)
 }
 
 impl Settings {
-    fn of_plate(printer: &Printer) -> Self {
-        Self {
-            // A margin replaces the purge line too.
-            skirt: printer.skirt.or(printer.purge_line.map(|_| 0.)),
-            purge_line: printer.purge_line,
-            head_clearance: printer.head_clearance,
-            gantry_height: printer.gantry_height,
-            ..Self::default()
+    /// These settings, with what they leave open taken from `base`. A printer here replaces the
+    /// base's volume, but not its other rules. The material `none` drops what the base's material
+    /// took of that volume.
+    pub fn over(mut self, mut base: Self) -> Self {
+        self.let_margin_win(&mut base);
+        if self.material.as_deref().is_some_and(material::is_none) {
+            base.shrinkage = None;
+            base.floor_clearance = None;
+            base.corner_radius = None;
         }
+        if self.volume.is_some() && base.volume.is_some() && self.volume != base.volume {
+            base.profile = None;
+        }
+        base.volume.take_if(|_| self.printer.is_some());
+        self.or(base)
     }
 
     /// A margin replaces the room that the `base` keeps along the walls. A brim that is asked for
@@ -219,12 +232,40 @@ impl Settings {
         }
     }
 
-    /// What the estimates of a plate's hours and grams start from.
-    #[doc(hidden)]
-    pub fn pace(&self, material: Option<&str>) -> Pace {
-        let printer = self.printer.as_ref().or(self.profile.as_ref());
-        let of_printer = printer.map(|printer| printer.rates_with(material)).unwrap_or_default();
-        self.rates.clone().over(of_printer).pace()
+    /// Whether a job can be made of them.
+    pub fn has_volume(&self) -> bool {
+        self.volume.is_some() || self.printer.is_some()
+    }
+
+    /// Their own, or else the printer's.
+    pub(crate) fn stated_mode(&self) -> Option<Mode> {
+        self.mode.or(self.printer.as_ref().map(|printer| printer.mode))
+    }
+
+    /// With the settings of a scope left open. The volume, the mode and the printer are the machine's.
+    pub fn without(mut self, scope: Scope) -> Self {
+        for setting in SETTINGS.iter().filter(|setting| setting.scope == scope) {
+            (setting.leave_open)(&mut self);
+        }
+        match scope {
+            Scope::Machine => {
+                Self { printer: None, profile: None, volume: None, mode: None, ..self }
+            }
+            Scope::Build | Scope::Job => self,
+        }
+    }
+
+    /// Those that are set, and that the mode does not have. A zero asks for nothing.
+    fn foreign_to(&self, mode: Mode) -> impl Iterator<Item = &'static Setting> {
+        let others = SETTINGS.iter().filter(move |it| it.mode.is_some_and(|own| own != mode));
+        others.filter(|setting| (setting.text)(self).is_some_and(|text| text != "0"))
+    }
+
+    /// Leaves open what the mode does not have. Returns the titles of the rules among that.
+    pub fn keep_only_those_of(&mut self, mode: Mode) -> Vec<&'static str> {
+        let dropped: Vec<&Setting> = self.foreign_to(mode).collect();
+        dropped.iter().for_each(|setting| (setting.leave_open)(self));
+        dropped.iter().filter_map(|setting| setting.title).collect()
     }
 
     /// A job of these parts. It needs a volume or a printer. Flat parts make it a sheet job.
@@ -232,47 +273,51 @@ impl Settings {
         let volume = self.volume.as_ref().or(self.printer.as_ref().map(|printer| &printer.volume));
         let volume =
             volume.ok_or_else(|| Error::plain("the job has no volume; give one, or a printer"))?;
-        let mut job = Job::new(parts, volume.clone());
-        if let Some(printer) = &self.printer {
-            job.margin = printer.margin;
-            job.mode = printer.mode;
-            printer.set_material(&mut job, self.material.take().as_deref())?;
-            if job.volume.size() != printer.volume.size() {
-                material::set_room(&mut job, &[]);
+        let mode = match drawing::are_flat(&parts)? {
+            true => Mode::Sheet,
+            false => self.stated_mode().unwrap_or_default(),
+        };
+        let mut job = Job::on(Machine::new(volume.clone(), mode), parts);
+        self.check_mode(&mut job)?;
+        job.machine.printer = self.printer.clone().map(Arc::new).or(self.profile.take());
+        job.machine.rates = std::mem::take(&mut self.rates);
+        if let Some(printer) = self.printer.take() {
+            job.machine.margin = printer.margin;
+            material::choose(&mut job, &printer, self.material.take().as_deref())?;
+            if job.machine.volume.size() != printer.volume.size() {
+                material::set_room(&mut job.machine, &[]);
             }
-            job.floor_clearance.take_if(|_| self.mode.unwrap_or(printer.mode) != Mode::Stack);
-        }
-        let is_plate = self.mode.unwrap_or(job.mode) == Mode::Plate;
-        if let Some(printer) = self.printer.as_ref().filter(|_| is_plate) {
-            let mut own = Self::of_plate(printer);
-            own.purge_line.take_if(|_| job.volume.bed != printer.volume.bed);
-            self = self.over(own);
+            self = self.over(Self::for_plates_of(&printer, &job.machine.volume));
         }
         self.material.take_if(|name| material::is_none(name));
-        if is_plate {
-            job.pace = self.pace(job.material.as_deref());
-        }
         self.set_rules_of(&mut job);
-        if drawing::are_flat(&job.parts)? {
-            job.mode = Mode::Sheet;
-        }
         Ok(job)
     }
 
-    /// With the settings of a scope left open. The volume and the printer are the machine's.
-    pub(crate) fn without(mut self, scope: Scope) -> Self {
-        for setting in SETTINGS.iter().filter(|setting| setting.scope == scope) {
-            (setting.leave_open)(&mut self);
+    fn check_mode(&self, job: &mut Job) -> Result<(), Error> {
+        // It asks for no room, and an old job gets it whatever its mode.
+        let foreign = self.foreign_to(job.mode()).filter(|setting| setting.name != "trust_pins");
+        for Setting { name, mode, title, .. } in foreign {
+            let mode = mode_name(mode.unwrap_or_default());
+            let cure = format!("drop it, or give `--mode {mode}`");
+            if let Some(title) = title {
+                return Err(Error::plain(format!("{title} needs the {mode} mode; {cure}")));
+            }
+            let what = format!("`{name}` has no effect outside the {mode} mode");
+            job.warnings.push(WarningKind::Setting.warning(what).with_cure(cure));
         }
-        if scope == Scope::Machine {
-            self.volume = None;
-            self.printer = None;
-        }
-        self
+        Ok(())
     }
 
-    /// Only those that a [`Job`] has no field for.
-    pub(crate) fn beyond_the_job(self) -> Self {
-        self.without(Scope::Machine).without(Scope::Build).without(Scope::Job)
+    /// What the printer needs around the parts of a plate in this volume.
+    pub fn for_plates_of(printer: &Printer, volume: &Volume) -> Self {
+        Self {
+            // A margin replaces the purge line too.
+            skirt: printer.skirt.or(printer.purge_line.map(|_| 0.)),
+            purge_line: printer.purge_line.filter(|_| volume.bed == printer.volume.bed),
+            head_clearance: printer.head_clearance,
+            gantry_height: printer.gantry_height,
+            ..Self::default()
+        }
     }
 }

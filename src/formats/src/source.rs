@@ -2,7 +2,7 @@
 
 use crate::Units;
 use std::sync::OnceLock;
-use voxnest_engine::Part;
+use voxnest_engine::{Part, Warning};
 
 const USUAL_TOLERANCE_MICRONS: u32 = 50;
 
@@ -10,7 +10,6 @@ static SET_UP_LISTENER: OnceLock<fn(&str)> = OnceLock::new();
 
 /// How to read files that leave it open. An order or a job can say so for each file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct ReadOptions {
     /// Makes each separate body of an STL or OBJ file a part.
     pub split: bool,
@@ -62,7 +61,7 @@ pub(crate) fn report_set_up(news: &str) {
 #[derive(Default)]
 pub(crate) struct Source {
     pub parts: Vec<Part>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// The unit that the sizes suggest, where the stated or assumed one looks wrong.
     pub suspected_units: Option<Units>,
     /// The width of a benchmark instance's strip.

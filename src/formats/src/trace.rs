@@ -1,4 +1,4 @@
-//! The trace of a search: one line of JSON for each turn of each method.
+//! The trace of a search: one line of JSON for each slice of each method.
 
 use crate::Error;
 use crate::atomic::{check_output, write_atomic};
@@ -6,7 +6,7 @@ use crate::paths::extension;
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
-use voxnest_engine::Turn;
+use voxnest_engine::Slice;
 
 /// How each line starts.
 const START: &[u8] = b"{\"method\":";
@@ -18,10 +18,10 @@ pub(crate) fn check(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
     check_output(path, inputs)
 }
 
-pub(crate) fn write(path: &Path, turns: &[Turn]) -> Result<(), Error> {
+pub(crate) fn write(path: &Path, slices: &[Slice]) -> Result<(), Error> {
     write_atomic(path, |sink| {
-        for turn in turns {
-            serde_json::to_writer(&mut *sink, turn)?;
+        for slice in slices {
+            serde_json::to_writer(&mut *sink, slice)?;
             writeln!(sink)?;
         }
         Ok(())

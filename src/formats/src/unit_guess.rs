@@ -4,7 +4,7 @@ use crate::Units;
 use crate::paths::{extension, names};
 use crate::source::Source;
 use std::path::{Path, PathBuf};
-use voxnest_engine::Part;
+use voxnest_engine::{Part, Warning, WarningKind};
 
 /// The unit that a part was probably drawn in, if it is tiny in millimetres and its kind of file
 /// can be read in another unit.
@@ -15,9 +15,9 @@ pub fn suspected_units(part: &Part) -> Option<Units> {
 }
 
 /// One line for all the files that seem to be drawn in this unit.
-pub(crate) fn warning(units: Units, files: &[PathBuf], sources: &[Source]) -> Option<String> {
+pub(crate) fn warning(units: Units, files: &[PathBuf], sources: &[Source]) -> Option<Warning> {
     let suspects = files.iter().zip(sources).filter(|(_, it)| it.suspected_units == Some(units));
-    let suspects: Vec<&PathBuf> = suspects.map(|(file, _)| file).collect();
+    let (suspects, sources): (Vec<&PathBuf>, Vec<&Source>) = suspects.unzip();
     let flag = match suspects.len() {
         0 => return None,
         all if all == files.len() => format!("`--units {units}`"),
@@ -27,10 +27,8 @@ pub(crate) fn warning(units: Units, files: &[PathBuf], sources: &[Source]) -> Op
         Units::Millimetres => "metres wide in the unit that it states",
         _ => "tiny when read as mm",
     };
-    Some(format!(
-        "{}: {sign}, so perhaps drawn in {}; if so, give {flag}, \
-         or `{units}` under `units` in an order or job",
-        names(suspects),
-        units.word()
-    ))
+    let what = format!("{}: {sign}, so perhaps drawn in {}", names(suspects), units.word());
+    let cure = format!("if so, give {flag}, or `{units}` under `units` in an order or job");
+    let parts = sources.iter().flat_map(|source| &source.parts).map(|part| &part.name);
+    Some(WarningKind::Units.warning(what).with_cure(cure).about(parts))
 }

@@ -4,7 +4,6 @@ use voxnest_engine::Mesh;
 
 /// The unit of a file that does not state one. Its text form is `mm`, `cm`, `m`, `in`, `pt` or `px`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 #[allow(missing_docs)]
 pub enum Units {
     Millimetres,

@@ -48,12 +48,13 @@ fn an_order_is_packed_adjusted_saved_and_exported() {
     window.key("p").see("did pinning");
     window.key("ctrl+s").name("day").see("Saved");
     let (job, adjusted) = saved(&shop);
-    assert!(job.pins.len() == 1 && job.pins[0].transform.apply([0.; 3])[2] >= 49.9);
+    assert!(job.pins.concat().len() == 1 && job.pins[0][0].transform.apply([0.; 3])[2] >= 49.9);
 
     window.click(PACK).see("did packing").key("ctrl+s").see("Saved");
     let repacked = saved(&shop).1;
     assert!(
-        repacked.builds != adjusted.builds && repacked.builds[0].placements.contains(&job.pins[0])
+        repacked.builds != adjusted.builds
+            && repacked.builds[0].placements.contains(&job.pins[0][0])
     );
     window.key("ctrl+z").see("undid packing").key("ctrl+s").see("Saved");
     assert_eq!(saved(&shop).1.builds, adjusted.builds);
@@ -66,7 +67,7 @@ fn an_order_is_packed_adjusted_saved_and_exported() {
     assert_eq!(window.exit_status(), Some(0));
     assert!(shop.read("got.3mf").starts_with(b"PK"));
 
-    let exported = voxnest::read_plate(&shop.path("day.3mf")).unwrap().packing;
+    let exported = shop.stored("day.3mf");
     assert_eq!(exported.builds[0].height(&exported.job), adjusted.builds[0].height(&job));
     shop.pack("day.ron -o again.3mf").exits(0);
     for plate in ["day.3mf", "again.3mf"] {

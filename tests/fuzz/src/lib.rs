@@ -11,7 +11,7 @@ use std::io::{Cursor, Write};
 use std::path::Path;
 use std::sync::LazyLock;
 use support::{BRICK, Folder, binary_stl, text_stl};
-use voxnest_formats::{Printer, ReadOptions, Units, read_inputs, read_plate};
+use voxnest_formats::{ReadOptions, Units, printers, read_builds, read_inputs};
 use zip::{CompressionMethod, ZipWriter, write::SimpleFileOptions};
 
 /// A file's name, and how the input becomes its content.
@@ -57,9 +57,9 @@ pub fn read(data: &[u8], kinds: &[Kind]) {
     options.quantities_in_names = choice & 128 != 0;
     options.join = choice & 8 != 0;
     let outcome = if path.ends_with("printer.ron") {
-        Printer::find(&path.to_string_lossy()).map(drop)
+        printers::find(&path.to_string_lossy()).map(drop)
     } else if path.ends_with("plate.3mf") {
-        read_plate(&path).map(drop)
+        read_builds(&path).map(drop)
     } else {
         read_inputs(&[&path], &options).map(|inputs| {
             for part in inputs.parts {

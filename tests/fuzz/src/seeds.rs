@@ -53,7 +53,25 @@ pub fn packages() -> Seeds {
     ]);
     let kit = joined(&[("p/a_x2.obj", &obj()[..]), ("q/order.csv", "file,qty\n..\\P\\A_x2,3")]);
     let nested = archive(&[("a.stl", &binary_stl(BRICK)), ("b/c.3mf", &brick_package())]);
-    vec![(0, project.clone()), (1, project), (2, brick_package()), (3, kit), (4, nested)]
+    let copy = |range: &str| {
+        let place = format!(r#""object":1,"instance":0,"piece":{{"triangles":{{{range}}}}}"#);
+        format!(r#"{{{place},"name":"a","angles":[0,0,90],"marks":{{"up":"+z"}}}}"#)
+    };
+    let record = format!(
+        r#"{{"builds":[{{"marks":{{"version":"3","volume":"50x50x50"}},"origin":[0,0,0],"copies":[{},{}]}}]}}"#,
+        copy(r#""start":0,"end":6"#),
+        copy(r#""start":6,"end":12"#),
+    );
+    let whole = model("", &brick_object(r#"id="1""#), r#"<item objectid="1"/>"#);
+    let listed = joined(&[("3D/3dmodel.model", &whole[..]), ("Metadata/voxnest.config", &record)]);
+    vec![
+        (0, project.clone()),
+        (1, project),
+        (1, listed),
+        (2, brick_package()),
+        (3, kit),
+        (4, nested),
+    ]
 }
 
 pub fn orders() -> Seeds {

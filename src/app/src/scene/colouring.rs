@@ -31,7 +31,7 @@ impl Groups {
             Colouring::Due => Self::by(parts, true, |it| it.due.map(|due| (due, due.to_string()))),
             Colouring::Customer => Self::by_label(parts, |part| part.customer.clone()),
             Colouring::Order => Self::by_label(parts, |part| part.order.clone()),
-            Colouring::Material => Self::by_label(parts, |part| text(job.material_of(part))),
+            Colouring::Material => Self::by_label(parts, |part| text(job.recipe_of(part).material)),
             Colouring::Colour => {
                 Self::by_label(parts, |part| part.colour.clone()).in_own_colours(parts)
             }

@@ -277,7 +277,7 @@ impl DisplayInputs<'_> {
                 Bounds { min: shift.apply(copy.bounds.min), max: shift.apply(copy.bounds.max) };
             drawable.copy = Some(copy.id);
             drawable.turn = order.iter().position(|other| *other == index);
-            if document.job.mode == Mode::Plate {
+            if document.job.mode() == Mode::Plate {
                 drawable.brim = document.job.brim_of(layout.part(&document.job, copy.part));
             }
             drawable.is_faulty = appearance.faulty.contains(&copy.id);
@@ -295,15 +295,13 @@ impl DisplayInputs<'_> {
     /// The indices of the copies, if they print one at a time and the build is on show alone.
     fn order_of_printing(&self, build: usize) -> Vec<usize> {
         let job = &self.project.document().job;
-        if !job.sequential || self.view.build().is_none() {
+        if !job.plate().sequential || self.view.build().is_none() {
             return Vec::new();
         }
         let copies =
             self.project.layout().build(build).iter().filter(|it| it.part < job.parts.len());
         let build = Build::new(copies.map(|it| Placement::new(it.part, it.transform)).collect());
-        let index =
-            |copy: &Placement| build.placements.iter().position(|other| std::ptr::eq(copy, other));
-        build.in_order_of_printing(job).into_iter().filter_map(index).collect()
+        build.print_order(job)
     }
 
     /// For each copy of the build; the first to come out is the lightest.
@@ -325,22 +323,24 @@ impl DisplayList {
     /// The volume, for these copies but without them.
     pub(super) fn around(job: &Job, copies: &[Instance]) -> Self {
         let bounds = around(copies.iter().map(|copy| copy.bounds));
-        let flat = job.mode == Mode::Sheet;
-        let [x, y, z] = job.volume.size();
+        let flat = job.mode() == Mode::Sheet;
+        let [x, y, z] = job.machine.volume.size();
         let used = bounds.map_or(0., |bounds| bounds.max[0]);
         let x = if x.is_finite() { x } else { (used * 1.08).max(1.5 * y) };
         let z = if flat { 0. } else { z.min(1e3 * x.max(y)) };
         let beds = vec![Bed::default()];
-        let is_stack = job.mode == Mode::Stack;
-        let is_plate = job.mode == Mode::Plate;
-        let fixtures = [("Tower", job.tower), ("Purge line", job.purge_line)].into_iter();
+        let is_stack = job.mode() == Mode::Stack;
+        let is_plate = job.mode() == Mode::Plate;
+        let fixtures =
+            [("Tower", job.plate().tower), ("Purge line", job.plate().purge_line)].into_iter();
         let fixtures =
             fixtures.filter_map(|(name, zone)| Some((name, zone.filter(|_| is_plate)?))).collect();
-        let skirt = job.skirt.filter(|skirt| is_plate && !job.margin_only && *skirt > 0.);
+        let skirt =
+            job.plate().skirt.filter(|skirt| is_plate && !job.plate().margin_only && *skirt > 0.);
         Self {
             bounds,
             beds,
-            volume: Some(job.volume.clone()),
+            volume: Some(job.machine.volume.clone()),
             size: [x, y, z],
             flat,
             is_stack,

@@ -12,7 +12,7 @@ pub(super) fn line_up(job: &Job, mut parts: Vec<usize>) -> Vec<Placement> {
     let sizes = || parts.iter().map(|&part| bounds[part].size());
     let space = sizes().map(|[x, y, _]| x + y).sum::<f64>() / parts.len().max(1) as f64 * 0.12;
     let width = (sizes().map(|[x, y, _]| (x + space) * (y + space)).sum::<f64>() * 2.).sqrt();
-    let bed = job.volume.size()[0];
+    let bed = job.machine.volume.size()[0];
     let left = if bed.is_finite() { ((bed - width) / 2.).min(0.) } else { 0. };
     let (mut x, mut back, mut depth) = (0., -3. * space, 0f64);
     let place = |&part: &usize| {

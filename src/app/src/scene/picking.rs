@@ -1,7 +1,7 @@
 //! What a ray from the pointer meets in the display list.
 
 use super::{DisplayList, Drawable};
-use crate::work::turn_of;
+use crate::work::rotation_of;
 use bevy::math::DVec3;
 use voxnest_engine::Inspector;
 
@@ -72,7 +72,7 @@ impl Hit<'_> {
         let under = triangles.filter_map(|corners| Some((distance_over(local, corners)?, corners)));
         let (_, [a, b, c]) = under.min_by(|a, b| a.0.total_cmp(&b.0))?;
         let outward = (b - a).cross(c - a).normalize();
-        let is_from_inside = (turn_of(transform) * outward).dot(self.direction) > 0.;
+        let is_from_inside = (rotation_of(transform) * outward).dot(self.direction) > 0.;
         let normal = if is_from_inside { -outward } else { outward };
         Some(match self.on_cut.filter(|_| is_from_inside) {
             Some(point) => Spot { point, triangle: None, normal },

@@ -3,7 +3,7 @@
 use super::*;
 use crate::work::{Edit, PartRule, Rule, tests::Bench};
 use bevy::math::DVec3;
-use voxnest_engine::{Job, Mode, Part, Transform, Volume, samples};
+use voxnest_engine::{Job, Part, Transform, Volume, samples};
 
 /// Cubes of 10 mm in one column.
 fn tower(cubes: usize) -> Bench {
@@ -96,7 +96,7 @@ fn inspection_gives_the_layers_the_pairs_and_the_teardown() {
 fn a_strip_is_drawn_a_little_longer_than_its_parts() {
     let mut job =
         Job::new(vec![Part::new("", samples::cuboid([500., 5., 1.]))], Volume::strip(40.));
-    job.mode = Mode::Sheet;
+    job.machine.process = voxnest_engine::Process::Sheet;
     let display = DisplayList::around(
         &job,
         &[crate::work::Instance::new(0, &job.parts[0], Transform::IDENTITY)],
@@ -130,7 +130,7 @@ fn a_spot_is_on_the_face_or_on_the_cut_that_is_seen() {
             let spot = hit.spot().unwrap();
             assert!((spot.point.distance(eye) - depth).abs() < 1e-4);
             assert_eq!(spot.triangle.is_none(), cut.is_some());
-            let normal = crate::work::turn_of(&hit.drawable.transform) * spot.normal;
+            let normal = crate::work::rotation_of(&hit.drawable.transform) * spot.normal;
             assert!(normal.distance(toward_eye) < 1e-6);
         }
     }

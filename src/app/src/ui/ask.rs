@@ -92,9 +92,7 @@ impl Ask {
             }
             Self::Save => state.send(Save(paths.remove(0))),
             Self::Export(format) => state.send(Export::File(paths.remove(0), format)),
-            Self::Trace => {
-                state.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, Some(paths.remove(0)))))
-            }
+            Self::Trace => state.send(Edit::Rule(Rule::Trace(Some(paths.remove(0))))),
         }
     }
 }

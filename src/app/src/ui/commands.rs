@@ -160,7 +160,9 @@ impl Command {
             Self::Lock if state.view.build().is_none_or(|build| build >= builds) => {
                 "Show one build first."
             }
-            Self::Lock if document.job.volume.size()[0].is_infinite() => "There is only one strip.",
+            Self::Lock if document.job.machine.volume.size()[0].is_infinite() => {
+                "There is only one strip."
+            }
             Self::AllBuilds if builds < 2 => "There is only one build, or none.",
             Self::PreviousBuild if state.view.build().is_none_or(|build| build == 0) => {
                 "There is none before it."

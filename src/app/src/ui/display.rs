@@ -28,7 +28,7 @@ pub(super) fn show(ui: &mut Ui, state: &UiState, heat: &Heat) {
     if let Some(style) = ui.horizontal(|ui| form::segments(ui, width, &view.style, &styles)).inner {
         state.set(View { style, ..view });
     }
-    let mode = state.document().job.mode;
+    let mode = state.document().job.mode();
     let mut colourings = vec![
         (Colouring::Part, "Part"),
         (Colouring::Customer, "Customer"),

@@ -37,7 +37,7 @@ pub(super) fn of(
         builds.clone().flat_map(|it| layout.build(it)).filter(|it| it.part < job.parts.len());
     let copies = figure("Copies", copies.count().to_string(), "Cages are not counted");
 
-    let mut figures = match job.mode {
+    let mut figures = match job.mode() {
         Mode::Plate => {
             let mean = |sum: f64| words::percent(sum / builds.len().max(1) as f64);
             let plates = match build {
@@ -60,13 +60,13 @@ pub(super) fn of(
             copies,
         ],
     };
-    if build.is_none() && job.mode != Mode::Plate {
-        let name = if job.mode == Mode::Sheet { "Sheets" } else { "Builds" };
+    if build.is_none() && job.mode() != Mode::Plate {
+        let name = if job.mode() == Mode::Sheet { "Sheets" } else { "Builds" };
         figures.pop();
         figures.insert(0, figure(name, count.to_string(), "The other figures are their totals"));
     }
     let hint = "An estimate, from the rates under Setup. The HTML report shows the calculation.";
-    let material = match job.mode {
+    let material = match job.mode() {
         Mode::Sheet => figure("Stock", estimate(|it| it.material, &words::area), hint),
         Mode::Plate => figure("Material", estimate(|it| it.material, &words::mass), hint),
         _ => figure(
@@ -90,7 +90,7 @@ pub(super) fn on_bench(state: &UiState, build: Option<usize>) -> Vec<Figure> {
 /// The one figure that says how full a build is.
 pub(super) fn fullness(state: &UiState, build: usize) -> String {
     let job = &state.document().job;
-    if job.mode != Mode::Plate {
+    if job.mode() != Mode::Plate {
         return format!("{} mm", words::length(state.project.layout().height(job, build)));
     }
     let figures = state.results.figures(&state.project).and_then(|all| all.get(build));

@@ -26,7 +26,7 @@ impl Findings<'_> {
             ui.weak("The order of removal and the closest pairs appear here when one finished build is on show.");
             return;
         };
-        if state.document().job.mode == voxnest_engine::Mode::Stack {
+        if state.document().job.mode() == voxnest_engine::Mode::Stack {
             self.removal(ui, state, build);
         }
         self.pairs(ui, state, build);

@@ -62,7 +62,7 @@ fn show(mut screen: Screen, state: UiState, display: Res<DisplayList>, analysis:
             ui.painter().rect_filled(track, 3., theme::WELL);
             let level = track.max.y - share as f32 * height;
             let layers = analysis.layers().filter(|_| axis == 2);
-            let cap = state.document().job.max_layer_area;
+            let cap = state.document().job.machine.max_layer_area;
             let peak = layers.map(|layers| profile(ui.painter(), track, layers, level, cap));
             let thumb = Rect::from_center_size(pos2(track.center().x, level), vec2(WIDTH + 8., 5.));
             ui.painter().rect_filled(thumb, 2.5, Color32::WHITE);

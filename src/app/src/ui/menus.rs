@@ -69,7 +69,7 @@ pub(super) fn shape(ui: &mut Ui, state: &UiState) {
 pub(super) fn send_to(ui: &mut Ui, state: &UiState, text: &str) {
     let document = state.document();
     let can_send =
-        Command::Pin.obstacle(state).is_none() && document.job.volume.size()[0].is_finite();
+        Command::Pin.obstacle(state).is_none() && document.job.machine.volume.size()[0].is_finite();
     let list = |ui: &mut Ui| {
         style(ui);
         let counts = state.selection.counts(&state.project);

@@ -68,6 +68,7 @@ use bevy_egui::{
     PrimaryEguiContext, egui,
 };
 use bevy_panorbit_camera::PanOrbitCameraSystemSet;
+use voxnest_engine::{Job, PlateRules, PowderRules};
 
 /// The order in which panels take their room from the window.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -210,10 +211,18 @@ impl UiState<'_, '_> {
     }
 
     /// Sends a form's new value, if it has one.
-    fn set_rule<V: Value>(&self, field: fn(&mut voxnest_engine::Job) -> &mut V, new: Option<V>) {
+    fn set_rule<V: Value>(&self, field: fn(&mut Job) -> &mut V, new: Option<V>) {
         if let Some(value) = new {
             self.send(Edit::Rule(Rule::of_job(field, value)));
         }
+    }
+
+    fn set_plate_rule<V: Value>(&self, field: fn(&mut PlateRules) -> &mut V, new: Option<V>) {
+        new.into_iter().for_each(|value| self.send(Edit::Rule(Rule::of_plate(field, value))));
+    }
+
+    fn set_powder_rule<V: Value>(&self, field: fn(&mut PowderRules) -> &mut V, new: Option<V>) {
+        new.into_iter().for_each(|value| self.send(Edit::Rule(Rule::of_powder(field, value))));
     }
 
     fn turn_to(&self, tab: Tab) {

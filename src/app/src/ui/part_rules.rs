@@ -5,7 +5,7 @@ use super::{UiState, commands::Command, form, powder, theme, volume, words};
 use crate::scene::Tab;
 use crate::work::{Edit, Open, PartId, PartRule, Reshape, Value, start_pose};
 use bevy_egui::egui::{self, Ui};
-use voxnest_engine::{Mode, Part, PartRules, Side, Transform};
+use voxnest_engine::{Mode, Part, Side, Transform};
 use voxnest_formats::{Units, suspected_units};
 
 const SIDES: [(Option<Side>, &str); 7] = [
@@ -91,7 +91,7 @@ struct Selected<'a, 'w, 's> {
 }
 
 impl Selected<'_, '_, '_> {
-    fn set<V: Value>(&self, field: fn(&mut PartRules) -> &mut V, new: Option<V>) {
+    fn set<V: Value>(&self, field: fn(&mut Part) -> &mut V, new: Option<V>) {
         if let Some(value) = new {
             self.state.send(Edit::Parts(self.ids.to_vec(), PartRule::of(field, value)));
         }
@@ -101,46 +101,52 @@ impl Selected<'_, '_, '_> {
 fn rules(ui: &mut Ui, state: &UiState, ids: &[PartId], part: &Part) {
     let job = &state.document().job;
     let parts = Selected { state, ids };
-    let new = volume::rotations(ui, "How it may be turned", &part.rotations, job.mode, true);
-    parts.set(|rules| &mut rules.rotations, new);
-    if job.mode != Mode::Sheet {
+    let new = volume::rotations(ui, "How it may be turned", &part.rotations, job.mode(), true);
+    parts.set(|part| &mut part.rotations, new);
+    if job.mode() != Mode::Sheet {
         let caption = ("Side up", "The side that must face up, in its start pose");
-        parts.set(|rules| &mut rules.up, form::choice(ui, caption, &part.up, &SIDES));
+        parts.set(|part| &mut part.up, form::choice(ui, caption, &part.up, &SIDES));
     }
     let caption =
         ("Own gap", "In mm, in place of the job's. Two parts keep the larger of their gaps.");
     let new = form::optional(ui, caption, part.gap, job.gap, &form::DISTANCE);
-    parts.set(|rules| &mut rules.gap, new);
-    if job.mode == Mode::Plate {
+    parts.set(|part| &mut part.gap, new);
+    if job.mode() == Mode::Plate {
         let ways =
             [(None, "As the job"), (Some(true), "On its best face"), (Some(false), "As it is")];
         let caption = ("Lay flat", "Whether packing chooses the face that it lies on");
-        parts.set(|rules| &mut rules.lay_flat, form::choice(ui, caption, &part.lay_flat, &ways));
+        parts.set(|part| &mut part.lay_flat, form::choice(ui, caption, &part.lay_flat, &ways));
         let caption = ("Own brim", "In mm, in place of the job's");
-        let new = form::optional(ui, caption, part.brim, job.brim.unwrap_or(5.), &form::DISTANCE);
-        parts.set(|rules| &mut rules.brim, new);
-        let caption = ("Own supports", "How far they reach beyond its overhangs; 0 is none");
         let new =
-            form::optional(ui, caption, part.supports, job.supports.unwrap_or(3.), &form::DISTANCE);
-        parts.set(|rules| &mut rules.supports, new);
+            form::optional(ui, caption, part.brim, job.plate().brim.unwrap_or(5.), &form::DISTANCE);
+        parts.set(|part| &mut part.brim, new);
+        let caption = ("Own supports", "How far they reach beyond its overhangs; 0 is none");
+        let new = form::optional(
+            ui,
+            caption,
+            part.supports,
+            job.plate().supports.unwrap_or(3.),
+            &form::DISTANCE,
+        );
+        parts.set(|part| &mut part.supports, new);
     }
     let caption = ("Colour", "Parts of different colours never share a build");
-    parts.set(|rules| &mut rules.colour, form::label(ui, caption, &part.colour));
+    parts.set(|part| &mut part.colour, form::label(ui, caption, &part.colour));
     let caption = ("Priority", "Higher goes into earlier builds, and is the last to be left over");
     let new = form::line(ui, caption, |ui| {
         form::whole(ui, form::WIDTH, caption.1, part.priority, -999..=999)
     });
-    parts.set(|rules| &mut rules.priority, new);
+    parts.set(|part| &mut part.priority, new);
     let caption = ("Set", "Parts with the same label go into one build");
-    parts.set(|rules| &mut rules.set, form::label(ui, caption, &part.set));
-    if job.mode == Mode::Stack || part.cage.is_some() {
+    parts.set(|part| &mut part.set, form::label(ui, caption, &part.set));
+    if job.mode() == Mode::Stack || part.cage.is_some() {
         let caption =
             ("Sinter cage", "Parts with the same label are packed into cages that bear it");
-        parts.set(|rules| &mut rules.cage, form::label(ui, caption, &part.cage));
+        parts.set(|part| &mut part.cage, form::label(ui, caption, &part.cage));
     }
     let caption =
         ("Filler: only where there is room", "Adds up to its quantity, where that costs no height");
-    parts.set(|rules| &mut rules.filler, form::check(ui, caption, part.filler));
+    parts.set(|part| &mut part.filler, form::check(ui, caption, part.filler));
     if let [_] = ids {
         let name = form::text(ui, ("Name", "Its name in the exported build"), &part.name, "");
         if let Some(name) = name.filter(|name| !name.is_empty()) {
@@ -148,29 +154,30 @@ fn rules(ui: &mut Ui, state: &UiState, ids: &[PartId], part: &Part) {
         }
     }
     let new = start_angles(ui, part).map(|angles| Some(Transform::rotation(angles)));
-    parts.set(|rules| &mut rules.start, new);
-    if job.mode == Mode::Stack || part.tilt.is_some() {
+    parts.set(|part| &mut part.start, new);
+    if job.mode() == Mode::Stack || part.tilt.is_some() {
         let caption =
             ("Own tilt", "How far its large flat faces keep from level, in place of the job's");
-        let new = form::optional(ui, caption, part.tilt, job.tilt.unwrap_or(20.), &powder::TILT);
-        parts.set(|rules| &mut rules.tilt, new);
+        let new =
+            form::optional(ui, caption, part.tilt, job.powder().tilt.unwrap_or(20.), &powder::TILT);
+        parts.set(|part| &mut part.tilt, new);
     }
     let hint = "Parts of different materials never share a build";
     parts.set(
-        |rules| &mut rules.material,
+        |part| &mut part.material,
         powder::material(ui, state, hint, "The job's", &part.material),
     );
     parts.set(
-        |rules| &mut rules.customer,
+        |part| &mut part.customer,
         form::label(ui, ("Customer", "Whose it is"), &part.customer),
     );
     let caption = ("Order", "Each order gets a price and a sorting sheet in the report");
-    parts.set(|rules| &mut rules.order, form::label(ui, caption, &part.order));
+    parts.set(|part| &mut part.order, form::label(ui, caption, &part.order));
     let caption = ("Due", "As 2027-01-31. Earlier dates go into earlier builds.");
     match form::label(ui, caption, &part.due.map(|due| due.to_string()))
         .map(|it| it.map(|it| it.parse()).transpose())
     {
-        Some(Ok(due)) => parts.set(|rules| &mut rules.due, Some(due)),
+        Some(Ok(due)) => parts.set(|part| &mut part.due, Some(due)),
         Some(Err(cause)) => state.send(Edit::Refused(cause)),
         None => {}
     }

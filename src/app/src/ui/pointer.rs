@@ -123,7 +123,7 @@ impl Frame<'_, '_, '_> {
     fn handle(&self, drag: &mut Option<Drag>) -> bool {
         let state = self.state;
         let grip = Grip::of(state);
-        let mode = state.document().job.mode;
+        let mode = state.document().job.mode();
         let handles = grip.as_ref().and_then(|grip| Handles::new(&self.projection, grip, mode));
         let hot = self.aim.filter(|_| drag.is_none()).and_then(|at| {
             let is_on_it = || {

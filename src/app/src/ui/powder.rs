@@ -17,7 +17,7 @@ pub(super) fn material(
     first: &str,
     old: &Option<String>,
 ) -> Option<Option<String>> {
-    let listed = state.document().settings.profile.iter().flat_map(|printer| &printer.materials);
+    let listed = state.document().job.machine.printer.iter().flat_map(|printer| &printer.materials);
     let mut choices: Vec<_> = listed.map(|it| (Some(it.name.clone()), it.name.as_str())).collect();
     if choices.is_empty() {
         let new = form::text(ui, ("Material", hint), old.as_deref().unwrap_or_default(), first)?;
@@ -36,34 +36,37 @@ pub(super) fn job_material(ui: &mut Ui, state: &UiState) {
 
 pub(super) fn room_and_tilt(ui: &mut Ui, state: &UiState) {
     let job = &state.document().job;
-    let old = job.shrinkage.unwrap_or_default().percent();
+    let old = job.machine.shrinkage.unwrap_or_default().percent();
     let caption = ("Shrinkage", "In %. The room shrinks; parts are never scaled.");
     let new = form::vector(ui, caption, old, &Scale(0.0..=49., ""));
     let new = new.map(|percent| Shrinkage::new(percent).filter(|_| percent != [0.; 3]));
-    state.set_rule(|job| &mut job.shrinkage, new);
+    state.set_rule(|job| &mut job.machine.shrinkage, new);
     let caption = ("Above floor", "The least distance to the floor, in mm");
-    let new = form::optional(ui, caption, job.floor_clearance, 2., &form::DISTANCE);
-    state.set_rule(|job| &mut job.floor_clearance, new);
+    let new = form::optional(ui, caption, job.powder().floor_clearance, 2., &form::DISTANCE);
+    state.set_powder_rule(|rules| &mut rules.floor_clearance, new);
     let caption = ("Corners", "The radius of the chamber's corners, in mm");
-    let new = form::optional(ui, caption, job.corner_radius, 10., &form::DISTANCE);
-    state.set_rule(|job| &mut job.corner_radius, new);
+    let new = form::optional(ui, caption, job.machine.corner_radius, 10., &form::DISTANCE);
+    state.set_rule(|job| &mut job.machine.corner_radius, new);
     let caption = ("Tilt", "No flat face over 2,000 mm² lies within this angle of level");
-    state.set_rule(|job| &mut job.tilt, form::optional(ui, caption, job.tilt, 20., &TILT));
+    state.set_powder_rule(
+        |rules| &mut rules.tilt,
+        form::optional(ui, caption, job.powder().tilt, 20., &TILT),
+    );
 }
 
 pub(super) fn cages(ui: &mut Ui, state: &UiState) {
     let job = &state.document().job;
     let caption = ("Bars", "How thick a cage's bars are, in mm");
-    state.set_rule(
-        |job| &mut job.cage_bar,
-        form::optional(ui, caption, job.cage_bar, 1.5, &CAGE_LENGTH),
+    state.set_powder_rule(
+        |rules| &mut rules.cage_bar,
+        form::optional(ui, caption, job.powder().cage_bar, 1.5, &CAGE_LENGTH),
     );
     let caption = ("Openings", "The widest opening, in mm. Otherwise the slimmest part decides.");
-    let new = form::optional(ui, caption, job.cage_opening, 2., &CAGE_LENGTH);
-    state.set_rule(|job| &mut job.cage_opening, new);
+    let new = form::optional(ui, caption, job.powder().cage_opening, 2., &CAGE_LENGTH);
+    state.set_powder_rule(|rules| &mut rules.cage_opening, new);
     let caption = ("Inside", "The longest side of a cage's inside, in mm");
-    state.set_rule(
-        |job| &mut job.cage_size,
-        form::optional(ui, caption, job.cage_size, 60., &CAGE_LENGTH),
+    state.set_powder_rule(
+        |rules| &mut rules.cage_size,
+        form::optional(ui, caption, job.powder().cage_size, 60., &CAGE_LENGTH),
     );
 }

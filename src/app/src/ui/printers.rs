@@ -7,8 +7,7 @@ use bevy_egui::{
     EguiPrimaryContextPass,
     egui::{self, Ui},
 };
-use voxnest_engine::Mode;
-use voxnest_formats::Printer;
+use voxnest_engine::{Mode, Printer};
 
 /// The profile in the editor.
 #[derive(Resource, Default)]
@@ -34,7 +33,8 @@ impl Picker<'_, '_> {
         let chosen = state.document().printer.as_deref();
         let known = self.printers.all.iter().find(|it| Some(&*it.name) == chosen).cloned();
         let project = state.document().slicer_project.as_ref();
-        let is_projects = project.is_some_and(|it| it.volume().as_ref() == Some(&job.volume));
+        let is_projects =
+            project.is_some_and(|it| it.volume().as_ref() == Some(&job.machine.volume));
         let nameless = if is_projects { "The project's printer" } else { "Own volume" };
         let mut is_new = None;
         let buttons = |ui: &mut Ui| {
@@ -61,21 +61,21 @@ impl Picker<'_, '_> {
             self.search.clear();
         }
         if let Some(is_new) = is_new {
-            let blank = || Printer::new(&self.printers.free_name(), job.volume.clone());
+            let blank = || Printer::new(&self.printers.free_name(), job.machine.volume.clone());
             let mut draft = known.filter(|_| !is_new).unwrap_or_else(blank);
             // Or the estimates would change with nothing but the name.
-            if let Some(old) = state.document().settings.profile.as_ref().filter(|_| is_new) {
+            if let Some(old) = state.document().job.machine.printer.as_deref().filter(|_| is_new) {
                 draft.process.clone_from(&old.process);
-                draft.rates = old.rates_with(job.material.as_deref());
+                draft.rates = old.rates_for(job.material.as_deref());
             }
-            draft.mode = job.mode;
+            draft.mode = job.mode();
             draft.gap = job.gap;
-            draft.margin = job.margin;
-            if job.mode == Mode::Plate {
-                draft.skirt = job.skirt;
-                draft.purge_line = job.purge_line;
-                draft.head_clearance = job.head_clearance;
-                draft.gantry_height = job.gantry_height;
+            draft.margin = job.machine.margin;
+            if job.mode() == Mode::Plate {
+                draft.skirt = job.plate().skirt;
+                draft.purge_line = job.plate().purge_line;
+                draft.head_clearance = job.plate().head_clearance;
+                draft.gantry_height = job.plate().gantry_height;
             }
             *self.draft = Draft { printer: Some(draft), is_deleting: false };
         }

@@ -64,9 +64,9 @@ fn rules(document: &Document) -> String {
     let mut rules = Vec::from_iter(document.printer.clone());
     rules.push(format!("gap {} mm", words::length(job.gap)));
     rules.extend(job.rotations.as_ref().map(|set| words::clipped(&format!("rotations {set}"), 24)));
-    rules.extend(job.max_density.map(|cap| format!("at most {}", words::percent(cap))));
-    rules.extend(job.tilt.map(|tilt| format!("tilt {tilt}°")));
-    rules.extend(job.lay_flat.then(|| "laid flat".into()));
+    rules.extend(job.powder().max_density.map(|cap| format!("at most {}", words::percent(cap))));
+    rules.extend(job.powder().tilt.map(|tilt| format!("tilt {tilt}°")));
+    rules.extend(job.plate().lay_flat.then(|| "laid flat".into()));
     rules.extend(voxnest_formats::workflow::room_kept(job));
     rules.push(words::count(document.copies(), "copy", "copies"));
     rules.join(", ")

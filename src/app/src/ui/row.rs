@@ -172,7 +172,7 @@ fn fields(
 
 fn rotations(ui: &mut Ui, state: &UiState, part: &Part) -> Option<PartRule> {
     let job = &state.document().job;
-    let sets = volume::rotation_sets(job.mode);
+    let sets = volume::rotation_sets(job.mode());
     let rule = part.rotations.as_ref().or(job.rotations.as_ref());
     let set = sets.iter().find(|set| rule.is_none_or(|rule| *rule == set.0));
     let text = egui::RichText::new(set.map_or("List", |set| set.2)).size(13.);
@@ -181,7 +181,7 @@ fn rotations(ui: &mut Ui, state: &UiState, part: &Part) -> Option<PartRule> {
     let button = ui
         .add_sized(ui.max_rect().size(), button)
         .on_hover_text("How it may be turned; grey follows the job's rule");
-    let choices = volume::rotation_choices(job.mode, true);
+    let choices = volume::rotation_choices(job.mode(), true);
     let new =
         egui::Popup::menu(&button).show(|ui| form::pick(ui, &part.rotations, &choices))?.inner?;
     Some(PartRule::of(|rules| &mut rules.rotations, new))

@@ -22,7 +22,7 @@ pub(super) fn show(ui: &mut Ui, state: &UiState) {
     let progress = state.activity.packing;
     if has_plot(ui, state) {
         let layout = state.project.layout();
-        let quantity = match (state.document().job.mode, layout.builds.len()) {
+        let quantity = match (state.document().job.mode(), layout.builds.len()) {
             (Mode::Plate, _) => ("Plates", ""),
             (Mode::Sheet, ..2) => ("Length", " mm"),
             (Mode::Sheet, _) => ("Total length", " mm"),

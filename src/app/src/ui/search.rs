@@ -92,12 +92,12 @@ fn genetics(ui: &mut Ui, state: &UiState) {
 }
 
 fn trace(ui: &mut Ui, state: &UiState) {
-    let file = &state.document().settings.trace;
+    let file = &state.document().trace;
     let caption =
         ("Write a trace", "Each turn of each method: its time, its work and what it gained");
     match form::check(ui, caption, file.is_some()) {
         Some(true) => state.send(Ask::Trace),
-        Some(false) => state.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, None))),
+        Some(false) => state.send(Edit::Rule(Rule::Trace(None))),
         None => {}
     }
     if let Some(file) = file {

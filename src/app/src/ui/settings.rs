@@ -12,7 +12,7 @@ use bevy_egui::{
     egui::{self, Ui},
 };
 use form::Scale;
-use voxnest_engine::Mode;
+use voxnest_engine::{Mode, Rate};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Settings));
@@ -63,34 +63,34 @@ fn setup(ui: &mut Ui, state: &UiState, picker: &mut Picker) {
     let flat = state.document().is_flat();
     if flat {
         form::heading(ui, "Stock");
-        send(state, volume::stock(ui, &job.volume).map(Rule::Volume));
+        send(state, volume::stock(ui, &job.machine.volume).map(Rule::Volume));
     } else {
         picker.show(ui, state);
         project(ui, state);
-        send(state, volume::solid(ui, &job.volume).map(Rule::Volume));
+        send(state, volume::solid(ui, &job.machine.volume).map(Rule::Volume));
     }
 
     form::heading(ui, "Rules");
     if !flat {
-        send(state, volume::mode(ui, job.mode).map(Rule::Mode));
+        send(state, volume::mode(ui, job.mode()).map(Rule::Mode));
     }
     state.set_rule(|job| &mut job.gap, form::number(ui, volume::GAP, job.gap, &form::DISTANCE));
     state.set_rule(
-        |job| &mut job.margin,
-        form::number(ui, volume::MARGIN, job.margin, &form::DISTANCE),
+        |job| &mut job.machine.margin,
+        form::number(ui, volume::MARGIN, job.machine.margin, &form::DISTANCE),
     );
     let hint = "How parts with no rule of their own may be turned";
     state.set_rule(
         |job| &mut job.rotations,
-        volume::rotations(ui, hint, &job.rotations, job.mode, false),
+        volume::rotations(ui, hint, &job.rotations, job.mode(), false),
     );
 
-    if job.mode == Mode::Plate {
+    if job.mode() == Mode::Plate {
         plate::room_kept(ui, state);
         form::section(ui, "Plate", |ui| plate::show(ui, state));
     }
     form::section(ui, "Limits", |ui| limits(ui, state));
-    if job.mode == Mode::Stack {
+    if job.mode() == Mode::Stack {
         form::section(ui, "Powder", |ui| {
             powder::job_material(ui, state);
             powder::room_and_tilt(ui, state);
@@ -98,7 +98,7 @@ fn setup(ui: &mut Ui, state: &UiState, picker: &mut Picker) {
         form::section(ui, "Sinter cages", |ui| powder::cages(ui, state));
     }
     form::section(ui, "Keep-out zones", |ui| {
-        send(state, volume::keep_out(ui, &job.volume).map(Rule::Volume))
+        send(state, volume::keep_out(ui, &job.machine.volume).map(Rule::Volume))
     });
     form::section(ui, "Rates for time and cost", |ui| rates(ui, state));
     form::section(ui, "Search and export", |ui| {
@@ -137,30 +137,30 @@ fn limits(ui: &mut Ui, state: &UiState) {
         "As many copies as it holds. Of several parts, whole multiples of their quantities.",
     );
     state.set_rule(|job| &mut job.fill, form::check(ui, caption, job.fill));
-    if job.mode == Mode::Stack || job.max_density.is_some() {
+    if job.mode() == Mode::Stack {
         let caption = ("Density", "The most of a build that may be parts, in %");
-        let old = job.max_density.map(|share| share * 100.);
+        let old = job.powder().max_density.map(|share| share * 100.);
         let new = form::optional(ui, caption, old, 12., &Scale(0.1..=100., " %"));
-        state.set_rule(
-            |job| &mut job.max_density,
+        state.set_powder_rule(
+            |rules| &mut rules.max_density,
             new.map(|most| most.map(|percent| percent / 100.)),
         );
     }
-    if !flat || job.max_layer_area.is_some() {
+    if !flat || job.machine.max_layer_area.is_some() {
         let caption = ("Layer area", "The most that any layer may melt, in mm²");
-        let first = (job.volume.base_area() / 4.).ceil();
+        let first = (job.machine.volume.base_area() / 4.).ceil();
         let scale = Scale(0.001..=1e9, " mm²");
-        let new = form::optional(ui, caption, job.max_layer_area, first, &scale);
-        state.set_rule(|job| &mut job.max_layer_area, new);
+        let new = form::optional(ui, caption, job.machine.max_layer_area, first, &scale);
+        state.set_rule(|job| &mut job.machine.max_layer_area, new);
     }
-    if job.mode == Mode::Plate {
+    if job.mode() == Mode::Plate {
         plate::caps(ui, state);
     }
     let caption = ("Mix materials and colours", "Lets them share a build");
     state.set_rule(|job| &mut job.mix, form::check(ui, caption, job.mix));
     let caption = ("Push out pins of lower priority", "Where a part finds no room beside them");
     state.set_rule(|job| &mut job.push_out, form::check(ui, caption, job.push_out));
-    if job.mode == Mode::Stack {
+    if job.mode() == Mode::Stack {
         let caption =
             ("Allow linked or trapped parts", "Skips the proof that the build comes apart");
         state.set_rule(
@@ -172,12 +172,8 @@ fn limits(ui: &mut Ui, state: &UiState) {
 
 fn rates(ui: &mut Ui, state: &UiState) {
     let job = &state.document().job;
-    let rates = &state.document().settings.rates;
-    let profile = state.document().settings.profile.as_ref();
-    let of_profile = profile.map(|printer| printer.rates_with(job.material.as_deref()));
-    for ([name, meaning, unit], old) in
-        rates.clone().over(of_profile.unwrap_or_default()).list(job.mode)
-    {
+    let all = job.machine.rates_for(job.material.as_deref());
+    for (&Rate { name, meaning, unit, .. }, old, _) in all.in_use(job.mode()) {
         let label = words::sentence(&name.replace('_', " "));
         let hint = format!("{meaning} ({unit})");
         let value = form::line(ui, (label.trim_end_matches('.'), &hint), |ui| {
@@ -185,9 +181,9 @@ fn rates(ui: &mut Ui, state: &UiState) {
             ui.add_sized([46., form::HEIGHT], egui::Label::new(unit));
             form::drag(ui, 74., &hint, old, &Scale(0.0..=1e9, ""))
         });
-        let mut new = rates.clone();
+        let mut new = job.machine.rates.clone();
         if value.is_some_and(|value| new.set(name, value).is_ok()) {
-            state.send(Edit::Rule(Rule::of_settings(|settings| &mut settings.rates, new)));
+            state.send(Edit::Rule(Rule::of_job(|job| &mut job.machine.rates, new)));
         }
     }
 }

@@ -168,7 +168,7 @@ fn formats(ui: &mut Ui, state: &UiState) {
             state.send(Ask::Export(usual));
         }
     }
-    let printer = state.document().settings.profile.as_ref();
+    let printer = state.document().job.machine.printer.as_deref();
     let has_preform = printer.is_some_and(|printer| printer.preform_machine.is_some());
     for (title, formats) in groups.into_iter().filter(|group| !group.1.is_empty()) {
         ui.add_space(4.);

@@ -1,92 +1,92 @@
 //! How parts from files, and the rules that come with them, join a document.
 
+use super::machine::without_project;
 use super::{Document, Instance, notices::Remarks};
 use std::collections::{BTreeSet, HashSet};
-use voxnest_engine::{Job, Mode, Part, Placement, Volume};
+use voxnest_engine::{Job, Machine, Mode, Part, Placement, Process, Volume, Warning};
 use voxnest_formats::Settings;
-use voxnest_formats::workflow::{Gathered, Reading};
+use voxnest_formats::workflow::{Gathered, Scope};
 
 impl Document {
     /// Adds the parts and takes on their rules.
     pub(super) fn add(&mut self, gathered: Gathered) -> Result<Remarks, String> {
         let flat = self.would_be_flat(&gathered)?;
         let same_kind = flat == self.is_flat();
-        let stated = &gathered.inputs.settings;
-        self.printer = match (&stated.volume, &stated.printer) {
-            (None, Some(printer)) => Some(printer.name.clone()),
-            (None, None) if same_kind => self.printer.take(),
-            _ => None,
-        };
+        let has_volume = gathered.inputs.settings.has_volume();
+        self.printer.take_if(|_| has_volume || !same_kind);
         let base = match flat {
             _ if same_kind => &self.job,
             true => &strip_for(&gathered.inputs.parts),
             false => &Self::default().job,
         };
         // A job or a project that brings its machine takes nothing from the one before it.
-        let is_only_settings = gathered.inputs.parts.is_empty() && gathered.plates.is_empty();
-        let fallback = match gathered.has_volume() && (self.ids.is_empty() || is_only_settings) {
+        let is_only_settings = gathered.inputs.parts.is_empty() && gathered.builds.is_empty();
+        let fallback = match has_volume && (self.ids.is_empty() || is_only_settings) {
             true if is_only_settings => self.wishes(),
             true => Settings::default(),
-            false => Settings::of(base).over(self.settings.clone()),
+            false => Settings { trace: self.trace.clone(), ..Settings::of(base) },
         };
         let of_reader = gathered.inputs.warnings.clone();
-        let tops_up = !gathered.plates.is_empty();
-        let Reading { mut job, settings, files, project, mut warnings, bad_pin, .. } =
-            gathered.into_job(fallback).map_err(|error| error.to_string())?;
-        warnings.extend(bad_pin.map(|error| error.to_string()));
-        if let Some(project) = project {
-            if project.can_hold(&job) {
-                // The reader warns of what a plain build would lose. A setting's name leads any other.
-                let name = format!("{}: ", project.path().display());
-                warnings
-                    .retain(|it| it.strip_prefix(&name).is_none_or(|rest| rest.starts_with('`')));
+        let tops_up = !gathered.builds.is_empty();
+        let mut opened = gathered.into_job(fallback).map_err(|error| error.to_string())?;
+        if let Some(project) = opened.project.clone() {
+            if project.can_hold(&opened.job) {
+                opened.expect_repacking();
             }
-            if project.volume().as_ref() == Some(&job.volume) && settings.profile.is_none() {
+            if project.volume().as_ref() == Some(&opened.job.machine.volume) {
                 self.printer = project.printer_name();
             }
             self.slicer_project = Some(project);
         }
+        let mut job = opened.job;
+        self.printer =
+            job.machine.printer.as_ref().map(|it| it.name.clone()).or(self.printer.take());
+        let (of_files, of_job): (Vec<_>, Vec<_>) =
+            job.warnings.drain(..).partition(|warning| of_reader.contains(warning));
+        let [of_files, mut of_job]: [Vec<String>; 2] =
+            [of_files, of_job].map(|warnings| warnings.iter().map(Warning::to_string).collect());
+        of_job.extend(opened.bad_pin.map(|error| error.to_string()));
 
         let parts = std::mem::replace(&mut job.parts, std::mem::take(&mut self.job.parts));
-        let mut pins = std::mem::take(&mut job.later_pins);
-        pins.insert(0, std::mem::take(&mut job.pins));
+        let mut pins = std::mem::take(&mut job.pins);
         if tops_up {
             pins.splice(..0, vec![Vec::new(); self.layout.builds.len()]);
         }
         let mut old = std::mem::replace(&mut self.job, job);
         if flat != self.is_flat() {
-            self.job.mode = if flat { Mode::Sheet } else { Mode::Stack };
+            self.job.machine.process = Process::new(if flat { Mode::Sheet } else { Mode::Stack });
         }
         old.parts.clone_from(&self.job.parts);
-        warnings.extend(self.hold_to_new_rules(&old));
-        self.settings = settings;
-        self.files.extend(files);
+        of_job.extend(self.hold_to_new_rules(&old));
+        self.trace = opened.trace;
+        self.files.extend(opened.files);
         let end = self.ids.len();
         self.splice(end..end, parts);
         self.add_pins(pins, end);
         self.follow_project();
-        let (of_files, of_job) = warnings.into_iter().partition(|it| of_reader.contains(it));
         Ok(Remarks { of_files, of_job, unread: Vec::new() })
     }
 
-    /// The user's own rules that hold for a plate of any printer.
+    /// The user's own rules that hold for a plate of any project.
     fn wishes(&self) -> Settings {
-        let mut wishes = Settings::default();
-        wishes.rotations = self.job.rotations.clone().filter(|_| self.job.mode == Mode::Plate);
-        wishes.max_builds = self.job.max_builds;
-        wishes.max_hours = self.job.max_hours;
-        wishes.max_grams = self.job.max_grams;
-        wishes.fill = Some(self.job.fill);
-        wishes.mix = Some(self.job.mix);
-        wishes.lay_flat = Some(self.job.lay_flat);
-        wishes.trace = self.settings.trace.clone();
-        wishes
+        let own = without_project(Settings::of(&self.job).without(Scope::Machine));
+        Settings {
+            rotations: own.rotations.filter(|_| self.job.mode() == Mode::Plate),
+            trace: self.trace.clone(),
+            // These may be the old project's.
+            rates: Default::default(),
+            material: None,
+            brim: None,
+            supports: None,
+            sequential: None,
+            ..own
+        }
     }
 
     /// Flat and solid parts together are an error.
     fn would_be_flat(&self, gathered: &Gathered) -> Result<bool, String> {
-        let of_plates = gathered.plates.iter().flat_map(|plate| &plate.packing.job.parts);
-        let mut parts = self.job.parts.iter().chain(&gathered.inputs.parts).chain(of_plates);
+        let of_builds = gathered.builds.iter().flat_map(|build| &build.job.parts);
+        let mut parts = self.job.parts.iter().chain(&gathered.inputs.parts).chain(of_builds);
         let flat = parts.next().is_some_and(|first| first.outline.is_some());
         let Some(odd) = parts.find(|part| part.outline.is_some() != flat) else { return Ok(flat) };
         let file = if odd.source.is_empty() { &odd.name } else { &odd.source };
@@ -131,7 +131,5 @@ fn strip_for(parts: &[Part]) -> Job {
     let area: f64 = sizes().map(|([x, y, _], quantity)| x * y * quantity).sum();
     let least = sizes().map(|([x, y, _], _)| x.max(y) * 1.1).fold(area.sqrt() * 0.8, f64::max);
     let step = 10f64.powf(least.log10().floor());
-    let mut job = Job::new(Vec::new(), Volume::strip((least / step).ceil() * step));
-    job.mode = Mode::Sheet;
-    job
+    Job::on(Machine::new(Volume::strip((least / step).ceil() * step), Mode::Sheet), Vec::new())
 }

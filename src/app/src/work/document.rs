@@ -5,7 +5,8 @@
 use super::{Instance, InstanceId, Layout};
 use bevy::math::DMat3;
 use std::{collections::HashMap, path::PathBuf, time::Duration};
-use voxnest_engine::{Budget, Job, Mode, Options, Part, Volume};
+use voxnest_engine::{Budget, Job, Mode, Options, Part, Rates, Volume};
+use voxnest_formats::workflow::Scope;
 use voxnest_formats::{Plates, SavedWork, Settings};
 
 const DEFAULT_SECONDS: f64 = 10.;
@@ -77,8 +78,8 @@ pub(crate) struct Document {
     pub moved: Vec<InstanceId>,
     /// The name of the printer whose volume the job has.
     pub printer: Option<String>,
-    /// Those that the job has no field for, such as the rates and the trace.
-    pub settings: Settings,
+    /// The file for the search's trace.
+    pub trace: Option<PathBuf>,
     /// The slicer's project that stands in for the printer, and that the builds go back into.
     pub slicer_project: Option<voxnest_formats::Project>,
     /// How parts have been scaled and mirrored since they were read, in their meshes' axes.
@@ -97,7 +98,7 @@ impl Default for Document {
             layout: Layout::default(),
             moved: Vec::new(),
             printer: None,
-            settings: Settings::default(),
+            trace: None,
             slicer_project: None,
             reshaped: HashMap::new(),
             preferences: Preferences::default(),
@@ -110,27 +111,22 @@ impl Document {
     /// No parts and no rules of this job, but the same machine and search.
     pub fn emptied(&self) -> Self {
         let mut empty = Self { preferences: self.preferences.clone(), ..Self::default() };
-        if !self.is_flat() {
-            empty.job.volume = self.job.volume.clone();
-            empty.job.mode = self.job.mode;
-            empty.job.gap = self.job.gap;
-            empty.job.margin = self.job.margin;
-            empty.job.material = self.job.material.clone();
-            empty.job.shrinkage = self.job.shrinkage;
-            empty.job.floor_clearance = self.job.floor_clearance;
-            empty.job.corner_radius = self.job.corner_radius;
-            empty.job.skirt = self.job.skirt;
-            empty.job.purge_line = self.job.purge_line;
-            empty.job.head_clearance = self.job.head_clearance;
-            empty.job.gantry_height = self.job.gantry_height;
+        let of_machine = Settings {
+            material: self.job.material.clone(),
+            rates: Rates::default(),
+            tower: None,
+            margin_only: None,
+            ..Settings::of(&self.job).without(Scope::Build).without(Scope::Job)
+        };
+        if let Some(job) = of_machine.job(Vec::new()).ok().filter(|_| !self.is_flat()) {
+            empty.job = job;
             empty.printer = self.printer.clone();
-            empty.settings.profile = self.settings.profile.clone();
         }
         empty
     }
 
     pub fn is_flat(&self) -> bool {
-        self.job.mode == Mode::Sheet
+        self.job.mode() == Mode::Sheet
     }
 
     pub fn index_of(&self, id: PartId) -> Option<usize> {
@@ -147,7 +143,7 @@ impl Document {
 
     /// What the user calls one build.
     pub fn noun(&self) -> &'static str {
-        match self.job.mode {
+        match self.job.mode() {
             Mode::Plate => "Plate",
             Mode::Sheet => "Sheet",
             _ => "Build",
@@ -156,7 +152,7 @@ impl Document {
 
     /// Such as `Plate 3`.
     pub fn build_name(&self, index: usize) -> String {
-        match self.job.volume.size()[0].is_infinite() {
+        match self.job.machine.volume.size()[0].is_infinite() {
             true => "Strip".into(),
             false => format!("{} {}", self.noun(), index + 1),
         }
@@ -175,12 +171,14 @@ impl Document {
     }
 
     pub(super) fn write(&self, path: &std::path::Path) -> Result<(), String> {
-        let mut work = SavedWork::default();
-        work.printer_name = self.printer.clone();
-        work.packing = self.layout.has_run().then(|| self.layout.packing(&self.job));
-        work.locked = self.layout.locked_builds();
-        let job = self.layout.pinned_job(&self.job);
-        work.write_with(&job, &self.settings, path).map_err(|error| error.to_string())
+        let work = SavedWork {
+            printer_name: self.printer.clone(),
+            trace: self.trace.clone(),
+            packing: self.layout.has_run().then(|| self.layout.packing(&self.job)),
+            locked: self.layout.locked_builds(),
+            warnings: Vec::new(),
+        };
+        work.write(&self.layout.pinned_job(&self.job), path).map_err(|error| error.to_string())
     }
 
     /// Puts `parts` in the place of those in `range`, whose copies leave the builds.

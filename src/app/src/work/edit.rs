@@ -3,9 +3,10 @@
 use super::{Document, Instance, InstanceId, PartId, Preferences};
 use bevy::prelude::Message;
 use std::collections::HashSet;
+use std::path::PathBuf;
 use std::sync::Arc;
-use voxnest_engine::{Job, Mode, Part, PartRules, Transform, Volume};
-use voxnest_formats::{Error, Printer, Settings};
+use voxnest_engine::{Job, Mode, Part, PlateRules, PowderRules, Printer, Transform, Volume};
+use voxnest_formats::{Error, workflow};
 
 const KEPT_FOR_PROJECT: &str = "The project's settings need more room than that, so it is kept. \
                                 Change them in the slicer, or drop them under Printer.";
@@ -48,7 +49,7 @@ pub(crate) enum PartRule {
     Quantity(usize),
     /// Multiplies the quantity.
     Times(usize),
-    Other(Change<PartRules>),
+    Other(Change<Part>),
 }
 
 #[derive(Clone)]
@@ -63,11 +64,15 @@ pub(crate) enum Rule {
     /// Gives each of the project's filaments plates of its own.
     ByFilament(bool),
     Job(Change<Job>),
-    Setting(Change<Settings>),
+    /// These two change nothing under another process.
+    Plate(Change<PlateRules>),
+    Powder(Change<PowderRules>),
+    /// The file for the search's trace.
+    Trace(Option<PathBuf>),
 }
 
 impl PartRule {
-    pub fn of<V: Value>(field: fn(&mut PartRules) -> &mut V, value: V) -> Self {
+    pub fn of<V: Value>(field: fn(&mut Part) -> &mut V, value: V) -> Self {
         Self::Other(change(field, value))
     }
 
@@ -76,11 +81,7 @@ impl PartRule {
             Self::Name(name) => part.name = name.clone(),
             Self::Quantity(quantity) => part.quantity = *quantity,
             Self::Times(factor) => part.quantity = part.quantity.saturating_mul(*factor),
-            Self::Other(change) => {
-                let mut rules = part.rules();
-                change(&mut rules);
-                part.set_rules(rules);
-            }
+            Self::Other(change) => change(part),
         }
     }
 }
@@ -90,9 +91,12 @@ impl Rule {
         Self::Job(change(field, value))
     }
 
-    /// For a setting that a job has no field for.
-    pub fn of_settings<V: Value>(field: fn(&mut Settings) -> &mut V, value: V) -> Self {
-        Self::Setting(change(field, value))
+    pub fn of_plate<V: Value>(field: fn(&mut PlateRules) -> &mut V, value: V) -> Self {
+        Self::Plate(change(field, value))
+    }
+
+    pub fn of_powder<V: Value>(field: fn(&mut PowderRules) -> &mut V, value: V) -> Self {
+        Self::Powder(change(field, value))
     }
 }
 
@@ -141,7 +145,6 @@ impl Document {
             Edit::Rule(rule) => {
                 let old = self.job.clone();
                 let mut warnings = self.set(rule).map_err(|error| error.to_string())?;
-                self.job.pace = self.settings.pace(self.job.material.as_deref());
                 if self.follow_project() {
                     warnings.push(KEPT_FOR_PROJECT.into());
                 }
@@ -209,24 +212,32 @@ impl Document {
         let job = &mut self.job;
         match rule {
             Rule::Printer(printer) => return self.set_printer(*printer),
-            Rule::Mode(mode) => return Ok(self.set_mode(mode)),
+            Rule::Mode(mode) => return self.set_mode(mode),
             Rule::Volume(volume) => {
-                // It is drawn for the old bed.
-                job.purge_line.take_if(|_| volume.bed != job.volume.bed);
-                job.volume = volume;
+                let is_other_bed = volume.bed != job.machine.volume.bed;
+                if let Some(rules) = job.machine.plate_mut().filter(|_| is_other_bed) {
+                    rules.purge_line = None;
+                }
+                job.machine.volume = volume;
+                job.machine.printer = None;
                 self.printer = None;
-                self.settings.profile = None;
             }
-            Rule::Material(name) => match &self.settings.profile {
+            Rule::Material(name) => match job.machine.printer.clone() {
                 Some(printer) if !printer.materials.is_empty() => {
-                    printer.set_material(job, Some(name.as_deref().unwrap_or("none")))?;
+                    workflow::choose_material(
+                        job,
+                        &printer,
+                        Some(name.as_deref().unwrap_or("none")),
+                    )?;
                 }
                 _ => job.material = name,
             },
-            Rule::NoProject => self.leave_project(),
+            Rule::NoProject => self.leave_project()?,
             Rule::ByFilament(is_on) => self.part_by_filament(is_on),
             Rule::Job(change) => change(job),
-            Rule::Setting(change) => change(&mut self.settings),
+            Rule::Plate(change) => job.machine.plate_mut().into_iter().for_each(|it| change(it)),
+            Rule::Powder(change) => job.machine.powder_mut().into_iter().for_each(|it| change(it)),
+            Rule::Trace(file) => self.trace = file,
         }
         Ok(Vec::new())
     }

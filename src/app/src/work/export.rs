@@ -39,14 +39,14 @@ struct Written {
     left_over: usize,
 }
 
-enum Outcome {
+enum ExportEnd {
     Written(Written),
     WouldReplace(Export, Vec<PathBuf>),
 }
 
 #[derive(Resource, Default)]
 struct Exporting {
-    task: Option<Task<Outcome>>,
+    task: Option<Task<ExportEnd>>,
     /// The last builds that were written, for a report to name.
     builds: Written,
 }
@@ -77,51 +77,51 @@ fn start(
         let result = result.map_err(|why| format!("Nothing was exported. {why}"));
         let Some(verified) = notices.unless_failed(result) else { continue };
         let same = exporting.builds.builds_of.ptr_eq(&Arc::downgrade(verified));
-        let mut order = Order {
+        let mut export = PendingExport {
             verified: verified.clone(),
             name: project.name(),
             document: project.document().clone(),
             builds: if same { exporting.builds.files.clone() } else { Vec::new() },
         };
-        order.document.files.extend(project.file().map(Path::to_owned));
-        exporting.task = Some(workers.spawn("Export", move || order.carry_out(ask)));
+        export.document.files.extend(project.file().map(Path::to_owned));
+        exporting.task = Some(workers.spawn("Export", move || export.carry_out(ask)));
     }
     activity.exporting = exporting.task.is_some();
 }
 
-struct Order {
+struct PendingExport {
     verified: Arc<Verified>,
     name: String,
     document: Document,
     builds: Vec<PathBuf>,
 }
 
-impl Order {
-    fn carry_out(self, ask: Export) -> Result<Outcome, String> {
+impl PendingExport {
+    fn carry_out(self, ask: Export) -> Result<ExportEnd, String> {
         let (path, format) = match &ask {
             Export::File(path, format) | Export::Over(path, format) => (path, *format),
-            Export::OpenIn(program) => return self.open_in(program).map(Outcome::Written),
+            Export::OpenIn(program) => return self.open_in(program).map(ExportEnd::Written),
         };
         let output = self.output(path, format).map_err(|error| error.to_string())?;
         let mut others = output.replaces(self.verified.packing());
         others.retain(|file| file != path);
         if matches!(ask, Export::File(..)) && !others.is_empty() {
             others.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
-            return Ok(Outcome::WouldReplace(Export::Over(path.clone(), format), others));
+            return Ok(ExportEnd::WouldReplace(Export::Over(path.clone(), format), others));
         }
-        self.write(&output, path).map(Outcome::Written).map_err(|error| error.to_string())
+        self.write(&output, path).map(ExportEnd::Written).map_err(|error| error.to_string())
     }
 
     /// Checked, so that it replaces no input.
     fn output(&self, path: &Path, format: Format) -> Result<Output, Error> {
-        let Document { settings, preferences, files, .. } = &self.document;
+        let Document { job, preferences, files, .. } = &self.document;
         let file = path.to_owned();
         let output = match format.for_path(path) {
             Format::Report(_) => Output::Report(file),
             Format::Copies => Output::Copies(file),
             Format::PreForm => Output::Form(
                 file,
-                PreForm::new(settings.profile.as_ref(), preferences.preform_port)?,
+                PreForm::new(job.machine.printer.as_deref(), preferences.preform_port)?,
             ),
             Format::Build(_) => Output::Builds(file, None),
             Format::For(slicer) => Output::Builds(file, Some(self.handoff(slicer))),
@@ -130,12 +130,13 @@ impl Order {
     }
 
     fn write(&self, output: &Output, path: &Path) -> Result<Written, Error> {
-        let Document { job, layout, settings, slicer_project, .. } = &self.document;
+        let Document { job, layout, slicer_project, .. } = &self.document;
         let seconds = layout.trace.last().map_or(0., |point| point[0]);
-        let mut result = Report::new(&self.verified, &self.builds, seconds);
-        result.rates = settings.rates.clone();
-        result.printer = settings.profile.clone();
-        let Exported { files, mut warnings, .. } = output.write(&result)?;
+        let of_run = [self.verified.warnings(), &self.verified.packing().advice()].concat();
+        let result =
+            Report { verified: &self.verified, files: &self.builds, seconds, warnings: &of_run };
+        let Exported { files, warnings, .. } = output.write(&result)?;
+        let mut warnings: Vec<String> = warnings.iter().map(ToString::to_string).collect();
         let left_over = layout.missing(job);
         if let (Some(project), Output::Builds(_, handoff)) = (slicer_project, output)
             && handoff.as_ref().is_none_or(|handoff| handoff.project.is_none())
@@ -155,13 +156,11 @@ impl Order {
     }
 
     fn handoff(&self, slicer: Slicer) -> Handoff {
-        let mut handoff = Handoff::new(slicer);
         let project = self.document.slicer_project.clone();
-        handoff.project = project.filter(|project| slicer.reads_projects_of(project.slicer()));
+        let project = project.filter(|project| slicer.reads_projects_of(project.slicer()));
         // Without a project's settings, a slicer may show only the first of several plates.
-        let usual = handoff.project.is_none().then_some(formats::Plates::Apart);
-        handoff.plates = self.document.preferences.plates.or(usual);
-        handoff
+        let usual = project.is_none().then_some(formats::Plates::Apart);
+        Handoff { slicer, project, plates: self.document.preferences.plates.or(usual) }
     }
 
     /// The files outlive the app, since the slicer does.
@@ -188,8 +187,8 @@ fn finish(
 ) {
     let written = match Task::finish(&mut exporting.task).and_then(|it| notices.unless_failed(it)) {
         None => return,
-        Some(Outcome::Written(written)) => written,
-        Some(Outcome::WouldReplace(export, files)) => {
+        Some(ExportEnd::Written(written)) => written,
+        Some(ExportEnd::WouldReplace(export, files)) => {
             info!("would replace {}", list(&files));
             replacing.0 = Some((export, files));
             return;

@@ -30,7 +30,7 @@ impl Format {
     /// What *Export* writes unless another is chosen. A slicer's project goes back as itself.
     pub fn usual(document: &Document) -> Self {
         match &document.slicer_project {
-            Some(project) if document.job.mode == Mode::Plate => Self::For(project.slicer()),
+            Some(project) if document.job.mode() == Mode::Plate => Self::For(project.slicer()),
             _ => Self::builds(document.is_flat())[0],
         }
     }

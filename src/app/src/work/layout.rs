@@ -3,7 +3,9 @@
 //! and a build's copies are all locked or none is.
 
 use std::collections::{HashMap, HashSet};
-use voxnest_engine::{Bounds, Build, Job, Mode, Packing, Part, Placement, Transform, Unplaced};
+use voxnest_engine::{
+    Bounds, Build, Job, Mode, Packing, Part, Placement, PlacementKey, Transform, Unplaced,
+};
 
 /// Stays with a copy while it is moved, and while others come and go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -111,9 +113,9 @@ impl Layout {
         }
     }
 
-    /// What a search brings down: the number of plates, or else the builds' total height.
+    /// What the plot of a search shows: the number of plates, or else the builds' total height.
     pub fn score(&self, job: &Job) -> f64 {
-        if job.mode == Mode::Plate { self.builds.len() as f64 } else { self.total_height(job) }
+        if job.mode() == Mode::Plate { self.builds.len() as f64 } else { self.total_height(job) }
     }
 
     /// The copies that are in no build: those left over, and those that no run has seen.
@@ -132,10 +134,8 @@ impl Layout {
         let end = pins.map(|pin| pin.part + 1).max().unwrap_or(0);
         let mut job = job.clone();
         job.parts.extend_from_slice(&self.cages[..end.saturating_sub(job.parts.len())]);
-        let mut builds = self.builds.iter().map(|build| pins_in(build));
-        job.pins = builds.next().unwrap_or_default();
-        job.later_pins = builds.collect();
-        while job.later_pins.pop_if(|pins| pins.is_empty()).is_some() {}
+        job.pins = self.builds.iter().map(|build| pins_in(build)).collect();
+        while job.pins.pop_if(|pins| pins.is_empty()).is_some() {}
         job
     }
 
@@ -181,7 +181,7 @@ impl Layout {
 
     /// The top of a build in mm; for flat parts, the length used.
     pub fn height(&self, job: &Job, build: usize) -> f64 {
-        let axis = if job.mode == Mode::Sheet { 0 } else { 2 };
+        let axis = if job.mode() == Mode::Sheet { 0 } else { 2 };
         self.build(build).iter().map(|copy| copy.bounds.max[axis]).fold(0., f64::max)
     }
 
@@ -195,8 +195,11 @@ impl Layout {
             let part = self.part(job, copy.part);
             part.outline.as_ref().map_or(part.mesh.volume(), |outline| outline.area())
         };
-        let base =
-            if job.mode == Mode::Sheet { job.volume.size()[1] } else { job.volume.base_area() };
+        let base = if job.mode() == Mode::Sheet {
+            job.machine.volume.size()[1]
+        } else {
+            job.machine.volume.base_area()
+        };
         let room = base * self.height(job, build);
         if room > 0. { self.build(build).iter().map(material).sum::<f64>() / room } else { 0. }
     }
@@ -269,29 +272,24 @@ fn forget_absent_cages(build: &mut [Instance]) {
     }
 }
 
-/// A part and a pose, in a form that can be hashed.
-type Key = (usize, [[u64; 4]; 4]);
-
-fn key(part: usize, transform: &Transform) -> Key {
-    (part, transform.rows().map(|row| row.map(f64::to_bits)))
+fn key(copy: &Instance) -> PlacementKey {
+    Placement::new(copy.part, copy.transform).key()
 }
 
 /// A saved build has the pins of its own number, but a search puts the builds with pins first.
 fn mark_pins(job: &Job, builds: &mut [Vec<Instance>]) {
-    let mut lists: Vec<HashSet<Key>> = Vec::new();
-    for pins in [&job.pins].into_iter().chain(&job.later_pins) {
-        lists.push(pins.iter().map(|pin| key(pin.part, &pin.transform)).collect());
-    }
+    let mut lists: Vec<HashSet<PlacementKey>> =
+        job.pins.iter().map(|pins| pins.iter().map(Placement::key).collect()).collect();
     let are_in_place = lists.iter().enumerate().all(|(build, pins)| {
         let copies = builds.get(build).into_iter().flatten();
-        copies.filter(|copy| pins.contains(&key(copy.part, &copy.transform))).count() >= pins.len()
+        copies.filter(|copy| pins.contains(&key(copy))).count() >= pins.len()
     });
     if !are_in_place {
         lists.retain(|pins| !pins.is_empty());
     }
     for (build, pins) in builds.iter_mut().zip(lists) {
         for copy in build {
-            copy.pinned = pins.contains(&key(copy.part, &copy.transform));
+            copy.pinned = pins.contains(&key(copy));
         }
     }
 }

@@ -3,9 +3,9 @@
 use super::{Document, Instance, Layout, notices::Remarks};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use voxnest_engine::samples;
-use voxnest_formats::workflow::{Gathered, Request};
-use voxnest_formats::{Error, ReadOptions, SavedWork, Settings};
+use voxnest_engine::{Part, Warning, WarningKind, samples};
+use voxnest_formats::workflow::{BadFiles, Gathered, Request};
+use voxnest_formats::{Error, ReadOptions, SavedWork, Settings, suspected_units};
 
 /// A whole job or build, to replace the one on the bench.
 #[derive(Clone)]
@@ -23,34 +23,26 @@ pub(super) fn has_extension(file: &Path, extension: &str) -> bool {
     file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(extension))
 }
 
-/// What files hold, with a stand-in among the parts for each that cannot be read.
-pub(super) struct Salvage {
-    pub gathered: Gathered,
-    /// The index of each stand-in, and what is wrong with its file.
-    pub unread: Vec<(usize, Error)>,
-}
-
 pub(super) fn gather(request: Request) -> Result<Gathered, String> {
     request.gather().map(without_table_warnings).map_err(|error| error.to_string())
 }
 
 /// As [`gather`], but a bad file does not take the others with it.
-pub(super) fn salvage(request: Request) -> Result<Salvage, String> {
-    match gather(request.clone()) {
-        Ok(gathered) => Ok(Salvage { gathered, unread: Vec::new() }),
-        Err(error) => {
-            let (gathered, unread) = request.salvage().ok_or(error)?;
-            Ok(Salvage { gathered, unread })
-        }
-    }
+pub(super) fn salvage(request: Request) -> Result<Gathered, String> {
+    gather(Request { bad_files: BadFiles::StandIn, ..request })
 }
 
 /// The table marks those parts, and has its own words and cures.
 fn without_table_warnings(mut gathered: Gathered) -> Gathered {
-    let is_in_table = |warning: &str| {
-        ["tiny when read as mm", "not watertight"].iter().any(|words| warning.contains(words))
-    };
-    gathered.inputs.warnings.retain(|warning| !is_in_table(warning));
+    let is_marked = |part: &&Part| suspected_units(part).is_some();
+    let inputs = &mut gathered.inputs;
+    let marked: HashSet<&String> =
+        inputs.parts.iter().filter(is_marked).map(|it| &it.name).collect();
+    inputs.warnings.retain(|warning| match warning.kind {
+        WarningKind::OpenMesh => false,
+        WarningKind::Units => !warning.parts.iter().all(|name| marked.contains(name)),
+        _ => true,
+    });
     gathered
 }
 
@@ -142,7 +134,7 @@ impl Loaded {
         let project = project
             .and_then(|path| voxnest_formats::Project::read(&path.canonicalize().ok()?).ok());
         document.slicer_project = project.or(document.slicer_project.take());
-        document.settings.trace = document.settings.trace.take().map(direct);
+        document.trace = document.trace.take().map(direct);
         document.files =
             document.job.parts.iter().map(|part| PathBuf::from(&part.source)).collect();
         Ok(Self { file: origin, autosave: Some(shelf.to_owned()), ..loaded })
@@ -154,8 +146,9 @@ impl Loaded {
         if is_job {
             request.options = ReadOptions::default();
         }
-        let keeps_volume = !states_volume(&request.overrides);
-        let Salvage { gathered, unread } = salvage(request)?;
+        let keeps_volume = !request.overrides.has_volume();
+        let gathered = salvage(request)?;
+        let unread = gathered.inputs.unread.clone();
         self.remarks = self.document.add(gathered)?;
         if is_job {
             // Save must not take the parts that are left out from the user's file.
@@ -176,7 +169,7 @@ impl Loaded {
                     document.layout = Layout::of(&packing, document.ids.len());
                 }
                 work.locked.iter().for_each(|&build| document.layout.set_locked(build, true));
-                self.remarks.of_job.extend(work.warnings);
+                self.remarks.of_job.extend(work.warnings.iter().map(Warning::to_string));
             }
             Err(error) => {
                 self.remarks.of_job.push(format!("The saved builds are left out. {error}"))
@@ -186,7 +179,9 @@ impl Loaded {
 
     /// A slicer's project with a bed is read as `voxnest pack` reads it, and laid as it lies.
     fn take_3mf(&mut self, file: &Path, request: Request) -> Result<(), String> {
-        if !voxnest_formats::Project::read(file).is_ok_and(|project| project.volume().is_some()) {
+        if !voxnest_formats::Project::read(file)
+            .is_ok_and(|project| project.volume().is_some() && !project.is_packed())
+        {
             return self.take_build(file, request.overrides);
         }
         let document = &mut self.document;
@@ -207,11 +202,12 @@ impl Loaded {
         let mut request = Request { overrides: rules.clone(), ..Request::new(Vec::new()) };
         request.top_up.files.push(file.to_owned());
         let mut gathered = gather(request)?;
-        let plate = &gathered.plates[0];
-        let has_own_bed = plate.has_settings || gathered.has_volume() && !states_volume(&rules);
+        let build = &gathered.builds[0];
+        let has_own_bed = build.recorded.volume.is_some()
+            || gathered.inputs.settings.has_volume() && !rules.has_volume();
         let mut lacks_rules = false;
         if !has_own_bed && self.document.printer.is_none() && rules.printer.is_none() {
-            let mut guess = Settings::of(&plate.packing.job);
+            let mut guess = Settings::of(&build.job);
             guess.gap = Some(0.);
             gathered.inputs.settings = gathered.inputs.settings.over(guess);
             lacks_rules = rules.gap.is_none();
@@ -230,10 +226,6 @@ impl Loaded {
         }
         Ok(())
     }
-}
-
-fn states_volume(rules: &Settings) -> bool {
-    rules.volume.is_some() || rules.printer.is_some()
 }
 
 /// Without the steps through other folders, which may go.

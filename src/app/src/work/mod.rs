@@ -42,7 +42,7 @@ pub(crate) use loading::Loaded;
 pub(crate) use notices::{Notice, Notices, Tone};
 pub(crate) use open::Open;
 pub(crate) use packing::Run;
-pub(crate) use posing::{middle, start_pose, turn_of};
+pub(crate) use posing::{middle, rotation_of, start_pose};
 pub(crate) use printers::{Printers, Profile};
 pub(crate) use project::{Gesture, History, Project};
 pub(crate) use reading::{Missing, WayOfReading};

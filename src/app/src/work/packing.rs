@@ -12,7 +12,7 @@ use std::{
     time::Instant,
 };
 use voxnest_engine::{Job, Packing, Placement, Stage, Strategy, Verified, Watch};
-use voxnest_formats::workflow::{self, Listener, Start};
+use voxnest_formats::workflow::{self, Start};
 
 #[derive(Message, Clone, Copy, PartialEq)]
 pub(crate) enum Run {
@@ -33,7 +33,8 @@ pub(super) fn plugin(app: &mut App) {
 
 #[derive(Resource, Default)]
 struct Running {
-    task: Option<Task<(Verified, Layout)>>,
+    /// Gives the result, and whether that is just what it was to improve.
+    task: Option<Task<(Verified, Layout, bool)>>,
     feed: Option<Arc<Feed>>,
     /// What the run has so far, without the locked builds.
     open: Layout,
@@ -103,12 +104,6 @@ impl Watch for Feed {
     }
 }
 
-impl Listener for Feed {
-    fn warn(&self, warning: &str) {
-        self.news().warnings.push(warning.into());
-    }
-}
-
 /// Ends a run whose document has been put away.
 fn abandon(mut running: ResMut<Running>, project: Res<Project>, mut activity: ResMut<Activity>) {
     if let Some(feed) = running.feed.take_if(|_| !project.is_live()) {
@@ -118,7 +113,7 @@ fn abandon(mut running: ResMut<Running>, project: Res<Project>, mut activity: Re
 }
 
 fn obey(
-    mut orders: MessageReader<Run>,
+    mut commands: MessageReader<Run>,
     mut running: ResMut<Running>,
     mut project: ResMut<Project>,
     mut activity: ResMut<Activity>,
@@ -126,12 +121,12 @@ fn obey(
     review: Res<Review>,
     workers: Res<Workers>,
 ) {
-    for &order in orders.read() {
+    for &command in commands.read() {
         if let Some(feed) = &running.feed {
-            feed.stop.fetch_or(order == Run::Stop, Relaxed);
+            feed.stop.fetch_or(command == Run::Stop, Relaxed);
             continue;
         }
-        let from = match (order, review.exportable(&project)) {
+        let from = match (command, review.exportable(&project)) {
             (Run::Start, _) => None,
             (Run::Improve, Ok(verified)) => Some(verified.clone()),
             _ => continue,
@@ -186,11 +181,11 @@ impl Running {
         self.open = open.clone();
         let live = feed.locked.put_into(open.clone());
 
-        let settings = document.settings.clone();
+        let trace = document.trace.clone();
         let inputs = document.files.clone();
         self.task = Some(workers.spawn("Packing", move || {
             let failed = |error: &dyn std::fmt::Display| format!("Packing failed: {error}");
-            workflow::check_trace(&settings, &inputs).map_err(|error| error.to_string())?;
+            workflow::check_trace(trace.as_deref(), &inputs).map_err(|error| error.to_string())?;
             let from = match from {
                 Some(_) if !feed.locked.is_empty() => {
                     let rest = voxnest_engine::verify(open.packing(&feed.job));
@@ -200,13 +195,13 @@ impl Running {
             };
             let job = open.pinned_job(&feed.job);
             let start = from.as_deref().map_or(Start::Job(&job), Start::Result);
-            let verified =
-                workflow::pack(start, &options, &settings, &*feed).map_err(|it| failed(&it))?;
-            // The review gives the advice, for as long as it holds.
-            let advice = workflow::advice(verified.packing(), settings.profile.as_ref());
-            feed.news().warnings.retain(|warning| !advice.contains(warning));
+            let (result, warnings) = workflow::pack(start, &options, trace.as_deref(), &*feed);
+            feed.news().warnings.extend(warnings.iter().map(ToString::to_string));
+            let verified = result.map_err(|error| failed(&error))?;
+            let is_no_gain =
+                from.is_some_and(|it| it.packing().builds == verified.packing().builds);
             let layout = Layout::of(verified.packing(), feed.job.parts.len());
-            Ok((verified, layout))
+            Ok((verified, layout, is_no_gain))
         }));
         Ok(live)
     }
@@ -253,16 +248,12 @@ fn finish(
     let (Some(feed), Some(live)) = (running.feed.take(), project.live.take()) else { return };
     let mut news = std::mem::take(&mut *feed.news());
     news.warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
-    let Some((verified, mut layout)) = notices.unless_failed(result) else { return };
+    let Some((verified, mut layout, is_no_gain)) = notices.unless_failed(result) else { return };
     layout.trace = live.trace;
     layout.trace.append(&mut news.trace);
     layout.trace.push(feed.point(&layout));
     let layout = feed.locked.put_into(layout);
-    let old = &project.document().layout;
-    let is_no_lower = layout.total_height(&feed.job) >= old.total_height(&feed.job);
-    let is_alike =
-        layout.builds.len() == old.builds.len() && layout.copies().count() == old.copies().count();
-    if running.improves && is_no_lower && is_alike {
+    if is_no_gain {
         notices.add(Tone::Done, "No better build was found. More time may find one.");
     }
     let label = if running.improves { "improving" } else { "packing" };
@@ -276,7 +267,8 @@ fn finish(
         document.layout = layout;
     }));
     if feed.job.fill {
-        let copies: usize = verified.packing().builds.iter().map(|it| it.placements.len()).sum();
+        let Packing { job, builds, .. } = verified.packing();
+        let copies: usize = builds.iter().map(|build| build.part_count(job)).sum();
         notices.add(Tone::Done, format!("One build holds {copies}. The quantities now say so."));
     }
     results.keep(&project, if running.improves { "Improved" } else { "Packed" });

@@ -16,14 +16,14 @@ pub(crate) fn middle(bounds: &Bounds) -> DVec3 {
 }
 
 /// Without the shift.
-pub(crate) fn turn_of(pose: &Transform) -> DMat3 {
+pub(crate) fn rotation_of(pose: &Transform) -> DMat3 {
     let [x, y, z, _] = pose.rows().map(|[x, y, z, _]| [x, y, z]);
     DMat3::from_cols_array_2d(&[x, y, z]).transpose()
 }
 
 /// The pose's turn, followed by the least that makes this direction of the mesh point down.
 fn facing_down(pose: &Transform, normal: DVec3) -> Transform {
-    let turn = turn_of(pose);
+    let turn = rotation_of(pose);
     let tip = DQuat::from_rotation_arc((turn * normal).normalize(), DVec3::NEG_Z);
     let rows = (DMat3::from_quat(tip) * turn).transpose().to_cols_array_2d();
     let rigid = Transform::from_rows(rows.map(|[x, y, z]| [x, y, z, 0.])).unwrap_or(*pose);
@@ -54,11 +54,11 @@ impl Document {
     /// A hand may overrule a default, but not a stated rule. A copy that is only moved stays exempt.
     fn put(&self, copy: &mut Instance, mut pose: Transform) {
         let Part { mesh, sink, .. } = self.layout.part(&self.job, copy.part);
-        if self.job.mode != Mode::Stack {
+        if self.job.mode() != Mode::Stack {
             let above = mesh.bounds_at(&pose).min[2] + sink.unwrap_or(0.);
             pose = pose.then(&Transform::translation([0., 0., -above]));
         }
-        if !turn_of(&pose).abs_diff_eq(turn_of(&copy.transform), 1e-9) {
+        if !rotation_of(&pose).abs_diff_eq(rotation_of(&copy.transform), 1e-9) {
             copy.exempt = workflow::needs_exemption(&self.job, &Placement::new(copy.part, pose));
         }
         copy.transform = pose;
@@ -84,11 +84,12 @@ impl Document {
     /// The face stays down in later runs, since it becomes the bottom of the start pose.
     pub(super) fn lay_on(&mut self, id: PartId, normal: [f64; 3]) -> Result<(), String> {
         let Some(index) = self.index_of(id) else { return Ok(()) };
+        let mode = self.job.mode();
         let part = &mut self.job.parts[index];
         part.start = Some(facing_down(&start_pose(part), normal.into()));
         part.sink = None;
-        part.lay_flat = (self.job.mode == Mode::Plate).then_some(false);
-        part.up = (self.job.mode == Mode::Stack).then_some(Side::PlusZ);
+        part.lay_flat = (mode == Mode::Plate).then_some(false);
+        part.up = (mode == Mode::Stack).then_some(Side::PlusZ);
         self.turn_copies(index, |pose| facing_down(pose, normal.into()))?;
         let copies = self.layout.builds.iter_mut().flatten();
         copies.filter(|copy| copy.part == index).for_each(|copy| copy.exempt = false);
@@ -106,8 +107,8 @@ impl Document {
                 continue;
             }
             let placement = Placement::new(copy.part, copy.transform);
-            copy.exempt &= job.mode == old.mode && workflow::needs_exemption(job, &placement);
-            if copy.pinned && !copy.exempt && !job.allows_turn(&placement) {
+            copy.exempt &= job.mode() == old.mode() && workflow::needs_exemption(job, &placement);
+            if copy.pinned && !copy.exempt && !job.allows_rotation(&placement) {
                 unpinned.insert(copy.unit());
                 names.insert(job.parts[copy.part].name.as_str());
             }
@@ -129,8 +130,16 @@ fn has_new_rule(old: &Job, new: &Job, part: usize) -> bool {
     let [old, new] = [old, new].map(|job| {
         let own = &job.parts[part];
         let rotations = own.rotations.as_ref().or(job.rotations.as_ref());
-        let lays_flat = own.lay_flat.unwrap_or(job.lay_flat);
-        (job.mode, lays_flat, rotations, own.tilt.or(job.tilt), own.up, own.start, &own.cage)
+        let lays_flat = own.lay_flat.unwrap_or(job.plate().lay_flat);
+        (
+            job.mode(),
+            lays_flat,
+            rotations,
+            own.tilt.or(job.powder().tilt),
+            own.up,
+            own.start,
+            &own.cage,
+        )
     });
     old != new
 }

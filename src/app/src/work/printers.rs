@@ -3,7 +3,8 @@
 use super::{Edit, Notices, Rule, Tone};
 use bevy::prelude::*;
 use std::path::PathBuf;
-use voxnest_formats::Printer;
+use voxnest_engine::Printer;
+use voxnest_formats::printers;
 
 #[derive(Resource)]
 pub(crate) struct Printers {
@@ -60,11 +61,11 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 fn file_of(id: &str) -> Option<PathBuf> {
-    Some(Printer::user_folder()?.join(format!("{id}.ron"))).filter(|file| file.is_file())
+    Some(printers::user_folder()?.join(format!("{id}.ron"))).filter(|file| file.is_file())
 }
 
 fn read(notices: &mut Notices) -> Printers {
-    let (all, errors) = Printer::all();
+    let (all, errors) = printers::all();
     errors.iter().for_each(|error| notices.add(Tone::Warning, error.to_string()));
     let own = all.iter().map(|printer| printer.id.clone()).filter(|id| file_of(id).is_some());
     Printers { own: own.collect(), all }
@@ -82,8 +83,8 @@ fn change(
             Profile::Save(printer) => {
                 let printer = printers.with_own_sources_only((**printer).clone());
                 edits.write(Edit::Rule(Rule::Printer(printer.clone().into())));
-                Printer::user_folder().ok_or(NOWHERE.to_owned()).and_then(|folder| {
-                    printer.write(&folder).map_err(|error| error.to_string())?;
+                printers::user_folder().ok_or(NOWHERE.to_owned()).and_then(|folder| {
+                    printers::write(&printer, &folder).map_err(|error| error.to_string())?;
                     Ok(format!("Saved the printer. The command line knows it as {}.", printer.id))
                 })
             }

@@ -1,6 +1,6 @@
 //! Reads files on a worker, and brings them to the project in the order in which they came.
 
-use super::loading::{self, Salvage, has_extension};
+use super::loading::{self, has_extension};
 use super::reshaping::{Reader, Reshaped};
 use super::{Activity, Document, Loaded, Notices, Open, PartId, Project, Recent, Recovery, Run};
 use super::{Reshape, Task, Tone, Workers};
@@ -10,7 +10,7 @@ use std::{
     path::{Path, PathBuf},
     sync::Mutex,
 };
-use voxnest_formats::workflow::Request;
+use voxnest_formats::workflow::{Gathered, Request};
 use voxnest_formats::{ReadOptions, SavedWork};
 
 /// From the worker that sets up the STEP reader.
@@ -28,7 +28,7 @@ pub(crate) struct Missing(pub Option<(PathBuf, Vec<String>)>);
 struct Found {
     options: ReadOptions,
     work: Option<Loaded>,
-    added: Vec<Salvage>,
+    added: Vec<Gathered>,
     reshaped: Vec<Reshaped>,
     /// The slicer's project as it now is, if parts were read from it again.
     slicer_project: Option<voxnest_formats::Project>,
@@ -140,8 +140,8 @@ impl Found {
     }
 
     fn gather(&mut self, request: Request) {
-        let salvage = self.keep(loading::salvage(request));
-        self.added.extend(salvage);
+        let gathered = self.keep(loading::salvage(request));
+        self.added.extend(gathered);
     }
 
     fn request_for(&self, file: &Path) -> Request {
@@ -159,13 +159,13 @@ impl Found {
         if has_extension(file, "ron") || is_3mf && voxnest_formats::Project::read(file).is_ok() {
             return self.open(file, document);
         }
-        let Some(salvage) = self.keep(loading::salvage(self.request_for(file))) else { return };
-        let copies: usize = salvage.gathered.inputs.parts.iter().map(|part| part.quantity).sum();
+        let Some(gathered) = self.keep(loading::salvage(self.request_for(file))) else { return };
+        let copies: usize = gathered.inputs.parts.iter().map(|part| part.quantity).sum();
         if is_3mf && copies > 1 {
             return self.open(file, document);
         }
         self.used = (copies > 1).then(|| file.clone());
-        self.added.push(salvage);
+        self.added.push(gathered);
     }
 
     fn reshape(&mut self, document: &Document, ids: &[PartId], reshape: &Reshape) {
@@ -178,7 +178,10 @@ impl Found {
             && matches!(reshape, Reshape::Reload)
             && self.reshaped.iter().any(|new| new.is_from(old.path()))
         {
-            self.slicer_project = voxnest_formats::Project::read(old.path()).ok();
+            let new = voxnest_formats::Project::read(old.path());
+            self.slicer_project = self.keep(new.map_err(|error| error.to_string()));
+            // The old project could not take back the new meshes.
+            self.reshaped.retain(|new| self.slicer_project.is_some() || !new.is_from(old.path()));
         }
         if matches!(reshape, Reshape::Reload) && self.errors.is_empty() {
             self.news = Some(match self.reshaped.len() {
@@ -222,7 +225,8 @@ fn finish(
     found.errors.into_iter().for_each(|error| notices.add(Tone::Error, error));
     let mut new = project.document().clone();
     let mut label = None;
-    for Salvage { gathered, unread } in found.added {
+    for gathered in found.added {
+        let unread = gathered.inputs.unread.clone();
         let mut trial = new.clone();
         let first = trial.ids.len();
         let Some(mut remarks) = notices.unless_failed(trial.add(gathered)) else { continue };

@@ -1,7 +1,7 @@
 //! Other shapes for the parts of a job: scaled, mirrored, split, or read anew. It is slow work.
 
 use super::loading::{gather, has_extension, request_for};
-use super::posing::{start_pose, turn_of};
+use super::posing::{rotation_of, start_pose};
 use super::{Document, PartId};
 use bevy::math::{DMat3, DVec3};
 use std::collections::HashMap;
@@ -10,7 +10,7 @@ use voxnest_engine::{Curve, Mesh, Outline, Part};
 use voxnest_formats::{ReadOptions, Units, workflow::Request};
 
 /// The ends of a drawing's curves meet to within this, in mm.
-const REACH: f64 = 0.01;
+const JOINING_TOLERANCE: f64 = 0.01;
 /// A file that is read again is in the unit that brings it within this factor of its old size.
 const LIKE_SIZE: f64 = 1.5;
 
@@ -65,7 +65,7 @@ impl Reshape {
                 vec![new]
             }
             Self::Scale(factors) => {
-                let turn = turn_of(&start_pose(part));
+                let turn = rotation_of(&start_pose(part));
                 let step = turn.transpose() * DMat3::from_diagonal((*factors).into()) * turn;
                 matrix = step * matrix;
                 vec![mapped(part, step)?]
@@ -104,11 +104,10 @@ impl Document {
 }
 
 /// A new shape under an old part's name and rules.
-fn in_place_of(old: &Part, mut new: Part) -> Part {
-    new.set_rules(old.rules());
-    new.sink.take_if(|_| new.mesh != old.mesh);
-    new.name.clone_from(&old.name);
-    new.times(old.quantity)
+fn in_place_of(old: &Part, new: Part) -> Part {
+    let Part { source, mesh, outline, frame, attached, .. } = new;
+    let sink = old.sink.filter(|_| mesh == old.mesh);
+    Part { source, mesh, outline, frame, attached, sink, ..old.clone() }
 }
 
 /// Reads each file once in each way, however many of its parts are asked for.
@@ -232,7 +231,7 @@ fn mapped_outline(outline: &Outline, matrix: DMat3, thickness: f64) -> Result<Pa
     let cuts = outline.loops().iter().map(|curves| (CUT.to_owned(), path(curves)));
     let marks = outline.marks().iter().map(|(layer, curves)| (layer.clone(), path(curves)));
     let paths: Vec<_> = cuts.chain(marks).collect();
-    let shapes = Outline::trace_layers(&paths, REACH, |layer| layer != CUT);
+    let shapes = Outline::trace_layers(&paths, JOINING_TOLERANCE, |layer| layer != CUT);
     match &shapes.map_err(|error| error.to_string())?[..] {
         [shape] => shape.to_part("", thickness).map_err(|error| error.to_string()),
         _ => Err("its outline would be lost".into()),

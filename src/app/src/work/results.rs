@@ -140,6 +140,6 @@ fn reckon(
 }
 
 fn plan(document: &Document) -> impl FnOnce() -> Vec<Figures> + use<> {
-    let Document { job, layout, settings, .. } = document.clone();
-    move || workflow::figures(&layout.packing(&job), &settings.rates, settings.profile.as_ref())
+    let Document { job, layout, .. } = document.clone();
+    move || workflow::figures(&layout.packing(&job))
 }

@@ -6,7 +6,6 @@ use super::{Derived, Document, Gesture, InstanceId, Notices, PartId, Project, Wo
 use bevy::prelude::*;
 use std::{collections::HashSet, sync::Arc};
 use voxnest_engine::{Fault, Inspector, Packing, Unplaced, Verified};
-use voxnest_formats::workflow;
 
 #[derive(Clone)]
 pub(crate) enum Verdict {
@@ -131,10 +130,9 @@ fn review(
     if let Some(Verdict::Passed(verified)) = verdict.get(&revision) {
         advice.want(revision, &workers, "Checking", || {
             let verified = verified.clone();
-            let printer = document.settings.profile.clone();
             move || {
-                let advice = workflow::advice(verified.packing(), printer.as_ref());
-                advice.iter().map(|text| for_the_window(text)).collect()
+                let advice = verified.packing().advice();
+                advice.iter().map(|warning| for_the_window(&warning.to_string())).collect()
             }
         });
     }

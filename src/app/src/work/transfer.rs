@@ -161,11 +161,13 @@ impl Document {
         let (stayers, movers) = self.layout.build(build).split_at(first);
         let movers = Vec::from_iter(movers.iter().filter(|copy| copy.cage.is_none()));
         let mut job = self.job_of(stayers);
-        job.pins = placements(&Vec::from_iter(stayers));
+        job.pins = vec![placements(&Vec::from_iter(stayers))];
         let first_mover = job.parts.len();
         for copy in &movers {
             let mut part = job.parts[copy.part].clone().times(1);
             part.cage = None;
+            // Unlike a cage that a run makes, one that finds no room must be told of.
+            part.is_cage = false;
             job.parts.push(part);
         }
         let mut options = Options::default();

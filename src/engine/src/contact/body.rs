@@ -3,7 +3,8 @@
 use super::tree::{self, Node};
 use crate::contact::zone_meshes;
 use crate::geometry::{Bounds, Face, Mat3, Mesh, Transform, Vec3};
-use crate::problem::{Container, Placement, Problem, Removal};
+use crate::model::{Container, Placement, Removal};
+use crate::problem::Problem;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -90,7 +91,7 @@ pub(super) fn bodies(
             problem.kind(copy.part).mesh.clone(),
             tree,
             copy.transform,
-            job.mode.is_flat(),
+            job.mode().is_flat(),
         );
         body.gap = Some(job.gap_of(&job.parts[copy.part]));
         body.is_fixed = index < container.pins.len();
@@ -110,7 +111,7 @@ pub(super) fn bodies(
     let size = bodies.iter().map(|body| body.bounds.high().max_element()).fold(0., f64::max);
     for mesh in zone_meshes(container, 1e3 * size) {
         let tree = tree::build(&mesh).into();
-        bodies.push(Body::new(Arc::new(mesh), tree, Transform::IDENTITY, job.mode.is_flat()));
+        bodies.push(Body::new(Arc::new(mesh), tree, Transform::IDENTITY, job.mode().is_flat()));
     }
     (bodies, trees.values().map(|tree| 150 * tree.len() as u64).sum())
 }

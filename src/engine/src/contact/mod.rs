@@ -14,7 +14,7 @@ pub(crate) use pattern::{CHECK_WORK, PatternSearch};
 pub(crate) use separation::{Entrant, SeparationSearch, Shapes};
 
 use crate::geometry::{Bounds, Mesh, Vec3};
-use crate::problem::Container;
+use crate::model::Container;
 
 /// The keep-out zones as meshes, cut off just beyond a cube of this `size`, since a zone may be
 /// infinite.

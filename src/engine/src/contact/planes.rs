@@ -58,7 +58,7 @@ struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     fn new(body: &'a Body, origin: Vec3) -> Self {
-        let rotation = Mat3A::from(body.seen_as().turn.as_mat3());
+        let rotation = Mat3A::from(body.seen_as().rotation.as_mat3());
         Self {
             nodes: &body.tree,
             rotation,

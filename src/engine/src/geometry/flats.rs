@@ -89,18 +89,18 @@ fn cells_near(way: Vec3) -> impl Iterator<Item = [i32; 3]> {
 mod tests {
     use super::*;
     use crate::samples::cuboid;
-    use crate::testing::{random_turn, turned};
+    use crate::testing::{random_rotation, turned};
 
     #[test]
     fn a_panel_has_two_large_faces_however_it_is_saved() {
         let random = &mut fastrand::Rng::with_seed(1);
         for _ in 0..20 {
-            let turn = random_turn(random);
-            let found = flats(&turned(&cuboid([100., 60., 4.]), &turn), 2000.);
+            let rotation = random_rotation(random);
+            let found = flats(&turned(&cuboid([100., 60., 4.]), &rotation), 2000.);
             assert_eq!(found.len(), 2);
             for flat in found {
                 assert!((flat.area - 6000.).abs() < 0.1);
-                assert!(flat.slope(turn.turn * Vec3::Z) < 0.01);
+                assert!(flat.slope(rotation.rotation * Vec3::Z) < 0.01);
             }
         }
     }

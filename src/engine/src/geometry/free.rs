@@ -28,10 +28,10 @@ pub(crate) struct Freedom {
 }
 
 impl Freedom {
-    /// `start` is the pose that the turns start from, and is part of them.
-    pub fn turns(&self, mesh: &Mesh, start: Mat3) -> Vec<Mat3> {
+    /// `start` is the pose that the rotations start from, and is part of them.
+    pub fn rotations(&self, mesh: &Mesh, start: Mat3) -> Vec<Mat3> {
         let points: Vec<Vec3> = mesh.points().map(|point| start * point).collect();
-        let quarters = if self.upright { Rotations::Z } else { Rotations::All }.turns();
+        let quarters = if self.upright { Rotations::Z } else { Rotations::All }.rotations();
         let square = usual_way_round(&points, &quarters, self.squared(mesh, &points, &start));
         let mut bases = vec![square];
         if self.generous {
@@ -46,32 +46,32 @@ impl Freedom {
         if lowest > 1.001 * thinnest || self.upright && lowest.is_infinite() {
             bases.extend(self.slanted(&points, square, lowest));
         }
-        let mut turns: Vec<Mat3> = Vec::new();
+        let mut rotations: Vec<Mat3> = Vec::new();
         for base in bases {
-            turns.extend(quarters.iter().map(|quarter| *quarter * base));
+            rotations.extend(quarters.iter().map(|quarter| *quarter * base));
         }
         if !Transform::turned(square).is_square() {
             // A large part may fit only as a narrower set of rotations would place it.
             let is_large = extent(&points, &Mat3::IDENTITY).length() > self.room.min_element() / 2.;
-            turns.extend(&quarters[..if is_large { quarters.len() } else { 1 }]);
+            rotations.extend(&quarters[..if is_large { quarters.len() } else { 1 }]);
         }
-        turns.into_iter().map(|turn| turn * start).collect()
+        rotations.into_iter().map(|rotation| rotation * start).collect()
     }
 
     /// The turn that lays the part's smallest box along the axes.
     fn squared(&self, mesh: &Mesh, points: &[Vec3], start: &Mat3) -> Mat3 {
         let floors = if self.upright { Vec::new() } else { large_faces(mesh, start) };
         let volume = extent(points, &Mat3::IDENTITY).element_product() * CLEARLY_SMALLER;
-        let mut best = TurnedBox { volume, turn: Mat3::IDENTITY };
+        let mut best = TurnedBox { volume, rotation: Mat3::IDENTITY };
         for floor in [Vec3::Z].into_iter().chain(floors) {
             best = smallest_box(points, floor).filter(|it| it.volume < best.volume).unwrap_or(best);
         }
-        best.turn
+        best.rotation
     }
 
     /// The lowest slanted pose that fits, if it is clearly lower than `height`.
     fn slanted(&self, points: &[Vec3], square: Mat3, height: f64) -> Option<Mat3> {
-        let stands = if self.upright { Rotations::None } else { Rotations::Six }.turns();
+        let stands = if self.upright { Rotations::None } else { Rotations::Six }.rotations();
         let tilts = if self.upright || height.is_finite() { 1 } else { (90. / TILT_STEP) as u32 };
         let mut lowest = CLEARLY_LOWER * height;
         let mut best = None;
@@ -103,7 +103,7 @@ impl Freedom {
 }
 
 fn rotation(degrees: [f64; 3]) -> Mat3 {
-    Transform::rotation(degrees).turn
+    Transform::rotation(degrees).rotation
 }
 
 /// The quarter turn of the box that is longest along X and heaviest at the origin, so that the
@@ -117,8 +117,8 @@ fn usual_way_round(points: &[Vec3], quarters: &[Mat3], square: Mat3) -> Mat3 {
     quarters.iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).map_or(square, |it| *it * square)
 }
 
-fn extent(points: &[Vec3], turn: &Mat3) -> Vec3 {
-    Bounds::of(points.iter().map(|point| *turn * *point)).extent()
+fn extent(points: &[Vec3], rotation: &Mat3) -> Vec3 {
+    Bounds::of(points.iter().map(|point| *rotation * *point)).extent()
 }
 
 /// The normals that the most area shares.
@@ -138,7 +138,7 @@ fn large_faces(mesh: &Mesh, start: &Mat3) -> Vec<Vec3> {
 
 struct TurnedBox {
     volume: f64,
-    turn: Mat3,
+    rotation: Mat3,
 }
 
 /// The smallest box with this floor. It has a side along the outline.
@@ -151,13 +151,13 @@ fn smallest_box(points: &[Vec3], floor: Vec3) -> Option<TurnedBox> {
     let boxes = sides.filter_map(|(from, to)| (*to - *from).try_normalize()).map(|side| {
         let spin = Mat3::from_cols(side, Vec3::Z.cross(side), Vec3::Z).transpose();
         let volume = extent(&outline, &spin).truncate().element_product() * height;
-        TurnedBox { volume, turn: spin * stand }
+        TurnedBox { volume, rotation: spin * stand }
     });
     boxes.min_by(|a, b| a.volume.total_cmp(&b.volume))
 }
 
 /// The convex outline of the turned points from above.
-fn outline(points: &[Vec3], turn: &Mat3) -> Vec<Vec3> {
-    let shadow = points.iter().map(|point| (*turn * *point).truncate());
+fn outline(points: &[Vec3], rotation: &Mat3) -> Vec<Vec3> {
+    let shadow = points.iter().map(|point| (*rotation * *point).truncate());
     convex_outline(shadow).into_iter().map(|corner| corner.extend(0.)).collect()
 }

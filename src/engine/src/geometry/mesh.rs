@@ -2,14 +2,14 @@
 //! with three different corners that are wound like their neighbours, unless it is so damaged that
 //! turning them would change its inside. It need not be closed.
 
+mod shells;
 mod touching;
 
-use super::solid::Solid;
-use super::{Bounds, Face, Transform, Vec3, normal, topology};
-use rustc_hash::FxHashMap;
+pub(crate) use shells::shells;
 
-/// Coordinates beyond this many millimetres are taken for damage.
-const FARTHEST: f32 = 1e9;
+use super::solid::Solid;
+use super::soup::{MeshError, weld, widen};
+use super::{Bounds, Face, Transform, Vec3, normal};
 
 /// A triangle mesh in millimetres, in single precision as STL and 3MF store it.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,19 +20,6 @@ pub struct Mesh {
     bounds: Bounds,
     area: f64,
     deviation: f64,
-}
-
-/// Why some triangles are not a mesh.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum MeshError {
-    #[error("it has no triangle with an area")]
-    Empty,
-    #[error("triangle {} has a coordinate that is NaN, infinite or beyond 1e9 mm", triangle + 1)]
-    NotFinite { triangle: usize },
-    #[error("triangle {} uses vertex index {index}, but there are {vertices} vertices", triangle + 1)]
-    BadIndex { triangle: usize, index: u32, vertices: usize },
 }
 
 impl Mesh {
@@ -116,7 +103,7 @@ impl Mesh {
 
     /// The separate bodies. The wall of a cavity stays with the body around it.
     pub fn split(&self) -> Vec<Mesh> {
-        let bodies = topology::bodies(self).into_iter();
+        let bodies = shells::bodies(self).into_iter();
         let bodies = bodies.filter_map(|triangles| Self::new(&self.vertices, &triangles).ok());
         bodies.map(|body| body.with_deviation(self.deviation)).collect()
     }
@@ -179,34 +166,4 @@ impl Mesh {
         let closed = closed.filter(|(index, _)| self.bounds_solid(*index));
         closed.map(|(_, face)| (face, 1.)).chain(clipped.into_iter().flatten().copied())
     }
-}
-
-#[inline(always)]
-pub(super) fn widen([x, y, z]: [f32; 3]) -> Vec3 {
-    Vec3::new(x.into(), y.into(), z.into())
-}
-
-type Indexed = (Vec<[f32; 3]>, Vec<[u32; 3]>);
-
-pub(super) fn weld(soup: impl IntoIterator<Item = [[f32; 3]; 3]>) -> Result<Indexed, MeshError> {
-    let soup = soup.into_iter();
-    let expected = soup.size_hint().0;
-    let mut known = FxHashMap::with_capacity_and_hasher(expected / 2, Default::default());
-    let (mut vertices, mut triangles) = (Vec::new(), Vec::with_capacity(expected));
-    for (triangle, corners) in soup.enumerate() {
-        if !corners.as_flattened().iter().all(|value| value.abs() <= FARTHEST) {
-            return Err(MeshError::NotFinite { triangle });
-        }
-        let [a, b, c] = corners.map(|corner| corner.map(|value| value + 0.));
-        if a == b || b == c || a == c {
-            continue;
-        }
-        triangles.push([a, b, c].map(|corner| {
-            *known.entry(corner.map(f32::to_bits)).or_insert_with(|| {
-                vertices.push(corner);
-                vertices.len() as u32 - 1
-            })
-        }));
-    }
-    Ok((vertices, triangles))
 }

@@ -13,6 +13,7 @@ mod prism;
 pub(crate) mod shadow;
 mod slivers;
 mod solid;
+mod soup;
 pub(crate) mod staircase;
 pub(crate) mod stance;
 pub(crate) mod topology;
@@ -22,11 +23,13 @@ pub(crate) mod width;
 
 pub use bounds::Bounds;
 pub(crate) use free::Freedom;
-pub use mesh::{Mesh, MeshError};
+pub use mesh::Mesh;
+pub(crate) use mesh::shells;
 pub use orientation::{Rotations, Side};
 pub(crate) use parry3d_f64::glamx::DVec2 as Vec2;
 pub(crate) use parry3d_f64::math::{Matrix as Mat3, Vector as Vec3};
 pub(crate) use slivers::FaceBox;
+pub use soup::MeshError;
 pub use transform::Transform;
 
 /// A triangle's corners, anticlockwise as seen from outside.

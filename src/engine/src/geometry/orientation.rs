@@ -8,7 +8,6 @@ use std::{fmt, str::FromStr};
 /// Its text form is `none`, `2`, `z`, `8`, `6`, `12`, `24`, `free`, or angle triples such as
 /// `0 0 0; 0 90 0`.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Rotations {
     /// As in the file.
     None,
@@ -34,7 +33,7 @@ const SIX: [[f64; 3]; 6] =
     [[0., 0., 0.], [180., 0., 90.], [90., 0., 0.], [-90., 0., 90.], [0., 90., 0.], [0., -90., 90.]];
 
 impl Rotations {
-    pub(crate) fn turns(&self) -> Vec<Mat3> {
+    pub(crate) fn rotations(&self) -> Vec<Mat3> {
         let (bases, spins): (&[[f64; 3]], &[f64]) = match self {
             Self::None => (&SIX[..1], &[0.]),
             Self::Half => (&SIX[..1], &[0., 180.]),
@@ -45,27 +44,27 @@ impl Rotations {
             Self::All | Self::Free => (&SIX, &[0., 180., 90., 270.]),
             Self::Listed(triples) => (triples, &[0.]),
         };
-        let mut turns: Vec<Mat3> = Vec::new();
+        let mut rotations: Vec<Mat3> = Vec::new();
         for &spin in spins {
             for &[a, b, c] in bases {
-                let turn = Transform::rotation([a, b, c + spin]).turn;
-                if !turns.iter().any(|known| known.abs_diff_eq(turn, 1e-12)) {
-                    turns.push(turn);
+                let rotation = Transform::rotation([a, b, c + spin]).rotation;
+                if !rotations.iter().any(|known| known.abs_diff_eq(rotation, 1e-12)) {
+                    rotations.push(rotation);
                 }
             }
         }
-        turns
+        rotations
     }
 
     /// The members that leave `side` facing up. A named set first stands the part on the
-    /// opposite side and then gives its turns about Z; a list is only filtered.
-    pub(crate) fn turns_with_up(&self, side: Side) -> Vec<Mat3> {
-        let faces_up = |turn: &Mat3| (*turn * side.direction()).z > 1. - 1e-9;
+    /// opposite side and then gives its rotations about Z; a list is only filtered.
+    pub(crate) fn rotations_with_up(&self, side: Side) -> Vec<Mat3> {
+        let faces_up = |rotation: &Mat3| (*rotation * side.direction()).z > 1. - 1e-9;
         let stand = match self {
             Self::Listed(_) => Mat3::IDENTITY,
-            _ => Self::Six.turns().into_iter().find(faces_up).unwrap_or(Mat3::IDENTITY),
+            _ => Self::Six.rotations().into_iter().find(faces_up).unwrap_or(Mat3::IDENTITY),
         };
-        self.turns().into_iter().map(|turn| turn * stand).filter(faces_up).collect()
+        self.rotations().into_iter().map(|rotation| rotation * stand).filter(faces_up).collect()
     }
 }
 
@@ -183,7 +182,7 @@ mod tests {
 
     #[test]
     fn the_24_form_the_rotation_group() {
-        let all = Rotations::All.turns();
+        let all = Rotations::All.rotations();
         assert_eq!(all.len(), 24);
         for a in &all {
             assert_eq!(a.determinant(), 1.);
@@ -194,17 +193,18 @@ mod tests {
 
     #[test]
     fn the_sets_are_nested() {
-        let sets = ["none", "6", "12", "24"].map(|name| name.parse::<Rotations>().unwrap().turns());
+        let sets =
+            ["none", "6", "12", "24"].map(|name| name.parse::<Rotations>().unwrap().rotations());
         assert_eq!(sets.each_ref().map(Vec::len), [1, 6, 12, 24]);
         for pair in sets.windows(2) {
-            assert!(pair[0].iter().all(|turn| pair[1].contains(turn)));
+            assert!(pair[0].iter().all(|rotation| pair[1].contains(rotation)));
         }
     }
 
     #[test]
     fn six_lays_the_box_in_every_way() {
-        let mut sizes: Vec<_> = (Rotations::Six.turns().iter())
-            .map(|turn| (*turn * Vec3::new(1., 2., 3.)).abs().to_array().map(|v| v as u8))
+        let mut sizes: Vec<_> = (Rotations::Six.rotations().iter())
+            .map(|rotation| (*rotation * Vec3::new(1., 2., 3.)).abs().to_array().map(|v| v as u8))
             .collect();
         sizes.sort();
         sizes.dedup();
@@ -216,15 +216,15 @@ mod tests {
         let text = "{0, −90, 180}, {90, −90, 90}, {180, −90, 0}, {−90, −90, −90}";
         let rotations: Rotations = text.parse().unwrap();
         assert!(matches!(&rotations, Rotations::Listed(triples) if triples.len() == 4));
-        assert_eq!(rotations.turns().len(), 1);
+        assert_eq!(rotations.rotations().len(), 1);
     }
 
     #[test]
     fn angles_give_the_rotation_back() {
-        let askew = Transform::rotation([10., -35., 170.]).turn;
-        for turn in Rotations::All.turns().into_iter().chain([askew]) {
-            let again = Transform::rotation(Transform::turned(turn).angles());
-            assert!(again.turn.abs_diff_eq(turn, 1e-7));
+        let askew = Transform::rotation([10., -35., 170.]).rotation;
+        for rotation in Rotations::All.rotations().into_iter().chain([askew]) {
+            let again = Transform::rotation(Transform::turned(rotation).angles());
+            assert!(again.rotation.abs_diff_eq(rotation, 1e-7));
         }
     }
 
@@ -233,9 +233,9 @@ mod tests {
         for side in Side::ALL {
             assert_eq!(side.to_string().parse(), Ok(side));
             for (set, count) in [(Rotations::None, 1), (Rotations::Z, 4), (Rotations::All, 4)] {
-                let turns = set.turns_with_up(side);
-                assert_eq!(turns.len(), count);
-                assert!(turns.iter().all(|turn| *turn * side.direction() == Vec3::Z));
+                let rotations = set.rotations_with_up(side);
+                assert_eq!(rotations.len(), count);
+                assert!(rotations.iter().all(|rotation| *rotation * side.direction() == Vec3::Z));
             }
         }
     }

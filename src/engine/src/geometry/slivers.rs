@@ -67,13 +67,13 @@ impl FaceBox {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::{random_turn, turned};
+    use crate::testing::{random_rotation, turned};
 
     #[test]
     fn every_point_of_a_face_is_in_one_of_its_boxes() {
         let random = &mut fastrand::Rng::with_seed(2);
         for _ in 0..20 {
-            let bar = turned(&crate::samples::cuboid([80., 3., 9.]), &random_turn(random));
+            let bar = turned(&crate::samples::cuboid([80., 3., 9.]), &random_rotation(random));
             let boxes = bar.face_boxes();
             assert!(boxes.len() > bar.triangles().len());
             for (index, [a, b, c]) in (0..).zip(bar.faces()).flat_map(|face| [face; 50]) {

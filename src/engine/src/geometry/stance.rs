@@ -23,7 +23,7 @@ const ENOUGH_CONTACT: f64 = 0.08;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stance {
     /// From the mesh's axes to the build's.
-    pub turn: Mat3,
+    pub rotation: Mat3,
     /// In mm².
     contact: f64,
     overhang: f64,
@@ -34,8 +34,8 @@ pub(crate) struct Stance {
 }
 
 impl Stance {
-    pub fn of(mesh: &Mesh, turn: Mat3) -> Self {
-        let pose = Transform::turned(turn);
+    pub fn of(mesh: &Mesh, rotation: Mat3) -> Self {
+        let pose = Transform::turned(rotation);
         let bounds = mesh.bounds_at(&pose);
         let touches = |face: &Face| face.iter().all(|corner| corner.z <= bounds.min[2] + TOUCH);
         let mut contact = 0.;
@@ -56,15 +56,15 @@ impl Stance {
         let size = bounds.extent().truncate();
         let is_on_a_face = contact >= LEAST_CONTACT.min(size.element_product() / 100.)
             && 2. * inset(&outline, mean) >= LEAST_WIDTH.min(size.min_element() / 4.);
-        let is_stable = is_on_a_face && inset(&outline, (turn * centre(mesh)).truncate()) > 0.;
-        Self { turn, contact, overhang, is_on_a_face, is_stable }
+        let is_stable = is_on_a_face && inset(&outline, (rotation * centre(mesh)).truncate()) > 0.;
+        Self { rotation, contact, overhang, is_on_a_face, is_stable }
     }
 
     /// The best stance of those that `fit`. It is `start` if that is nearly as good.
     pub fn best(mesh: &Mesh, start: Mat3, fits: impl Fn(&Mat3) -> bool) -> Self {
         let own = Self::of(mesh, start);
         let others = faces_to_stand_on(mesh).map(|down| Self::of(mesh, laid_on(mesh, start, down)));
-        let usable = others.filter(|stance| stance.is_on_a_face && fits(&stance.turn));
+        let usable = others.filter(|stance| stance.is_on_a_face && fits(&stance.rotation));
         let best = usable.reduce(|best, next| if next.beats(&best) { next } else { best });
         best.filter(|best| !own.will_do_beside(best) || !fits(&start)).unwrap_or(own)
     }
@@ -130,11 +130,11 @@ fn laid_on(mesh: &Mesh, start: Mat3, down: Vec3) -> Mat3 {
 mod tests {
     use super::*;
     use crate::samples::cuboid;
-    use crate::testing::{boxes, random_turn, turned};
+    use crate::testing::{boxes, random_rotation, turned};
 
     fn laid_size(mesh: &Mesh) -> [f64; 3] {
-        let turn = Stance::best(mesh, Mat3::IDENTITY, |_| true).turn;
-        let [x, y, z] = mesh.bounds_at(&Transform::turned(turn)).size();
+        let rotation = Stance::best(mesh, Mat3::IDENTITY, |_| true).rotation;
+        let [x, y, z] = mesh.bounds_at(&Transform::turned(rotation)).size();
         [x.max(y), x.min(y), z].map(|side| (side * 100.).round() / 100.)
     }
 
@@ -142,7 +142,7 @@ mod tests {
     fn a_brick_is_laid_square_on_its_largest_face_however_it_is_saved() {
         let random = &mut fastrand::Rng::with_seed(1);
         for _ in 0..30 {
-            let askew = turned(&cuboid([40., 25., 10.]), &random_turn(random));
+            let askew = turned(&cuboid([40., 25., 10.]), &random_rotation(random));
             assert!(!Stance::of(&askew, Mat3::IDENTITY).is_on_a_face);
             assert_eq!(laid_size(&askew), [40., 25., 10.]);
         }
@@ -158,6 +158,6 @@ mod tests {
     fn a_table_is_turned_onto_its_top() {
         let table = boxes(&[([15., 15., 0.], [35., 35., 20.]), ([0., 0., 20.], [50., 50., 23.])]);
         let best = Stance::best(&table, Mat3::IDENTITY, |_| true);
-        assert_eq!((best.turn.z_axis.z, best.overhang), (-1., 0.));
+        assert_eq!((best.rotation.z_axis.z, best.overhang), (-1., 0.));
     }
 }

@@ -1,7 +1,6 @@
 //! How triangles join: edges, patches and shells.
 
-use super::{Bounds, Mesh, Vec3};
-use std::collections::BTreeMap;
+use super::Vec3;
 
 /// Disjoint sets of indices. A set's root is its least member.
 pub(crate) struct DisjointSets(Vec<u32>);
@@ -163,49 +162,4 @@ impl Edges {
 
 pub(super) fn sides(&[a, b, c]: &[u32; 3]) -> [[u32; 2]; 3] {
     [[a, b], [b, c], [c, a]]
-}
-
-/// The triangles of each connected shell.
-pub(crate) fn shells(mesh: &Mesh) -> Vec<Vec<[u32; 3]>> {
-    let mut sets = DisjointSets::new(mesh.vertices().len());
-    for &[a, b, c] in mesh.triangles() {
-        sets.join(a, b);
-        sets.join(a, c);
-    }
-    let mut shells: BTreeMap<u32, Vec<[u32; 3]>> = BTreeMap::new();
-    for &corners in mesh.triangles() {
-        shells.entry(sets.root(corners[0])).or_default().push(corners);
-    }
-    shells.into_values().collect()
-}
-
-/// The shells, with each inward-facing one joined to the smallest shell around it.
-pub(super) fn bodies(mesh: &Mesh) -> Vec<Vec<[u32; 3]>> {
-    let mut shells = shells(mesh);
-    let sizes: Vec<ShellSize> = shells.iter().map(|shell| ShellSize::of(mesh, shell)).collect();
-    for (cavity, inner) in sizes.iter().enumerate().filter(|(_, size)| size.volume < 0.) {
-        let holds =
-            |&host: &usize| sizes[host].volume > 0. && sizes[host].bounds.holds(&inner.bounds);
-        let hosts = (0..sizes.len()).filter(holds);
-        if let Some(host) = hosts.min_by(|&a, &b| sizes[a].volume.total_cmp(&sizes[b].volume)) {
-            let wall = std::mem::take(&mut shells[cavity]);
-            shells[host].extend(wall);
-        }
-    }
-    shells.retain(|shell| !shell.is_empty());
-    shells
-}
-
-struct ShellSize {
-    bounds: Bounds,
-    /// Negative if it faces inward.
-    volume: f64,
-}
-
-impl ShellSize {
-    fn of(mesh: &Mesh, shell: &[[u32; 3]]) -> Self {
-        let bounds = Bounds::of(shell.as_flattened().iter().map(|&corner| mesh.point(corner)));
-        let faces = shell.iter().map(|corners| corners.map(|corner| mesh.point(corner)));
-        Self { bounds, volume: faces.map(|face| super::cone_volume(&face, bounds.low())).sum() }
-    }
 }

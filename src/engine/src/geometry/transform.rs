@@ -3,17 +3,17 @@ use super::{Mat3, Vec3};
 /// A rotation followed by a translation. It never scales or mirrors.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transform {
-    pub(crate) turn: Mat3,
+    pub(crate) rotation: Mat3,
     pub(crate) shift: Vec3,
 }
 
 impl Transform {
     /// Leaves every point where it is.
-    pub const IDENTITY: Self = Self { turn: Mat3::IDENTITY, shift: Vec3::ZERO };
+    pub const IDENTITY: Self = Self { rotation: Mat3::IDENTITY, shift: Vec3::ZERO };
 
     /// A pure translation.
     pub fn translation(shift: [f64; 3]) -> Self {
-        Self { turn: Mat3::IDENTITY, shift: shift.into() }
+        Self { rotation: Mat3::IDENTITY, shift: shift.into() }
     }
 
     /// Turns by `[a, b, c]` degrees about the fixed X, Y and Z axes in turn: Rz(c)·Ry(b)·Rx(a).
@@ -29,17 +29,18 @@ impl Transform {
     /// From the first three rows of a 4×4 matrix; `None` if it scales, shears or mirrors.
     pub fn from_rows(rows: [[f64; 4]; 3]) -> Option<Self> {
         let column = |i: usize| Vec3::new(rows[0][i], rows[1][i], rows[2][i]);
-        let turn = Mat3::from_cols(column(0), column(1), column(2));
+        let rotation = Mat3::from_cols(column(0), column(1), column(2));
         let shift = column(3);
-        let rigid = (turn * turn.transpose()).abs_diff_eq(Mat3::IDENTITY, 1e-5);
-        (rigid && turn.determinant() > 0. && shift.is_finite()).then_some(Self { turn, shift })
+        let rigid = (rotation * rotation.transpose()).abs_diff_eq(Mat3::IDENTITY, 1e-5);
+        (rigid && rotation.determinant() > 0. && shift.is_finite())
+            .then_some(Self { rotation, shift })
     }
 
     /// The row-major 4×4 matrix.
     pub fn rows(&self) -> [[f64; 4]; 4] {
         // Adding zero turns −0 into 0, which would otherwise show in files.
         let row = |i: usize| {
-            let row = self.turn.row(i);
+            let row = self.rotation.row(i);
             [row.x, row.y, row.z, self.shift[i]].map(|value| value + 0.)
         };
         [row(0), row(1), row(2), [0., 0., 0., 1.]]
@@ -65,17 +66,17 @@ impl Transform {
 
     /// This motion, followed by `next`.
     pub fn then(&self, next: &Self) -> Self {
-        Self { turn: next.turn * self.turn, shift: next.point(self.shift) }
+        Self { rotation: next.rotation * self.rotation, shift: next.point(self.shift) }
     }
 
     /// The motion that undoes this one.
     pub fn inverse(&self) -> Self {
-        let turn = self.turn.inverse();
-        Self { turn, shift: -(turn * self.shift) }
+        let rotation = self.rotation.inverse();
+        Self { rotation, shift: -(rotation * self.shift) }
     }
 
-    pub(crate) fn turned(turn: Mat3) -> Self {
-        Self { turn, shift: Vec3::ZERO }
+    pub(crate) fn turned(rotation: Mat3) -> Self {
+        Self { rotation, shift: Vec3::ZERO }
     }
 
     #[inline(always)]
@@ -85,16 +86,16 @@ impl Transform {
 
     #[inline(always)]
     pub(crate) fn point(&self, point: Vec3) -> Vec3 {
-        self.turn * point + self.shift
+        self.rotation * point + self.shift
     }
 
     pub(crate) fn is_finite(&self) -> bool {
-        self.turn.is_finite() && self.shift.is_finite()
+        self.rotation.is_finite() && self.shift.is_finite()
     }
 
     /// Whether the rotation only permutes and reverses the axes.
     pub(crate) fn is_square(&self) -> bool {
-        self.turn.to_cols_array().iter().all(|v| *v == 0. || v.abs() == 1.)
+        self.rotation.to_cols_array().iter().all(|v| *v == 0. || v.abs() == 1.)
     }
 }
 

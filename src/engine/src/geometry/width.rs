@@ -96,14 +96,14 @@ fn least_width(outline: &[Vec2]) -> f64 {
 mod tests {
     use super::*;
     use crate::samples::cuboid;
-    use crate::testing::{random_turn, turned};
+    use crate::testing::{random_rotation, turned};
 
     #[test]
     fn the_widths_do_not_depend_on_the_pose() {
         let random = &mut fastrand::Rng::with_seed(1);
         for size in [[3., 3., 30.], [1., 20., 25.], [7., 8., 9.]] {
             for _ in 0..10 {
-                let widths = Widths::of(&turned(&cuboid(size), &random_turn(random)));
+                let widths = Widths::of(&turned(&cuboid(size), &random_rotation(random)));
                 assert!((widths.least - size[0]).abs() < 1e-3, "{}", widths.least);
                 assert!((widths.second - size[1]).abs() < 1e-3, "{}", widths.second);
             }

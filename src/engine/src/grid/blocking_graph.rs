@@ -85,7 +85,7 @@ impl BlockingGraph {
     /// Adds a part under a free number, unless the build would then no longer come apart.
     pub fn admit(&mut self, part: usize, silhouette: &Arc<Silhouette>, at: [usize; 3]) -> bool {
         let admitted =
-            self.link(part as u32, silhouette.clone(), at) && self.find_turn(part as u32);
+            self.link(part as u32, silhouette.clone(), at) && self.find_rotation(part as u32);
         if !admitted {
             self.remove(part);
         }
@@ -184,7 +184,7 @@ impl BlockingGraph {
     }
 
     /// Fits the new part into the order, which changes only as far as parts must wait for it.
-    fn find_turn(&mut self, new: u32) -> bool {
+    fn find_rotation(&mut self, new: u32) -> bool {
         self.leave_room();
         if let Some(exit) =
             DIRECTIONS.into_iter().find(|&it| self.node(new).blockers[it].is_empty())

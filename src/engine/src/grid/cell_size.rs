@@ -2,18 +2,16 @@
 
 use super::frame::{permuted, to_grid};
 use super::silhouette::Silhouette;
+use super::typical::{dimensions, measure, typical_size};
 use crate::geometry::voxel::{clearance_error, subdivision};
 use crate::geometry::{Transform, Vec3, normal};
-use crate::problem::{Kind, Problem, limits};
+use crate::model::limits;
+use crate::problem::{Kind, Problem};
 use crate::tuning::CellTuning;
 use rayon::prelude::*;
 
 /// The share of the limits on memory that an automatic size may use.
 const MOST_LOAD: f64 = 0.1;
-/// How far a size may be moved to meet the parts' faces, as factors. The sizes that suit a job are
-/// often an octave apart, and a finer one gains more than it costs.
-const FINEST_FACTOR: f64 = 0.7;
-const COARSEST_FACTOR: f64 = 1.2;
 /// The largest flat faces that are weighed, and those of them that suggest sizes.
 const WEIGHED_STEPS: usize = 2000;
 const SUGGESTING_STEPS: usize = 12;
@@ -37,6 +35,16 @@ impl Fineness {
         }
     }
 
+    pub fn coarsest(self) -> Self {
+        Self { most_across: self.fewest_across, ..self }
+    }
+
+    /// For about this many cells across a typical part, in a stack or in one layer.
+    pub fn across(cells: f64, problem: &Problem) -> Self {
+        let gain = if problem.job.mode().is_flat() { problem.tuning.cell.flat_gain } else { 1. };
+        Self { positions: f64::INFINITY, fewest_across: cells / gain, most_across: cells / gain }
+    }
+
     /// For a search that can afford this many positions in a pass.
     pub fn for_search(positions: f64, tuning: &CellTuning) -> Self {
         Self {
@@ -49,10 +57,10 @@ impl Fineness {
 
 pub(crate) fn choose_cell(problem: &Problem, fineness: Fineness) -> f64 {
     let tuning = &problem.tuning.cell;
-    let gain = if problem.job.mode.is_flat() { tuning.flat_gain } else { 1. };
+    let gain = if problem.job.mode().is_flat() { tuning.flat_gain } else { 1. };
     let total: f64 =
         problem.kinds_in_use().map(|kind| measure(problem, kind.extent) * kind.copies as f64).sum();
-    let poses: f64 = problem.kinds_in_use().map(|kind| kind.turns.len() as f64).sum();
+    let poses: f64 = problem.kinds_in_use().map(|kind| kind.rotations.len() as f64).sum();
     let surface: f64 = problem.kinds_in_use().map(|kind| kind.mesh.area()).sum();
     let positions = fineness.positions / gain.powi(3);
     let for_placing = (poses * total / positions).powf(1. / dimensions(problem));
@@ -71,35 +79,13 @@ pub(crate) fn choose_cell(problem: &Problem, fineness: Fineness) -> f64 {
     in_step_with_faces(problem, cell)
 }
 
-fn dimensions(problem: &Problem) -> f64 {
-    if problem.job.mode.is_flat() { 2. } else { 3. }
-}
-
-/// The mean side of the parts' boxes, each counted by the room that it takes.
-pub(super) fn typical_size(problem: &Problem) -> f64 {
-    let mut total = 0.;
-    let mut logs = 0.;
-    for kind in problem.kinds_in_use() {
-        let room = measure(problem, kind.extent);
-        total += room * kind.copies as f64;
-        logs += room * kind.copies as f64 * room.ln();
-    }
-    (logs / total / dimensions(problem)).exp()
-}
-
-/// The volume of a box in a stack, and the area under it otherwise. A side of nothing counts a little.
-fn measure(problem: &Problem, extent: Vec3) -> f64 {
-    let extent = extent.max(Vec3::splat(extent.max_element() * 1e-3));
-    if problem.job.mode.is_flat() { extent.x * extent.y } else { extent.element_product() }
-}
-
 /// The memory that cells of this size would take, over the limit.
 pub(super) fn load(problem: &Problem, cell: f64) -> f64 {
     let job = problem.job;
     let widest = problem.kinds.iter().map(|kind| kind.clearance).fold(0., f64::max);
     let cells = |extent: Vec3| measure(problem, extent / cell + 2.);
-    let room = (permuted(&to_grid(job.mode), &job.room()).extent() + 2. * widest) / cell;
-    let layer = (room.x + 128.) * if job.mode.is_flat() { 1. } else { room.y + 4. };
+    let room = (permuted(&to_grid(job.mode()), &job.room()).extent() + 2. * widest) / cell;
+    let layer = (room.x + 128.) * if job.mode().is_flat() { 1. } else { room.y + 4. };
     let mut largest = 0_f64;
     let mut longest = 0_f64;
     let mut in_poses = 0.;
@@ -108,7 +94,7 @@ pub(super) fn load(problem: &Problem, cell: f64) -> f64 {
     for kind in problem.kinds_in_use() {
         largest = largest.max(cells(kind.extent));
         longest = longest.max(kind.extent.max_element() / cell);
-        in_poses += cells(kind.extent) * kind.turns.len() as f64;
+        in_poses += cells(kind.extent) * kind.rotations.len() as f64;
         filled += cells(kind.extent) * kind.copies as f64;
         volume += problem.volume_of(kind.part) * kind.copies as f64;
     }
@@ -153,7 +139,8 @@ fn in_step_with_faces(problem: &Problem, wanted: f64) -> f64 {
     let mut candidates = vec![wanted];
     for length in [12. * problem.clearance].into_iter().chain(lengths) {
         let cells = length / wanted;
-        let counts = (cells / COARSEST_FACTOR).ceil() as u32..=(cells / FINEST_FACTOR) as u32;
+        let counts = (cells / problem.tuning.cell.coarsest_factor).ceil() as u32
+            ..=(cells / problem.tuning.cell.finest_factor) as u32;
         candidates.extend(counts.take(100).filter(|&n| n > 0).map(|n| length / f64::from(n)));
     }
     let cost = |cell: f64| waste(problem, &steps, cell) + 0.1 * (cell / wanted).ln().abs();
@@ -175,7 +162,7 @@ fn waste(problem: &Problem, steps: &[Step], cell: f64) -> f64 {
 }
 
 fn steps(problem: &Problem, kind: &Kind) -> Vec<Step> {
-    let pose = Transform::turned(kind.turns[0]);
+    let pose = Transform::turned(kind.rotations[0]);
     let bounds = kind.mesh.bounds_at(&pose);
     let extent = bounds.extent();
     let axes = 0..dimensions(problem) as usize;

@@ -4,9 +4,10 @@ use super::blocking_graph::BlockingGraph;
 use super::frame::GridFrame;
 use super::layer_budget::{LayerBudget, Spending};
 use super::silhouette::Silhouette;
-use super::voxelized::{Filling, Voxelized};
 use crate::geometry::voxel::Block;
-use crate::problem::{Placement, Problem, Removal};
+use crate::model::{Placement, Removal};
+use crate::problem::Problem;
+use crate::shapes::StandIn;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -87,14 +88,14 @@ impl FixedCells {
             return Self::default();
         }
         let part = &problem.job.parts[copy.part];
-        let filling = if is_cage {
-            Filling::BoundingBox
+        let stand_in = if is_cage {
+            StandIn::BoundingBox
         } else {
-            Filling::of_cells(problem.job.must_come_apart())
+            StandIn::of_cells(problem.job.must_come_apart())
         };
         let clearance = problem.clearance_of(part);
-        let (voxelized, first) =
-            Voxelized::placed(&part.mesh, &copy.transform, clearance, frame, filling);
+        let (sampling, first) = frame.placed(&part.mesh, &copy.transform, clearance, stand_in);
+        let voxelized = problem.poses.voxelized(&part.mesh, &sampling);
         let shifted = |blocks: &[Block]| {
             blocks.iter().map(|it| it.shifted(first.map(|n| n as u32))).collect()
         };

@@ -3,13 +3,15 @@
 //! The grid's Z is the open axis, along which the search saves room. On a plate or a sheet, the
 //! grid is one cell thick.
 
-use super::cell_size::typical_size;
-use super::occupancy::Strides;
 use super::resolution::Resolution;
+use super::strides::Strides;
+use super::typical::typical_size;
 use crate::geometry::planar::Circle;
 use crate::geometry::voxel::Block;
-use crate::geometry::{Bounds, Mat3, Vec3};
-use crate::problem::{Container, Mode, Problem};
+use crate::geometry::{Bounds, Mat3, Mesh, Transform, Vec3};
+use crate::model::{Container, Mode};
+use crate::problem::Problem;
+use crate::shapes::{Sampling, StandIn};
 
 /// Stands for an endless number of layers.
 const ENDLESS: f64 = 1e9;
@@ -51,8 +53,8 @@ pub(super) fn permuted(to_grid: &Mat3, bounds: &Bounds) -> Bounds {
 
 impl GridFrame {
     pub fn new(problem: &Problem, Resolution { cell, subcell }: Resolution) -> Self {
-        let to_grid = to_grid(problem.job.mode);
-        let is_flat = problem.job.mode.is_flat();
+        let to_grid = to_grid(problem.job.mode());
+        let is_flat = problem.job.mode().is_flat();
         let room = permuted(&to_grid, &problem.job.room());
         let raised_roof = room.max[2] / (1. - problem.tuning.overflow.gain_from_start);
         let widest = problem.kinds.iter().map(|kind| kind.clearance).fold(0., f64::max);
@@ -97,6 +99,50 @@ impl GridFrame {
     /// whole number of cells, so that every part can lie exactly against a wall.
     pub fn rim(&self, clearance: f64) -> f64 {
         rim(clearance, self.clearance, self.cell)
+    }
+
+    /// How to voxelize a mesh on a lattice of its own, which lets it lie exactly against the walls.
+    pub fn loose(
+        &self,
+        mesh: &Mesh,
+        rotation: Mat3,
+        clearance: f64,
+        stand_in: StandIn,
+    ) -> Sampling {
+        let pose = Transform::turned(rotation);
+        let bounds = mesh.bounds_at(&pose);
+        let cells = Bounds::between(bounds.low() - self.rim(clearance), bounds.high() + clearance);
+        let Self { cell, subcell, slack, is_flat, .. } = *self;
+        Sampling { pose, cells, clearance, cell, subcell, slack, is_flat, stand_in }
+    }
+
+    /// How to voxelize a mesh on the frame's own cells, where `transform` puts it in the build, and
+    /// its first cell. This is done for each copy, so fine sub-cells would take too long.
+    pub fn placed(
+        &self,
+        mesh: &Mesh,
+        transform: &Transform,
+        clearance: f64,
+        stand_in: StandIn,
+    ) -> (Sampling, [usize; 3]) {
+        let Self { cell, slack, is_flat, origin, .. } = *self;
+        let pose = transform.then(&Transform::turned(self.to_grid));
+        let bounds = mesh.bounds_at(&pose);
+        let mut first =
+            ((bounds.low() - clearance - origin + slack) / cell).floor().max(Vec3::ZERO);
+        if is_flat {
+            first.y = 0.;
+        }
+        let last = origin + Vec3::from(self.size.map(|n| n as f64)) * cell;
+        // From its first cell, and rounded far below the slack, so that copies which lie alike among
+        // the cells share their polyhedra.
+        let grain = 2_f64.powi(slack.log2().floor() as i32 - 16);
+        let local = |point: Vec3| ((point - origin - first * cell) / grain).round() * grain + 0.;
+        let cells = Bounds::between(Vec3::ZERO, local((bounds.high() + clearance).min(last)));
+        let pose = Transform { shift: local(pose.shift), ..pose };
+        let sampling =
+            Sampling { pose, cells, clearance, cell, subcell: cell, slack, is_flat, stand_in };
+        (sampling, first.to_array().map(|n| n as usize))
     }
 
     /// How far a position is from the first, in the build's axes.

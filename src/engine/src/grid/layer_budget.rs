@@ -3,7 +3,7 @@
 //! Amounts are whole numbers, so that taking a copy out undoes it exactly.
 
 use super::frame::GridFrame;
-use crate::problem::{HeatCaps, Load, Shares};
+use crate::model::{HeatCaps, Load, Shares};
 
 /// A layer's whole area, and the height of one cell.
 const FULL_LAYER: f64 = 1e12;

@@ -16,14 +16,17 @@ mod resolution;
 mod score;
 mod silhouette;
 mod stencil;
+mod strides;
 #[cfg(test)]
 mod tests;
-mod voxelized;
+mod typical;
+mod voxelizing;
 
 pub(crate) use cell_size::{Fineness, choose_cell};
 pub(crate) use container::GridContainer;
 pub(crate) use kernel::Isa;
-pub(crate) use layout::{EVERYWHERE, Floors, GridLayout, GridPlacement, Move};
-pub(crate) use problem::GridProblem;
+pub(crate) use layout::{EVERYWHERE, Floors, GridLayout, Move};
+pub(crate) use problem::{GridPlacement, GridProblem};
 pub(crate) use resolution::{Resolution, affordable_subcell};
 pub(crate) use score::ScoreWeights;
+pub(crate) use typical::typical_size;

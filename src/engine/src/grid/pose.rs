@@ -7,10 +7,11 @@ use super::frame::GridFrame;
 use super::layer_budget::Spending;
 use super::silhouette::Silhouette;
 use super::stencil::Stencil;
-use super::voxelized::{Filling, Voxelized};
 use crate::geometry::voxel::{Block, Lattice, Voxels};
 use crate::geometry::{Bounds, Mat3, Transform, Vec3};
-use crate::problem::{Kind, Placement, Problem};
+use crate::model::Placement;
+use crate::problem::{Kind, Problem};
+use crate::shapes::{StandIn, Voxelized};
 use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
 
@@ -108,8 +109,8 @@ impl Draft {
 
     fn finish(self, voxels: Voxels, kind: &Kind, problem: &Problem, frame: &GridFrame) -> Pose {
         let to_build = frame.to_grid.transpose();
-        let turn = to_build * self.quarter * self.voxelized.turn;
-        let at_origin = Transform { turn, shift: to_build * self.shift };
+        let rotation = to_build * self.quarter * self.voxelized.rotation;
+        let at_origin = Transform { rotation, shift: to_build * self.shift };
         let mut cells = 0.;
         let mut moment = 0.;
         for block in self.voxelized.grown.turned(&self.quarter).1 {
@@ -153,13 +154,14 @@ pub(super) fn poses(
     kind: &Kind,
     problem: &Problem,
     frame: &GridFrame,
-    filling: Filling,
+    stand_in: StandIn,
 ) -> Vec<Pose> {
     let with_voxels = |draft: Draft| {
         let voxels = draft.voxels();
         (draft, voxels)
     };
-    let drafts: Vec<_> = drafts(kind, frame, filling).into_par_iter().map(with_voxels).collect();
+    let drafts: Vec<_> =
+        drafts(kind, problem, frame, stand_in).into_par_iter().map(with_voxels).collect();
     let mut distinct: Vec<(Draft, Voxels)> = Vec::new();
     for (draft, voxels) in drafts {
         match distinct.iter_mut().find(|(_, known)| *known == voxels) {
@@ -174,16 +176,17 @@ pub(super) fn poses(
         .collect()
 }
 
-fn drafts(kind: &Kind, frame: &GridFrame, filling: Filling) -> Vec<Draft> {
+fn drafts(kind: &Kind, problem: &Problem, frame: &GridFrame, stand_in: StandIn) -> Vec<Draft> {
     let room = frame.room.extent() + frame.slack;
     let mut known: Vec<Arc<Voxelized>> = Vec::new();
     let mut drafts = Vec::new();
-    for turn in kind.turns.iter().map(|turn| frame.to_grid * *turn) {
-        let source =
-            known.iter().find_map(|it| Some((it.clone(), it.quarter_to(&turn, frame.is_flat)?)));
+    for rotation in kind.rotations.iter().map(|rotation| frame.to_grid * *rotation) {
+        let source = known
+            .iter()
+            .find_map(|it| Some((it.clone(), it.quarter_to(&rotation, frame.is_flat)?)));
         let extent = match &source {
             Some((source, quarter)) => (*quarter * source.bounds.extent()).abs(),
-            None => kind.mesh.bounds_at(&Transform::turned(turn)).extent(),
+            None => kind.mesh.bounds_at(&Transform::turned(rotation)).extent(),
         };
         if !extent.cmple(room).all() {
             continue;
@@ -191,8 +194,8 @@ fn drafts(kind: &Kind, frame: &GridFrame, filling: Filling) -> Vec<Draft> {
         // Turned cells may be out of step with a wall that the part only just clears.
         let derived = source.and_then(|(source, quarter)| Draft::new(source, quarter, frame));
         drafts.extend(derived.or_else(|| {
-            let voxelized =
-                Arc::new(Voxelized::loose(&kind.mesh, turn, kind.clearance, frame, filling));
+            let sampling = frame.loose(&kind.mesh, rotation, kind.clearance, stand_in);
+            let voxelized = problem.poses.voxelized(&kind.mesh, &sampling);
             known.push(voxelized.clone());
             Draft::new(voxelized, Mat3::IDENTITY, frame)
         }));
@@ -207,9 +210,10 @@ pub(super) fn snug_pose(
     seat: &Transform,
     problem: &Problem,
     frame: &GridFrame,
-    filling: Filling,
+    stand_in: StandIn,
 ) -> Pose {
-    let (voxelized, first) = Voxelized::placed(&kind.mesh, seat, kind.clearance, frame, filling);
+    let (sampling, first) = frame.placed(&kind.mesh, seat, kind.clearance, stand_in);
+    let voxelized = problem.poses.voxelized(&kind.mesh, &sampling);
     let cells = Block::at(first, voxelized.grown.lattice.size);
     let mut column = cells;
     column.max[2] = u32::MAX;
@@ -221,11 +225,11 @@ pub(super) fn snug_pose(
             frame.size[2].saturating_sub(cells.range(2).len()).max(first[2] + 1) as u32;
     }
     let offset = frame.to_grid * frame.offset(first);
-    let mut bounds = voxelized.bounds;
+    let mut bounds = kind.mesh.bounds_at(&seat.then(&Transform::turned(frame.to_grid)));
     // It may pass the roof by a rounding error.
     bounds.max[2] = bounds.max[2].min(frame.roof());
     let draft = Draft {
-        voxelized: Arc::new(voxelized),
+        voxelized,
         quarter: Mat3::IDENTITY,
         bounds: bounds.moved(-offset),
         shift: frame.to_grid * seat.shift - offset,

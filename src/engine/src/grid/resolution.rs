@@ -33,9 +33,9 @@ impl Resolution {
 /// The finest sub-cell with which all kinds are voxelized in this much work.
 pub(crate) fn affordable_subcell(problem: &Problem, work: f64) -> f64 {
     // Orientations that are quarter turns apart share their cells.
-    let quarter_turns = if problem.job.mode.is_flat() { 4 } else { 24 };
+    let quarter_turns = if problem.job.mode().is_flat() { 4 } else { 24 };
     let total = |of: fn(&Kind) -> f64| -> f64 {
-        let times = |kind: &Kind| kind.turns.len().div_ceil(quarter_turns) as f64;
+        let times = |kind: &Kind| kind.rotations.len().div_ceil(quarter_turns) as f64;
         problem.kinds_in_use().map(|kind| times(kind) * of(kind)).sum()
     };
     let spare = work - TRIANGLE_WORK * total(|kind| kind.mesh.triangles().len() as f64);

@@ -1,7 +1,7 @@
 //! One orientation of a polyhedron, in the forms that the kernel reads.
 
 use super::kernel::{LANES, Probe, Probes, Tile};
-use super::occupancy::Strides;
+use super::strides::Strides;
 use crate::geometry::voxel::Voxels;
 
 /// How many layers of positions each sieve decides at once, from coarse to fine.

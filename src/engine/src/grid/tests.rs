@@ -1,9 +1,10 @@
 use super::Isa;
 use super::blocking_graph::BlockingGraph;
 use super::cursor::Cursor;
-use super::occupancy::{OccupancyGrid, Strides};
+use super::occupancy::OccupancyGrid;
 use super::silhouette::Silhouette;
 use super::stencil::Stencil;
+use super::strides::Strides;
 use crate::Kernel;
 use crate::geometry::voxel::{Block, Voxels};
 use fastrand::Rng;

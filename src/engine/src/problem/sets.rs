@@ -1,6 +1,6 @@
 //! Sets: all their copies go into one build, or none do.
 
-use super::Job;
+use crate::model::Job;
 use std::collections::BTreeMap;
 
 pub(crate) struct Sets {

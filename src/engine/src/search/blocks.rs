@@ -5,14 +5,14 @@
 //! and every method then packs the rest into and around them.
 
 use super::builds::Ceilings;
-use super::clock::Clock;
+use super::greedy::Greedy;
 use super::items::{Items, largest_first, parts_of, strike_off};
-use super::methods::greedy::Greedy;
 use super::methods::rows;
 use crate::contact::{CHECK_WORK, PatternSearch};
 use crate::geometry::Transform;
 use crate::grid::GridProblem;
-use crate::problem::{Build, Job, Placement, Removal};
+use crate::model::{Build, Job, Placement, Removal};
+use crate::run::Run;
 use crate::verify::Verifier;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -36,30 +36,25 @@ struct Stack<'a> {
 }
 
 /// `None` if no pattern is worth it.
-pub(super) fn lay(
-    grid: &GridProblem,
-    verifier: &Verifier,
-    seed: u64,
-    clock: &mut Clock,
-) -> Option<Blocks> {
+pub(super) fn lay(grid: &GridProblem, verifier: &Verifier, run: &mut Run) -> Option<Blocks> {
     let problem = grid.problem;
     let tuning = &problem.tuning.blocks;
-    let until = clock.used() + tuning.share;
+    let until = run.used() + tuning.share;
     let pinned = problem.job.pinned_builds().map(<[_]>::to_vec);
     let mut stack = Stack { grid, builds: pinned.collect(), open: 0 };
     let all = size_of(grid, &Items::of(problem).placeable);
     let mut in_blocks = 0.;
     for mut parts in series(grid) {
-        if (until - clock.used()) * clock.nominal_work() < tuning.least_work || !clock.is_running()
-        {
+        if (until - run.used()) * run.nominal_work() < tuning.least_work || !run.is_running() {
             break;
         }
         let before = size_of(grid, &parts);
-        let Some(pitch) = greedy_pitch(grid, &parts, clock) else { continue };
+        let Some(pitch) = greedy_pitch(grid, &parts, run) else { continue };
         let gap = rows::gap(problem, &parts);
-        let mut finder = PatternSearch::new(problem, verifier, parts[0], gap, grid.isa, seed);
-        while parts.len() >= tuning.fewest_copies && clock.is_before(until) {
-            let Some(slab) = stack.next_slab(&mut finder, &parts, pitch, clock) else { break };
+        let mut finder =
+            PatternSearch::new(problem, verifier, parts[0], gap, grid.isa, run.options.seed);
+        while parts.len() >= tuning.fewest_copies && run.is_before(until) {
+            let Some(slab) = stack.next_slab(&mut finder, &parts, pitch, run) else { break };
             strike_off(&mut parts, parts_of(&slab));
             stack.add(slab);
         }
@@ -69,14 +64,18 @@ pub(super) fn lay(
         return None;
     }
     let mut job = problem.job.clone();
-    job.later_pins = stack.builds;
-    job.pins = job.later_pins.remove(0);
+    job.pins = stack.builds;
     let mut removal = Vec::new();
     for pins in job.pinned_builds() {
-        clock.spend(CHECK_WORK * pins.len() as u64);
+        run.spend(CHECK_WORK * pins.len() as u64);
         // Only a sample of each pattern has been checked so far.
-        removal
-            .push(verifier.check_pins(&job, &Build::new(pins.to_vec())).ok()?.unwrap_or_default());
+        match verifier.check_pins(&job, &Build::new(pins.to_vec())) {
+            Ok(steps) => removal.push(steps.unwrap_or_default()),
+            Err(faults) => {
+                run.warn(faults.warning("patterns are not used as blocks"));
+                return None;
+            }
+        }
     }
     Some(Blocks { job, removal, share: in_blocks / all })
 }
@@ -108,14 +107,14 @@ fn series(grid: &GridProblem) -> Vec<Vec<usize>> {
 }
 
 /// The reach that a greedy pass over these copies alone needs for each.
-fn greedy_pitch(grid: &GridProblem, parts: &[usize], clock: &mut Clock) -> Option<f64> {
-    let mut greedy = Greedy::new(grid, Ceilings::at_roof(grid.problem)).charged_to(clock);
+fn greedy_pitch(grid: &GridProblem, parts: &[usize], run: &mut Run) -> Option<f64> {
+    let mut greedy = Greedy::new(grid, Ceilings::at_roof(grid.problem)).charged_to(run);
     let pinned = vec![Vec::new(); grid.pinned_builds()];
-    let mut plan = greedy.pack(pinned, largest_first(grid, parts), &mut &*clock);
+    let mut plan = greedy.pack(pinned, largest_first(grid, parts), &mut &*run);
     if plan.builds.iter().all(Vec::is_empty) {
-        plan = greedy.pack(Vec::new(), largest_first(grid, parts), &mut &*clock);
+        plan = greedy.pack(Vec::new(), largest_first(grid, parts), &mut &*run);
     }
-    clock.spend(greedy.take_work());
+    run.spend(greedy.take_work());
     let fullest = plan.builds.iter().max_by_key(|copies| copies.len())?;
     (!plan.was_stopped && !fullest.is_empty()).then(|| grid.reach(fullest) / fullest.len() as f64)
 }
@@ -136,10 +135,10 @@ impl Stack<'_> {
         finder: &mut PatternSearch,
         parts: &[usize],
         pitch: f64,
-        clock: &mut Clock,
+        run: &mut Run,
     ) -> Option<Vec<Placement>> {
         let job = self.grid.problem.job;
-        if let Some(slab) = self.slab(finder, parts, pitch, clock) {
+        if let Some(slab) = self.slab(finder, parts, pitch, run) {
             return Some(slab);
         }
         let reach = job.reach_of(self.copies());
@@ -148,7 +147,7 @@ impl Stack<'_> {
             return None;
         }
         self.open += 1;
-        let slab = self.slab(finder, parts, pitch, clock);
+        let slab = self.slab(finder, parts, pitch, run);
         self.open -= usize::from(slab.is_none());
         slab
     }
@@ -158,11 +157,11 @@ impl Stack<'_> {
         finder: &mut PatternSearch,
         parts: &[usize],
         pitch: f64,
-        clock: &mut Clock,
+        run: &mut Run,
     ) -> Option<Vec<Placement>> {
         let problem = self.grid.problem;
         let job = problem.job;
-        let axis = job.mode.open_axis();
+        let axis = job.mode().open_axis();
         let gap = rows::gap(problem, parts);
         let mut container = job.empty_container();
         let below = job.box_around(self.copies(), gap);
@@ -180,8 +179,8 @@ impl Stack<'_> {
             if ceiling <= floor {
                 break;
             }
-            let places: Vec<Transform> = finder.fill(&container, ceiling, &|| clock.is_running());
-            clock.spend(std::mem::take(&mut finder.work));
+            let places: Vec<Transform> = finder.fill(&container, ceiling, &|| run.is_running());
+            run.spend(std::mem::take(&mut finder.work));
             let copies = parts.iter().zip(&places).map(|(&part, at)| Placement::new(part, *at));
             let mut slab: Vec<Placement> = copies.collect();
             problem.cut_to_caps(self.copies(), &mut slab);

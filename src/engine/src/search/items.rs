@@ -1,7 +1,8 @@
 //! What there is to place, and in which order.
 
 use crate::grid::{GridPlacement, GridProblem};
-use crate::problem::{PartOrder, Placement, Problem};
+use crate::model::{PartOrder, Placement};
+use crate::problem::Problem;
 use crate::random::{below, shuffle};
 use fastrand::Rng;
 use std::cmp::Reverse;
@@ -20,7 +21,7 @@ impl Item {
         Self { part, pose: None }
     }
 
-    pub fn turn_by_chance(&mut self, random: &mut Rng) {
+    pub fn draw_pose(&mut self, random: &mut Rng) {
         self.pose = Some(below(1 << 20, random));
     }
 }

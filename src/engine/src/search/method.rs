@@ -11,6 +11,8 @@ pub(super) enum Claim {
     Slice { from: f64 },
     /// The budget up to this share, now and in one piece.
     Until(f64),
+    /// The same, even if the time for exploring is over.
+    BeforeCompaction(f64),
 }
 
 /// A way to find better builds. It places copies only through a layout or a contact model, which
@@ -21,6 +23,6 @@ pub(super) trait Method<'a> {
 
     fn claim(&self, search: &Search<'a>) -> Claim;
 
-    /// Works until the share `until` of the budget is gone, or the clock stops.
+    /// Works until the share `until` of the budget is gone, or the run is stopped.
     fn run(&mut self, search: &mut Search<'a>, until: f64);
 }

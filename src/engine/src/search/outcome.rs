@@ -1,12 +1,14 @@
 //! What the methods find, and which of it is best.
 
-use super::items::{Items, parts_of};
-use crate::grid::Resolution;
-use crate::problem::{Build, Problem, Reason, Score, Standing, Unplaced};
+use super::items::{Items, parts_of, strike_off};
+use crate::grid::GridProblem;
+use crate::model::{Build, Checkpoint, GridBuilds, Reason, Score, Slack, Standing, Unplaced};
+use crate::problem::Problem;
+use crate::verify::Verifier;
 
 /// Builds from any method, in the build's own coordinates. Each starts with its pins.
 #[derive(Clone, Debug)]
-pub(crate) struct Outcome {
+pub(super) struct Outcome {
     pub builds: Vec<Build>,
     /// Copies that an empty build would take, and that are in none.
     pub left: Vec<usize>,
@@ -16,15 +18,51 @@ pub(crate) struct Outcome {
     pub slack: Slack,
 }
 
-/// What lies between the parts besides their gaps, for compaction to win back.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Slack {
-    Cells,
-    Hulls,
-    None,
-}
-
 impl Outcome {
+    /// Builds from an earlier run. `None` if they hold a copy that this problem does not place.
+    pub fn of_builds(problem: &Problem, builds: &[Build], cell: f64) -> Option<Self> {
+        let mut left = Items::of(problem).placeable;
+        let mut expected = left.len();
+        for (index, build) in builds.iter().enumerate() {
+            let loose = build.placements.strip_prefix(problem.job.container(index).pins)?;
+            strike_off(&mut left, parts_of(loose));
+            expected = expected.checked_sub(loose.len())?;
+        }
+        let fits = left.len() == expected && builds.len() >= problem.job.pinned_builds().count();
+        fits.then(|| Self {
+            builds: builds.to_vec(),
+            left,
+            was_stopped: false,
+            cell,
+            slack: Slack::Cells,
+        })
+    }
+
+    /// The best builds of a checkpoint, if the methods can go on from them. Builds that were laid
+    /// by hand may keep the real rules and break the stricter ones of the stand-ins.
+    pub fn resumed(
+        checkpoint: &Checkpoint,
+        grid: &GridProblem,
+        verifier: &Verifier,
+    ) -> Option<Self> {
+        let problem = grid.problem;
+        let cell = checkpoint.cell.unwrap_or(grid.frame.cell);
+        let outcome = Self::of_builds(problem, &checkpoint.best, cell)?;
+        let is_usable = |(index, build): (usize, &Build)| {
+            let pinned = problem.job.container(index).pins.len();
+            build.placements[pinned..].iter().all(|copy| !copy.exempt)
+                && problem.keeps_caps(&build.placements, pinned)
+                && verifier.check_open(problem.job, build).is_ok()
+        };
+        let is_searched = checkpoint.cell.is_some();
+        let are_usable = is_searched || outcome.builds.iter().enumerate().all(is_usable);
+        are_usable.then_some(Self { slack: checkpoint.slack, ..outcome })
+    }
+
+    pub fn into_checkpoint(self, on_grid: Option<GridBuilds>, work: f64) -> Checkpoint {
+        Checkpoint { best: self.builds, slack: self.slack, cell: Some(self.cell), on_grid, work }
+    }
+
     pub fn score(&self, problem: &Problem) -> Score {
         let summaries = self
             .builds
@@ -56,7 +94,7 @@ impl Outcome {
         let [Build { placements }] = &self.builds[..] else { return false };
         let job = problem.job;
         let height_is_fixed =
-            job.mode.height_axis() != job.mode.open_axis() || placements.len() == 1;
+            job.mode().height_axis() != job.mode().open_axis() || placements.len() == 1;
         self.left.is_empty()
             && (height_is_fixed || job.reach_of(placements) <= problem.least_reach * (1. + 1e-5))
     }
@@ -89,7 +127,7 @@ fn counted(sorted: &[usize], reason: impl Fn(usize) -> Reason) -> Vec<Unplaced> 
 }
 
 #[derive(Clone)]
-pub(crate) struct Scored {
+pub(super) struct Scored {
     pub outcome: Outcome,
     /// What the search follows, and the same with the heights of plates, which has the last word.
     pub score: Score,
@@ -111,7 +149,7 @@ impl Scored {
 }
 
 /// The best outcomes so far that keep every rule.
-pub(crate) struct Best<'a> {
+pub(super) struct Best<'a> {
     problem: &'a Problem<'a>,
     pub overall: Option<Scored>,
     /// To fall back on, since it has not left the grid.
@@ -179,25 +217,8 @@ impl<'a> Best<'a> {
     }
 }
 
-pub(crate) fn is_finished(problem: &Problem, outcome: &Outcome) -> bool {
+pub(super) fn is_finished(problem: &Problem, outcome: &Outcome) -> bool {
     outcome.overflowing(problem).is_none()
         && outcome.builds.iter().all(|build| problem.is_loose_enough(&build.placements))
         && outcome.left.iter().all(|&part| problem.sets.home_of(part).is_none())
-}
-
-/// A plan, with what it takes to make its grid again.
-#[derive(Clone, Debug)]
-pub(crate) struct GridOutcome {
-    pub outcome: Outcome,
-    pub resolution: Resolution,
-}
-
-/// How far a search came.
-#[derive(Clone, Debug)]
-pub(crate) struct Progress {
-    pub best: Outcome,
-    /// The plan that the search ended on.
-    pub on_grid: Option<GridOutcome>,
-    /// Of the longest run so far.
-    pub work: f64,
 }

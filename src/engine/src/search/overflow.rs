@@ -6,8 +6,8 @@
 //! at the roof. If the hope fails, the search goes on from the cut.
 
 use super::builds::{Ceilings, keep_whole_sets};
+use super::greedy::Greedy;
 use super::items::{largest_first, parts_of, strike_off};
-use super::methods::greedy::Greedy;
 use super::outcome::Scored;
 use super::plan::Plan;
 use super::state::Search;
@@ -31,7 +31,7 @@ impl Overflow {
             [builds.checked_sub(1), Some(builds)]
         };
         // Several plates gain more by exchanging copies than one of them gains by being lowered.
-        let is_flat = search.problem.job.mode.is_flat();
+        let is_flat = search.problem.job.mode().is_flat();
         let mut firsts = firsts.into_iter().flatten().filter(|&first| first == 0 || !is_flat);
         let (ceilings, plan) = firsts.find_map(|first| raised_from(search, first))?;
         let cut = search.plan.clone();
@@ -62,7 +62,7 @@ impl Overflow {
     /// bring the lead below it.
     pub fn is_given_up(&mut self, search: &mut Search) -> bool {
         let tuning = &search.problem.tuning.overflow;
-        let gain = match search.clock.used() {
+        let gain = match search.run.used() {
             used if used >= search.compaction_from => tuning.gain_from_compaction,
             used if used >= 0.5 || search.plan_is_mature => tuning.gain_from_middle,
             _ => return false,
@@ -94,7 +94,7 @@ fn raised_from(search: &Search, first: usize) -> Option<(Ceilings, Plan)> {
     let plan = Greedy::new(grid, ceilings).in_parallel().pack(
         done,
         largest_first(grid, &parts),
-        &mut &search.clock,
+        &mut &search.run,
     );
     let outcome = plan.outcome(grid);
     let caps_allow = outcome.builds.iter().all(|build| {
@@ -125,10 +125,10 @@ fn cut(search: &Search) -> Plan {
         }
         if !out.is_empty() {
             let kept = copies.len();
-            copies = greedy.add_to(builds.len(), &copies, &waiting, &search.clock);
+            copies = greedy.add_to(builds.len(), &copies, &waiting, &search.run);
             strike_off(&mut waiting, parts_of(&copies[kept..]));
         }
         builds.push(copies);
     }
-    greedy.pack(builds, largest_first(grid, &waiting), &mut &search.clock)
+    greedy.pack(builds, largest_first(grid, &waiting), &mut &search.run)
 }

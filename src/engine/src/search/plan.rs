@@ -2,9 +2,9 @@
 
 use super::builds::Filled;
 use super::items::parts_of;
-use super::outcome::{Outcome, Slack};
+use super::outcome::Outcome;
 use crate::grid::{GridPlacement, GridProblem};
-use crate::problem::{Build, Score};
+use crate::model::{Build, Score, Slack};
 use std::cmp::Ordering;
 
 #[derive(Clone)]

@@ -1,14 +1,14 @@
-//! Costly tools that threads take in turn.
+//! A pool of values that are costly to make, such as layouts. A thread borrows one for each task.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Which tool does a task must not change its result.
+/// A task's result must not depend on which value it gets.
 pub(super) struct Pool<T>(Mutex<Vec<Idle<T>>>);
 
-/// A tool is kept with the thread that used it last, whose cache may still hold it.
+/// A value is kept with the thread that used it last, whose cache may still hold it.
 struct Idle<T> {
     thread: Option<usize>,
-    tool: T,
+    value: T,
 }
 
 impl<T> Default for Pool<T> {
@@ -20,16 +20,16 @@ impl<T> Default for Pool<T> {
 impl<T> Pool<T> {
     pub fn with<R>(&self, make: impl FnOnce() -> T, task: impl FnOnce(&mut T) -> R) -> R {
         let thread = rayon::current_thread_index();
-        let mut tool = self.take(thread).unwrap_or_else(make);
-        let result = task(&mut tool);
-        self.idle().push(Idle { thread, tool });
+        let mut value = self.take(thread).unwrap_or_else(make);
+        let result = task(&mut value);
+        self.idle().push(Idle { thread, value });
         result
     }
 
     fn take(&self, thread: Option<usize>) -> Option<T> {
         let mut idle = self.idle();
         let own = idle.iter().position(|it| it.thread == thread);
-        own.or(idle.len().checked_sub(1)).map(|index| idle.swap_remove(index).tool)
+        own.or(idle.len().checked_sub(1)).map(|index| idle.swap_remove(index).value)
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Idle<T>>> {

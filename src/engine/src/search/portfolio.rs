@@ -1,65 +1,105 @@
-//! Gives the budget, a turn at a time, to the methods.
+//! Gives the budget to the methods, a slice at a time, and the last of it to compaction.
 //!
 //! A method that needs its time in one piece gets it when it asks. Otherwise the next slice goes to
 //! the one that has lately gained most for its time.
 
 use super::method::{Claim, Method};
+use super::methods::{self, compaction, genetic::Genetic};
 use super::overflow::Overflow;
 use super::schedule::{Candidate, Schedule};
+use super::snap::snap;
 use super::state::Search;
+use crate::grid::GridProblem;
+use crate::model::Strategy;
+use std::cell::OnceCell;
 
-/// Booked for each turn, so that the budget ends even if no method finds anything to do.
-const TURN_WORK: u64 = 100_000;
+/// Booked for each slice, so that the budget ends even if no method finds anything to do.
+const SLICE_WORK: u64 = 100_000;
 
+#[derive(Default)]
 pub(super) struct Portfolio<'a> {
-    pub methods: Vec<Box<dyn Method<'a> + 'a>>,
-    pub overflow: Option<Overflow>,
-    /// Whether to end at a proven bound.
-    pub stops_early: bool,
+    methods: Vec<Box<dyn Method<'a> + 'a>>,
+    overflow: Option<Overflow>,
+    /// Whether it ends with compaction.
+    compacts: bool,
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn run(&mut self, search: &mut Search<'a>) {
-        let mut schedule = Schedule::new(self.methods.len(), &search.problem.tuning.portfolio);
-        while search.clock.is_running()
-            && !search.is_finished
-            && !(self.stops_early && search.best.is_optimal())
+    /// The methods of the run's strategy. `earlier_work` is that of the longest run before this one.
+    pub fn new(
+        search: &mut Search<'a>,
+        finer_grid: &'a OnceCell<GridProblem<'a>>,
+        earlier_work: f64,
+    ) -> Self {
+        if search.is_finished {
+            return Self::default();
+        }
+        if search.run.options.strategy == Strategy::Genetic {
+            return Self { methods: vec![Box::new(Genetic::new(search))], ..Self::default() };
+        }
+        let overflow = Overflow::begin(search);
+        search.compaction_from = 1. - compaction::share(search);
+        if let Some(earlier) = search.earlier.take()
+            && let Some(plan) = snap(&earlier, search.grid, search.ceilings, &mut search.run)
         {
+            search.adopt(plan);
+        }
+        // Packing anew is unlikely to beat what a longer run has left.
+        let is_longest = search.run.nominal_work() > earlier_work;
+        let all = methods::all(search.problem, finer_grid, is_longest);
+        let takes_part = |bit: usize| search.problem.tuning.portfolio.methods >> bit & 1 == 1;
+        let compacts = takes_part(all.len());
+        let chosen = all.into_iter().enumerate().filter(|(bit, _)| takes_part(*bit));
+        Self { methods: chosen.map(|(_, method)| method).collect(), overflow, compacts }
+    }
+
+    /// Looks for better builds, until it is time to compact the best.
+    pub fn explore(&mut self, search: &mut Search<'a>) {
+        let tuning = &search.problem.tuning.portfolio;
+        let mut schedule = Schedule::new(self.methods.len(), tuning);
+        while search.may_gain() {
             let claims: Vec<Claim> =
                 self.methods.iter().map(|method| method.claim(search)).collect();
-            if let Some((method, until)) = in_one_piece(&claims) {
-                self.give_turn(method, search, until);
+            let is_over = self.compacts && search.run.used() >= search.explore_until();
+            if let Some((method, until)) = in_one_piece(&claims, is_over) {
+                self.give_slice(method, search, until);
+            } else if is_over {
+                return;
             } else if let Some(chosen) = schedule.choose(&candidates(&claims)) {
-                let began = search.clock.used();
-                let until =
-                    search.explore_until().min(began + search.problem.tuning.portfolio.slice);
-                self.give_turn(chosen.method, search, until);
+                let began = search.run.used();
+                self.give_slice(
+                    chosen.method,
+                    search,
+                    search.explore_until().min(began + tuning.slice),
+                );
                 schedule.record(
                     chosen.method,
                     self.gain(chosen, search),
-                    search.clock.used() - began,
+                    search.run.used() - began,
                 );
                 search.has_tried_all = schedule.has_tried(&candidates(&claims));
             } else if !search.has_tried_all {
                 search.has_tried_all = true;
-            } else if search.compaction_from > search.clock.used() {
-                search.compaction_from = search.clock.used();
+            } else if search.compaction_from > search.run.used() {
+                search.compaction_from = search.run.used();
             } else {
-                break;
+                search.is_finished = true;
             }
             self.overflow.take_if(|overflow| overflow.is_given_up(search));
         }
     }
 
-    fn give_turn(&mut self, method: usize, search: &mut Search<'a>, until: f64) {
+    /// Takes the best builds off the grid, and shakes them down until the budget ends.
+    pub fn compact(&mut self, search: &mut Search<'a>) {
+        if search.may_gain() {
+            slice(compaction::NAME, search, &mut self.overflow, compaction::compact);
+            self.overflow.take_if(|overflow| overflow.is_given_up(search));
+        }
+    }
+
+    fn give_slice(&mut self, method: usize, search: &mut Search<'a>, until: f64) {
         let method = &mut self.methods[method];
-        let start = search.clock.begin_turn();
-        let before = search.standing();
-        search.method = method.name();
-        method.run(search, until);
-        search.clock.spend(TURN_WORK);
-        self.overflow.iter_mut().for_each(|overflow| overflow.offer_cut(search));
-        search.clock.end_turn(method.name(), start, Some(before), search.standing());
+        slice(method.name(), search, &mut self.overflow, |search| method.run(search, until));
     }
 
     /// As a share of what the method started from.
@@ -72,9 +112,27 @@ impl<'a> Portfolio<'a> {
     }
 }
 
-fn in_one_piece(claims: &[Claim]) -> Option<(usize, f64)> {
-    claims.iter().enumerate().rev().find_map(|(method, claim)| match claim {
-        Claim::Until(until) => Some((method, *until)),
+/// Does the `work` as one line of the trace.
+fn slice<'a>(
+    name: &'static str,
+    search: &mut Search<'a>,
+    overflow: &mut Option<Overflow>,
+    work: impl FnOnce(&mut Search<'a>),
+) {
+    let start = search.run.begin_slice();
+    let before = search.standing();
+    search.method = name;
+    work(search);
+    search.run.spend(SLICE_WORK);
+    overflow.iter_mut().for_each(|overflow| overflow.offer_cut(search));
+    search.run.end_slice(name, start, Some(before), search.standing());
+}
+
+/// Of the methods that ask for their time in one piece, the last in the list goes first.
+fn in_one_piece(claims: &[Claim], is_over: bool) -> Option<(usize, f64)> {
+    claims.iter().enumerate().rev().find_map(|(method, claim)| match *claim {
+        Claim::Until(until) if !is_over => Some((method, until)),
+        Claim::BeforeCompaction(until) => Some((method, until)),
         _ => None,
     })
 }

@@ -1,19 +1,17 @@
 //! Offers the room in a build that has left the grid to further copies: waiting ones, and fillers.
 
 use super::builds::{Ceilings, keep_whole_sets};
+use super::greedy::{self, Greedy};
 use super::items::{largest_first, parts_of, strike_off};
-use super::methods::greedy::{self, Greedy};
 use super::outcome::Outcome;
 use super::state::Search;
 use crate::grid::{GridContainer, GridLayout, GridProblem};
-use crate::problem::{Build, Faults, Mode, Placement};
+use crate::model::{Build, Faults, Mode, Placement};
 use crate::verify::Verifier;
 use std::cmp::Reverse;
 
 /// About what it takes to check and voxelize a copy, for each cell of its surface.
 const FIXING_WORK: f64 = 400.;
-/// The share of the budget by which an offer may be expected to end late.
-const OVERRUN: f64 = 0.02;
 
 /// A build whose copies all stay, on the grid.
 fn layout_around<'a>(
@@ -36,7 +34,7 @@ fn fixing_work(grid: &GridProblem, build: &Build) -> f64 {
 
 /// The share of the budget that [`offer_to_waiting`] takes. It cannot be cut short.
 pub(super) fn cost(search: &Search, build: &Build) -> f64 {
-    search.clock.share_of_serial(fixing_work(search.grid, build))
+    search.run.share_of_serial(fixing_work(search.grid, build))
 }
 
 fn added(grid: &GridProblem, layout: &GridLayout) -> Vec<Placement> {
@@ -49,15 +47,21 @@ pub(super) fn is_wanted(search: &Search, outcome: &Outcome, build: usize) -> boo
     let copies = &outcome.builds[build];
     let is_past_roof = copies.placements.iter().any(|copy| search.problem.passes_roof(copy));
     let others_wait = !outcome.left.is_empty() || build + 1 < outcome.builds.len();
-    is_past_roof || (others_wait && search.clock.used() + cost(search, copies) <= 1. + OVERRUN)
+    is_past_roof
+        || (others_wait
+            && search.run.used() + cost(search, copies)
+                <= 1. + search.problem.tuning.compaction.offer_overrun)
 }
 
 /// Cuts a build off at the roof, and adds to it what there is room for of the copies that are left
 /// over or in the last build. The search is offered the result.
 pub(super) fn offer_to_waiting(search: &mut Search, outcome: Outcome, build: usize) -> Outcome {
     let filled = filled_up(search, outcome.clone(), build);
-    let filled =
-        filled.map_err(|faults| search.warn_of(&faults, "was not filled up")).unwrap_or(outcome);
+    let filled = filled
+        .map_err(|faults| {
+            search.run.warn(faults.warning("a build of the search was not filled up"))
+        })
+        .unwrap_or(outcome);
     search.offer(filled.clone());
     filled
 }
@@ -81,18 +85,16 @@ fn filled_up(search: &mut Search, mut outcome: Outcome, build: usize) -> Result<
     let mut waiting: Vec<usize> = parts_of(&in_last).chain(outcome.left.iter().copied()).collect();
     waiting.retain(|&part| search.problem.sets.allow(part, build));
     let mut layout = layout_around(grid, search.verifier, &outcome.builds[build])?;
-    layout.parallel = search.clock.allows_races();
-    greedy::add_whole_sets(grid, &mut layout, &waiting, search.clock.watch);
-    search.clock.spend(layout.take_work());
+    layout.parallel = search.run.allows_races();
+    greedy::add_whole_sets(grid, &mut layout, &waiting, &search.run.watch);
+    search.run.spend(layout.take_work());
     let added = added(grid, &layout);
 
     // Those that were left over count as taken first, and then the highest of the last build.
     let mut from_last: Vec<usize> = parts_of(&added).collect();
     strike_off(&mut from_last, outcome.left.iter().copied());
     strike_off(&mut outcome.left, parts_of(&added));
-    in_last.sort_by_cached_key(|copy| {
-        Reverse(search.problem.job.reach_of(std::slice::from_ref(copy)).to_bits())
-    });
+    in_last.sort_by_cached_key(|copy| Reverse(search.problem.job.top_of(copy).to_bits()));
     strike_off(&mut in_last, from_last.iter().copied());
     outcome.builds[build].placements.extend(added);
     outcome.builds[last].placements.extend(in_last);
@@ -112,19 +114,19 @@ fn repacked_from(search: &mut Search, outcome: &Outcome, first: usize) -> Outcom
     for (index, build) in outcome.builds.iter().enumerate().skip(first) {
         waiting.extend(parts_of(&build.placements[grid.container(index).fixed.len()..]));
     }
-    let mut greedy = Greedy::new(grid, Ceilings::at_roof(search.problem)).charged_to(&search.clock);
+    let mut greedy = Greedy::new(grid, Ceilings::at_roof(search.problem)).charged_to(&search.run);
     // The time may be over, but these copies must have a build.
-    let mut watch = search.clock.watch;
+    let mut watch = &search.run.watch;
     let tail = greedy
         .pack(vec![Vec::new(); first], largest_first(grid, &waiting), &mut watch)
         .outcome(grid);
-    search.clock.spend(greedy.take_work());
+    search.run.spend(greedy.take_work());
     let builds = outcome.builds[..first].iter().chain(&tail.builds[first..]).cloned().collect();
     Outcome { builds, slack: outcome.slack, ..tail }
 }
 
 /// Adds filler parts to finished builds, where they cost no height.
-pub(crate) fn add_fillers(
+pub(super) fn add_fillers(
     grid: &GridProblem,
     verifier: &Verifier,
     builds: &mut [Build],
@@ -141,7 +143,7 @@ pub(crate) fn add_fillers(
         let mut layout = layout_around(grid, verifier, build)?;
         layout.parallel = true;
         // A plate's room is its area, so a filler there may be the tallest part.
-        if job.mode != Mode::Plate {
+        if job.mode() != Mode::Plate {
             layout.ceiling = build.height(job);
         }
         for &part in &fillers {

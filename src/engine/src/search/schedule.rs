@@ -1,4 +1,4 @@
-//! Chooses the method with the most gain for its time. One that has rested gets another turn,
+//! Chooses the method with the most gain for its time. One that has rested gets another slice,
 //! the sooner the more it has gained before and the nearer it is to the lead.
 
 use crate::tuning::PortfolioTuning;
@@ -57,7 +57,7 @@ impl<'a> Schedule<'a> {
         self.records.iter_mut().for_each(|record| record.recent_time *= self.tuning.time_memory);
         let record = &mut self.records[method];
         record.recent_gain = record.recent_gain * self.tuning.gain_memory + gain.max(0.);
-        // A method that ends at once must not look cheap enough to take every turn.
+        // A method that ends at once must not look cheap enough to take every slice.
         record.recent_time += time.max(self.tuning.slice / 4.);
         record.all_gain += gain.max(0.);
     }
@@ -72,15 +72,15 @@ mod tests {
         let tuning = PortfolioTuning::default();
         let mut schedule = Schedule::new(2, &tuning);
         let both = [0, 1].map(|method| Candidate { method, reach: 1. });
-        let mut turns = |gaining: usize| {
-            let turn = |_: &u32| {
+        let mut slices = |gaining: usize| {
+            let slice = |_: &u32| {
                 let method = schedule.choose(&both).unwrap().method;
                 schedule.record(method, if method == gaining { 0.005 } else { 0. }, 0.025);
                 method == gaining
             };
-            (0..20).filter(turn).count()
+            (0..20).filter(slice).count()
         };
-        assert!(turns(1) >= 17);
-        assert!(turns(0) >= 8);
+        assert!(slices(1) >= 17);
+        assert!(slices(0) >= 8);
     }
 }

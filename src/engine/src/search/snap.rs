@@ -1,11 +1,11 @@
 //! Carries builds over to a grid: a finer one, or the one that an earlier run left them on.
 
 use super::builds::{Ceilings, Filled};
-use super::clock::Clock;
 use super::outcome::Outcome;
 use super::plan::Plan;
 use crate::grid::{GridLayout, GridPlacement, GridProblem};
-use crate::problem::Placement;
+use crate::model::Placement;
+use crate::run::Run;
 
 /// The plan with each copy where the outcome has it, or where the greedy rule puts it if those
 /// cells are taken. `None` if a copy finds no room.
@@ -13,7 +13,7 @@ pub(super) fn snap(
     outcome: &Outcome,
     grid: &GridProblem,
     ceilings: Ceilings,
-    clock: &mut Clock,
+    run: &mut Run,
 ) -> Option<Plan> {
     let mut builds = Vec::new();
     for (index, build) in outcome.builds.iter().enumerate() {
@@ -23,17 +23,15 @@ pub(super) fn snap(
         let mut loose: Vec<&Placement> =
             build.placements.get(container.fixed.len()..)?.iter().collect();
         // The cap on density admits a build from the floor up.
-        loose.sort_by_cached_key(|copy| {
-            grid.problem.job.reach_of(std::slice::from_ref(copy)).to_bits()
-        });
+        loose.sort_by_cached_key(|copy| grid.problem.job.top_of(copy).to_bits());
         loose.retain(|copy| {
             !nearest_places(grid, copy).any(|place| layout.try_put(layout.len(), place))
         });
         loose.sort_by(|a, b| grid.size(b.part).total_cmp(&grid.size(a.part)));
         let is_whole = loose
             .iter()
-            .all(|copy| clock.is_running() && layout.place_lowest(copy.part, None).is_some());
-        clock.spend(layout.take_work());
+            .all(|copy| run.is_running() && layout.place_lowest(copy.part, None).is_some());
+        run.spend(layout.take_work());
         builds.push(is_whole.then(|| layout.copies())?);
     }
     Some(Plan::new(
@@ -47,8 +45,9 @@ pub(super) fn snap(
 fn nearest_places(grid: &GridProblem, copy: &Placement) -> impl Iterator<Item = GridPlacement> {
     let middle = grid.problem.job.parts[copy.part].mesh.bounds().middle();
     let poses = grid.poses_of(copy.part);
-    let own =
-        poses.iter().position(|pose| pose.at_origin.turn.abs_diff_eq(copy.transform.turn, 1e-7));
+    let own = poses
+        .iter()
+        .position(|pose| pose.at_origin.rotation.abs_diff_eq(copy.transform.rotation, 1e-7));
     let tried = own.map_or(0..poses.len(), |own| own..own + 1);
     tried.map(move |pose| {
         let offset = copy.transform.point(middle) - poses[pose].at_origin.point(middle);

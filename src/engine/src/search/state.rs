@@ -1,23 +1,27 @@
 //! What the methods share: the plan on the grid, the leading outcome and the budget.
 
 use super::builds::Ceilings;
-use super::clock::Clock;
-use super::items::{largest_first, parts_of, strike_off};
-use super::methods::greedy::Greedy;
-use super::outcome::{Best, Outcome, Scored, Slack};
+use super::greedy::Greedy;
+use super::items::{Item, largest_first, parts_of, strike_off};
+use super::outcome::{Best, Outcome, Scored};
 use super::plan::Plan;
-use crate::grid::{GridPlacement, GridProblem};
-use crate::problem::{Faults, Options, Problem, Score, Standing};
+use crate::grid::{GridPlacement, GridProblem, Resolution};
+use crate::model::{GridBuilds, Score, Slack, Standing, Strategy};
+use crate::problem::Problem;
+use crate::run::Run;
 use crate::verify::Verifier;
 use fastrand::Rng;
 
 pub(super) struct Search<'a> {
     pub problem: &'a Problem<'a>,
-    pub options: &'a Options,
     pub verifier: &'a Verifier,
     pub grid: &'a GridProblem<'a>,
     pub ceilings: Ceilings,
     pub plan: Plan,
+    /// The order of the first pass.
+    pub first_order: Vec<Item>,
+    /// The builds of an earlier run, until they are carried over to the grid.
+    pub earlier: Option<Outcome>,
     /// Changes whenever the plan does, so that a method knows if what it has kept still holds.
     pub plan_number: u64,
     /// Whether the plan took so long to make that no slice is likely to make a better one anew.
@@ -25,17 +29,16 @@ pub(super) struct Search<'a> {
     /// The best outcome under the ceilings, which may be past the roof.
     pub lead: Scored,
     pub best: Best<'a>,
-    pub clock: Clock<'a>,
+    pub run: Run<'a>,
     pub random: Rng,
-    /// The method whose turn it is.
+    /// The method that has the present slice.
     pub method: &'static str,
     /// Whether every method that asks for slices has had one.
     pub has_tried_all: bool,
     /// The share of the budget from which compaction has the rest.
     pub compaction_from: f64,
-    /// Set by the method after which nothing can follow.
+    /// Whether no method has anything left to do.
     pub is_finished: bool,
-    pub warnings: Vec<String>,
 }
 
 impl<'a> Search<'a> {
@@ -56,12 +59,17 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Tells the user that a build of the search failed its check, and what became of it.
-    pub fn warn_of(&mut self, faults: &Faults, consequence: &str) {
-        self.warnings.push(format!(
-            "a build of the search failed its check and {consequence}; please report this job: {}",
-            faults.0[0]
-        ));
+    /// Whether there is budget left, and the default strategy has not reached a proven bound.
+    pub fn may_gain(&self) -> bool {
+        let is_optimal = self.run.options.strategy == Strategy::Auto && self.best.is_optimal();
+        self.run.is_running() && !self.is_finished && !is_optimal
+    }
+
+    /// The plan, for a later run of the `original` problem. One around blocks means nothing there.
+    pub fn grid_builds(&self, original: &Problem) -> Option<GridBuilds> {
+        let Resolution { cell, subcell } = self.grid.frame.resolution();
+        let builds = self.plan.outcome(self.grid).builds;
+        std::ptr::eq(self.problem, original).then_some(GridBuilds { builds, cell, subcell })
     }
 
     pub fn offer(&mut self, outcome: Outcome) {
@@ -104,7 +112,7 @@ impl<'a> Search<'a> {
     /// Plates and sheets before the last count as full, and so do all while copies are left over.
     fn whole_reach(&self, score: &Score, left: &[usize]) -> f64 {
         let roofs = |count: usize| (0..count).map(|_| self.ceilings.roof).sum::<f64>();
-        let placed = match self.problem.job.mode.is_flat() {
+        let placed = match self.problem.job.mode().is_flat() {
             _ if !left.is_empty() && self.ceilings.roof.is_finite() => roofs(score.builds),
             true => roofs(score.builds.saturating_sub(1)) + score.reach,
             false => score.reach,
@@ -113,9 +121,10 @@ impl<'a> Search<'a> {
     }
 
     fn reach_of_left(&self, left: &[usize]) -> f64 {
-        const LOOSENESS: f64 = 1.5;
         let layer = self.grid.frame.layer_cells() as f64 * self.grid.frame.cell.powi(2);
-        LOOSENESS * left.iter().map(|&part| self.grid.size(part)).sum::<f64>() / layer
+        self.problem.tuning.portfolio.left_over_looseness
+            * left.iter().map(|&part| self.grid.size(part)).sum::<f64>()
+            / layer
     }
 
     pub fn standing(&self) -> Standing {
@@ -141,8 +150,8 @@ impl<'a> Search<'a> {
         let mut waiting = self.waiting_for(build);
         if !waiting.is_empty() {
             let mut greedy = self.greedy();
-            let filled = greedy.add_to(build, &copies, &waiting, &self.clock);
-            self.clock.spend(greedy.take_work());
+            let filled = greedy.add_to(build, &copies, &waiting, &self.run);
+            self.run.spend(greedy.take_work());
             if filled.len() > copies.len() {
                 strike_off(&mut waiting, parts_of(&filled[copies.len()..]));
                 return self.with_exchange(build, filled, &waiting);
@@ -164,7 +173,7 @@ impl<'a> Search<'a> {
         builds[build] = copies;
         let mut greedy = self.greedy();
         let mut plan =
-            greedy.pack(builds.clone(), largest_first(self.grid, waiting), &mut &self.clock);
+            greedy.pack(builds.clone(), largest_first(self.grid, waiting), &mut &self.run);
         // What stays of the last build may have been packed better than one pass does.
         let mut gone = parts_of(&last).collect();
         strike_off(&mut gone, waiting.iter().copied());
@@ -174,10 +183,10 @@ impl<'a> Search<'a> {
         if !staying.is_empty() && plan.builds.len() >= self.plan.builds.len() {
             let mut rest = waiting.to_vec();
             strike_off(&mut rest, parts_of(&staying));
-            let kept = greedy.pack_on(builds, staying, &rest, &self.clock);
+            let kept = greedy.pack_on(builds, staying, &rest, &self.run);
             plan = if kept.is_better_than(&plan) { kept } else { plan };
         }
-        self.clock.spend(greedy.take_work());
+        self.run.spend(greedy.take_work());
         plan
     }
 }

@@ -1,7 +1,9 @@
 //! Each method alone, under each rule.
 
 use super::methods;
-use crate::testing::{Fixture, Turns, crooked, random_turn, small_sample, turned};
+use crate::testing::{
+    Fixture, Trace, crooked, powder_rules, random_rotation, small_sample, turned,
+};
 use crate::*;
 use std::cell::OnceCell;
 
@@ -10,18 +12,24 @@ type Rule = (&'static str, fn(&mut Job));
 /// Each is switched on in a job that is otherwise bare.
 const RULES: [Rule; 9] = [
     ("no rule", |_| ()),
-    ("a cap on density", |job| job.max_density = Some(0.7)),
-    ("a cap on layer area", |job| job.max_layer_area = Some(0.8 * job.volume.base_area())),
+    ("a cap on density", |job| powder_rules(job).max_density = Some(0.7)),
+    ("a cap on layer area", |job| {
+        job.machine.max_layer_area = Some(0.8 * job.machine.volume.base_area())
+    }),
     ("a set", |job| job.parts[1].set = Some("set".into())),
     ("priorities", |job| job.parts[2].priority = 1),
-    ("a pin", |job| job.pins = greedy(job).builds[0].placements[..1].to_vec()),
-    ("a keep-out zone", |job| job.volume.keep_out = vec![Bounds { min: [0.; 3], max: [5.; 3] }]),
+    ("a pin", |job| job.pins = vec![greedy(job).builds[0].placements[..1].to_vec()]),
+    ("a keep-out zone", |job| {
+        job.machine.volume.keep_out = vec![Bounds { min: [0.; 3], max: [5.; 3] }]
+    }),
     ("a round bed", |job| {
-        job.volume = Volume::cylinder(1.1 * job.volume.size()[0], job.volume.height);
+        job.machine.volume =
+            Volume::cylinder(1.1 * job.machine.volume.size()[0], job.machine.volume.height);
     }),
     ("one layer", |job| {
-        job.volume = Volume::cuboid(job.volume.height, 1.5 * job.volume.size()[1], 99.);
-        job.mode = Mode::Sheet;
+        job.machine.volume =
+            Volume::cuboid(job.machine.volume.height, 1.5 * job.machine.volume.size()[1], 99.);
+        job.machine.process = Process::new(Mode::Sheet);
     }),
 ];
 
@@ -34,7 +42,7 @@ fn greedy(job: &Job) -> Packing {
 fn turned_blocks() -> Job {
     let random = &mut fastrand::Rng::with_seed(1);
     let block = |index: usize| {
-        let mesh = turned(&samples::cuboid([14., 9., 3.]), &random_turn(random));
+        let mesh = turned(&samples::cuboid([14., 9., 3.]), &random_rotation(random));
         Part::new(format!("block {index}"), mesh).times(20)
     };
     let parts = (0..3).map(block).collect();
@@ -50,7 +58,8 @@ pub(crate) fn method_bit(name: &str) -> u32 {
     let fixture = Fixture::new(&crooked());
     let finer = OnceCell::new();
     let all = methods::all(&fixture.problem(), &finer, true);
-    1 << all.iter().position(|method| method.name() == name).unwrap()
+    let mut names = all.iter().map(|method| method.name()).chain([methods::compaction::NAME]);
+    1 << names.position(|known| known == name).unwrap()
 }
 
 fn with_only(names: &[&str], effort: u64) -> Options {
@@ -60,25 +69,25 @@ fn with_only(names: &[&str], effort: u64) -> Options {
     options
 }
 
-/// The turns of one method in a run that passes its check with no warning.
-fn turns_of(name: &str, job: &Job, options: &Options) -> Vec<Turn> {
-    let watch = Turns::default();
-    assert_eq!(pack(job, options, &watch).unwrap().warnings(), [""; 0]);
-    watch.into_turns().into_iter().filter(|turn| turn.method == name).collect()
+/// The slices of one method in a run that passes its check with no warning.
+fn slices_of(name: &str, job: &Job, options: &Options) -> Vec<Slice> {
+    let watch = Trace::default();
+    assert_eq!(pack(job, options, &watch).unwrap().warnings(), []);
+    watch.into_slices().into_iter().filter(|slice| slice.method == name).collect()
 }
 
-fn is_lower(turn: &Turn) -> bool {
-    let before = turn.before.unwrap();
-    turn.after.height < before.height || turn.after.grid_reach < before.grid_reach
+fn is_lower(slice: &Slice) -> bool {
+    let before = slice.before.unwrap();
+    slice.after.height < before.height || slice.after.grid_reach < before.grid_reach
 }
 
 #[track_caller]
-fn assert_gains(name: &str, bare: &Job, options: &Options, is_gain: impl Fn(&Turn) -> bool) {
+fn assert_gains(name: &str, bare: &Job, options: &Options, is_gain: impl Fn(&Slice) -> bool) {
     for (rule, switch_on) in RULES {
         let mut job = bare.clone();
         switch_on(&mut job);
-        let turns = turns_of(name, &job, options);
-        assert!(turns.iter().any(&is_gain), "{name} with {rule}: {turns:?}");
+        let slices = slices_of(name, &job, options);
+        assert!(slices.iter().any(&is_gain), "{name} with {rule}: {slices:?}");
     }
 }
 
@@ -107,10 +116,10 @@ fn a_long_fill_is_rehearsed_and_tidied_first() {
     let mut tall = crooked();
     tall.parts.iter_mut().for_each(|part| part.quantity *= 3);
     let mut options = with_only(&[name, "lowering"], 150);
-    assert_eq!(turns_of(name, &tall, &options).len(), 1);
+    assert_eq!(slices_of(name, &tall, &options).len(), 1);
     options.tuning.fill.least_rehearsal_work = 0.;
     options.tuning.fill.least_rehearsal_work_each = 0.;
-    let [short, long] = &turns_of(name, &tall, &options)[..] else { panic!("not two fills") };
+    let [short, long] = &slices_of(name, &tall, &options)[..] else { panic!("not two fills") };
     assert!(2. * short.work < long.work, "{short:?} {long:?}");
     assert!(long.before.unwrap().grid_reach < short.after.grid_reach, "{short:?} {long:?}");
 }
@@ -137,15 +146,17 @@ fn absorbing_finds_room_for_what_is_left_over() {
         let mut job = crooked();
         switch_on(&mut job);
         let roof = 0.7 * greedy(&job).builds[0].height(&job);
-        match job.mode {
-            Mode::Sheet => job.volume = Volume::cuboid(roof, job.volume.size()[1], 99.),
-            _ => job.volume.height = roof,
+        match job.mode() {
+            Mode::Sheet => {
+                job.machine.volume = Volume::cuboid(roof, job.machine.volume.size()[1], 99.)
+            }
+            _ => job.machine.volume.height = roof,
         }
         job.max_builds = Some(1);
         let mut options = with_only(&["absorb"], 40);
         options.tuning.overflow.gain_from_start = 0.;
-        let is_other = |turn: &Turn| turn.before.unwrap().left_over != turn.after.left_over;
-        assert!(turns_of("absorb", &job, &options).iter().any(is_other), "{rule}");
+        let is_other = |slice: &Slice| slice.before.unwrap().left_over != slice.after.left_over;
+        assert!(slices_of("absorb", &job, &options).iter().any(is_other), "{rule}");
     }
 }
 
@@ -177,11 +188,12 @@ fn a_search_that_can_afford_it_follows_sloping_faces_more_closely() {
 
 #[test]
 fn a_short_run_goes_on_with_the_subcells_of_a_long_one() {
-    let reaches = |watch: Turns| watch.into_turns().into_iter().map(|turn| turn.after.grid_reach);
-    let watch = Turns::default();
+    let reaches =
+        |watch: Trace| watch.into_slices().into_iter().map(|slice| slice.after.grid_reach);
+    let watch = Trace::default();
     let long = pack(&turned_blocks(), &with_only(&["lowering"], 200), &watch).unwrap();
     let reached = reaches(watch).next_back().unwrap();
-    let watch = Turns::default();
+    let watch = Trace::default();
     improve(&long, &with_only(&["lowering"], 1), &watch).unwrap();
     assert!(reaches(watch).any(|reach| reach <= reached));
 }
@@ -190,7 +202,7 @@ fn a_short_run_goes_on_with_the_subcells_of_a_long_one() {
 fn a_build_before_the_last_is_lowered_too() {
     let mut job = crooked();
     job.parts.iter_mut().for_each(|part| part.set = Some(part.name.clone()));
-    job.volume.height = greedy(&job).builds[0].height(&job) * 0.75;
+    job.machine.volume.height = greedy(&job).builds[0].height(&job) * 0.75;
     let heights = |packing: &Packing| -> Vec<f64> {
         packing.builds.iter().map(|build| build.height(&job)).collect()
     };
@@ -205,15 +217,17 @@ fn exchanging_finds_room_in_several_builds_for_what_is_left_over() {
         let mut job = crooked();
         switch_on(&mut job);
         let roof = (0.45 * greedy(&job).builds[0].height(&job)).max(19.);
-        match job.mode {
-            Mode::Sheet => job.volume = Volume::cuboid(roof, job.volume.size()[1], 99.),
-            _ => job.volume.height = roof,
+        match job.mode() {
+            Mode::Sheet => {
+                job.machine.volume = Volume::cuboid(roof, job.machine.volume.size()[1], 99.)
+            }
+            _ => job.machine.volume.height = roof,
         }
         job.parts.iter_mut().for_each(|part| part.quantity *= 1 + usize::from(part.set.is_none()));
         job.max_builds = Some(2);
         let mut options = with_only(&["exchange"], 40);
         options.tuning.overflow.gain_from_start = 0.;
-        let is_other = |turn: &Turn| turn.before.unwrap().left_over != turn.after.left_over;
-        assert!(turns_of("exchange", &job, &options).iter().any(is_other), "{rule}");
+        let is_other = |slice: &Slice| slice.before.unwrap().left_over != slice.after.left_over;
+        assert!(slices_of("exchange", &job, &options).iter().any(is_other), "{rule}");
     }
 }

@@ -3,51 +3,54 @@
 pub mod damage;
 mod jobs;
 
-pub use jobs::{crooked, random_job, small_sample};
+pub use jobs::{crooked, edited, in_mode, plate_rules, powder_rules, random_job, small_sample};
 
 use crate::grid::{GridProblem, Resolution};
-use crate::problem::Problem;
-use crate::problem::cages::Cages;
+use crate::problem::{CageContents, Instance, Problem};
+use crate::run::{Run, Shared};
 use crate::samples::revolved;
-use crate::verify::Verifier;
-use crate::{Bounds, Build, Job, Mesh, Options, Transform, Turn, Watch};
+use crate::{Bounds, Job, Mesh, Options, Slice, Transform, Watch};
 use fastrand::Rng;
 use std::sync::Mutex;
 
 /// Keeps a run's trace.
 #[derive(Default)]
-pub struct Turns(Mutex<Vec<Turn>>);
+pub struct Trace(Mutex<Vec<Slice>>);
 
-impl Turns {
-    pub fn into_turns(self) -> Vec<Turn> {
+impl Trace {
+    pub fn into_slices(self) -> Vec<Slice> {
         self.0.into_inner().unwrap()
     }
 }
 
-impl Watch for Turns {
-    fn turn_ended(&self, turn: &Turn) {
-        self.0.lock().unwrap().push(turn.clone());
+impl Watch for Trace {
+    fn slice_ended(&self, slice: &Slice) {
+        self.0.lock().unwrap().push(slice.clone());
     }
 }
 
-/// Owns what a [`Problem`] borrows.
+/// Owns what a [`Problem`] and a [`Run`] borrow.
 pub struct Fixture {
-    pub cages: Cages,
+    pub instance: Instance,
     pub options: Options,
-    pub verifier: Verifier,
+    pub shared: Shared,
 }
 
 impl Fixture {
     pub fn new(job: &Job) -> Self {
-        Self { cages: Cages::none(job), options: Options::default(), verifier: Verifier::new(job) }
+        Self {
+            instance: Instance::new(job.clone(), &CageContents::default()),
+            options: Options::default(),
+            shared: Shared::new(job).unwrap(),
+        }
     }
 
     pub fn problem(&self) -> Problem<'_> {
-        let job = &self.cages.outer;
-        let removal = job.pinned_builds().map(|pins| {
-            self.verifier.check_pins(job, &Build::new(pins.to_vec())).unwrap().unwrap_or_default()
-        });
-        Problem::new(&self.cages, &self.options.tuning, removal.collect()).unwrap()
+        Problem::new(&self.instance, &self.options.tuning, &self.shared).unwrap()
+    }
+
+    pub fn run(&self) -> Run<'_> {
+        Run::new(&self.shared, &self.options, &(), &|_| ())
     }
 
     pub fn grid<'a>(problem: &'a Problem<'a>, cell: f64) -> GridProblem<'a> {
@@ -80,12 +83,12 @@ pub fn bottle(neck: f64) -> Mesh {
     revolved(&wall)
 }
 
-pub fn random_turn(random: &mut Rng) -> Transform {
+pub fn random_rotation(random: &mut Rng) -> Transform {
     Transform::rotation([(); 3].map(|()| random.f64() * 360.))
 }
 
-pub fn turned(mesh: &Mesh, turn: &Transform) -> Mesh {
-    let corner = |corner| turn.point(corner).as_vec3().to_array();
+pub fn turned(mesh: &Mesh, rotation: &Transform) -> Mesh {
+    let corner = |corner| rotation.point(corner).as_vec3().to_array();
     Mesh::from_triangles(mesh.faces().map(|face| face.map(corner))).unwrap()
 }
 
@@ -102,7 +105,7 @@ pub fn random_mesh(random: &mut Rng) -> Mesh {
         let (inner, wall, height) = (length(4), length(2), length(10));
         revolved(&[[inner, 0.], [inner + wall, 0.], [inner + length(3), height]])
     };
-    let mesh = if random.u8(..3) == 0 { turned(&mesh, &random_turn(random)) } else { mesh };
+    let mesh = if random.u8(..3) == 0 { turned(&mesh, &random_rotation(random)) } else { mesh };
     match random.choice(damage::ALL).filter(|_| random.bool()) {
         Some(damage) => damage.done_to(&mesh, random),
         None => mesh,

@@ -37,7 +37,7 @@ fn damaged_cubes_keep_the_caps_and_are_never_buried() {
         let mut job = job(vec![cube, cubes(5., 20)], "50x50x900", 2.);
         job.allow_interlock = true;
         assert!(height(&greedy(&job)) > 41.9, "{damage:?}");
-        job.max_density = Some(0.1);
+        powder_rules(&mut job).max_density = Some(0.1);
         assert!(height(&greedy(&job)) > 8. * 8000. / 250., "{damage:?}");
     }
 }

@@ -38,7 +38,8 @@ fn tiny_parts_pack_as_tightly_as_large_ones() {
             part.mesh = Mesh::new(&vertices, part.mesh.triangles()).unwrap().into();
         }
         let scale = f64::from(scale);
-        (job.gap, job.volume) = (2. * scale, Volume::cuboid(120. * scale, 120. * scale, 1000.));
+        (job.gap, job.machine.volume) =
+            (2. * scale, Volume::cuboid(120. * scale, 120. * scale, 1000.));
         greedy(&job).builds[0].density(&job)
     };
     let (large, tiny) = (density(1.), density(1. / 256.));
@@ -77,12 +78,12 @@ fn rings_are_linked_only_if_interlock_is_allowed() {
         ..Part::new("ring", ring(15.))
     };
     let mut job = job(vec![turned([90., 0., 0.]), turned([0., 90., 0.])], "30x30x500", 1.);
-    job.pins = vec![Placement::new(
+    job.pins = vec![vec![Placement::new(
         0,
         Transform::rotation([90., 0., 0.]).then(&Transform::translation([15.; 3])),
-    )];
+    )]];
     // These hold the second ring over the middle of the first.
-    job.volume.keep_out =
+    job.machine.volume.keep_out =
         [0., 18.].map(|x| Bounds { min: [x, 0., 0.], max: [x + 12., 10., 500.] }).into();
     let apart = height(&greedy(&job));
     job.allow_interlock = true;
@@ -104,8 +105,7 @@ fn equal_orientations_are_tried_once() {
 
 #[test]
 fn a_plate_holds_at_least_a_plain_grid() {
-    let on_plate =
-        |parts: Vec<Part>, volume: &str| Job { mode: Mode::Plate, ..job(parts, volume, 2.) };
+    let on_plate = |parts: Vec<Part>, volume: &str| in_mode(Mode::Plate, job(parts, volume, 2.));
     assert_eq!(counts(&greedy(&on_plate(vec![cubes(20., 99)], "250x210x50"))), [99]);
     let odd = Part::new("odd", samples::cuboid([20.37, 13.11, 5.])).times(36);
     assert_eq!(counts(&greedy(&on_plate(vec![odd], "132.23x88.67x50"))), [36]);
@@ -114,10 +114,7 @@ fn a_plate_holds_at_least_a_plain_grid() {
 #[test]
 fn concave_outlines_nest_on_a_plate() {
     let corner = boxes(&[([0.; 3], [30., 5., 8.]), ([0.; 3], [5., 30., 8.])]);
-    let job = Job {
-        mode: Mode::Plate,
-        ..job(vec![Part::new("corner", corner).times(3)], "45x45x50", 2.)
-    };
+    let job = in_mode(Mode::Plate, job(vec![Part::new("corner", corner).times(3)], "45x45x50", 2.));
     let packing = greedy(&job);
     assert_near(height(&packing), 8.);
     assert!(packing.builds[0].placements.iter().all(|copy| copy.transform.rows()[2][2] == 1.));
@@ -131,7 +128,7 @@ fn a_part_that_fits_is_placed_whatever_the_cells_and_its_neighbours() {
     for (mesh, volume) in [(tube, "d154.1x99"), (far_off, "100x80x40"), (panel, "256x256x9")] {
         let mut job = job(vec![Part::new("large", mesh), cubes(3., 2)], volume, 2.);
         if volume.starts_with("256") {
-            job.volume.keep_out = vec![Bounds { min: [0.; 3], max: [18., 28., 9.] }];
+            job.machine.volume.keep_out = vec![Bounds { min: [0.; 3], max: [18., 28., 9.] }];
         }
         for voxel in [None, Some(1.7), Some(11.)] {
             let packing = packed(&job, &Options { voxel, ..options(Strategy::Greedy, 0) });
@@ -147,10 +144,10 @@ fn a_leftover_is_told_its_size_and_the_flag_that_would_place_it() {
     let mut job = job(vec![bar], "100x100x50", 2.);
     assert!(reason(&job).contains("120 × 4 × 4 mm") && reason(&job).contains("`--rotations free`"));
     job.parts = vec![cubes(50., 1)];
-    job.max_density = Some(0.12);
+    powder_rules(&mut job).max_density = Some(0.12);
     assert!(reason(&job).contains("`--max-density 25` would place it"), "{}", reason(&job));
-    job.max_density = Some(0.25);
+    powder_rules(&mut job).max_density = Some(0.25);
     assert_eq!(counts(&greedy(&job)), [1]);
-    job.margin = 26.;
+    job.machine.margin = 26.;
     assert!(reason(&job).contains("`--margin 0`"));
 }

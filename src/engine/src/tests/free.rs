@@ -1,5 +1,5 @@
 use super::*;
-use crate::testing::{boxes, random_turn, turned};
+use crate::testing::{boxes, random_rotation, turned};
 
 fn freely(job: Job) -> Packing {
     greedy(&Job { rotations: Some(Rotations::Free), ..job })
@@ -8,7 +8,7 @@ fn freely(job: Job) -> Packing {
 #[test]
 fn a_part_saved_askew_packs_as_well_as_one_saved_square() {
     let corner = boxes(&[([0.; 3], [30., 5., 8.]), ([0.; 3], [5., 21., 8.])]);
-    let askew = turned(&corner, &random_turn(&mut fastrand::Rng::with_seed(4)));
+    let askew = turned(&corner, &random_rotation(&mut fastrand::Rng::with_seed(4)));
     // One greedy pass can gain or lose a layer by a tie, so several are added up.
     let total = |mesh: &Mesh, pack: &dyn Fn(Job) -> Packing| -> f64 {
         let corners = |count| vec![Part::new("corner", mesh.clone()).times(count)];
@@ -23,7 +23,7 @@ fn a_part_saved_askew_packs_as_well_as_one_saved_square() {
 fn a_bar_longer_than_the_bed_goes_in_diagonally() {
     let bar = |length: f64| vec![Part::new("bar", samples::cuboid([length, 4., 3.]))];
     for mode in [Mode::Stack, Mode::Plate, Mode::Sheet] {
-        let job = Job { mode, ..job(bar(118.), "100x70x200", 2.) };
+        let job = in_mode(mode, job(bar(118.), "100x70x200", 2.));
         let packing = freely(job.clone());
         let copy = &packing.builds[0].placements[0];
         assert_near(job.parts[0].mesh.bounds_at(&copy.transform).max[2], 3.);
@@ -36,10 +36,10 @@ fn a_bar_longer_than_the_bed_goes_in_diagonally() {
 /// With compaction as the only method.
 fn compacted(job: &Job, turning_until: f64) -> Packing {
     let mut options = Options { voxel: Some(1.), ..options(Strategy::Auto, 40) };
-    options.tuning.portfolio.methods = crate::search::method_bit("compaction");
+    options.tuning.portfolio.methods = crate::search::tests::method_bit("compaction");
     options.tuning.rotation.until = turning_until;
     let verified = pack(job, &options, &()).unwrap();
-    assert_eq!(verified.warnings(), [""; 0]);
+    assert_eq!(verified.warnings(), []);
     verified.packing().clone()
 }
 
@@ -62,18 +62,18 @@ fn compaction_gains_by_turning_free_parts() {
 #[test]
 fn turning_keeps_every_rule() {
     let rules: [fn(&mut Job); 5] = [
-        |job| job.volume = Volume::cylinder(50., 500.),
+        |job| job.machine.volume = Volume::cylinder(50., 500.),
         |job| job.parts[0].up = Some(Side::PlusX),
-        |job| job.max_layer_area = Some(900.),
-        |job| job.volume.keep_out = vec![Bounds { min: [0.; 3], max: [9., 9., 30.] }],
-        |job| (job.mode, job.volume) = (Mode::Sheet, Volume::cuboid(400., 45., 30.)),
+        |job| job.machine.max_layer_area = Some(900.),
+        |job| job.machine.volume.keep_out = vec![Bounds { min: [0.; 3], max: [9., 9., 30.] }],
+        |job| job.machine = Machine::new(Volume::cuboid(400., 45., 30.), Mode::Sheet),
     ];
     for (index, switch_on) in rules.into_iter().enumerate() {
         let mut job = shards("45x45x500");
         switch_on(&mut job);
-        let turns = |packing: Packing| -> Vec<_> {
-            packing.builds[0].placements.iter().map(|copy| copy.transform.turn).collect()
+        let rotations = |packing: Packing| -> Vec<_> {
+            packing.builds[0].placements.iter().map(|copy| copy.transform.rotation).collect()
         };
-        assert!(turns(compacted(&job, 0.85)) != turns(compacted(&job, 0.)), "rule {index}");
+        assert!(rotations(compacted(&job, 0.85)) != rotations(compacted(&job, 0.)), "rule {index}");
     }
 }

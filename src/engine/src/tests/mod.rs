@@ -3,15 +3,16 @@
 mod damage;
 mod fits;
 mod free;
-mod layers;
+mod improving;
 mod plates;
 mod powder;
 mod random;
 mod rules;
 mod searches;
 mod series;
+mod top_up;
 
-use crate::testing::Turns;
+use crate::testing::{Trace, edited, in_mode, plate_rules, powder_rules};
 use crate::*;
 
 fn cubes(edge: f64, copies: usize) -> Part {
@@ -30,13 +31,17 @@ fn packed(job: &Job, options: &Options) -> Packing {
     pack(job, options, &()).unwrap().packing().clone()
 }
 
-/// The builds, and the work that each turn of the search was charged with. A search shows a
+/// The builds, and the work that each slice of the search was charged with. A search shows a
 /// difference in its work long before it shows one in its builds.
 fn course(job: &Job, options: &Options) -> (Vec<Build>, Vec<(&'static str, f64)>) {
-    let watch = Turns::default();
+    let watch = Trace::default();
     let builds = pack(job, options, &watch).unwrap().packing().builds.clone();
-    let charged = watch.into_turns().into_iter().filter(|turn| turn.before.is_some());
-    (builds, charged.map(|turn| (turn.method, turn.work)).collect())
+    let charged = watch.into_slices().into_iter().filter(|slice| slice.before.is_some());
+    (builds, charged.map(|slice| (slice.method, slice.work)).collect())
+}
+
+fn texts(warnings: &[Warning]) -> Vec<String> {
+    warnings.iter().map(Warning::to_string).collect()
 }
 
 fn greedy(job: &Job) -> Packing {

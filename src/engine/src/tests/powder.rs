@@ -1,7 +1,7 @@
 //! Even heat, the room that a material leaves, tilt, materials, dates and rush parts.
 
 use super::*;
-use crate::testing::{random_job, random_turn, turned};
+use crate::testing::{random_job, random_rotation, turned};
 use fastrand::Rng;
 
 fn block(name: &str, size: [f64; 3], copies: usize) -> Part {
@@ -9,7 +9,7 @@ fn block(name: &str, size: [f64; 3], copies: usize) -> Part {
 }
 
 fn capped(parts: Vec<Part>, volume: &str) -> Job {
-    Job { max_density: Some(0.1), ..job(parts, volume, 5.) }
+    edited(job(parts, volume, 5.), |job| powder_rules(job).max_density = Some(0.1))
 }
 
 fn of(material: &str, part: Part) -> Part {
@@ -20,7 +20,7 @@ fn of(material: &str, part: Part) -> Part {
 fn inner_layers(packing: &Packing) -> Vec<f64> {
     let areas = packing.builds[0].layer_areas(&packing.job, 1.);
     let inner = &areas[areas.len() / 10..areas.len() * 9 / 10];
-    inner.iter().map(|area| area / packing.job.volume.base_area()).collect()
+    inner.iter().map(|area| area / packing.job.machine.volume.base_area()).collect()
 }
 
 fn slope_of_z(copy: &Placement) -> f64 {
@@ -63,9 +63,9 @@ fn a_lid_is_stood_up_under_a_cap_or_else_named() {
     let mut job = capped(vec![block("lid", [160., 160., 10.], 1)], "165x165x300");
     let packing = greedy(&job);
     assert_near(height(&packing), 160.);
-    assert_eq!(packing.advice(), [""; 0]);
+    assert_eq!(packing.advice(), []);
     job.rotations = Some(Rotations::None);
-    let advice = greedy(&job).advice().join("\n");
+    let advice = texts(&greedy(&job).advice()).join("\n");
     assert!(advice.contains("lid (94 % of the bed)"), "{advice}");
     assert!(advice.contains("mm of empty powder under lid"), "{advice}");
 }
@@ -73,9 +73,9 @@ fn a_lid_is_stood_up_under_a_cap_or_else_named() {
 #[test]
 fn parts_stay_in_the_room_that_shrinkage_floor_and_corners_leave() {
     let mut job = job(vec![cubes(10., 60)], "62x62x100", 2.);
-    job.shrinkage = "5,5,10".parse().ok();
-    job.floor_clearance = Some(4.);
-    job.corner_radius = Some(12.);
+    job.machine.shrinkage = "5,5,10".parse().ok();
+    powder_rules(&mut job).floor_clearance = Some(4.);
+    job.machine.corner_radius = Some(12.);
     for strategy in [Strategy::Greedy, Strategy::Auto] {
         let packing = packed(&job, &options(strategy, 20));
         assert_eq!(counts(&packing), [60]);
@@ -100,20 +100,20 @@ fn parts_stay_in_the_room_that_shrinkage_floor_and_corners_leave() {
 fn a_tilt_keeps_large_faces_off_level() {
     let mut job = job(vec![block("panel", [200., 120., 4.], 6)], "380x284x380", 5.);
     let flat = greedy(&job);
-    assert!(flat.advice()[0].contains("panel (24000 mm²)"));
-    job.tilt = Some(20.);
+    assert!(flat.advice()[0].what.contains("panel (24000 mm²)"));
+    powder_rules(&mut job).tilt = Some(20.);
     let faults = verify(Packing::new(job.clone(), flat.builds)).unwrap_err();
     assert_eq!(faults.0[0].kind, FaultKind::Tilt);
     let packing = greedy(&job);
     assert!(packing.builds[0].placements.iter().all(|copy| slope_of_z(copy) >= 20.));
     assert!(height(&packing) < 100., "standing, they would be 120 mm high");
-    assert_eq!(packing.advice(), [""; 0]);
+    assert_eq!(packing.advice(), []);
 }
 
 #[test]
 fn a_tilt_that_cannot_be_kept_names_the_part_and_the_cure() {
     let mut job = job(vec![block("panel", [200., 120., 4.], 1)], "210x130x30", 5.);
-    job.tilt = Some(20.);
+    powder_rules(&mut job).tilt = Some(20.);
     let left = greedy(&job).unplaced[0].explain(&job);
     assert!(left.contains("at its tilt; `12` in its `tilt` column"), "{left}");
     job.parts[0].tilt = Some(12.);
@@ -134,7 +134,7 @@ fn materials_never_share_a_build_and_the_earliest_date_comes_first() {
     let mut job = job(parts, "80x80x80", 2.);
     let packing = packed(&job, &options(Strategy::Auto, 10));
     assert_eq!(counts(&packing), [5, 9]);
-    assert_eq!(packing.builds[0].material(&packing.job), Some("PA11"));
+    assert_eq!(packing.builds[0].recipe(&packing.job).material, Some("PA11"));
 
     let mut mixed = packing.clone();
     mixed.job.parts[0].material = Some("TPU".into());
@@ -158,15 +158,18 @@ fn earlier_dates_go_into_earlier_builds() {
 #[test]
 fn a_rush_part_pushes_out_as_few_pins_as_it_must() {
     let mut job = job(vec![cubes(20., 8)], "44x44x44", 2.);
-    job.pins = greedy(&job).builds[0].placements.clone();
+    job.pins = vec![greedy(&job).builds[0].placements.clone()];
     job.parts.push(Part { priority: 5, ..block("rush", [19.; 3], 2) });
     job.max_builds = Some(1);
     assert_eq!(greedy(&job).unplaced[0].part, 1);
     job.push_out = true;
     let verified = pack(&job, &options(Strategy::Greedy, 0), &()).unwrap();
     assert_eq!(verified.packing().unplaced, [Unplaced::new(0, 2, Reason::NoRoom)]);
-    assert_eq!(verified.packing().job.pins.len(), 6);
-    assert_eq!(verified.warnings(), ["parts of a higher priority have pushed out 2 × cube 20"]);
+    assert_eq!(verified.packing().job.pins[0].len(), 6);
+    assert_eq!(
+        texts(verified.warnings()),
+        ["parts of a higher priority have pushed out 2 × cube 20"]
+    );
     job.parts[0].priority = 5;
     assert_eq!(greedy(&job).unplaced[0].part, 1);
 }
@@ -185,21 +188,22 @@ fn widest_opening(cage: &Mesh) -> f64 {
 
 #[test]
 fn a_cage_holds_pins_that_were_saved_askew() {
-    let askew = turned(&samples::cuboid([3., 3., 30.]), &random_turn(&mut Rng::with_seed(3)));
+    let askew = turned(&samples::cuboid([3., 3., 30.]), &random_rotation(&mut Rng::with_seed(3)));
     let pins = Part { cage: Some("A".into()), ..Part::new("pin", askew).times(4) };
     let mut job = job(vec![pins], "165x165x300", 2.);
     assert!(widest_opening(&greedy(&job).job.parts[1].mesh) <= 1.501);
-    job.cage_opening = Some(2.);
-    job.cage_bar = Some(0.8);
+    powder_rules(&mut job).cage_opening = Some(2.);
+    powder_rules(&mut job).cage_bar = Some(0.8);
     assert!((1.7..=2.001).contains(&widest_opening(&greedy(&job).job.parts[1].mesh)));
-    job.cage_opening = Some(2.5);
+    powder_rules(&mut job).cage_opening = Some(2.5);
     assert_refused(&job, &Options::default(), "give `--cage-opening 2.12` or less");
 }
 
 #[test]
 fn a_cage_is_no_larger_inside_than_it_is_asked_to_be() {
     let caged = Part { cage: Some("A".into()), ..cubes(8., 60) };
-    let job = Job { cage_size: Some(25.), ..job(vec![caged], "165x165x300", 2.) };
+    let job =
+        edited(job(vec![caged], "165x165x300", 2.), |job| powder_rules(job).cage_size = Some(25.));
     let cages = &greedy(&job).job.parts[1..];
     assert!(
         cages.len() >= 8
@@ -212,18 +216,18 @@ fn random_jobs_verify_under_the_rules_of_powder() {
     for seed in 0..40 {
         let random = &mut Rng::with_seed(seed);
         let mut job = random_job(random);
-        job.shrinkage = Shrinkage::new([(); 3].map(|()| random.f64() * 5.));
-        job.corner_radius = random.bool().then(|| random.f64() * 8.);
-        if job.mode == Mode::Stack {
-            job.floor_clearance = random.bool().then(|| random.f64() * 3.);
-            job.max_density = random.bool().then_some(0.12);
+        job.machine.shrinkage = Shrinkage::new([(); 3].map(|()| random.f64() * 5.));
+        job.machine.corner_radius = random.bool().then(|| random.f64() * 8.);
+        if job.mode() == Mode::Stack {
+            powder_rules(&mut job).floor_clearance = random.bool().then(|| random.f64() * 3.);
+            powder_rules(&mut job).max_density = random.bool().then_some(0.12);
         }
         job.parts[3].material = job.parts[3].set.is_none().then(|| "other".into());
         job.parts[3].filler = false;
         let strategy = [Strategy::Greedy, Strategy::Auto][seed as usize % 2];
         let verified = pack(&job, &Options { seed, ..options(strategy, 15) }, &())
             .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        assert_eq!(verified.warnings(), [""; 0], "seed {seed}");
+        assert_eq!(verified.warnings(), [], "seed {seed}");
     }
 }
 
@@ -231,7 +235,9 @@ fn random_jobs_verify_under_the_rules_of_powder() {
 fn a_cage_melts_only_its_bars_when_fillers_are_added() {
     let caged = Part { cage: Some("c".into()), ..cubes(6., 8) };
     let filler = Part { filler: true, ..cubes(4., 3) };
-    let job = Job { max_layer_area: Some(500.), ..job(vec![caged, filler], "90x90x90", 2.) };
+    let job = edited(job(vec![caged, filler], "90x90x90", 2.), |job| {
+        job.machine.max_layer_area = Some(500.)
+    });
     let packing = greedy(&job);
     let cage = packing.job.parts[2].mesh.bounds().size();
     assert!(cage[0] * cage[1] > 500., "{cage:?}");

@@ -3,11 +3,9 @@ use crate::testing::random_job;
 use fastrand::Rng;
 use std::ops::Range;
 
-/// Pins the first two builds, or the whole of a single one, and asks for more of everything.
+/// Pins up to five builds, and asks for more of everything.
 fn top_up(job: &mut Job, packing: &Packing) {
-    let mut builds = packing.builds.iter().map(|build| build.placements.clone());
-    job.pins = builds.next().unwrap_or_default();
-    job.later_pins = builds.take(1).collect();
+    job.pins = packing.builds.iter().take(5).map(|build| build.placements.clone()).collect();
     for part in &mut job.parts {
         part.quantity += 2;
         part.set = None;
@@ -59,7 +57,7 @@ fn every_random_job_verifies_and_can_be_topped_up_again_and_again() {
         for _ in 0..=[0, 1, 0, 2][seed as usize % 4] {
             let verified =
                 pack(&job, &options, &()).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-            assert_eq!(verified.warnings(), due_warnings(&job), "seed {seed}");
+            assert_eq!(texts(verified.warnings()), due_warnings(&job), "seed {seed}");
             let packing = verified.packing();
             for (pins, build) in job.pinned_builds().zip(&packing.builds) {
                 assert_eq!(&build.placements[..pins.len()], pins, "seed {seed}");

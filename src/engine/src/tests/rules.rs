@@ -64,23 +64,22 @@ fn fillers_cost_no_height_and_are_never_left_over() {
 #[test]
 fn pins_stay_and_are_packed_around() {
     let mut job = job(vec![cubes(10., 9)], "34x34x200", 2.);
-    job.pins = vec![Placement::new(0, Transform::translation([12., 12., 0.]))];
+    job.pins = vec![vec![Placement::new(0, Transform::translation([12., 12., 0.]))]];
     let packing = greedy(&job);
     assert_near(height(&packing), 10.);
-    assert_eq!(packing.builds[0].placements[0], job.pins[0]);
-    job.pins.push(Placement::new(0, Transform::translation([15., 12., 0.])));
+    assert_eq!(packing.builds[0].placements[0], job.pins[0][0]);
+    job.pins[0].push(Placement::new(0, Transform::translation([15., 12., 0.])));
     assert_refused(&job, &Options::default(), "cube 10 (item 1) and cube 10 (item 2)");
 }
 
 #[test]
 fn round_beds_and_keep_out_zones_are_avoided() {
     for mode in [Mode::Stack, Mode::Plate] {
-        let mut job = Job {
-            mode,
-            margin: 3.,
-            ..job(vec![cubes(10., 9), cubes(6., 9), cubes(70., 1)], "d90x80", 2.)
-        };
-        job.volume.keep_out = vec![Bounds { min: [35., 35., 0.], max: [55., 55., 80.] }];
+        let mut job = edited(
+            in_mode(mode, job(vec![cubes(10., 9), cubes(6., 9), cubes(70., 1)], "d90x80", 2.)),
+            |job| job.machine.margin = 3.,
+        );
+        job.machine.volume.keep_out = vec![Bounds { min: [35., 35., 0.], max: [55., 55., 80.] }];
         let packing = greedy(&job);
         assert_eq!(counts(&packing), [18]);
         assert_eq!(packing.unplaced[0].reason, Reason::TooLarge);
@@ -90,14 +89,15 @@ fn round_beds_and_keep_out_zones_are_avoided() {
 #[test]
 fn the_caps_on_heat_spread_the_parts_out() {
     let mut job = job(vec![cubes(10., 60), cubes(6., 60)], "60x60x900", 2.);
-    job.max_density = Some(0.1);
+    powder_rules(&mut job).max_density = Some(0.1);
     let packing = greedy(&job);
     let (density, build) = (packing.builds[0].density(&job), &packing.builds[0]);
     assert!((0.08..=0.1).contains(&density), "{density}");
     assert!(build.layer_areas(&job, 0.5).iter().all(|&area| area < 450.));
-    (job.max_density, job.max_layer_area) = (None, Some(500.));
+    powder_rules(&mut job).max_density = None;
+    job.machine.max_layer_area = Some(500.);
     assert!(height(&greedy(&job)) < 1.15 * (60_000. + 60. * 216.) / 500.);
-    job.max_layer_area = Some(99.);
+    job.machine.max_layer_area = Some(99.);
     assert_refused(&job, &Options::default(), "cube 10 alone melts 100.0 mm²");
 }
 
@@ -108,7 +108,7 @@ fn a_thin_part_keeps_the_cap_on_density_beside_one_with_a_wide_gap() {
     let aloof = Part { gap: Some(9.), ..cubes(3., 1) };
     let mut job = job(vec![sheets, aloof], "60x60x200", 1.);
     job.rotations = Some(Rotations::None);
-    job.max_density = Some(0.05);
+    powder_rules(&mut job).max_density = Some(0.05);
     let packing = packed(&job, &Options { voxel: Some(0.4), ..options(Strategy::Greedy, 0) });
     assert_eq!(counts(&packing), [9]);
     let density = packing.builds[0].density(&job);
@@ -152,7 +152,11 @@ fn impossible_wishes_are_named() {
     let with_part = |part: Part| Job { parts: vec![part, cubes(5., 1)], ..fine.clone() };
     let on_its_side = Some(Rotations::Listed(vec![[90., 0., 0.]]));
     assert_refused(&Job { gap: -1., ..fine.clone() }, &default, "the gap is -1");
-    assert_refused(&Job { margin: 25., ..fine.clone() }, &default, "less than half the bed");
+    assert_refused(
+        &edited(fine.clone(), |job| job.machine.margin = 25.),
+        &default,
+        "less than half the bed",
+    );
     assert_refused(&Job { parts: Vec::new(), ..fine.clone() }, &default, "nothing to pack");
     assert_refused(&with_part(cubes(1., usize::MAX)), &default, "the number of copies");
     assert_refused(
@@ -196,18 +200,17 @@ fn a_copy_that_is_turned_against_its_rule_is_a_fault_of_that_kind() {
 fn pins_in_any_build_stay_and_are_packed_around() {
     let mut job = job(vec![cubes(10., 18)], "34x34x10", 2.);
     let pin = |x: f64| vec![Placement::new(0, Transform::translation([x, 12., 0.]))];
-    job.pins = pin(0.);
-    job.later_pins = vec![pin(24.)];
+    job.pins = vec![pin(0.), pin(24.)];
     let packing = packed(&job, &options(Strategy::Auto, 5));
     assert_eq!(counts(&packing), [9, 9]);
-    assert_eq!(packing.builds[1].placements[0], job.later_pins[0][0]);
+    assert_eq!(packing.builds[1].placements[0], job.pins[1][0]);
 }
 
 #[test]
 fn pins_that_are_too_dense_alone_are_topped_up_into_a_build_that_is_not() {
     let tall = Part::new("tall", samples::cuboid([5., 5., 90.]));
     let mut job = job(vec![cubes(20., 1), tall], "40x40x200", 2.);
-    job.pins = vec![Placement::new(0, Transform::IDENTITY)];
-    job.max_density = Some(0.1);
+    job.pins = vec![vec![Placement::new(0, Transform::IDENTITY)]];
+    powder_rules(&mut job).max_density = Some(0.1);
     assert_near(height(&greedy(&job)), 90.);
 }

@@ -1,7 +1,8 @@
 use super::*;
-use crate::testing::{Turns, crooked, small_sample};
+use crate::testing::{Trace, crooked, small_sample};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 #[test]
 fn a_result_depends_on_neither_the_threads_nor_the_kernel() {
@@ -116,20 +117,20 @@ fn a_stop_keeps_what_is_done_and_lists_the_rest() {
 #[test]
 fn improving_goes_on_from_where_the_search_ended() {
     let effort = |effort| Options { voxel: Some(1.), ..options(Strategy::Auto, effort) };
-    let grid_reaches = |watch: Turns| -> Vec<f64> {
-        watch.into_turns().iter().map(|turn| turn.after.grid_reach).collect()
+    let grid_reaches = |watch: Trace| -> Vec<f64> {
+        watch.into_slices().iter().map(|slice| slice.after.grid_reach).collect()
     };
-    let watch = Turns::default();
+    let watch = Trace::default();
     let first = pack(&crooked(), &effort(200), &watch).unwrap();
     let reached = *grid_reaches(watch).last().unwrap();
     // Far too little work to get this low from nothing.
     let lowest_from = |start: &Verified| {
-        let watch = Turns::default();
+        let watch = Trace::default();
         improve(start, &effort(2), &watch).unwrap();
         grid_reaches(watch).into_iter().fold(f64::INFINITY, f64::min)
     };
     assert!(lowest_from(&first) <= reached);
-    assert!(lowest_from(&verify(first.packing().clone()).unwrap()) > reached);
+    assert!(lowest_from(&pack(&crooked(), &effort(2), &()).unwrap()) > reached);
 }
 
 #[test]
@@ -146,7 +147,10 @@ fn improving_shows_only_what_is_lower_than_its_start() {
 #[test]
 fn caps_that_never_bind_change_nothing() {
     let bare = small_sample();
-    let capped = Job { max_density: Some(0.9), max_layer_area: Some(1e4), ..bare.clone() };
+    let capped = edited(bare.clone(), |job| {
+        powder_rules(job).max_density = Some(0.9);
+        job.machine.max_layer_area = Some(1e4);
+    });
     let options = Options { voxel: Some(1.5), ..options(Strategy::Auto, 60) };
     assert_eq!(packed(&capped, &options).builds, packed(&bare, &options).builds);
 }
@@ -155,10 +159,10 @@ fn caps_that_never_bind_change_nothing() {
 fn a_job_fits_whole_under_a_roof_just_above_its_open_result() {
     let mut job = crooked();
     let options = options(Strategy::Auto, 200);
-    job.volume.height = 1.02 * height(&packed(&job, &options));
+    job.machine.volume.height = 1.02 * height(&packed(&job, &options));
     job.max_builds = Some(1);
     assert!(!greedy(&job).unplaced.is_empty());
-    assert_eq!(counts(&packed(&job, &options)), [24], "{}", job.volume.height);
+    assert_eq!(counts(&packed(&job, &options)), [24], "{}", job.machine.volume.height);
 }
 
 #[test]
@@ -189,7 +193,7 @@ fn auto_wins_back_the_slack_of_a_coarse_grid_around_pins_on_a_round_bed() {
     // Of two kinds, which rules plain rows out.
     let other = Part::new("other", samples::revolved(&[[0., 0.], [9., 0.], [9., 3.3], [0., 3.3]]));
     let mut job = job(vec![disc.times(3), other.times(3)], "d30x200", 1.);
-    job.pins = vec![Placement::new(0, Transform::translation([15., 15., 0.]))];
+    job.pins = vec![vec![Placement::new(0, Transform::translation([15., 15., 0.]))]];
     job.rotations = Some(Rotations::None);
     let on_grid =
         |strategy| height(&packed(&job, &Options { voxel: Some(2.), ..options(strategy, 200) }));
@@ -200,7 +204,22 @@ fn auto_wins_back_the_slack_of_a_coarse_grid_around_pins_on_a_round_bed() {
 #[test]
 fn auto_saves_a_build_that_the_greedy_pass_needs() {
     let mut job = crooked();
-    job.volume.height = 0.9 * height(&greedy(&job));
+    job.machine.volume.height = 0.9 * height(&greedy(&job));
     assert_eq!(greedy(&job).builds.len(), 2);
     assert_eq!(counts(&packed(&job, &options(Strategy::Auto, 200))), [24]);
+}
+
+#[test]
+fn a_first_pass_with_no_time_places_everything_on_coarser_cells() {
+    let mut hurried = Options { budget: Some(Budget::Time(Duration::ZERO)), ..Options::default() };
+    hurried.tuning.plan.grace = 0.;
+    for seed in 0..20 {
+        let job = crate::testing::random_job(&mut fastrand::Rng::with_seed(seed));
+        let packing = packed(&job, &hurried);
+        assert!(packing.unplaced.iter().all(|left| left.reason != Reason::Stopped), "seed {seed}");
+    }
+    let job = small_sample();
+    let (quick, usual) = (packed(&job, &hurried), greedy(&job));
+    assert_eq!(counts(&quick), counts(&usual));
+    assert!(quick.cell.unwrap() > 3. * usual.cell.unwrap());
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::samples::revolved;
-use crate::testing::{Turns, boxes};
+use crate::testing::{Trace, boxes};
 
 /// Its wall slopes, so copies nest into columns.
 fn cup() -> Mesh {
@@ -14,12 +14,12 @@ fn disc(radius: f64) -> Mesh {
 }
 
 fn filled(part: Part, volume: &str, mode: Mode) -> Job {
-    Job { fill: true, mode, ..job(vec![part], volume, 1.) }
+    Job { fill: true, ..in_mode(mode, job(vec![part], volume, 1.)) }
 }
 
 fn searched(job: &Job, effort: u64) -> Packing {
     let verified = pack(job, &options(Strategy::Auto, effort), &()).unwrap();
-    assert_eq!(verified.warnings(), [""; 0]);
+    assert_eq!(verified.warnings(), []);
     verified.packing().clone()
 }
 
@@ -43,11 +43,11 @@ fn a_pattern_nests_more_cups_than_the_grid_does() {
 #[test]
 fn a_pattern_keeps_zones_pins_and_caps() {
     let mut job = filled(Part::new("cup", cup()).times(2), "d80x70", Mode::Stack);
-    job.volume.keep_out = vec![Bounds { min: [30., 0., 0.], max: [50., 20., 70.] }];
-    job.pins = vec![Placement::new(0, Transform::translation([40., 40., 0.]))];
-    job.max_layer_area = Some(900.);
+    job.machine.volume.keep_out = vec![Bounds { min: [30., 0., 0.], max: [50., 20., 70.] }];
+    job.pins = vec![vec![Placement::new(0, Transform::translation([40., 40., 0.]))]];
+    job.machine.max_layer_area = Some(900.);
     let packing = searched(&job, 40);
-    assert_eq!(packing.builds[0].placements[0], job.pins[0]);
+    assert_eq!(packing.builds[0].placements[0], job.pins[0][0]);
     assert!(packing.unplaced.is_empty() && counts(&packing)[0] > 8);
 }
 
@@ -57,13 +57,13 @@ fn patterns_serve_as_blocks_in_a_mixed_order() {
     let mut options = options(Strategy::Auto, 220);
     options.tuning.portfolio.methods = 0;
     options.tuning.blocks.share = 0.9;
-    let watch = Turns::default();
+    let watch = Trace::default();
     let verified = pack(&job, &options, &watch).unwrap();
     assert!(verified.packing().job.pins.is_empty());
-    let turns = watch.into_turns();
-    let turn = turns.iter().find(|turn| turn.method == "blocks").unwrap();
-    assert!(turn.after.height < 0.92 * turn.before.unwrap().height, "{turn:?}");
-    assert_near(height(verified.packing()), turn.after.height);
+    let slices = watch.into_slices();
+    let slice = slices.iter().find(|slice| slice.method == "blocks").unwrap();
+    assert!(slice.after.height < 0.92 * slice.before.unwrap().height, "{slice:?}");
+    assert_near(height(verified.packing()), slice.after.height);
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn fillers_alone_fill_one_build() {
 fn a_filler_may_be_the_tallest_part_of_a_plate() {
     let filler = Part { filler: true, ..cubes(10., 1000) };
     let tile = Part::new("tile", samples::cuboid([10., 10., 2.]));
-    let job = Job { mode: Mode::Plate, ..job(vec![tile, filler], "34x34x22", 2.) };
+    let job = in_mode(Mode::Plate, job(vec![tile, filler], "34x34x22", 2.));
     assert_eq!(counts(&greedy(&job)), [9]);
 }
 
@@ -86,7 +86,7 @@ fn parts_of_like_height_share_a_plate() {
         Part::new(format!("{side} by {height}"), samples::cuboid([side, side, height])).times(2)
     };
     let parts = vec![block(20., 70.), block(19.5, 15.), block(19., 70.), block(18.5, 15.)];
-    let job = Job { mode: Mode::Plate, ..job(parts, "44x44x99", 2.) };
+    let job = in_mode(Mode::Plate, job(parts, "44x44x99", 2.));
     let heights =
         |packing: Packing| -> f64 { packing.builds.iter().map(|it| it.height(&job)).sum() };
     assert_eq!((heights(greedy(&job)), heights(searched(&job, 30))), (140., 85.));
@@ -98,7 +98,7 @@ fn a_search_saves_a_plate() {
     let bar = samples::cuboid([41., 9., 5.]);
     let parts = vec![Part::new("corner", corner).times(5), Part::new("bar", bar).times(3)];
     let saves = |length: u32| {
-        let job = Job { mode: Mode::Plate, ..job(parts.clone(), &format!("{length}x62x9"), 1.) };
+        let job = in_mode(Mode::Plate, job(parts.clone(), &format!("{length}x62x9"), 1.));
         greedy(&job).builds.len() == 2 && searched(&job, 30).builds.len() == 1
     };
     assert!((74..94).rev().step_by(3).any(saves));

@@ -2,8 +2,8 @@
 
 use super::triangles;
 use crate::geometry::flats::{Flat, flats};
-use crate::geometry::{Bounds, Face, Mat3, Mesh, Side, Transform, Vec3, normal, topology};
-use crate::problem::LARGE_FACE;
+use crate::geometry::{Bounds, Face, Mat3, Mesh, Side, Transform, Vec3, normal, shells};
+use crate::model::LARGE_FACE;
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy, BvhNode};
 use parry3d_f64::query::Ray;
@@ -49,7 +49,7 @@ impl Shape {
         self.index.get_or_init(|| {
             let boxes = self.mesh.face_boxes();
             let leaves = boxes.iter().map(|leaf| Aabb::new(leaf.low, leaf.high));
-            let shells = topology::shells(&self.mesh);
+            let shells = shells(&self.mesh);
             Index {
                 tree: Bvh::from_iter(BvhBuildStrategy::Binned, leaves.enumerate()),
                 faces: boxes.iter().map(|leaf| leaf.face).collect(),
@@ -126,7 +126,7 @@ struct NodeMover {
 
 impl NodeMover {
     fn new(transform: Transform) -> Self {
-        Self { transform, spread: transform.turn.abs() }
+        Self { transform, spread: transform.rotation.abs() }
     }
 
     #[inline]
@@ -158,13 +158,13 @@ impl<'a> Body<'a> {
     pub fn near_faces(
         &self,
         other: &Self,
-        reach: impl Fn() -> f64,
+        within: impl Fn() -> f64,
     ) -> impl Iterator<Item = [PlacedFace; 2]> {
         let relative = NodeMover::new(other.transform.then(&self.transform.inverse()));
         let near = move |own: &BvhNode, theirs: &BvhNode| {
             let [low, high] = relative.corners(theirs);
             let apart = (own.mins() - high).max(low - own.maxs());
-            apart.max(Vec3::ZERO).length_squared() < reach().powi(2)
+            apart.max(Vec3::ZERO).length_squared() < within().powi(2)
         };
         let pairs = self.shape.tree().leaf_pairs(other.shape.tree(), near);
         pairs.map(move |(own, theirs)| [self.face(own), other.face(theirs)])
@@ -174,9 +174,9 @@ impl<'a> Body<'a> {
     pub fn near_triangles(
         &self,
         other: &Self,
-        reach: impl Fn() -> f64,
+        within: impl Fn() -> f64,
     ) -> impl Iterator<Item = [PlacedFace; 2]> {
-        self.near_faces(other, reach).filter(|[own, theirs]| own.is_own && theirs.is_own)
+        self.near_faces(other, within).filter(|[own, theirs]| own.is_own && theirs.is_own)
     }
 
     /// Whether a point of the build is in this body's material, deeper than `depth`.
@@ -204,7 +204,7 @@ impl<'a> Body<'a> {
 
     /// Whether this body, pulled `length` mm toward `side`, goes deeper than `depth` into `other`.
     pub fn hits(&self, other: &Self, side: Side, length: f64, depth: f64) -> bool {
-        let path = side.direction() * length.min(2. * (self.reach() + other.reach()));
+        let path = side.direction() * length.min(2. * (self.radius() + other.radius()));
         let from = self.bounds.low() + path.min(Vec3::ZERO);
         let to = self.bounds.high() + path.max(Vec3::ZERO);
         if Bounds::between(from, to).separation(&other.bounds).max_element() >= -depth {
@@ -215,7 +215,7 @@ impl<'a> Body<'a> {
         let frame = if is_square { self.transform.inverse() } else { Transform::IDENTITY };
         let own_nodes = NodeMover::new(self.transform.then(&frame));
         let their_nodes = NodeMover::new(other.transform.then(&frame));
-        let way = frame.turn * path;
+        let way = frame.rotation * path;
         let behind = way.min(Vec3::ZERO) + depth;
         let ahead = way.max(Vec3::ZERO) - depth;
         let nodes_meet = |own: &BvhNode, theirs: &BvhNode| {
@@ -233,7 +233,7 @@ impl<'a> Body<'a> {
     }
 
     /// No coordinate of the body is larger.
-    fn reach(&self) -> f64 {
+    fn radius(&self) -> f64 {
         self.bounds.low().abs().max(self.bounds.high().abs()).max_element()
     }
 }

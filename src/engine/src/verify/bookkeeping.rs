@@ -1,6 +1,6 @@
 //! The rules that need no geometry: numbers, indices, counts, sets, materials and pins.
 
-use crate::problem::{Fault, FaultKind, Packing, Placement, pin_name};
+use crate::model::{Fault, FaultKind, Packing, Placement, pin_name};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,7 +16,7 @@ pub(super) fn faults(packing: &Packing) -> Vec<Fault> {
             faults.push(fault(FaultKind::Invalid, index, wrong));
         }
     }
-    faults.extend(mixed_materials(packing));
+    faults.extend(mixed_recipes(packing));
     faults.extend(moved_pins(packing));
     if packing.job.max_builds.is_some_and(|most| packing.builds.len() > most) {
         faults.push(fault(
@@ -97,13 +97,13 @@ fn divided_sets(packing: &Packing) -> Vec<Fault> {
         .collect()
 }
 
-fn mixed_materials(packing: &Packing) -> Vec<Fault> {
+fn mixed_recipes(packing: &Packing) -> Vec<Fault> {
     let job = &packing.job;
-    let feedstocks: Vec<_> = job.parts.iter().map(|part| job.feedstock_of(part)).collect();
+    let recipes: Vec<_> = job.parts.iter().map(|part| job.recipe_key(part)).collect();
     let mut faults = Vec::new();
     for (index, build) in packing.builds.iter().enumerate() {
         let copies = &build.placements;
-        let differs = |copy: &Placement| feedstocks[copy.part] != feedstocks[copies[0].part];
+        let differs = |copy: &Placement| recipes[copy.part] != recipes[copies[0].part];
         if let Some(other) = copies.iter().position(differs) {
             let [a, b] = [0, other].map(|copy| &job.parts[copies[copy].part].name);
             let wrong =
@@ -122,10 +122,10 @@ fn mixed_materials(packing: &Packing) -> Vec<Fault> {
 fn moved_pins(packing: &Packing) -> Vec<Fault> {
     let missing_from = |build: usize, pins: &[Placement]| -> Vec<usize> {
         let copies = packing.builds.get(build).map_or(&[][..], |build| &build.placements);
-        let present: FxHashSet<_> = copies.iter().map(identity).collect();
-        (0..pins.len()).filter(|&pin| !present.contains(&identity(&pins[pin]))).collect()
+        let present: FxHashSet<_> = copies.iter().map(Placement::key).collect();
+        (0..pins.len()).filter(|&pin| !present.contains(&pins[pin].key())).collect()
     };
-    let pinned = packing.job.pins_by_build().enumerate().filter(|(_, pins)| !pins.is_empty());
+    let pinned = packing.job.pins.iter().enumerate().filter(|(_, pins)| !pins.is_empty());
     let mut faults = Vec::new();
     for (rank, (build, pins)) in pinned.enumerate() {
         if rank == build || !missing_from(rank, pins).is_empty() {
@@ -136,8 +136,4 @@ fn moved_pins(packing: &Packing) -> Vec<Fault> {
         }
     }
     faults
-}
-
-fn identity(copy: &Placement) -> (usize, [[u64; 4]; 4]) {
-    (copy.part, copy.transform.rows().map(|row| row.map(f64::to_bits)))
 }

@@ -12,7 +12,7 @@ const POSITIONS: usize = 6_000;
 /// Steps across the group, from coarse to fine.
 const FINENESS: [f64; 3] = [12., 40., 160.];
 
-pub(super) enum Outcome {
+pub(super) enum Escape {
     /// This member gets clear.
     Free(usize),
     /// At this step, every position that any member can reach was tried.
@@ -23,7 +23,7 @@ pub(super) enum Outcome {
 }
 
 /// `members` are rigid groups of bodies, and no straight pull frees any of them.
-pub(super) fn search(members: &[Vec<Body>], tolerance: f64, sweeps: &mut usize) -> Outcome {
+pub(super) fn search(members: &[Vec<Body>], tolerance: f64, sweeps: &mut usize) -> Escape {
     let around = |bodies: &mut dyn Iterator<Item = &Body>| {
         Bounds::around(bodies.flat_map(|body| [body.bounds.min, body.bounds.max])).extent()
     };
@@ -32,20 +32,20 @@ pub(super) fn search(members: &[Vec<Body>], tolerance: f64, sweeps: &mut usize) 
     smallest_first.sort_by_key(|&member| around(&mut members[member].iter()).length().to_bits());
     // Of two, either one moving is the same motion.
     smallest_first.truncate(if members.len() == 2 { 1 } else { usize::MAX });
-    let mut outcome = Outcome::Unknown;
+    let mut outcome = Escape::Unknown;
     for step in FINENESS.map(|steps| width / steps) {
         let mut all_held = true;
         for &member in &smallest_first {
             let others = members.iter().enumerate().filter(|(other, _)| *other != member);
             let fixed: Vec<Body> = others.flat_map(|(_, bodies)| bodies.iter().copied()).collect();
             match flood(&members[member], &fixed, step, tolerance, sweeps) {
-                Some(true) => return Outcome::Free(member),
+                Some(true) => return Escape::Free(member),
                 Some(false) => {}
                 None => all_held = false,
             }
         }
         if all_held {
-            outcome = Outcome::Held { step };
+            outcome = Escape::Held { step };
         }
     }
     outcome

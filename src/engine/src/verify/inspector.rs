@@ -4,7 +4,7 @@ use super::body::{Body, Shape};
 use super::scene::Scene;
 use super::{Verified, Verifier, pairs, positions, triangles};
 use crate::geometry::{Face, Mesh, Transform, Vec3};
-use crate::problem::{Build, Fault, Faults, Job, Packing};
+use crate::model::{Build, Fault, Faults, Job, Packing};
 use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::Triangle;
 use rayon::prelude::*;
@@ -18,7 +18,6 @@ pub struct Inspector(Mutex<Vec<Arc<Shape>>>);
 
 /// Where two copies come closest.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Approach {
     /// Indices into the build's placements.
     pub placements: [usize; 2],
@@ -88,13 +87,14 @@ impl Inspector {
         direction: [f64; 3],
     ) -> Option<f64> {
         let back = at.inverse();
-        let (from, way) = (back.point(origin.into()), back.turn * Vec3::from(direction));
+        let (from, way) = (back.point(origin.into()), back.rotation * Vec3::from(direction));
         mesh.faces().filter_map(|face| triangles::crossing(from, way, &face)).reduce(f64::min)
     }
 
     fn verifier(&self, job: &Job) -> Verifier {
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let verifier = Verifier { shapes: std::mem::take(&mut known), tolerance: 0. }.for_job(job);
+        let verifier =
+            Verifier { shapes: std::mem::take(&mut known), ..Verifier::default() }.for_job(job);
         known.clone_from(&verifier.shapes);
         verifier
     }
@@ -109,13 +109,13 @@ fn approach(bodies: &[Body], placements: [usize; 2], limit: f64) -> Option<Appro
     let [a, b] = placements.map(|index| &bodies[index]);
     // Any two corners bound the distance, which keeps the first search narrow.
     let corner = |body: &Body| body.transform.point(body.shape.mesh.point(0));
-    let reach = Cell::new(limit.min(corner(a).distance(corner(b)) * 1.01 + 1e-9));
+    let nearest = Cell::new(limit.min(corner(a).distance(corner(b)) * 1.01 + 1e-9));
     let mut best = None;
-    for pair in a.near_triangles(b, || reach.get()) {
+    for pair in a.near_triangles(b, || nearest.get()) {
         let [one, other] = pair.map(|face| face.corners);
-        if let Some(distance) = triangles::distance_below(&one, &other, reach.get()) {
+        if let Some(distance) = triangles::distance_below(&one, &other, nearest.get()) {
             best = Some((distance, [one, other]));
-            reach.set(distance * (1. - 1e-6));
+            nearest.set(distance * (1. - 1e-6));
         }
     }
     best.map(|(distance, faces)| Approach { placements, distance, points: nearest_points(faces) })
@@ -157,9 +157,14 @@ mod tests {
         (prop::collection::vec(pose, 2..9), any::<bool>()).prop_map(|(poses, plate)| {
             let part = Part::new("block", samples::cuboid([12., 7., 3.])).times(poses.len());
             let mut job = Job::new(vec![part], Volume::cuboid(50., 50., 50.));
-            (job.allow_interlock, job.mode) = (true, if plate { Mode::Plate } else { Mode::Stack });
-            let place = |(turn, shift)| {
-                Placement::new(0, Transform::rotation(turn).then(&Transform::translation(shift)))
+            job.allow_interlock = true;
+            job.machine.process =
+                crate::Process::new(if plate { Mode::Plate } else { Mode::Stack });
+            let place = |(rotation, shift)| {
+                Placement::new(
+                    0,
+                    Transform::rotation(rotation).then(&Transform::translation(shift)),
+                )
             };
             (job, Build::new(poses.into_iter().map(place).collect()))
         })

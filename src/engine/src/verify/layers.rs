@@ -1,7 +1,7 @@
 //! The area that a printer melts at each height.
 
 use crate::geometry::normal;
-use crate::problem::{Build, Job, Placement};
+use crate::model::{Build, Job, Placement};
 use rayon::prelude::*;
 
 const MOST_LAYERS: f64 = 1e7;

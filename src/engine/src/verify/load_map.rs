@@ -1,14 +1,14 @@
 //! How much material lies over each patch of the bed.
 
 use crate::geometry::{Face, Vec2, Vec3, clip, normal};
-use crate::problem::{Build, Job, Placement};
+use crate::model::{Build, Job, Placement};
 use rayon::prelude::*;
 
 impl Build {
     /// The parts' volume in mm³ over each of `columns` × `rows` equal patches of the bed's bounding
     /// box, row by row from the front left. It is measured on the triangles.
     pub fn load_map(&self, job: &Job, columns: usize, rows: usize) -> Vec<Vec<f64>> {
-        let [x, y, _] = job.volume.size();
+        let [x, y, _] = job.machine.volume.size();
         let patches = Patches {
             counts: [columns, rows],
             size: Vec2::new(x / columns as f64, y / rows as f64),

@@ -10,6 +10,8 @@ mod layers;
 mod load_map;
 mod outlines;
 mod pairs;
+mod passed;
+mod pins;
 mod plate;
 mod positions;
 mod removal;
@@ -19,33 +21,37 @@ mod tests;
 mod triangles;
 
 pub use inspector::{Approach, Inspector};
+pub(crate) use pins::{PinProofs, doubt_of_trusted_pins};
 
-use crate::problem::{Build, Fault, FaultKind, Faults, Job, Packing, Placement, Removal, limits};
+use crate::model::{
+    Build, Fault, FaultKind, Faults, History, Job, Packing, Placement, Removal, Warning, limits,
+};
 use body::{Body, Shape};
+use passed::PassedBuilds;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use scene::Scene;
-use std::any::Any;
 use std::collections::BTreeSet;
-use std::panic::RefUnwindSafe;
-use std::sync::Arc;
-
-/// What the maker of a packing keeps with it. The verifier neither sets nor reads it.
-pub(crate) trait Provenance: Any + std::fmt::Debug + Send + Sync + RefUnwindSafe {}
+use std::sync::{Arc, OnceLock};
 
 /// A packing that keeps every rule of its job. Only [`verify`] and [`crate::pack`] make one.
 #[derive(Clone, Debug)]
 pub struct Verified {
     packing: Packing,
     removal: Vec<Option<Vec<Removal>>>,
-    pub(crate) warnings: Vec<String>,
-    pub(crate) provenance: Option<Arc<dyn Provenance>>,
+    pub(crate) warnings: Vec<Warning>,
+    /// Of the run that made it. The verifier neither sets nor reads it.
+    pub(crate) history: Option<Arc<History>>,
 }
 
 impl Verified {
     /// The builds, and what was left over.
     pub fn packing(&self) -> &Packing {
         &self.packing
+    }
+
+    pub(crate) fn into_packing(self) -> Packing {
+        self.packing
     }
 
     /// The order in which a build comes apart, with every placement in exactly one step.
@@ -56,7 +62,7 @@ impl Verified {
 
     /// What the user should know about the run that made it, such as a better build that failed
     /// its check and was dropped.
-    pub fn warnings(&self) -> &[String] {
+    pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 }
@@ -68,28 +74,47 @@ pub fn verify(packing: Packing) -> Result<Verified, Faults> {
     Verifier::new(&packing.job).verify(packing)
 }
 
-/// How far on the build is that is checked.
+/// How complete the build under check is.
 #[derive(Clone, Copy, PartialEq)]
-enum Stage {
+enum Maturity {
     Pinned,
     Candidate,
     Open,
     Finished,
 }
 
-/// Keeps the meshes' search trees between checks of one job.
+/// Which simpler shapes a job has in place of its real parts, for the search's own checks.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum StandIns {
+    #[default]
+    None,
+    /// Boxes stand for cages, so the layers say nothing of the real ones.
+    ForCages,
+    /// The same goes for a plate's prisms. Pins have passed under the plate's own rules, and need
+    /// not keep the wider gaps that stand for those.
+    ForPlate,
+}
+
+/// Keeps the meshes' search trees, and the builds that have passed, between checks.
+#[derive(Default)]
 pub(crate) struct Verifier {
     shapes: Vec<Arc<Shape>>,
     tolerance: f64,
+    stand_ins: StandIns,
+    passed: PassedBuilds,
 }
 
 impl Verifier {
     pub fn new(job: &Job) -> Self {
-        let empty = Self { shapes: Vec::new(), tolerance: 0. };
-        empty.for_job(job)
+        Self::default().for_job(job)
     }
 
-    /// Shares its trees with a verifier of another job.
+    /// For a job of stand-ins. Such a verifier makes no [`Verified`].
+    pub fn with(self, stand_ins: StandIns) -> Self {
+        Self { stand_ins, ..self }
+    }
+
+    /// Shares what it has kept with a verifier of another job.
     pub fn for_job(&self, job: &Job) -> Self {
         let known = self.shapes.iter().map(|shape| (Arc::as_ptr(&shape.mesh), shape.clone()));
         let mut known: FxHashMap<_, _> = known.collect();
@@ -97,17 +122,24 @@ impl Verifier {
             let shape = known.entry(Arc::as_ptr(&part.mesh));
             shape.or_insert_with(|| Arc::new(Shape::new(part.mesh.clone()))).clone()
         });
-        Self { shapes: shapes.collect(), tolerance: limits::tolerance(job.smallest_diagonal()) }
+        Self {
+            shapes: shapes.collect(),
+            tolerance: limits::tolerance(job.smallest_diagonal()),
+            stand_ins: StandIns::None,
+            passed: self.passed.clone(),
+        }
     }
 
     pub fn verify(&self, packing: Packing) -> Result<Verified, Faults> {
+        assert!(self.stand_ins == StandIns::None, "only real parts are verified");
         let mut faults = bookkeeping::faults(&packing);
         if !faults.is_empty() {
             return Err(Faults(faults));
         }
         let mut removal = Vec::new();
         for (index, build) in packing.builds.iter().enumerate() {
-            match self.check(&packing.job, build) {
+            let known = self.passed.proof_of(&packing.job, build);
+            match known.map_or_else(|| self.check(&packing.job, build), Ok) {
                 Ok(steps) => removal.push(steps),
                 Err(found) => faults.extend(found.in_build(index, packing.builds.len()).0),
             }
@@ -115,39 +147,40 @@ impl Verifier {
         if !faults.is_empty() {
             return Err(Faults(faults));
         }
-        Ok(Verified { packing, removal, warnings: Vec::new(), provenance: None })
+        self.passed.add(&packing, &removal);
+        Ok(Verified { packing, removal, warnings: Vec::new(), history: None })
     }
 
     /// The rules that one build can break by itself.
     pub fn check(&self, job: &Job, build: &Build) -> Result<Option<Vec<Removal>>, Faults> {
-        self.check_with(job, build, Stage::Finished)
+        self.check_with(job, build, Maturity::Finished)
     }
 
     /// The same for pins. Further copies can still lower their density.
     pub fn check_pins(&self, job: &Job, pins: &Build) -> Result<Option<Vec<Removal>>, Faults> {
-        self.check_with(job, pins, Stage::Pinned)
+        self.check_with(job, pins, Maturity::Pinned)
     }
 
     /// The same for a build that the search is still lowering, and that may be past the roof.
     pub fn check_open(&self, job: &Job, build: &Build) -> Result<Option<Vec<Removal>>, Faults> {
-        self.check_with(job, build, Stage::Open)
+        self.check_with(job, build, Maturity::Open)
     }
 
     /// Whether an open build keeps the rules, and single straight pulls take it apart where it
     /// must come apart. No time goes into looking for other ways.
     pub fn is_plainly_valid(&self, job: &Job, build: &Build) -> bool {
-        self.check_with(job, build, Stage::Candidate).is_ok()
+        self.check_with(job, build, Maturity::Candidate).is_ok()
     }
 
     fn check_with(
         &self,
         job: &Job,
         build: &Build,
-        stage: Stage,
+        maturity: Maturity,
     ) -> Result<Option<Vec<Removal>>, Faults> {
         let mut scene = self.scene(job, &build.placements);
-        if matches!(stage, Stage::Open | Stage::Candidate) {
-            scene.room.max[job.mode.open_axis()] = f64::INFINITY;
+        if matches!(maturity, Maturity::Open | Maturity::Candidate) {
+            scene.room.max[job.mode().open_axis()] = f64::INFINITY;
         }
         let near = pairs::neighbours(&scene);
         // Side by side now, so that no thread waits for another's tree later.
@@ -158,8 +191,8 @@ impl Verifier {
             .with_max_len(1)
             .for_each(|&part| self.shapes[part].prepare());
         let mut faults = positions::faults(&scene);
-        faults.extend(caps::density(&scene, build).filter(|_| stage == Stage::Finished));
-        if !job.has_blocks {
+        faults.extend(caps::density(&scene, build).filter(|_| maturity == Maturity::Finished));
+        if self.stand_ins == StandIns::None {
             faults.extend(caps::layer_area(&scene, build));
         }
         let (teardown, close) = rayon::join(
@@ -172,13 +205,14 @@ impl Verifier {
             [] => (0..scene.copies.len()).any(|copy| scene.is_pin(copy)),
             copies => copies.iter().all(|&copy| scene.is_pin(copy)),
         };
-        if job.stands_in {
+        if self.stand_ins == StandIns::ForPlate {
             faults.retain(|fault| !is_of_pins(fault));
-        } else if job.trust_pins {
+        } else if job.plate().trust_pins {
             faults.retain(|fault| fault.kind != FaultKind::Adhesion || !is_of_pins(fault));
         }
-        faults
-            .extend(teardown.iter().filter(|_| stage == Stage::Candidate).flat_map(|it| it.rest()));
+        faults.extend(
+            teardown.iter().filter(|_| maturity == Maturity::Candidate).flat_map(|it| it.rest()),
+        );
         if !faults.is_empty() {
             return Err(Faults(faults));
         }
@@ -188,6 +222,7 @@ impl Verifier {
     fn scene<'a>(&'a self, job: &'a Job, copies: &'a [Placement]) -> Scene<'a> {
         let bodies =
             copies.par_iter().map(|copy| Body::new(&self.shapes[copy.part], copy.transform));
-        Scene { job, room: job.room(), copies, bodies: bodies.collect(), tolerance: self.tolerance }
+        let (bodies, pins) = (bodies.collect(), OnceLock::new());
+        Scene { job, room: job.room(), copies, bodies, tolerance: self.tolerance, pins }
     }
 }

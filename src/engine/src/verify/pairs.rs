@@ -4,7 +4,7 @@ use super::body::{Body, BoxTree, PlacedFace};
 use super::scene::{Scene, length};
 use super::triangles;
 use crate::geometry::{Bounds, Side, Vec3, normal};
-use crate::problem::{Fault, FaultKind};
+use crate::model::{Fault, FaultKind};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use std::cell::Cell;
@@ -17,17 +17,18 @@ const COVER_DEPTH: f64 = 1e-3;
 /// The pairs of copies whose boxes do not already prove them apart, in order.
 pub(super) fn neighbours(scene: &Scene) -> Vec<[usize; 2]> {
     let tree = BoxTree::new(scene.bodies.iter().map(|body| body.bounds));
-    let mut reach =
+    let mut search_radius =
         Vec3::splat((0..scene.bodies.len()).map(|copy| scene.gap_of(copy)).fold(0., f64::max));
-    if scene.job.mode.is_flat() {
-        reach.z = f64::MAX / 4.;
+    if scene.job.mode().is_flat() {
+        search_radius.z = f64::MAX / 4.;
     }
     let is_clear = cages_clear_of_contents(scene);
     let is_held_clear =
         |copy: usize, cage: usize| scene.copies[copy].cage == Some(cage) && is_clear[&cage];
     let pairs_of = |a: usize| {
         let bounds = scene.bodies[a].bounds;
-        let later = tree.meeting(bounds.low() - reach, bounds.high() + reach).into_iter();
+        let later =
+            tree.meeting(bounds.low() - search_radius, bounds.high() + search_radius).into_iter();
         let near = later.filter(move |&b| b > a && boxes_are_near(scene, a, b));
         near.filter(move |&b| !is_held_clear(a, b) && !is_held_clear(b, a)).map(move |b| [a, b])
     };
@@ -36,7 +37,7 @@ pub(super) fn neighbours(scene: &Scene) -> Vec<[usize; 2]> {
 
 fn boxes_are_near(scene: &Scene, a: usize, b: usize) -> bool {
     let mut apart = scene.bodies[a].bounds.separation(&scene.bodies[b].bounds);
-    if scene.job.mode.is_flat() {
+    if scene.job.mode().is_flat() {
         apart.z = -1.;
     }
     let gap = scene.gap_of(a).max(scene.gap_of(b));
@@ -80,7 +81,7 @@ fn fault(scene: &Scene, pair: [usize; 2]) -> Option<Fault> {
         Some(Conflict::ThroughHole) => {
             (FaultKind::Overlap, "overlap where a hole in a mesh counts as covered".into())
         }
-        None if scene.job.mode.is_flat() && (shades(Side::PlusZ) || shades(Side::MinusZ)) => {
+        None if scene.job.mode().is_flat() && (shades(Side::PlusZ) || shades(Side::MinusZ)) => {
             (FaultKind::Stacked, "lie one over the other".into())
         }
         None => return None,

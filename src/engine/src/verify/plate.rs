@@ -5,7 +5,7 @@ use super::outlines::{Region, distance};
 use super::scene::Scene;
 use crate::geometry::planar::convex_outline;
 use crate::geometry::{Bounds, Vec2};
-use crate::problem::{Build, Fault, FaultKind, Footprint, Job, Mode, Placement};
+use crate::model::{Build, Fault, FaultKind, Footprint, Job, Mode, Placement, PlateRules};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
@@ -18,23 +18,23 @@ const ROUNDING: f64 = 1. + 1e-6;
 const CIRCLE: u32 = 32;
 const BRIM: &str = "brim";
 
-/// A brim or supports: all that lies within `reach` of a region.
+/// A brim or supports: all that lies within `width` of a region.
 struct Apron {
     name: &'static str,
     region: Region,
-    reach: f64,
+    width: f64,
 }
 
 impl Apron {
     fn clashes_with(&self, other: &Claim, brims_may_merge: impl Fn() -> bool) -> bool {
-        let meets = |region: &Region, reach: f64| {
-            self.region.nearer_than(region, self.reach + reach - TOLERANCE).is_some()
+        let meets = |region: &Region, width: f64| {
+            self.region.nearer_than(region, self.width + width - TOLERANCE).is_some()
         };
         let meets_apron = |theirs: &Apron| {
             let are_brims = self.name == BRIM && theirs.name == BRIM;
-            meets(&theirs.region, theirs.reach) && !(are_brims && brims_may_merge())
+            meets(&theirs.region, theirs.width) && !(are_brims && brims_may_merge())
         };
-        let is_near = distance(&self.region.outline, &other.outline) < self.reach - TOLERANCE;
+        let is_near = distance(&self.region.outline, &other.outline) < self.width - TOLERANCE;
         // A brim passes under an overhang, and supports do not.
         let meets_part = || match self.name {
             BRIM => meets(&other.first_layer(), 0.),
@@ -68,10 +68,10 @@ impl<'a> Claim<'a> {
         let Footprint { first_layer, overhangs, outline } =
             Footprint::of(job, &part.mesh, &copy.transform);
         claim.outline = outline;
-        for (name, pieces, reach) in [(BRIM, first_layer, brim), ("supports", overhangs, supports)]
+        for (name, pieces, width) in [(BRIM, first_layer, brim), ("supports", overhangs, supports)]
         {
-            if reach > 0. {
-                claim.aprons.push(Apron { name, region: Region::new(pieces), reach });
+            if width > 0. {
+                claim.aprons.push(Apron { name, region: Region::new(pieces), width });
             }
         }
         claim.aprons.retain(|apron| !apron.region.is_empty());
@@ -91,13 +91,13 @@ impl<'a> Claim<'a> {
         Region::new(Footprint::of(self.job, mesh, &self.copy.transform).first_layer)
     }
 
-    fn reach(&self) -> f64 {
-        self.aprons.iter().map(|apron| apron.reach).fold(0., f64::max)
+    fn width(&self) -> f64 {
+        self.aprons.iter().map(|apron| apron.width).fold(0., f64::max)
     }
 
     /// Centres and radii. The convex outline of these circles is that of all that is printed.
     fn circles(&self) -> impl Iterator<Item = (Vec2, f64)> {
-        let aprons = self.aprons.iter().map(|apron| (&apron.region.outline, apron.reach));
+        let aprons = self.aprons.iter().map(|apron| (&apron.region.outline, apron.width));
         let outlines = aprons.chain([(&self.outline, 0.)]);
         outlines.flat_map(|(outline, radius)| outline.iter().map(move |&centre| (centre, radius)))
     }
@@ -106,13 +106,13 @@ impl<'a> Claim<'a> {
     pub fn off_the_bed(&self, skirt: f64) -> Option<f64> {
         let beyond =
             self.circles().map(|(centre, radius)| radius + skirt - self.job.to_wall(centre));
-        beyond.reduce(f64::max).filter(|beyond| *beyond > TOLERANCE && skirt + self.reach() > 0.)
+        beyond.reduce(f64::max).filter(|beyond| *beyond > TOLERANCE && skirt + self.width() > 0.)
     }
 }
 
 pub(super) fn faults(scene: &Scene, build: &Build) -> Vec<Fault> {
     let job = scene.job;
-    if job.mode != Mode::Plate {
+    if job.mode() != Mode::Plate {
         return Vec::new();
     }
     let mut faults = over_caps(scene, build);
@@ -121,11 +121,14 @@ pub(super) fn faults(scene: &Scene, build: &Build) -> Vec<Fault> {
         let part = scene.part(copy);
         job.brim_of(part) > 0. || job.supports_of(part).is_some() || part.within.is_some()
     };
-    if job.skirt.is_none() && !job.sequential && !(0..scene.copies.len()).any(has_own_rule) {
+    if job.plate().skirt.is_none()
+        && !job.plate().sequential
+        && !(0..scene.copies.len()).any(has_own_rule)
+    {
         return faults;
     }
     let claims: Vec<Claim> = scene.copies.par_iter().map(|copy| Claim::new(job, copy)).collect();
-    let zones = job.volume.keep_out.iter().copied().chain(job.printed_zones());
+    let zones = job.machine.volume.keep_out.iter().copied().chain(job.printed_zones());
     let zones: Vec<Bounds> = zones.filter(|zone| zone.min[2] <= 0.).collect();
     let of_one = |copy: usize| {
         off_the_bed(scene, copy, &claims[copy])
@@ -150,25 +153,25 @@ fn off_the_bed(scene: &Scene, copy: usize, claim: &Claim) -> Option<Fault> {
 }
 
 fn out_of_reach(scene: &Scene, copy: usize, claim: &Claim) -> Option<Fault> {
-    let reach = scene.part(copy).within?;
-    let [low, high] = [reach.low(), reach.high()].map(|end| end.truncate());
+    let range = scene.part(copy).within?;
+    let [low, high] = [range.low(), range.high()].map(|end| end.truncate());
     let beyond =
         |(centre, radius): (Vec2, f64)| (low - centre).max(centre - high).max_element() + radius;
-    let above = scene.bodies[copy].bounds.max[2] - reach.max[2];
+    let above = scene.bodies[copy].bounds.max[2] - range.max[2];
     let beyond = claim.circles().map(beyond).fold(above, f64::max);
     (beyond > TOLERANCE).then(|| {
         let wrong = format!("lies {beyond:.2} mm beyond the reach of its nozzle");
-        scene.fault(FaultKind::Reach, &[copy], wrong)
+        scene.fault(FaultKind::NozzleRange, &[copy], wrong)
     })
 }
 
 fn in_a_zone(scene: &Scene, copy: usize, claim: &Claim, zones: &[Bounds]) -> Option<Fault> {
     let near = |zone: &&Bounds| {
-        zone.separation(&scene.bodies[copy].bounds).truncate().max_element() < claim.reach()
+        zone.separation(&scene.bodies[copy].bounds).truncate().max_element() < claim.width()
     };
     let zones = Region::new(zones.iter().filter(near).map(finite_outline).collect());
     let enters =
-        |apron: &&Apron| apron.region.nearer_than(&zones, apron.reach - TOLERANCE).is_some();
+        |apron: &&Apron| apron.region.nearer_than(&zones, apron.width - TOLERANCE).is_some();
     let wrong = format!("has its {} in a keep-out zone", claim.aprons.iter().find(enters)?.name);
     Some(scene.fault(FaultKind::Adhesion, &[copy], wrong))
 }
@@ -179,15 +182,15 @@ fn finite_outline(zone: &Bounds) -> Vec<Vec2> {
 }
 
 fn neighbours(scene: &Scene, claims: &[Claim]) -> Vec<[usize; 2]> {
-    let widest = claims.iter().map(Claim::reach).fold(0., f64::max);
-    let reach = scene.job.head_room().unwrap_or(0.) + 2. * widest;
-    if reach == 0. {
+    let widest = claims.iter().map(Claim::width).fold(0., f64::max);
+    let width = scene.job.head_room().unwrap_or(0.) + 2. * widest;
+    if width == 0. {
         return Vec::new();
     }
-    let reach = Vec2::splat(reach).extend(1e12);
+    let width = Vec2::splat(width).extend(1e12);
     let tree = BoxTree::new(scene.bodies.iter().map(|body| body.bounds));
     let pairs_of = |(a, body): (usize, &super::Body)| {
-        let near = tree.meeting(body.bounds.low() - reach, body.bounds.high() + reach);
+        let near = tree.meeting(body.bounds.low() - width, body.bounds.high() + width);
         near.into_iter().filter(move |&b| b > a).map(move |b| [a, b])
     };
     scene.bodies.iter().enumerate().flat_map(pairs_of).collect()
@@ -200,7 +203,7 @@ fn too_close(scene: &Scene, pair: [usize; 2], claims: &[Claim]) -> Option<Fault>
     let are_pins = || pair.iter().all(|&copy| scene.is_pin(copy));
     if let Some(clearance) = scene.job.head_room() {
         let apart = distance(&a.outline, &b.outline) + TOLERANCE;
-        let needed = clearance + a.reach().max(b.reach());
+        let needed = clearance + a.width().max(b.width());
         if apart < needed && (apart < clearance || !are_pins()) {
             let wrong =
                 format!("are {:.2} mm apart; the head needs {needed:.2} mm", apart - TOLERANCE);
@@ -211,10 +214,10 @@ fn too_close(scene: &Scene, pair: [usize; 2], claims: &[Claim]) -> Option<Fault>
         own.aprons
             .iter()
             .find(|apron| apron.clashes_with(other, are_pins))
-            .map(|apron| (apron.name, apron.reach))
+            .map(|apron| (apron.name, apron.width))
     };
-    let (name, reach) = [(a, b), (b, a)].into_iter().find_map(clashing)?;
-    let wrong = format!("are too close for {reach:.2} mm of {name}");
+    let (name, width) = [(a, b), (b, a)].into_iter().find_map(clashing)?;
+    let wrong = format!("are too close for {width:.2} mm of {name}");
     Some(scene.fault(FaultKind::Adhesion, &pair, wrong))
 }
 
@@ -241,13 +244,14 @@ fn in_the_gantrys_way(scene: &Scene) -> Option<Fault> {
     let job = scene.job;
     let copies = 0..scene.copies.len();
     let tall: Vec<usize> = copies.filter(|&it| job.must_print_last(&scene.copies[it])).collect();
-    let gantry = job.gantry_height.filter(|_| tall.len() > 1)?;
+    let gantry = job.plate().gantry_height.filter(|_| tall.len() > 1)?;
     let wrong = format!("are taller than the gantry's {gantry} mm, and only one can print last");
     Some(scene.fault(FaultKind::Head, &tall, wrong))
 }
 
 fn over_caps(scene: &Scene, build: &Build) -> Vec<Fault> {
-    let Job { pace, max_hours, max_grams, .. } = scene.job;
+    let PlateRules { max_hours, max_grams, .. } = scene.job.plate();
+    let pace = scene.job.pace();
     if max_hours.or(*max_grams).is_none() {
         return Vec::new();
     }

@@ -4,12 +4,12 @@ use super::body::{Body, Shape};
 use super::pairs;
 use super::scene::{Scene, length};
 use crate::geometry::{Bounds, Mesh, Transform, Vec3};
-use crate::problem::{Fault, FaultKind, Mode, OrientationRule, SLOPE_TOLERANCE, limits};
+use crate::model::{Fault, FaultKind, Mode, OrientationRule, SLOPE_TOLERANCE, limits};
 use rayon::prelude::*;
 use std::sync::Arc;
 
 pub(super) fn faults(scene: &Scene) -> Vec<Fault> {
-    let zones = scene.job.volume.keep_out.iter().copied().chain(scene.job.printed_zones());
+    let zones = scene.job.machine.volume.keep_out.iter().copied().chain(scene.job.printed_zones());
     let zones: Vec<Zone> = zones.filter_map(|zone| Zone::new(scene, &zone)).collect();
     let faults_of = |copy: usize| {
         let misplaced = outside(scene, copy)
@@ -42,8 +42,10 @@ impl Zone {
         }
         let mesh = Mesh::from_boxes(&[Bounds::between(Vec3::ZERO, high - low)]).ok()?;
         let (name, kind) = match Some(*zone) {
-            zone if zone == scene.job.tower => ("the tower's room", FaultKind::Adhesion),
-            zone if zone == scene.job.purge_line => ("the purge line's room", FaultKind::Adhesion),
+            zone if zone == scene.job.plate().tower => ("the tower's room", FaultKind::Adhesion),
+            zone if zone == scene.job.plate().purge_line => {
+                ("the purge line's room", FaultKind::Adhesion)
+            }
             _ => ("a keep-out zone", FaultKind::KeepOut),
         };
         let corner = Transform::translation(low.into());
@@ -61,8 +63,8 @@ fn outside(scene: &Scene, copy: usize) -> Option<Fault> {
     let body = &scene.bodies[copy];
     let mut room = scene.room;
     room.min[2] -= scene.part(copy).sink.unwrap_or(0.);
-    if job.mode == Mode::Plate {
-        room.max[2] -= job.lift.unwrap_or(0.);
+    if job.mode() == Mode::Plate {
+        room.max[2] -= job.plate().lift.unwrap_or(0.);
     }
     let mut outside = beyond(body, &room);
     let radius = job.room_radius();
@@ -76,8 +78,9 @@ fn outside(scene: &Scene, copy: usize) -> Option<Fault> {
     if outside.max_element() <= limits::wall_tolerance(&body.shape.mesh, scene.tolerance) {
         return None;
     }
-    let in_margin = outside.max_position() < 2 && job.margin > 0.;
-    let is_reduced = job.shrinkage.is_some() || job.floor_clearance.or(job.corner_radius).is_some();
+    let in_margin = outside.max_position() < 2 && job.machine.margin > 0.;
+    let is_reduced = job.machine.shrinkage.is_some()
+        || job.powder().floor_clearance.or(job.machine.corner_radius).is_some();
     let place = if is_reduced {
         "out of the room that shrinkage, floor clearance, corners and margin leave"
     } else if in_margin {
@@ -103,7 +106,7 @@ fn in_zone(scene: &Scene, copy: usize, zones: &[Zone]) -> Option<Fault> {
 
 fn floating(scene: &Scene, copy: usize) -> Option<Fault> {
     let bottom = scene.bodies[copy].bounds.min[2] + scene.part(copy).sink.unwrap_or(0.);
-    let floats = scene.job.mode.is_flat() && bottom > scene.tolerance;
+    let floats = scene.job.mode().is_flat() && bottom > scene.tolerance;
     floats.then(|| {
         scene.fault(
             FaultKind::Floating,
@@ -132,7 +135,7 @@ fn uncaged(scene: &Scene, copy: usize) -> Option<Fault> {
 fn misturned(scene: &Scene, copy: usize) -> Option<Fault> {
     let placement = &scene.copies[copy];
     let rule = OrientationRule::of(scene.job, scene.part(copy));
-    if placement.exempt || rule.allows(&placement.transform.turn) {
+    if placement.exempt || rule.allows(&placement.transform.rotation) {
         return None;
     }
     let wrong = match (rule.stated().filter(|_| !rule.is_free()), rule.upright_side()) {
@@ -150,7 +153,7 @@ fn too_level(scene: &Scene, copy: usize) -> Option<Fault> {
     let placement = &scene.copies[copy];
     let tilt = scene.job.tilt_of(scene.part(copy)).filter(|_| !placement.exempt)?;
     let slopes = scene.bodies[copy].shape.large_faces().iter().map(|face| {
-        let normal = placement.transform.turn * face.normal;
+        let normal = placement.transform.rotation * face.normal;
         (normal.truncate().length().atan2(normal.z.abs()).to_degrees(), face.area)
     });
     let (slope, area) = slopes.min_by(|a, b| a.0.total_cmp(&b.0))?;

@@ -5,10 +5,10 @@
 //! pulls of single parts come first, then straight pulls of groups, then paths with turns.
 
 use super::body::{Body, BoxTree};
-use super::escape::{self, Outcome};
+use super::escape::{self, Escape};
 use super::scene::Scene;
 use crate::geometry::{Bounds, Side, Vec3};
-use crate::problem::{Fault, FaultKind, Faults, Removal, Separation};
+use crate::model::{Fault, FaultKind, Faults, Removal, Separation};
 use std::collections::BinaryHeap;
 
 /// What moves as one.
@@ -76,16 +76,16 @@ impl<'a> Teardown<'a> {
             let bodies: Vec<Vec<Body>> =
                 group.iter().map(|&unit| self.bodies(unit).collect()).collect();
             let wrong = match escape::search(&bodies, self.scene.tolerance, &mut sweeps) {
-                Outcome::Free(member) => {
+                Escape::Free(member) => {
                     self.record(group.remove(member), None);
                     groups.push((group, None));
                     continue;
                 }
-                Outcome::Held { step } => format!(
+                Escape::Held { step } => format!(
                     "are linked or trapped: no way out was found in steps of {step:.2} mm, \
                      so the build is not proven to come apart"
                 ),
-                Outcome::Unknown => "are not proven to come apart: no straight pull frees them, \
+                Escape::Unknown => "are not proven to come apart: no straight pull frees them, \
                                      and the search for a path reached its limit"
                     .to_string(),
             };
@@ -150,7 +150,7 @@ impl<'a> Teardown<'a> {
         let mut blocked = vec![[false; 6]; group.len()];
         let mut queue: BinaryHeap<usize> = (0..group.len()).collect();
         // Nothing lies over a part on a plate; the check of pairs sees to that.
-        let is_flat = self.scene.job.mode.is_flat();
+        let is_flat = self.scene.job.mode().is_flat();
         let tree = BoxTree::new(group.iter().map(|&unit| self.units[unit].bounds));
         while let Some(member) = queue.pop() {
             for (way, side) in Side::ALL.into_iter().enumerate() {

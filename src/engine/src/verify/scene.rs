@@ -2,8 +2,10 @@
 
 use super::body::Body;
 use crate::geometry::Bounds;
-use crate::problem::{Fault, FaultKind, Job, Part, Placement};
+use crate::model::{Fault, FaultKind, Job, Part, Placement, PlacementKey};
+use rustc_hash::FxHashSet;
 use std::fmt::Display;
+use std::sync::OnceLock;
 
 /// Offenders beyond this many are counted, not named.
 const MOST_NAMED: usize = 8;
@@ -15,6 +17,8 @@ pub(super) struct Scene<'a> {
     pub copies: &'a [Placement],
     pub bodies: Vec<Body<'a>>,
     pub tolerance: f64,
+    /// The keys of the job's pins, once they are needed.
+    pub pins: OnceLock<FxHashSet<PlacementKey>>,
 }
 
 impl Scene<'_> {
@@ -27,8 +31,8 @@ impl Scene<'_> {
     }
 
     pub fn is_pin(&self, copy: usize) -> bool {
-        let Placement { part, transform, .. } = self.copies[copy];
-        self.job.pinned_builds().flatten().any(|pin| pin.part == part && pin.transform == transform)
+        let pins = || self.job.pins.iter().flatten().map(Placement::key).collect();
+        self.pins.get_or_init(pins).contains(&self.copies[copy].key())
     }
 
     /// A fault whose message is the offenders' names followed by `wrong`.

@@ -1,7 +1,7 @@
 use super::triangles::distance_below;
 use crate::geometry::{Face, Vec3};
 use crate::samples::cuboid;
-use crate::testing::{bottle, boxes, random_turn, ring};
+use crate::testing::{bottle, boxes, powder_rules, random_rotation, ring};
 use crate::*;
 use fastrand::Rng;
 
@@ -76,15 +76,21 @@ fn the_volume_and_its_rules_are_enforced() {
         packing
     };
     let zone = Bounds { min: [9., 9., 0.], max: [50., 50., f64::INFINITY] };
-    assert_fault(with(&|job| job.volume.height = 29.99), "p1 (item 2) reaches 0.01 mm out");
-    assert_fault(with(&|job| job.margin = 0.5), "into the margin");
-    assert_fault(with(&|job| job.volume = Volume::cylinder(200., 200.)), "out of the volume");
-    assert_fault(with(&|job| job.volume.keep_out = vec![zone]), "keep-out");
-    assert_fault(with(&|job| job.mode = Mode::Plate), "floats");
-    assert_fault(with(&|job| job.max_density = Some(0.001)), "density");
-    assert_fault(with(&|job| job.max_layer_area = Some(99.)), "melts 100.0 mm²");
+    assert_fault(with(&|job| job.machine.volume.height = 29.99), "p1 (item 2) reaches 0.01 mm out");
+    assert_fault(with(&|job| job.machine.margin = 0.5), "into the margin");
+    assert_fault(
+        with(&|job| job.machine.volume = Volume::cylinder(200., 200.)),
+        "out of the volume",
+    );
+    assert_fault(with(&|job| job.machine.volume.keep_out = vec![zone]), "keep-out");
+    assert_fault(with(&|job| job.machine.process = Process::new(Mode::Plate)), "floats");
+    assert_fault(with(&|job| powder_rules(job).max_density = Some(0.001)), "density");
+    assert_fault(with(&|job| job.machine.max_layer_area = Some(99.)), "melts 100.0 mm²");
     assert_fault(with(&|job| job.parts[0].quantity = 2), "1 copies are listed, and 2 wanted");
-    assert_fault(with(&|job| job.pins = vec![Placement::new(0, at(1., 0., 0.))]), "has moved");
+    assert_fault(
+        with(&|job| job.pins = vec![vec![Placement::new(0, at(1., 0., 0.))]]),
+        "has moved",
+    );
     assert_fault(with(&|job| job.gap = f64::NAN), "the gap is NaN");
     assert_fault(two_cubes(at(f64::NAN, 0., 0.), 2.), "no valid position");
 }
@@ -93,15 +99,15 @@ fn the_volume_and_its_rules_are_enforced() {
 fn no_part_may_lie_under_another_on_a_plate() {
     let table = boxes(&[([0.; 3], [5., 30., 20.]), ([0., 0., 18.], [30., 30., 20.])]);
     let mut plate = packing(vec![(table, at(0., 0., 0.)), (cuboid([5.; 3]), at(15., 10., 0.))], 2.);
-    plate.job.mode = Mode::Plate;
+    plate.job.machine.process = Process::new(Mode::Plate);
     assert_fault(plate, "one over the other");
 }
 
 #[test]
 fn a_chain_of_rings_is_linked() {
     let link = |index: u8| {
-        let turn = Transform::rotation([f64::from(index % 2) * 90., 0., 0.]);
-        (ring(10.), turn.then(&at(20. + f64::from(index) * 13., 20., 20.)))
+        let rotation = Transform::rotation([f64::from(index % 2) * 90., 0., 0.]);
+        (ring(10.), rotation.then(&at(20. + f64::from(index) * 13., 20., 20.)))
     };
     let mut chain = packing((0..3).map(link).collect(), 1.);
     assert_fault(chain.clone(), "p0 (item 1), p1 (item 2) and p2 (item 3) are linked or trapped");
@@ -116,7 +122,7 @@ fn a_part_leaves_a_bottle_only_through_a_wide_enough_neck() {
     };
     assert_fault(bottled(0.), "trapped");
     assert_fault(bottled(5.), "trapped");
-    // It lies off the neck's axis, so the way out has a turn.
+    // It lies off the neck's axis, so the way out has a bend.
     assert_eq!(removal(bottled(7.))[0].direction, None);
 }
 
@@ -139,9 +145,9 @@ fn three_parts_can_lock_although_any_two_come_apart() {
         ([-15., -8., -1.], [-13., 8., 1.]),
         ([13., -8., -1.], [15., 8., 1.]),
     ]);
-    let turns = [[0., 0., 0.], [90., 0., 90.], [0., -90., -90.]];
-    let frames =
-        turns.map(|turn| (frame.clone(), Transform::rotation(turn).then(&at(50., 50., 50.))));
+    let rotations = [[0., 0., 0.], [90., 0., 90.], [0., -90., -90.]];
+    let frames = rotations
+        .map(|rotation| (frame.clone(), Transform::rotation(rotation).then(&at(50., 50., 50.))));
     assert_fault(packing(frames.to_vec(), 1.), "linked or trapped");
     for skipped in 0..3 {
         let mut two = frames.to_vec();
@@ -185,7 +191,7 @@ fn parts_that_leave_only_together_are_pulled_as_a_group() {
 #[test]
 fn layer_areas_add_up_to_the_volume() {
     let random = &mut Rng::with_seed(3);
-    let tilted = packing(vec![(bottle(5.), random_turn(random).then(&at(70., 70., 70.)))], 2.);
+    let tilted = packing(vec![(bottle(5.), random_rotation(random).then(&at(70., 70., 70.)))], 2.);
     let areas = tilted.builds[0].layer_areas(&tilted.job, 0.05);
     let volume = areas.iter().sum::<f64>() * 0.05;
     assert!((volume / tilted.job.parts[0].mesh.volume() - 1.).abs() < 1e-4, "{volume}");
@@ -207,4 +213,34 @@ fn the_distance_of_two_triangles_is_that_of_their_closest_samples() {
         let exact = distance_below(&a, &b, 9.).unwrap();
         assert!(exact <= sampled + 1e-12 && sampled - exact < 0.04, "{exact} {sampled}");
     }
+}
+
+/// A verifier that remembers builds gives the verdict of one that does not, whatever has changed.
+#[test]
+fn a_build_that_has_passed_is_checked_again_under_other_rules() {
+    let changes: [fn(&mut Packing, &mut Rng); 9] = [
+        |_, _| (),
+        |it, random| it.job.gap = 4. * random.f64(),
+        |it, random| it.job.parts[1].gap = Some(4. * random.f64()),
+        |it, random| it.job.machine.volume.height = 15. + 20. * random.f64(),
+        |it, random| it.job.parts[1].mesh = cuboid([10., 10., 300. * random.f64()]).into(),
+        |it, random| it.job.parts[0].up = random.choice(Side::ALL),
+        |it, random| it.job.parts[0].quantity = random.usize(1..3),
+        |it, random| powder_rules(&mut it.job).max_density = Some(0.01 * random.f64()),
+        |it, random| it.builds[0].placements[1].transform = at(20. * random.f64(), 0., 0.),
+    ];
+    let sound =
+        packing(vec![(cuboid([10.; 3]), at(0., 0., 0.)), (cuboid([10.; 3]), at(12., 0., 9.))], 2.);
+    let verifier = super::Verifier::new(&sound.job);
+    verifier.verify(sound.clone()).unwrap();
+    let random = &mut Rng::with_seed(1);
+    let mut verdicts = [0; 2];
+    for change in changes.into_iter().cycle().take(300) {
+        let mut changed = sound.clone();
+        change(&mut changed, random);
+        let passes = verify(changed.clone()).is_ok();
+        assert_eq!(verifier.for_job(&changed.job).verify(changed).is_ok(), passes);
+        verdicts[usize::from(passes)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 80), "{verdicts:?}");
 }

@@ -17,7 +17,7 @@ use crate::{Error, ReadOptions, Units};
 use rayon::prelude::*;
 use sheet::Sheet;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use voxnest_engine::{Bounds, Build, Curve, Job, Outline, OutlineError, Part};
+use voxnest_engine::{Bounds, Build, Curve, Job, Outline, OutlineError, Part, WarningKind};
 
 /// The layers of a written sheet.
 const PARTS: &str = "PARTS";
@@ -25,7 +25,7 @@ const STOCK: &str = "STOCK";
 /// A comment at the top of a written sheet, by which it is known again.
 const MARK: &str = "Nested by voxnest";
 /// The widest gap between two pieces of an outline that is closed unasked, in mm.
-const REACH: f64 = 0.05;
+const JOINING_TOLERANCE: f64 = 0.05;
 /// A part that is longer than this, in mm, was probably not drawn in the large unit that its file states.
 const IMPLAUSIBLE: f64 = 1500.;
 
@@ -113,7 +113,12 @@ impl Sketch {
         }
         let largest = parts.iter().flat_map(|part| part.mesh.bounds().size()).fold(0., f64::max);
         let suspected_units = self.suspected_units(largest);
-        let warnings = self.notes.into_iter().chain(skipped).collect();
+        let warnings = self
+            .notes
+            .into_iter()
+            .chain(skipped)
+            .map(|it| WarningKind::Input.warning(it))
+            .collect();
         Ok(Source { parts, warnings, suspected_units, strip: None })
     }
 
@@ -134,13 +139,14 @@ impl Sketch {
     }
 
     fn outlines(&self) -> Result<Vec<Outline>, Flaw> {
-        let mut traced = Outline::trace_layers(&self.paths, REACH, layers::is_for_marks);
+        let mut traced =
+            Outline::trace_layers(&self.paths, JOINING_TOLERANCE, layers::is_for_marks);
         // A layer's name is only a hint: it may hold the parts after all.
         if traced.is_err() && self.layers.iter().any(|layer| layers::is_for_marks(layer)) {
-            traced = Outline::trace_layers(&self.paths, REACH, |_| false);
+            traced = Outline::trace_layers(&self.paths, JOINING_TOLERANCE, |_| false);
         }
         traced.map_err(|error| {
-            let layers = error.layers(&self.paths, REACH);
+            let layers = error.layers(&self.paths, JOINING_TOLERANCE);
             let mut flaw = Flaw::from(error);
             if !layers.is_empty() {
                 flaw.cause += &format!(", on {}", layers::listed(layers));

@@ -52,9 +52,9 @@ impl<'a> Sheet<'a> {
             });
         }
 
-        let [x, y, _] = job.volume.size();
-        let x = if x.is_finite() { x } else { build.height(job) + job.margin };
-        let stock = match job.volume.bed {
+        let [x, y, _] = job.machine.volume.size();
+        let x = if x.is_finite() { x } else { build.height(job) + job.machine.margin };
+        let stock = match job.machine.volume.bed {
             Bed::Round { .. } => {
                 let axes = [[x / 2., 0.], [0., x / 2.]];
                 vec![Curve::Arc { center: [x / 2.; 2], axes, start: 0., sweep: TAU }]

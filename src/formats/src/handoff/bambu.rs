@@ -2,15 +2,15 @@
 //! file names them and lists what is on each plate.
 
 use super::object_list::{BAMBU_OBJECTS, config, entry, instance, open_plate};
-use super::scene::{ANCHOR_NAME, Scene, anchor_halves, build_name};
-use crate::threemf::{Document, middle_of};
+use super::scene::{Scene, anchor_halves, build_name};
+use crate::threemf::{ANCHOR_NAME, Document, Piece, Place, middle_of};
 use std::collections::HashMap;
 use std::fmt::Write;
 use voxnest_engine::{Mesh, Transform};
 
 const NAMESPACE: &str = r#" xmlns:BambuStudio="http://schemas.bambulab.com/package/2021""#;
 
-pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
+pub(super) fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
     // They read print settings only from a file that names one of them as its maker.
     let maker = scene.settings.map_or_else(|| scene.signature(), |project| project.maker());
     let document = Document::new(NAMESPACE, &maker);
@@ -21,6 +21,7 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
         writer.document.item(id, &at, Some(false));
     }
     let mut plates = String::new();
+    let mut places = Vec::new();
     for (index, plate) in scene.plates.iter().enumerate() {
         let parts = plate.iter().map(|(part, at)| (&*part.name, &*part.mesh, *at));
         let objects: Vec<(usize, Transform)> = if scene.is_one_object {
@@ -34,13 +35,17 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
         };
         plates += &open_plate(index);
         for (id, at) in objects {
-            writer.document.item(id, &at, Some(true));
+            let whole = writer.document.item(id, &at, Some(true));
+            match scene.is_one_object {
+                true => places.extend((0..plate.len()).map(|it| whole.with(Piece::Component(it)))),
+                false => places.push(whole),
+            }
             plates += &instance(&id.to_string(), 0, &id.to_string());
         }
         plates += "</plate>\n";
     }
     writer.document.attach(BAMBU_OBJECTS, config(&(writer.objects + &plates)));
-    writer.document
+    (writer.document, places)
 }
 
 struct Writer<'a> {

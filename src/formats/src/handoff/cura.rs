@@ -1,12 +1,12 @@
 //! A 3MF for Cura: the build is one group. Cura names every item after the file and drops it to
 //! the bed, but leaves the members of a group alone.
 
-use super::scene::{ANCHOR_NAME, Scene, anchor_halves, build_name};
-use crate::threemf::{Document, middle_of};
+use super::scene::{Scene, anchor_halves, build_name};
+use crate::threemf::{ANCHOR_NAME, Document, Piece, Place, middle_of};
 use std::{collections::HashMap, sync::Arc};
 use voxnest_engine::Transform;
 
-pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
+pub(super) fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
     let mut document = Document::new("", &scene.signature());
     let (mut ids, mut members) = (HashMap::new(), Vec::new());
     for (part, at) in scene.plates.iter().flatten() {
@@ -24,10 +24,10 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
     }
     if scene.is_in_order {
         // It would print a group as one object.
-        members.iter().for_each(|(id, at)| document.item(*id, at, None));
-        return document;
+        let places = members.iter().map(|(id, at)| document.item(*id, at, None)).collect();
+        return (document, places);
     }
     let id = document.group(&build_name(0, 1), &members);
-    document.item(id, &Transform::IDENTITY, None);
-    document
+    let whole = document.item(id, &Transform::IDENTITY, None);
+    (document, (0..members.len()).map(|index| whole.with(Piece::Component(index))).collect())
 }

@@ -1,7 +1,7 @@
 //! Where a slicer's plates lie. A slicer tells an object's plate by its position alone.
 
 use super::Slicer;
-use voxnest_engine::{Job, Transform};
+use voxnest_engine::{Job, Transform, Warning, WarningKind};
 
 /// How a slicer lays out its plates, for a bed of a size.
 #[derive(Clone, Copy)]
@@ -43,26 +43,25 @@ impl Grid {
     }
 
     /// A warning if the slicer cannot show so many plates.
-    pub fn overflow(self, plates: usize) -> Option<String> {
+    pub fn overflow(self, plates: usize) -> Option<Warning> {
         let most = match self {
             Self::Square(_) => 9,
             Self::Table(..) => 36,
             Self::Row(_) if plates > 1 => {
-                return Some("the builds after the first lie in a row beside the bed".into());
+                let what = "the builds after the first lie in a row beside the bed";
+                return Some(WarningKind::Output.warning(what));
             }
             Self::Row(_) => return None,
         };
-        (plates > most).then(|| {
-            format!(
-                "the slicer has at most {most} plates, so the other builds lie beside them; \
-                 pack fewer parts at a time"
-            )
-        })
+        let what =
+            format!("the slicer has at most {most} plates, so the other builds lie beside them");
+        (plates > most)
+            .then(|| WarningKind::Output.warning(what).with_cure("pack fewer parts at a time"))
     }
 }
 
 pub(super) fn bed_size(job: &Job) -> [f64; 2] {
-    let [x, y, _] = job.volume.size();
+    let [x, y, _] = job.machine.volume.size();
     [x, y]
 }
 

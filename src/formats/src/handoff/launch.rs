@@ -8,7 +8,6 @@ use std::process::{Command, Stdio};
 
 /// A slicer on this machine.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Installed {
     /// Which one it is.
     pub slicer: Slicer,

@@ -13,22 +13,22 @@ mod prusa;
 mod scene;
 
 pub use launch::Installed;
-pub use parts::{check_export_parts, export_parts};
+pub(crate) use parts::{check_export_parts, export_parts};
 pub use preform::PreForm;
 pub(crate) use project::ON_THE_BED;
 pub use project::Project;
 
 use crate::export::{sources, write_files};
 use crate::paths::extension;
-use crate::{Error, Exported, Printer, export};
+use crate::threemf::BUILD_LIST;
+use crate::{Error, Exported, export};
 use grid::Grid;
 use scene::Scene;
 use std::{fmt, path::Path};
-use voxnest_engine::{Mode, Packing, Verified};
+use voxnest_engine::{Mode, Packing, Verified, WarningKind};
 
 /// A program that prepares a build for a printer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Slicer {
     /// PrusaSlicer, and forks that read its projects.
     Prusa,
@@ -68,7 +68,6 @@ impl fmt::Display for Slicer {
 
 /// Where several builds go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Plates {
     /// Onto the plates of one file. PrusaSlicer has them from version 2.9, and Cura has none.
     Together,
@@ -78,7 +77,6 @@ pub enum Plates {
 
 /// Whom a build is written for.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Handoff {
     /// The program that will open it.
     pub slicer: Slicer,
@@ -91,13 +89,8 @@ pub struct Handoff {
 }
 
 impl Handoff {
-    /// With no project.
-    pub fn new(slicer: Slicer) -> Self {
-        Self { slicer, project: None, plates: None }
-    }
-
     /// Checks before a long search that this can be written to `path`.
-    pub fn check(&self, path: &Path) -> Result<(), Error> {
+    pub(crate) fn check(&self, path: &Path) -> Result<(), Error> {
         let slicer = self.slicer;
         if extension(path) != "3mf" {
             let message = format!("a build for {slicer} is a .3mf; change the extension");
@@ -118,27 +111,23 @@ impl Handoff {
 
 /// Writes a 3MF that the slicer keeps as packed, with the parts' names. Files are named and
 /// replaced as by [`export`].
-pub fn export_for(verified: &Verified, path: &Path, handoff: &Handoff) -> Result<Exported, Error> {
-    export_for_printer(verified, path, handoff, None)
-}
-
-/// As [`export_for`], with what the slicer does for that printer alone in mind.
-pub(crate) fn export_for_printer(
+pub(crate) fn export_for(
     verified: &Verified,
     path: &Path,
     handoff: &Handoff,
-    printer: Option<&Printer>,
 ) -> Result<Exported, Error> {
     let packing = verified.packing();
     let Packing { job, builds, .. } = packing;
     handoff.check(path)?;
-    if job.mode == Mode::Sheet || builds.is_empty() {
+    if job.mode() == Mode::Sheet || builds.is_empty() {
         return export(verified, path);
     }
     let (slicer, project) = (handoff.slicer, handoff.project.as_ref());
     let mut inputs = sources(job);
     inputs.extend(project.map(|project| project.path().to_owned()));
     let mut warnings = Vec::new();
+    let warning = |what: String| WarningKind::Output.warning(what);
+    let take_settings = "take them from a project with `--settings-from`";
     let together = |mut exported: Exported| {
         exported.files = vec![path.to_owned(); builds.len()];
         exported
@@ -151,11 +140,10 @@ pub(crate) fn export_for_printer(
                 |sink: &mut crate::atomic::Sink, _| std::io::Write::write_all(sink, &archive);
             return Ok(Exported { warnings, ..together(write_files(path, 1, &inputs, write)?) });
         }
-        warnings.push(format!(
-            "{}: its print settings are kept, but not its objects' own settings, paint and \
-             modifiers; those survive only in plate mode",
-            project.path().display()
-        ));
+        let what =
+            "its print settings are kept, but not its objects' own settings, paint and modifiers";
+        let lost = WarningKind::ProjectOnly.warning(what).in_file(project.path());
+        warnings.push(lost.with_cure("those survive only in plate mode"));
     }
 
     let is_together = handoff.plates.map_or(slicer.has_plates(), |it| it == Plates::Together);
@@ -165,35 +153,38 @@ pub(crate) fn export_for_printer(
     let grid = Grid::of(slicer, size, files[0].len());
     warnings.extend(grid.overflow(files[0].len()));
     if slicer.has_plates() && files[0].len() > 1 && settings.is_none() {
-        warnings.push(format!(
+        let what = format!(
             "{slicer} may show only the first plate, with the other builds beside it, since the \
-             file has no print settings; take them from a project with `--settings-from`, \
-             or write a file for each build with `--plates apart`"
-        ));
+             file has no print settings"
+        );
+        let cure = format!("{take_settings}, or write a file for each build with `--plates apart`");
+        warnings.push(warning(what).with_cure(cure));
     }
-    let is_rearranged =
-        slicer == Slicer::Prusa && settings.is_none() && printer.is_some_and(|it| it.is_rearranged);
-    if is_rearranged && job.mode == Mode::Plate {
-        warnings.push(format!(
-            "for this printer PrusaSlicer arranges a file anew unless it has print settings{}; \
-             take them from a project with `--settings-from`",
-            if job.sequential { "" } else { ", so each plate is one object" }
-        ));
+    let is_rearranged = slicer == Slicer::Prusa
+        && settings.is_none()
+        && job.machine.printer.as_ref().is_some_and(|printer| printer.is_rearranged);
+    if is_rearranged && job.mode() == Mode::Plate {
+        let what = format!(
+            "for this printer PrusaSlicer arranges a file anew unless it has print settings{}",
+            if job.plate().sequential { "" } else { ", so each plate is one object" }
+        );
+        warnings.push(warning(what).with_cure(take_settings));
     }
-    if job.sequential && settings.is_none() {
-        warnings.push(format!(
-            "the file has no print settings, so tell {slicer} to print one object at a time; \
-             or take them from a project with `--settings-from`"
-        ));
+    if job.plate().sequential && settings.is_none() {
+        let what = format!(
+            "the file has no print settings, so tell {slicer} to print one object at a time"
+        );
+        warnings.push(warning(what).with_cure(format!("or {take_settings}")));
     }
     let exported = write_files(path, files.len(), &inputs, |sink, index| {
         let mut scene = Scene::new(job, files[index], grid, settings);
-        scene.is_one_object |= is_rearranged && !job.sequential;
-        let mut document = match slicer {
+        scene.is_one_object |= is_rearranged && !job.plate().sequential;
+        let (mut document, places) = match slicer {
             Slicer::Prusa => prusa::document(&scene),
             Slicer::Orca | Slicer::Bambu => bambu::document(&scene),
             Slicer::Cura => cura::document(&scene),
         };
+        document.attach(BUILD_LIST, scene.build_list(places).text()?);
         if let Some(project) = settings {
             let amended = project.amended(job, files[index].len());
             let kept = project.print_settings().iter();

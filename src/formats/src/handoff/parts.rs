@@ -20,7 +20,7 @@ const NAME_LENGTH: usize = 56;
 /// Writes each copy as `NUMBER-NAME.stl`, in the build's coordinates. Several builds go to the
 /// subfolders `build-1`, `build-2` and so on. The folder must be new, empty or from an earlier
 /// run, which it replaces once all files are complete. Returns the files.
-pub fn export_parts(verified: &Verified, folder: &Path) -> Result<Vec<PathBuf>, Error> {
+pub(crate) fn export_parts(verified: &Verified, folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let packing = verified.packing();
     check_export_parts(folder, &sources(&packing.job))?;
     let target = fs::canonicalize(folder).unwrap_or_else(|_| folder.components().collect());
@@ -39,7 +39,7 @@ pub fn export_parts(verified: &Verified, folder: &Path) -> Result<Vec<PathBuf>, 
 
 /// Checks before a long search that [`export_parts`] can write to `folder`, and that none of the
 /// `others`, such as inputs and other outputs, is in it.
-pub fn check_export_parts(folder: &Path, others: &[PathBuf]) -> Result<(), Error> {
+pub(crate) fn check_export_parts(folder: &Path, others: &[PathBuf]) -> Result<(), Error> {
     let refuse = |cause: String| Err(Error::new(folder, cause + "; name a new or empty folder"));
     let target = resolved(folder);
     if let Some(inside) = others.iter().find(|other| resolved(other).starts_with(&target)) {

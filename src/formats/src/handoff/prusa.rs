@@ -1,8 +1,8 @@
 //! PrusaSlicer's 3MF: an object is one mesh, and its named parts are ranges of its triangles.
 
 use super::object_list::{PRUSA_OBJECTS, config, prusa_object};
-use super::scene::{ANCHOR_NAME, Scene, anchor_halves, build_name};
-use crate::threemf::Document;
+use super::scene::{Scene, anchor_halves, build_name};
+use crate::threemf::{ANCHOR_NAME, Document, Piece, Place};
 use std::collections::HashMap;
 use std::sync::Arc;
 use voxnest_engine::{Mesh, Transform};
@@ -13,7 +13,7 @@ const VERSION: &str = "<metadata name=\"slic3rpe:Version3mf\">1</metadata>\n";
 
 type Volume<'a> = (&'a str, &'a Mesh, Option<Transform>);
 
-pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
+pub(super) fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
     let document = Document::new(NAMESPACE, &(scene.signature() + VERSION));
     let mut writer = Writer { document, objects: String::new() };
     if let Some(at) = scene.anchor() {
@@ -22,12 +22,19 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
         writer.document.item(id, &at, Some(false));
     }
     let mut ids = HashMap::new();
+    let mut places = Vec::new();
     for (index, plate) in scene.plates.iter().enumerate() {
         if scene.is_one_object {
             let volumes = plate.iter().map(|(part, at)| (&*part.name, &*part.mesh, Some(*at)));
             let name = build_name(index, scene.plates.len());
             let id = writer.object(&name, &volumes.collect::<Vec<_>>());
-            writer.document.item(id, &Transform::IDENTITY, Some(true));
+            let whole = writer.document.item(id, &Transform::IDENTITY, Some(true));
+            let mut end = 0;
+            for (part, _) in plate {
+                let start = end;
+                end += part.mesh.triangles().len();
+                places.push(whole.with(Piece::Triangles(start..end)));
+            }
             continue;
         }
         for (part, at) in plate {
@@ -40,11 +47,11 @@ pub(super) fn document<'a>(scene: &Scene<'a>) -> Document<'a> {
             let id = *ids
                 .entry((Arc::as_ptr(&part.mesh), &part.name, tilt))
                 .or_insert_with(|| writer.object(&part.name, &[(&part.name, &part.mesh, None)]));
-            writer.document.item(id, at, Some(true));
+            places.push(writer.document.item(id, at, Some(true)));
         }
     }
     writer.document.attach(PRUSA_OBJECTS, config(&writer.objects));
-    writer.document
+    (writer.document, places)
 }
 
 struct Writer<'a> {

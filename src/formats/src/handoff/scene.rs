@@ -2,11 +2,10 @@
 
 use super::Project;
 use super::grid::{Grid, bed_size, onto_plate};
-use crate::threemf::SIGNATURE;
+use crate::threemf::{BuildList, Place, SIGNATURE};
 use std::sync::LazyLock;
 use voxnest_engine::{Bed, Bounds, Build, Job, Mesh, Mode, Part, Transform, samples};
 
-pub(super) const ANCHOR_NAME: &str = "voxnest anchor (not printed)";
 /// Slicers ask whether an object of under 9 mm³ is in inches.
 const ANCHOR_SIDE: f64 = 3.;
 /// The anchor is a cube of two halves. With an object of several parts first in the file, slicers
@@ -27,26 +26,48 @@ pub(super) struct Scene<'a> {
     /// The project whose print settings the file gets.
     pub settings: Option<&'a Project>,
     bed_centre: [f64; 2],
+    job: &'a Job,
+    /// Each build, with the move onto its plate.
+    builds: Vec<(&'a Build, Transform)>,
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(job: &'a Job, builds: &[Build], grid: Grid, settings: Option<&'a Project>) -> Self {
+    pub fn new(
+        job: &'a Job,
+        builds: &'a [Build],
+        grid: Grid,
+        settings: Option<&'a Project>,
+    ) -> Self {
         let origin = settings.map_or([0.; 2], Project::origin);
-        let plate = |(index, build): (usize, &Build)| {
-            let shift = onto_plate(grid, origin, index);
-            let copies = build.in_order_of_printing(job).into_iter();
-            copies.map(|copy| (&job.parts[copy.part], copy.transform.then(&shift))).collect()
+        let onto = (0..).map(|index| onto_plate(grid, origin, index));
+        let builds: Vec<(&Build, Transform)> = builds.iter().zip(onto).collect();
+        let plate = |(build, onto): &(&Build, Transform)| {
+            let copies = build.print_order(job).into_iter().map(|index| &build.placements[index]);
+            copies.map(|copy| (&job.parts[copy.part], copy.transform.then(onto))).collect()
         };
         Self {
-            plates: builds.iter().enumerate().map(plate).collect(),
-            is_one_object: job.mode == Mode::Stack,
-            is_in_order: job.sequential,
-            may_be_centred: matches!(job.volume.bed, Bed::Rectangle { .. })
-                && job.volume.keep_out.is_empty()
-                && job.purge_line.is_none(),
+            plates: builds.iter().map(plate).collect(),
+            job,
+            builds,
+            is_one_object: job.mode() == Mode::Stack,
+            is_in_order: job.plate().sequential,
+            may_be_centred: matches!(job.machine.volume.bed, Bed::Rectangle { .. })
+                && job.machine.volume.keep_out.is_empty()
+                && job.plate().purge_line.is_none(),
             settings,
             bed_centre: bed_size(job).map(|length| length / 2.),
         }
+    }
+
+    /// The record of the builds. `places` says where each copy of each plate is in the model.
+    pub fn build_list(&self, places: Vec<Place>) -> BuildList {
+        let mut places = places.into_iter();
+        let mut list = BuildList::default();
+        for (build, onto) in &self.builds {
+            let copies = build.print_order(self.job).into_iter().zip(places.by_ref());
+            list.add((self.job, build), onto, copies);
+        }
+        list
     }
 
     /// The model's metadata that names its maker.

@@ -1,14 +1,15 @@
-//! What a stored copy means when it lies against a rule of orientation or caging.
+//! What a job of version 1 means today. It is migrated as it is read.
 //!
-//! Version 1 had no `exempt`, and nothing checked those rules. A copy that the app saved, or that
+//! Version 1 had no `exempt`, and nothing checked the rules of orientation and caging. A copy that the app saved, or that
 //! breaks only a default, was laid so on purpose, and becomes exempt. One that a person typed
 //! against a rule in the same job is a slip.
 
 use super::schema::JobFile;
-use crate::Error;
 use crate::exemptions::{Breach, Exempted, breach};
+use crate::paths::extension;
+use crate::{Error, Settings, material};
 use std::path::{Path, PathBuf};
-use voxnest_engine::{Job, Placement};
+use voxnest_engine::{Job, Part, Placement, Volume, Warning, WarningKind};
 
 /// The file that a job's pins or builds came from.
 #[derive(Clone, Debug)]
@@ -17,7 +18,6 @@ pub(crate) struct Origin {
     version: u32,
     /// Whether voxnest wrote it.
     was_saved: bool,
-    is_laid_out: bool,
     /// For each pin of each build, its number in the file.
     pin_numbers: Vec<Vec<usize>>,
 }
@@ -25,26 +25,23 @@ pub(crate) struct Origin {
 impl Origin {
     pub(super) fn new(path: &Path, file: &JobFile, pin_numbers: Vec<Vec<usize>>) -> Self {
         let was_saved = file.saved_in.is_some();
-        let is_laid_out = !file.pins.is_empty() || file.packing.is_some();
-        Self { path: path.to_owned(), version: file.version, was_saved, is_laid_out, pin_numbers }
+        Self { path: path.to_owned(), version: file.version, was_saved, pin_numbers }
     }
 
-    /// A warning if its pins or builds were laid before a project's settings had a say in that.
-    pub fn predates_project_rules(&self) -> Option<String> {
-        let note = "it was laid out with no room for its project's skirt, brim, supports or tower, \
-                    and keeps that; pack the project itself to get that room";
-        (self.version == 1 && self.is_laid_out).then(|| format!("{}: {note}", self.path.display()))
-    }
-
-    /// Returns a warning if any pin became exempt.
-    pub fn migrate_pins(&self, job: &mut Job) -> Option<String> {
-        let mut first = std::mem::take(&mut job.pins);
-        let mut later = std::mem::take(&mut job.later_pins);
-        let pins = first.iter_mut().chain(later.iter_mut().flatten());
-        let warning = self.migrate(job, pins, "pinned");
-        job.pins = first;
-        job.later_pins = later;
-        warning
+    /// Judges the pins by the file's own `settings`. Returns a warning if any became exempt.
+    pub fn migrate_pins(
+        &self,
+        settings: &Settings,
+        parts: &[Part],
+        pins: &mut [Vec<Placement>],
+    ) -> Result<Option<Warning>, Error> {
+        if self.version > 1 || pins.is_empty() {
+            return Ok(None);
+        }
+        let mut settings = settings.clone();
+        // The file need not have a volume, and none plays a part in this.
+        settings.volume.get_or_insert(Volume::cuboid(1., 1., 1.));
+        Ok(self.migrate(&settings.job(parts.to_vec())?, pins.iter_mut().flatten(), "pinned"))
     }
 
     pub(super) fn migrate<'a>(
@@ -52,28 +49,28 @@ impl Origin {
         job: &Job,
         copies: impl Iterator<Item = &'a mut Placement>,
         kind: &str,
-    ) -> Option<String> {
+    ) -> Option<Warning> {
         if self.version > 1 {
             return None;
         }
         let mut exempted = Exempted::default();
         for copy in copies.filter(|copy| !copy.exempt) {
-            if breach(job, copy).is_some_and(|it| self.was_saved || it == Breach::DefaultTurn) {
+            if breach(job, copy).is_some_and(|it| self.was_saved || it == Breach::DefaultRotation) {
                 exempted.add(job, copy);
             }
         }
-        Some(format!("{}: {}", self.path.display(), exempted.warning(kind)?))
+        Some(exempted.warning(kind)?.in_file(&self.path))
     }
 
     /// Names the first of the file's pins that breaks such a rule and is not exempt.
     pub fn check_pins(&self, job: &Job) -> Result<(), Error> {
-        let builds = [&job.pins].into_iter().chain(&job.later_pins);
-        let pins = builds.zip(&self.pin_numbers).flat_map(|(pins, all)| pins.iter().zip(all));
+        let pins =
+            job.pins.iter().zip(&self.pin_numbers).flat_map(|(pins, all)| pins.iter().zip(all));
         for (pin, number) in pins.filter(|(pin, _)| !pin.exempt) {
             let (cause, cure) = match breach(job, pin) {
                 None => continue,
-                Some(Breach::DefaultTurn) => ("is not upright", "give its part an `up` side"),
-                Some(Breach::StatedTurn) => (
+                Some(Breach::DefaultRotation) => ("is not upright", "give its part an `up` side"),
+                Some(Breach::StatedRotation) => (
                     "is turned against its `up` side or its `rotations`, or lies flatter than its `tilt`",
                     "turn it",
                 ),
@@ -86,4 +83,30 @@ impl Origin {
         }
         Ok(())
     }
+}
+
+/// Version 1 knew no materials, skirts, purge lines or rules of a project, so its pins and builds may
+/// lie where those leave no room. Returns the warnings.
+pub(super) fn keep_its_room(file: &JobFile, settings: &mut Settings) -> Vec<Warning> {
+    if file.version > 1 || file.pins.is_empty() && file.packing.is_none() {
+        return Vec::new();
+    }
+    if file.parts.iter().any(|entry| extension(Path::new(&entry.file)) == "3mf") {
+        settings.trust_pins = Some(true);
+    }
+    let Some(printer) = &settings.printer else { return Vec::new() };
+    let mut warnings = Vec::new();
+    if let Some(note) =
+        material::note_on_bare_volume(printer).filter(|_| settings.material.is_none())
+    {
+        settings.material = Some(material::NONE.into());
+        warnings.push(note);
+    }
+    if printer.skirt.is_some_and(|skirt| skirt > 0.) || printer.purge_line.is_some() {
+        settings.margin.get_or_insert(printer.margin);
+        let what = format!("it was made for the bare bed of the {}, and keeps that", printer.name);
+        let cure = "without its pins and builds it would get room for the skirt and the purge line";
+        warnings.push(WarningKind::Setting.warning(what).with_cure(cure));
+    }
+    warnings
 }

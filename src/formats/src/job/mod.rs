@@ -12,4 +12,3 @@ mod write;
 pub(crate) use migration::Origin;
 pub(crate) use read::{JobContents, read};
 pub use saved::SavedWork;
-pub use write::{write_job, write_job_with_rates};

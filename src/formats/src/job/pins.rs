@@ -65,11 +65,11 @@ fn placements(stored: &[StoredCopy], parts: usize, list: &str) -> Result<Vec<Pla
 }
 
 pub(super) fn store_pins(job: &Job) -> Vec<StoredCopy> {
-    let mut stored = store_build(&job.pins);
-    for (pins, build) in job.later_pins.iter().zip(2..) {
+    let mut stored = Vec::new();
+    for (pins, build) in job.pins.iter().zip(1..) {
         let earlier = stored.len();
         stored.extend(store_build(pins).into_iter().map(|pin| StoredCopy {
-            build: Some(build),
+            build: Some(build).filter(|build| *build > 1),
             cage: pin.cage.map(|cage| earlier + cage),
             ..pin
         }));

@@ -1,23 +1,24 @@
 //! From a job file to what it asks for.
 
-use super::migration::Origin;
+use super::migration::{Origin, keep_its_room};
 use super::moved::Finder;
 use super::pins::read_pins;
 use super::schema::{Entry, JobFile};
 use crate::error::few;
+use crate::order_line::OrderLine;
 use crate::paths::extension;
-use crate::request::Request;
-use crate::{Error, Printer, Settings, files, material, stored, trace};
+use crate::{Error, Settings, files, printers, stored, trace};
 use std::path::{Path, PathBuf};
-use voxnest_engine::{Placement, Volume};
+use std::sync::Arc;
+use voxnest_engine::{Placement, Printer, Volume, Warning, WarningKind};
 
 pub(crate) struct JobContents {
-    pub requests: Vec<Request>,
+    pub lines: Vec<OrderLine>,
     pub settings: Settings,
-    /// For each build. Their `part` is an index into `requests`.
+    /// For each build. Their `part` is an index into `lines`.
     pub pins: Vec<Vec<Placement>>,
     pub origin: Origin,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 pub(crate) fn read(path: &Path) -> Result<JobContents, Error> {
@@ -26,8 +27,14 @@ pub(crate) fn read(path: &Path) -> Result<JobContents, Error> {
 
 fn contents(path: &Path, mut file: JobFile) -> Result<JobContents, Error> {
     let pins = read_pins(&file.pins, file.parts.len())?;
+    let mut settings = file.take_settings();
+    settings.printer = file.printer.as_deref().map(|name| printer(path, name)).transpose()?;
+    settings.volume = volume(&file, settings.printer.as_ref())?;
+    settings.profile = profile(&mut file)?.map(Arc::new);
+    let mut notes = keep_its_room(&file, &mut settings);
+
     let finder = Finder::new(path, &file);
-    let mut requests = Vec::new();
+    let mut lines = Vec::new();
     let mut moved = Vec::new();
     for entry in std::mem::take(&mut file.parts) {
         if entry.tolerance.as_ref().is_some_and(|it| !(0.001..=10.).contains(&it.0)) {
@@ -36,60 +43,39 @@ fn contents(path: &Path, mut file: JobFile) -> Result<JobContents, Error> {
         let named = finder.named(&entry);
         let found = finder.find(&entry).filter(|found| *found != named);
         moved.extend(found.iter().map(|found| found.display().to_string()));
-        requests.push(request(entry, found.unwrap_or(named), path));
+        lines.push(line(entry, found.unwrap_or(named), path));
     }
     moved.dedup();
-    let mut notes = Vec::new();
     if !moved.is_empty() {
-        notes.push(format!("files have moved, and were found as {}", few(&moved)));
-    }
-
-    let mut settings = file.take_settings();
-    settings.printer = file.printer.as_deref().map(|name| printer(path, name)).transpose()?;
-    settings.volume = volume(&file, settings.printer.as_ref())?;
-    let named = file.printer_name.as_deref().filter(|name| extension(Path::new(name)) != "ron");
-    settings.profile = named.and_then(|name| Printer::find(name).ok());
-    let is_laid_out = !file.pins.is_empty() || file.packing.is_some();
-    if file.version == 1 && is_laid_out {
-        notes.extend(keep_bare_volume(&mut settings));
-        notes.extend(keep_bare_plate(&mut settings));
+        let what = format!("files have moved, and were found as {}", few(&moved));
+        notes.push(WarningKind::Input.warning(what));
     }
     settings.trace = settings.trace.map(|name| path.with_file_name("").join(name));
     // A job may be someone else's, and nobody reads it before packing it.
     if let Some(other) = settings.trace.take_if(|file| trace::holds_something_else(file)) {
-        let other = other.display();
-        notes.push(format!("no trace is written, since {other} is another file; rename one"));
+        let what = format!("no trace is written, since {} is another file", other.display());
+        notes.push(WarningKind::Output.warning(what).with_cure("rename one"));
     }
     Ok(JobContents {
-        requests,
+        lines,
         settings,
         pins: pins.builds,
         origin: Origin::new(path, &file, pins.numbers),
-        warnings: notes.iter().map(|note| format!("{}: {note}", path.display())).collect(),
+        warnings: notes.into_iter().map(|note| note.in_file(path)).collect(),
     })
 }
 
-/// Version 1 knew no materials, so its pins and builds may lie where one leaves no room.
-fn keep_bare_volume(settings: &mut Settings) -> Option<String> {
-    let printer = settings.printer.as_ref().filter(|_| settings.material.is_none())?;
-    let note = printer.note_on_bare_volume()?;
-    settings.material = Some(material::NONE.into());
-    Some(note)
+/// The one that the job carries, or else the one of its name, if that is known here.
+fn profile(file: &mut JobFile) -> Result<Option<Printer>, Error> {
+    let name = file.printer_name.as_deref().filter(|name| extension(Path::new(name)) != "ron");
+    match file.profile.take() {
+        Some(stored) => stored.into_printer(name.unwrap_or_default()).map(Some),
+        None => Ok(name.and_then(|name| printers::find(name).ok())),
+    }
 }
 
-/// Nor did it know skirts and purge lines.
-fn keep_bare_plate(settings: &mut Settings) -> Option<String> {
-    let printer = settings.printer.as_ref().filter(|printer| printer.takes_room_on_the_plate())?;
-    settings.margin.get_or_insert(printer.margin);
-    Some(format!(
-        "it was made for the bare bed of the {}, and keeps that; \
-         without its pins and builds it would get room for the skirt and the purge line",
-        printer.name
-    ))
-}
-
-fn request(mut entry: Entry, file: PathBuf, job: &Path) -> Request {
-    Request {
+fn line(mut entry: Entry, file: PathBuf, job: &Path) -> OrderLine {
+    OrderLine {
         file,
         origin: Some((job.to_owned(), None)),
         rules: entry.take_rules(),
@@ -109,8 +95,8 @@ fn request(mut entry: Entry, file: PathBuf, job: &Path) -> Request {
 
 fn printer(job: &Path, name: &str) -> Result<Printer, Error> {
     match extension(Path::new(name)).as_str() {
-        "ron" => Printer::read(&files::resolve(job, name)),
-        _ => Printer::find(name),
+        "ron" => printers::read(&files::resolve(job, name)),
+        _ => printers::find(name),
     }
 }
 

@@ -1,46 +1,29 @@
-//! What the app keeps in a job file beside the parts and the rules.
+//! What a job file holds beside the parts and the rules, and how that is read.
 
 use super::migration::Origin;
 use super::moved::{self, Finder};
 use super::pins::read_build;
 use super::schema::{Entry, JobFile, StoredPacking, index};
-use super::write::write;
-use crate::{Error, Rates, ReadOptions, Settings, part_file};
-use std::path::Path;
-use voxnest_engine::{Build, Job, Packing, Part, Unplaced};
+use crate::{Error, ReadOptions, part_file};
+use std::path::{Path, PathBuf};
+use voxnest_engine::{Build, Job, Packing, Part, Unplaced, Warning};
 
-/// The state of the work on a job. `voxnest pack` reads the same file and needs none of this.
+/// The state of the work on a job.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct SavedWork {
     /// The name of the printer that the job's volume came from.
     pub printer_name: Option<String>,
+    /// The file for the search's trace. It is read with the job's settings, and not here.
+    pub trace: Option<PathBuf>,
     /// The builds, unchecked. Their job is the saved one, followed by any generated cages.
     pub packing: Option<Packing>,
     /// The indices of the builds that the app leaves alone when it packs again.
     pub locked: Vec<usize>,
     /// What the user should know about the reading.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl SavedWork {
-    /// Saves the job with this state, as [`crate::write_job`] does without it.
-    pub fn write(&self, job: &Job, rates: &Rates, path: &Path) -> Result<(), Error> {
-        self.write_with(job, &Settings { rates: rates.clone(), ..Settings::default() }, path)
-    }
-
-    /// The same with those of the `settings` that a [`Job`] has no field for, such as the rates.
-    pub fn write_with(&self, job: &Job, settings: &Settings, path: &Path) -> Result<(), Error> {
-        write(
-            job,
-            settings,
-            self.printer_name.as_deref(),
-            self.packing.as_ref(),
-            &self.locked,
-            path,
-        )
-    }
-
     /// The state in a job file. `job` is what [`crate::read_inputs`] made of that file alone.
     pub fn read(path: &Path, job: &Job) -> Result<Self, Error> {
         let mut file = JobFile::read(path)?;
@@ -102,7 +85,8 @@ fn cage(mut entry: Entry, finder: &Finder) -> Result<Part, Error> {
     let file = finder.find(&entry).unwrap_or_else(|| finder.named(&entry));
     let found = part_file::read(&file, &ReadOptions::default())?.parts.into_iter().next();
     let mut cage = found.ok_or_else(|| Error::new(&file, "it holds no cage; pack again"))?;
-    cage.set_rules(entry.take_rules());
+    entry.take_rules().give_to(&mut cage);
+    cage.is_cage = true;
     cage.name = entry.name.unwrap_or(cage.name);
     Ok(cage.times(entry.quantity.unwrap_or(1)))
 }

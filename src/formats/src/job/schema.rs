@@ -1,21 +1,22 @@
-//! The stored format. Version 2 only adds fields, so these types read version 1 too.
+//! The stored format. Each version only adds fields, so these types read them all.
 
 use crate::files::read_bytes;
-use crate::part_rules::with_part_rules;
+use crate::part_rules::{StatedRules, with_part_rules};
+use crate::printer_file::PrinterFile;
 use crate::settings::with_settings;
 use crate::stored;
 use crate::stored::forms::*;
-use crate::{Error, Rates, Settings, Units, text};
+use crate::{Error, Settings, Units, text};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
-use voxnest_engine::{PartRules, Reason, Volume};
+use voxnest_engine::{Rates, Reason, Volume};
 
-pub(super) const VERSION: u32 = 2;
+pub(super) const VERSION: u32 = 3;
 
 // The tables' fields are written into the structs, since RON cannot flatten one into another.
 macro_rules! job_file {
-    (job { $($rule:ident: $form:ty, $_:ident;)* } run { $($other:ident: $other_form:ty;)* }) => {
-        job_file! { $($rule: $form,)* $($other: $other_form,)* }
+    ($($_group:ident { $($name:ident: $_kind:ty as $form:ty, $_scope:ident $(, $_title:literal)?;)* })*) => {
+        job_file! { mode: ModeWord, $($($name: $form,)*)* trace: FilePath, }
     };
     ($($setting:ident: $form:ty,)*) => {
         #[derive(Default, Serialize, Deserialize)]
@@ -26,6 +27,9 @@ macro_rules! job_file {
             pub printer: Option<String>,
             #[serde(skip_serializing_if = "Option::is_none")]
             pub printer_name: Option<String>,
+            /// That printer's figures, where its name does not bring them back.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pub profile: Option<PrinterFile>,
             #[serde(skip_serializing_if = "Option::is_none")]
             pub volume: Option<Word<Volume>>,
             #[serde(skip_serializing_if = "Option::is_none")]
@@ -114,16 +118,12 @@ macro_rules! entry {
         }
 
         impl Entry {
-            pub fn with_rules(self, rules: &PartRules) -> Self {
+            pub fn with_rules(self, rules: &StatedRules) -> Self {
                 Self { $($rule: <$form>::of_field(&rules.$rule),)* ..self }
             }
 
-            pub fn take_rules(&mut self) -> PartRules {
-                let mut rules = PartRules::default();
-                $(if let Some(stored) = self.$rule.take() {
-                    rules.$rule = stored.value().into();
-                })*
-                rules
+            pub fn take_rules(&mut self) -> StatedRules {
+                StatedRules { $($rule: self.$rule.take().map(Form::value),)* }
             }
         }
     };
@@ -211,7 +211,7 @@ impl From<&Reason> for StoredReason {
             Reason::SetDoesNotFit(set) => Self::SetDoesNotFit(set.clone()),
             Reason::OverDensityCap => Self::OverDensityCap,
             Reason::OverPlateCap => Self::OverPlateCap,
-            _ => Self::Stopped,
+            Reason::Stopped => Self::Stopped,
         }
     }
 }

@@ -4,13 +4,14 @@
 use super::schema::Entry;
 use crate::atomic::{folder_of, write_atomic};
 use crate::files::read_bytes;
+use crate::part_rules::StatedRules;
 use crate::paths::{extension, is_step, relative, stem};
 use crate::stored::forms::{Amount, Pose, Word};
 use crate::{Error, ReadOptions, Units, drawing, mesh, part_file};
 use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use voxnest_engine::{Build, Job, Mode, Part, Placement, Transform, Volume};
+use voxnest_engine::{Build, Job, Machine, Mode, Part, Placement, Transform, Volume};
 
 /// The files that the job's meshes are in.
 pub(super) struct Shelf<'a> {
@@ -30,7 +31,7 @@ impl<'a> Shelf<'a> {
                 Some(place) => place,
                 None => self.save(part)?,
             };
-            entries.push(place.with_rules(&part.rules()));
+            entries.push(place.with_rules(&StatedRules::of(part)));
         }
         Ok(entries)
     }
@@ -112,8 +113,8 @@ fn can_give(found: &Part, wanted: &Part) -> bool {
 /// The extension and the content.
 fn as_file(part: &Part) -> io::Result<(&'static str, Vec<u8>)> {
     if part.outline.is_some() {
-        let mut alone = Job::new(vec![part.clone()], Volume::strip(part.mesh.bounds().size()[1]));
-        alone.mode = Mode::Sheet;
+        let strip = Volume::strip(part.mesh.bounds().size()[1]);
+        let alone = Job::on(Machine::new(strip, Mode::Sheet), vec![part.clone()]);
         let in_place = Build::new(vec![Placement::new(0, Transform::IDENTITY)]);
         return Ok(("dxf", drawing::to_dxf(&alone, &in_place).into_bytes()));
     }

@@ -1,82 +1,69 @@
 //! From a job to its file.
 
 use super::pins::{store_build, store_pins};
+use super::saved::SavedWork;
 use super::schema::{JobFile, LeftOver, StoredPacking};
 use super::shelf::Shelf;
 use crate::atomic::{check_output, folder_of, write_atomic};
 use crate::export::sources;
 use crate::paths::{extension, relative};
+use crate::printer_file::{PrinterFile, figures_of};
 use crate::stored::forms::{Amount, Word};
 use crate::stored::{self, Zone};
-use crate::{Error, Printer, Rates, Settings};
+use crate::{Error, Settings, printers};
 use std::io::{self, Write};
 use std::path::Path;
 use voxnest_engine::{Job, Mode, Packing};
 
-/// Saves a job as RON, with paths relative to it. Meshes that are in no file, such as the
-/// samples, go to the folder `NAME-parts` beside it.
-pub fn write_job(job: &Job, path: &Path) -> Result<(), Error> {
-    write_job_with_rates(job, &Rates::default(), path)
-}
+impl SavedWork {
+    /// Saves a job with this state as RON, with paths relative to it. Meshes that are in no file,
+    /// such as the samples, go to the folder `NAME-parts` beside it.
+    pub fn write(&self, job: &Job, path: &Path) -> Result<(), Error> {
+        if extension(path) != "ron" {
+            return Err(Error::new(path, "a job is written as .ron; change the extension"));
+        }
+        check_output(path, &sources(job))?;
+        let folder = folder_of(path);
+        let mut settings = Settings::of(job);
+        // Flat parts make a sheet job by themselves.
+        settings.mode.take_if(|mode| *mode == Mode::Sheet);
+        settings.trace = self.trace.clone().map(|it| relative(&it, folder).map_or(it, Into::into));
 
-/// As [`write_job`], with the rates for the job's reports.
-pub fn write_job_with_rates(job: &Job, rates: &Rates, path: &Path) -> Result<(), Error> {
-    write(job, &Settings { rates: rates.clone(), ..Settings::default() }, None, None, &[], path)
-}
-
-pub(super) fn write(
-    job: &Job,
-    settings: &Settings,
-    printer_name: Option<&str>,
-    packing: Option<&Packing>,
-    locked: &[usize],
-    path: &Path,
-) -> Result<(), Error> {
-    if extension(path) != "ron" {
-        return Err(Error::new(path, "a job is written as .ron; change the extension"));
+        let mut file = JobFile::of(&settings);
+        store_volume(job, &mut file);
+        file.printer_name.clone_from(&self.printer_name);
+        if let Some(printer) = &job.machine.printer {
+            let is_own = !printers::is_built_in(printer);
+            file.profile = is_own.then(|| PrinterFile::of(&figures_of(printer)));
+            file.printer_name = Some(printer.name.clone());
+        }
+        // Its presence tells a saved job from a typed one.
+        file.saved_in = Some(folder.canonicalize().unwrap_or_default().display().to_string());
+        let mut shelf = Shelf::new(path);
+        file.parts = shelf.entries(&job.parts)?;
+        file.pins = store_pins(job);
+        if let Some(packing) = &self.packing {
+            let locked = self.locked.iter().map(|index| index + 1).collect();
+            file.packing =
+                Some(StoredPacking { locked, ..store_packing(packing, job, &mut shelf)? });
+        }
+        write_atomic(path, |sink| {
+            let text = stored::print(&file).map_err(io::Error::other)?;
+            text.lines().try_for_each(|line| writeln!(sink, "{}", unfolded(line)))
+        })
     }
-    check_output(path, &sources(job))?;
-    let folder = folder_of(path);
-    let mut settings = Settings::of(job).over(settings.clone().beyond_the_job());
-    // Flat parts make a sheet job by themselves.
-    settings.mode.take_if(|mode| *mode == Mode::Sheet);
-    settings.trace = settings.trace.map(|file| relative(&file, folder).map_or(file, Into::into));
-
-    let printer_name = printer_name.map(String::from).or(settings.profile.take().map(|it| it.name));
-    // A plate's caps and grouping follow its rates, which the printer's name may not bring back.
-    settings.profile = printer_name.as_deref().and_then(|name| Printer::find(name).ok());
-    if job.mode == Mode::Plate && settings.pace(job.material.as_deref()) != job.pace {
-        settings.rates = settings.rates.over(Rates::of_pace(&job.pace));
-    }
-
-    let mut file = JobFile::of(&settings);
-    store_volume(job, &mut file);
-    file.printer_name = printer_name;
-    // Its presence tells a saved job from a typed one.
-    file.saved_in = Some(folder.canonicalize().unwrap_or_default().display().to_string());
-    let mut shelf = Shelf::new(path);
-    file.parts = shelf.entries(&job.parts)?;
-    file.pins = store_pins(job);
-    file.packing = packing.map(|it| store_packing(it, job, &mut shelf)).transpose()?;
-    if let Some(stored) = &mut file.packing {
-        stored.locked = locked.iter().map(|index| index + 1).collect();
-    }
-    write_atomic(path, |sink| {
-        let text = stored::print(&file).map_err(io::Error::other)?;
-        text.lines().try_for_each(|line| writeln!(sink, "{}", unfolded(line)))
-    })
 }
 
 fn store_volume(job: &Job, file: &mut JobFile) {
-    let [x, y, z] = job.volume.size();
-    if job.mode != Mode::Sheet || z.is_finite() {
-        file.volume = Some(Word(job.volume.clone()));
+    let [x, y, z] = job.machine.volume.size();
+    if job.mode() != Mode::Sheet || z.is_finite() {
+        file.volume = Some(Word(job.machine.volume.clone()));
     } else if x.is_finite() {
         file.sheet = Some([Amount(x), Amount(y)]);
     } else {
         file.strip = Some(Amount(y));
     }
-    let zones = job.volume.keep_out.iter();
+    let zones = job.machine.volume.keep_out.iter();
     file.keep_out = zones.map(|zone| Zone { min: zone.min, max: zone.max }).collect();
 }
 

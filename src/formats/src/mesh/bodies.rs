@@ -5,7 +5,7 @@ use crate::error::quoted;
 use crate::{Error, limits};
 use std::collections::HashMap;
 use std::sync::Arc;
-use voxnest_engine::{Mesh, Part, Transform};
+use voxnest_engine::{Mesh, Part, Transform, Warning, WarningKind};
 
 /// Surfaces that are closer than this, in mm, touch.
 const CONTACT: f64 = 0.005;
@@ -51,7 +51,7 @@ pub(crate) fn counted(parts: Vec<Part>) -> Vec<Part> {
 }
 
 /// A warning, if two of the parts touch where their file puts them.
-pub(crate) fn touching(parts: &[Part]) -> Option<String> {
+pub(crate) fn touching(parts: &[Part]) -> Option<Warning> {
     if parts.len() < 2 {
         return None;
     }
@@ -61,8 +61,6 @@ pub(crate) fn touching(parts: &[Part]) -> Option<String> {
             "" => format!("body {}", index + 1),
             name => quoted(name),
         });
-    Some(format!(
-        "{first} and {second} touch, but are packed as separate parts; \
-         give `--join` if the file is one piece"
-    ))
+    let what = format!("{first} and {second} touch, but are packed as separate parts");
+    Some(WarningKind::Input.warning(what).with_cure("give `--join` if the file is one piece"))
 }

@@ -10,20 +10,21 @@ use crate::error::{few, quoted};
 use crate::files::{Files, zipped};
 use crate::impostors::refuse_impostors;
 use crate::paths::{extension, is_part, is_table};
-use crate::{Error, cells, request::Request, text};
+use crate::{Error, cells, order_line::OrderLine, text};
 use columns::{Column, Header};
 use encoding_rs::Encoding;
 use row::{is_aside, is_counted, read_row};
 use std::path::{Path, PathBuf};
 use table::Table;
+use voxnest_engine::{Warning, WarningKind};
 
 /// What a spreadsheet shows for a formula that fails.
 const FAILURES: [&str; 6] = ["#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#SPILL!"];
 
 pub(crate) struct Order {
-    pub requests: Vec<Request>,
+    pub lines: Vec<OrderLine>,
     pub has_quantities: bool,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 pub(crate) fn read(files: &Files, path: &Path) -> Result<Order, Error> {
@@ -100,7 +101,7 @@ impl List<'_> {
     }
 
     fn order(&self, Table { header, above, rows, is_unicode }: Table) -> Result<Order, Error> {
-        let (mut notes, mut requests) = (Vec::new(), Vec::new());
+        let (mut notes, mut lines) = (Vec::new(), Vec::new());
         header.check(&mut notes).map_err(|cause| Error::at_line(header.line, cause))?;
         for (line, cells) in &above {
             if cells.first().is_some_and(|first| first.starts_with('#')) {
@@ -136,15 +137,15 @@ impl List<'_> {
                 && !name.is_ascii()
                 && !self.files.is_file(&file)
                 && !self.files.is_folder(&file);
-            let request =
+            let ordered =
                 read_row(&header, &cells, file).map_err(|cause| Error::at_line(line, cause))?;
-            if may_be_misread && request.is_some() {
+            if may_be_misread && ordered.is_some() {
                 return Err(Error::at_line(line, misread(name)));
             }
             let origin = Some((self.path.to_owned(), Some(line)));
-            requests.extend(request.map(|request| Request { origin, ..request }));
+            lines.extend(ordered.map(|ordered| OrderLine { origin, ..ordered }));
         }
-        if requests.is_empty() {
+        if lines.is_empty() {
             return Err(Error::plain("it orders nothing; add rows such as `clip.stl,4`"));
         }
         for (lines, note) in [
@@ -155,8 +156,8 @@ impl List<'_> {
             notes.extend((!lines.is_empty()).then(|| format!("{}: {note}", few(&lines))));
         }
         let warnings =
-            notes.iter().map(|note| format!("{}: {note}", self.path.display())).collect();
-        Ok(Order { requests, has_quantities: header.has(Column::Quantity), warnings })
+            notes.iter().map(|it| WarningKind::Input.warning(it).in_file(self.path)).collect();
+        Ok(Order { lines, has_quantities: header.has(Column::Quantity), warnings })
     }
 
     fn is_named_part(&self, text: &str) -> bool {

@@ -1,10 +1,9 @@
 //! What one row of an order says.
 
 use super::columns::{self, Column, Header};
-use crate::part_rules::PART_RULES;
-use crate::{cells, error::quoted, request::Request};
+use crate::part_rules::{PART_RULES, StatedRules};
+use crate::{cells, error::quoted, order_line::OrderLine};
 use std::path::PathBuf;
-use voxnest_engine::PartRules;
 
 const TOTALS: [&str; 7] = ["total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt"];
 
@@ -28,7 +27,7 @@ pub(super) fn read_row(
     header: &Header,
     cells: &[String],
     file: PathBuf,
-) -> Result<Option<Request>, String> {
+) -> Result<Option<OrderLine>, String> {
     let cell = |column| header.cell(column, cells);
     let name = cell(Column::File).unwrap_or_default();
     if name.is_empty() {
@@ -50,7 +49,7 @@ pub(super) fn read_row(
         }
         None => 1,
     };
-    let request = Request {
+    let ordered = OrderLine {
         file,
         quantity,
         split: cell(Column::Split).map(cells::flag).transpose()?.flatten(),
@@ -59,11 +58,11 @@ pub(super) fn read_row(
         rules: read_rules(header, cells)?,
         ..Default::default()
     };
-    Ok((quantity > 0).then_some(request))
+    Ok((quantity > 0).then_some(ordered))
 }
 
-fn read_rules(header: &Header, cells: &[String]) -> Result<PartRules, String> {
-    let mut rules = PartRules::default();
+fn read_rules(header: &Header, cells: &[String]) -> Result<StatedRules, String> {
+    let mut rules = StatedRules::default();
     for rule in PART_RULES {
         if let Some(column) = &rule.column
             && let Some(cell) = header.cell(Column::Rule(rule.name), cells)

@@ -1,9 +1,7 @@
 //! Material, time and cost of one build. Each formula stands next to the sum that it describes.
 
-use crate::Rates;
-use crate::rates::NO_LIMIT;
 use std::collections::BTreeMap;
-use voxnest_engine::{Build, Job, Mode, Part};
+use voxnest_engine::{Build, Job, Mode, Pace, Part, Rates};
 
 pub(super) const MASS_DENSITY: &str = "Density by mass";
 
@@ -17,7 +15,7 @@ pub(super) struct Term {
 
 /// The steps of the calculation. The last three are the material, the time and the cost.
 pub(super) fn estimate(job: &Job, build: &Build, rates: &Rates) -> Vec<Term> {
-    let rate = |name| rates.value(name, job.mode);
+    let rate = |name| rates.value(name, job.mode());
     let mut copies = BTreeMap::<usize, f64>::new();
     build.placements.iter().for_each(|copy| *copies.entry(copy.part).or_default() += 1.);
     let total = |measure: fn(&Part) -> f64| -> f64 {
@@ -29,12 +27,12 @@ pub(super) fn estimate(job: &Job, build: &Build, rates: &Rates) -> Vec<Term> {
         value
     };
     let height = build.height(job);
-    if job.mode == Mode::Sheet {
+    if job.mode() == Mode::Sheet {
         let cuts = term("Cuts", "", "outlines + holes", total(cut_count));
         let length = term("Cut length", "mm", "the length of all cuts", total(cut_length));
-        let [x, y, _] = job.volume.size();
+        let [x, y, _] = job.machine.volume.size();
         let stock = if x.is_finite() {
-            term("Stock", "m²", "the whole sheet", job.volume.base_area() / 1e6)
+            term("Stock", "m²", "the whole sheet", job.machine.volume.base_area() / 1e6)
         } else {
             term("Stock", "m²", "strip width × length used", y * height / 1e6)
         };
@@ -52,8 +50,8 @@ pub(super) fn estimate(job: &Job, build: &Build, rates: &Rates) -> Vec<Term> {
     term("Part volume", "cm³", "the volume of all meshes", volume);
     let layers = (height / rate("layer") - 1e-6).ceil();
     term("Layers", "", "height ÷ layer, rounded up", layers);
-    if job.mode == Mode::Plate {
-        let pace = rates.pace();
+    if job.mode() == Mode::Plate {
+        let pace = Pace::of(rates);
         let usage = pace.usage_of(job, build);
         term("Laid down", "cm³", "a shell under each surface, and infill in the rest", usage.laid);
         term("Outlines", "m", "the area of all walls ÷ layer", usage.outlines);
@@ -77,7 +75,8 @@ pub(super) fn estimate(job: &Job, build: &Build, rates: &Rates) -> Vec<Term> {
         "Loose powder",
         "kg",
         "(base area × height − part volume) × powder_density",
-        (job.volume.base_area() * height / 1e3 - volume).max(0.) * rate("powder_density") / 1e3,
+        (job.machine.volume.base_area() * height / 1e3 - volume).max(0.) * rate("powder_density")
+            / 1e3,
     );
     let share = 100. * mass / (mass + loose).max(f64::MIN_POSITIVE);
     term(MASS_DENSITY, "%", "part mass ÷ (part mass + loose powder)", share);
@@ -89,7 +88,7 @@ pub(super) fn estimate(job: &Job, build: &Build, rates: &Rates) -> Vec<Term> {
         (rate("refresh") / 100. * (mass + loose)).max(mass),
     );
     let of_layers = rate("setup_time") + layers * rate("layer_time") / 3600.;
-    let time = if rate("build_speed") >= NO_LIMIT {
+    let time = if rate("build_speed") >= Rates::NO_LIMIT {
         term("Time", "h", "setup_time + layers × layer_time", of_layers)
     } else {
         let formula = "setup_time + layers × layer_time + part volume ÷ build_speed";
@@ -116,11 +115,11 @@ fn cut_length(part: &Part) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use voxnest_engine::{Placement, Transform, Volume, samples};
+    use voxnest_engine::{Machine, Placement, Transform, Volume, samples};
 
     fn check(mode: Mode, volume: Volume, rates: &str, expected: [f64; 3]) {
-        let mut job = Job::new(vec![Part::new("block", samples::cuboid([100., 50., 20.]))], volume);
-        job.mode = mode;
+        let block = Part::new("block", samples::cuboid([100., 50., 20.]));
+        let job = Job::on(Machine::new(volume, mode), vec![block]);
         let build = Build::new(vec![Placement::new(0, Transform::IDENTITY)]);
         let terms = estimate(&job, &build, &rates.parse().unwrap());
         assert!(terms.iter().all(|term| term.value.is_finite()));

@@ -2,7 +2,6 @@
 
 use super::html::shadow_area;
 use super::prices::Prices;
-use crate::{Printer, Rates};
 use std::collections::HashMap;
 use std::sync::Arc;
 use voxnest_engine::{Mode, Packing, Placement};
@@ -21,7 +20,7 @@ pub struct Figures {
 }
 
 /// For each build. The packing need not be valid.
-pub fn figures(packing: &Packing, rates: &Rates, printer: Option<&Printer>) -> Vec<Figures> {
+pub fn figures(packing: &Packing) -> Vec<Figures> {
     let job = &packing.job;
     let mut shadows = HashMap::new();
     // A turn about Z keeps the area.
@@ -33,12 +32,12 @@ pub fn figures(packing: &Packing, rates: &Rates, printer: Option<&Printer>) -> V
             .entry((Arc::as_ptr(mesh), up))
             .or_insert_with(|| shadow_area(mesh, &copy.transform))
     };
-    let prices = Prices::new(packing, rates, printer);
+    let prices = Prices::new(packing);
     let mut figures = Vec::new();
     for (build, priced) in packing.builds.iter().zip(prices.builds) {
-        let on_plate = build.placements.iter().filter(|_| job.mode == Mode::Plate);
+        let on_plate = build.placements.iter().filter(|_| job.mode() == Mode::Plate);
         figures.push(Figures {
-            coverage: on_plate.map(&mut shadow).sum::<f64>() / job.volume.base_area(),
+            coverage: on_plate.map(&mut shadow).sum::<f64>() / job.machine.volume.base_area(),
             hours: priced.whole.hours,
             material: priced.whole.material,
             cost: priced.whole.cost,

@@ -7,7 +7,7 @@ use super::prices::{Line, Order, Price, PricedBuild, sharing_rule};
 use crate::stored::forms::mode_name;
 use serde::Serialize;
 use std::io::{self, Write};
-use voxnest_engine::{Bounds, Build, Job, Mode, Part, Shrinkage};
+use voxnest_engine::{Bounds, Build, Job, Mode, Part, Shrinkage, Warning};
 
 /// Layers are 1 mm thick, unless that gives fewer or more of them than this.
 const LAYERS: (f64, f64) = (20., 2000.);
@@ -29,6 +29,7 @@ struct Document<'a> {
     tilt: Option<f64>,
     orders: Vec<OrderEntry<'a>>,
     sharing: &'a str,
+    warnings: &'a [Warning],
 }
 
 #[derive(Serialize)]
@@ -41,8 +42,8 @@ struct Estimate {
 
 impl Estimate {
     fn of(price: Price, job: &Job) -> Self {
-        let grams = (job.mode == Mode::Plate).then_some(price.material * 1e3);
-        Self { hours: price.hours, powder: price.powder(job.mode), cost: price.cost, grams }
+        let grams = (job.mode() == Mode::Plate).then_some(price.material * 1e3);
+        Self { hours: price.hours, powder: price.powder(job.mode()), cost: price.cost, grams }
     }
 }
 
@@ -62,7 +63,7 @@ impl<'a> Labels<'a> {
             customer: part.customer.as_deref(),
             order: part.order.as_deref(),
             set: part.set.as_deref(),
-            material: job.material_of(part),
+            material: job.recipe_of(part).material,
             due: part.due.map(|due| due.to_string()),
             colour: part.colour.as_deref(),
         }
@@ -114,6 +115,7 @@ struct PartEntry<'a> {
     transform: [[f64; 4]; 4],
     angles: [f64; 3],
     cage: Option<usize>,
+    is_cage: bool,
     #[serde(flatten)]
     labels: Labels<'a>,
     #[serde(flatten)]
@@ -159,21 +161,22 @@ pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
     let document = Document {
         version: 1,
         seconds: report.seconds,
-        volume: job.volume.to_string(),
-        keep_out: &job.volume.keep_out,
-        mode: mode_name(job.mode),
+        volume: job.machine.volume.to_string(),
+        keep_out: &job.machine.volume.keep_out,
+        mode: mode_name(job.mode()),
         gap: job.gap,
-        margin: job.margin,
+        margin: job.machine.margin,
         voxel: packing.cell,
         builds: builds
             .map(|(index, (build, priced))| build_entry(report, index, build, priced))
             .collect(),
         unplaced: unplaced.collect(),
-        printer: report.printer.as_ref().map(|printer| printer.name.as_str()),
-        shrinkage: job.shrinkage.map(Shrinkage::percent),
-        tilt: job.tilt,
+        printer: job.machine.printer.as_ref().map(|printer| printer.name.as_str()),
+        shrinkage: job.machine.shrinkage.map(Shrinkage::percent),
+        tilt: job.powder().tilt,
         orders: prices.orders.iter().map(|order| OrderEntry::of(order, job)).collect(),
-        sharing: sharing_rule(job.mode),
+        sharing: sharing_rule(job.mode()),
+        warnings: report.warnings,
     };
     serde_json::to_writer_pretty(&mut *sink, &document)?;
     writeln!(sink)
@@ -195,6 +198,7 @@ fn build_entry<'a>(
             transform: transform.rows(),
             angles: transform.angles(),
             cage: placement.cage,
+            is_cage: part.is_cage,
             labels: Labels::of(part, job),
             share: Estimate::of(*price, job),
         }
@@ -213,18 +217,18 @@ fn build_entry<'a>(
         });
         steps.collect()
     });
-    let layers = (job.mode != Mode::Sheet && height > 0.).then(|| {
+    let layers = (job.mode() != Mode::Sheet && height > 0.).then(|| {
         let thickness = (height / LAYERS.0).min(1.).max(height / LAYERS.1);
         Layers { thickness, areas: build.layer_areas(job, thickness) }
     });
-    let is_stack = job.mode == Mode::Stack;
+    let is_stack = job.mode() == Mode::Stack;
     let mass_density = priced.terms.iter().find(|term| term.name == MASS_DENSITY);
     BuildEntry {
-        material: build.material(job),
-        colour: build.colour(job),
+        material: build.recipe(job).material,
+        colour: build.recipe(job).colour,
         estimate: Estimate::of(priced.whole, job),
         mass_density: mass_density.map(|term| term.value / 100.),
-        refresh: is_stack.then(|| priced.rates.value("refresh", job.mode) / 100.),
+        refresh: is_stack.then(|| priced.rates.value("refresh", job.mode()) / 100.),
         fullest_layer: layers
             .as_ref()
             .and_then(|it| FullestLayer::among(&it.areas, it.thickness, job)),

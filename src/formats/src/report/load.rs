@@ -18,7 +18,7 @@ impl LoadMap {
     pub fn of(job: &Job, build: &Build) -> Self {
         let mut map = build.load_map(job, PATCHES, PATCHES);
         let all = map.iter().flatten().sum::<f64>().max(f64::MIN_POSITIVE);
-        let [x, y, _] = job.volume.size();
+        let [x, y, _] = job.machine.volume.size();
         let column =
             (x * y * build.height(job) / (PATCHES * PATCHES) as f64).max(f64::MIN_POSITIVE);
         let mut quarters = [0.; 4];
@@ -46,6 +46,6 @@ impl FullestLayer {
     pub fn among(areas: &[f64], thickness: f64, job: &Job) -> Option<Self> {
         let (layer, &area) = areas.iter().enumerate().rev().max_by(|a, b| a.1.total_cmp(b.1))?;
         let height = (layer as f64 + 0.5) * thickness;
-        Some(Self { height, area, share: area / job.volume.base_area() })
+        Some(Self { height, area, share: area / job.machine.volume.base_area() })
     }
 }

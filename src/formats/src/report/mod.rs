@@ -13,15 +13,14 @@ pub use figures::{Figures, figures};
 pub use html::Thumbnail;
 
 use crate::atomic::{check_output, write_atomic};
-use crate::{Error, Printer, Rates, export::sources, paths::extension, paths::stem};
+use crate::{Error, export::sources, paths::extension, paths::stem};
 use prices::Prices;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use voxnest_engine::Verified;
+use voxnest_engine::{Verified, Warning};
 
 /// What a report is made from.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Report<'a> {
     /// The result.
     pub verified: &'a Verified,
@@ -29,20 +28,13 @@ pub struct Report<'a> {
     pub files: &'a [PathBuf],
     /// How long the run took.
     pub seconds: f64,
-    /// For the estimates of material, time and cost.
-    pub rates: Rates,
-    /// Is named, and gives the rates that are left open.
-    pub printer: Option<Printer>,
+    /// All that the run has warned of.
+    pub warnings: &'a [Warning],
 }
 
 impl<'a> Report<'a> {
-    /// A report on builds that were exported to `files`.
-    pub fn new(verified: &'a Verified, files: &'a [PathBuf], seconds: f64) -> Self {
-        Self { verified, files, seconds, rates: Rates::default(), printer: None }
-    }
-
     fn prices(&self) -> Prices<'a> {
-        Prices::new(self.verified.packing(), &self.rates, self.printer.as_ref())
+        Prices::new(self.verified.packing())
     }
 
     /// Without their folders, since people pass the report on with the files.
@@ -74,7 +66,7 @@ impl Format {
 }
 
 /// Writes a report in the format that the extension names.
-pub fn write_report(report: &Report, path: &Path) -> Result<(), Error> {
+pub(crate) fn write_report(report: &Report, path: &Path) -> Result<(), Error> {
     let format = Format::of(path)?;
     check_output(path, &sources(&report.verified.packing().job))?;
     write_atomic(path, |sink| match format {
@@ -86,7 +78,7 @@ pub fn write_report(report: &Report, path: &Path) -> Result<(), Error> {
 
 /// Checks before a long search that [`write_report`] can write to `path`, and that it is none of
 /// the `inputs`.
-pub fn check_report(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+pub(crate) fn check_report(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
     Format::of(path)?;
     check_output(path, inputs)
 }

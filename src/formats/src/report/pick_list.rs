@@ -23,7 +23,9 @@ pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
         let file = as_text(files.get(build).map_or("", String::as_str));
         for pick in picks(report.verified, build) {
             let mut row = vec![(build + 1).to_string(), file.clone(), pick.step.to_string()];
-            row.extend([as_text(&pick.part.name), as_text(&pick.part.source), "1".into()]);
+            // So that the column adds up to what was ordered.
+            let quantity = usize::from(!pick.part.is_cage).to_string();
+            row.extend([as_text(&pick.part.name), as_text(&pick.part.source), quantity]);
             row.extend(pick.center.iter().chain(&pick.angles).map(|value| decimal(*value, 3)));
             row.push(as_text(&pick.way_out.describe()));
             row.extend(labels(job, pick.part));
@@ -54,13 +56,13 @@ pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
 fn labels(job: &Job, part: &Part) -> [String; 5] {
     let due = part.due.map(|due| due.to_string());
     let [customer, order, set] = [&part.customer, &part.order, &part.set].map(Option::as_deref);
-    [customer, order, set, job.material_of(part), due.as_deref()]
+    [customer, order, set, job.recipe_of(part).material, due.as_deref()]
         .map(|label| as_text(label.unwrap_or_default()))
 }
 
 /// With enough digits that thousands of them still add up to the cent.
 fn price_cells(job: &Job, price: Option<Price>) -> [String; 3] {
-    let values = price.map(|it| [Some(it.hours), it.powder(job.mode), Some(it.cost)]);
+    let values = price.map(|it| [Some(it.hours), it.powder(job.mode()), Some(it.cost)]);
     values.unwrap_or_default().map(|value| value.map(|it| decimal(it, 6)).unwrap_or_default())
 }
 

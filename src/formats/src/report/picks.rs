@@ -33,13 +33,13 @@ pub(super) fn picks(verified: &Verified, build: usize) -> Vec<Pick<'_>> {
     let bounds: Vec<Bounds> =
         copies.iter().map(|copy| job.parts[copy.part].mesh.bounds_at(&copy.transform)).collect();
     let steps: Vec<(Vec<usize>, WayOut)> = match verified.removal(build) {
-        Some(steps) if job.mode == Mode::Stack => {
+        Some(steps) if job.mode() == Mode::Stack => {
             let way_out = |side: Option<Side>| side.map_or(WayOut::WithTurns, WayOut::Straight);
             steps.iter().map(|step| (step.placements.clone(), way_out(step.direction))).collect()
         }
         _ => {
             // A stack is emptied from the top, and a single layer from the left.
-            let (key, way_out): (fn(&Bounds) -> [f64; 2], _) = match job.mode {
+            let (key, way_out): (fn(&Bounds) -> [f64; 2], _) = match job.mode() {
                 Mode::Stack => (|b| [-b.max[2], b.min[0]], WayOut::Unchecked),
                 _ => (|b| [b.min[0], b.min[1]], WayOut::Straight(Side::PlusZ)),
             };

@@ -3,9 +3,8 @@
 //! Invariant: the shares of a build's copies add up to the build's.
 
 use super::estimate::{Term, estimate};
-use crate::{Printer, Rates};
 use std::collections::BTreeMap;
-use voxnest_engine::{Build, Job, Mode, Packing, Part};
+use voxnest_engine::{Build, Job, Mode, Packing, Part, Rates};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Price {
@@ -52,6 +51,8 @@ pub(super) struct Order<'a> {
 /// One part of an order.
 #[derive(Default)]
 pub(super) struct Line {
+    /// A cage's price is its order's, but it is not counted among the order's parts.
+    pub is_cage: bool,
     /// The copies in each build that has any.
     pub builds: BTreeMap<usize, usize>,
     pub left_over: usize,
@@ -60,7 +61,7 @@ pub(super) struct Line {
 
 impl Line {
     pub fn placed(&self) -> usize {
-        self.builds.values().sum()
+        if self.is_cage { 0 } else { self.builds.values().sum() }
     }
 }
 
@@ -73,12 +74,9 @@ pub(super) struct Prices<'a> {
 }
 
 impl<'a> Prices<'a> {
-    pub fn new(packing: &'a Packing, own: &Rates, printer: Option<&Printer>) -> Self {
+    pub fn new(packing: &'a Packing) -> Self {
         let job = &packing.job;
-        let priced = |build: &Build| {
-            let of_profile = printer.map(|printer| printer.rates_with(build.material(job)));
-            PricedBuild::new(job, build, own.clone().over(of_profile.unwrap_or_default()))
-        };
+        let priced = |build| PricedBuild::new(job, build);
         let builds: Vec<PricedBuild> = packing.builds.iter().map(priced).collect();
         let orders = orders(packing, &builds);
         let parts = orders
@@ -110,7 +108,8 @@ pub(super) fn sharing_rule(mode: Mode) -> &'static str {
 }
 
 impl PricedBuild {
-    fn new(job: &Job, build: &Build, rates: Rates) -> Self {
+    fn new(job: &Job, build: &Build) -> Self {
+        let rates = job.machine.rates_for(build.recipe(job).material);
         let terms = estimate(job, build, &rates);
         let from_end = |back: usize| terms[terms.len() - back].value;
         let whole = Price { material: from_end(3), hours: from_end(2), cost: from_end(1) };
@@ -133,6 +132,7 @@ fn orders<'a>(packing: &'a Packing, builds: &[PricedBuild]) -> Vec<Order<'a>> {
             let line = lines.entry(copy.part).or_default();
             *line.builds.entry(index).or_default() += 1;
             line.price.add(*price);
+            line.is_cage = packing.job.parts[copy.part].is_cage;
         }
     }
     for left in &packing.unplaced {

@@ -20,6 +20,18 @@ pub(crate) trait Form: Serialize + DeserializeOwned {
     fn of_field(field: &(impl Clone + Into<Option<Self::Value>>)) -> Option<Self> {
         field.clone().into().and_then(Self::of)
     }
+
+    /// The field's value, unless it says no more than leaving it out does.
+    fn stated(field: &(impl Clone + Into<Option<Self::Value>>)) -> Option<Self::Value> {
+        field.clone().into().filter(|_| Self::of_field(field).is_some())
+    }
+}
+
+/// Sets a field, which may or may not be an `Option`, if a value is stated.
+pub(crate) fn set<T, Field: From<T>>(field: &mut Field, value: Option<T>) {
+    if let Some(value) = value {
+        *field = value.into();
+    }
 }
 
 /// A value that is stored as the word that the command line uses for it.
@@ -92,7 +104,7 @@ pub(crate) fn mode_name(mode: Mode) -> &'static str {
     match mode {
         Mode::Plate => "plate",
         Mode::Sheet => "sheet",
-        _ => "stack",
+        Mode::Stack => "stack",
     }
 }
 

@@ -39,6 +39,11 @@ pub(crate) fn print(value: &impl Serialize) -> Result<String, ron::Error> {
     Ok(options().to_string_pretty(value, layout)? + "\n")
 }
 
+/// On one line.
+pub(crate) fn print_compactly(value: &impl Serialize) -> Result<String, ron::Error> {
+    options().to_string(value)
+}
+
 pub(crate) fn keep_out(zones: &[Zone]) -> Result<Vec<Bounds>, Error> {
     let bounds = |(&Zone { min, max }, number): (&Zone, usize)| {
         let is_box =

@@ -23,6 +23,8 @@ pub(super) struct Identity {
     pub palette: Arc<Palette>,
     pub notes: Arc<SlicerNotes>,
     pub supported: Option<Supported>,
+    /// Whether it was cut from an object that is a whole build.
+    pub is_piece: bool,
 }
 
 /// A part's mesh without and with the supports that came with it.
@@ -201,6 +203,10 @@ impl Identity {
 
 pub(crate) fn slicer_notes(part: &Part) -> Option<Arc<SlicerNotes>> {
     Some(Identity::of(part)?.notes.clone())
+}
+
+pub(crate) fn is_piece(part: &Part) -> bool {
+    Identity::of(part).is_some_and(|identity| identity.is_piece)
 }
 
 pub(crate) fn is_painted(part: &Part) -> bool {

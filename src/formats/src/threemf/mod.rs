@@ -2,6 +2,7 @@
 //! and the slicers' marks for meshes that are not printed.
 
 mod affine;
+mod build_list;
 mod identity;
 mod labelling;
 mod model;
@@ -16,11 +17,13 @@ mod supports;
 mod write;
 mod xml;
 
-pub(crate) use identity::{is_painted, join_identities, slicer_notes};
+pub(crate) use build_list::{ANCHOR_NAME, BUILD_LIST, BuildList, ListedBuild, Piece, Place};
+pub(crate) use identity::{is_painted, is_piece, join_identities, slicer_notes};
+pub(crate) use model::Marks;
 pub(crate) use notes::SlicerNotes;
 pub(crate) use package::is_our_build;
 pub(crate) use printed::PrintedItem;
-pub(crate) use read::{Contents, read};
+pub(crate) use read::{Contents, read, read_copies};
 pub(crate) use slicer::{PRUSA_3_PROJECT, refusal_of_prusa_3};
 pub use supports::fit_supports;
 pub(crate) use supports::has_mesh_of;

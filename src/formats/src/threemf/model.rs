@@ -66,6 +66,7 @@ pub(super) struct Object {
     pub paints: Vec<Option<Paint>>,
 }
 
+#[derive(Clone)]
 pub(super) struct Reference {
     /// The model document that defines the object.
     pub model: Arc<str>,
@@ -73,6 +74,7 @@ pub(super) struct Reference {
     pub transform: Affine,
 }
 
+#[derive(Clone)]
 pub(super) struct Item {
     pub reference: Reference,
     pub is_printed: bool,

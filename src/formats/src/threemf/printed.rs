@@ -1,10 +1,11 @@
 //! A printed item of a 3MF, and the one mesh that its objects make.
 
 use super::affine::Affine;
+use super::build_list::{ListedCopy, Piece};
 use super::model::{Marks, Object};
 use crate::{Error, mesh};
 use std::sync::Arc;
-use voxnest_engine::{Mesh, MeshError, Part};
+use voxnest_engine::{Mesh, MeshError, Part, Transform};
 
 pub(crate) struct PrintedItem {
     /// The item's transform is the part's frame. The name may be empty.
@@ -12,8 +13,24 @@ pub(crate) struct PrintedItem {
     /// Its place among all the build's items, from 0.
     pub index: usize,
     /// Whether a scale or a mirror had to be worked into the mesh.
-    pub is_baked: bool,
+    pub is_scaled: bool,
+    /// The rotation that the mesh has had since its marks were written, if it is in the vertices.
+    pub baked_rotation: Option<Transform>,
     pub marks: Marks,
+}
+
+impl PrintedItem {
+    /// As the copy with this index in a listed build.
+    pub fn into_listed(self, index: usize, copy: ListedCopy) -> Self {
+        let is_baked = self.is_scaled || matches!(copy.place.piece, Some(Piece::Triangles(_)));
+        Self {
+            part: Part { name: copy.name, ..self.part },
+            index,
+            is_scaled: false,
+            baked_rotation: is_baked.then(|| Transform::rotation(copy.angles)),
+            marks: copy.marks,
+        }
+    }
 }
 
 /// A mesh object, and where it lies in its part.

@@ -1,5 +1,6 @@
 //! From a 3MF's tree of objects to one rigid part for each printed build item.
 
+use super::build_list::{BuildList, ListedBuild};
 use super::identity::{Identity, Label, Patch, Skin};
 use super::model::{Marks, Model, Object, Reference, too_many_instances};
 use super::notes::SlicerNotes;
@@ -13,7 +14,7 @@ use crate::{Error, error::few, limits};
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::sync::Arc;
-use voxnest_engine::{Mesh, Part, Transform};
+use voxnest_engine::{Mesh, Part, Transform, Warning, WarningKind};
 
 /// Each item gets a copy of its object's name, so a long one is cut.
 const LONGEST_NAME: usize = 255;
@@ -21,7 +22,7 @@ const LONGEST_NAME: usize = 255;
 pub(crate) struct Contents {
     pub items: Vec<PrintedItem>,
     pub marks: Marks,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     pub is_in_mm: bool,
     pub is_arranged: bool,
 }
@@ -30,7 +31,7 @@ impl Contents {
     pub fn into_source(mut self) -> Source {
         if self.items.iter().any(|item| record::states_a_rule(&item.marks)) {
             let note = "its parts are read without their recorded rules; `--top-up` keeps those";
-            self.warnings.push(note.into());
+            self.warnings.push(WarningKind::Input.warning(note));
         }
         let parts = self.items.into_iter().map(|item| item.part).collect();
         Source { parts, warnings: self.warnings, ..Default::default() }
@@ -40,11 +41,31 @@ impl Contents {
 type Models = HashMap<String, Model>;
 
 pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
+    read_package(Package::open(bytes)?, None)
+}
+
+/// The same with the builds that a file for a slicer lists, if it does. Their copies are then the
+/// first items.
+pub(crate) fn read_copies(bytes: &[u8]) -> Result<(Contents, Vec<ListedBuild>), Error> {
     let mut package = Package::open(bytes)?;
+    let list = BuildList::read(&mut package)?;
+    let contents = read_package(package, list.as_ref())?;
+    let builds = list.unwrap_or_default().builds;
+    let count: usize = builds.iter().map(|build| build.copies.len()).sum();
+    if count > 0 && contents.items.get(count - 1).is_none_or(|last| last.index != count - 1) {
+        return Err(Error::plain("a copy that it lists is not printed; pack it again"));
+    }
+    Ok((contents, builds))
+}
+
+fn read_package(mut package: Package, list: Option<&BuildList>) -> Result<Contents, Error> {
     let root = package.root()?;
     let mut warnings = Vec::new();
     let mut palette = Palette::default();
-    let models = load_models(&mut package, &root, &mut palette, &mut warnings)?;
+    let mut models = load_models(&mut package, &root, &mut palette, &mut warnings)?;
+    let are_pieces =
+        list.zip(models.get_mut(&root)).map(|(list, model)| list.make_items(&root, model));
+    let are_pieces = are_pieces.transpose()?.unwrap_or_default();
     if !load_images(&mut package, &mut palette) {
         warnings.push("a texture is missing, so its colours are not carried into the build".into());
         palette = Palette::default();
@@ -121,8 +142,10 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
             palette: palette.clone(),
             notes,
             supported: None,
+            is_piece: are_pieces.get(index) == Some(&true),
         });
-        PrintedItem { part, index, is_baked: rigid.is_none(), marks: item.marks.clone() }
+        let marks = item.marks.clone();
+        PrintedItem { part, index, is_scaled: rigid.is_none(), baked_rotation: None, marks }
     });
     let mut items: Vec<PrintedItem> = items.collect();
     let unclaimed = add_supports(&mut items, supports, triangles)?;
@@ -133,6 +156,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Contents, Error> {
         warnings.push(format!("left out as supports, modifiers or unprintable: {}", few(&skipped)));
     }
     let Model { ref marks, is_in_mm, is_arranged, .. } = models[&root];
+    let warnings = warnings.into_iter().map(|it| WarningKind::ProjectOnly.warning(it)).collect();
     Ok(Contents { items, marks: marks.clone(), warnings, is_in_mm, is_arranged })
 }
 

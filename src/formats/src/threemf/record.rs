@@ -1,34 +1,41 @@
 //! The rules that a build carries in voxnest's own metadata.
 //!
 //! Version 1 has no `version`, and holds only the volume, the machine's settings and each item's gap
-//! and cage. Version 2 adds every other rule. The namespace stays, so that a program that knows
-//! only version 1 still finds those.
+//! and cage. Version 2 adds every other rule, and version 3 the printer and the user's rates.
 
 use super::model::{MOST_MARKS, Marks};
 use crate::error::quoted;
-use crate::part_rules::{PART_RULES, PartRule};
-use crate::stored::forms::Form;
+use crate::part_rules::{PART_RULES, PartRule, StatedRules};
+use crate::printer_file::{self, PrinterFile, figures_of};
+use crate::stored::forms::{Form, ModeWord, mode_name};
 use crate::text::escape;
-use crate::{Rates, Settings, settings};
-use std::fmt::Display;
-use voxnest_engine::{Bounds, Build, Job, Mode, Part, PartRules, Placement, Transform, Volume};
+use crate::{Settings, settings, stored};
+use std::collections::{HashMap, HashSet};
+use voxnest_engine::{
+    Bounds, Build, Job, Machine, Mode, Part, Placement, PlacementKey, Transform, Volume,
+};
 
-pub(crate) const VERSION: usize = 2;
+pub(crate) const VERSION: usize = 3;
 
-// An item also has `cage` and `exempt`.
-const _: () = assert!(PART_RULES.len() + 2 <= MOST_MARKS);
+// An item also has `cage`, `exempt` and `pinned`.
+const _: () = assert!(PART_RULES.len() + 3 <= MOST_MARKS);
 
 /// What an item's marks say.
 #[derive(Default)]
 pub(crate) struct ItemRecord {
-    pub rules: PartRules,
+    pub rules: StatedRules,
     /// The index of the item that is its cage.
     pub cage: Option<usize>,
     pub exempt: bool,
+    pub pinned: bool,
 }
 
-fn mark(name: &str, value: impl Display) -> String {
-    format!("<metadata name=\"voxnest:{name}\">{}</metadata>\n", escape(&value.to_string()))
+/// As the metadata of a model or an item.
+pub(super) fn as_xml(marks: &Marks) -> String {
+    let mark = |(name, value): (&String, &String)| {
+        format!("<metadata name=\"voxnest:{name}\">{}</metadata>\n", escape(value))
+    };
+    marks.iter().map(mark).collect()
 }
 
 /// Version 1 took `cage` for the index of the cage's item.
@@ -36,46 +43,66 @@ fn mark_name(rule: &PartRule) -> &'static str {
     if rule.name == "cage" { "cage_label" } else { rule.name }
 }
 
-pub(super) fn job_marks(job: &Job, build: &Build) -> String {
-    let mut marks = mark("version", VERSION);
-    // An endless volume and the sheet mode have no text that can be read again.
-    if job.volume.size().iter().all(|side| side.is_finite()) {
-        marks += &mark("volume", &job.volume);
-    }
-    let mut settings = Settings::of(job);
-    settings.mode.take_if(|mode| *mode == Mode::Sheet);
-    settings.material = build.material(job).map(String::from);
-    if !job.volume.keep_out.is_empty() {
-        let corners = job.volume.keep_out.iter().flat_map(|zone| [zone.min, zone.max]);
-        let numbers: Vec<_> = corners.flatten().map(|value| value.to_string()).collect();
-        marks += &mark("keepout", numbers.join(" "));
-    }
-    // The caps on hours and grams mean nothing without the rates behind the estimate.
-    if job.max_hours.or(job.max_grams).is_some() {
-        marks += &mark("rates", Rates::of_pace(&job.pace).text());
-    }
-    for setting in settings::recorded() {
-        marks.extend((setting.text)(&settings).map(|text| mark(setting.name, text)));
-    }
-    marks
+pub(super) fn job_marks(job: &Job, build: &Build) -> Marks {
+    let Machine { volume, printer, rates, .. } = &job.machine;
+    let material = build.recipe(job).material.map(String::from);
+    let settings = Settings { material, ..Settings::of(job) };
+    let corners = volume.keep_out.iter().flat_map(|zone| [zone.min, zone.max]);
+    let corners: Vec<String> = corners.flatten().map(|value| value.to_string()).collect();
+    let profile = printer.as_deref().map(|printer| PrinterFile::of(&figures_of(printer)));
+    let of_machine = [
+        ("version", Some(VERSION.to_string())),
+        // An endless volume and the sheet mode have no text that can be read again.
+        ("volume", volume.size().iter().all(|side| side.is_finite()).then(|| volume.to_string())),
+        ("mode", (job.mode() != Mode::Sheet).then(|| mode_name(job.mode()).into())),
+        ("keepout", (!corners.is_empty()).then(|| corners.join(" "))),
+        ("rates", (!rates.is_empty()).then(|| rates.text())),
+        ("profile", profile.and_then(|file| stored::print_compactly(&file).ok())),
+    ];
+    let rules = settings::recorded().map(|setting| (setting.name, (setting.text)(&settings)));
+    stated(of_machine.into_iter().chain(rules))
+}
+
+fn stated(marks: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Marks {
+    marks.into_iter().filter_map(|(name, text)| Some((name.to_owned(), text?))).collect()
 }
 
 /// The marks that all copies of a part have.
-pub(crate) fn part_marks(part: &Part) -> String {
-    let mut rules = part.rules();
+pub(crate) fn part_marks(part: &Part) -> Marks {
     // The build holds the bare mesh, so the frame's turn would be lost.
-    rules.start = turn_of(&part.start.unwrap_or(part.frame));
-    let marks = PART_RULES.iter().map(|rule| Some(mark(mark_name(rule), (rule.text)(&rules)?)));
-    marks.flatten().collect()
+    let start = rotation_of(&part.start.unwrap_or(part.frame));
+    let rules = StatedRules { start, ..StatedRules::of(part) };
+    stated(PART_RULES.iter().map(|rule| (mark_name(rule), (rule.text)(&rules))))
 }
 
-pub(super) fn copy_marks(copy: &Placement) -> String {
-    let cage = copy.cage.map(|cage| mark("cage", cage));
-    cage.into_iter().chain(copy.exempt.then(|| mark("exempt", true))).collect()
+/// Makes the marks of a job's copies.
+pub(super) struct ItemMarks<'a> {
+    job: &'a Job,
+    of_parts: HashMap<usize, Marks>,
+    /// Only on a plate are pins held to less than other copies.
+    pins: HashSet<PlacementKey>,
+}
+
+impl<'a> ItemMarks<'a> {
+    pub fn new(job: &'a Job) -> Self {
+        let pins = job.pins.iter().flatten().filter(|_| job.mode() == Mode::Plate);
+        Self { job, of_parts: HashMap::new(), pins: pins.map(Placement::key).collect() }
+    }
+
+    pub fn of(&mut self, copy: &Placement) -> Marks {
+        let part = &self.job.parts[copy.part];
+        let mut marks = self.of_parts.entry(copy.part).or_insert_with(|| part_marks(part)).clone();
+        marks.extend(stated([
+            ("cage", copy.cage.map(|cage| cage.to_string())),
+            ("exempt", copy.exempt.then(|| true.text())),
+            ("pinned", self.pins.contains(&copy.key()).then(|| true.text())),
+        ]));
+        marks
+    }
 }
 
 /// A pose without its shift, or `None` if it does not turn.
-pub(crate) fn turn_of(pose: &Transform) -> Option<Transform> {
+pub(crate) fn rotation_of(pose: &Transform) -> Option<Transform> {
     let [x, y, z, _] = pose.rows();
     // Adding zero makes -0 into 0, so that equal turns have equal text.
     let rows = [x, y, z].map(|[a, b, c, _]| [a + 0., b + 0., c + 0., 0.]);
@@ -101,6 +128,10 @@ pub(crate) fn read_settings(marks: &Marks, problems: &mut Vec<String>) -> Settin
         let result = match name.as_str() {
             "version" => Ok(()),
             "volume" => text.parse::<Volume>().map(|volume| settings.volume = Some(volume)),
+            "mode" => ModeWord::parse(text).map(|mode| settings.mode = Some(mode.0)),
+            "profile" => printer_file::parse("", text)
+                .map(|printer| settings.profile = Some(printer.into()))
+                .map_err(|error| error.message),
             "rates" => text.parse().map(|rates| settings.rates = rates),
             "keepout" => zones(text).map(|zones| keep_out = zones),
             _ => match settings::recorded().find(|setting| setting.name == name) {
@@ -123,6 +154,7 @@ pub(crate) fn read_item(marks: &Marks, problems: &mut Vec<String>) -> ItemRecord
         let result = match name.as_str() {
             "cage" => usize::parse(text).map(|cage| item.cage = Some(cage)),
             "exempt" => bool::parse(text).map(|exempt| item.exempt = exempt),
+            "pinned" => bool::parse(text).map(|pinned| item.pinned = pinned),
             _ => match PART_RULES.iter().find(|rule| mark_name(rule) == name) {
                 Some(rule) => (rule.read)(&mut item.rules, text),
                 None => Err(UNKNOWN.into()),

@@ -8,7 +8,7 @@ use crate::{Error, error::few, limits};
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, HashMap, hash_map::Entry};
 use std::sync::Arc;
-use voxnest_engine::{Bounds, Job, Mesh, Mode, Part};
+use voxnest_engine::{Bounds, Job, Mesh, Mode, Part, Warning, WarningKind};
 
 /// Whether `wanted` has the mesh that `read` was read with, with or without its supports.
 pub(crate) fn has_mesh_of(wanted: &Part, read: &Part) -> bool {
@@ -21,13 +21,14 @@ fn supported(part: &Part) -> Option<&Mesh> {
 
 /// Gives each part its supports on a plate, and takes them away in a stack. Returns a warning
 /// about the parts that go without.
-pub fn fit_supports(job: &mut Job) -> Option<String> {
+pub fn fit_supports(job: &mut Job) -> Option<Warning> {
+    let is_plate = job.mode() == Mode::Plate;
     let mut without = Vec::new();
     for part in &mut job.parts {
         let Some(meshes) = Identity::of(part).and_then(|it| it.supported.clone()) else { continue };
         // One that has been scaled or split since no longer fits them.
         let is_as_read = part.mesh == meshes.bare || part.mesh == meshes.whole;
-        if is_as_read && job.mode == Mode::Plate {
+        if is_as_read && is_plate {
             part.mesh = meshes.whole;
             part.lay_flat.get_or_insert(false);
             continue;
@@ -38,9 +39,9 @@ pub fn fit_supports(job: &mut Job) -> Option<String> {
         without.push(part.name.clone());
     }
     without.dedup();
-    (!without.is_empty()).then(|| {
-        format!("{}: its supports are left out; they are kept on a plate, unscaled", few(&without))
-    })
+    let what = format!("{}: its supports are left out", few(&without));
+    let warning = WarningKind::Input.warning(what).with_cure("they are kept on a plate, unscaled");
+    (!without.is_empty()).then(|| warning.about(without))
 }
 
 /// Gives each item's supports, which lie in the build's coordinates, to that item's part. Those that

@@ -1,5 +1,6 @@
 //! Invariant: the bytes depend on the build alone, not on the time, the system or the threads.
 
+use super::build_list::Place;
 use super::identity::{Identity, Label, Metadatum, Surface};
 use super::labelling::Labelling;
 use super::palette::{Paint, Palette};
@@ -47,6 +48,8 @@ pub(crate) struct Document<'a> {
     pieces: Vec<Piece<'a>>,
     objects: usize,
     items: String,
+    /// For each object, the items that it has.
+    instances: HashMap<usize, usize>,
     attachments: Vec<(String, Vec<u8>)>,
     /// The attributes of the build.
     build: String,
@@ -56,23 +59,24 @@ pub(crate) struct Document<'a> {
 
 /// The default 3MF: an object for each distinct part, and an item for each copy.
 pub(crate) fn write(sink: &mut impl Write, job: &Job, build: &Build) -> io::Result<()> {
-    let mut document =
-        Document::new("", &format!("{SIGNATURE}\n{}", record::job_marks(job, build)));
+    let mut document = Document::new(
+        "",
+        &format!("{SIGNATURE}\n{}", record::as_xml(&record::job_marks(job, build))),
+    );
     let mut labelling = Labelling::new(job, build);
     let blank = Identity::default();
     let mut ids = HashMap::new();
-    let mut part_marks = HashMap::new();
+    let mut marks = record::ItemMarks::new(job);
     for copy in &build.placements {
         let part @ Part { mesh, name, .. } = &job.parts[copy.part];
         let identity = Identity::of(part).unwrap_or(&blank);
         let Label { part_number, metadata, .. } = &*identity.object;
         let key = (Arc::as_ptr(mesh), name, part_number, metadata);
         let id = ids.entry(key).or_insert_with(|| document.part(part, identity, &mut labelling));
-        let of_part = part_marks.entry(copy.part).or_insert_with(|| record::part_marks(part));
         // An item's UUID names one physical part.
         let attributes = labelling.attributes(&identity.item, part.quantity == 1);
         let metadata = labelling.metadata(identity.item.metadata.iter());
-        let end = match (record::copy_marks(copy) + of_part + &metadata).as_str() {
+        let end = match (record::as_xml(&marks.of(copy)) + &metadata).as_str() {
             "" => "/>".into(),
             marks => format!(">\n<metadatagroup>\n{marks}</metadatagroup>\n</item>"),
         };
@@ -96,6 +100,7 @@ impl<'a> Document<'a> {
             pieces,
             objects: 0,
             items: String::new(),
+            instances: HashMap::new(),
             attachments: Vec::new(),
             build: String::new(),
             palettes: HashMap::new(),
@@ -234,9 +239,12 @@ impl<'a> Document<'a> {
     }
 
     /// An item with the slicers' own attribute `printable`, unless it is `None`.
-    pub fn item(&mut self, id: usize, at: &Transform, printable: Option<bool>) {
+    pub fn item(&mut self, id: usize, at: &Transform, printable: Option<bool>) -> Place {
         let attribute = printable.map(|is| format!(" printable=\"{}\"", u8::from(is)));
         self.add_item(id, at, &(attribute.unwrap_or_default() + "/>"));
+        let count = self.instances.entry(id).or_default();
+        *count += 1;
+        Place { object: id as u32, instance: *count - 1, piece: None }
     }
 
     /// Adds a file to the archive.

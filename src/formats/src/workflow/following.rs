@@ -1,25 +1,44 @@
 //! A project's rules, for a job whose parts or printer have changed since it was read.
 
 use crate::Project;
-use voxnest_engine::{Job, Mode, Part};
+use voxnest_engine::{Job, Part, PlateRules};
 
-/// Makes room for all that the project prints with these parts. Returns the warnings.
-pub fn follow_project(project: &Project, job: &mut Job, by_filament: bool) -> Vec<String> {
-    if job.mode != Mode::Plate {
-        return Vec::new();
-    }
+/// Makes room for all that the project prints with these parts.
+pub fn follow_project(project: &Project, job: &mut Job) {
+    let Some(rules) = job.machine.plate_mut() else { return };
+    let PlateRules {
+        skirt,
+        brim,
+        supports,
+        convex,
+        lift,
+        tower,
+        purge_line,
+        sequential,
+        head_clearance,
+        gantry_height,
+        by_filament,
+        lay_flat: _,
+        margin_only: _,
+        trust_pins: _,
+        max_hours: _,
+        max_grams: _,
+    } = rules;
     let mut parts: Vec<&mut Part> = job.parts.iter_mut().collect();
-    let (own, warnings) = project.plate_rules(&mut parts, by_filament);
-    let widest = |a: Option<f64>, b: Option<f64>| a.into_iter().chain(b).reduce(f64::max);
-    job.skirt = widest(job.skirt, own.skirt);
-    job.brim = widest(job.brim, own.brim);
-    job.supports = widest(job.supports, own.supports);
-    job.lift = own.lift;
-    job.tower = own.tower;
-    job.convex |= own.convex == Some(true);
-    job.sequential |= own.sequential == Some(true);
-    job.purge_line = own.purge_line.or(job.purge_line);
-    job.head_clearance = widest(job.head_clearance, own.head_clearance);
-    job.gantry_height = job.gantry_height.into_iter().chain(own.gantry_height).reduce(f64::min);
-    warnings
+    // Its warnings were given when it was read.
+    let (own, _) = project.plate_rules(&mut parts, *by_filament);
+    *skirt = widest(*skirt, own.skirt);
+    *brim = widest(*brim, own.brim);
+    *supports = widest(*supports, own.supports);
+    *convex |= own.convex == Some(true);
+    *lift = own.lift;
+    *tower = own.tower;
+    *purge_line = own.purge_line.or(*purge_line);
+    *sequential |= own.sequential == Some(true);
+    *head_clearance = widest(*head_clearance, own.head_clearance);
+    *gantry_height = gantry_height.iter().copied().chain(own.gantry_height).reduce(f64::min);
+}
+
+pub(super) fn widest(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+    a.into_iter().chain(b).reduce(f64::max)
 }

@@ -3,7 +3,6 @@
 //!
 //! It serves those two programs, and may change in any release.
 
-mod advice;
 mod checking;
 mod following;
 mod output;
@@ -11,17 +10,18 @@ mod packing;
 mod projects;
 mod reading;
 mod replacing;
-mod salvage;
 mod top_up;
 
 pub use crate::handoff::PreForm;
+pub use crate::inputs::BadFiles;
+pub use crate::material::choose as choose_material;
 pub use crate::plate_rules::room_kept;
 pub use crate::report::{Figures, Thumbnail, figures};
+pub use crate::settings::Scope;
 pub use crate::threemf::fit_supports;
-pub use advice::advice;
-pub use checking::{Checkable, needs_exemption, read_for_checking};
+pub use checking::{needs_exemption, read_for_checking};
 pub use following::follow_project;
 pub use output::Output;
-pub use packing::{Listener, Start, check_trace, pack};
-pub use reading::{Gathered, Reading, Request};
+pub use packing::{Start, check_trace, pack};
+pub use reading::{Gathered, OpenedJob, Request};
 pub use top_up::TopUp;

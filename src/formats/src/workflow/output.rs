@@ -1,11 +1,12 @@
 //! The things that a result can be written as.
 
-use crate::handoff::{PreForm, export_for_printer};
+use crate::export::{check_export, export};
+use crate::handoff::{PreForm, check_export_parts, export_for, export_parts};
+use crate::report::{check_report, write_report};
 use crate::{Error, Exported, Handoff, Report};
-use crate::{check_export, check_export_parts, check_report};
-use crate::{export, export_parts, write_report};
 use crate::{paths::extension, threemf};
 use std::path::PathBuf;
+use voxnest_engine::WarningKind;
 
 /// One thing to write, and where.
 #[derive(Clone)]
@@ -39,9 +40,7 @@ impl Output {
         let just = |files| Exported { files, stale: Vec::new(), warnings: Vec::new() };
         let mut written = match self {
             Self::Builds(path, None) => export(result.verified, path)?,
-            Self::Builds(path, Some(handoff)) => {
-                export_for_printer(result.verified, path, handoff, result.printer.as_ref())?
-            }
+            Self::Builds(path, Some(handoff)) => export_for(result.verified, path, handoff)?,
             Self::Form(path, preform) => preform.export(result.verified, path)?,
             Self::Copies(folder) => just(export_parts(result.verified, folder)?),
             Self::Report(path) => write_report(result, path).map(|()| just(vec![path.clone()]))?,
@@ -53,14 +52,13 @@ impl Output {
         };
         if !keeps_colours && result.verified.packing().job.parts.iter().any(threemf::is_painted) {
             let warning = "materials, colours and textures are carried only into the default 3MF";
-            written.warnings.push(warning.into());
+            written.warnings.push(WarningKind::Output.warning(warning));
         }
         if !written.stale.is_empty() {
             let stale: Vec<_> = written.stale.iter().map(|file| file.to_string_lossy()).collect();
             let stale = stale.join(", ");
-            let warning =
-                format!("stale files of an earlier run remain; do not print them: {stale}");
-            written.warnings.push(warning);
+            let warning = WarningKind::Output.warning("stale files of an earlier run remain");
+            written.warnings.push(warning.with_cure(format!("do not print them: {stale}")));
         }
         Ok(written)
     }

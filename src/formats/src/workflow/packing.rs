@@ -1,11 +1,13 @@
-//! One run of the engine, with nothing hidden: its warnings are passed on, and its trace is written.
+//! One run of the engine, and its trace.
 
-use super::advice::advice;
 use super::checking::unseen_by_caps;
-use crate::{Error, Settings, trace};
-use std::path::PathBuf;
+use crate::{Error, trace};
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
-use voxnest_engine::{Job, Options, PackError, Packing, Placement, Stage, Turn, Verified, Watch};
+use voxnest_engine::{
+    Job, Options, PackError, Packing, Placement, Slice, Stage, Verified, Warning, WarningKind,
+    Watch,
+};
 
 /// What a run starts from.
 #[derive(Clone, Copy)]
@@ -16,87 +18,64 @@ pub enum Start<'a> {
     Result(&'a Verified),
 }
 
-/// Follows a run, and tells the user its warnings.
-pub trait Listener: Watch {
-    /// Called before and after the search.
-    fn warn(&self, warning: &str);
-}
-
 /// Checks before a long search that the trace, if any, can be written and is none of the `inputs`.
-pub fn check_trace(settings: &Settings, inputs: &[PathBuf]) -> Result<(), Error> {
-    settings.trace.as_ref().map_or(Ok(()), |path| trace::check(path, inputs))
+pub fn check_trace(path: Option<&Path>, inputs: &[PathBuf]) -> Result<(), Error> {
+    path.map_or(Ok(()), |path| trace::check(path, inputs))
 }
 
-/// Packs or improves. The trace is written even if that fails, since it may show why.
+/// Packs or improves, and gives all warnings but the result's advice. The trace is written even if
+/// the run fails, since it may show why.
 pub fn pack(
     start: Start,
     options: &Options,
-    settings: &Settings,
-    listener: &dyn Listener,
-) -> Result<Verified, PackError> {
-    let mut paced;
-    let mut start = start;
-    // The rates may have changed since the job was made.
-    if let Start::Job(job) = start
-        && job.max_hours.or(job.max_grams).is_some()
-    {
-        paced = job.clone();
-        paced.pace = settings.pace(job.material.as_deref());
-        start = Start::Job(&paced);
-    }
-    let job = match start {
-        Start::Job(job) => job,
-        Start::Result(verified) => &verified.packing().job,
-    };
-    if let Some(warning) = unseen_by_caps(job) {
-        listener.warn(&warning);
-    }
-    let recorder = Recorder { listener, turns: settings.trace.as_ref().map(|_| Mutex::default()) };
-    let result = match start {
-        Start::Job(job) => voxnest_engine::pack(job, options, &recorder),
-        Start::Result(verified) => voxnest_engine::improve(verified, options, &recorder),
-    };
-    if let (Some(path), Some(turns)) = (&settings.trace, recorder.turns) {
-        let turns = turns.into_inner().unwrap_or_else(PoisonError::into_inner);
-        // The builds are worth more than their trace.
-        if let Err(error) = trace::write(path, &turns) {
-            listener.warn(&error.to_string());
+    trace: Option<&Path>,
+    watch: &dyn Watch,
+) -> (Result<Verified, PackError>, Vec<Warning>) {
+    let recorder = Recorder { watch, slices: trace.map(|_| Mutex::default()) };
+    let (job, result) = match start {
+        Start::Job(job) => (job, voxnest_engine::pack(job, options, &recorder)),
+        Start::Result(from) => {
+            (&from.packing().job, voxnest_engine::improve(from, options, &recorder))
         }
+    };
+    let mut warnings = Vec::from_iter(unseen_by_caps(job));
+    if let (Some(path), Some(slices)) = (trace, recorder.slices) {
+        let slices = slices.into_inner().unwrap_or_else(PoisonError::into_inner);
+        // The builds are worth more than their trace.
+        let failure = trace::write(path, &slices).err();
+        warnings.extend(failure.map(|error| error.into_warning(WarningKind::Output)));
     }
-    if let Ok(verified) = &result {
-        let advice = advice(verified.packing(), settings.profile.as_ref());
-        verified.warnings().iter().chain(&advice).for_each(|warning| listener.warn(warning));
-    }
-    result
+    warnings.extend(result.iter().flat_map(Verified::warnings).cloned());
+    (result, warnings)
 }
 
-/// Passes everything on, and keeps the turns if they are wanted.
+/// Passes everything on, and keeps the slices if they are wanted.
 struct Recorder<'a> {
-    listener: &'a dyn Listener,
-    turns: Option<Mutex<Vec<Turn>>>,
+    watch: &'a dyn Watch,
+    slices: Option<Mutex<Vec<Slice>>>,
 }
 
 impl Watch for Recorder<'_> {
     fn progress(&self, stage: Stage, done: f64) {
-        self.listener.progress(stage, done);
+        self.watch.progress(stage, done);
     }
 
     fn placed(&self, build: usize, placement: &Placement) {
-        self.listener.placed(build, placement);
+        self.watch.placed(build, placement);
     }
 
     fn improved(&self, best: &Packing) {
-        self.listener.improved(best);
+        self.watch.improved(best);
     }
 
-    fn turn_ended(&self, turn: &Turn) {
-        if let Some(turns) = &self.turns {
-            turns.lock().unwrap_or_else(PoisonError::into_inner).push(turn.clone());
+    fn slice_ended(&self, slice: &Slice) {
+        if let Some(slices) = &self.slices {
+            slices.lock().unwrap_or_else(PoisonError::into_inner).push(slice.clone());
         }
-        self.listener.turn_ended(turn);
+        self.watch.slice_ended(slice);
     }
 
     fn keep_going(&self) -> bool {
-        self.listener.keep_going()
+        self.watch.keep_going()
     }
 }

@@ -1,14 +1,16 @@
 //! From what the user asks for to a job.
 //!
 //! A setting comes from the first of these that states it: the overrides, a job file, a slicer's
-//! project, the builds that are topped up, the caller's fallback, and the printer.
+//! project, the builds that are topped up, the caller's fallback, and the printer. Where a project
+//! is itself a build that voxnest wrote, its record comes before its print settings.
 
 use super::projects;
 use super::top_up::{self, TopUp};
+use crate::inputs::{self, BadFiles};
 use crate::settings::Scope;
-use crate::{Error, Inputs, Plate, Project, ReadOptions, Settings, Slicer, read_inputs};
+use crate::{Error, Inputs, Project, ReadOptions, Settings, Slicer, StoredBuild, material};
 use std::path::PathBuf;
-use voxnest_engine::{Job, Mode, Part};
+use voxnest_engine::{Job, Mode, Part, Warning, WarningKind};
 
 /// Cura slices nothing that is nearer a wall than its default border for travel moves, in mm.
 const CURA_BORDER: f64 = 0.7;
@@ -16,10 +18,12 @@ const CURA_BORDER: f64 = 0.7;
 /// What the user asks for.
 #[derive(Clone)]
 pub struct Request {
-    /// As for [`read_inputs`].
+    /// As for [`crate::read_inputs`].
     pub paths: Vec<PathBuf>,
     /// How to read them.
     pub options: ReadOptions,
+    /// What a file that cannot be read does to the others.
+    pub bad_files: BadFiles,
     /// Parts that are in no file.
     pub samples: Vec<Part>,
     /// The flags.
@@ -40,7 +44,7 @@ pub struct Gathered {
     /// Its settings are those of all the files and of the overrides.
     pub inputs: Inputs,
     /// The builds to top up.
-    pub plates: Vec<Plate>,
+    pub builds: Vec<StoredBuild>,
     project: Option<Project>,
     /// The least margin that the slicer accepts.
     border: Option<f64>,
@@ -48,19 +52,26 @@ pub struct Gathered {
 }
 
 /// A job, and what else its files gave.
-pub struct Reading {
-    /// With the pins of a job file and of the topped-up builds.
+pub struct OpenedJob {
+    /// With the pins of a job file and of the topped-up builds, and the warnings of reading.
     pub job: Job,
-    /// The settings that a [`Job`] has no field for.
-    pub settings: Settings,
+    /// The file for the search's trace.
+    pub trace: Option<PathBuf>,
     /// Every file that was read, so that no output replaces one.
     pub files: Vec<PathBuf>,
     /// The slicer's project that stands in for the printer.
     pub project: Option<Project>,
-    /// What the user should know.
-    pub warnings: Vec<String>,
     /// A pin of the job file that is against its part's rules. The job can be shown, but not packed.
     pub bad_pin: Option<Error>,
+}
+
+impl Inputs {
+    /// The job, as `voxnest pack` makes it of these files with the `overrides` as its flags.
+    pub fn into_job(self, overrides: Settings) -> Result<Job, Error> {
+        let request = Request { overrides, ..Request::new(Vec::new()) };
+        let opened = request.gather_with(self, Vec::new())?.into_job(Settings::default())?;
+        opened.bad_pin.map_or(Ok(opened.job), Err)
+    }
 }
 
 impl Request {
@@ -69,6 +80,7 @@ impl Request {
         Self {
             paths,
             options: ReadOptions::default(),
+            bad_files: BadFiles::Fail,
             samples: Vec::new(),
             overrides: Settings::default(),
             top_up: TopUp::default(),
@@ -80,91 +92,110 @@ impl Request {
 
     /// Reads the files. This is the slow part.
     pub fn gather(self) -> Result<Gathered, Error> {
-        let mut inputs = read_inputs(&self.paths, &self.options)?;
+        let inputs = inputs::read(&self.paths, &self.options, self.bad_files)?;
+        let builds = self.top_up.read()?;
+        self.gather_with(inputs, builds)
+    }
+
+    pub(super) fn gather_with(
+        self,
+        mut inputs: Inputs,
+        mut builds: Vec<StoredBuild>,
+    ) -> Result<Gathered, Error> {
         inputs.parts.extend(self.samples);
-        let mut plates = self.top_up.read()?;
         let project = match &self.settings_from {
             Some(path) => Some(Project::read(path)?),
             None if self.joins_others => None,
-            None if plates.is_empty() => Project::among(inputs.parts.iter())?,
-            None => Project::among(plates.iter().flat_map(|plate| &plate.packing.job.parts))?,
+            None if builds.is_empty() => Project::among(inputs.parts.iter())?,
+            None => Project::among(builds.iter().flat_map(|build| &build.job.parts))?,
         };
-        for plate in &mut plates {
-            inputs.warnings.append(&mut plate.warnings);
-            inputs.files.push(plate.path.clone());
+        for build in &mut builds {
+            inputs.warnings.append(&mut build.job.warnings);
+            inputs.files.push(build.path.clone());
         }
-        let mut plates = projects::one_for_each_plate(plates)?;
+        if !self.joins_others {
+            builds = projects::one_for_each_plate(builds)?;
+        }
 
-        let mut settings = self.overrides.over(inputs.settings.clone());
+        let mut settings = self.overrides.over(std::mem::take(&mut inputs.settings));
         let is_border_open = settings.margin.is_none();
+        let own_build =
+            project.as_ref().and_then(|it| builds.iter().find(|build| build.path == it.path()));
+        let is_recorded = own_build.is_some_and(|build| build.records_all);
+        if is_recorded {
+            let is_repacked = |build: &&mut StoredBuild| {
+                project.as_ref().is_some_and(|project| project.can_hold(&build.job))
+            };
+            builds.iter_mut().filter(is_repacked).for_each(StoredBuild::separate_copies);
+            settings = top_up::keep_rules(settings, &builds, &mut inputs)?;
+        } else if own_build.is_some() {
+            settings.trust_pins.get_or_insert(true);
+        }
         if let Some(project) = &project {
             inputs.files.push(project.path().to_owned());
-            if plates.iter().any(|plate| plate.path == project.path()) {
-                settings.trust_pins.get_or_insert(true);
-            }
             let goes_back = self.slicers.iter().any(|it| it.reads_projects_of(project.slicer()));
-            if (goes_back || !plates.is_empty()) && settings.printer.is_none() {
+            if (goes_back || !builds.is_empty()) && settings.printer.is_none() {
                 settings.mode.get_or_insert(Mode::Plate);
             }
-            if !has_volume(&settings) {
+            if !settings.has_volume() {
                 settings.volume = project.volume();
             }
-            if let Some(note) = inputs.job_file.as_ref().and_then(|it| it.predates_project_rules())
-            {
-                inputs.warnings.extend(project.volume().map(|_| note));
-            } else {
-                let of_plates = plates.iter_mut().flat_map(|plate| &mut plate.packing.job.parts);
-                let mut parts: Vec<&mut Part> = inputs.parts.iter_mut().chain(of_plates).collect();
-                settings =
-                    projects::over_its_rules(project, settings, &mut parts, &mut inputs.warnings);
-            }
+            let of_builds = builds.iter_mut().flat_map(|build| &mut build.job.parts);
+            let mut parts: Vec<&mut Part> = inputs.parts.iter_mut().chain(of_builds).collect();
+            let warnings = &mut inputs.warnings;
+            settings =
+                projects::over_its_rules(project, settings, is_recorded, &mut parts, warnings);
         } else if settings.by_filament == Some(true) && inputs.job_file.is_none() {
             return Err(Error::plain(
                 "only a slicer's project gives parts their filaments; pack one, or use a `colour` column",
             ));
         }
-        inputs.settings = top_up::keep_rules(settings, &plates, &mut inputs.warnings)?;
-        let is_for_cura = self.slicers == [Slicer::Cura] && project.is_none() && plates.is_empty();
+        if !is_recorded {
+            settings = top_up::keep_rules(settings, &builds, &mut inputs)?;
+        }
+        inputs.settings = settings;
+        let is_for_cura = self.slicers == [Slicer::Cura] && project.is_none() && builds.is_empty();
         let border = (is_for_cura && is_border_open).then_some(CURA_BORDER);
-        Ok(Gathered { inputs, plates, project, border, top_up: self.top_up })
+        Ok(Gathered { inputs, builds, project, border, top_up: self.top_up })
     }
 }
 
 impl Gathered {
-    /// Whether a job can be made without a fallback.
-    pub fn has_volume(&self) -> bool {
-        has_volume(&self.inputs.settings)
-    }
-
-    /// `fallback` gives what is still open, but not the figures of a machine other than the printer.
-    pub fn into_job(mut self, mut fallback: Settings) -> Result<Reading, Error> {
-        if self.inputs.settings.printer.is_some() {
+    /// `fallback` gives what is still open, but not the figures of another machine or process.
+    pub fn into_job(self, mut fallback: Settings) -> Result<OpenedJob, Error> {
+        let Inputs { parts, settings, pins, files, mut warnings, job_file, .. } = self.inputs;
+        if settings.printer.is_some() {
             fallback = fallback.without(Scope::Machine);
         }
-        let mut settings = self.inputs.settings.clone().over(fallback);
-        settings.profile = settings.printer.clone().or(settings.profile);
-        let mut job = self.inputs.take_job(settings.clone())?;
-        let bad_pin = self.inputs.job_file.and_then(|origin| origin.check_pins(&job).err());
-        let mut warnings = self.inputs.warnings;
-        for (build, plate) in self.plates.iter().enumerate() {
-            warnings.extend(plate.add_to_build(&mut job, build, |part| self.top_up.keeps(part)));
+        let mode = settings.stated_mode().or(fallback.mode).unwrap_or_default();
+        warnings.extend(fallback.keep_only_those_of(mode).into_iter().map(|rule| {
+            WarningKind::Setting.warning(format!("{rule} is dropped with the change of mode"))
+        }));
+        let mut settings = settings.over(fallback);
+        let trace = settings.trace.take();
+        let mut job = Job { pins, ..settings.job(parts)? };
+        let bad_pin = job_file.and_then(|origin| origin.check_pins(&job).err());
+        warnings.append(&mut job.warnings);
+        for (index, build) in self.builds.iter().enumerate() {
+            warnings.extend(build.add_to(&mut job, index, |part| self.top_up.keeps(part)));
         }
-        job.margin = job.margin.max(self.border.unwrap_or(0.));
+        let pins = job.pins.iter().map(Vec::as_slice);
+        crate::cages::mark(&mut job.parts, pins);
+        job.machine.margin = job.machine.margin.max(self.border.unwrap_or(0.));
         warnings.extend(crate::threemf::fit_supports(&mut job));
-        if let Some(profile) = &settings.profile {
-            profile.name_materials(&mut job)?;
+        if let Some(printer) = job.machine.printer.clone() {
+            material::spell_as(&printer, &mut job)?;
         }
-        Ok(Reading {
-            job,
-            settings: settings.beyond_the_job(),
-            files: self.inputs.files,
-            project: self.project,
-            warnings,
-            bad_pin,
-        })
+        Ok(OpenedJob { job: Job { warnings, ..job }, trace, files, project: self.project, bad_pin })
     }
 }
 
-fn has_volume(settings: &Settings) -> bool {
-    settings.volume.is_some() || settings.printer.is_some()
+impl OpenedJob {
+    /// Drops the warnings of what a plain build would lose, for a job that goes back into its project.
+    pub fn expect_repacking(&mut self) {
+        let file = self.project.as_ref().map(Project::path);
+        let is_kept =
+            |it: &Warning| it.kind == WarningKind::ProjectOnly && it.file.as_deref() == file;
+        self.job.warnings.retain(|warning| !is_kept(warning));
+    }
 }

@@ -1,14 +1,14 @@
 //! Builds that new parts are packed around, and the rules that those bring.
 
 use crate::settings::{self, Scope};
-use crate::{Error, Plate, Settings, material, read_plate};
+use crate::{Error, Inputs, Settings, StoredBuild, material, read_builds};
 use std::path::PathBuf;
-use voxnest_engine::{Mode, Part, Volume};
+use voxnest_engine::{Material, Mode, Part, Volume, Warning, WarningKind};
 
 /// Builds to pack around.
 #[derive(Clone, Default)]
 pub struct TopUp {
-    /// Each gives the pins of one build, in this order.
+    /// Their builds come first, in this order.
     pub files: Vec<PathBuf>,
     /// If there are any, only the parts with these names stay.
     pub pin: Vec<String>,
@@ -17,18 +17,20 @@ pub struct TopUp {
 }
 
 impl TopUp {
-    pub(super) fn read(&self) -> Result<Vec<Plate>, Error> {
-        let plates: Vec<Plate> =
-            self.files.iter().map(|file| read_plate(file)).collect::<Result<_, _>>()?;
+    pub(super) fn read(&self) -> Result<Vec<StoredBuild>, Error> {
+        let mut builds = Vec::new();
+        for file in &self.files {
+            builds.extend(read_builds(file)?);
+        }
         for name in self.pin.iter().chain(&self.unpin) {
             let lacking: Vec<Error> =
-                plates.iter().filter_map(|plate| plate.check_name(name).err()).collect();
-            if lacking.len() == plates.len() {
+                builds.iter().filter_map(|build| build.check_name(name).err()).collect();
+            if lacking.len() == builds.len() {
                 let lines: Vec<String> = lacking.iter().map(Error::to_string).collect();
                 return Err(Error::plain(lines.join("\n")));
             }
         }
-        Ok(plates)
+        Ok(builds)
     }
 
     pub(super) fn keeps(&self, part: &Part) -> bool {
@@ -36,38 +38,44 @@ impl TopUp {
     }
 }
 
-/// The `given` settings, with what they leave open taken from the plates.
+/// The `given` settings, with what they leave open taken from the builds that the `inputs` join.
 pub(super) fn keep_rules(
     given: Settings,
-    plates: &[Plate],
-    warnings: &mut Vec<String>,
+    builds: &[StoredBuild],
+    inputs: &mut Inputs,
 ) -> Result<Settings, Error> {
-    let offers: Vec<Offer> = plates.iter().map(|plate| Offer::new(plate, &given)).collect();
+    let mut offers: Vec<Offer> = builds.iter().map(|build| Offer::new(build, &given)).collect();
+    let is_trusted = offers.iter().any(|offer| offer.settings.trust_pins == Some(true));
+    offers.iter_mut().for_each(|offer| offer.settings.trust_pins = is_trusted.then_some(true));
+    if given.material.is_none() {
+        settle_material(&mut offers, &inputs.parts)?;
+    }
     check_agreement(&given, &offers)?;
-    warnings.extend(offers.iter().filter_map(|offer| offer.note.clone()));
-    let had_cap = given.max_density.is_some();
-    let mut kept = offers.iter().fold(given, |kept, offer| kept.over(offer.settings.clone()));
-
-    let mode = kept.mode.or(kept.printer.as_ref().map(|printer| printer.mode));
-    let capped = offers.iter().find(|offer| offer.settings.max_density.is_some());
-    if let Some(offer) = capped.filter(|_| !had_cap && mode == Some(Mode::Plate)) {
-        kept.max_density = None;
-        let file = offer.plate.path.display();
-        warnings.push(format!("{file}: its cap on density is dropped, since a plate has none"));
+    inputs.warnings.extend(offers.iter().filter_map(|offer| offer.note.clone()));
+    let mode = given.stated_mode().or(offers.iter().find_map(|offer| offer.settings.mode));
+    let mode = mode.unwrap_or_default();
+    let mut kept = given;
+    for Offer { build, mut settings, .. } in offers {
+        let warning = |what: String| WarningKind::Setting.warning(what).in_file(&build.path);
+        let dropped = settings.keep_only_those_of(mode).into_iter();
+        let dropped =
+            dropped.map(|rule| warning(format!("{rule} is dropped with the change of mode")));
+        inputs.warnings.extend(dropped);
+        kept = kept.over(settings);
     }
     Ok(kept)
 }
 
-/// The recorded settings of a plate that bear on this job.
+/// The recorded settings of a build that bear on this job.
 struct Offer<'a> {
-    plate: &'a Plate,
+    build: &'a StoredBuild,
     settings: Settings,
-    note: Option<String>,
+    note: Option<Warning>,
 }
 
 impl<'a> Offer<'a> {
-    fn new(plate: &'a Plate, given: &Settings) -> Self {
-        let mut settings = plate.recorded.clone();
+    fn new(build: &'a StoredBuild, given: &Settings) -> Self {
+        let mut settings = build.recorded.clone();
         let mut note = None;
         if let Some(printer) = &given.printer {
             // A profile's height may have been corrected since, which moves nothing on a plate.
@@ -83,26 +91,57 @@ impl<'a> Offer<'a> {
             if !is_its_printer {
                 settings = settings.without(Scope::Machine);
             } else if settings.material.is_none() && given.material.is_none() {
-                note = printer
-                    .note_on_bare_volume()
-                    .map(|it| format!("{}: {it}", plate.path.display()));
+                note = material::note_on_bare_volume(printer).map(|it| it.in_file(&build.path));
                 settings.material = note.as_ref().map(|_| material::NONE.into());
             }
         }
-        Self { plate, settings, note }
+        Self { build, settings, note }
     }
 }
 
-/// A job has one value of each rule for all its builds, so none of the plates' may be lost.
+/// Each build's copies keep their own material, so builds may differ in it, unless a new part states
+/// none and could be meant for either. Leaves the job's material in every offer.
+fn settle_material(offers: &mut [Offer], new_parts: &[Part]) -> Result<(), Error> {
+    let known = || {
+        let all = offers.iter().filter(|it| it.build.records_all || it.settings.material.is_some());
+        all.map(|offer| (offer.build, offer.settings.material.as_deref()))
+    };
+    let material = match known().find(|(_, material)| material.is_none_or(material::is_none)) {
+        // A job's material would become that of the copies which have none.
+        Some((_, none)) => none,
+        None => {
+            if new_parts.iter().any(|part| part.material.is_none()) {
+                check_equal("material", known().map(|(build, it)| (build, it.map(Material::key))))?;
+            }
+            known().find_map(|(_, material)| material)
+        }
+    };
+    let material = material.map(String::from);
+    offers.iter_mut().for_each(|offer| offer.settings.material.clone_from(&material));
+    Ok(())
+}
+
+/// A job has one machine and one value of each rule, so none of the builds' may be lost.
 fn check_agreement(given: &Settings, offers: &[Offer]) -> Result<(), Error> {
-    if given.volume.is_none() && given.printer.is_none() {
-        let volumes = offers.iter().filter_map(|it| Some((it.plate, it.settings.volume.as_ref()?)));
-        check_equal("volume", volumes)?;
+    let each = || offers.iter().map(|offer| (offer.build, &offer.settings));
+    if !given.has_volume() {
+        check_equal("volume", each().filter_map(|(build, it)| Some((build, it.volume.as_ref()?))))?;
     }
+    if given.printer.is_none() {
+        let printers = each().filter_map(|(build, it)| Some((build, &it.profile.as_ref()?.name)));
+        check_equal("printer", printers)?;
+    }
+    if given.mode.is_none() {
+        check_equal("mode", each().filter_map(|(build, it)| Some((build, it.mode?))))?;
+    }
+    // A build of version 2 records neither its printer nor the user's own rates.
+    let with_rates = each().filter(|(_, it)| it.profile.is_some() || !it.rates.is_empty());
+    let rates = with_rates.map(|(build, it)| (build, given.rates.clone().over(it.rates.clone())));
+    check_equal("rate", rates)?;
     for setting in settings::recorded().filter(|setting| (setting.text)(given).is_none()) {
-        let values = offers.iter().map(|offer| (offer.plate, (setting.text)(&offer.settings)));
-        let is_known = |(plate, text): &(&Plate, Option<String>)| {
-            text.is_some() || plate.records_all && setting.scope == Scope::Build
+        let values = each().map(|(build, settings)| (build, (setting.text)(settings)));
+        let is_known = |(build, text): &(&StoredBuild, Option<String>)| {
+            text.is_some() || build.records_all && setting.scope == Scope::Build
         };
         check_equal(setting.name, values.filter(is_known))?;
     }
@@ -111,7 +150,7 @@ fn check_agreement(given: &Settings, offers: &[Offer]) -> Result<(), Error> {
 
 fn check_equal<'a, T: PartialEq>(
     name: &str,
-    mut values: impl Iterator<Item = (&'a Plate, T)>,
+    mut values: impl Iterator<Item = (&'a StoredBuild, T)>,
 ) -> Result<(), Error> {
     let Some((first, wanted)) = values.next() else { return Ok(()) };
     let Some((other, _)) = values.find(|(_, value)| *value != wanted) else { return Ok(()) };

@@ -16,7 +16,7 @@ fn an_archive_gives_its_meshes_at_any_depth() {
     let inputs = folder.read("Kit.ZIP", bytes).unwrap();
     assert_eq!(counts(&inputs), [("c", 1), ("b", 1), ("a", 1)]);
     inputs.parts.iter().for_each(|part| assert_shape(part, BRICK, BRICK_VOLUME));
-    assert!(inputs.warnings.last().unwrap().contains("body.iges"));
+    assert!(inputs.warnings.last().unwrap().to_string().contains("body.iges"));
 
     let again = |path: &str| read_inputs(&[folder.path(path)], &ReadOptions::default());
     assert_eq!(counts(&again(&inputs.parts[2].source).unwrap()), [("a", 1)]);
@@ -34,7 +34,7 @@ fn an_archives_only_order_is_followed() {
     ];
     let inputs = read("kit.zip", archive(&files)).unwrap();
     assert_eq!(counts(&inputs), [("Clip", 4)]);
-    assert!(inputs.warnings[0].contains("order.csv"));
+    assert!(inputs.warnings[0].to_string().contains("order.csv"));
     files.push(("batch.csv", b"file,qty\nparts/spare.stl,9"));
     assert_refused(read("kit.zip", archive(&files)), &["several orders", "batch.csv", "order.csv"]);
 }

@@ -3,7 +3,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use std::fs;
 use voxnest_engine::{Bounds, Build, Job, Packing, Part, Placement, Transform, Verified, Volume};
-use voxnest_formats::{ReadOptions, check_export, export, read_inputs, read_plate};
+use voxnest_formats::workflow::Output;
+use voxnest_formats::{ReadOptions, check_output, export, read_inputs};
 
 /// Builds that each hold one copy of every part, far apart and turned as given.
 fn spread(parts: Vec<(Part, [f64; 3])>, builds: usize) -> Verified {
@@ -14,7 +15,7 @@ fn spread(parts: Vec<(Part, [f64; 3])>, builds: usize) -> Verified {
     let build = Build::new(parts.iter().enumerate().map(place).collect());
     let parts = parts.into_iter().map(|(part, _)| part.times(builds)).collect();
     let mut job = Job::new(parts, Volume::cuboid(2000., 200., 250.));
-    job.volume.keep_out.push(Bounds { min: [0., 0., 240.], max: [1.5, 2., 250.] });
+    job.machine.volume.keep_out.push(Bounds { min: [0., 0., 240.], max: [1.5, 2., 250.] });
     job.gap = 1.25;
     voxnest_engine::verify(Packing::new(job, vec![build; builds])).unwrap()
 }
@@ -48,9 +49,9 @@ proptest! {
         let (verified, folder) = (spread(parts, 1), Folder::new());
         let before = verified.packing();
         export(&verified, &folder.path("out.3mf")).unwrap();
-        let after = read_plate(&folder.path("out.3mf")).unwrap().packing;
+        let after = stored(&folder.path("out.3mf"));
         prop_assert_eq!(&before.builds, &after.builds);
-        prop_assert_eq!((&before.job.volume, before.job.gap), (&after.job.volume, after.job.gap));
+        prop_assert_eq!((&before.job.machine.volume, before.job.gap), (&after.job.machine.volume, after.job.gap));
         for (a, b) in before.job.parts.iter().zip(&after.job.parts) {
             prop_assert_eq!((&a.name, &a.mesh, a.gap), (&b.name, &b.mesh, b.gap));
         }
@@ -71,7 +72,7 @@ fn parts_with_one_mesh_and_name_are_one_object() {
     let folder = Folder::new();
     let verified = spread([brick.clone(), brick, renamed].map(|part| (part, [0.; 3])).into(), 1);
     export(&verified, &folder.path("out.3mf")).unwrap();
-    let parts = read_plate(&folder.path("out.3mf")).unwrap().packing.job.parts;
+    let parts = stored(&folder.path("out.3mf")).job.parts;
     let found: Vec<_> = parts.iter().map(|part| (part.name.as_str(), part.quantity)).collect();
     assert_eq!(found, [("bell\u{fffd}", 2), ("other", 1)]);
 }
@@ -108,7 +109,10 @@ fn a_failed_export_changes_nothing() {
 fn an_input_is_never_replaced() {
     let folder = Folder::new();
     let inputs = folder.read("out-2.stl", binary_stl(BRICK)).unwrap();
-    assert_refused(check_export(&folder.path("out.stl"), &inputs.files), &["also an input"]);
+    assert_refused(
+        Output::Builds(folder.path("out.stl"), None).check(&inputs.files),
+        &["also an input"],
+    );
     let verified = spread(vec![(inputs.parts[0].clone(), [0.; 3])], 2);
     assert_refused(export(&verified, &folder.path("out.stl")), &["also an input"]);
     assert_eq!(fs::read(folder.path("out-2.stl")).unwrap(), binary_stl(BRICK));
@@ -120,4 +124,19 @@ fn an_output_has_the_permissions_of_any_new_file() {
     export(&bricks(1), &folder.path("out.3mf")).unwrap();
     let permissions = |path| fs::metadata(path).unwrap().permissions();
     assert_eq!(permissions(folder.path("out.3mf")), permissions(folder.write("plain", "")));
+}
+
+#[test]
+fn outputs_are_checked_without_being_written() {
+    let folder = Folder::new();
+    let builds = |name| Output::Builds(folder.path(name), None);
+    let report = |name| Output::Report(folder.path(name));
+    for (output, name) in [(builds("out.3mf"), "out.3mf"), (report("r.json"), "r.json")] {
+        assert_eq!(output.check(&[]), Ok(()));
+        assert_eq!(check_output(&folder.path(name), &[]), Ok(()));
+        assert!(!folder.path(name).exists());
+        assert_refused(output.check(&[folder.write(name, "an input")]), &["also an input"]);
+    }
+    assert_refused(builds("out.nonsense").check(&[]), &["extension"]);
+    assert_refused(report("out.nonsense").check(&[]), &["extension"]);
 }

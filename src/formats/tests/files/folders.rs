@@ -12,7 +12,10 @@ fn a_folder_gives_its_meshes_in_order_and_mentions_the_rest() {
     folder.write("order.csv", "file,quantity\na.stl,3");
     let inputs = read_inputs(&[folder.path("")], &ReadOptions::default()).unwrap();
     assert_eq!(inputs.parts.iter().map(|part| &part.name).collect::<Vec<_>>(), ["a", "b", "c"]);
-    assert!(inputs.warnings[0].contains("order.csv") && inputs.warnings[1].contains("old"));
+    assert!(
+        inputs.warnings[0].to_string().contains("order.csv")
+            && inputs.warnings[1].to_string().contains("old")
+    );
 }
 
 #[test]
@@ -27,7 +30,7 @@ fn a_model_in_two_formats_is_mentioned() {
     folder.write("a.stl", binary_stl(BRICK));
     folder.write("a.3mf", brick_package());
     let inputs = read_inputs(&[folder.path("")], &ReadOptions::default()).unwrap();
-    assert!(inputs.parts.len() == 2 && inputs.warnings[0].contains("same name"));
+    assert!(inputs.parts.len() == 2 && inputs.warnings[0].to_string().contains("same name"));
 }
 
 #[test]
@@ -47,7 +50,7 @@ fn names_give_quantities_only_on_request() {
     let mut options = ReadOptions::default();
     let inputs = read_inputs(&[folder.path("")], &options).unwrap();
     assert_eq!(counts(&inputs), names.map(|(name, _)| (name, 1)));
-    assert!(inputs.warnings[0].contains("`--quantities-in-names`"));
+    assert!(inputs.warnings[0].to_string().contains("`--quantities-in-names`"));
 
     options.quantities_in_names = true;
     let read = |path| read_inputs(&[path], &options);

@@ -2,13 +2,13 @@ use crate::support::*;
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use voxnest_engine::{
-    Bounds, Build, Job, Mesh, Mode, Packing, Part, Placement, Transform, Verified, Volume,
+    Bounds, Build, Job, Machine, Mesh, Mode, Packing, Part, Placement, Transform, Verified, Volume,
 };
+use voxnest_formats::workflow::Output;
 use voxnest_formats::{
-    Handoff, Plates, Project, Slicer, check_export_parts, export_for, export_parts, read_inputs,
-    read_plate,
+    Error, Exported, Handoff, Plates, Project, Slicer, read_builds, read_inputs,
 };
 
 const NAME: &str = "=ключ <b>&\"'/..";
@@ -27,9 +27,30 @@ fn keys(mode: Mode, builds: usize) -> Verified {
         Placement::new(0, Transform::rotation(angles).then(&Transform::translation([x, 10., z])))
     });
     let parts = vec![Part::new(NAME, key()).times(3 * builds)];
-    let mut job = Job::new(parts, Volume::cuboid(200., 100., 100.));
-    job.mode = mode;
+    let job = Job::on(Machine::new(Volume::cuboid(200., 100., 100.), mode), parts);
     voxnest_engine::verify(Packing::new(job, vec![Build::new(copies.into()); builds])).unwrap()
+}
+
+pub const RECORD: &str = "Metadata/voxnest.config";
+
+pub fn to(slicer: Slicer) -> Handoff {
+    Handoff { slicer, project: None, plates: None }
+}
+
+pub fn export_for(verified: &Verified, path: &Path, handoff: &Handoff) -> Result<Exported, Error> {
+    write(verified, Output::Builds(path.to_owned(), Some(handoff.clone())))
+}
+
+fn export_parts(verified: &Verified, folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    Ok(write(verified, Output::Copies(folder.to_owned()))?.files)
+}
+
+/// The printed items of all plates, read without voxnest's record.
+pub fn as_a_slicer_sees(path: &Path) -> Packing {
+    let files = entries(path);
+    let kept = files.iter().filter(|(name, _)| *name != RECORD);
+    let kept: Vec<_> = kept.map(|(name, text)| (name.as_str(), text.as_bytes())).collect();
+    stored(&Folder::new().write("bare.3mf", archive(&kept)))
 }
 
 pub fn entries(path: &Path) -> BTreeMap<String, String> {
@@ -56,7 +77,8 @@ pub fn points(packing: &Packing, build: usize) -> Vec<[f64; 3]> {
 /// The file's printed vertices are those of the builds, each moved to its plate.
 #[track_caller]
 pub fn assert_holds(path: &Path, packing: &Packing, plates: &[[f64; 2]]) {
-    let found = points(&read_plate(path).unwrap().packing, 0);
+    assert_eq!(read_builds(path).unwrap().len(), plates.len());
+    let found = points(&as_a_slicer_sees(path), 0);
     let shifted = |(build, [dx, dy]): (usize, &[f64; 2])| {
         points(packing, build).into_iter().map(|[x, y, z]| [x + dx, y + dy, z]).collect::<Vec<_>>()
     };
@@ -75,11 +97,11 @@ fn every_slicer_gets_the_parts_where_they_were_packed_and_by_name() {
     for slicer in Slicer::ALL {
         for mode in [Mode::Plate, Mode::Stack] {
             let verified = keys(mode, 1);
-            export_for(&verified, &out, &Handoff::new(*slicer)).unwrap();
+            export_for(&verified, &out, &to(*slicer)).unwrap();
             assert_holds(&out, verified.packing(), &[[0., 0.]]);
             let text: String = entries(&out).into_values().collect();
             assert!(text.contains("=ключ &lt;b&gt;&amp;&quot;&apos;/.."), "{slicer}");
-            let objects = read_plate(&out).unwrap().packing.builds[0].placements.len();
+            let objects = as_a_slicer_sees(&out).builds[0].placements.len();
             let is_one = mode == Mode::Stack || *slicer == Slicer::Cura;
             assert_eq!(objects, if is_one { 1 } else { 3 }, "{slicer}");
         }
@@ -90,7 +112,7 @@ fn every_slicer_gets_the_parts_where_they_were_packed_and_by_name() {
 fn plates_lie_where_each_slicer_looks_for_them() {
     let (folder, verified) = (Folder::new(), keys(Mode::Plate, 5));
     let out = folder.path("out.3mf");
-    let exported = export_for(&verified, &out, &Handoff::new(Slicer::Orca)).unwrap();
+    let exported = export_for(&verified, &out, &to(Slicer::Orca)).unwrap();
     assert_eq!(exported.files, vec![out.clone(); 5]);
     let table = [[0., 0.], [240., 0.], [480., 0.], [0., -120.], [240., -120.]];
     assert_holds(&out, verified.packing(), &table);
@@ -98,7 +120,7 @@ fn plates_lie_where_each_slicer_looks_for_them() {
     let counts = list.split("<plate>").skip(1).map(|plate| plate.matches("instance_id").count());
     assert_eq!(counts.collect::<Vec<_>>(), [3; 5]);
 
-    let mut prusa = Handoff::new(Slicer::Prusa);
+    let mut prusa = to(Slicer::Prusa);
     assert_eq!(export_for(&verified, &out, &prusa).unwrap().files[4], folder.path("out-5.3mf"));
     prusa.plates = Some(Plates::Together);
     assert_eq!(export_for(&verified, &out, &prusa).unwrap().stale.len(), 5);
@@ -111,9 +133,9 @@ fn centring_all_objects_on_the_bed_moves_nothing() {
     let folder = Folder::new();
     for (slicer, builds) in [(Slicer::Prusa, 1), (Slicer::Bambu, 1), (Slicer::Orca, 3)] {
         let out = folder.path("out.3mf");
-        export_for(&keys(Mode::Plate, builds), &out, &Handoff::new(slicer)).unwrap();
+        export_for(&keys(Mode::Plate, builds), &out, &to(slicer)).unwrap();
         let model = entries(&out)["3D/3dmodel.model"].replace("printable=\"0\"", "");
-        let all = read_plate(&folder.write("all.3mf", package(&model, &[]))).unwrap().packing;
+        let all = stored(&folder.write("all.3mf", package(&model, &[])));
         let Bounds { min, max } = Bounds::around(points(&all, 0));
         assert!((min[0] + max[0] - 200.).abs() < 1e-4 && (min[1] + max[1] - 100.).abs() < 1e-4);
     }
@@ -134,7 +156,7 @@ fn a_project_lends_its_settings_and_its_origin() {
     assert_eq!((project.slicer(), project.volume()), (Slicer::Bambu, Some(volume)));
 
     let (verified, out) = (keys(Mode::Plate, 2), folder.path("out.3mf"));
-    let mut handoff = Handoff::new(Slicer::Orca);
+    let mut handoff = to(Slicer::Orca);
     handoff.project = Some(project);
     assert!(export_for(&verified, &out, &handoff).unwrap().warnings.is_empty());
     assert_holds(&out, verified.packing(), &[[-100., -50.], [140., -50.]]);
@@ -171,7 +193,7 @@ fn each_part_gets_a_file_and_an_earlier_run_leaves_none() {
         assert!((0..3).all(|k| miss(k) < 1e-4), "{found:?} is not {wanted:?}");
     }
 
-    assert_refused(check_export_parts(&target, &[target.join("out.3mf")]), &["out.3mf"]);
+    assert_refused(Output::Copies(target.clone()).check(&[target.join("out.3mf")]), &["out.3mf"]);
     let own = folder.write("parts/004-mine.stl", binary_stl(BRICK));
     assert_refused(export_parts(&verified, &target), &["004-mine.stl", "empty folder"]);
     assert!(own.exists() && files[0].exists());

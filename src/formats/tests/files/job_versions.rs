@@ -3,7 +3,7 @@
 use crate::support::*;
 use std::path::Path;
 use voxnest_engine::{Job, Mode, Reason, Transform};
-use voxnest_formats::workflow::{Reading, Request};
+use voxnest_formats::workflow::{OpenedJob, Request};
 use voxnest_formats::{ReadOptions, SavedWork, Settings, read_inputs};
 
 const VERSION_2: &str = include_str!("fixtures/job-v2.ron");
@@ -16,13 +16,13 @@ fn workshop() -> Folder {
     folder
 }
 
-fn read_with(path: &Path, overrides: Settings) -> Reading {
+fn read_with(path: &Path, overrides: Settings) -> OpenedJob {
     let request = Request { overrides, ..Request::new(vec![path.to_owned()]) };
     request.gather().unwrap().into_job(Settings::default()).unwrap()
 }
 
 fn exempt_pins(job: &Job) -> Vec<bool> {
-    job.pins.iter().map(|pin| pin.exempt).collect()
+    job.pins[0].iter().map(|pin| pin.exempt).collect()
 }
 
 /// With two pins, which are its saved build too. The second lies on its side.
@@ -41,14 +41,13 @@ fn version_2_reads_and_is_written_back() {
     folder.write("runs/trace.jsonl", "");
     let mut path = folder.write("job.ron", VERSION_2);
     for _ in 0..2 {
-        let Reading { job, settings, warnings, bad_pin, .. } =
-            read_with(&path, Settings::default());
-        assert!(warnings.is_empty() && bad_pin.is_none(), "{warnings:?}");
-        let trace = settings.trace.as_ref().unwrap().canonicalize().unwrap();
-        assert_eq!(trace, folder.path("runs/trace.jsonl").canonicalize().unwrap());
+        let OpenedJob { job, trace, bad_pin, .. } = read_with(&path, Settings::default());
+        assert!(job.warnings.is_empty() && bad_pin.is_none(), "{:?}", job.warnings);
+        let found = trace.as_ref().unwrap().canonicalize().unwrap();
+        assert_eq!(found, folder.path("runs/trace.jsonl").canonicalize().unwrap());
         assert_eq!(job.parts[0].start, Some(Transform::rotation([90., 0., 0.])));
         assert_eq!(exempt_pins(&job), [true]);
-        let [second, third] = &job.later_pins[..] else { panic!("{:?}", job.later_pins) };
+        let [_, second, third] = &job.pins[..] else { panic!("{:?}", job.pins) };
         assert!(second.is_empty());
         let third: Vec<_> = third.iter().map(|pin| (pin.part, pin.cage)).collect();
         assert_eq!(third, [(1, None), (0, Some(0))]);
@@ -58,10 +57,10 @@ fn version_2_reads_and_is_written_back() {
         assert!(packing.builds[0].placements[0].exempt);
         assert_eq!(packing.unplaced[0].reason, Reason::OverDensityCap);
         path = folder.write("elsewhere/again.ron", "");
-        work.write_with(&job, &settings, &path).unwrap();
+        SavedWork { trace, ..work }.write(&job, &path).unwrap();
     }
     let text = std::fs::read_to_string(path).unwrap();
-    assert!(text.contains("version: 2") && text.contains(r#"trace: "../runs/trace.jsonl""#));
+    assert!(text.contains("version: 3") && text.contains(r#"trace: "../runs/trace.jsonl""#));
 }
 
 #[test]
@@ -71,7 +70,7 @@ fn a_slip_in_a_pin_is_named() {
         ("(part: 2, build: 3,", "(part: 2, build: 99999999999,", "use 1 to 200000"),
         ("(part: 2, build: 3,", "(part: 2,", "pin 3 and its cage, pin 1"),
         ("start: ((1,", "start: ((2,", "scales or mirrors"),
-        ("version: 2", "version: 0", "write `version: 2`"),
+        ("version: 2", "version: 0", "write `version: 3`"),
     ];
     for (right, wrong, words) in cases {
         assert_refused(
@@ -94,28 +93,29 @@ fn copies_of_version_1_that_were_laid_on_purpose_become_exempt() {
         let folder = workshop();
         let path = folder.write("job.ron", version_1(fields, rules));
         let inputs = read_inputs(&[&path], &ReadOptions::default()).unwrap();
-        assert!(inputs.warnings[0].contains("exempt") && inputs.warnings[0].contains("brick"));
+        assert!(
+            inputs.warnings[0].to_string().contains("exempt")
+                && inputs.warnings[0].to_string().contains("brick")
+        );
         let job = inputs.into_job(Settings::default()).unwrap();
         assert_eq!(exempt_pins(&job), exempt, "{fields} {rules}");
         let work = SavedWork::read(&path, &job).unwrap();
-        assert!(work.warnings[0].contains("exempt"));
+        assert!(work.warnings[0].to_string().contains("exempt"));
         voxnest_engine::verify(work.packing.unwrap()).unwrap();
     }
 }
 
 #[test]
-fn a_default_that_only_a_flag_brings_is_waived_too() {
+fn a_pin_of_version_1_is_judged_by_its_own_file_and_not_by_the_flags() {
     let folder = workshop();
     let path = folder.write("job.ron", version_1("", ""));
     let stack = read_with(&path, Settings::default());
-    assert!(stack.warnings.is_empty());
+    assert!(stack.job.warnings.is_empty());
     assert_eq!(exempt_pins(&stack.job), [false, false]);
 
-    let mut flags = Settings::default();
-    flags.mode = Some(Mode::Plate);
-    let plate = read_with(&path, flags);
-    assert!(plate.warnings[0].contains("exempt") && plate.bad_pin.is_none());
-    assert_eq!(exempt_pins(&plate.job), [false, true]);
+    let plate = read_with(&path, Settings { mode: Some(Mode::Plate), ..Settings::default() });
+    assert_eq!(exempt_pins(&plate.job), [false, false]);
+    assert_refused(plate.bad_pin.map_or(Ok(()), Err), &["pin 2 (brick)", "exempt: true"]);
 }
 
 #[test]
@@ -140,5 +140,7 @@ fn a_jobs_trace_replaces_no_other_file() {
     let folder = workshop();
     folder.write("runs/trace.jsonl", "{\"invoice\": 1}\n");
     let inputs = folder.read("job.ron", VERSION_2).unwrap();
-    assert!(inputs.settings.trace.is_none() && inputs.warnings[0].contains("trace.jsonl"));
+    assert!(
+        inputs.settings.trace.is_none() && inputs.warnings[0].to_string().contains("trace.jsonl")
+    );
 }

@@ -1,9 +1,8 @@
 use crate::support::*;
-use std::{fs, path::Path};
-use voxnest_engine::{Job, Mode, Part, Reason, Rotations, Side, Volume};
-use voxnest_formats::{
-    Inputs, Printer, Rates, ReadOptions, SavedWork, Settings, read_inputs, write_job,
-};
+use std::{fs, path::Path, sync::Arc};
+use voxnest_engine::{Job, Mode, Part, Printer, Reason, Rotations, Side, Volume};
+use voxnest_formats::workflow::Request;
+use voxnest_formats::{Inputs, ReadOptions, SavedWork, Settings, printers, read_inputs};
 
 fn workshop() -> Folder {
     let folder = Folder::new();
@@ -17,13 +16,28 @@ fn job(inputs: Inputs) -> Job {
     inputs.into_job(Settings::default()).unwrap()
 }
 
+/// The fixture's first pin is against its part's `up` side, so the job opens but cannot be packed.
+fn version_1(folder: &Folder, overrides: Settings) -> Job {
+    let path = folder.write("job.ron", include_str!("fixtures/job-v1.ron"));
+    let inputs = read_inputs(&[&path], &ReadOptions::default()).unwrap();
+    assert_refused(inputs.into_job(overrides.clone()), &["job.ron", "pin 1 (brick)"]);
+    let request = Request { overrides, ..Request::new(vec![path]) };
+    request.gather().unwrap().into_job(Settings::default()).unwrap().job
+}
+
 #[test]
 fn a_version_1_job_still_reads() {
-    let job = job(workshop().read("job.ron", include_str!("fixtures/job-v1.ron")).unwrap());
-    assert_eq!((job.volume.size(), job.volume.keep_out.len()), ([100., 120., 140.], 1));
-    assert_eq!((job.mode, job.gap, job.margin, job.allow_interlock), (Mode::Stack, 1.5, 2., true));
-    assert_eq!((job.max_builds, job.max_density), (Some(3), Some(0.12)));
-    assert_eq!((job.rotations, job.max_layer_area), (Some(Rotations::Twelve), Some(4000.)));
+    let job = version_1(&workshop(), Settings::default());
+    assert_eq!(
+        (job.machine.volume.size(), job.machine.volume.keep_out.len()),
+        ([100., 120., 140.], 1)
+    );
+    assert_eq!(
+        (job.mode(), job.gap, job.machine.margin, job.allow_interlock),
+        (Mode::Stack, 1.5, 2., true)
+    );
+    assert_eq!((job.max_builds, job.powder().max_density), (Some(3), Some(0.12)));
+    assert_eq!((job.rotations, job.machine.max_layer_area), (Some(Rotations::Twelve), Some(4000.)));
     let [brick, large, second] = &job.parts[..] else { panic!("{} parts", job.parts.len()) };
     assert_eq!((brick.quantity, brick.up, brick.gap), (4, Some(Side::MinusX), Some(3.)));
     assert_eq!((brick.priority, brick.set.as_deref()), (-2, Some("left")));
@@ -33,13 +47,13 @@ fn a_version_1_job_still_reads() {
     );
     assert_eq!((second.name.as_str(), second.cage.as_deref()), ("pair-2", Some("small")));
     assert_shape(second, [20., 10.5, 30.], BRICK_VOLUME);
-    assert_eq!((job.pins[1].part, job.pins[1].cage), (2, Some(0)));
-    assert_eq!(job.pins[0].transform.apply([0.; 3]), [5., 6., 0.]);
+    assert_eq!((job.pins[0][1].part, job.pins[0][1].cage), (2, Some(0)));
+    assert_eq!(job.pins[0][0].transform.apply([0.; 3]), [5., 6., 0.]);
 }
 
 #[test]
 fn a_version_1_printer_still_reads() {
-    let printer = Printer::find(workshop().path("printer-v1.ron").to_str().unwrap()).unwrap();
+    let printer = printers::find(workshop().path("printer-v1.ron").to_str().unwrap()).unwrap();
     assert_eq!((printer.name.as_str(), printer.mode), ("Test delta", Mode::Plate));
     assert_eq!(
         (printer.volume.to_string(), printer.gap, printer.margin),
@@ -51,7 +65,8 @@ fn a_version_1_printer_still_reads() {
 #[test]
 fn a_written_job_reads_back_the_same() {
     let folder = workshop();
-    let mut before = job(folder.read("job.ron", include_str!("fixtures/job-v1.ron")).unwrap());
+    let mut before = version_1(&folder, Settings::default());
+    before.pins[0].iter_mut().for_each(|pin| pin.exempt = true);
     before.parts.push(Part::new("../in \"no\" file", cuboid([5., 6., 7.])).times(2));
     let path = folder.write("saved/copy.ron", "");
     write_job(&before, &path).unwrap();
@@ -61,6 +76,10 @@ fn a_written_job_reads_back_the_same() {
 
     let mut after = job(read_inputs(&[path], &ReadOptions::default()).unwrap());
     before.parts.iter_mut().chain(&mut after.parts).for_each(|part| part.source.clear());
+    // A job carries its printer's name and figures, but not the prose about them.
+    let printer = Arc::make_mut(before.machine.printer.as_mut().unwrap());
+    printer.id.clone_from(&printer.name);
+    (printer.shrinkage, printer.sources, printer.notes) = Default::default();
     assert_eq!(format!("{before:?}"), format!("{after:?}"));
 }
 
@@ -69,17 +88,18 @@ fn flags_override_the_job_which_overrides_the_printer() {
     let text = r#"(version: 1, printer: "printer-v1.ron", gap: 1, parts: [(file: "brick.stl")])"#;
     let inputs = workshop().read("job.ron", text).unwrap();
     let plain = job(inputs.clone());
-    assert_eq!((plain.gap, plain.margin, plain.volume.height), (1., 0.5, 300.));
+    assert_eq!((plain.gap, plain.machine.margin, plain.machine.volume.height), (1., 0.5, 300.));
 
     let mut flags = Settings::default();
     (flags.gap, flags.volume) = (Some(7.), Some(Volume::cuboid(50., 50., 50.)));
     let flagged = inputs.into_job(flags).unwrap();
-    assert_eq!((flagged.gap, flagged.margin, flagged.volume.height), (7., 0.5, 50.));
+    assert_eq!(
+        (flagged.gap, flagged.machine.margin, flagged.machine.volume.height),
+        (7., 0.5, 50.)
+    );
 
-    let mut flags = Settings::default();
-    flags.printer = Some(Printer::find("hp-580").unwrap());
-    let inputs = workshop().read("job.ron", include_str!("fixtures/job-v1.ron")).unwrap();
-    assert_eq!(inputs.into_job(flags).unwrap().volume.height, 248.);
+    let flags = Settings { printer: printers::find("hp-580").ok(), ..Settings::default() };
+    assert_eq!(version_1(&workshop(), flags).machine.volume.height, 248.);
 }
 
 #[test]
@@ -89,8 +109,8 @@ fn a_slip_in_a_job_names_its_line_and_the_nearest_word() {
         ("(version: 1, parts: [\n\n(file: \"a\", quantiy: 2)])", &["line 3", "`quantity`?"]),
         ("(version: 1,\nmode: \"plat\", parts: [])", &["line 2", "did you mean `plate`"]),
         ("(version: 1,\ngap: NaN, parts: [])", &["line 2", "0 or more"]),
-        ("(version: 3, novelty: 1)", &["version 3", "update voxnest"]),
-        ("(parts: [])", &["version: 2"]),
+        ("(version: 4, novelty: 1)", &["version 4", "update voxnest"]),
+        ("(parts: [])", &["version: 3"]),
         ("(version: 1, printer: \"prusa-mk5\", parts: [])", &["did you mean `prusa-mk4`"]),
         ("(version: 1, parts: [(file: \"brick.stl\", item: 0)])", &["no item 0"]),
     ];
@@ -101,13 +121,13 @@ fn a_slip_in_a_job_names_its_line_and_the_nearest_word() {
 
 #[test]
 fn printers_are_found_by_the_names_that_people_use() {
-    assert!(Printer::all().0.len() >= 20);
+    assert!(printers::all().0.len() >= 20);
     let names =
         [("Fuse 1+", "formlabs-fuse-1-plus"), ("MK4", "prusa-mk4"), ("EOS P 396", "eos-p396")];
     for (name, id) in names {
-        assert_eq!(Printer::find(name).unwrap().id, id);
+        assert_eq!(printers::find(name).unwrap().id, id);
     }
-    assert_refused(Printer::find("voron"), &["voron-2.4-300", "voron-2.4-350"]);
+    assert_refused(printers::find("voron"), &["voron-2.4-300", "voron-2.4-350"]);
 }
 
 fn open(path: &Path) -> (Job, SavedWork) {
@@ -120,7 +140,7 @@ fn open(path: &Path) -> (Job, SavedWork) {
 fn a_version_1_packing_still_reads_and_is_written_back() {
     let folder = workshop();
     let (job, work) = open(&folder.write("job.ron", include_str!("fixtures/saved-v1.ron")));
-    work.write(&job, &Rates::default(), &folder.path("again.ron")).unwrap();
+    work.write(&job, &folder.path("again.ron")).unwrap();
     for work in [work, open(&folder.path("again.ron")).1] {
         assert_eq!(work.printer_name.as_deref(), Some("Shop printer"));
         let packing = work.packing.unwrap();
@@ -146,7 +166,7 @@ fn moved_files_are_found_but_their_namesakes_are_not_taken() {
     let read = |job: &str| read_inputs(&[folder.path(job)], &ReadOptions::default());
 
     folder.write("alone/job.ron", &text);
-    assert!(read("alone/job.ron").unwrap().warnings[0].contains("files have moved"));
+    assert!(read("alone/job.ron").unwrap().warnings[0].to_string().contains("files have moved"));
 
     fs::rename(&part, folder.write("shop/old/2024/brick.stl", "")).unwrap();
     folder.write("shop/other/brick.stl", text_stl(0.));
@@ -171,10 +191,10 @@ fn flat_parts_are_saved_with_their_stock_even_after_their_file_has_gone() {
     let mut before = job(inputs);
     before.parts[1].quantity = 7;
     for stock in [Volume::strip(80.), Volume::sheet(200., 90.)] {
-        before.volume = stock;
+        before.machine.volume = stock;
         write_job(&before, &folder.path("job.ron")).unwrap();
         let after = open(&folder.path("job.ron")).0;
-        assert_eq!((&after.volume, after.mode), (&before.volume, Mode::Sheet));
+        assert_eq!((&after.machine.volume, after.mode()), (&before.machine.volume, Mode::Sheet));
         assert_eq!((after.parts.len(), after.parts[1].quantity), (2, 7));
         for (old, new) in before.parts.iter().zip(&after.parts) {
             let corner = |part: &Part| part.outline.as_ref().unwrap().bounds().min;
@@ -187,23 +207,26 @@ fn flat_parts_are_saved_with_their_stock_even_after_their_file_has_gone() {
 #[test]
 fn a_written_printer_reads_back_the_same() {
     let folder = Folder::new();
-    let mut printer = Printer::new("Мой ../Fuse 1+", Printer::find("bambu-x1c").unwrap().volume);
+    let mut printer = Printer::new("Мой ../Fuse 1+", printers::find("bambu-x1c").unwrap().volume);
     (printer.mode, printer.gap) = (Mode::Plate, 3.5);
-    printer.write(&folder.path("new")).unwrap();
+    printers::write(&printer, &folder.path("new")).unwrap();
     let file = folder.path("new/мой-fuse-1-plus.ron");
-    assert_eq!(Printer::find(file.to_str().unwrap()).unwrap(), printer);
-    assert_refused(Printer::new("?", printer.volume).write(&folder.path("new")), &["a name"]);
+    assert_eq!(printers::find(file.to_str().unwrap()).unwrap(), printer);
+    assert_refused(
+        printers::write(&Printer::new("?", printer.volume), &folder.path("new")),
+        &["a name"],
+    );
 }
 
 #[test]
 fn a_written_plate_keeps_the_speeds_behind_its_cap() {
-    let mut settings = voxnest_formats::Settings::default();
-    settings.printer = Some(Printer::find("mk4").unwrap());
-    settings.max_hours = Some(3.);
+    let printer = printers::find("mk4").ok();
+    let settings = Settings { printer, max_hours: Some(3.), ..Settings::default() };
     let before = settings.job(vec![Part::new("block", cuboid([5., 6., 7.]))]).unwrap();
     let folder = workshop();
     let path = folder.path("plate.ron");
     write_job(&before, &path).unwrap();
     let after = job(read_inputs(&[path], &ReadOptions::default()).unwrap());
-    assert_eq!((after.pace, after.skirt, after.max_hours), (before.pace, before.skirt, Some(3.)));
+    assert_eq!(after.machine, before.machine);
+    assert_eq!(after.plate().max_hours, Some(3.));
 }

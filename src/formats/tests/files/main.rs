@@ -12,6 +12,7 @@ mod orders;
 mod projects;
 mod real_files;
 mod records;
+mod settings;
 mod support;
 mod threemf;
 mod typos;

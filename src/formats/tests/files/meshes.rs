@@ -134,7 +134,11 @@ fn broken_obj_is_refused_with_its_line() {
     let two_faces = obj().lines().take(10).collect::<Vec<_>>().join("\n");
     assert_refused(read("bad.obj", &two_faces), &["line 10", "cut short"]);
     assert_refused(read("bad.obj", obj() + "v 1 2 3"), &["line 21", "cut short"]);
-    assert!(read("open.obj", two_faces + "\n").unwrap().warnings[0].contains("not watertight"));
+    assert!(
+        read("open.obj", two_faces + "\n").unwrap().warnings[0]
+            .to_string()
+            .contains("not watertight")
+    );
 }
 
 #[test]
@@ -143,10 +147,9 @@ fn a_tiny_part_gets_a_warning_and_is_scaled_only_on_request() {
         let folder = Folder::new();
         let inputs = folder.read("tiny.stl", binary_stl([size; 3])).unwrap();
         assert_shape(&inputs.parts[0], [size; 3], size.powi(3));
-        assert!(inputs.warnings[0].contains(&format!("`--units {units}`")));
+        assert!(inputs.warnings[0].to_string().contains(&format!("`--units {units}`")));
 
-        let mut options = ReadOptions::default();
-        options.units = Some(units);
+        let options = ReadOptions { units: Some(units), ..ReadOptions::default() };
         let inputs = read_inputs(&[folder.path("tiny.stl")], &options).unwrap();
         assert_shape(&inputs.parts[0], [size * factor; 3], (size * factor).powi(3));
         assert!(inputs.warnings.is_empty());

@@ -88,8 +88,8 @@ fn a_doubtful_order_is_refused_with_its_line() {
 #[test]
 fn what_is_not_read_is_mentioned() {
     let inputs = order("file,quantity,supplier\nclip.stl,1,Ada\n#8 screw.stl,4").unwrap();
-    assert!(inputs.warnings[0].contains("`supplier`"));
-    assert!(inputs.warnings[1].contains("line 3"));
+    assert!(inputs.warnings[0].to_string().contains("`supplier`"));
+    assert!(inputs.warnings[1].to_string().contains("line 3"));
 }
 
 #[test]
@@ -160,5 +160,5 @@ fn a_name_that_fits_two_files_is_refused() {
 fn a_name_beside_the_file_names_the_part_and_a_longer_heading_is_no_typo() {
     let inputs = order("Name,Count,File,Customer ID\n\"Clip, left\",4,clip.stl,17").unwrap();
     assert_eq!(counts(&inputs), [("Clip, left", 4)]);
-    assert!(inputs.warnings[0].contains("`Customer ID`"));
+    assert!(inputs.warnings[0].to_string().contains("`Customer ID`"));
 }

@@ -1,10 +1,11 @@
 //! Repacking a slicer's project.
 
-use crate::handoff::{assert_holds, entries, points};
+use crate::handoff::{RECORD, as_a_slicer_sees, assert_holds, entries, export_for, points, to};
 use crate::support::*;
 use std::path::{Path, PathBuf};
-use voxnest_engine::{Bounds, Mode, Options, Strategy, Verified};
-use voxnest_formats::{Exported, Handoff, Project, Settings, export_for, read_inputs, read_plate};
+use voxnest_engine::{Bounds, Job, Machine, Mode, Options, Strategy, Verified};
+use voxnest_formats::workflow::{OpenedJob, Request};
+use voxnest_formats::{Exported, Handoff, Project, Settings};
 
 const MODEL: &str = "3D/3dmodel.model";
 const PLATES: &str = "Metadata/model_settings.config";
@@ -13,18 +14,18 @@ const PRUSA: (&str, &str) =
 
 /// Packs so many copies of a project's parts into `out.3mf` beside it.
 fn repack(path: &Path, volume: Option<&str>, copies: usize) -> (Verified, Exported, PathBuf) {
-    let mut inputs = read_inputs(&[path], &Default::default()).unwrap();
-    inputs.parts.iter_mut().for_each(|part| part.quantity *= copies);
-    let project = Project::behind(&inputs.parts).unwrap().unwrap();
-    let mut settings = Settings::default();
-    settings.volume = volume.map(|volume| volume.parse().unwrap()).or(project.volume());
-    settings.mode = Some(Mode::Plate);
+    let mut request = Request::new(vec![path.to_owned()]);
+    request.overrides.volume = volume.map(|volume| volume.parse().unwrap());
+    let mut gathered = request.gather().unwrap();
+    gathered.inputs.parts.iter_mut().for_each(|part| part.quantity *= copies);
+    let OpenedJob { job, project, .. } = gathered.into_job(Settings::default()).unwrap();
+    // Some of the beds are too small for the room that a slicer's defaults would keep.
+    let job = Job::on(Machine::new(job.machine.volume, Mode::Plate), job.parts);
     let mut options = Options::default();
     options.strategy = Strategy::Greedy;
-    let verified =
-        voxnest_engine::pack(&inputs.into_job(settings).unwrap(), &options, &()).unwrap();
-    let mut handoff = Handoff::new(project.slicer());
-    handoff.project = Some(project);
+    let verified = voxnest_engine::pack(&job, &options, &()).unwrap();
+    let slicer = project.as_ref().unwrap().slicer();
+    let handoff = Handoff { project, ..to(slicer) };
     let out = path.with_file_name("out.3mf");
     let exported = export_for(&verified, &out, &handoff).unwrap();
     (verified, exported, out)
@@ -53,12 +54,13 @@ fn only_the_transforms_change() {
         let root = lead.to_owned() + &model("", &painted, items);
         let path = folder.write("p.3mf", package(&root, &[PRUSA, ("Ünknown/thing.bin", "kept")]));
         let (verified, exported, out) = repack(&path, None, 1);
-        assert_eq!(exported.warnings, [""; 0]);
+        assert_eq!(exported.warnings, []);
         assert_holds(&out, verified.packing(), &[[0., 0.]]);
         let (mut before, mut after) = (entries(&path), entries(&out));
         let model = after.remove(MODEL).unwrap();
         assert_eq!(without_transforms(&model), without_transforms(&before.remove(MODEL).unwrap()));
         assert!(model.contains("500 0 0\" printable=\"0\""));
+        assert!(after.remove(RECORD).is_some());
         assert_eq!(before, after);
     }
 }
@@ -88,7 +90,7 @@ fn a_unit_and_a_centred_round_bed_are_kept() {
     let folder = Folder::new();
     let path = folder.write("p.3mf", package(&root, &[(PRUSA.0, &settings)]));
     let (verified, _, out) = repack(&path, None, 2);
-    assert_eq!(verified.packing().job.volume.to_string(), "d799.23x400");
+    assert_eq!(verified.packing().job.machine.volume.to_string(), "d799.23x400");
     assert_holds(&out, verified.packing(), &[[-399.615; 2]]);
 }
 
@@ -101,7 +103,7 @@ fn what_does_not_fit_goes_beside_the_bed_and_old_versions_get_a_row() {
     let (verified, _, out) =
         repack(&folder.write("p.3mf", package(&root, &[PRUSA])), Some("12x22x40"), 2);
     assert_eq!(verified.packing().builds.len(), 2);
-    let after = read_plate(&out).unwrap().packing;
+    let after = as_a_slicer_sees(&out);
     let bounds = |index: usize| {
         let copy = &after.builds[0].placements[index];
         after.job.parts[copy.part].mesh.bounds_at(&copy.transform)
@@ -124,9 +126,9 @@ fn plates_list_their_new_objects_and_lose_their_gcode() {
         folder.write("p.3mf", package(&model("", &brick_object(r#"id="1""#), item), &others));
     let (verified, exported, out) = repack(&path, Some("15x25x40"), 3);
     assert_holds(&out, verified.packing(), &[[0., 0.], [18., 0.], [0., -30.]]);
-    assert!(exported.warnings[0].contains("slice again"));
+    assert!(exported.warnings[0].to_string().contains("slice again"));
     let files = entries(&out);
-    assert_eq!(files.keys().collect::<Vec<_>>(), [MODEL, PLATES]);
+    assert_eq!(files.keys().collect::<Vec<_>>(), [MODEL, PLATES, RECORD]);
     assert_eq!(files[MODEL].matches("00000001-b1ec").count(), 1);
     let values = |plate: &str| {
         let values = plate.split("value=\"").skip(1).map(|rest| rest.split('"').next().unwrap());
@@ -148,8 +150,7 @@ fn a_modifier_of_cura_follows_its_model() {
     let path = folder.write("p.3mf", package(&root, &[("Cura/version.ini", "[versions]")]));
     let (verified, _, out) = repack(&path, Some("12x22x40"), 1);
     let unmarked = entries(&out)[MODEL].replace(mark, "");
-    let both =
-        points(&read_plate(&folder.write("b.3mf", package(&unmarked, &[]))).unwrap().packing, 0);
+    let both = points(&stored(&folder.write("b.3mf", package(&unmarked, &[]))), 0);
     assert_holds(&out, verified.packing(), &[[0., 0.]]);
     let (model, modifier) =
         (Bounds::around(both[..8].to_vec()), Bounds::around(both[8..].to_vec()));

@@ -1,9 +1,11 @@
 //! Small files, written without the code under test.
 
 use std::io::{Cursor, Write};
-use std::path::PathBuf;
-use voxnest_engine::{Mesh, Part};
-use voxnest_formats::{Error, Inputs, ReadOptions, read_inputs};
+use std::path::{Path, PathBuf};
+use voxnest_engine::{Build, Job, Mesh, Packing, Part, Verified, Warning};
+use voxnest_formats::workflow::Output;
+use voxnest_formats::{Error, Exported, Inputs, ReadOptions, Report, SavedWork};
+use voxnest_formats::{read_builds, read_inputs};
 
 pub struct Folder(tempfile::TempDir);
 
@@ -30,6 +32,25 @@ impl Folder {
 
 pub fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Inputs, Error> {
     Folder::new().read(name, content)
+}
+
+/// The first build of a 3MF.
+pub fn stored(path: &Path) -> Packing {
+    let build = read_builds(path).unwrap().remove(0);
+    Packing::new(build.job, vec![Build::new(build.copies)])
+}
+
+pub fn write(verified: &Verified, output: Output) -> Result<Exported, Error> {
+    output.write(&Report { verified, files: &[], seconds: 0., warnings: &[] })
+}
+
+pub fn write_job(job: &Job, path: &Path) -> Result<(), Error> {
+    SavedWork::default().write(job, path)
+}
+
+/// A line for each warning.
+pub fn said(warnings: &[Warning]) -> String {
+    warnings.iter().map(|warning| format!("{warning}\n")).collect()
 }
 
 #[track_caller]

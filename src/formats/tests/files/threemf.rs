@@ -1,6 +1,6 @@
 use crate::support::*;
 use std::sync::Arc;
-use voxnest_formats::{Error, Inputs, read_plate};
+use voxnest_formats::{Error, Inputs, read_builds};
 
 const PRODUCTION: &str = r#"xmlns:p="http://schemas.microsoft.com/3dmanufacturing/production/2015/06" requiredextensions="p""#;
 const ITEM: &str = r#"<item objectid="1"/>"#;
@@ -39,9 +39,11 @@ fn rigid_items_share_a_mesh_and_others_are_baked() {
     assert_shape(&parts[2], [21., 20., 30.], 2. * BRICK_VOLUME);
     assert_eq!(parts[2].mesh.bounds_at(&parts[2].frame).min[0], 129.);
 
-    let plate = read_plate(&folder.path("kit.3mf")).unwrap();
-    assert!(plate.warnings[0].contains("scaled or mirrored") && !plate.has_settings);
-    assert_eq!(plate.packing.job.volume.size(), [150., 20., 30.]);
+    let plate = read_builds(&folder.path("kit.3mf")).unwrap().remove(0);
+    assert!(
+        said(&plate.job.warnings).contains("scaled or mirrored") && !plate.recorded.has_volume()
+    );
+    assert_eq!(plate.job.machine.volume.size(), [150., 20., 30.]);
 }
 
 #[test]
@@ -71,7 +73,7 @@ fn what_is_not_printed_is_left_out_with_a_warning() {
         <item objectid="2" transform="1 0 0 0 1 0 0 0 1 500 0 0"/><item objectid="3"/>"#;
     let inputs = read_model("", &objects.concat(), build).unwrap();
     assert_eq!(inputs.parts.len(), 1);
-    assert!(inputs.warnings[0].contains("item 2, item 3, item 4"));
+    assert!(inputs.warnings[0].to_string().contains("item 2, item 3, item 4"));
 }
 
 #[test]
@@ -91,7 +93,7 @@ fn other_namespaces_change_nothing_and_a_recommended_one_gets_a_warning() {
     );
     let inputs = inputs.unwrap();
     assert_shape(&inputs.parts[0], BRICK, BRICK_VOLUME);
-    assert!(inputs.warnings[0].contains("urn:vendor"));
+    assert!(inputs.warnings[0].to_string().contains("urn:vendor"));
 }
 
 #[test]
@@ -104,7 +106,7 @@ fn slicers_modifiers_are_no_part_of_the_shape() {
     let bytes = package(&model("", &objects, ITEM), &[("Metadata/model_settings.config", bambu)]);
     let inputs = read("kit.3mf", bytes).unwrap();
     assert_shape(&inputs.parts[0], BRICK, BRICK_VOLUME);
-    assert!(inputs.warnings[0].contains("negative"));
+    assert!(inputs.warnings[0].to_string().contains("negative"));
 
     let spiked = brick_object(r#"id="1""#)
         .replace("</vertices>", r#"<vertex x="99" y="99" z="99"/></vertices>"#)

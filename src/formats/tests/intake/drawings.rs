@@ -1,6 +1,6 @@
 use crate::support::*;
 use crate::{assert_warned, read_with};
-use voxnest_engine::{Budget, Job, Mode, Options, Outline, Part, Volume, pack};
+use voxnest_engine::{Budget, Job, Options, Outline, Part, Process, Volume, pack};
 use voxnest_formats::{Inputs, Units, export};
 
 fn line(layer: &str, [x, y]: [f64; 2], [to_x, to_y]: [f64; 2]) -> String {
@@ -52,7 +52,7 @@ fn marks_travel_with_their_part_on_their_own_layers() {
 
     // Only a quarter turn fits.
     let mut job = Job::new(vec![inputs.parts[0].clone().times(3)], Volume::sheet(190., 121.));
-    job.mode = Mode::Sheet;
+    job.machine.process = Process::Sheet;
     let mut options = Options::default();
     options.budget = Some(Budget::Effort(1));
     let verified = pack(&job, &options, &()).unwrap();

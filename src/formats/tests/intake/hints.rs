@@ -7,7 +7,7 @@ fn another_word_is_no_slip() {
     for heading in ["name", "folder", "note", "size", "finish"] {
         let order = format!("file,quantity,{heading}\nclip.stl,3,");
         let inputs = folder.read("order.csv", order).unwrap();
-        assert!(!inputs.warnings.concat().contains("did you mean"), "{:?}", inputs.warnings);
+        assert!(!said(&inputs.warnings).contains("did you mean"), "{:?}", inputs.warnings);
     }
 }
 

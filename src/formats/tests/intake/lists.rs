@@ -34,7 +34,7 @@ fn a_job_says_how_its_files_are_read() {
     assert_eq!(counts(&inputs), [("pair", 3)]);
 
     let saved = folder.path("saved.ron");
-    voxnest_formats::write_job(&inputs.into_job(Default::default()).unwrap(), &saved).unwrap();
+    write_job(&inputs.into_job(Default::default()).unwrap(), &saved).unwrap();
     assert!(std::fs::read_to_string(&saved).unwrap().contains("join: true"));
     assert_shape(&read_with(saved, |_| {}).unwrap().parts[0], [30.5, 20., 30.], 2. * BRICK_VOLUME);
 }

@@ -16,6 +16,7 @@ mod text_meshes;
 mod trees;
 
 use std::path::PathBuf;
+use voxnest_engine::Warning;
 use voxnest_formats::{Error, Inputs, ReadOptions, read_inputs};
 
 fn read_with(path: PathBuf, choose: impl FnOnce(&mut ReadOptions)) -> Result<Inputs, Error> {
@@ -26,6 +27,6 @@ fn read_with(path: PathBuf, choose: impl FnOnce(&mut ReadOptions)) -> Result<Inp
 
 #[track_caller]
 fn assert_warned(inputs: &Inputs, words: &[&str]) {
-    let has_all = |warning: &String| words.iter().all(|word| warning.contains(word));
+    let has_all = |warning: &Warning| words.iter().all(|word| warning.to_string().contains(word));
     assert!(inputs.warnings.iter().any(has_all), "{words:?} are not in {:?}", inputs.warnings);
 }

@@ -152,7 +152,7 @@ fn a_file_that_has_lost_an_entity_it_uses_is_right_or_says_so() {
         let Ok(inputs) = read("stand.step", text) else { continue };
         let volume: f64 = inputs.parts.iter().map(|it| it.mesh.volume() * it.quantity as f64).sum();
         let is_right = (volume / (PI * 3760.) - 1.).abs() < 0.01;
-        let is_warned = inputs.warnings.iter().any(|warning| !warning.contains("touch"));
+        let is_warned = inputs.warnings.iter().any(|warning| !warning.what.contains("touch"));
         assert!(is_right || is_warned, "without {}", lines[lost]);
     }
 }

@@ -19,7 +19,7 @@ fn every_subfolder_with_parts_is_named_or_taken() {
         let path: std::path::PathBuf = folder.path(subfolder).components().collect();
         assert_warned(&inputs, &["`--recursive`", &path.display().to_string()]);
     }
-    assert!(!inputs.warnings[0].contains("manual"));
+    assert!(!inputs.warnings[0].to_string().contains("manual"));
 
     let inputs = read_with(folder.path(""), |it| it.recursive = true).unwrap();
     let names: Vec<&str> = inputs.parts.iter().map(|part| part.name.as_str()).collect();

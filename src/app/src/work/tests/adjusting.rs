@@ -11,8 +11,11 @@ fn a_moved_copy_is_verified_again_before_export() {
     assert!(bench.flaws()[0].contains("touch or overlap") && !bench.export("bad.3mf"));
     bench.shift(1, [0., 0., 20.]);
     assert!(bench.flaws().is_empty() && bench.export("good.3mf"));
-    let plate = voxnest_formats::read_plate(&bench.path("good.3mf")).unwrap().packing;
-    assert_eq!(plate.builds[0].height(&plate.job), 33.);
+    let written = voxnest_formats::read_builds(&bench.path("good.3mf")).unwrap().remove(0);
+    let tops = written.copies.iter().map(|copy| {
+        written.job.parts[copy.part].mesh.bounds_at(&copy.transform).max[2]
+    });
+    assert_eq!(tops.fold(0., f64::max), 33.);
 }
 
 #[test]

@@ -113,7 +113,7 @@ fn builds_are_added_to_be_topped_up() {
 
 #[test]
 fn a_pin_or_an_exemption_does_not_overrule_a_new_rule() {
-    let plate_printer = voxnest_formats::Printer::find("prusa-mk4").unwrap();
+    let plate_printer = voxnest_formats::printers::find("prusa-mk4").unwrap();
     type Change = fn(&Bench) -> Edit;
     let to_z: Change = |_| Edit::Rule(Rule::of_job(|job| &mut job.rotations, Some(Rotations::Z)));
     let side_up: Change = |bench| {

@@ -1,7 +1,7 @@
 //! What the user is told and asked, and for how long.
 
 use super::*;
-use voxnest_formats::{Printer, Slicer};
+use voxnest_formats::{Slicer, printers};
 
 #[test]
 fn an_export_asks_before_it_replaces_files_that_were_not_named() {
@@ -87,7 +87,7 @@ fn a_warning_goes_with_its_cause() {
     bench.send(Edit::RemoveParts(vec![bench.document().ids[0]]));
     assert_eq!(advice(&bench) + &bench.warnings(), "");
 
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.margin, 60.)));
+    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.machine.margin, 60.)));
     bench.pack();
     assert!(bench.errors().starts_with("Packing failed"));
     bench.send(History::Undo);
@@ -100,7 +100,7 @@ fn printers_are_found_by_words_and_keep_only_their_own_sources() {
     let printers = bench.get::<Printers>();
     let found: Vec<_> = printers.matching("fuse SLS 1+").map(|it| it.id.as_str()).collect();
     assert_eq!(found, ["formlabs-fuse-1-plus"]);
-    let known = Printer::find("prusa-mk4").unwrap();
+    let known = printers::find("prusa-mk4").unwrap();
     let mut renamed = known.clone();
     renamed.id = "mine".into();
     let mut resized = known.clone();

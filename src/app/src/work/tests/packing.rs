@@ -32,8 +32,7 @@ fn the_figures_are_the_engines() {
 fn a_build_with_faults_is_shown_but_not_exported() {
     let mut bench = Bench::with_packed_cubes(12);
     bench.export("out.3mf");
-    let mut rules = voxnest_formats::Settings::default();
-    rules.gap = Some(9.);
+    let rules = voxnest_formats::Settings { gap: Some(9.), ..Default::default() };
     let mut viewer = Bench::new();
     viewer.send(Open::Loaded(Loaded::for_viewing(&bench.path("out.3mf"), rules).unwrap().into()));
     assert!(viewer.flaws()[0].contains("the gap is 9 mm"));
@@ -103,7 +102,7 @@ fn a_bad_file_is_named_and_the_others_are_added() {
 #[test]
 fn a_failed_run_keeps_the_build_before_it() {
     let mut bench = Bench::with_packed_cubes(3);
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.margin, 30.)));
+    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.machine.margin, 30.)));
     bench.pack();
     assert!(bench.errors().starts_with("Packing failed"));
     bench.send(History::Undo);
@@ -211,7 +210,7 @@ fn a_run_writes_the_trace_that_its_job_names() {
     let mut bench = Bench::new();
     bench.add_cubes(3);
     let trace = bench.path("run.jsonl");
-    bench.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, Some(trace.clone()))));
+    bench.send(Edit::Rule(Rule::Trace(Some(trace.clone()))));
     bench.send(Save(bench.path("job.ron")));
     let mut other = bench.beside();
     other.send(Leave::Open(bench.path("job.ron")));
@@ -219,7 +218,7 @@ fn a_run_writes_the_trace_that_its_job_names() {
     assert!(fs::read_to_string(trace).unwrap().starts_with(r#"{"method":"#));
 
     let nowhere = Some(bench.path("no/run.jsonl"));
-    other.send(Edit::Rule(Rule::of_settings(|it| &mut it.trace, nowhere)));
+    other.send(Edit::Rule(Rule::Trace(nowhere)));
     other.pack();
     assert!(other.errors().contains("run.jsonl"));
 }
@@ -229,7 +228,7 @@ fn the_warnings_of_a_run_are_shown() {
     let mut bench = Bench::new();
     bench.add_cubes(1);
     bench.send(Open::Files(vec![bench.write("foil.obj", "v 0 0 0\nv 9 0 0\nv 0 9 0\nf 1 2 3\n")]));
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.max_density, Some(0.5))));
+    bench.send(Edit::Rule(Rule::of_powder(|rules| &mut rules.max_density, Some(0.5))));
     bench.pack();
     assert!(bench.warnings().contains("foil: the mesh has no volume"), "{}", bench.errors());
 }

@@ -53,7 +53,12 @@ fn a_project_brings_its_bed_unless_it_joins_other_parts() {
         let mut bench = Bench::new();
         bench.send(Open::Files(vec![write_project(&bench, places)]));
         let Document { job, printer, .. } = bench.document();
-        assert_eq!((job.volume.size(), job.mode), (BED, Mode::Plate), "{}", bench.errors());
+        assert_eq!(
+            (job.machine.volume.size(), job.mode()),
+            (BED, Mode::Plate),
+            "{}",
+            bench.errors()
+        );
         assert_eq!(printer.as_deref(), Some("Shop printer"));
         assert!(bench.is_verified(), "{:?}", bench.flaws());
         bench.pack();
@@ -62,14 +67,14 @@ fn a_project_brings_its_bed_unless_it_joins_other_parts() {
     let mut bench = Bench::new();
     bench.add_cubes(1);
     bench.send(Open::Files(vec![write_project(&bench, &[0, -20])]));
-    assert_eq!(bench.document().job.volume, Volume::cuboid(40., 40., 40.));
+    assert_eq!(bench.document().job.machine.volume, Volume::cuboid(40., 40., 40.));
     assert_eq!(bench.document().copies(), 3);
 }
 
 #[test]
 fn a_project_opens_on_its_plates_and_takes_nothing_from_the_last_printer() {
     let mut bench = Bench::new();
-    let fuse = voxnest_formats::Printer::find("fuse-1+").unwrap();
+    let fuse = voxnest_formats::printers::find("fuse-1+").unwrap();
     bench.send(Edit::Rule(Rule::Printer(fuse.into())));
     let file = write_project(&bench, &[0, -20, PITCH + 10, -200]);
     bench.send(Leave::Open(file.clone()));
@@ -102,7 +107,7 @@ fn loose_parts_take_a_projects_settings() {
     bench.add_cubes(3);
     bench.send(Open::SettingsFrom(write_project(&bench, &[0])));
     bench.pack();
-    assert_eq!((bench.counts(), bench.document().job.volume.size()), (vec![3], BED));
+    assert_eq!((bench.counts(), bench.document().job.machine.volume.size()), (vec![3], BED));
     assert_eq!(export_as_usual(&mut bench).volume().unwrap().size(), BED);
 }
 
@@ -110,10 +115,13 @@ fn loose_parts_take_a_projects_settings() {
 fn the_room_for_what_a_project_prints_stays_until_the_project_is_left() {
     let mut bench = Bench::new();
     bench.send(Leave::Open(write_project_with(&bench, &[0], "; brim_width = 6\n; skirts = 0\n")));
-    let brim = bench.document().job.brim.unwrap();
+    let brim = bench.document().job.plate().brim.unwrap();
     assert!(brim >= 6.);
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.brim, None)));
-    assert!(bench.document().job.brim == Some(brim) && bench.warnings().contains("need more room"));
+    bench.send(Edit::Rule(Rule::of_plate(|rules| &mut rules.brim, None)));
+    assert!(
+        bench.document().job.plate().brim == Some(brim)
+            && bench.warnings().contains("need more room")
+    );
     bench.add_cubes(2);
     bench.pack();
     export_as_usual(&mut bench);
@@ -122,9 +130,9 @@ fn the_room_for_what_a_project_prints_stays_until_the_project_is_left() {
     assert!(other.counts() == [3] && other.is_verified(), "{:?}", other.flaws());
 
     bench.send(Edit::Rule(Rule::NoProject));
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.brim, None)));
+    bench.send(Edit::Rule(Rule::of_plate(|rules| &mut rules.brim, None)));
     assert_eq!(
-        (bench.document().job.brim, Format::usual(bench.document())),
+        (bench.document().job.plate().brim, Format::usual(bench.document())),
         (None, Format::builds(false)[0])
     );
 }
@@ -133,13 +141,17 @@ fn the_room_for_what_a_project_prints_stays_until_the_project_is_left() {
 fn a_printer_brings_its_rules_for_plates_and_a_stack_drops_them() {
     let mut bench = Bench::new();
     let choose =
-        |name| Edit::Rule(Rule::Printer(voxnest_formats::Printer::find(name).unwrap().into()));
+        |name| Edit::Rule(Rule::Printer(voxnest_formats::printers::find(name).unwrap().into()));
     bench.send(choose("prusa-mk3s"));
     bench.add_cubes(3);
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.sequential, true)));
+    bench.send(Edit::Rule(Rule::of_plate(|rules| &mut rules.sequential, true)));
     bench.set(PartRule::of(|rules| &mut rules.brim, Some(4.)));
     bench.pack();
-    assert!(bench.document().job.skirt > Some(0.) && bench.is_verified(), "{}", bench.errors());
+    assert!(
+        bench.document().job.plate().skirt > Some(0.) && bench.is_verified(),
+        "{}",
+        bench.errors()
+    );
     bench.send(choose("fuse-1+"));
     assert!(bench.warnings().contains("printing one at a time, the parts' own rules"));
     bench.pack();

@@ -15,7 +15,7 @@ impl Compaction<'_> {
         let mut known: BTreeMap<_, _> =
             self.contacts.drain(..).map(|it| (key(&it), it.planes)).collect();
         let margin = limits.travel + limits.cushion;
-        let parting = if self.problem.job.mode.is_flat() { Parting::Level } else { Parting::Any };
+        let parting = if self.problem.job.mode().is_flat() { Parting::Level } else { Parting::Any };
         let bodies = &self.bodies;
         let with_earlier = |(second, b): (usize, &Body)| {
             let mut contacts = Vec::new();

@@ -12,7 +12,8 @@ use super::body::{self, Body};
 use super::planes::{SeparatingPlanes, StepLimits};
 use super::solver::{Leeway, Link, Patience, solve};
 use crate::geometry::Vec3;
-use crate::problem::{Build, Container, Load, Placement, Problem, Removal};
+use crate::model::{Build, Container, Load, Placement, Removal};
+use crate::problem::Problem;
 use crate::tuning::CompactionTuning;
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -79,7 +80,7 @@ impl<'a> Compaction<'a> {
     }
 
     fn axis(&self) -> usize {
-        self.problem.job.mode.open_axis()
+        self.problem.job.mode().open_axis()
     }
 
     /// The top of the highest copy, along the open axis.
@@ -189,7 +190,7 @@ impl<'a> Compaction<'a> {
         let mut room = self.container.room;
         room.max[self.axis()] = top;
         let mut most = Vec3::splat(if body.is_fixed { 0. } else { stride });
-        if self.problem.job.mode.is_flat() {
+        if self.problem.job.mode().is_flat() {
             most.z = 0.;
         }
         let down = room.low() - body.bounds.low();

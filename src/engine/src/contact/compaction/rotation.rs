@@ -6,7 +6,8 @@
 
 use super::super::body::Body;
 use crate::geometry::{Bounds, Mat3, Transform, Vec3};
-use crate::problem::{OrientationRule, Placement, Problem};
+use crate::model::{OrientationRule, Placement};
+use crate::problem::Problem;
 
 /// One part that may rotate.
 pub(super) struct Spinner {
@@ -89,7 +90,7 @@ impl Spinner {
                 fits.set(2, true);
             }
             transform.shift += back;
-            let is_allowed = sweep + back.length() <= spare && rule.allows(&transform.turn);
+            let is_allowed = sweep + back.length() <= spare && rule.allows(&transform.rotation);
             (fits.all() && is_allowed).then(|| {
                 self.extremes = extremes;
                 (transform, bounds.moved(back))
@@ -103,10 +104,10 @@ impl Spinner {
             false => Mat3::from_axis_angle(axis, angle),
         };
         let middle = body.mesh.bounds().middle();
-        let rotation = step * body.transform.turn;
+        let rotation = step * body.transform.rotation;
         Transform {
-            turn: rotation,
-            shift: body.transform.shift + body.transform.turn * middle - rotation * middle,
+            rotation,
+            shift: body.transform.shift + body.transform.rotation * middle - rotation * middle,
         }
     }
 }
@@ -115,7 +116,7 @@ impl Spinner {
 fn extremes(body: &Body, transform: &Transform) -> [[Vec3; 2]; 3] {
     let middle = body.mesh.bounds().middle();
     let mut extremes = [[Vec3::INFINITY, Vec3::NEG_INFINITY]; 3];
-    for point in body.mesh.points().map(|point| transform.turn * (point - middle)) {
+    for point in body.mesh.points().map(|point| transform.rotation * (point - middle)) {
         for (axis, [low, high]) in extremes.iter_mut().enumerate() {
             if point[axis] < low[axis] {
                 *low = point;

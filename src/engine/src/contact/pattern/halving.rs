@@ -5,7 +5,7 @@ use super::lattice::{Lattice, Site};
 use super::spec::LatticeSpec;
 use super::stance::Stance;
 use crate::geometry::{Bounds, Vec3};
-use crate::problem::Container;
+use crate::model::Container;
 use crate::random::below;
 use crate::tuning::PatternTuning;
 use fastrand::Rng;

@@ -16,7 +16,8 @@ use super::body::Body;
 use super::tree::{self, Node};
 use crate::geometry::{Bounds, Transform, Vec3};
 use crate::grid::Isa;
-use crate::problem::{Build, Container, Placement, Problem};
+use crate::model::{Build, Container, Placement};
+use crate::problem::Problem;
 use crate::verify::Verifier;
 use exact::Fitting;
 use fastrand::Rng;
@@ -53,8 +54,8 @@ impl<'a> PatternSearch<'a> {
         seed: u64,
     ) -> Self {
         let kind = problem.kind(part);
-        let is_flat = problem.job.mode.is_flat();
-        let mut groups = stance::group_by_flips(&kind.turns);
+        let is_flat = problem.job.mode().is_flat();
+        let mut groups = stance::group_by_flips(&kind.rotations);
         groups.truncate(problem.tuning.pattern.most_stances);
         let all: Vec<Stance> = groups
             .into_par_iter()
@@ -90,7 +91,7 @@ impl<'a> PatternSearch<'a> {
         is_running: &dyn Fn() -> bool,
     ) -> Vec<Transform> {
         let job = self.problem.job;
-        let axis = job.mode.open_axis();
+        let axis = job.mode().open_axis();
         let mut bounds = container.room;
         bounds.max[axis] = ceiling;
         let taken = job.box_around(container.pins, self.gap);
@@ -102,7 +103,7 @@ impl<'a> PatternSearch<'a> {
     }
 
     fn halving<'r>(&'r self, room: Room<'r>) -> SuccessiveHalving<'r> {
-        let levels = if self.problem.job.mode.is_flat() { 2 } else { 3 };
+        let levels = if self.problem.job.mode().is_flat() { 2 } else { 3 };
         SuccessiveHalving {
             stances: &self.stances,
             levels,
@@ -246,8 +247,8 @@ impl<'a> PatternSearch<'a> {
             Some(Body::new(
                 mesh.clone(),
                 self.tree.clone(),
-                Transform { turn: rotation, shift },
-                job.mode.is_flat(),
+                Transform { rotation, shift },
+                job.mode().is_flat(),
             ))
         };
         let fitting = Fitting {
@@ -255,7 +256,7 @@ impl<'a> PatternSearch<'a> {
             sites: &sites,
             play: room.play(stance)?,
             gap: self.gap,
-            open_axis: job.mode.open_axis(),
+            open_axis: job.mode().open_axis(),
             blur: stance.blur(),
             slack: room.slack,
             tuning: &self.problem.tuning.pattern,

@@ -1,7 +1,7 @@
 //! The tables of all pairs of poses, for parts that are a few convex pieces.
 
 use super::convex::Piece;
-use super::shapes::Pose;
+use super::pose::Pose;
 use super::table::Table;
 use crate::geometry::Mat3;
 use crate::tuning::SeparationTuning;

@@ -3,7 +3,7 @@
 
 use super::convex::{HalfSpace, Piece};
 use super::cover::{Directions, Hull, NO_HULL};
-use super::shapes::Escape;
+use super::escape::Escape;
 use super::table::{Boxes, Eight, least};
 use crate::geometry::{Mat3, Vec3};
 use parry3d_f64::glamx::Vec3A;

@@ -1,7 +1,8 @@
 //! Parts at continuous positions, where they may overlap. They lie in one build or in several side
 //! by side, of which the last is being lowered.
 
-use super::shapes::{Escape, Item, Pair, Shapes};
+use super::escape::Escape;
+use super::shapes::{Item, Pair, Shapes};
 use super::table::Boxes;
 use crate::contact::solver::{Leeway, Link, Patience, solve};
 use crate::geometry::{Side, Vec3};

@@ -6,11 +6,13 @@
 
 mod convex;
 mod cover;
+mod escape;
 mod exact;
 mod hulls;
 mod layout;
 mod mover;
 mod outlines;
+mod pose;
 mod rim;
 mod shapes;
 mod table;
@@ -21,7 +23,8 @@ mod worker;
 pub(crate) use shapes::Shapes;
 
 use crate::grid::Isa;
-use crate::problem::{Build, Placement, Problem};
+use crate::model::{Build, Placement};
+use crate::problem::Problem;
 use layout::Layout;
 use rayon::prelude::*;
 use std::sync::Arc;

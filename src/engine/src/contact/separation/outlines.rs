@@ -1,7 +1,7 @@
 //! How deep two shadows overlap. Each is a few convex polygons, whose depth is the least by which
 //! the corners of one lie behind an edge of the other. Eight edges are tested at a time.
 
-use super::shapes::Escape;
+use super::escape::Escape;
 use super::table::{Boxes, Eight, least};
 use crate::geometry::Vec2;
 use crate::geometry::shadow::Polygon;

@@ -1,6 +1,6 @@
 //! The wall of a round bed.
 
-use super::shapes::Escape;
+use super::escape::Escape;
 use crate::geometry::planar::{Circle, convex_outline};
 use crate::geometry::{Vec2, Vec3};
 use parry3d_f64::glamx::Vec3A;

@@ -3,15 +3,18 @@
 
 use super::convex;
 use super::cover::{self, Directions};
+use super::escape::Escape;
 use super::exact::Tables;
 use super::hulls::HullSet;
 use super::outlines::Outline;
+use super::pose::Pose;
 use super::rim::Rim;
 use crate::contact::zone_meshes;
 use crate::geometry::planar::convex_outline;
 use crate::geometry::shadow::{Fidelity, Polygon, convex_cover};
 use crate::geometry::{Bounds, Mat3, Mesh, Transform, Vec2, Vec3};
-use crate::problem::{Container, OrientationRule, Placement, Problem};
+use crate::model::{Container, OrientationRule, Placement};
+use crate::problem::Problem;
 use crate::tuning::SeparationTuning;
 use parry3d_f64::glamx::{Mat3A, Vec3A};
 use rayon::prelude::*;
@@ -39,28 +42,6 @@ pub(super) struct Shape {
     pub size: f32,
 }
 
-pub(super) struct Pose {
-    pub shape: usize,
-    /// `None` for what parts may touch.
-    gap: Option<f64>,
-    /// From the mesh's axes to the build's.
-    placed: Mat3,
-    /// From the shape's first orientation to this one, and back in single precision.
-    pub rotation: Mat3,
-    inverse_rotation: Mat3A,
-    /// Around the part's position.
-    pub bounds: Bounds,
-    /// Those bounds, grown so that two parts can only be too close if their padded boxes meet.
-    pub padded_box: [Vec3A; 2],
-}
-
-impl Pose {
-    #[inline(always)]
-    pub fn gap_to(&self, other: &Self) -> f64 {
-        self.gap.zip(other.gap).map_or(0., |(own, other)| own.max(other))
-    }
-}
-
 /// A pose at a position.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Item {
@@ -74,21 +55,6 @@ pub(super) struct Pair {
     pub fixed: usize,
     pub moving: usize,
     pub offset: Vec3A,
-}
-
-/// The direction that parts two pieces soonest, and the offset along it at which they are clear.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Escape {
-    pub normal: Vec3,
-    pub clear_at: f64,
-}
-
-impl Escape {
-    #[inline(always)]
-    pub fn at_depth(normal: Vec3A, depth: f32, offset: Vec3A) -> Self {
-        let normal = normal.as_dvec3();
-        Self { normal, clear_at: f64::from(depth) + normal.dot(offset.as_dvec3()) }
-    }
 }
 
 enum Model {
@@ -118,7 +84,7 @@ impl Shapes {
     pub fn most_copies(problem: &Problem, copies: &[Placement]) -> usize {
         let tuning = &problem.tuning.separation;
         let is_simple = |copy: &Placement| convex::may_cut(&problem.kind(copy.part).mesh, tuning);
-        let is_quick = problem.job.mode.is_flat() || copies.iter().all(is_simple);
+        let is_quick = problem.job.mode().is_flat() || copies.iter().all(is_simple);
         if is_quick { tuning.most_copies } else { tuning.most_covered_copies }
     }
 
@@ -130,7 +96,7 @@ impl Shapes {
         work: &mut u64,
         is_running: impl Fn() -> bool + Sync,
     ) -> Option<Self> {
-        let is_flat = problem.job.mode.is_flat();
+        let is_flat = problem.job.mode().is_flat();
         let mut shapes = shapes_of(problem, copies);
         let zones = zone_meshes(container, 1e3 * problem.job.reach_of(copies));
         shapes.extend(
@@ -175,8 +141,8 @@ impl Shapes {
             shapes,
             poses,
             room: container.room,
-            pitch: Vec3::Y * 1.5 * (problem.job.volume.size()[1] + 2. * widest_gap + 2.),
-            axis: problem.job.mode.open_axis(),
+            pitch: Vec3::Y * 1.5 * (problem.job.machine.volume.size()[1] + 2. * widest_gap + 2.),
+            axis: problem.job.mode().open_axis(),
             is_flat,
             slack: problem.slack,
             tuning: problem.tuning.separation.clone(),
@@ -231,7 +197,7 @@ impl Shapes {
     pub(super) fn transform(&self, item: &Item) -> Transform {
         let rotation = self.poses[item.pose].placed;
         let at = item.at - self.origin(self.build_at(item.at));
-        Transform { turn: rotation, shift: at - rotation * self.of_pose(item.pose).centre }
+        Transform { rotation, shift: at - rotation * self.of_pose(item.pose).centre }
     }
 
     /// The least and the greatest position in the first build under a `ceiling`, if there are any.
@@ -313,7 +279,7 @@ fn owner(problem: &Problem, copy: &Placement) -> (usize, f64) {
 }
 
 fn is_same_rotation(rotation: &Mat3, copy: &Placement) -> bool {
-    rotation.abs_diff_eq(copy.transform.turn, 1e-7)
+    rotation.abs_diff_eq(copy.transform.rotation, 1e-7)
 }
 
 /// One for each kind and gap, and one for each further rotation that a pin has.
@@ -329,12 +295,12 @@ fn shapes_of(problem: &Problem, copies: &[Placement]) -> Vec<Shape> {
             let kind = problem.kind(copy.part);
             let rotations =
                 Some(rotations_of(problem, copy.part)).filter(|rotations| has_it(rotations));
-            let rotations = rotations.unwrap_or_else(|| vec![copy.transform.turn]);
+            let rotations = rotations.unwrap_or_else(|| vec![copy.transform.rotation]);
             shapes.push(Shape::new(
                 kind.mesh.clone(),
                 owner,
                 rotations,
-                problem.job.mode.is_flat(),
+                problem.job.mode().is_flat(),
             ));
         }
     }
@@ -344,12 +310,13 @@ fn shapes_of(problem: &Problem, copies: &[Placement]) -> Vec<Shape> {
 /// In one layer, a part that may take any angle gets many more than the grid can afford.
 fn rotations_of(problem: &Problem, part: usize) -> Vec<Mat3> {
     let job = problem.job;
-    let known = &problem.kind(part).turns;
-    if !job.mode.is_flat() || !OrientationRule::of(job, &job.parts[part]).is_free() {
+    let known = &problem.kind(part).rotations;
+    if !job.mode().is_flat() || !OrientationRule::of(job, &job.parts[part]).is_free() {
         return known.clone();
     }
     let count = problem.tuning.separation.angles;
-    let spin = |step: usize| Transform::rotation([0., 0., 360. * step as f64 / count as f64]).turn;
+    let spin =
+        |step: usize| Transform::rotation([0., 0., 360. * step as f64 / count as f64]).rotation;
     let mut rotations: Vec<Mat3> = (0..count).map(|step| spin(step) * known[0]).collect();
     for rotation in known {
         if !rotations.iter().any(|other| other.abs_diff_eq(*rotation, 1e-9)) {
@@ -391,7 +358,7 @@ impl Shape {
     }
 
     fn centred(&self, rotation: Mat3) -> Transform {
-        Transform { turn: rotation, shift: -(rotation * self.centre) }
+        Transform { rotation, shift: -(rotation * self.centre) }
     }
 
     fn pose(&self, shape: usize, placed: Mat3, least_gap: f64, is_flat: bool) -> Pose {
@@ -448,7 +415,7 @@ fn exact_tables(
 
 /// The volume, or the area, of a typical part.
 fn typical_room(problem: &Problem, shapes: &[Shape], copies: &[Placement]) -> f32 {
-    let power = if problem.job.mode.is_flat() { 2 } else { 3 };
+    let power = if problem.job.mode().is_flat() { 2 } else { 3 };
     let shape_of =
         |copy: &Placement| shapes.iter().find(|shape| shape.owner == Some(owner(problem, copy)));
     let rooms: Vec<f32> =

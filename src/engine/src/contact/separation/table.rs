@@ -4,7 +4,7 @@
 //! depth is the distance to its nearest face. The faces are kept eight to a vector.
 
 use super::convex::Piece;
-use super::shapes::Escape;
+use super::escape::Escape;
 use crate::geometry::Vec3;
 use parry3d_f64::glamx::{Vec3A, Vec4};
 use std::array::from_fn;

@@ -1,6 +1,7 @@
 use super::cover::{Directions, hulls};
+use super::escape::Escape;
 use super::layout::Layout;
-use super::shapes::{Escape, Item, Shapes};
+use super::shapes::{Item, Shapes};
 use crate::geometry::Vec3;
 use crate::testing::{Fixture, boxes, random_mesh, ring};
 use crate::verify::Verifier;

@@ -14,13 +14,13 @@ const MOST_WORK: usize = 20_000_000;
 const DISTANCE_WORK: usize = 20;
 
 impl Mesh {
-    /// Two of the meshes whose surfaces come within `reach` of each other. The search is bounded,
+    /// Two of the meshes whose surfaces come within `tolerance` of each other. The search is bounded,
     /// so it is fit for advice but not for proof.
     #[doc(hidden)]
-    pub fn touching_pair(placed: &[(&Mesh, Transform)], reach: f64) -> Option<[usize; 2]> {
+    pub fn touching_pair(placed: &[(&Mesh, Transform)], tolerance: f64) -> Option<[usize; 2]> {
         let boxed = |(mesh, at): &(&Mesh, Transform)| {
             let bounds = mesh.bounds_at(at);
-            Aabb::new(bounds.low(), bounds.high()).loosened(reach)
+            Aabb::new(bounds.low(), bounds.high()).loosened(tolerance)
         };
         let boxes: Vec<Aabb> = placed.iter().map(boxed).collect();
         let tree = Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes);
@@ -30,7 +30,7 @@ impl Mesh {
             for second in near.filter(|other| *other > first) {
                 let own = faces_in(placed[first], &boxes[second], &mut work);
                 let others = faces_in(placed[second], own_box, &mut work);
-                if any_within(&own, &others, reach, &mut work) {
+                if any_within(&own, &others, tolerance, &mut work) {
                     return Some([first, second]);
                 } else if work > MOST_WORK {
                     return None;
@@ -52,7 +52,7 @@ fn faces_in((mesh, at): (&Mesh, Transform), region: &Aabb, work: &mut usize) -> 
     faces.filter(|face| box_of(face).intersects(region)).collect()
 }
 
-fn any_within(own: &[Face], others: &[Face], reach: f64, work: &mut usize) -> bool {
+fn any_within(own: &[Face], others: &[Face], tolerance: f64, work: &mut usize) -> bool {
     if own.is_empty() || others.is_empty() {
         return false;
     }
@@ -60,9 +60,11 @@ fn any_within(own: &[Face], others: &[Face], reach: f64, work: &mut usize) -> bo
     let tree = Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes);
     let triangle = |&[a, b, c]: &Face| Triangle::new(a, b, c);
     for face in own {
-        for other in tree.intersect_aabb(&box_of(face).loosened(reach)) {
+        for other in tree.intersect_aabb(&box_of(face).loosened(tolerance)) {
             let other = triangle(&others[other as usize]);
-            if distance_support_map_support_map(&Pose::IDENTITY, &triangle(face), &other) <= reach {
+            if distance_support_map_support_map(&Pose::IDENTITY, &triangle(face), &other)
+                <= tolerance
+            {
                 return true;
             }
             *work += DISTANCE_WORK;

@@ -16,8 +16,8 @@ pub(super) struct Chains {
     pub open: Vec<Path>,
 }
 
-pub(super) fn loops(paths: Vec<Path>, reach: f64) -> Result<Vec<Path>, OutlineError> {
-    let Chains { closed, open } = join(paths, reach)?;
+pub(super) fn loops(paths: Vec<Path>, tolerance: f64) -> Result<Vec<Path>, OutlineError> {
+    let Chains { closed, open } = join(paths, tolerance)?;
     if open.is_empty() { Ok(closed) } else { Err(gap(open.iter())) }
 }
 
@@ -29,13 +29,13 @@ pub(super) fn gap<'a>(lines: impl Iterator<Item = &'a Path>) -> OutlineError {
     OutlineError::Open { from: from.into(), to: nearest.unwrap_or(from).into() }
 }
 
-pub(super) fn join(paths: Vec<Path>, reach: f64) -> Result<Chains, OutlineError> {
-    let reach = reach.max(SAME);
+pub(super) fn join(paths: Vec<Path>, tolerance: f64) -> Result<Chains, OutlineError> {
+    let tolerance = tolerance.max(SAME);
     let mut paths = distinct(paths);
     // Path `i` has the ends `2i` and `2i + 1`.
     let ends: Vec<Vec2> =
         paths.iter().flat_map(|path| [path[0].start(), path[path.len() - 1].end()]).collect();
-    let mates = mates(&paths, &ends, reach)?;
+    let mates = mates(&paths, &ends, tolerance)?;
     let loose: Vec<usize> = (0..ends.len()).filter(|&end| mates[end].is_none()).collect();
     let mut loops = Vec::new();
     let mut open = Vec::new();
@@ -54,7 +54,7 @@ pub(super) fn join(paths: Vec<Path>, reach: f64) -> Result<Chains, OutlineError>
             continue;
         } else if entry.is_some() {
             loops.extend(split_at_revisits(chain).into_iter().map(welded));
-        } else if extent(&chain.concat()) > reach {
+        } else if extent(&chain.concat()) > tolerance {
             open.push(chain.concat());
         }
     }
@@ -81,21 +81,25 @@ fn distinct(paths: Vec<Path>) -> Vec<Path> {
 }
 
 /// Pairs the ends: the closest first, and among equals those that are drawn one after the other.
-fn mates(paths: &[Path], ends: &[Vec2], reach: f64) -> Result<Vec<Option<usize>>, OutlineError> {
+fn mates(
+    paths: &[Path],
+    ends: &[Vec2],
+    tolerance: f64,
+) -> Result<Vec<Option<usize>>, OutlineError> {
     let mut mates = vec![None; ends.len()];
     // A fine pass first keeps the cells of the wide one nearly empty.
-    for reach in [SAME, reach / 32., reach] {
+    for tolerance in [SAME, tolerance / 32., tolerance] {
         let mut grid: FxHashMap<[i64; 2], Vec<usize>> = FxHashMap::default();
         let (mut pairs, mut looked) = (Vec::new(), 0);
         for (end, &point) in ends.iter().enumerate().filter(|(end, _)| mates[*end].is_none()) {
-            let [x, y] = cell(point, reach);
+            let [x, y] = cell(point, tolerance);
             let around = (0..9).filter_map(|i| grid.get(&[x + i % 3 - 1, y + i / 3 - 1]));
             for &other in around.flatten() {
                 let distance = point.distance(ends[other]);
                 let apart = end / 2 - other / 2;
                 looked += 1;
                 // A crumb must not close on itself, or the outline through it would stay open.
-                if distance <= reach && (apart > 0 || extent(&paths[end / 2]) > 2. * distance) {
+                if distance <= tolerance && (apart > 0 || extent(&paths[end / 2]) > 2. * distance) {
                     pairs.push(((distance / SAME) as u64, apart, other, end));
                 }
             }

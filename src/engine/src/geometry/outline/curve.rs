@@ -1,7 +1,7 @@
 //! The curves that drawings are made of.
 
 use super::bezier::{Bezier, projected, weighted};
-use super::{OutlineError, Vec2, enclose};
+use super::{OutlineError, Vec2};
 use std::f64::consts::{PI, TAU};
 
 const FARTHEST: f64 = 1e9;
@@ -9,7 +9,6 @@ const HIGHEST_DEGREE: usize = 15;
 
 /// A curve in the plane, in millimetres.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 #[allow(missing_docs)]
 pub enum Curve {
     /// A straight line.
@@ -76,16 +75,6 @@ impl Curve {
                 [spans[0].at(0.).into(), spans[spans.len() - 1].at(1.).into()]
             }
         }
-    }
-
-    /// The control points of cubic Bézier curves that follow a spline: exactly if it is a plain
-    /// one of degree 3 or less, and otherwise within about `tolerance`. Other curves give none.
-    pub fn cubics(&self, tolerance: f64) -> Vec<[[f64; 2]; 4]> {
-        let mut cubics = Vec::new();
-        if self.check().is_ok() {
-            self.spans().iter().for_each(|span| enclose::cubics(span, tolerance, 0, &mut cubics));
-        }
-        cubics
     }
 
     pub(super) fn start(&self) -> Vec2 {

@@ -8,6 +8,18 @@ use std::f64::consts::{FRAC_PI_4, PI};
 /// Halvings after which a piece of a spline is taken as it is; only a cusp gets that far.
 const DEEPEST: u32 = 20;
 
+impl Curve {
+    /// The control points of cubic Bézier curves that follow a spline: exactly if it is a plain
+    /// one of degree 3 or less, and otherwise within about `tolerance`. Other curves give none.
+    pub fn cubics(&self, tolerance: f64) -> Vec<[[f64; 2]; 4]> {
+        let mut all = Vec::new();
+        if self.check().is_ok() {
+            self.spans().iter().for_each(|span| cubics(span, tolerance, 0, &mut all));
+        }
+        all
+    }
+}
+
 /// How far a ring may stand off a shape with this outer loop.
 pub(super) fn tolerance(outer: &[Curve]) -> f64 {
     let size = extent(outer);
@@ -118,7 +130,7 @@ fn without_straight_corners(points: Vec<Vec2>, slack: f64) -> Vec<Vec2> {
 }
 
 /// Follows a curve with cubics that share its ends and its speed there.
-pub(super) fn cubics(curve: &Bezier, tolerance: f64, depth: u32, out: &mut Vec<[[f64; 2]; 4]>) {
+fn cubics(curve: &Bezier, tolerance: f64, depth: u32, out: &mut Vec<[[f64; 2]; 4]>) {
     let (points, n) = (curve.points(), curve.0.len() - 1);
     let handle = |end: usize, next: usize| {
         points[end].lerp(points[next], n as f64 / 3. * curve.0[next].z / curve.0[end].z)

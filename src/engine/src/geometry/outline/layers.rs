@@ -12,19 +12,19 @@ impl Outline {
     #[doc(hidden)]
     pub fn trace_layers(
         paths: &[Mark],
-        reach: f64,
+        tolerance: f64,
         is_for_marks: impl Fn(&str) -> bool,
     ) -> Result<Vec<Self>, OutlineError> {
         paths.iter().flat_map(|(_, path)| path).try_for_each(Curve::check)?;
         let (named, cuts): (Vec<&Mark>, Vec<&Mark>) =
             paths.iter().partition(|(layer, _)| is_for_marks(layer));
-        let (loops, mut lines) = loops_and_lines(&cuts, reach)?;
+        let (loops, mut lines) = loops_and_lines(&cuts, tolerance)?;
         if lines.iter().any(|(_, line)| marks::is_nearly_closed(line)) {
             lines.sort_by_key(|(_, line)| !marks::is_nearly_closed(line));
             return Err(chain::gap(lines.iter().map(|(_, line)| line)));
         }
         for (layer, paths) in by_layer(&named) {
-            let chains = chain::join(paths, reach)?;
+            let chains = chain::join(paths, tolerance)?;
             let all = chains.closed.into_iter().chain(chains.open);
             lines.extend(all.map(|line| (layer.to_owned(), line)));
         }
@@ -34,7 +34,7 @@ impl Outline {
             }
             other => other?,
         };
-        let strays = marks::attach(&mut shapes, lines, reach)?;
+        let strays = marks::attach(&mut shapes, lines, tolerance)?;
         if !strays.is_empty() {
             return Err(chain::gap(strays.iter().map(|(_, line)| line)));
         }
@@ -45,7 +45,7 @@ impl Outline {
 impl OutlineError {
     /// The layers of the paths that pass the place of the fault.
     #[doc(hidden)]
-    pub fn layers<'a>(&self, paths: &'a [Mark], reach: f64) -> BTreeSet<&'a str> {
+    pub fn layers<'a>(&self, paths: &'a [Mark], tolerance: f64) -> BTreeSet<&'a str> {
         let place = match self {
             Self::Open { from: place, .. }
             | Self::Crossing { point: place }
@@ -55,7 +55,7 @@ impl OutlineError {
         let passes = |curve: &Curve| match self {
             Self::Open { .. } => [curve.start(), curve.end()].contains(&place),
             _ => (marks::flattened(curve).windows(2))
-                .any(|pair| marks::distance_to_edge(place, (pair[0], pair[1])) <= reach),
+                .any(|pair| marks::distance_to_edge(place, (pair[0], pair[1])) <= tolerance),
         };
         let near = paths.iter().filter(|(_, path)| path.iter().any(passes));
         near.map(|(layer, _)| layer.as_str()).collect()
@@ -71,8 +71,11 @@ fn by_layer<'a>(paths: &[&'a Mark]) -> BTreeMap<&'a str, Vec<Path>> {
 }
 
 /// The closed loops, and the open lines with their layers.
-fn loops_and_lines(paths: &[&Mark], reach: f64) -> Result<(Vec<Path>, Vec<Mark>), OutlineError> {
-    let together = chain::join(paths.iter().map(|(_, path)| path.clone()).collect(), reach)?;
+fn loops_and_lines(
+    paths: &[&Mark],
+    tolerance: f64,
+) -> Result<(Vec<Path>, Vec<Mark>), OutlineError> {
+    let together = chain::join(paths.iter().map(|(_, path)| path.clone()).collect(), tolerance)?;
     if together.open.is_empty() {
         return Ok((together.closed, Vec::new()));
     }
@@ -80,12 +83,12 @@ fn loops_and_lines(paths: &[&Mark], reach: f64) -> Result<(Vec<Path>, Vec<Mark>)
     let mut loops = Vec::new();
     let mut lines = Vec::new();
     for (layer, paths) in by_layer(paths) {
-        let chains = chain::join(paths, reach)?;
+        let chains = chain::join(paths, tolerance)?;
         loops.extend(chains.closed);
         lines.extend(chains.open.into_iter().map(|line| (layer.to_owned(), line)));
     }
     // What is left may still close, if an outline changes its layer on the way.
-    let across = chain::join(lines.iter().map(|(_, line)| line.clone()).collect(), reach)?;
+    let across = chain::join(lines.iter().map(|(_, line)| line.clone()).collect(), tolerance)?;
     loops.extend(across.closed);
     let open_curves: BTreeSet<_> = across.open.iter().flatten().map(place_of).collect();
     lines.retain(|(_, line)| open_curves.contains(&place_of(&line[0])));

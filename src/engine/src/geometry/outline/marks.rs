@@ -26,7 +26,7 @@ pub(super) fn is_nearly_closed(curves: &[Curve]) -> bool {
 pub(super) fn attach(
     shapes: &mut [Outline],
     marks: Vec<Mark>,
-    reach: f64,
+    tolerance: f64,
 ) -> Result<Vec<Mark>, OutlineError> {
     if marks.is_empty() {
         return Ok(marks);
@@ -44,10 +44,10 @@ pub(super) fn attach(
     for mark in marks {
         let probes = probes(&mark.1);
         let span = corners(probes.iter().copied());
-        let holds = |&&shape: &&usize| rings[shape][0].holds(&probes, span, reach, &mut steps);
+        let holds = |&&shape: &&usize| rings[shape][0].holds(&probes, span, tolerance, &mut steps);
         if let Some(&owner) = by_size.iter().find(holds) {
             for (index, hole) in rings[owner].iter().enumerate().skip(1) {
-                if hole.is_entered(&probes, span, reach, &mut steps) {
+                if hole.is_entered(&probes, span, tolerance, &mut steps) {
                     shapes[owner].marked_holes.insert(index);
                 }
             }
@@ -93,35 +93,42 @@ impl Ring {
         Self { corners: corners(points.iter().copied()), points }
     }
 
-    fn is_near(&self, point: Vec2, reach: f64) -> bool {
-        edges(&self.points).any(|edge| distance_to_edge(point, edge) <= reach)
+    fn is_near(&self, point: Vec2, tolerance: f64) -> bool {
+        edges(&self.points).any(|edge| distance_to_edge(point, edge) <= tolerance)
     }
 
-    fn holds(&self, probes: &[Vec2], span: [Vec2; 2], reach: f64, steps: &mut usize) -> bool {
+    fn holds(&self, probes: &[Vec2], span: [Vec2; 2], tolerance: f64, steps: &mut usize) -> bool {
         let [low, high] = self.corners;
         *steps += 1;
-        if span[0].cmplt(low - reach).any() || span[1].cmpgt(high + reach).any() {
+        if span[0].cmplt(low - tolerance).any() || span[1].cmpgt(high + tolerance).any() {
             return false;
         }
         *steps += probes.len() * self.points.len();
-        let is_held = |probe: &Vec2| is_inside(&self.points, *probe) || self.is_near(*probe, reach);
+        let is_held =
+            |probe: &Vec2| is_inside(&self.points, *probe) || self.is_near(*probe, tolerance);
         *steps <= MOST_STEPS && probes.iter().all(is_held)
     }
 
     /// A part that is nested in such a hole would get the mark too.
-    fn is_entered(&self, probes: &[Vec2], span: [Vec2; 2], reach: f64, steps: &mut usize) -> bool {
+    fn is_entered(
+        &self,
+        probes: &[Vec2],
+        span: [Vec2; 2],
+        tolerance: f64,
+        steps: &mut usize,
+    ) -> bool {
         let [low, high] = self.corners;
         *steps += 1;
         if span[1].cmplt(low).any() || span[0].cmpgt(high).any() {
             return false;
         }
         *steps += probes.len() * self.points.len();
-        let is_within = |at: &Vec2| is_inside(&self.points, *at) && !self.is_near(*at, reach);
+        let is_within = |at: &Vec2| is_inside(&self.points, *at) && !self.is_near(*at, tolerance);
         // A small hole may lie between two probes.
         let passes = |pair: &[Vec2]| {
             let middle = low.midpoint(high);
             let radius = (high - low).min_element() / 2.;
-            distance_to_edge(middle, (pair[0], pair[1])) < radius - reach
+            distance_to_edge(middle, (pair[0], pair[1])) < radius - tolerance
         };
         *steps > MOST_STEPS || probes.iter().any(is_within) || probes.windows(2).any(passes)
     }

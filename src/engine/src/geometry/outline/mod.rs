@@ -38,7 +38,6 @@ pub struct Outline {
 
 /// Why some curves are not flat parts. Coordinates are in millimetres.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 #[allow(missing_docs)]
 pub enum OutlineError {
     #[error("an outline does not close: it has loose ends at {} and {}", at(.from), at(.to))]
@@ -62,11 +61,11 @@ impl Outline {
     /// Finds the shapes in a drawing, in the order in which they are drawn.
     ///
     /// A path is a run of curves, each starting where the last one ends. Paths may come in any
-    /// order and direction; ends within `reach` of each other are joined, and what is drawn twice
+    /// order and direction; ends within `tolerance` of each other are joined, and what is drawn twice
     /// counts once. A loop inside a shape is a hole, and a loop inside a hole is another shape.
-    pub fn trace(paths: Vec<Vec<Curve>>, reach: f64) -> Result<Vec<Self>, OutlineError> {
+    pub fn trace(paths: Vec<Vec<Curve>>, tolerance: f64) -> Result<Vec<Self>, OutlineError> {
         paths.iter().flatten().try_for_each(Curve::check)?;
-        nesting::shapes(chain::loops(paths, reach)?)
+        nesting::shapes(chain::loops(paths, tolerance)?)
     }
 
     fn of(loops: Vec<Vec<Curve>>) -> Self {

@@ -22,7 +22,7 @@ mod tests;
 mod union;
 mod visibility;
 
-use super::mesh::{weld, widen};
+use super::soup::{weld, widen};
 use super::topology::{Edges, excess};
 use super::{Bounds, Face, cone_volume};
 use surface::Surface;

@@ -46,10 +46,12 @@ impl<'a> FaceTree<'a> {
         self.crossings_outward(point).map(|crossing| crossing.sign).sum()
     }
 
-    /// The faces whose boxes come within `reach` of this face's.
-    pub fn near(&self, face: &Face, reach: f64) -> Vec<u32> {
+    /// The faces whose boxes come within `tolerance` of this face's.
+    pub fn near(&self, face: &Face, tolerance: f64) -> Vec<u32> {
         let around = box_of(face);
-        self.tree.intersect_aabb(&Aabb::new(around.mins - reach, around.maxs + reach)).collect()
+        self.tree
+            .intersect_aabb(&Aabb::new(around.mins - tolerance, around.maxs + tolerance))
+            .collect()
     }
 }
 

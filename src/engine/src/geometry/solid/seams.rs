@@ -92,7 +92,7 @@ struct RimCorner {
     index: u32,
     point: Vec3,
     /// How far it may be from the corner that it joins.
-    reach: f64,
+    tolerance: f64,
 }
 
 /// Joins each corner of the rim to the nearest earlier one within its reach. True if any joined.
@@ -101,13 +101,15 @@ fn join_near(points: &[Vec3], rim: &[[u32; 2]], width: f64, joined_to: &mut [u32
     let mut leaders: FxHashMap<[i64; 3], Vec<RimCorner>> = FxHashMap::default();
     let mut has_joined = false;
     // A corner whose reach is far below the width had its chance at a narrower one.
-    let corners = rim_corners(points, rim, width).into_iter().filter(|it| it.reach > width / 8.);
+    let corners =
+        rim_corners(points, rim, width).into_iter().filter(|it| it.tolerance > width / 8.);
     for corner in corners {
-        let low = cell_of(corner.point - corner.reach);
-        let high = cell_of(corner.point + corner.reach);
+        let low = cell_of(corner.point - corner.tolerance);
+        let high = cell_of(corner.point + corner.tolerance);
         let near = cells(low, high).filter_map(|cell| leaders.get(&cell)).flatten();
         let distance = |leader: &&RimCorner| leader.point.distance(corner.point);
-        let within = near.filter(|leader| distance(leader) <= corner.reach.min(leader.reach));
+        let within =
+            near.filter(|leader| distance(leader) <= corner.tolerance.min(leader.tolerance));
         match within.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
             Some(leader) => {
                 joined_to[corner.index as usize] = leader.index;
@@ -128,10 +130,15 @@ fn rim_corners(points: &[Vec3], rim: &[[u32; 2]], width: f64) -> Vec<RimCorner> 
     let mut corners = Vec::with_capacity(2 * rim.len());
     for ends in rim {
         let length = points[ends[0] as usize].distance(points[ends[1] as usize]);
-        let reach = width.min(MOST_STRAIN * length);
-        corners.extend(ends.map(|index| RimCorner { index, point: points[index as usize], reach }));
+        let tolerance = width.min(MOST_STRAIN * length);
+        corners.extend(ends.map(|index| RimCorner {
+            index,
+            point: points[index as usize],
+            tolerance,
+        }));
     }
-    corners.sort_unstable_by(|a, b| a.index.cmp(&b.index).then(a.reach.total_cmp(&b.reach)));
+    corners
+        .sort_unstable_by(|a, b| a.index.cmp(&b.index).then(a.tolerance.total_cmp(&b.tolerance)));
     corners.dedup_by_key(|corner| corner.index);
     corners
 }

@@ -1,6 +1,6 @@
 //! A mesh's triangles while they are being mended.
 
-use crate::geometry::mesh::widen;
+use crate::geometry::soup::widen;
 use crate::geometry::{Bounds, Face, Vec3, cone_volume, normal};
 
 /// Shells whose mean thickness is below this share of the mesh's size enclose nothing.

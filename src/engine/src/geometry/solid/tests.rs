@@ -1,6 +1,6 @@
 use crate::geometry::{Face, Mesh, Transform};
 use crate::testing::damage::{self, mesh_of};
-use crate::testing::{bottle, boxes, random_turn, ring, turned};
+use crate::testing::{bottle, boxes, random_rotation, ring, turned};
 use crate::{Build, Job, Part, Placement, Volume};
 use fastrand::Rng;
 
@@ -31,7 +31,7 @@ fn damage_that_keeps_the_solid_keeps_its_volume_and_its_layers() {
     let random = &mut Rng::with_seed(1);
     let hook = boxes(&[([0.; 3], [9., 2., 3.]), ([0.; 3], [2., 7., 3.]), ([0.; 3], [2., 2., 8.])]);
     for sound in [mesh_of(cube(0., 40.)), hook, ring(8.), bottle(5.), bottle(0.)] {
-        for sound in [turned(&sound, &random_turn(random)), sound] {
+        for sound in [turned(&sound, &random_rotation(random)), sound] {
             for damage in damage::ALL.into_iter().filter(|damage| damage.keeps_the_solid()) {
                 let mesh = damage.done_to(&sound, random);
                 for volume in [mesh.volume(), layered_volume(&mesh)] {

@@ -33,7 +33,7 @@ fn roll(
 ) -> [Voxels; 2] {
     let radius = radius.max(1e-9 * lattice.cell) / lattice.cell * by as f64;
     let of_phase = |phase: usize| {
-        let all = reach(phase, by, radius, lattice.flat);
+        let all = rows_in_ball(phase, by, radius, lattice.flat);
         let places = [phase % by, phase / by];
         let own_rows = |covered: usize| -> Vec<Reached> {
             let sides = || (0..SIDES.len()).filter(|side| covered >> side & 1 == 1);
@@ -86,7 +86,7 @@ fn is_nearer(side: usize, places: [usize; 2], by: usize, row: &Reached) -> bool 
 }
 
 /// The rows of cells within `radius` sub-cells of a row of sub-cells at this place in its cell.
-fn reach(phase: usize, by: usize, radius: f64, flat: bool) -> Vec<Reached> {
+fn rows_in_ball(phase: usize, by: usize, radius: f64, flat: bool) -> Vec<Reached> {
     let (by, y, z) = (by as isize, (phase % by) as isize, (phase / by) as isize);
     let apart =
         |step: isize, at: isize| (step * by - at - 1).max(at - (step + 1) * by).max(0) as f64;

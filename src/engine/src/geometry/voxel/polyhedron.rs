@@ -44,10 +44,10 @@ impl Polyhedron {
         Self { lattice, blocks: vec![Block { min: [0; 3], max: lattice.size.map(|n| n as u32) }] }
     }
 
-    /// The boxes after a turn by quarters, with the lattice moved back to start at zero.
-    pub(crate) fn turned(&self, turn: &Mat3) -> ([usize; 3], impl Iterator<Item = Block>) {
+    /// The boxes after a rotation by quarters, with the lattice moved back to start at zero.
+    pub(crate) fn turned(&self, rotation: &Mat3) -> ([usize; 3], impl Iterator<Item = Block>) {
         let sources: [(usize, bool); 3] = std::array::from_fn(|axis| {
-            let row = turn.row(axis);
+            let row = rotation.row(axis);
             (row.abs().max_position(), row.element_sum() < 0.)
         });
         let size = self.lattice.size;

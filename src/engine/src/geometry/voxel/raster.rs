@@ -11,7 +11,7 @@ pub(super) fn solid(mesh: &Mesh, pose: &Transform, lattice: &Lattice, slack: f64
     let mut raster = Raster {
         voxels: Voxels::empty(lattice.size),
         slack: (slack / lattice.cell).clamp(-0.01, 0.01),
-        reach: Vec::new(),
+        span: Vec::new(),
     };
     let mut crossings = Vec::new();
     for (index, face) in (0..).zip(mesh.all_faces()) {
@@ -35,7 +35,7 @@ struct Raster {
     /// In cells.
     slack: f64,
     /// For each row of the current layer, the least and greatest X of the face.
-    reach: Vec<(f64, f64)>,
+    span: Vec<(f64, f64)>,
 }
 
 /// The cells along one axis that a face takes, and the slice of the face that belongs to each.
@@ -92,8 +92,8 @@ impl Raster {
         if rows.cells.len() == 1 || columns.len() == 1 {
             return rows.cells.for_each(|y| self.voxels.set_run(columns.clone(), y, z));
         }
-        self.reach.clear();
-        self.reach.resize(rows.cells.len(), (right, left));
+        self.span.clear();
+        self.span.resize(rows.cells.len(), (right, left));
         for (edge, &from) in polygon.iter().enumerate() {
             let to = polygon.get(edge + 1).copied().unwrap_or(polygon[0]);
             let (low, high) = extent(&[from, to], 1);
@@ -101,13 +101,13 @@ impl Raster {
                 |y: f64| ((y - rows.lean) as usize).clamp(rows.cells.start, rows.cells.end - 1);
             for y in row(low)..=row(high) {
                 if let Some([a, b]) = clip(from, to, 1, rows.cut(y)) {
-                    let reach = &mut self.reach[y - rows.cells.start];
-                    *reach = (reach.0.min(a.x).min(b.x), reach.1.max(a.x).max(b.x));
+                    let span = &mut self.span[y - rows.cells.start];
+                    *span = (span.0.min(a.x).min(b.x), span.1.max(a.x).max(b.x));
                 }
             }
         }
         for (index, y) in rows.cells.enumerate() {
-            let (low, high) = self.reach[index];
+            let (low, high) = self.span[index];
             if low <= high {
                 let columns = self.slices(0, (low, high), normal).cells;
                 self.voxels.set_run(columns, y, z);

@@ -1,7 +1,7 @@
 use super::*;
 use crate::geometry::{Rotations, Vec3};
 use crate::samples::cuboid;
-use crate::testing::{bottle, boxes, random_mesh, random_turn};
+use crate::testing::{bottle, boxes, random_mesh, random_rotation};
 use fastrand::Rng;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -57,7 +57,7 @@ fn winding(mesh: &Mesh, point: Vec3) -> f64 {
 fn finer_subcells_free_cells_and_take_no_new_ones() {
     let random = &mut Rng::with_seed(1);
     for clearance in [0.4, 0.5, 0.75, 1., 2.3] {
-        let (mesh, pose) = (random_mesh(random), random_turn(random));
+        let (mesh, pose) = (random_mesh(random), random_rotation(random));
         let (plain, _) = cover(&mesh, &pose, 0.5, clearance);
         let (mut close, _) = cover_from_subcells(&mesh, &pose, 0.5, clearance, 0.);
         assert!(count(&close.grown) < count(&plain.grown), "{clearance}");
@@ -80,7 +80,7 @@ proptest! {
                 let [u, v] = [(); 2].map(|()| (random.f64() * 1.4 - 0.2).clamp(0., 1.));
                 let point = a.lerp(b, u).lerp(c, v);
                 prop_assert!(holds(&cover.bare, &lattice, point));
-                let away = random_turn(random).point(Vec3::X * clearance);
+                let away = random_rotation(random).point(Vec3::X * clearance);
                 prop_assert!(holds(&cover.grown, &lattice, point + away));
             }
         }
@@ -94,16 +94,16 @@ proptest! {
     #[test]
     fn the_polyhedron_equals_its_voxels_in_every_orientation(seed: u64) {
         let random = &mut Rng::with_seed(seed);
-        let (cover, lattice) = cover(&random_mesh(random), &random_turn(random), 0.4, 0.3);
+        let (cover, lattice) = cover(&random_mesh(random), &random_rotation(random), 0.4, 0.3);
         let polyhedron = Polyhedron::merge(&cover.grown, lattice);
         let volume: f64 = polyhedron.blocks.iter().map(Block::volume).sum();
         prop_assert_eq!(volume, f64::from(count(&cover.grown)));
-        let turn = Rotations::All.turns()[random.usize(..24)];
-        let (size, blocks) = polyhedron.turned(&turn);
+        let rotation = Rotations::All.rotations()[random.usize(..24)];
+        let (size, blocks) = polyhedron.turned(&rotation);
         let turned = Voxels::from_blocks(size, blocks);
         let middle = |size: [usize; 3]| Vec3::from(size.map(|n| n as f64 - 1.)) / 2.;
         for cell in all_cells(lattice.size) {
-            let image = turn * (Vec3::from(cell.map(|n| n as f64)) - middle(lattice.size)) + middle(size);
+            let image = rotation * (Vec3::from(cell.map(|n| n as f64)) - middle(lattice.size)) + middle(size);
             prop_assert_eq!(cover.grown.get(cell), turned.get(image.to_array().map(|n| n as usize)));
         }
     }

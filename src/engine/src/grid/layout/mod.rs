@@ -20,16 +20,8 @@ use super::cursor::Cursor;
 use super::layer_budget::LayerBudget;
 use super::occupancy::OccupancyGrid;
 use super::pose::Pose;
-use super::problem::GridProblem;
+use super::problem::{GridPlacement, GridProblem};
 use crate::geometry::voxel::Block;
-
-/// A copy on the grid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct GridPlacement {
-    pub part: usize,
-    pub pose: usize,
-    pub at: [usize; 3],
-}
 
 /// What one slot holds before a change, and after it.
 #[derive(Clone, Copy, Debug, PartialEq)]

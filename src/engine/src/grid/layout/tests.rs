@@ -50,7 +50,7 @@ fn after_changes(check: impl Fn(&Fixture, &GridProblem, &mut GridLayout)) -> usi
 fn whatever_a_layout_holds_passes_the_verifier() {
     let copies = after_changes(|fixture, grid, layout| {
         let build = Build::new(layout.copies().iter().map(|copy| grid.placement(copy)).collect());
-        fixture.verifier.check(grid.problem.job, &build).unwrap();
+        fixture.shared.verifier.check(grid.problem.job, &build).unwrap();
     });
     assert!(copies > 500, "{copies}");
 }

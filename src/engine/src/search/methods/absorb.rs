@@ -8,13 +8,10 @@ use crate::search::items::{parts_of, strike_off};
 use crate::search::method::{Claim, Method};
 use crate::search::state::Search;
 
-/// A waiting copy is at most this many classes of urgency ahead.
-const MOST_CLASSES_AHEAD: usize = 3;
-
 #[derive(Default)]
 pub(in crate::search) struct Absorb<'a> {
-    turns: usize,
-    /// A walk goes on from turn to turn while the plan stays.
+    slices: usize,
+    /// A walk goes on from slice to slice while the plan stays.
     walk: Option<Walk<'a>>,
 }
 
@@ -40,8 +37,8 @@ impl<'a> Method<'a> for Absorb<'a> {
     }
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
-        let build = takers(search) - 1 - self.turns % takers(search);
-        self.turns += 1;
+        let build = takers(search) - 1 - self.slices % takers(search);
+        self.slices += 1;
         let kept =
             self.walk.take().filter(|it| it.build == build && it.plan_number == search.plan_number);
         let mut walk = kept.unwrap_or_else(|| Walk::new(search, build));
@@ -66,32 +63,37 @@ impl<'a> Method<'a> for Absorb<'a> {
 /// How many builds, from the first on, have copies waiting for them.
 pub(super) fn takers(search: &Search) -> usize {
     let builds = search.plan.builds.len();
-    if search.plan.left.is_empty() { builds.saturating_sub(1) } else { builds }
+    match search.plan.builds.last() {
+        _ if !search.plan.left.is_empty() => builds,
+        // A last build with pins may hold nothing else.
+        Some(last) if !last.is_empty() => builds - 1,
+        _ => 0,
+    }
 }
 
 impl<'a> Walk<'a> {
     fn new(search: &mut Search<'a>, build: usize) -> Self {
         let problem = search.problem;
         let waiting = search.waiting_for(build);
-        let guests = guests(search, build, waiting.clone());
+        let insertions = insertions(search, build, waiting.clone());
         let copies = &search.plan.builds[build];
         let mut packing = RuinRecreate::new(
             search.grid,
             build,
             copies,
-            &guests,
+            &insertions,
             search.ceilings.of(build),
             search.random.u64(..),
         );
         let class_of = |part: usize| problem.objective.class_of(part);
-        let first_class = guests.iter().map(|&part| class_of(part)).min().unwrap_or(0);
+        let first_class = insertions.iter().map(|&part| class_of(part)).min().unwrap_or(0);
         let last_class = packing.members.iter().map(|it| class_of(it.part)).max().unwrap_or(0);
         for (slot, member) in packing.members.iter_mut().enumerate() {
-            let ahead = (last_class - class_of(member.part)).min(MOST_CLASSES_AHEAD);
-            member.stake = problem.tuning.ruin.class_factor.powi(ahead as i32);
-            let is_bound =
-                problem.sets.of(member.part).is_some() || class_of(member.part) < first_class;
-            member.must_stay = slot < copies.len() && is_bound;
+            let ahead =
+                (last_class - class_of(member.part)).min(problem.tuning.ruin.most_classes_ahead);
+            member.penalty = problem.tuning.ruin.class_factor.powi(ahead as i32);
+            member.must_stay =
+                slot < copies.len() && problem.must_stay(member.part, Some(first_class));
         }
         let mut all: Vec<usize> = parts_of(copies).chain(waiting).collect();
         all.sort_unstable();
@@ -104,7 +106,7 @@ impl<'a> Walk<'a> {
         let mut most = objective.worth_by_class(parts_of(&search.plan.builds[self.build]));
         let mut fullest = None;
         loop {
-            self.packing.round(&mut search.clock);
+            self.packing.round(&mut search.run);
             let mut copies = self.packing.layout.copies();
             keep_whole_sets(search.problem, &mut copies);
             let worth = objective.worth_by_class(parts_of(&copies));
@@ -112,7 +114,7 @@ impl<'a> Walk<'a> {
                 most = worth;
                 fullest = Some(copies);
             }
-            if !search.clock.is_before(until) || self.packing.waiting().is_empty() {
+            if !search.run.is_before(until) || self.packing.waiting().is_empty() {
                 return fullest;
             }
         }
@@ -120,19 +122,19 @@ impl<'a> Walk<'a> {
 }
 
 /// The waiting copies that a walk tries: some of each single part, and at times one whole set.
-pub(super) fn guests(search: &mut Search, build: usize, mut waiting: Vec<usize>) -> Vec<usize> {
+pub(super) fn insertions(search: &mut Search, build: usize, mut waiting: Vec<usize>) -> Vec<usize> {
     let sets = &search.problem.sets;
     waiting.retain(|&part| sets.allow(part, build));
     waiting.sort_unstable();
     let drawn = waiting.get(below(waiting.len(), &mut search.random));
     let set = drawn.and_then(|&part| sets.of(part));
-    let mut guests = Vec::new();
+    let mut insertions = Vec::new();
     for same in waiting.chunk_by(|a, b| a == b) {
         match sets.of(same[0]) {
-            None => guests.extend(same.iter().take(search.problem.tuning.ruin.most_waiting)),
-            own if own == set => guests.extend(same),
+            None => insertions.extend(same.iter().take(search.problem.tuning.ruin.most_waiting)),
+            own if own == set => insertions.extend(same),
             Some(_) => {}
         }
     }
-    guests
+    insertions
 }

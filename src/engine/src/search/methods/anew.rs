@@ -1,10 +1,10 @@
 //! What the methods that pack everything anew have in common: which copies each build is offered,
 //! and how much of the time it gets.
 
-use super::greedy::Greedy;
 use crate::grid::{GridLayout, GridPlacement, GridProblem};
+use crate::run::Run;
 use crate::search::builds::{fill_builds, keep_whole_sets};
-use crate::search::clock::Clock;
+use crate::search::greedy::Greedy;
 use crate::search::items::{Item, parts_of, strike_off};
 use crate::search::outcome::{Best, Scored};
 use crate::search::plan::Plan;
@@ -46,26 +46,26 @@ pub(super) struct Preview<'s, 'a> {
 
 impl Preview<'_, '_> {
     /// `copies` are those of the build in hand.
-    pub fn show(&mut self, mut copies: Vec<GridPlacement>, clock: &mut Clock) {
+    pub fn show(&mut self, mut copies: Vec<GridPlacement>, run: &mut Run) {
         let problem = self.grid.problem;
         keep_whole_sets(problem, &mut copies);
         let mut waiting = self.waiting.to_vec();
         strike_off(&mut waiting, parts_of(&copies));
-        let plan = self.greedy.pack_on(self.done.to_vec(), copies, &waiting, clock);
-        clock.spend(self.greedy.take_work());
+        let plan = self.greedy.pack_on(self.done.to_vec(), copies, &waiting, run);
+        run.spend(self.greedy.take_work());
         self.best.offer(&Scored::new(problem, plan.outcome(self.grid), self.method));
     }
 }
 
-/// `fill` gives `None` if the clock stops it, and then so does this.
+/// `fill` gives `None` if the run stops it, and then so does this.
 pub(super) fn pack(
     search: &mut Search,
     order: Vec<Item>,
     until: f64,
-    mut fill: impl FnMut(&Task, &mut Clock, &mut Preview) -> Option<Vec<GridPlacement>>,
+    mut fill: impl FnMut(&Task, &mut Run, &mut Preview) -> Option<Vec<GridPlacement>>,
 ) -> Option<Plan> {
-    let mut greedy = search.greedy().charged_to(&search.clock);
-    let Search { grid, ceilings, method, ref plan, ref mut clock, ref mut best, .. } = *search;
+    let mut greedy = search.greedy().charged_to(&search.run);
+    let Search { grid, ceilings, method, ref plan, ref mut run, ref mut best, .. } = *search;
     let mut waiting: Vec<usize> = parts_of(&order).collect();
     let mut done = Vec::new();
     let filled = fill_builds(grid.problem, Vec::new(), order, |build, items| {
@@ -74,17 +74,17 @@ pub(super) fn pack(
         let parts = if is_last {
             parts_of(items).collect()
         } else {
-            parts_of(&greedy.shortlist(build, items, clock)).collect()
+            parts_of(&greedy.shortlist(build, items, run)).collect()
         };
-        clock.spend(greedy.take_work());
-        let until = clock.used() + (until - clock.used()) / builds_left as f64;
+        run.spend(greedy.take_work());
+        let until = run.used() + (until - run.used()) / builds_left as f64;
         let known = plan.builds.get(build).map_or(&[][..], Vec::as_slice);
         let expected_size = parts_of(known).map(|part| grid.size(part)).sum();
         let task =
             Task { build, parts, ceiling: ceilings.of(build), is_last, expected_size, until };
         let mut preview =
             Preview { grid, greedy: &mut greedy, best, method, done: &done, waiting: &waiting };
-        let Some(mut copies) = fill(&task, clock, &mut preview) else {
+        let Some(mut copies) = fill(&task, run, &mut preview) else {
             return ControlFlow::Break(Vec::new());
         };
         keep_whole_sets(grid.problem, &mut copies);

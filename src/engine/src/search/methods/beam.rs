@@ -6,7 +6,7 @@
 use super::anew::{self, Task};
 use crate::grid::{Floors, GridLayout, GridPlacement, GridProblem, ScoreWeights};
 use crate::random::below;
-use crate::search::clock::Clock;
+use crate::run::Run;
 use crate::search::items::{Items, parts_of, roughly_largest_first};
 use crate::search::method::{Claim, Method};
 use crate::search::pool::Pool;
@@ -16,9 +16,6 @@ use std::sync::Arc;
 
 /// About what it takes to load a state.
 const LOAD_WORK: u64 = 60_000;
-/// What later beams draw from.
-const OVERSHOOTS: [f64; 2] = [3., 12.];
-const ATTRACTIONS: [f64; 3] = [0.3, 0.7, 1.5];
 
 #[derive(Default)]
 pub(in crate::search) struct Beam {
@@ -40,22 +37,25 @@ impl<'a> Method<'a> for Beam {
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
         let grid = search.grid;
+        let tuning = &grid.tuning.beam;
         let reach = search.plan.last_reach(grid);
         let random = &mut search.random;
-        let overshoot = OVERSHOOTS[below(OVERSHOOTS.len(), random)];
+        let overshoot = [tuning.low_overshoot, tuning.high_overshoot][below(2, random)];
         let mut weights = ScoreWeights {
-            goal: reach * grid.tuning.beam.first_goal,
+            goal: reach * tuning.first_goal,
             overshoot,
-            attraction: grid.tuning.beam.first_attraction,
+            attraction: tuning.first_attraction,
         };
         let mut blur = 0.;
         if std::mem::replace(&mut self.has_run, true) {
             weights.goal = reach * (0.99 - 0.06 * random.f64());
-            weights.attraction = ATTRACTIONS[below(ATTRACTIONS.len(), random)];
+            weights.attraction =
+                [tuning.low_attraction, tuning.middle_attraction, tuning.high_attraction]
+                    [below(3, random)];
             blur = if random.bool() { 0. } else { random.f64() };
         }
         let order = roughly_largest_first(grid, &Items::of(grid.problem).placeable, blur, random);
-        let plan = anew::pack(search, order, until, |task, clock, _| {
+        let plan = anew::pack(search, order, until, |task, run, _| {
             let goal = if task.is_last { weights.goal.min(task.ceiling) } else { task.ceiling };
             BuildBeam {
                 grid,
@@ -63,7 +63,7 @@ impl<'a> Method<'a> for Beam {
                 weights: ScoreWeights { goal, ..weights },
                 layouts: Pool::default(),
             }
-            .run(clock)
+            .run(run)
         });
         plan.map(|plan| search.adopt(plan));
     }
@@ -120,8 +120,8 @@ struct BuildBeam<'a, 't> {
 }
 
 impl<'a> BuildBeam<'a, '_> {
-    /// As widely as the task's time allows. `None` if the clock stops it.
-    fn run(&self, clock: &mut Clock) -> Option<Vec<GridPlacement>> {
+    /// As widely as the task's time allows. `None` if the run stops it.
+    fn run(&self, run: &mut Run) -> Option<Vec<GridPlacement>> {
         let tuning = &self.grid.tuning.beam;
         let parts = &self.task.parts;
         let shares: Vec<f64> =
@@ -130,21 +130,21 @@ impl<'a> BuildBeam<'a, '_> {
         let mut states = vec![State::default()];
         let mut cost = Cost::default();
         for (index, &part) in parts.iter().enumerate() {
-            let began = clock.used();
+            let began = run.used();
             shares_left -= shares[index];
             if index == 0
                 || self.grid.problem.kind_of[parts[index - 1]] != self.grid.problem.kind_of[part]
             {
-                let floors = self.shared_floors(&states, part, clock);
+                let floors = self.shared_floors(&states, part, run);
                 states.iter_mut().for_each(|state| state.floors = floors.clone());
             } else if states.iter().all(|state| state.is_full) {
                 continue;
             }
-            let children = self.expand(&states, part, clock)?;
-            cost.spent = cost.spent * tuning.memory + clock.used() - began;
+            let children = self.expand(&states, part, run)?;
+            cost.spent = cost.spent * tuning.memory + run.used() - began;
             cost.states = cost.states * tuning.memory + states.len() as f64;
             let width = shares.get(index + 1).map_or(tuning.widest, |next| {
-                let time = (self.task.until - clock.used()) * next / shares_left.max(*next);
+                let time = (self.task.until - run.used()) * next / shares_left.max(*next);
                 let affordable = time * cost.states / cost.spent.max(1e-12);
                 (affordable as usize).clamp(1, tuning.widest.min(4 * states.len() + 8))
             });
@@ -169,7 +169,7 @@ impl<'a> BuildBeam<'a, '_> {
     }
 
     /// What the states have in common is scanned once for all of them.
-    fn shared_floors(&self, states: &[State], part: usize, clock: &mut Clock) -> Floors {
+    fn shared_floors(&self, states: &[State], part: usize, run: &mut Run) -> Floors {
         // The states are in the order of their ancestors, so the outermost two share the least.
         let [mut first, last] = [0, states.len() - 1].map(|index| states[index].copies());
         first.truncate(first.iter().zip(&last).take_while(|(a, b)| a == b).count());
@@ -177,22 +177,22 @@ impl<'a> BuildBeam<'a, '_> {
             layout.load(&first);
             layout.floors(part)
         });
-        clock.spend(work);
+        run.spend(work);
         floors
     }
 
-    fn expand(&self, states: &[State], part: usize, clock: &mut Clock) -> Option<Vec<State>> {
+    fn expand(&self, states: &[State], part: usize, run: &mut Run) -> Option<Vec<State>> {
         let of_batch = |states: &[State]| {
             self.with_layout(|layout| {
-                let running = states.iter().take_while(|_| clock.is_running());
+                let running = states.iter().take_while(|_| run.is_running());
                 running.flat_map(|state| self.children(layout, state, part)).collect()
             })
         };
         let batch = states.len().div_ceil(2 * rayon::current_num_threads());
         let (children, work): (Vec<Vec<State>>, Vec<u64>) =
             states.par_chunks(batch).map(of_batch).unzip();
-        let is_whole = clock.is_running();
-        clock.spend(work.into_iter().sum());
+        let is_whole = run.is_running();
+        run.spend(work.into_iter().sum());
         is_whole.then(|| children.concat())
     }
 

@@ -1,30 +1,21 @@
-//! Compaction as a method: it shakes each build of the most promising outcome down, and offers the
+//! The last step of a search: it shakes each build of the most promising outcome down, and offers the
 //! room to waiting copies.
 
 use crate::contact::Compaction;
-use crate::problem::{OrientationRule, Removal, Score};
-use crate::search::method::{Claim, Method};
-use crate::search::outcome::{Outcome, Slack};
+use crate::model::{OrientationRule, Removal, Score, Slack, Watch};
+use crate::search::outcome::Outcome;
 use crate::search::room;
 use crate::search::state::Search;
 
-/// A stride is measured in cells, but in no more than this share of a typical part.
-const LARGEST_CELL: f64 = 1. / 16.;
-/// A build that is past the roof by less than this share is shaken to the end of its time.
-const WITHIN_REACH: f64 = 0.004;
-
-#[derive(Default)]
-pub(in crate::search) struct Compact {
-    has_run: bool,
-}
+pub(in crate::search) const NAME: &str = "compaction";
 
 /// The share of the budget to keep for it.
 pub(in crate::search) fn share(search: &Search) -> f64 {
     let tuning = &search.problem.tuning.compaction;
-    let wanted = tuning.work_each * search.copies() as f64 / search.clock.nominal_work();
+    let wanted = tuning.work_each * search.copies() as f64 / search.run.nominal_work();
     let job = search.problem.job;
     // It seldom frees room on a full plate for a whole part.
-    if job.mode.is_flat() && search.plan.builds.len() > 1 {
+    if job.mode().is_flat() && search.plan.builds.len() > 1 {
         return tuning.least_share;
     }
     let is_turning = job.parts.iter().any(|part| OrientationRule::of(job, part).is_free());
@@ -32,39 +23,22 @@ pub(in crate::search) fn share(search: &Search) -> f64 {
     (factor * wanted).clamp(tuning.least_share, tuning.most_share)
 }
 
-impl<'a> Method<'a> for Compact {
-    fn name(&self) -> &'static str {
-        "compaction"
-    }
-
-    fn claim(&self, search: &Search<'a>) -> Claim {
-        if !self.has_run && search.clock.used() >= search.explore_until() {
-            Claim::Until(1.)
-        } else {
-            Claim::Nothing
+/// Uses the rest of the budget.
+pub(in crate::search) fn compact(search: &mut Search) {
+    let mut outcome = most_promising(search);
+    let builds = affordable_builds(search, &outcome);
+    for (done, &build) in builds.iter().enumerate() {
+        let copies =
+            |&build: &usize| outcome.builds.get(build).map_or(0, |it| it.placements.len()) as f64;
+        if copies(&build) == 0. || !search.run.is_running() {
+            break;
         }
-    }
-
-    fn run(&mut self, search: &mut Search<'a>, until: f64) {
-        self.has_run = true;
-        let mut outcome = most_promising(search);
-        let builds = affordable_builds(search, &outcome, until);
-        for (turn, &build) in builds.iter().enumerate() {
-            let copies = |&build: &usize| {
-                outcome.builds.get(build).map_or(0, |it| it.placements.len()) as f64
-            };
-            if copies(&build) == 0. || !search.clock.is_running() {
-                break;
-            }
-            let share = copies(&build) / builds[turn..].iter().map(copies).sum::<f64>();
-            let end = search.clock.used() + (until - search.clock.used()) * share;
-            shake(search, &mut outcome, build, end);
-            if room::is_wanted(search, &outcome, build) && search.clock.watch.keep_going() {
-                outcome = room::offer_to_waiting(search, outcome, build);
-            }
+        let share = copies(&build) / builds[done..].iter().map(copies).sum::<f64>();
+        let end = search.run.used() + (1. - search.run.used()) * share;
+        shake(search, &mut outcome, build, end);
+        if room::is_wanted(search, &outcome, build) && search.run.watch.keep_going() {
+            outcome = room::offer_to_waiting(search, outcome, build);
         }
-        // No other method could use what time is left.
-        search.is_finished = true;
     }
 }
 
@@ -88,13 +62,13 @@ fn expected(search: &Search, outcome: &Outcome) -> Score {
 }
 
 /// As many builds as there is time for, in order. The last, which counts most, is among them.
-fn affordable_builds(search: &Search, outcome: &Outcome, until: f64) -> Vec<usize> {
+fn affordable_builds(search: &Search, outcome: &Outcome) -> Vec<usize> {
     let Some(last) = outcome.builds.len().checked_sub(1) else { return Vec::new() };
     let work_of = |build: usize| {
         search.problem.tuning.compaction.work_each / 2.
             * outcome.builds[build].placements.len() as f64
     };
-    let mut work = (until - search.clock.used()) * search.clock.nominal_work() - work_of(last);
+    let mut work = (1. - search.run.used()) * search.run.nominal_work() - work_of(last);
     let mut builds: Vec<usize> = Vec::new();
     for build in (0..last).rev() {
         work -= work_of(build);
@@ -109,7 +83,7 @@ fn affordable_builds(search: &Search, outcome: &Outcome, until: f64) -> Vec<usiz
 fn shake(search: &mut Search, outcome: &mut Outcome, build: usize, end: f64) {
     let problem = search.problem;
     let tuning = &problem.tuning.compaction;
-    let began = search.clock.used();
+    let began = search.run.used();
     let Some(removal) = removal(search, outcome, build) else { return };
     let copies = outcome.builds[build].placements.clone();
     let mut compaction = Compaction::new(
@@ -117,16 +91,17 @@ fn shake(search: &mut Search, outcome: &mut Outcome, build: usize, end: f64) {
         problem.job.container(build),
         copies,
         &removal,
-        search.options.seed,
+        search.run.options.seed,
     );
     let frame = &search.grid.frame;
-    let cell = outcome.cell.min(frame.typical * frame.cell * LARGEST_CELL);
+    let cell = outcome.cell.min(frame.typical * frame.cell * tuning.largest_cell);
     let others_wait = !outcome.left.is_empty() || build + 1 < outcome.builds.len();
     let offer = room::cost(search, &outcome.builds[build]).min((end - began) / 2.);
     let end = if others_wait { end - offer.max(tuning.offer_share * (end - began)) } else { end };
-    while search.clock.is_before(end) {
-        let stage = (search.clock.used() - began) / (end - began);
-        let is_too_high = compaction.height() > search.ceilings.roof * (1. + WITHIN_REACH);
+    while search.run.is_before(end) {
+        let stage = (search.run.used() - began) / (end - began);
+        let is_too_high =
+            compaction.height() > search.ceilings.roof * (1. + tuning.nearly_under_roof);
         if is_too_high && !others_wait && stage > 1. - tuning.offer_share {
             break;
         }
@@ -136,9 +111,9 @@ fn shake(search: &mut Search, outcome: &mut Outcome, build: usize, end: f64) {
         if stage >= problem.tuning.rotation.until {
             compaction.stop_rotating();
         }
-        let clock = &search.clock;
-        compaction.step(stride, || clock.is_running());
-        search.clock.spend(std::mem::take(&mut compaction.work) + 10_000);
+        let run = &search.run;
+        compaction.step(stride, || run.is_running());
+        search.run.spend(std::mem::take(&mut compaction.work) + 10_000);
         outcome.builds[build] = compaction.build();
         outcome.slack = Slack::None;
         search.offer(outcome.clone());
@@ -151,5 +126,9 @@ fn removal(search: &mut Search, outcome: &Outcome, build: usize) -> Option<Vec<R
         return Some(Vec::new());
     }
     let checked = search.verifier.check_open(search.problem.job, &outcome.builds[build]);
-    checked.map_err(|faults| search.warn_of(&faults, "was not compacted")).ok()?
+    checked
+        .map_err(|faults| {
+            search.run.warn(faults.warning("a build of the search was not compacted"))
+        })
+        .ok()?
 }

@@ -1,9 +1,9 @@
 //! Passes copies round between the builds, until none waits.
 //!
-//! Absorbing stalls once the copies that wait fit nowhere. Here a part weighs more for each turn
+//! Absorbing stalls once the copies that wait fit nowhere. Here a part weighs more for each visit
 //! that it waits, until some build gives up others for it. Those get their chance in the next build.
 
-use super::absorb::{guests, takers};
+use super::absorb::{insertions, takers};
 use super::ruin_recreate::RuinRecreate;
 use crate::grid::GridPlacement;
 use crate::search::builds::keep_whole_sets;
@@ -14,7 +14,7 @@ use crate::search::state::Search;
 #[derive(Default)]
 pub(in crate::search) struct Exchange {
     round: Option<Round>,
-    /// The number of takers for which it has had its long turn.
+    /// The number of takers for which it has had its long slice.
     done_for: usize,
 }
 
@@ -47,10 +47,10 @@ impl<'a> Method<'a> for Exchange {
         let placed =
             size_of(search, search.plan.builds[..takers].iter().flat_map(|it| parts_of(it)));
         let waiting = size_of(search, search.waiting_for(takers - 1).into_iter());
-        let is_within_reach = waiting <= tuning.within_reach * placed;
-        let used = search.clock.used();
+        let is_near_enough = waiting <= tuning.near_enough * placed;
+        let used = search.run.used();
         let time_left = search.explore_until() - used;
-        if is_within_reach && search.has_tried_all && self.done_for != takers && time_left > 0. {
+        if is_near_enough && search.has_tried_all && self.done_for != takers && time_left > 0. {
             Claim::Until(used + tuning.share * time_left)
         } else {
             Claim::Slice { from: search.plan_reach() }
@@ -63,7 +63,7 @@ impl<'a> Method<'a> for Exchange {
         }
         let kept = self.round.take().filter(|round| round.plan_number == search.plan_number);
         let mut round = kept.unwrap_or_else(|| Round::of_plan(search));
-        while search.clock.is_before(until) && !round.waiting.is_empty() {
+        while search.run.is_before(until) && !round.waiting.is_empty() {
             round.visit_next_build(search, until);
             round.offer_if_best(search);
         }
@@ -94,29 +94,28 @@ impl Round {
         let tuning = &problem.tuning.exchange;
         let build = self.next % self.builds.len();
         self.next += 1;
-        let guests = guests(search, build, self.waiting.clone());
+        let insertions = insertions(search, build, self.waiting.clone());
         let copies = &self.builds[build];
         let ceiling = search.ceilings.of(build);
         let seed = search.random.u64(..);
-        let mut walk = RuinRecreate::new(search.grid, build, copies, &guests, ceiling, seed);
+        let mut walk = RuinRecreate::new(search.grid, build, copies, &insertions, ceiling, seed);
         walk.search_everywhere_for_waiting();
         let class_of = |part: usize| problem.objective.class_of(part);
         let last_class = self.waiting.iter().map(|&part| class_of(part)).max().unwrap_or(0);
         for (slot, member) in walk.members.iter_mut().enumerate() {
-            member.stake = self.weights[member.part];
-            let is_bound =
-                problem.sets.of(member.part).is_some() || class_of(member.part) < last_class;
-            member.must_stay = slot < copies.len() && is_bound;
+            member.penalty = self.weights[member.part];
+            member.must_stay =
+                slot < copies.len() && problem.must_stay(member.part, Some(last_class));
         }
         let mut best = copies.clone();
         for _ in 0..tuning.rounds {
-            walk.round(&mut search.clock);
+            walk.round(&mut search.run);
             let mut found = walk.layout.copies();
             keep_whole_sets(problem, &mut found);
             if self.worth(search, &found) >= self.worth(search, &best) * (1. - 1e-9) {
                 best = found;
             }
-            if walk.waiting().is_empty() || !search.clock.is_before(until) {
+            if walk.waiting().is_empty() || !search.run.is_before(until) {
                 break;
             }
         }
@@ -139,8 +138,8 @@ impl Round {
             self.least_waiting = waiting;
             let mut greedy = search.greedy();
             let order = largest_first(search.grid, &self.waiting);
-            let plan = greedy.pack(self.builds.clone(), order, &mut &search.clock);
-            search.clock.spend(greedy.take_work());
+            let plan = greedy.pack(self.builds.clone(), order, &mut &search.run);
+            search.run.spend(greedy.take_work());
             search.adopt(plan);
             self.plan_number = search.plan_number;
         }

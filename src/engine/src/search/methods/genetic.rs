@@ -1,8 +1,8 @@
 //! A genetic algorithm on the order of the greedy pass.
 
-use super::greedy::{Greedy, Trail};
-use crate::problem::{Genetics, Stage};
+use crate::model::{Genetics, Stage, Watch};
 use crate::random::below;
+use crate::search::greedy::{Greedy, Trail};
 use crate::search::items::{Item, Items, roughly_largest_first, strike_off};
 use crate::search::method::{Claim, Method};
 use crate::search::plan::Plan;
@@ -10,9 +10,6 @@ use crate::search::pool::Pool;
 use crate::search::state::Search;
 use fastrand::Rng;
 use rayon::prelude::*;
-
-/// Mutations that are tried for a child that differs from its mother.
-const MOST_MUTATIONS: usize = 8;
 
 /// Runs of the algorithm, one after the other. Each starts from new orders and the best so far.
 pub(in crate::search) struct Genetic<'a> {
@@ -31,10 +28,10 @@ struct Individual {
     trail: Trail,
 }
 
-/// An order that is not placed yet. What it shares with its mother's start is copied from her.
-struct Embryo<'p> {
+/// A child that is not placed yet. It reuses its parent's placements for their common prefix.
+struct Child<'p> {
     order: Vec<Item>,
-    mother: Option<&'p Individual>,
+    parent: Option<&'p Individual>,
 }
 
 impl<'a> Method<'a> for Genetic<'a> {
@@ -43,16 +40,16 @@ impl<'a> Method<'a> for Genetic<'a> {
     }
 
     fn claim(&self, search: &Search<'a>) -> Claim {
-        let goes_on = search.clock.budget().is_some() || self.progress() < 1.;
+        let goes_on = search.run.budget().is_some() || self.progress() < 1.;
         if goes_on { Claim::Slice { from: search.plan_reach() } } else { Claim::Nothing }
     }
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
         self.breed(search);
-        if search.clock.budget().is_none() {
-            return search.clock.watch.progress(Stage::Searching, self.progress());
+        if search.run.budget().is_none() {
+            return search.run.watch.progress(Stage::Searching, self.progress());
         }
-        while search.clock.is_before(until) {
+        while search.run.is_before(until) {
             self.breed(search);
         }
     }
@@ -60,10 +57,11 @@ impl<'a> Method<'a> for Genetic<'a> {
 
 impl<'a> Genetic<'a> {
     /// `order` gave the search's plan.
-    pub fn new(search: &Search<'a>, order: Vec<Item>) -> Self {
+    pub fn new(search: &Search<'a>) -> Self {
+        let order = search.first_order.clone();
         let first = Individual { order, plan: search.plan.clone(), trail: Trail::default() };
         Self {
-            genetics: &search.options.genetics,
+            genetics: &search.run.options.genetics,
             passes: Pool::default(),
             population: vec![first],
             age: 0,
@@ -84,14 +82,14 @@ impl<'a> Genetic<'a> {
             self.stagnant = 0;
         }
         let embryos = if self.age == 0 { self.founders(search) } else { self.children(search) };
-        let Search { grid, ceilings, ref clock, .. } = *search;
-        let grow = |Embryo { order, mother }| {
+        let Search { grid, ceilings, ref run, .. } = *search;
+        let grow = |Child { order, parent }| {
             self.passes.with(
                 || Greedy::new(grid, ceilings),
                 |greedy| {
                     greedy.trail =
-                        mother.map(|it: &Individual| it.trail.clone()).unwrap_or_default();
-                    let plan = greedy.pack(Vec::new(), order.clone(), &mut &*clock);
+                        parent.map(|it: &Individual| it.trail.clone()).unwrap_or_default();
+                    let plan = greedy.pack(Vec::new(), order.clone(), &mut &*run);
                     (
                         Individual { order, plan, trail: std::mem::take(&mut greedy.trail) },
                         greedy.take_work(),
@@ -99,9 +97,9 @@ impl<'a> Genetic<'a> {
                 },
             )
         };
-        let running = embryos.into_par_iter().with_max_len(1).filter(|_| clock.is_running());
+        let running = embryos.into_par_iter().with_max_len(1).filter(|_| run.is_running());
         let (children, work): (Vec<Individual>, Vec<u64>) = running.map(grow).unzip();
-        search.clock.spend(work.into_iter().sum());
+        search.run.spend(work.into_iter().sum());
         self.select(children);
         self.age += 1;
         self.stagnant =
@@ -119,37 +117,37 @@ impl<'a> Genetic<'a> {
     }
 
     /// Largest first, with the sizes blurred by less and more.
-    fn founders(&self, search: &mut Search) -> Vec<Embryo<'_>> {
+    fn founders(&self, search: &mut Search) -> Vec<Child<'_>> {
         let parts = Items::of(search.problem).placeable;
         let mut founders = Vec::new();
         for number in 1..=self.genetics.population {
             let blur = 2. * number as f64 / self.genetics.population as f64;
             let mut order = roughly_largest_first(search.grid, &parts, blur, &mut search.random);
-            order.iter_mut().for_each(|item| self.turn(item, &mut search.random));
-            founders.push(Embryo { order, mother: None });
+            order.iter_mut().for_each(|item| self.draw_pose(item, &mut search.random));
+            founders.push(Child { order, parent: None });
         }
         founders
     }
 
-    fn children(&self, search: &mut Search) -> Vec<Embryo<'_>> {
+    fn children(&self, search: &mut Search) -> Vec<Child<'_>> {
         (0..self.genetics.population).map(|_| self.child(search)).collect()
     }
 
-    fn child(&self, search: &mut Search) -> Embryo<'_> {
+    fn child(&self, search: &mut Search) -> Child<'_> {
         let random = &mut search.random;
-        let mother = self.tournament(random);
+        let parent = self.tournament(random);
         let father = self.tournament(random);
         let mut order = match random.f64() < search.problem.tuning.genetic.crossover {
-            true => cross(&mother.order, &father.order, random),
-            false => mother.order.clone(),
+            true => cross(&parent.order, &father.order, random),
+            false => parent.order.clone(),
         };
-        for _ in 0..MOST_MUTATIONS {
+        for _ in 0..search.problem.tuning.genetic.most_mutations {
             self.mutate(&mut order, random);
-            if order != mother.order {
+            if order != parent.order {
                 break;
             }
         }
-        Embryo { order, mother: Some(mother) }
+        Child { order, parent: Some(parent) }
     }
 
     /// The better of two.
@@ -169,19 +167,19 @@ impl<'a> Genetic<'a> {
             1 => stretch.rotate_left(1),
             _ => stretch.rotate_right(1),
         }
-        self.turn(&mut stretch[0], random);
+        self.draw_pose(&mut stretch[0], random);
     }
 
-    fn turn(&self, item: &mut Item, random: &mut Rng) {
+    fn draw_pose(&self, item: &mut Item, random: &mut Rng) {
         if self.genetics.orientation_genes {
-            item.turn_by_chance(random);
+            item.draw_pose(random);
         }
     }
 }
 
-/// The mother's start, which need not be placed again, then the rest as the father has it.
-fn cross(mother: &[Item], father: &[Item], random: &mut Rng) -> Vec<Item> {
-    let start = &mother[..below(mother.len(), random)];
+/// The parent's start, which need not be placed again, then the rest as the father has it.
+fn cross(parent: &[Item], father: &[Item], random: &mut Rng) -> Vec<Item> {
+    let start = &parent[..below(parent.len(), random)];
     let mut rest = father.to_vec();
     strike_off(&mut rest, start.iter().map(|item| item.part));
     [start, &rest].concat()

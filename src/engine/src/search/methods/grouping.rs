@@ -1,18 +1,15 @@
 //! Puts parts of like height on one plate, since a plate takes as long as its tallest part. It
 //! never spends a plate on that, so it runs whenever the other methods have saved one.
 
-use super::greedy::Greedy;
-use crate::problem::Mode;
+use crate::model::Mode;
 use crate::search::builds::Ceilings;
+use crate::search::greedy::Greedy;
 use crate::search::items::{Item, Items};
 use crate::search::method::{Claim, Method};
 use crate::search::outcome::Scored;
 use crate::search::state::Search;
 use fastrand::Rng;
 use rayon::prelude::*;
-
-/// Passes that run side by side.
-const ROUND: usize = 16;
 
 #[derive(Default)]
 pub(in crate::search) struct Grouping {
@@ -30,11 +27,11 @@ impl<'a> Method<'a> for Grouping {
     }
 
     fn claim(&self, search: &Search<'a>) -> Claim {
-        let is_due = search.problem.job.mode == Mode::Plate
+        let is_due = search.problem.job.mode() == Mode::Plate
             && plates(search) > 1
             && plates(search) != self.plates;
-        let until = search.clock.used() + search.problem.tuning.grouping.share;
-        if is_due { Claim::Until(until) } else { Claim::Nothing }
+        let until = search.run.used() + search.problem.tuning.grouping.share;
+        if is_due { Claim::BeforeCompaction(until) } else { Claim::Nothing }
     }
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
@@ -48,21 +45,23 @@ impl<'a> Method<'a> for Grouping {
         let parts = Items::of(problem).placeable;
         let mut fruitless = 0;
         while fruitless < problem.tuning.grouping.patience {
-            let seeds: Vec<u64> = (0..ROUND).map(|_| search.random.u64(..)).collect();
-            let clock = &search.clock;
+            let seeds: Vec<u64> = (0..search.problem.tuning.grouping.passes_at_a_time)
+                .map(|_| search.random.u64(..))
+                .collect();
+            let run = &search.run;
             let pass = |&seed: &u64| {
                 let order =
                     tall_first(&parts, &heights, |part| grid.size(part), &mut Rng::with_seed(seed));
                 let mut greedy = Greedy::new(grid, Ceilings::at_roof(problem));
-                let plan = greedy.pack(Vec::new(), order, &mut &*clock);
+                let plan = greedy.pack(Vec::new(), order, &mut &*run);
                 (Scored::new(problem, plan.outcome(grid), "grouping"), greedy.take_work())
             };
             for (found, work) in seeds.par_iter().map(pass).collect::<Vec<_>>() {
                 fruitless = if search.best.has(&found) { fruitless + 1 } else { 0 };
-                search.clock.spend(work + 100_000);
+                search.run.spend(work + 100_000);
                 search.offer(found.outcome);
             }
-            if !search.clock.is_before(until) {
+            if !search.run.is_before(until) {
                 break;
             }
         }

@@ -6,13 +6,10 @@
 use super::anew::{self, Preview, Task};
 use super::ruin_recreate::RuinRecreate;
 use crate::grid::{GridPlacement, GridProblem};
-use crate::search::clock::Clock;
+use crate::run::Run;
 use crate::search::items::{Items, largest_first, parts_of};
 use crate::search::method::{Claim, Method};
 use crate::search::state::Search;
-
-/// Only the layers below the ceiling take memory, so it starts at this many times the goal.
-const FIRST_CEILING: f64 = 1.3;
 
 pub(in crate::search) struct IncrementalFill {
     is_due: bool,
@@ -39,13 +36,13 @@ impl<'a> Method<'a> for IncrementalFill {
     }
 
     fn claim(&self, search: &Search<'a>) -> Claim {
-        let used = search.clock.used();
+        let used = search.run.used();
         let is_paused = self.rehearsal.as_ref().is_some_and(|it| used < it.pause_until);
         if !self.is_due || is_paused || !search.has_tried_all || search.is_led_off_grid() {
             return Claim::Nothing;
         }
         let tuning = &search.problem.tuning.fill;
-        let work = search.clock.nominal_work();
+        let work = search.run.nominal_work();
         let most = tuning.most_work * copies_that_matter(search).powi(2) / work;
         let share = most.min(tuning.share * (search.compaction_from - used));
         let is_enough = share > 0. && share * work >= tuning.least_work * search.copies() as f64;
@@ -55,7 +52,7 @@ impl<'a> Method<'a> for IncrementalFill {
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
         let grid = search.grid;
         let tuning = &grid.tuning.fill;
-        let began = search.clock.used();
+        let began = search.run.used();
         let is_long = until - began >= tuning.long;
         let reach = search.plan.last_reach(grid);
         let goal = self.rehearsal.as_ref().map_or(tuning.goal * reach, |it| it.goal.min(reach));
@@ -67,8 +64,8 @@ impl<'a> Method<'a> for IncrementalFill {
             rehearses.then_some(Rehearsal { goal, pause_until: until + tuning.pause * short });
         let mut random = search.random.fork();
         let order = largest_first(grid, &Items::of(grid.problem).placeable);
-        let plan = anew::pack(search, order, until, |task, clock, preview| {
-            fill(grid, task, goal, random.u64(..), clock, preview)
+        let plan = anew::pack(search, order, until, |task, run, preview| {
+            fill(grid, task, goal, random.u64(..), run, preview)
         });
         let excess = if is_long { tuning.long_excess } else { tuning.short_excess };
         if let Some(plan) =
@@ -83,7 +80,7 @@ impl<'a> Method<'a> for IncrementalFill {
 fn is_worth_a_rehearsal(search: &Search, share: f64) -> bool {
     let tuning = &search.problem.tuning.fill;
     let for_copies = tuning.least_rehearsal_work_each * search.copies() as f64;
-    share * search.clock.nominal_work() >= tuning.least_rehearsal_work.max(for_copies)
+    share * search.run.nominal_work() >= tuning.least_rehearsal_work.max(for_copies)
 }
 
 /// All of them if they are of one size; about the large ones if those hold most of the volume.
@@ -100,19 +97,19 @@ fn copies_that_matter(search: &Search) -> f64 {
         / sizes().map(|size| size * size).sum::<f64>().max(f64::MIN_POSITIVE)
 }
 
-/// `None` if the clock stops it.
+/// `None` if the run stops it.
 fn fill(
     grid: &GridProblem,
     task: &Task,
     goal: f64,
     seed: u64,
-    clock: &mut Clock,
+    run: &mut Run,
     preview: &mut Preview,
 ) -> Option<Vec<GridPlacement>> {
     let tuning = &grid.tuning.fill;
     let frame = &grid.frame;
     let goal = if task.is_last && goal > 0. { goal.min(task.ceiling) } else { task.ceiling };
-    let ceiling = task.ceiling.min(FIRST_CEILING * goal);
+    let ceiling = task.ceiling.min(grid.tuning.fill.first_ceiling * goal);
     let mut build = RuinRecreate::new(grid, task.build, &[], &task.parts, ceiling, seed);
     build.weights.goal = goal;
     build.weights.overshoot = tuning.overshoot;
@@ -122,7 +119,7 @@ fn fill(
 
     let shares: Vec<f64> =
         task.parts.iter().map(|&part| grid.size(part).powf(tuning.taper)).collect();
-    let mut due = clock.used();
+    let mut due = run.used();
     let pace = (task.until - due) / (shares.iter().sum::<f64>() * expected_share(grid, task));
     let mut floor = Some(0);
     let mut next_preview = due + tuning.preview_every;
@@ -132,24 +129,24 @@ fn fill(
         }
         let Some(from) = floor else { continue };
         let layer = land_anyhow(grid, &mut build, slot, from, task.ceiling);
-        clock.spend(build.layout.take_work());
+        run.spend(build.layout.take_work());
         // Later changes may open some room below where this copy found none.
         floor = layer.map(|layer| layer.saturating_sub(frame.typical as usize));
         if layer.is_some() {
             build.focus.push(slot);
             build.focus.drain(..build.focus.len().saturating_sub(in_focus));
             due = task.until.min(due + pace * shares[slot]);
-            while clock.is_before(due) {
-                build.round(clock);
+            while run.is_before(due) {
+                build.round(run);
             }
         }
-        let began = clock.used();
+        let began = run.used();
         if began >= next_preview && began + tuning.preview_every / 2. < task.until {
-            preview.show(build.layout.copies(), clock);
-            let cost = clock.used() - began;
+            preview.show(build.layout.copies(), run);
+            let cost = run.used() - began;
             next_preview = began + tuning.preview_every.max(cost / tuning.preview_share);
         }
-        if !clock.is_running() {
+        if !run.is_running() {
             return None;
         }
     }

@@ -8,15 +8,13 @@ use crate::search::method::{Claim, Method};
 use crate::search::state::Search;
 use std::cmp::Reverse;
 
-/// So many copies count as large in any build.
-const FEWEST_LARGE: usize = 8;
 /// About what it takes to load a copy.
 const LOAD_WORK: u64 = 50_000;
 
 #[derive(Default)]
 pub(in crate::search) struct Lowering<'a> {
     descent: Option<Descent<'a>>,
-    /// How many builds before the last the one in hand is. Each turn without gain moves on.
+    /// How many builds before the last the one in hand is. Each slice without gain moves on.
     from_last: usize,
 }
 
@@ -52,17 +50,17 @@ impl<'a> Method<'a> for Lowering<'a> {
         let mut descent = kept.unwrap_or_else(|| Descent::of_plan(search, build, 0));
         let mut next_fill = 0.;
         let mut is_last = false;
-        while search.clock.is_running() && !is_last {
+        while search.run.is_running() && !is_last {
             descent.round(search);
-            is_last = search.clock.used() >= until;
-            let began = search.clock.used();
+            is_last = search.run.used() >= until;
+            let began = search.run.used();
             let Some(large) = descent.unfilled.take_if(|_| is_last || began >= next_fill) else {
                 continue;
             };
             let Some(next) = descent.fill_in(search, large) else { return };
             descent = next;
-            next_fill = search.clock.used()
-                + search.problem.tuning.lowering.work_between_fills * (search.clock.used() - began);
+            next_fill = search.run.used()
+                + search.problem.tuning.lowering.work_between_fills * (search.run.used() - began);
         }
         self.descent = Some(descent);
         self.from_last += usize::from(search.plan_number == before);
@@ -102,8 +100,9 @@ impl<'a> Descent<'a> {
         let top = grid.reach(&copies);
         let highest =
             copies.iter().position(|copy| grid.top(copy) == top).unwrap_or(0).max(fewest_large);
-        let small =
-            copies.split_off((highest + 1 + highest / 4).max(FEWEST_LARGE).min(copies.len()));
+        let small = copies.split_off(
+            (highest + 1 + highest / 4).max(grid.tuning.lowering.fewest_large).min(copies.len()),
+        );
         let mut large = RuinRecreate::new(grid, build, &copies, &[], top, search.random.u64(..));
         large.lower_ceiling(grid.reach(&search.plan.builds[build]) - grid.frame.cell);
         Self {
@@ -117,7 +116,7 @@ impl<'a> Descent<'a> {
 
     fn round(&mut self, search: &mut Search) {
         let grid = search.grid;
-        self.large.round(&mut search.clock);
+        self.large.round(&mut search.run);
         if self.large.waiting().is_empty() {
             let copies = self.large.layout.copies();
             let top = grid.reach(&copies);
@@ -161,8 +160,8 @@ impl<'a> Descent<'a> {
         let is_done = self
             .small
             .iter()
-            .all(|&part| search.clock.is_running() && layout.place_lowest(part, None).is_some());
-        search.clock.spend(layout.take_work() + LOAD_WORK * large.len() as u64);
+            .all(|&part| search.run.is_running() && layout.place_lowest(part, None).is_some());
+        search.run.spend(layout.take_work() + LOAD_WORK * large.len() as u64);
         is_done.then(|| layout.copies())
     }
 }

@@ -6,7 +6,6 @@ pub(super) mod beam;
 pub(super) mod compaction;
 pub(super) mod exchange;
 pub(super) mod genetic;
-pub(super) mod greedy;
 pub(super) mod grouping;
 pub(super) mod incremental_fill;
 pub(super) mod lowering;
@@ -22,8 +21,9 @@ use crate::grid::GridProblem;
 use crate::problem::Problem;
 use std::cell::OnceCell;
 
-/// Those of the default strategy, in the order of their first turns. Of those that ask for their
-/// time in one piece, the later goes first. `finer` will hold a grid that one of them makes.
+/// Those that the default strategy explores with, in the order of their first slices. Of those
+/// that ask for their time in one piece, the later goes first.
+/// `finer` will hold a grid that one of them makes.
 pub(super) fn all<'a>(
     problem: &Problem,
     finer: &'a OnceCell<GridProblem<'a>>,
@@ -37,7 +37,6 @@ pub(super) fn all<'a>(
         Box::new(refine::Refine::new(finer)),
         Box::new(incremental_fill::IncrementalFill::new(may_pack_anew)),
         Box::new(patterns::Patterns::new(problem)),
-        Box::new(compaction::Compact::default()),
         Box::new(grouping::Grouping::default()),
         Box::new(exchange::Exchange::default()),
     ]

@@ -3,18 +3,14 @@
 use super::rows;
 use crate::contact::{CHECK_WORK, PatternSearch};
 use crate::geometry::Transform;
-use crate::problem::{Build, Placement, Problem};
+use crate::model::{Build, Placement, Slack};
+use crate::problem::Problem;
 use crate::search::method::{Claim, Method};
-use crate::search::outcome::{Outcome, Slack};
+use crate::search::outcome::Outcome;
 use crate::search::room;
 use crate::search::state::Search;
 use std::collections::BTreeMap;
 use std::time::Instant;
-
-/// A new pattern is sought this share below the last.
-const LEAST_GAIN: f64 = 0.002;
-/// Tries that it gets before it is judged against the other methods.
-const FIRST_TRIES: usize = 2;
 
 pub(in crate::search) struct Patterns<'a> {
     /// Empty unless the copies are all of one kind.
@@ -43,8 +39,8 @@ impl<'a> Method<'a> for Patterns<'a> {
     fn claim(&self, search: &Search<'a>) -> Claim {
         if self.parts.len() < search.problem.tuning.pattern.fewest_copies {
             Claim::Nothing
-        } else if self.tries < FIRST_TRIES {
-            Claim::Until(search.clock.used())
+        } else if self.tries < search.problem.tuning.pattern.first_tries {
+            Claim::Until(search.run.used())
         } else {
             Claim::Slice { from: self.reach.min(1e30) }
         }
@@ -52,7 +48,7 @@ impl<'a> Method<'a> for Patterns<'a> {
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
         let mut has_gained = self.try_once(search);
-        while search.clock.is_before(until) {
+        while search.run.is_before(until) {
             has_gained |= self.try_once(search);
         }
         let outcome = self.outcome(search);
@@ -66,7 +62,7 @@ impl<'a> Method<'a> for Patterns<'a> {
         if is_fuller
             && reach < 1.05 * search.lead_reach()
             && room::is_wanted(search, &outcome, build)
-            && search.clock.is_running()
+            && search.run.is_running()
         {
             room::offer_to_waiting(search, outcome, build);
         }
@@ -87,12 +83,12 @@ impl<'a> Patterns<'a> {
                 self.parts[0],
                 gap,
                 search.grid.isa,
-                search.options.seed,
+                search.run.options.seed,
             )
         });
         let container = problem.job.container(build);
-        let mut places = finder.fill(&container, ceiling, &|| search.clock.is_running());
-        search.clock.spend(std::mem::take(&mut finder.work));
+        let mut places = finder.fill(&container, ceiling, &|| search.run.is_running());
+        search.run.spend(std::mem::take(&mut finder.work));
         places.truncate(self.parts.len());
         let before = self.outcome(search).score(problem);
         let key = search.grid.container_index(build);
@@ -101,11 +97,11 @@ impl<'a> Patterns<'a> {
         let changed = outcome.builds.iter().enumerate();
         let mut changed = changed.filter(|(index, _)| search.grid.container_index(*index) == key);
         let is_valid = |(_, build): (usize, &Build)| {
-            search.clock.spend(CHECK_WORK * build.placements.len() as u64);
+            search.run.spend(CHECK_WORK * build.placements.len() as u64);
             let began = Instant::now();
             let is_valid = search.verifier.is_plainly_valid(problem.job, build);
             // A pattern has far more contacts to check than the first pass had.
-            search.clock.reserve(began.elapsed());
+            search.run.reserve(began.elapsed());
             is_valid
         };
         // The builds between the first and the last are the same as the first.
@@ -131,7 +127,10 @@ impl<'a> Patterns<'a> {
             return (build, roof);
         }
         let reach = outcome.reaches(problem).last().unwrap_or(roof);
-        (last, roof.min(reach * if is_empty { 1.1 } else { 1. - LEAST_GAIN }))
+        (
+            last,
+            roof.min(reach * if is_empty { 1.1 } else { 1. - problem.tuning.pattern.least_gain }),
+        )
     }
 
     fn outcome(&self, search: &Search) -> Outcome {
@@ -149,7 +148,8 @@ impl<'a> Patterns<'a> {
         };
         Outcome {
             slack: Slack::None,
-            ..rows::outcome(problem, &self.parts, search.grid.frame.cell, places_for)
+            cell: search.grid.frame.cell,
+            ..rows::outcome(problem, &self.parts, &search.lead.outcome, places_for)
         }
     }
 }

@@ -27,9 +27,10 @@ impl<'a> Method<'a> for Refine<'a> {
         let tuning = &search.problem.tuning.refine;
         let least_work = tuning.least_work.max(tuning.least_work_each * search.copies() as f64);
         let pays = search.grid.frame.typical < tuning.fine_enough
-            && tuning.share * search.clock.nominal_work() >= least_work;
-        let is_due = search.clock.used() >= search.compaction_from * (1. - tuning.share);
-        let is_open = !self.has_run && search.options.voxel.is_none() && !search.is_led_off_grid();
+            && tuning.share * search.run.nominal_work() >= least_work;
+        let is_due = search.run.used() >= search.compaction_from * (1. - tuning.share);
+        let is_open =
+            !self.has_run && search.run.options.voxel.is_none() && !search.is_led_off_grid();
         if is_open && pays && is_due {
             Claim::Until(search.compaction_from)
         } else {
@@ -43,7 +44,8 @@ impl<'a> Method<'a> for Refine<'a> {
         let coarse = search.grid;
         let resolution = Resolution { cell: coarse.frame.cell / 2., ..coarse.frame.resolution() };
         // The present grid serves if a finer one would take too much memory.
-        let Ok(finer) = GridProblem::new(search.problem, resolution, search.options, &search.clock)
+        let Ok(finer) =
+            GridProblem::new(search.problem, resolution, search.run.options, &search.run)
         else {
             return;
         };
@@ -60,7 +62,7 @@ impl<'a> Method<'a> for Refine<'a> {
         if !finer.is_incomplete
             && bulk(finer) < tuning.most_bulk * bulk(coarse)
             && let Some(plan) =
-                snap(&search.plan.outcome(coarse), finer, search.ceilings, &mut search.clock)
+                snap(&search.plan.outcome(coarse), finer, search.ceilings, &mut search.run)
             && plan.score < search.plan.score.with_reach_times(tuning.excess)
         {
             search.grid = finer;

@@ -1,10 +1,12 @@
 //! Copies of one part in plain rows, off the grid. No packing of them may be worse than this.
 
 use crate::geometry::{Bounds, Mat3, Transform, Vec3};
-use crate::problem::{Build, Container, Placement, Problem};
+use crate::model::{Build, Container, Placement, Slack};
+use crate::problem::Problem;
 use crate::search::builds::fill_builds;
 use crate::search::items::Items;
-use crate::search::outcome::{Outcome, Slack};
+use crate::search::outcome::Outcome;
+use rayon::prelude::*;
 use std::ops::ControlFlow;
 
 /// Slots that are looked at in one build.
@@ -24,14 +26,18 @@ pub(in crate::search) fn gap(problem: &Problem, parts: &[usize]) -> f64 {
 
 /// The copies of a series in the places that `places_for` gives, the lowest first, for a build and
 /// the most copies that it could get. Each build takes as many as the caps allow.
+/// Where they need more builds than the `rival` does, the rest is left over.
 pub(super) fn outcome(
     problem: &Problem,
     parts: &[usize],
-    cell: f64,
+    rival: &Outcome,
     places_for: impl Fn(usize, usize) -> Vec<Transform>,
 ) -> Outcome {
     let job = problem.job;
     let filled = fill_builds(problem, Vec::new(), parts.to_vec(), |build, parts| {
+        if build >= rival.builds.len().max(1) && (rival.left.is_empty() || problem.caps.are_set()) {
+            return ControlFlow::Continue(Vec::new());
+        }
         let places = parts.iter().zip(places_for(build, parts.len()));
         let mut copies: Vec<Placement> =
             places.map(|(&part, at)| Placement::new(part, at)).collect();
@@ -45,29 +51,31 @@ pub(super) fn outcome(
         builds: filled.builds.iter().enumerate().map(with_pins).collect(),
         left: filled.left,
         was_stopped: false,
-        cell,
+        cell: rival.cell,
         slack: Slack::Cells,
     }
 }
 
 /// The best rows in any orientation, if the copies are all of one kind.
-pub(in crate::search) fn best(problem: &Problem, cell: f64) -> Option<Outcome> {
+pub(in crate::search) fn best(problem: &Problem, rival: &Outcome) -> Option<Outcome> {
     let parts = series(problem)?;
     let kind = problem.kind(parts[0]);
     let gap = gap(problem, &parts);
     let leans: &[f64] =
         if problem.job.empty_container().is_plain_box() { &[0.] } else { &[0., 0.5, 1.] };
     let mut all = Vec::new();
-    for &turn in &kind.turns {
-        let bounds = kind.mesh.bounds_at(&Transform::turned(turn));
-        // Rows of the same box are the same rows, unless a cap tells them apart.
-        if problem.caps.limit_layers()
-            || all.iter().all(|rows: &Rows| rows.bounds.extent() != bounds.extent())
-        {
+    for &rotation in &kind.rotations {
+        let bounds = kind.mesh.bounds_at(&Transform::turned(rotation));
+        // Rows of the same box are the same rows, unless a cap tells their layers apart.
+        let is_alike = |rows: &Rows| {
+            rows.bounds.extent() == bounds.extent()
+                && (!problem.caps.limit_layers() || rows.rotation.row(2) == rotation.row(2))
+        };
+        if !all.iter().any(is_alike) {
             for &x in leans {
                 all.extend(leans.iter().map(|&y| Rows {
                     problem,
-                    turn,
+                    rotation,
                     bounds,
                     gap,
                     lean: Vec3::new(x, y, 0.),
@@ -76,17 +84,19 @@ pub(in crate::search) fn best(problem: &Problem, cell: f64) -> Option<Outcome> {
         }
     }
     let scored = all
-        .iter()
-        .map(|rows| outcome(problem, &parts, cell, |build, count| rows.places(build, count)))
+        .par_iter()
+        .map(|rows| outcome(problem, &parts, rival, |build, count| rows.places(build, count)))
         .map(|outcome| (outcome.score(problem), outcome));
     scored
+        .collect::<Vec<_>>()
+        .into_iter()
         .reduce(|best, next| if next.0.beats(&best.0) { next } else { best })
         .map(|(_, outcome)| outcome)
 }
 
 struct Rows<'a> {
     problem: &'a Problem<'a>,
-    turn: Mat3,
+    rotation: Mat3,
     /// Of the turned mesh.
     bounds: Bounds,
     gap: f64,
@@ -96,7 +106,8 @@ struct Rows<'a> {
 
 impl Rows<'_> {
     fn places(&self, build: usize, count: usize) -> Vec<Transform> {
-        let place = |slot: Vec3| Transform { turn: self.turn, shift: slot - self.bounds.low() };
+        let place =
+            |slot: Vec3| Transform { rotation: self.rotation, shift: slot - self.bounds.low() };
         self.slots(&self.problem.job.container(build)).take(count).map(place).collect()
     }
 
@@ -107,7 +118,7 @@ impl Rows<'_> {
         let pitch = (extent + self.gap).max(Vec3::splat(slack * 100.));
         let play = container.room.extent() - extent;
         let mut counts = ((play + slack) / pitch + 1.).floor().min(Vec3::splat(MOST_SLOTS as f64));
-        if self.problem.job.mode.is_flat() {
+        if self.problem.job.mode().is_flat() {
             counts.z = counts.z.min(1.);
         }
         let spare = play - (counts - 1.) * pitch;

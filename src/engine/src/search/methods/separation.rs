@@ -2,23 +2,15 @@
 //! into the others, or finds room for one more of the copies that are left over.
 
 use crate::contact::{Entrant, SeparationSearch, Shapes};
-use crate::problem::{Budget, Build, Placement, Problem};
+use crate::model::{Budget, Build, Placement, Slack};
+use crate::problem::Problem;
 use crate::random::below;
 use crate::search::items::{parts_of, strike_off};
 use crate::search::method::{Claim, Method};
-use crate::search::outcome::{Outcome, Slack};
+use crate::search::outcome::Outcome;
 use crate::search::room;
 use crate::search::state::Search;
 use std::sync::Arc;
-
-/// Making the shapes may take this many slices more than its turn.
-const MOST_SETUP_SLICES: f64 = 4.;
-/// A worker hears of the others' gains after at most this much work.
-const MOST_ROUND_WORK: f64 = 1e8;
-/// Builds that take part at a time. Positions are in single precision.
-const MOST_BUILDS: usize = 8;
-/// Turns without gain after which other builds are taken.
-const PATIENCE: usize = 4;
 
 #[derive(Default)]
 pub(in crate::search) struct Separation {
@@ -26,7 +18,7 @@ pub(in crate::search) struct Separation {
     /// Whether making them took too long.
     is_too_slow: bool,
     line: Option<Line>,
-    /// Lines that have ended for lack of gain, and turns without gain in this one.
+    /// Lines that have ended for lack of gain, and slices without gain in this one.
     given_up: usize,
     fruitless: usize,
 }
@@ -79,10 +71,11 @@ impl<'a> Method<'a> for Separation {
         {
             room::offer_to_waiting(search, found, build);
         }
-        self.given_up += usize::from(self.fruitless >= PATIENCE);
-        let is_stale = self.fruitless >= PATIENCE
+        let patience = search.problem.tuning.separation.fruitless_slices;
+        self.given_up += usize::from(self.fruitless >= patience);
+        let is_stale = self.fruitless >= patience
             && (line.goal.has_guest || self.next_goal(search).as_ref() != Some(&line.goal));
-        self.fruitless %= PATIENCE;
+        self.fruitless %= patience;
         self.line = (!line.is_done && !is_stale).then_some(line);
     }
 }
@@ -102,13 +95,14 @@ impl Separation {
             return None;
         }
         let mut others: Vec<usize> = (0..end).filter(suits).collect();
-        let has_guest = overflowing.is_none() && guests(problem, outcome).next().is_some();
+        let has_guest = overflowing.is_none() && insertions(problem, outcome).next().is_some();
         let last = others.pop_if(|last| !has_guest && *last + 1 == end);
         let first = self.given_up % others.len().max(1);
         others.rotate_right(first);
         let mut builds: Vec<usize> = last.into_iter().collect();
         let mut copies = last.map_or(0, count);
-        for build in others.into_iter().rev().take(MOST_BUILDS - 1) {
+        for build in others.into_iter().rev().take(search.problem.tuning.separation.most_builds - 1)
+        {
             copies += count(build);
             // Without the last build, no copy has a reason to change builds.
             if copies <= most(build) && (has_guest || last.is_some() || builds.is_empty()) {
@@ -130,9 +124,9 @@ impl Separation {
         let mut entrants: Vec<Entrant> = goal.builds.iter().map(entrant).collect();
         if goal.has_guest {
             // It waits in a build of its own, which is then emptied.
-            let guests: Vec<usize> = guests(problem, &start).collect();
+            let insertions: Vec<usize> = insertions(problem, &start).collect();
             let part = [(); 2]
-                .map(|()| guests[below(guests.len(), &mut search.random)])
+                .map(|()| insertions[below(insertions.len(), &mut search.random)])
                 .into_iter()
                 .min_by_key(|&it| problem.objective.worth(it).to_bits())?;
             let guest = Placement::new(part, problem.seats(problem.kind(part)).next()?);
@@ -141,11 +135,12 @@ impl Separation {
         }
         let mut separation = self.search_among(search, &entrants);
         if separation.is_none() {
-            let deadline = until + MOST_SETUP_SLICES * problem.tuning.portfolio.slice;
+            let deadline = until
+                + problem.tuning.separation.most_setup_slices * problem.tuning.portfolio.slice;
             let copies: Vec<Placement> =
                 entrants.iter().flat_map(|it| it.build.placements.clone()).collect();
             let mut work = 0;
-            let is_running = || search.clock.is_before(deadline);
+            let is_running = || search.run.is_before(deadline);
             let shapes = Shapes::new(
                 problem,
                 &problem.job.empty_container(),
@@ -153,7 +148,7 @@ impl Separation {
                 &mut work,
                 is_running,
             );
-            search.clock.spend(work);
+            search.run.spend(work);
             self.shapes = Some(Arc::new(shapes?));
             separation = self.search_among(search, &entrants);
         }
@@ -164,7 +159,7 @@ impl Separation {
     /// `None` if the shapes at hand do not serve.
     fn search_among(&self, search: &mut Search, entrants: &[Entrant]) -> Option<SeparationSearch> {
         let problem = search.problem;
-        let workers = match search.clock.budget() {
+        let workers = match search.run.budget() {
             Some(Budget::Effort(_)) => problem.tuning.separation.workers,
             _ => rayon::current_num_threads(),
         };
@@ -173,7 +168,7 @@ impl Separation {
         let last = entrants.len() - 1;
         let last_class = parts_of(&entrants[last].build.placements).map(class_of).min();
         let is_bound = |part: usize, build: usize| {
-            problem.sets.of(part).is_some() || build < last && Some(class_of(part)) < last_class
+            problem.must_stay(part, last_class.filter(|_| build < last))
         };
         SeparationSearch::new(
             problem,
@@ -187,7 +182,7 @@ impl Separation {
 }
 
 /// The most urgent of the left-over copies that can go into a build on their own.
-fn guests(problem: &Problem, outcome: &Outcome) -> impl Iterator<Item = usize> {
+fn insertions(problem: &Problem, outcome: &Outcome) -> impl Iterator<Item = usize> {
     let single = outcome.left.iter().copied().filter(|&part| problem.sets.of(part).is_none());
     let first = single.clone().map(|part| problem.objective.class_of(part)).min();
     single.filter(move |&part| Some(problem.objective.class_of(part)) == first)
@@ -207,13 +202,15 @@ impl Line {
                 && (!needs_check || verifier.check_open(problem.job, build).is_ok())
         };
         let are_valid = |builds: &[Build]| builds.iter().zip(&indices).all(is_valid);
-        let slice = search.clock.nominal_work() * problem.tuning.portfolio.slice;
-        let round = slice.min(MOST_ROUND_WORK * self.search.workers() as f64) as u64;
-        while search.clock.is_before(until) && !search.best.is_optimal() && !self.is_done {
-            let clock = &search.clock;
+        let slice = search.run.nominal_work() * problem.tuning.portfolio.slice;
+        let round = slice
+            .min(search.problem.tuning.separation.most_round_work * self.search.workers() as f64)
+            as u64;
+        while search.run.is_before(until) && !search.best.is_optimal() && !self.is_done {
+            let run = &search.run;
             let (work, found) =
-                self.search.round(round, clock.used(), || clock.is_running(), are_valid);
-            search.clock.spend(work);
+                self.search.round(round, run.used(), || run.is_running(), are_valid);
+            search.run.spend(work);
             if let Some(builds) = found {
                 self.is_done = builds.last().is_some_and(|last| last.placements.is_empty());
                 let slack = if shapes.is_exact() { Slack::None } else { Slack::Hulls };

@@ -10,19 +10,19 @@ const COLUMNS: usize = 8;
 /// Columns that fill this share of the bounding box tell no more than it does.
 const NEARLY_FULL: f64 = 0.85;
 
-pub(super) struct Cover {
+pub(super) struct Boxes {
     pub bounds: Bounds,
     boxes: Vec<Bounds>,
 }
 
-impl Cover {
-    pub fn of_box(mesh: &Mesh, turn: Mat3) -> Self {
-        let bounds = mesh.bounds_at(&Transform::turned(turn));
+impl Boxes {
+    pub fn of_box(mesh: &Mesh, rotation: Mat3) -> Self {
+        let bounds = mesh.bounds_at(&Transform::turned(rotation));
         Self { bounds, boxes: vec![bounds] }
     }
 
-    pub fn of_columns(mesh: &Mesh, turn: Mat3) -> Self {
-        let whole = Self::of_box(mesh, turn);
+    pub fn of_columns(mesh: &Mesh, rotation: Mat3) -> Self {
+        let whole = Self::of_box(mesh, rotation);
         let bounds = whole.bounds;
         let axes = [1, 2].map(|step| (bounds.extent().min_position() + step) % 3);
         let width = bounds.extent() / COLUMNS as f64;
@@ -33,7 +33,7 @@ impl Cover {
             [index, index + 1].map(|side| bounds.min[axis] + side as f64 * width[axis])
         };
         let mut columns = [[Bounds::of([]); COLUMNS]; COLUMNS];
-        for face in mesh.all_faces().map(|face| face.map(|corner| turn * corner)) {
+        for face in mesh.all_faces().map(|face| face.map(|corner| rotation * corner)) {
             let own = Bounds::of(face);
             let [us, vs] = axes.map(|axis| index(own.low(), axis)..index(own.high(), axis) + 1);
             if us.len() == 1 && vs.len() == 1 {

@@ -1,6 +1,6 @@
 //! The load of each layer while copies are moved, and the caps on it.
 
-use crate::problem::{HeatCaps, Load};
+use crate::model::{HeatCaps, Load};
 
 /// The layers of a build. A copy moves up and down by whole ones.
 const LAYERS: usize = 512;

@@ -13,11 +13,12 @@ mod cover;
 mod layers;
 
 use crate::geometry::{Bounds, Vec3};
-use crate::problem::{Build, Container, Load, Problem};
+use crate::model::{Build, Container, Load};
+use crate::problem::Problem;
 use crate::random::below;
 use crate::tuning::SpreadingTuning;
 use cells::{Balance, Buckets};
-use cover::{Cover, distance};
+use cover::{Boxes, distance};
 use fastrand::Rng;
 use layers::{Layers, Melt};
 use rayon::prelude::*;
@@ -26,19 +27,19 @@ use std::sync::Arc;
 
 /// What a copy keeps clear of the others.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Envelope {
+pub(super) enum Envelope {
     /// Close to its shape, so that copies may nest.
     Columns,
     BoundingBox,
 }
 
 /// The builds with an even load, or `None` where the job asks for none.
-pub(crate) fn spread(
+pub(super) fn spread(
     problem: &Problem,
     builds: &[Build],
     envelope: Envelope,
 ) -> Option<Vec<Build>> {
-    problem.caps.even_area().filter(|_| problem.tuning.spreading.trials_each > 0)?;
+    problem.caps.even_area()?;
     let copies: usize = builds.iter().map(|build| build.placements.len()).sum();
     let tuning = &problem.tuning.spreading;
     let trials_each =
@@ -56,7 +57,7 @@ pub(crate) fn spread(
 }
 
 struct Body {
-    cover: Arc<Cover>,
+    cover: Arc<Boxes>,
     melt: Melt,
     place: Place,
     gap: f64,
@@ -117,7 +118,7 @@ impl<'a> Spreading<'a> {
             even_energy: 1.,
             balances: balances.into_iter().map(|counts| Balance::new(&room, counts)).collect(),
             buckets: Buckets::new(&room, reach),
-            reach: reach * problem.tuning.spreading.reach,
+            reach: reach * problem.tuning.spreading.repulsion_range,
             widest_gap: bodies.iter().map(|body| body.gap).fold(0., f64::max),
             bodies,
             random: Rng::with_seed(0),
@@ -131,13 +132,13 @@ impl<'a> Spreading<'a> {
     fn run(&mut self, trials_each: usize) {
         let mut movers: Vec<usize> = (self.container.pins.len()..self.bodies.len()).collect();
         movers.sort_by(|&a, &b| self.bodies[b].share.total_cmp(&self.bodies[a].share));
-        let rounds = trials_each.div_ceil(self.tuning.trials_in_turn.max(1));
+        let rounds = trials_each.div_ceil(self.tuning.trials_at_a_time.max(1));
         for round in 1..=rounds {
             let admitted = (2 * round * movers.len()).div_ceil(rounds).min(movers.len());
             for &copy in &movers[..admitted] {
                 let start = self.bodies[copy].place;
                 let heat = self.bodies[copy].heat;
-                let trials = (self.tuning.trials_in_turn as f64 * heat.powi(2).max(1.)) as usize;
+                let trials = (self.tuning.trials_at_a_time as f64 * heat.powi(2).max(1.)) as usize;
                 self.lift(copy);
                 let place = self.best_place(copy, trials, Some(start)).unwrap_or(start);
                 self.put(copy, place);
@@ -329,8 +330,8 @@ fn bodies(problem: &Problem, build: &Build, layers: &Layers, envelope: Envelope)
     let job = problem.job;
     let copies = &build.placements;
     let pose_of = |copy: usize| {
-        let turn = copies[copy].transform.turn.to_cols_array().map(f64::to_bits);
-        (problem.kind_of[copies[copy].part], turn)
+        let rotation = copies[copy].transform.rotation.to_cols_array().map(f64::to_bits);
+        (problem.kind_of[copies[copy].part], rotation)
     };
     let examples: BTreeMap<_, usize> =
         (0..copies.len()).map(|copy| (pose_of(copy), copy)).collect();
@@ -339,9 +340,9 @@ fn bodies(problem: &Problem, build: &Build, layers: &Layers, envelope: Envelope)
         // Nothing may slip into a pinned cage.
         let cover =
             if envelope == Envelope::BoundingBox || copies.iter().any(|it| it.cage == Some(copy)) {
-                Cover::of_box(mesh, copies[copy].transform.turn)
+                Boxes::of_box(mesh, copies[copy].transform.rotation)
             } else {
-                Cover::of_columns(mesh, copies[copy].transform.turn)
+                Boxes::of_columns(mesh, copies[copy].transform.rotation)
             };
         (pose, Arc::new(cover))
     };

@@ -33,10 +33,10 @@ fn doubtful_readings_come_with_a_warning() {
     {
         let drawing = read_dxf(in_metres.as_bytes(), "test", units).unwrap();
         assert_eq!(extent(&drawing), [0., 0., side, side]);
-        assert!(drawing.warnings[0].contains(words), "{:?}", drawing.warnings);
+        assert!(drawing.warnings[0].to_string().contains(words), "{:?}", drawing.warnings);
     }
     let ramp = SQUARE.replace("70 1", "70 0") + " 0 LINE 10 0 20 2 30 0 11 0 21 0 31 5";
-    assert!(read(&[("ENTITIES", &ramp)]).unwrap().warnings[0].contains("sloping"));
+    assert!(read(&[("ENTITIES", &ramp)]).unwrap().warnings[0].to_string().contains("sloping"));
 }
 
 #[test]
@@ -75,7 +75,10 @@ fn what_is_not_cut_is_left_out_and_named() {
     let others = "0 LINE 8 guides 10 0 20 0 11 9 21 9 0 TEXT 1 hi 0 CIRCLE 67 1 10 0 20 0 40 90";
     let drawing = read(&[("TABLES", tables), ("ENTITIES", &format!("{SQUARE} {others}"))]).unwrap();
     assert_eq!(area(&drawing), 4.);
-    assert_eq!(drawing.warnings, ["left out: 1 TEXT, 1 on layer GUIDES"]);
+    assert_eq!(
+        Vec::from_iter(drawing.warnings.iter().map(|it| it.to_string())),
+        ["left out: 1 TEXT, 1 on layer GUIDES"]
+    );
     assert_refused(
         read(&[("ENTITIES", "0 REGION 70 1")]),
         "no closed outline (left out: 1 REGION)",

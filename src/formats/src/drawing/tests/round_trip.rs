@@ -25,7 +25,7 @@ fn showpiece() -> Part {
         vec![Curve::bulged([60., 15.], [62., 15.], -5.), Curve::bulged([62., 15.], [60., 15.], 0.)];
     let circle = vec![arc([15., 20.], [[5., 0.], [0., 5.]], TAU)];
     let ellipse = vec![arc([38., 20.], [[8., 2.], [1., 4.]], TAU)];
-    let shapes = Outline::trace(vec![outer, keyhole, circle, ellipse], REACH).unwrap();
+    let shapes = Outline::trace(vec![outer, keyhole, circle, ellipse], JOINING_TOLERANCE).unwrap();
     shapes[0].to_part("=1+1 <b>&'x\u{1}", 1.).unwrap()
 }
 

@@ -17,7 +17,7 @@ fn every_unit_gives_the_true_size_with_y_upward() {
     assert!(inches.warnings.is_empty());
     let pixels = read(r#"width="200" height="100""#, body).unwrap();
     assert_close([area(&pixels)], [25.4 * 12.7], 1e-4);
-    assert!(pixels.warnings[0].contains("96 px"));
+    assert!(pixels.warnings[0].to_string().contains("96 px"));
 }
 
 #[test]
@@ -31,7 +31,10 @@ fn circles_stay_circles_through_groups_and_clones() {
     assert_close([area(&drawing)], [5. * 84. * PI], 1e-2);
     let mut curves = outlines(&drawing).flat_map(Outline::loops).flatten();
     assert!(curves.all(|curve| matches!(curve, Curve::Arc { .. })));
-    assert_eq!(drawing.warnings, ["left out: 1 <text>"]);
+    assert_eq!(
+        Vec::from_iter(drawing.warnings.iter().map(|it| it.to_string())),
+        ["left out: 1 <text>"]
+    );
 }
 
 #[test]
@@ -61,7 +64,10 @@ fn backgrounds_markers_and_unseen_groups_are_no_parts() {
         <g opacity="0"><circle cx="50" cy="50" r="9"/></g>"##;
     let drawing = read(IN_MM, body).unwrap();
     assert_close([area(&drawing)], [100.], 1e-9);
-    assert_eq!(drawing.warnings, ["left out: 1 white background"]);
+    assert_eq!(
+        Vec::from_iter(drawing.warnings.iter().map(|it| it.to_string())),
+        ["left out: 1 white background"]
+    );
     let panel = read(IN_MM, &body.replace("#fff", "#ccc")).unwrap();
     assert_close([area(&panel)], [19_900.], 1e-9);
 }

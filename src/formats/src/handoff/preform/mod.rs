@@ -7,12 +7,12 @@ mod setup;
 use crate::atomic::check_output;
 use crate::export::{namesakes, sources, write_files};
 use crate::paths::extension;
-use crate::{Error, Exported, Printer};
+use crate::{Error, Exported};
 use scene::Scene;
 use server::{Address, Server};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
-use voxnest_engine::Verified;
+use voxnest_engine::{Printer, Verified};
 
 const BY_HAND: &str = "write the build with `--stl-per-part` instead, and import that by hand";
 
@@ -69,7 +69,7 @@ impl PreForm {
         let listing = server.get("/list-materials/")?;
         let mut files = Vec::new();
         for (build, number) in packing.builds.iter().zip(1..) {
-            let material = build.material(&packing.job);
+            let material = build.recipe(&packing.job).material;
             let scene =
                 Scene::new(&server, &setup::scene_settings(&listing, &self.machine, material)?)?;
             // PreForm may know a mesh by its path, so no two builds share one.

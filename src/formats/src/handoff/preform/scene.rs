@@ -8,7 +8,7 @@ use super::BY_HAND;
 use super::server::Server;
 use super::setup::items;
 use crate::export::STL_TITLE;
-use crate::threemf::record::turn_of;
+use crate::threemf::record::rotation_of;
 use crate::{Error, atomic, mesh};
 use serde_json::{Value, json};
 use std::collections::HashMap;
@@ -56,7 +56,7 @@ impl<'a> Scene<'a> {
 
     fn import<'j>(&self, job: &'j Job, copy: &Placement, file: &Path) -> Result<Model<'j>, Error> {
         let part = &job.parts[copy.part];
-        let [x, y, _] = job.volume.size();
+        let [x, y, _] = job.machine.volume.size();
         let from_middle = copy.transform.then(&Transform::translation([-x / 2., -y / 2., 0.]));
         let wanted = part.mesh.bounds_at(&from_middle);
         let position = middle(&wanted);
@@ -122,7 +122,7 @@ struct Meshes<'a> {
 
 impl Meshes<'_> {
     fn file_of(&mut self, job: &Job, copy: &Placement) -> Result<PathBuf, Error> {
-        let turn = turn_of(&copy.transform).unwrap_or(Transform::IDENTITY);
+        let turn = rotation_of(&copy.transform).unwrap_or(Transform::IDENTITY);
         let key = (copy.part, turn.rows().map(|row| row.map(f64::to_bits)));
         if let Some(file) = self.written.get(&key) {
             return Ok(file.clone());

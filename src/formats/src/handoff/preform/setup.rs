@@ -1,8 +1,9 @@
 //! Chooses a scene's printer, material and print setting from those that PreForm lists.
 
+use crate::Error;
 use crate::error::quoted;
-use crate::{Error, material};
 use serde_json::Value;
+use voxnest_engine::Material;
 
 /// The body of the request that makes the scene.
 pub(super) fn scene_settings(
@@ -15,8 +16,8 @@ pub(super) fn scene_settings(
     let printer = items(&listing["printer_types"]).find(has_machine).ok_or_else(|| {
         Error::plain(format!("this PreForm does not know the machine {machine}; update PreForm"))
     })?;
-    let wanted = material.map(material::key);
-    let is_called = |name: &str| Some(material::key(name)) == wanted;
+    let wanted = material.map(Material::key);
+    let is_called = |name: &str| Some(Material::key(name)) == wanted;
     let offered = || items(&printer["materials"]);
     let found = offered()
         .find(|it| is_called(label(it)))

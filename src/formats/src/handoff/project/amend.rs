@@ -11,8 +11,8 @@ impl Project {
     /// The settings files that must change for so many plates of the job, with their new texts.
     pub(in crate::handoff) fn amended(&self, job: &Job, plates: usize) -> Vec<(String, String)> {
         // A vase is alone on its plate, and needs no order.
-        let is_in_order = job.sequential && job.gantry_height != Some(0.);
-        let has_tower = job.tower.is_some();
+        let is_in_order = job.plate().sequential && job.plate().gantry_height != Some(0.);
+        let has_tower = job.plate().tower.is_some();
         match self.slicer {
             Slicer::Prusa => {
                 let in_order = self.prusa_in_order().filter(|_| is_in_order);

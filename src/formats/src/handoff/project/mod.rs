@@ -19,7 +19,9 @@ use super::Slicer;
 use super::object_list::{BAMBU_OBJECTS, PRUSA_OBJECTS};
 use crate::files::read_bytes;
 use crate::paths::extension;
-use crate::threemf::{PRUSA_3_PROJECT, ROOT_MODEL, SIGNATURE, refusal_of_prusa_3};
+use crate::threemf::{
+    self, BUILD_LIST, PRUSA_3_PROJECT, ROOT_MODEL, SIGNATURE, refusal_of_prusa_3,
+};
 use crate::{Error, limits};
 use bed::Bed;
 use config::Config;
@@ -66,6 +68,7 @@ pub struct Project {
     /// The settings that single plates override, as keys and values.
     of_plates: Vec<(String, String)>,
     bed: Option<Box<Bed>>,
+    is_packed: bool,
 }
 
 impl Project {
@@ -74,18 +77,6 @@ impl Project {
         Self::open(path)?.filter(Self::has_print_settings).ok_or_else(|| {
             Error::new(path, "it has no slicer's print settings; save a project from the slicer")
         })
-    }
-
-    /// The project that all of these parts were read from, if there is one.
-    pub fn behind(parts: &[Part]) -> Result<Option<Self>, Error> {
-        let Some(source) = parts.first().map(|part| &part.source) else { return Ok(None) };
-        let is_alone = parts.iter().all(|part| part.source == *source);
-        let path = Path::new(source);
-        if is_alone && extension(path) == "3mf" && path.is_file() {
-            Self::open(path)
-        } else {
-            Ok(None)
-        }
     }
 
     /// The project that some of these parts were read from, if there is just one.
@@ -113,6 +104,11 @@ impl Project {
         self.slicer
     }
 
+    /// Whether voxnest wrote it, and no slicer has saved it since.
+    pub fn is_packed(&self) -> bool {
+        self.is_packed
+    }
+
     /// Its printer's volume, if it has print settings. Excluded areas, and all that lies outside a
     /// bed that is neither a rectangle nor round, are keep-out zones.
     pub fn volume(&self) -> Option<Volume> {
@@ -123,7 +119,7 @@ impl Project {
     /// with any parts from other files added.
     /// A slicer would drop a stack's objects to the bed, and has no object for a sinter cage.
     pub fn can_hold(&self, job: &Job) -> bool {
-        job.mode == Mode::Plate
+        job.mode() == Mode::Plate
             && self.gave_any(&job.parts)
             && job.parts.iter().all(|part| part.cage.is_none())
     }
@@ -133,7 +129,7 @@ impl Project {
     }
 
     fn gave(&self, part: &Part) -> bool {
-        Path::new(&part.source) == self.path
+        Path::new(&part.source) == self.path && !threemf::is_piece(part)
     }
 
     pub(super) fn has_print_settings(&self) -> bool {
@@ -265,6 +261,7 @@ impl Project {
             extruders,
             of_plates,
             bed: bed.map(Box::new),
+            is_packed: has(BUILD_LIST),
         }))
     }
 }

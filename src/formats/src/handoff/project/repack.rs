@@ -1,20 +1,22 @@
 //! Invariant: a repacked project differs from the old one only in its items' transforms, in the
 //! plates that list them, in added objects, in the order of printing, in the places of its towers,
-//! and in lacking G-code that was sliced for the old placements.
+//! in its record of builds, and in lacking G-code that was sliced for the old placements.
 
+use super::elements;
 use super::items::{Items, Move};
 use super::order::Reordered;
-use super::plate_list::PlateList;
+use super::plate_list::{Copy, PlateList};
 use super::{Archive, Project, damaged, entry_names, read_text};
 use crate::handoff::Slicer;
 use crate::handoff::grid::{Grid, bed_size, onto_plate};
 use crate::handoff::object_list::{BAMBU_OBJECTS, PRUSA_OBJECTS};
-use crate::threemf::{self, ROOT_MODEL, entry_options};
+use crate::threemf::{self, BUILD_LIST, BuildList, Place, ROOT_MODEL, entry_options};
 use crate::{Error, error::quoted};
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io::{Cursor, Write};
+use std::num::ParseIntError;
 use std::sync::Arc;
-use voxnest_engine::{Bounds, Packing, Part, Transform};
+use voxnest_engine::{Bounds, Packing, Part, Transform, Warning, WarningKind};
 use zip::{ZipWriter, result::ZipResult};
 
 /// Between the bed and what is left over, and between those parts, in mm.
@@ -28,12 +30,12 @@ impl Project {
     pub(in crate::handoff) fn repack(
         &self,
         packing: &Packing,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Result<Vec<u8>, Error> {
         self.rewrite(packing, warnings).map_err(|error| error.in_file(&self.path))
     }
 
-    fn rewrite(&self, packing: &Packing, warnings: &mut Vec<String>) -> Result<Vec<u8>, Error> {
+    fn rewrite(&self, packing: &Packing, warnings: &mut Vec<Warning>) -> Result<Vec<u8>, Error> {
         let job = &packing.job;
         let mut archive = Archive::new(Cursor::new(&self.bytes)).map_err(|e| damaged("zip", e))?;
         let names = entry_names(&archive);
@@ -80,18 +82,36 @@ impl Project {
             model = reordered.model;
         }
         changed.insert(ROOT_MODEL.into(), model);
+        changed.insert(BUILD_LIST.into(), self.build_list(packing, &copies, grid)?);
+        declare_configs(&mut archive, &mut changed)?;
         if let Some(plate_list) = plate_list {
             let plates = copies.into_iter().zip(moves.iter().map(|step| step.plate));
             list = Some(plate_list.with(&plates.collect::<Vec<_>>()));
         }
         changed.extend(list.map(|list| (list_name.into(), list)));
         if names.iter().any(|name| is_gcode(name)) {
-            warnings.push(
-                "the project's G-code is for the old placements and is left out; slice again"
-                    .into(),
-            );
+            let what = "the project's G-code is for the old placements and is left out";
+            warnings.push(WarningKind::Output.warning(what).with_cure("slice again"));
         }
         rezip(&mut archive, &names, changed).map_err(|cause| damaged("zip", cause))
+    }
+
+    /// `copies` has those of the builds first.
+    fn build_list(&self, packing: &Packing, copies: &[Copy], grid: Grid) -> Result<String, Error> {
+        let place = |(object, instance): &Copy| {
+            Ok(Place { object: object.trim().parse()?, instance: *instance, piece: None })
+        };
+        let places: Result<Vec<Place>, ParseIntError> = copies.iter().map(place).collect();
+        let mut rest = &places.map_err(|cause| damaged(ROOT_MODEL, cause))?[..];
+        let mut list = BuildList::default();
+        for (plate, build) in packing.builds.iter().enumerate() {
+            let own;
+            (own, rest) = rest.split_at(build.placements.len());
+            let in_order = build.print_order(&packing.job).into_iter();
+            let onto = onto_plate(grid, self.origin(), plate);
+            list.add((&packing.job, build), &onto, in_order.map(|it| (it, own[it].clone())));
+        }
+        list.text().map_err(|cause| damaged(BUILD_LIST, cause))
     }
 
     pub(super) fn grid(&self, packing: &Packing, plates: usize) -> Grid {
@@ -229,6 +249,29 @@ fn meets(part: &Part, other: &Bounds) -> bool {
 
 fn overlap(a: &Bounds, b: &Bounds) -> f64 {
     (0..3).map(|k| (a.max[k].min(b.max[k]) - a.min[k].max(b.min[k])).max(0.)).product()
+}
+
+/// The record's extension needs a content type, as every file of a package does.
+fn declare_configs(
+    archive: &mut Archive,
+    changed: &mut BTreeMap<String, String>,
+) -> Result<(), Error> {
+    const TYPES: &str = "[Content_Types].xml";
+    if archive.index_for_name(TYPES).is_none() {
+        return Ok(());
+    }
+    let text = read_text(archive, TYPES)?;
+    let (mut end, mut is_declared) = (None, false);
+    elements::walk(TYPES, &text, |element| match element.name() {
+        "Default" => is_declared |= element.attribute("Extension").is_some_and(|it| it == "config"),
+        "Types" if !element.end_tag.is_empty() => end = Some(element.end_tag.start),
+        _ => {}
+    })?;
+    if let Some(end) = end.filter(|_| !is_declared) {
+        let entry = "<Default Extension=\"config\" ContentType=\"text/plain\"/>\n";
+        changed.insert(TYPES.into(), elements::edit(&text, vec![(end..end, entry.into())]));
+    }
+    Ok(())
 }
 
 fn is_gcode(name: &str) -> bool {

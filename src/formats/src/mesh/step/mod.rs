@@ -11,7 +11,7 @@ use crate::{Error, text};
 use assembly::{Assembly, Body, Rows};
 use census::Census;
 use std::sync::Arc;
-use voxnest_engine::{Mesh, Part, Transform};
+use voxnest_engine::{Mesh, Part, Transform, Warning, WarningKind};
 
 /// One part for each copy of each solid, where the file puts it. Copies share their mesh.
 pub(crate) fn read_step(bytes: &[u8], tolerance: f64) -> Result<Source, Error> {
@@ -75,7 +75,7 @@ fn mirrored_or_scaled(mesh: &Mesh, rows: &Rows) -> Result<Mesh, Error> {
     Ok(placed.with_deviation(mesh.deviation()))
 }
 
-fn warnings(assembly: &Assembly, text: &str) -> Vec<String> {
+fn warnings(assembly: &Assembly, text: &str) -> Vec<Warning> {
     let those = |is_meant: &dyn Fn(&Body) -> bool| -> Vec<String> {
         let numbered = assembly.bodies.iter().zip(1..).filter(|(body, _)| is_meant(body));
         let name = |(body, number): (&Body, usize)| match body.name.as_str() {
@@ -85,15 +85,15 @@ fn warnings(assembly: &Assembly, text: &str) -> Vec<String> {
         numbered.map(name).collect()
     };
     let cure = "check the build, or export it from your CAD program as STL or 3MF";
-    let mut warnings = Vec::new();
+    let mut faults = Vec::new();
     let open = those(&|body| !body.mesh.is_closed());
     if !open.is_empty() {
         let open = open.join(", ");
-        warnings.push(format!("{open} did not mesh closed, so faces may be missing; {cure}"));
+        faults.push(format!("{open} did not mesh closed, so faces may be missing"));
     }
     let odd = those(&|body| body.mesh.is_closed() && !body.has_true_volume);
     if !odd.is_empty() {
-        warnings.push(format!("the mesh of {} has not the solid's volume; {cure}", odd.join(", ")));
+        faults.push(format!("the mesh of {} has not the solid's volume", odd.join(", ")));
     }
     let left_out = [
         (&assembly.unmeshed, "no mesh could be made"),
@@ -102,18 +102,17 @@ fn warnings(assembly: &Assembly, text: &str) -> Vec<String> {
     for (names, cause) in left_out.into_iter().filter(|(names, _)| !names.is_empty()) {
         let name = |name: &String| if name.is_empty() { "a part".into() } else { quoted(name) };
         let names = names.iter().map(name).collect::<Vec<String>>().join(", ");
-        warnings.push(format!("faces of {names} are left out, since {cause}; {cure}"));
+        faults.push(format!("faces of {names} are left out, since {cause}"));
     }
     let Census { solids: stated, missing } = Census::of(text);
     if let Some(number) = missing {
-        warnings.push(format!("it is damaged: it uses #{number}, which it does not hold; {cure}"));
+        faults.push(format!("it is damaged: it uses #{number}, which it does not hold"));
     }
     let found = assembly.bodies.len() + assembly.unmeshed.len();
     if found < stated {
-        warnings.push(format!("only {found} of its {stated} solids could be read; {cure}"));
+        faults.push(format!("only {found} of its {stated} solids could be read"));
     }
-    if text.contains("DOCUMENT_FILE") {
-        warnings.push("it refers to other files, which are not read".into());
-    }
-    warnings
+    let faults = faults.into_iter().map(|what| WarningKind::Input.warning(what).with_cure(cure));
+    let others = WarningKind::Input.warning("it refers to other files, which are not read");
+    faults.chain(text.contains("DOCUMENT_FILE").then_some(others)).collect()
 }

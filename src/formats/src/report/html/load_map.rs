@@ -11,7 +11,7 @@ const SIDE: f64 = 280.;
 /// A figure with its caption.
 pub(super) fn figure(job: &Job, build: &Build) -> Markup {
     let LoadMap { quarters, map } = LoadMap::of(job, build);
-    let [x, y, _] = job.volume.size();
+    let [x, y, _] = job.machine.volume.size();
     let [width, depth] = [x, y].map(|side| SIDE * (side / x.max(y)).max(0.5));
     let [across, back] = [width, depth].map(|side| side / PATCHES as f64);
     // An even load is a middle tone, so that a hot patch stands out.

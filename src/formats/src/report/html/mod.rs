@@ -20,7 +20,6 @@ use super::estimate::Term;
 use super::picks::picks;
 use super::prices::Prices;
 use crate::text::decimal;
-use crate::{Printer, Rates};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use rayon::prelude::*;
 use voxnest_engine::{Bed, Job, Mode, Verified};
@@ -34,9 +33,6 @@ struct Page<'a> {
     job: &'a Job,
     /// The name of each build's file, where there is one.
     files: &'a [String],
-    /// The rates that the user set, without those of the printer's profile.
-    rates: &'a Rates,
-    printer: Option<&'a Printer>,
     prices: Prices<'a>,
     /// What a build and its height are called, such as "Sheet" and "Length".
     words: [&'static str; 2],
@@ -45,23 +41,15 @@ struct Page<'a> {
 pub(super) fn page(title: &str, report: &Report) -> String {
     let verified = report.verified;
     let (job, builds) = (&verified.packing().job, &verified.packing().builds);
-    let (kind, words) = match job.mode {
-        Mode::Sheet if job.volume.size()[0].is_finite() => ("nesting", ["Sheet", "Length"]),
+    let (kind, words) = match job.mode() {
+        Mode::Sheet if job.machine.volume.size()[0].is_finite() => ("nesting", ["Sheet", "Length"]),
         Mode::Sheet => ("nesting", ["Strip", "Length"]),
         Mode::Plate => ("build", ["Plate", "Height"]),
         _ => ("build", ["Build", "Height"]),
     };
-    let page = Page {
-        verified,
-        job,
-        files: &report.file_names(),
-        rates: &report.rates,
-        printer: report.printer.as_ref(),
-        prices: report.prices(),
-        words,
-    };
+    let page = Page { verified, job, files: &report.file_names(), prices: report.prices(), words };
     let thumbnail = |(index, part)| {
-        let address = picture::thumbnail(part, index, job.mode);
+        let address = picture::thumbnail(part, index, job.mode());
         format!(".p{index} {{ background-image: url({address}); }}\n")
     };
     let thumbnails: String = job.parts.par_iter().enumerate().map(thumbnail).collect();
@@ -102,7 +90,8 @@ impl Page<'_> {
     /// The builds' materials, each once.
     fn materials(&self) -> Vec<Option<&str>> {
         let mut materials = Vec::new();
-        for material in self.verified.packing().builds.iter().map(|build| build.material(self.job))
+        for material in
+            self.verified.packing().builds.iter().map(|build| build.recipe(self.job).material)
         {
             if !materials.contains(&material) {
                 materials.push(material);
@@ -113,37 +102,37 @@ impl Page<'_> {
 
     /// The printer and the materials, where they are known.
     fn machine(&self) -> Markup {
-        let printer = self.printer.map(|printer| printer.name.as_str());
+        let printer = self.job.machine.printer.as_ref().map(|printer| printer.name.as_str());
         let names: Vec<&str> = [printer].into_iter().chain(self.materials()).flatten().collect();
         html! { @if !names.is_empty() { p.machine { (names.join(" · ")) } } }
     }
 
     fn rules(&self) -> String {
         let job = self.job;
-        let [x, y, z] = job.volume.size();
-        let space = match job.volume.bed {
-            Bed::Round { .. } if job.mode == Mode::Sheet => format!("Sheet Ø{x} mm"),
+        let [x, y, z] = job.machine.volume.size();
+        let space = match job.machine.volume.bed {
+            Bed::Round { .. } if job.mode() == Mode::Sheet => format!("Sheet Ø{x} mm"),
             Bed::Round { .. } => format!("Volume Ø{x} × {z} mm"),
             _ if x.is_infinite() => format!("Strip {y} mm wide"),
-            _ if job.mode == Mode::Sheet => format!("Sheet {x} × {y} mm"),
+            _ if job.mode() == Mode::Sheet => format!("Sheet {x} × {y} mm"),
             _ => format!("Volume {x} × {y} × {z} mm"),
         };
-        let checked = match job.mode {
+        let checked = match job.mode() {
             Mode::Sheet => "gaps checked on the outlines",
             Mode::Stack if job.allow_interlock => "gaps checked on the meshes; parts may interlock",
             Mode::Stack => "gaps and removal checked on the meshes",
             _ => "gaps checked on the meshes",
         };
-        let room = job.shrinkage.map(|_| {
+        let room = job.machine.shrinkage.map(|_| {
             format!(" · room after shrinkage {} mm", job.room().size().map(number).join(" × "))
         });
-        let tilt = job.tilt.map(|degrees| format!(" · tilt {degrees}°"));
+        let tilt = job.powder().tilt.map(|degrees| format!(" · tilt {degrees}°"));
         let [room, tilt] = [room, tilt].map(Option::unwrap_or_default);
         let plate: String =
             crate::plate_rules::room_kept(job).iter().map(|it| format!(" · {it}")).collect();
         format!(
             "{space} · gap {} mm · margin {} mm{room}{tilt}{plate} · {checked}",
-            job.gap, job.margin
+            job.gap, job.machine.margin
         )
     }
 
@@ -151,7 +140,7 @@ impl Page<'_> {
     fn tiles(&self) -> Markup {
         let builds = &self.verified.packing().builds;
         let [build, height] = self.words;
-        let copies: usize = builds.iter().map(|build| build.placements.len()).sum();
+        let copies: usize = builds.iter().map(|build| build.part_count(self.job)).sum();
         let mut tiles = vec![
             ("Parts".into(), copies.to_string(), ""),
             (format!("{build}s"), builds.len().to_string(), ""),
@@ -179,23 +168,24 @@ impl Page<'_> {
     fn build(&self, index: usize) -> Markup {
         let (job, build) = (self.job, &self.verified.packing().builds[index]);
         let picks = picks(self.verified, index);
+        let count = build.part_count(job);
         let picture = picture::build(job, build, &picks);
         let priced = &self.prices.builds[index];
         let sums = tables::sums(&priced.terms);
-        let plot = || plot::layer_areas(job, build, priced.rates.value("layer", job.mode));
+        let plot = || plot::layer_areas(job, build, priced.rates.value("layer", job.mode()));
         html! {
             section.build id={ "build-" (index + 1) } {
                 h2 { (self.words[0]) " " (index + 1) " " small { (self.file(index)) } }
                 p {
-                    (picks.len()) @if picks.len() == 1 { " part" } @else { " parts" }
+                    (count) @if count == 1 { " part" } @else { " parts" }
                     " · " (self.words[1].to_lowercase()) " " (number(build.height(job))) " mm"
                     " · density " (percent(build.density(job))) " %"
-                    @for label in build.material(job).into_iter().chain(build.colour(job)) {
+                    @for label in build.recipe(job).material.into_iter().chain(build.recipe(job).colour) {
                         " · " (label)
                     }
                 }
                 div.columns {
-                    @match job.mode {
+                    @match job.mode() {
                         Mode::Stack => {
                             figure { (picture) } (sums) (load_map::figure(job, build)) (plot())
                         }

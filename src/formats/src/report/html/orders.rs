@@ -22,7 +22,7 @@ impl Page<'_> {
     }
 
     pub(super) fn sharing_note(&self) -> Markup {
-        html! { p.note { (sharing_rule(self.job.mode)) } }
+        html! { p.note { (sharing_rule(self.job.mode())) } }
     }
 
     pub(super) fn orders(&self) -> Markup {
@@ -72,7 +72,7 @@ impl Page<'_> {
                 line.builds.iter().map(|(at, count)| format!("{count} in {word} {}", at + 1));
             html! {
                 (part_cells(self.job, index))
-                td.n.count { (line.placed()) }
+                td.n.count { @if !line.is_cage { (line.placed()) } }
                 td {
                     (builds.collect::<Vec<_>>().join(", "))
                     @if line.left_over > 0 {
@@ -81,7 +81,7 @@ impl Page<'_> {
                     }
                 }
                 td.n { (part.mesh.bounds_at(&part.frame).size().map(number).join(" × ")) }
-                td { (self.job.material_of(part).unwrap_or_default()) }
+                td { (self.job.recipe_of(part).material.unwrap_or_default()) }
                 td { (part.set.as_deref().unwrap_or_default()) }
                 td { @if let Some(due) = part.due { (due) } }
             }

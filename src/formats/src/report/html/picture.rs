@@ -70,7 +70,7 @@ pub(in crate::report) fn shadow_area(mesh: &Mesh, pose: &Transform) -> f64 {
 
 /// A stack at an angle; a plate or a sheet from above, with the pick list's numbers on the parts.
 pub(super) fn build(job: &Job, build: &Build, picks: &[Pick]) -> Markup {
-    let is_stack = job.mode == Mode::Stack;
+    let is_stack = job.mode() == Mode::Stack;
     let height = build.height(job);
     let floor = floor(job, height);
     let rim: Vec<[f64; 3]> = floor.iter().map(|&[x, y, _]| [x, y, height]).collect();
@@ -92,7 +92,7 @@ pub(super) fn build(job: &Job, build: &Build, picks: &[Pick]) -> Markup {
         svg.scene viewBox={ "0 0 " (width) " " (tall) } width=(width / 2)
             role="img" aria-label="The packed parts" {
             (polygon("floor", &floor))
-            @for &Bounds { min: [left, front, z], max: [right, back, _] } in &job.volume.keep_out {
+            @for &Bounds { min: [left, front, z], max: [right, back, _] } in &job.machine.volume.keep_out {
                 @let corners = [[left, front], [right, front], [right, back], [left, back]];
                 (polygon("keep-out", &corners.map(|[x, y]| [x, y, z.clamp(0., height)])))
             }
@@ -117,8 +117,8 @@ pub(super) fn build(job: &Job, build: &Build, picks: &[Pick]) -> Markup {
 
 /// The bed's corners; a strip ends at `length`.
 fn floor(job: &Job, length: f64) -> Vec<[f64; 3]> {
-    let [x, y, _] = job.volume.size();
-    if let Bed::Round { .. } = job.volume.bed {
+    let [x, y, _] = job.machine.volume.size();
+    if let Bed::Round { .. } = job.machine.volume.bed {
         let around = (0..96).map(|i| (f64::from(i) / 96. * TAU).sin_cos());
         return around.map(|(sin, cos)| [x / 2. * (1. + cos), y / 2. * (1. + sin), 0.]).collect();
     }

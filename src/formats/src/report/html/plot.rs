@@ -19,7 +19,7 @@ pub(super) fn layer_areas(job: &Job, build: &Build, layer: f64) -> Markup {
     let thickness = layer.max(height / MOST_LAYERS);
     let areas: Vec<f64> = build.layer_areas(job, thickness).iter().map(|mm2| mm2 / 100.).collect();
     let peak = areas.iter().copied().fold(0., f64::max);
-    let cap = job.max_layer_area.map(|mm2| mm2 / 100.).filter(|cap| cap.is_finite());
+    let cap = job.machine.max_layer_area.map(|mm2| mm2 / 100.).filter(|cap| cap.is_finite());
     let most = (peak.max(cap.unwrap_or(0.)) * 1.08).max(1e-9);
     let x = |z: f64| LEFT + (RIGHT - LEFT) * (z / height).min(1.);
     let y = |area: f64| BOTTOM - (BOTTOM - TOP) * area / most;
@@ -27,7 +27,7 @@ pub(super) fn layer_areas(job: &Job, build: &Build, layer: f64) -> Markup {
     let step = |(layer, area)| format!("V{:.1}H{:.1}", y(area), x(f64::from(layer) * thickness));
     let steps: String = (1..).zip(areas.iter().copied()).map(step).collect();
     let mean = areas.iter().sum::<f64>() / areas.len().max(1) as f64;
-    let share = peak * 1e4 / job.volume.base_area();
+    let share = peak * 1e4 / job.machine.volume.base_area();
     let at = FullestLayer::among(&areas, thickness, job).map_or(0., |layer| layer.height);
     let [peak, at, share, mean, thickness] = [peak, at, share, mean, thickness].map(number);
     html! {

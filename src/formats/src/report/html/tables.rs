@@ -1,13 +1,12 @@
 //! The page's tables.
 
 use super::{Page, amount, number, percent};
-use crate::rates::{NO_LIMIT, Rates};
 use crate::report::estimate::Term;
 use crate::report::picks::Pick;
 use crate::report::prices::Price;
 use crate::text::decimal;
 use maud::{Markup, html};
-use voxnest_engine::{Job, Mode};
+use voxnest_engine::{Job, Mode, Rates};
 
 /// `headings` and each of the `rows` are a run of cells. Cells of the class `n` hold numbers, and
 /// are aligned right.
@@ -58,7 +57,7 @@ pub(super) fn sums(terms: &[Term]) -> Markup {
 }
 
 pub(super) fn pick_list(picks: &[Pick], job: &Job) -> Markup {
-    let is_stack = job.mode == Mode::Stack;
+    let is_stack = job.mode() == Mode::Stack;
     // If no part is rotated about X or Y, only the angle about Z is shown.
     let are_level =
         picks.iter().all(|pick| pick.angles[..2].iter().all(|angle| angle.abs() < 0.005));
@@ -78,7 +77,7 @@ pub(super) fn pick_list(picks: &[Pick], job: &Job) -> Markup {
             td {
                 @if !are_level { (x) "°, " (y) "°, " }
                 (z) "°"
-                @if job.mode == Mode::Sheet && pick.angles[0].abs() > 90. { " (mirrored)" }
+                @if job.mode() == Mode::Sheet && pick.angles[0].abs() > 90. { " (mirrored)" }
             }
             @if is_stack { td { (pick.way_out.describe()) } }
         }
@@ -133,8 +132,8 @@ impl Page<'_> {
             html! {
                 td { a href={ "#build-" (index + 1) } { (word) " " (index + 1) } }
                 td { (self.file(index)) }
-                @if has_materials { td { (build.material(self.job).unwrap_or_default()) } }
-                td.n { (build.placements.len()) }
+                @if has_materials { td { (build.recipe(self.job).material.unwrap_or_default()) } }
+                td.n { (build.part_count(self.job)) }
                 td.n { (number(build.height(self.job))) }
                 td.n { (percent(build.density(self.job))) }
                 @for term in &priced.terms[totals..] { td.n { (amount(term, term.value)) } }
@@ -147,7 +146,7 @@ impl Page<'_> {
         let mut placed = vec![0_usize; self.job.parts.len()];
         let builds = &self.verified.packing().builds;
         builds.iter().flat_map(|build| &build.placements).for_each(|copy| placed[copy.part] += 1);
-        let is_flat = self.job.mode == Mode::Sheet;
+        let is_flat = self.job.mode() == Mode::Sheet;
         let headings = html! {
             th {} th { "Part" } th.n { "Size, mm" }
             th.n { @if is_flat { "Area, cm²" } @else { "Volume, cm³" } }
@@ -177,8 +176,9 @@ impl Page<'_> {
 
     /// One table of rates, or one for each material if their rates differ.
     pub(super) fn rates(&self) -> Markup {
-        let of_profile =
-            |material| self.printer.map(|it| it.rates_with(material)).unwrap_or_default();
+        let of_profile = |material| {
+            self.job.machine.printer.as_ref().map(|it| it.rates_for(material)).unwrap_or_default()
+        };
         let materials = self.materials();
         let first = of_profile(materials.first().copied().flatten());
         let are_alike = materials.iter().all(|&material| of_profile(material) == first);
@@ -202,14 +202,14 @@ impl Page<'_> {
     }
 
     fn rate_table(&self, of_profile: Rates) -> Markup {
-        let mode = self.job.mode;
-        let all = self.rates.clone().over(of_profile);
+        let mode = self.job.mode();
+        let all = self.job.machine.rates.clone().over(of_profile);
         let headings = html! {
             th { "Rate" } th { "Meaning" } th.n { "Value" } th { "Unit" } th { "Source" }
         };
-        let rates = all.in_use(mode).zip(self.rates.in_use(mode));
+        let rates = all.in_use(mode).zip(self.job.machine.rates.in_use(mode));
         let rows = rates.map(|((rate, value, is_given), (.., is_own))| {
-            let is_unlimited = rate.name == "build_speed" && value >= NO_LIMIT;
+            let is_unlimited = rate.name == "build_speed" && value >= Rates::NO_LIMIT;
             html! {
                 td { code { (rate.name) } }
                 td { (rate.meaning) }

@@ -8,7 +8,8 @@ const NAME: &str = "=1+1 <b>&'x";
 fn tower() -> Verified {
     let parts = [(NAME, [30., 20., 5.]), ("post", [20., 4., 4.])];
     let parts = parts.map(|(name, size)| Part::new(name, cuboid(size)).times(2));
-    let job = Job::new(parts.to_vec(), Volume::cuboid(50., 50., 50.));
+    let mut job = Job::new(parts.to_vec(), Volume::cuboid(50., 50., 50.));
+    job.machine.rates = "machine_price=7.25".parse().unwrap();
     let upright = Transform::rotation([0., -90., 0.]).then(&Transform::translation([10., 5., 8.]));
     let build =
         Build::new(vec![Placement::new(0, Transform::IDENTITY), Placement::new(1, upright)]);
@@ -18,8 +19,7 @@ fn tower() -> Verified {
 fn html() -> String {
     let files = ["<i>-1.3mf".into(), "<i>-2.3mf".into()];
     let tower = tower();
-    let mut report = Report::new(&tower, &files, 0.);
-    report.rates = "machine_price=7.25".parse().unwrap();
+    let report = Report { verified: &tower, files: &files, seconds: 0., warnings: &[] };
     page("</title>\u{1b}[2J", &report)
 }
 

@@ -9,7 +9,7 @@ mod trial;
 use crate::grid::{
     EVERYWHERE, GridContainer, GridLayout, GridPlacement, GridProblem, Move, ScoreWeights,
 };
-use crate::search::clock::Clock;
+use crate::run::Run;
 use crate::search::items::parts_of;
 use crate::search::pool::Pool;
 use fastrand::Rng;
@@ -31,10 +31,9 @@ pub(super) struct Member {
     pub part: usize,
     /// In typical parts.
     size: f64,
-    /// What it costs to leave it waiting, over its size: what it is worth, and a factor that grows
-    /// while it waits.
-    pub stake: f64,
-    urgency: f64,
+    /// What it costs to leave it waiting, over its size, and a factor on that which grows while it waits.
+    pub penalty: f64,
+    penalty_factor: f64,
     /// Whether no change may leave it waiting.
     pub must_stay: bool,
 }
@@ -73,8 +72,8 @@ impl<'a> RuinRecreate<'a> {
         let member = |part: usize| Member {
             part,
             size: grid.size(part) / typical,
-            stake: 1.,
-            urgency: 1.,
+            penalty: 1.,
+            penalty_factor: 1.,
             must_stay: false,
         };
         Self {
@@ -133,28 +132,28 @@ impl<'a> RuinRecreate<'a> {
     }
 
     /// Tries some changes side by side, and makes the good ones that do not get in each other's way.
-    pub fn round(&mut self, clock: &mut Clock) {
+    pub fn round(&mut self, run: &mut Run) {
         let tuning = &self.grid.tuning.ruin;
         let fresh = self.take_largest_fresh();
         let waiting = if self.focus.is_empty() { self.waiting() } else { Vec::new() };
         let seeds: Vec<u64> = (0..tuning.trials).map(|_| self.random.u64(..)).collect();
         // The long searches go first, so that all threads end together.
         let (mut proposals, work) =
-            self.propose(fresh.len() + seeds.len(), clock, |draft, task| match fresh.get(task) {
+            self.propose(fresh.len() + seeds.len(), run, |draft, task| match fresh.get(task) {
                 Some(&slot) => self.insertion(draft, slot),
                 None => self.trial(draft, &waiting, &mut Rng::with_seed(seeds[task - fresh.len()])),
             });
         proposals.sort_by(|a, b| b.gain.total_cmp(&a.gain));
         proposals.iter().for_each(|proposal| self.commit(proposal));
-        clock.spend(
+        run.spend(
             work + 20_000
                 + 100 * self.members.len() as u64
                 + COMMIT_FACTOR * self.layout.take_work(),
         );
         self.members
             .iter_mut()
-            .for_each(|it| it.urgency = 1. + (it.urgency - 1.) * tuning.urge_kept);
-        waiting.iter().for_each(|&slot| self.members[slot].urgency += tuning.urge);
+            .for_each(|it| it.penalty_factor = 1. + (it.penalty_factor - 1.) * tuning.penalty_kept);
+        waiting.iter().for_each(|&slot| self.members[slot].penalty_factor += tuning.penalty_growth);
     }
 
     fn take_largest_fresh(&mut self) -> Vec<usize> {
@@ -169,12 +168,12 @@ impl<'a> RuinRecreate<'a> {
     fn propose(
         &self,
         count: usize,
-        clock: &Clock,
+        run: &Run,
         work_on: impl Fn(&mut GridLayout<'a>, usize) -> Option<Proposal> + Sync,
     ) -> (Vec<Proposal>, u64) {
         let next = AtomicUsize::new(0);
         let take =
-            || Some(next.fetch_add(1, Relaxed)).filter(|&task| task < count && clock.is_running());
+            || Some(next.fetch_add(1, Relaxed)).filter(|&task| task < count && run.is_running());
         let share = |_: usize| {
             let Some(first) = take() else { return Vec::new() };
             self.drafts.with(

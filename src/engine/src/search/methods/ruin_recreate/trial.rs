@@ -1,4 +1,5 @@
-//! One change: a guest part picks a box, the parts in it come out, and all go back in anew.
+//! One step of large neighbourhood search: a box is chosen for one copy, the copies in it are
+//! removed, and all are inserted anew.
 
 use super::{Proposal, RuinRecreate};
 use crate::geometry::voxel::Block;
@@ -7,8 +8,8 @@ use crate::random::below;
 use fastrand::Rng;
 
 /// A copy, and the box in which room is made for it.
-struct Visit {
-    guest: usize,
+struct Target {
+    slot: usize,
     hole: Block,
 }
 
@@ -18,7 +19,7 @@ impl RuinRecreate<'_> {
         let after = Some(draft.best_in(member.part, &EVERYWHERE, &self.weights, || 0.)?);
         Some(Proposal {
             moves: vec![Move { slot, before: None, after }],
-            gain: member.size * member.stake,
+            gain: member.size * member.penalty,
             is_insertion: true,
         })
     }
@@ -31,28 +32,28 @@ impl RuinRecreate<'_> {
         random: &mut Rng,
     ) -> Option<Proposal> {
         let tuning = &self.grid.tuning.ruin;
-        let visit = if self.focus.is_empty() {
-            self.visit_anywhere(draft, waiting, random)?
+        let target = if self.focus.is_empty() {
+            self.target_anywhere(draft, waiting, random)?
         } else {
-            self.visit_in_focus(random)?
+            self.target_in_focus(random)?
         };
-        let mut out = self.in_the_way(&visit, random);
+        let mut out = self.in_the_way(&target, random);
         let hole = out
             .iter()
             .filter_map(|&slot| self.extent_of(slot))
-            .fold(visit.hole, |a, b| a.joined(&b));
-        let reach = (self.grid.frame.typical * tuning.reach) as u32;
+            .fold(target.hole, |a, b| a.joined(&b));
+        let margin = (self.grid.frame.typical * tuning.neighbourhood) as u32;
         let mut regions: Vec<Block> = [hole]
             .into_iter()
-            .chain(self.extent_of(visit.guest))
-            .map(|it| it.grown(reach))
+            .chain(self.extent_of(target.slot))
+            .map(|it| it.grown(margin))
             .collect();
         if random.bool() {
             regions.sort_by_key(|region| region.min[2]);
         }
-        out.push(visit.guest);
+        out.push(target.slot);
         out.extend(
-            (0..tuning.bystanders).filter_map(|_| waiting.get(below(waiting.len(), random))),
+            (0..tuning.extra_insertions).filter_map(|_| waiting.get(below(waiting.len(), random))),
         );
         self.put_back(draft, &self.in_order(out, random), &regions, random)
     }
@@ -90,11 +91,11 @@ impl RuinRecreate<'_> {
         let mut handicap =
             || if random.f64() < tuning.skipped { f64::INFINITY } else { noise * random.f64() };
         let mut gain = 0.;
-        for (turn, &slot) in order.iter().enumerate() {
+        for (index, &slot) in order.iter().enumerate() {
             let hope: f64 = order
                 .iter()
                 .zip(&costs)
-                .skip(turn)
+                .skip(index)
                 .map(|(&slot, &cost)| self.hope(slot, cost))
                 .sum();
             if gain + hope < least {
@@ -105,7 +106,7 @@ impl RuinRecreate<'_> {
             let copy = regions.iter().find_map(|region| {
                 draft.best_in(member.part, region, &self.weights, &mut handicap)
             });
-            gain += costs[turn] - self.cost(draft, slot, copy);
+            gain += costs[index] - self.cost(draft, slot, copy);
             match copy {
                 Some(copy) => draft.put(slot, copy),
                 None if member.must_stay || !self.focus.is_empty() => gain = f64::NEG_INFINITY,
@@ -144,7 +145,7 @@ impl RuinRecreate<'_> {
 
     fn cost_of_waiting(&self, slot: usize) -> f64 {
         let member = &self.members[slot];
-        member.size * member.stake * member.urgency
+        member.size * member.penalty * member.penalty_factor
     }
 
     /// In typical parts left waiting. The copy is not in the draft.
@@ -157,42 +158,43 @@ impl RuinRecreate<'_> {
         }
     }
 
-    /// A guest, mostly a waiting or a large one, and a box for it where it overlaps little.
-    fn visit_anywhere(
+    /// A copy, mostly a waiting or a large one, and a box for it where it overlaps little.
+    fn target_anywhere(
         &self,
         draft: &mut GridLayout,
         waiting: &[usize],
         random: &mut Rng,
-    ) -> Option<Visit> {
+    ) -> Option<Target> {
         let tuning = &self.grid.tuning.ruin;
-        let guest = if !waiting.is_empty() && random.f64() < tuning.waiting_guests {
+        let chosen = if !waiting.is_empty() && random.f64() < tuning.waiting_share {
             waiting[below(waiting.len(), random)]
         } else {
             let picks = [(); 3].map(|()| below(self.members.len(), random));
-            picks.into_iter().max_by_key(|&slot| self.members[slot].size.to_bits())?
+            let picks = picks.into_iter().filter(|&slot| slot < self.members.len());
+            picks.max_by_key(|&slot| self.members[slot].size.to_bits())?
         };
-        let most = if self.layout.get(guest).is_none() {
+        let most = if self.layout.get(chosen).is_none() {
             tuning.waiting_draws
         } else {
             tuning.placed_draws
         };
         let draws = most.powf(0.5 + 0.5 * random.f64()) as usize;
-        let places = (0..draws).filter_map(|_| self.any_place(self.members[guest].part, random));
-        Some(Visit { guest, hole: self.extent(&draft.emptiest(places)?) })
+        let places = (0..draws).filter_map(|_| self.any_place(self.members[chosen].part, random));
+        Some(Target { slot: chosen, hole: self.extent(&draft.emptiest(places)?) })
     }
 
-    /// A guest from the focus, and a box near another part of it.
-    fn visit_in_focus(&self, random: &mut Rng) -> Option<Visit> {
-        let [guest, host] = [(); 2].map(|()| self.focus[below(self.focus.len(), random)]);
+    /// A copy from the focus, and a box near another part of it.
+    fn target_in_focus(&self, random: &mut Rng) -> Option<Target> {
+        let [chosen, neighbour] = [(); 2].map(|()| self.focus[below(self.focus.len(), random)]);
         let frame = &self.grid.frame;
-        let mut hole = self.extent_of(host)?;
+        let mut hole = self.extent_of(neighbour)?;
         let by = (frame.typical * self.grid.tuning.ruin.stray) as u32;
         for axis in (0..3).filter(|&axis| frame.size[axis] > 1) {
             let step = random.u32(0..=2 * by);
             hole.min[axis] = (hole.min[axis] + step).saturating_sub(by);
             hole.max[axis] = (hole.max[axis] + step).saturating_sub(by).max(hole.min[axis] + 1);
         }
-        Some(Visit { guest, hole })
+        Some(Target { slot: chosen, hole })
     }
 
     fn extent(&self, copy: &GridPlacement) -> Block {
@@ -207,7 +209,7 @@ impl RuinRecreate<'_> {
     fn any_place(&self, part: usize, random: &mut Rng) -> Option<GridPlacement> {
         const MOST_DRAWS: usize = 8;
         let poses = self.grid.poses_of(part);
-        // A little past the walls, so that the parts against them get their turn.
+        // A little past the walls, so that the parts against them get their chance.
         let past = self.grid.frame.typical as usize / 4;
         (0..MOST_DRAWS).find_map(|_| {
             let pose = below(poses.len(), random);
@@ -227,18 +229,18 @@ impl RuinRecreate<'_> {
         })
     }
 
-    /// The copies that are most in the way of the guest.
-    fn in_the_way(&self, visit: &Visit, random: &mut Rng) -> Vec<usize> {
+    /// The copies that are most in the way of the target.
+    fn in_the_way(&self, target: &Target, random: &mut Rng) -> Vec<usize> {
         let tuning = &self.grid.tuning.ruin;
         let share = |slot: usize| {
-            let extent = self.extent_of(slot).filter(|_| slot != visit.guest)?;
-            let shared = extent.shared_with(&visit.hole)?.volume();
-            Some((shared / extent.volume().min(visit.hole.volume()), slot))
+            let extent = self.extent_of(slot).filter(|_| slot != target.slot)?;
+            let shared = extent.shared_with(&target.hole)?.volume();
+            Some((shared / extent.volume().min(target.hole.volume()), slot))
         };
         let mut inside: Vec<(f64, usize)> = (0..self.layout.len()).filter_map(share).collect();
         inside.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut wanted =
-            self.members[visit.guest].size * (1. + random.f64() * tuning.most_extra_bulk);
+            self.members[target.slot].size * (1. + random.f64() * tuning.most_extra_bulk);
         let mut out = Vec::new();
         for (_, slot) in inside.into_iter().take(tuning.most_out) {
             if wanted > 0. {

@@ -2,7 +2,7 @@
 
 use super::first_layer::FirstLayer;
 use super::{Around, Bed, Config, Dialect, Load, Object, Project, Settings, Unheeded};
-use super::{grid_reach, line_length, set_rates, skirt_reach, tower_zone};
+use super::{grid_width, line_length, set_rates, skirt_width, tower_zone};
 use crate::handoff::project::config::polygon;
 use std::collections::BTreeSet;
 use voxnest_engine::Bounds;
@@ -27,7 +27,7 @@ impl Dialect for Bambu<'_> {
         let mut around = Around { brim: brim(object, unheeded), ..Around::default() };
         // A negative one is chosen by the slicer.
         let foot = config.number("raft_first_layer_expansion").filter(|it| *it >= 0.).unwrap_or(3.);
-        let pattern = grid_reach(config.or("support_base_pattern_spacing", 2.5), line);
+        let pattern = grid_width(config.or("support_base_pattern_spacing", 2.5), line);
         let kind = config.text("support_type");
         if config.is_on("enable_support") && (!kind.contains("manual") || object.asks_for_supports)
         {
@@ -61,7 +61,7 @@ impl Dialect for Bambu<'_> {
         helpers.chain(chosen).map(|filament| filament as usize).collect()
     }
 
-    fn reach(&self, filaments: &BTreeSet<usize>) -> Option<Bounds> {
+    fn nozzle_range(&self, filaments: &BTreeSet<usize>) -> Option<Bounds> {
         let config = &self.project.config;
         let areas = config.list("extruder_printable_area");
         let own_map: Vec<f64> = config.numbers("filament_map").collect();
@@ -73,16 +73,16 @@ impl Dialect for Bambu<'_> {
             if nozzles.is_empty() { (1..=areas.len()).collect() } else { nozzles }
         };
         let whole = Bounds { min: [0.; 3], max: self.bed.volume.size() };
-        let mut reach = whole;
+        let mut range = whole;
         for index in filaments.iter().flat_map(nozzles_of).filter_map(|it| it.checked_sub(1)) {
             let Some(area) = areas.get(index).and_then(|area| polygon(area)) else { continue };
             let mut own = self.bed.zone(&area);
             own.max[2] =
                 config.numbers("extruder_printable_height").nth(index).unwrap_or(own.max[2]);
-            reach.min = [0, 1, 2].map(|axis| reach.min[axis].max(own.min[axis]));
-            reach.max = [0, 1, 2].map(|axis| reach.max[axis].min(own.max[axis]));
+            range.min = [0, 1, 2].map(|axis| range.min[axis].max(own.min[axis]));
+            range.max = [0, 1, 2].map(|axis| range.max[axis].min(own.max[axis]));
         }
-        Some(reach).filter(|reach| *reach != whole && reach.size().iter().all(|side| *side > 0.))
+        Some(range).filter(|range| *range != whole && range.size().iter().all(|side| *side > 0.))
     }
 
     fn plate(&self, load: &Load, unheeded: &mut Unheeded) -> Settings {
@@ -144,7 +144,7 @@ impl Bambu<'_> {
         let line = first_line(config);
         let layer = config.or("initial_layer_print_height", 0.2);
         let least = line_length(config.or("min_skirt_length", 0.), config, line, layer);
-        Some(skirt_reach(config.or("skirt_distance", 2.), loops.max(1.), line, least, self.bed))
+        Some(skirt_width(config.or("skirt_distance", 2.), loops.max(1.), line, least, self.bed))
     }
 
     /// Objects may change plates, so one plate's order of printing binds all.

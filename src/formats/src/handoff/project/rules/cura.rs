@@ -1,7 +1,7 @@
 //! Cura, as the source of 5.0 has it. Later versions keep a smaller border.
 
 use super::{Around, Bed, Config, Dialect, Load, Object, Project, Settings, Unheeded};
-use super::{set_rates, skirt_reach};
+use super::{set_rates, skirt_width};
 use crate::handoff::project::cura_stack::{FORMULA, polygons};
 use std::collections::BTreeSet;
 use voxnest_engine::Bounds;
@@ -85,24 +85,24 @@ impl Dialect for Cura<'_> {
     }
 
     /// One nozzle cannot go where the other would leave the frame.
-    fn reach(&self, filaments: &BTreeSet<usize>) -> Option<Bounds> {
+    fn nozzle_range(&self, filaments: &BTreeSet<usize>) -> Option<Bounds> {
         let extruders = &self.project.extruders;
         let offset = |config: &Config| {
             ["x", "y"]
                 .map(|axis| config.number(&format!("machine_nozzle_offset_{axis}")).unwrap_or(0.))
         };
         let whole = Bounds { min: [0.; 3], max: self.bed.volume.size() };
-        let mut reach = whole;
+        let mut range = whole;
         for own in filaments.iter().filter_map(|filament| extruders.get(filament - 1)).map(offset) {
             for other in extruders.iter().map(offset) {
                 for axis in 0..2 {
-                    reach.min[axis] = reach.min[axis].max(own[axis] - other[axis]);
-                    reach.max[axis] =
-                        reach.max[axis].min(whole.max[axis] + own[axis] - other[axis]);
+                    range.min[axis] = range.min[axis].max(own[axis] - other[axis]);
+                    range.max[axis] =
+                        range.max[axis].min(whole.max[axis] + own[axis] - other[axis]);
                 }
             }
         }
-        Some(reach).filter(|reach| *reach != whole && reach.size().iter().all(|side| *side > 0.))
+        Some(range).filter(|range| *range != whole && range.size().iter().all(|side| *side > 0.))
     }
 
     fn plate(&self, load: &Load, unheeded: &mut Unheeded) -> Settings {
@@ -149,7 +149,7 @@ impl Cura<'_> {
         let config = &self.project.config;
         let loops = config.or("skirt_line_count", 1.);
         let least = config.or("skirt_brim_minimal_length", 250.);
-        skirt_reach(config.or("skirt_gap", 3.), loops, line(config), least, self.bed)
+        skirt_width(config.or("skirt_gap", 3.), loops, line(config), least, self.bed)
     }
 
     /// What it keeps free along the walls, besides brims, rafts and supports.

@@ -10,9 +10,9 @@ use super::bed::Bed;
 use super::config::Config;
 use super::{Project, elements};
 use crate::threemf::{self, SlicerNotes};
-use crate::{Printer, Rates, Settings, Slicer};
+use crate::{Settings, Slicer, printers};
 use std::collections::BTreeSet;
-use voxnest_engine::{Bounds, Part};
+use voxnest_engine::{Bounds, Part, Rates, Warning, WarningKind};
 
 /// A part that reaches less far under the bed only lies on it, in mm.
 pub(crate) const ON_THE_BED: f64 = 0.01;
@@ -54,7 +54,7 @@ trait Dialect {
     /// Those besides the object's own and its volumes', from 1.
     fn helper_filaments(&self, object: &Config) -> Vec<usize>;
     /// The box in which these filaments can all be printed, if that is not the whole volume.
-    fn reach(&self, _filaments: &BTreeSet<usize>) -> Option<Bounds> {
+    fn nozzle_range(&self, _filaments: &BTreeSet<usize>) -> Option<Bounds> {
         None
     }
     /// The skirt, the tower, the head and the rates.
@@ -69,7 +69,7 @@ impl Project {
         &self,
         parts: &mut [&mut Part],
         by_filament: bool,
-    ) -> (Settings, Vec<String>) {
+    ) -> (Settings, Vec<Warning>) {
         let Some(bed) = &self.bed else { return (Settings::default(), self.without_a_bed()) };
         let dialect = self.dialect(bed);
         let mut unheeded = Unheeded::new();
@@ -106,7 +106,7 @@ impl Project {
             part.brim = part.brim.or((around.brim != usual.brim).then_some(around.brim));
             part.supports =
                 part.supports.or((around.supports != usual.supports).then_some(around.supports));
-            part.within = part.within.or_else(|| dialect.reach(&filaments));
+            part.within = part.within.or_else(|| dialect.nozzle_range(&filaments));
             lift = lift.max(around.lift);
             load.height = load.height.max(bounds.size()[2]);
             load.layer = load.layer.min(config.or("layer_height", load.layer));
@@ -120,14 +120,15 @@ impl Project {
         let mut settings = dialect.plate(&load, &mut unheeded);
         settings.skirt.get_or_insert(0.);
         settings.brim = Some(usual.brim).filter(|brim| *brim > 0.);
-        settings.supports = Some(usual.supports).filter(|reach| *reach > 0.);
+        settings.supports = Some(usual.supports).filter(|width| *width > 0.);
         settings.lift = Some(lift).filter(|lift| *lift > 0.);
         self.add_what_its_printer_knows(bed, &mut settings);
         if self.config.text("printer_technology") != "SLA" {
             settings.rates = settings.rates.over(Rates::of_filament());
         }
-        let warning =
-            |(key, cause): (&str, &str)| format!("{}: `{key}` {cause}", self.path.display());
+        let warning = |(key, cause): (&str, &str)| {
+            WarningKind::Setting.warning(format!("`{key}` {cause}")).in_file(&self.path)
+        };
         (settings, unheeded.into_iter().map(warning).collect())
     }
 
@@ -139,10 +140,11 @@ impl Project {
         }
     }
 
-    fn without_a_bed(&self) -> Vec<String> {
-        let warning = "its bed cannot be read, so no room is kept for its skirt, brim, supports or \
-                       tower; save it again, or give `--skirt`, `--brim` and `--supports`";
-        let warning = format!("{}: {warning}", self.path.display());
+    fn without_a_bed(&self) -> Vec<Warning> {
+        let what =
+            "its bed cannot be read, so no room is kept for its skirt, brim, supports or tower";
+        let cure = "save it again, or give `--skirt`, `--brim` and `--supports`";
+        let warning = WarningKind::Setting.warning(what).with_cure(cure).in_file(&self.path);
         Vec::from_iter(self.has_print_settings().then_some(warning))
     }
 
@@ -171,11 +173,11 @@ impl Project {
     /// The purge line and the speeds are in G-code and in many settings, so a profile gives them.
     fn add_what_its_printer_knows(&self, bed: &Bed, settings: &mut Settings) {
         let model = self.config.text("printer_model").trim_end_matches("IS");
-        let Ok(printer) = Printer::find(&model.replace('.', "-")) else { return };
+        let Ok(printer) = printers::find(&model.replace('.', "-")) else { return };
         if printer.volume.bed == bed.volume.bed {
             settings.purge_line = settings.purge_line.or(printer.purge_line);
         }
-        settings.rates = std::mem::take(&mut settings.rates).over(printer.rates_with(None));
+        settings.rates = std::mem::take(&mut settings.rates).over(printer.rates_for(None));
     }
 }
 
@@ -223,13 +225,13 @@ impl Around {
 }
 
 /// Supports on a grid reach the far corner of each cell that an overhang touches.
-fn grid_reach(spacing: f64, line: f64) -> f64 {
+fn grid_width(spacing: f64, line: f64) -> f64 {
     (spacing + line) * std::f64::consts::SQRT_2 + line / 2.
 }
 
 /// The lines of a skirt lie side by side from `distance` on. It gets more than its `loops` until it
 /// has used `least_length` mm of line, and one that comes near the walls is at least `round` long.
-fn skirt_reach(distance: f64, loops: f64, line: f64, least_length: f64, bed: &Bed) -> f64 {
+fn skirt_width(distance: f64, loops: f64, line: f64, least_length: f64, bed: &Bed) -> f64 {
     let round = 2. * bed.size[0].min(bed.size[1]);
     distance + loops.max((least_length / round).ceil()) * line + 0.05
 }

@@ -2,7 +2,7 @@
 //! slicer's own default.
 
 use super::{Around, Bed, Config, Dialect, Load, Object, Project, Settings, Unheeded};
-use super::{grid_reach, line_length, set_rates, skirt_reach, tower_zone};
+use super::{grid_width, line_length, set_rates, skirt_width, tower_zone};
 use crate::handoff::project::config::number;
 use voxnest_engine::Bounds;
 
@@ -42,7 +42,7 @@ impl Dialect for Prusa<'_> {
         let mut settings = Settings::default();
         if self.is_resin() {
             settings.convex = config.is_on("pad_enable").then_some(true);
-            settings.rates = crate::Rates::of_resin();
+            settings.rates = voxnest_engine::Rates::of_resin();
             return settings;
         }
         settings.skirt = self.skirt(load);
@@ -96,8 +96,8 @@ impl Prusa<'_> {
         // Each filament gets a loop and its least length.
         let filaments = if least > 0. { load.filaments.len().max(1) as f64 } else { 1. };
         let distance = config.or("skirt_distance", 6.);
-        let one = skirt_reach(distance, 1., line, least, self.bed) - distance;
-        Some(skirt_reach(distance, loops, line, least, self.bed).max(distance + filaments * one))
+        let one = skirt_width(distance, 1., line, least, self.bed) - distance;
+        Some(skirt_width(distance, loops, line, least, self.bed).max(distance + filaments * one))
     }
 
     fn add_head(&self, settings: &mut Settings, unheeded: &mut Unheeded) {
@@ -212,7 +212,7 @@ fn around_filament(object: &Object, unheeded: &mut Unheeded) -> Around {
     let spacing = config.or("support_material_spacing", 2.5);
     let pattern = match config.text("support_material_style") {
         "snug" => line + config.or("support_material_closing_radius", 2.) / 2.,
-        _ => grid_reach(spacing, line),
+        _ => grid_width(spacing, line),
     };
     let is_automatic = config.text("support_material_auto") != "0";
     let is_supported =
@@ -262,10 +262,10 @@ fn around_resin(object: &Object, unheeded: &mut Unheeded) -> Around {
     let of_supports = |key: &str, default: f64| {
         config.or(&format!("{}support_{key}", if is_branching { "branching" } else { "" }), default)
     };
-    let mut reach = 0.;
+    let mut width = 0.;
     let mut lift = 0.;
     if config.is_on("supports_enable") {
-        reach += of_supports("base_diameter", 4.) / 2. + SUPPORT_HEAD;
+        width += of_supports("base_diameter", 4.) / 2. + SUPPORT_HEAD;
         lift += if config.is_on("pad_around_object") {
             0.
         } else {
@@ -278,9 +278,9 @@ fn around_resin(object: &Object, unheeded: &mut Unheeded) -> Around {
         let thickness = config.or("pad_wall_thickness", 2.);
         let walls = config.or("pad_wall_height", 0.);
         let slope = config.or("pad_wall_slope", 90.).clamp(45., 90.).to_radians().tan();
-        reach += config.or("pad_brim_size", 1.6) + (walls + thickness) / slope;
-        reach += if walls > 0. { thickness } else { 0. };
-        reach +=
+        width += config.or("pad_brim_size", 1.6) + (walls + thickness) / slope;
+        width += if walls > 0. { thickness } else { 0. };
+        width +=
             if config.is_on("pad_around_object") { config.or("pad_object_gap", 1.) } else { 0. };
         lift += thickness + walls;
     }
@@ -288,7 +288,7 @@ fn around_resin(object: &Object, unheeded: &mut Unheeded) -> Around {
         config.or(&format!("relative_correction_{axis}"), 1.)
             * config.or(&format!("material_correction_{axis}"), 1.)
     };
-    Around { brim: reach, supports: reach, lift }
+    Around { brim: width, supports: width, lift }
         .grown(config.or("absolute_correction", 0.), 0.)
         .scaled(object, [correction("x").max(correction("y")), correction("z")])
 }
