@@ -61,8 +61,8 @@ pub(crate) fn revolved(outline: &[[f64; 2]]) -> Mesh {
     Mesh::from_triangles(soup).expect("the samples' outlines have an area")
 }
 
-fn polar([x, y]: [f64; 2], radius: f64, rotations: f64) -> [f64; 2] {
-    let (sin, cos) = (TAU * rotations).sin_cos();
+fn polar([x, y]: [f64; 2], radius: f64, turns: f64) -> [f64; 2] {
+    let (sin, cos) = (TAU * turns).sin_cos();
     [x + radius * cos, y + radius * sin]
 }
 

@@ -78,7 +78,7 @@ impl<'a> GridProblem<'a> {
         let mut layout = GridLayout::new(self, self.container(usize::MAX));
         let mut misfits = Vec::new();
         for (index, kind) in problem.kinds.iter().enumerate().filter(|(_, kind)| kind.is_in_use()) {
-            layout.truncate(0);
+            layout.load(&[]);
             if self.poses[index].is_empty()
                 || !box_decides && layout.place_lowest(kind.part, None).is_none()
             {

@@ -1,6 +1,6 @@
 //! Whether a job's fields, and the options, make sense.
 
-use super::{Bed, Budget, Job, Mode, Options, PackError, Part, Placement, limits};
+use super::{Bed, Budget, Job, Machine, Mode, Options, PackError, Part, Placement, limits};
 use std::collections::BTreeMap;
 
 impl Job {
@@ -26,13 +26,8 @@ impl Job {
             PackError::check_not_negative(&format!("the gap of {}", part.name), self.gap_of(part))?;
         }
         if let Some(density) = self.powder().max_density {
-            let (holds, percent) = (density > 0. && density <= 1., density * 100.);
-            PackError::check(
-                holds,
-                "the cap on density, in percent,",
-                percent,
-                "above 0 and at most 100",
-            )?;
+            let (what, holds) = ("the cap on density, in percent,", density > 0. && density <= 1.);
+            PackError::check(holds, what, density * 100., "above 0 and at most 100")?;
         }
         if let Some(area) = self.machine.max_layer_area {
             PackError::check_positive("the cap on layer area", area)?;
@@ -47,19 +42,12 @@ impl Job {
     fn check_room(&self) -> Result<(), PackError> {
         let floor = self.powder().floor_clearance.unwrap_or(0.);
         PackError::check_not_negative("the floor clearance", floor)?;
-        PackError::check_not_negative(
-            "the corner radius",
-            self.machine.corner_radius.unwrap_or(0.),
-        )?;
+        let Machine { corner_radius, margin, .. } = self.machine;
+        PackError::check_not_negative("the corner radius", corner_radius.unwrap_or(0.))?;
         let room = self.room().extent();
         PackError::check(room.z > 0., "the floor clearance", floor, "less than the height")?;
         let is_open = room.x > 0. && room.y > 0.;
-        PackError::check(
-            is_open,
-            "the margin",
-            self.machine.margin,
-            "less than half the shrunk bed",
-        )?;
+        PackError::check(is_open, "the margin", margin, "less than half the shrunk bed")?;
         for (what, length) in [
             ("the cages' bar", self.powder().cage_bar),
             ("the cages' opening", self.powder().cage_opening),
@@ -175,12 +163,8 @@ impl Options {
             PackError::check((least..=most).contains(&value), what, value as f64, &wanted)
         };
         if let Some(voxel) = self.voxel {
-            PackError::check(
-                voxel > 0. && voxel <= 1e9,
-                "the cell size",
-                voxel,
-                "above zero and at most 1e9 mm",
-            )?;
+            let holds = voxel > 0. && voxel <= 1e9;
+            PackError::check(holds, "the cell size", voxel, "above zero and at most 1e9 mm")?;
         }
         if let Some(Budget::Time(time)) = self.budget {
             PackError::check_not_negative("the time in seconds", time.as_secs_f64())?;

@@ -30,7 +30,7 @@ pub(crate) struct HeatCaps {
     /// In mm³ for each mm of height.
     pub volume_rate: Option<f64>,
     /// What keeps layers even under the cap on density, in mm².
-    even_area: Option<f64>,
+    pub even_area: Option<f64>,
     /// Whether copies have shares of a plate's caps.
     pub has_shares: bool,
 }
@@ -54,26 +54,15 @@ impl Load {
 
 impl HeatCaps {
     pub fn of(job: &Job) -> Self {
-        let volume_rate = job
-            .powder()
-            .max_density
-            .map(|density| density * job.machine.volume.base_area() * ROUNDING);
+        let bed = job.machine.volume.base_area();
+        let volume_rate = job.powder().max_density.map(|density| density * bed * ROUNDING);
         let even_area = volume_rate.map(|rate| rate * LAYER_EXCESS);
         Self {
             layer_area: job.machine.max_layer_area.map(|area| area * ROUNDING),
             volume_rate,
-            even_area: even_area.filter(|&area| area < job.machine.volume.base_area()),
+            even_area: even_area.filter(|&area| area < bed),
             has_shares: false,
         }
-    }
-
-    pub fn with_shares(self, has_shares: bool) -> Self {
-        Self { has_shares, ..self }
-    }
-
-    /// What a layer of an even load melts at most, in mm². `None` where none is asked for.
-    pub fn even_area(&self) -> Option<f64> {
-        self.even_area
     }
 
     pub fn limit_layers(&self) -> bool {

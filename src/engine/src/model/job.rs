@@ -84,7 +84,7 @@ impl Job {
     }
 
     /// The pins of each build that has any.
-    pub fn pinned_builds(&self) -> impl Iterator<Item = &[Placement]> + Clone {
+    pub(crate) fn pinned_builds(&self) -> impl Iterator<Item = &[Placement]> + Clone {
         self.pins.iter().map(Vec::as_slice).filter(|pins| !pins.is_empty())
     }
 

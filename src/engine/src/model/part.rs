@@ -2,7 +2,7 @@
 
 use super::{Date, Mode};
 use crate::geometry::outline::Outline;
-use crate::geometry::{Bounds, Mesh, Rotations, Side, Transform};
+use crate::geometry::{Bounds, Mesh, Rotations, Side, Transform, Vec3};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -136,6 +136,11 @@ impl Part {
             sink: None,
             within: None,
         }
+    }
+
+    /// The size of its box in the pose that its rotations start from.
+    pub(crate) fn start_extent(&self) -> Vec3 {
+        self.mesh.bounds_at(&self.start.unwrap_or(self.frame)).extent()
     }
 
     /// What density counts: the area of a flat part, and otherwise the volume.

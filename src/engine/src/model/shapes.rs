@@ -24,13 +24,8 @@ impl Polyhedron {
         PackError::check_not_negative("the clearance", clearance)?;
         let bounds = mesh.bounds();
         let slack = limits::slack(bounds.extent().length());
-        let lattice = Lattice::reaching(
-            bounds.low() - clearance,
-            bounds.high() + clearance,
-            cell,
-            slack,
-            false,
-        );
+        let [low, high] = [bounds.low() - clearance, bounds.high() + clearance];
+        let lattice = Lattice::reaching(low, high, cell, slack, false);
         limits::check_cells(lattice.cell_count() / limits::PART_CELLS, cell)?;
         let cover = Cover::new(mesh, &Transform::IDENTITY, &lattice, clearance, slack, cell);
         Ok(Self::merge(&cover.grown, lattice))

@@ -5,7 +5,7 @@ use super::{Packing, Placement};
 /// What a run is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
-    /// Sliceing meshes into orthogonal polyhedra.
+    /// Turning meshes into orthogonal polyhedra.
     Voxelizing,
     /// The first pass over the parts.
     Placing,

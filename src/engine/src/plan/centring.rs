@@ -34,11 +34,8 @@ pub(super) fn centred(searched: &Packing, run: &Run) -> Option<Packing> {
         if let Some(centred) = layouts.iter().find_map(|copies| plate.centred(copies)) {
             build.placements = centred;
         }
-        build.placements = build
-            .print_order(job)
-            .into_iter()
-            .map(|index| build.placements[index].clone())
-            .collect();
+        let in_order = build.print_order(job).into_iter().map(|it| build.placements[it].clone());
+        build.placements = in_order.collect();
     }
     (packing.builds != *builds).then_some(packing)
 }
@@ -62,8 +59,8 @@ impl<'a> Plate<'a> {
         }
         let alone = whole.with_only(parts.values().cloned().collect()).for_the_search();
         let area = |part: &Part| {
-            let size = part.mesh.bounds_at(&part.start.unwrap_or(part.frame)).extent();
-            (size.truncate() + alone.gap_of(part)).element_product() * part.quantity as f64
+            let size = part.start_extent().truncate() + alone.gap_of(part);
+            size.element_product() * part.quantity as f64
         };
         let area = alone.parts.iter().map(area).sum();
         Self { whole, alone, parts: parts.into_keys().collect(), area }
@@ -85,10 +82,7 @@ impl<'a> Plate<'a> {
         if is_alone || self.alone.parts.iter().any(may_tip) {
             return Vec::new();
         }
-        let narrowest = |part: &Part| {
-            let size = part.mesh.bounds_at(&part.start.unwrap_or(part.frame)).extent();
-            size.truncate().min_element()
-        };
+        let narrowest = |part: &Part| part.start_extent().truncate().min_element();
         let least = self.alone.parts.iter().map(narrowest).fold(0., f64::max);
         let tuning = &run.options.tuning.plan;
         let mut widths = [1., tuning.wider_strip]
@@ -147,12 +141,9 @@ impl<'a> Plate<'a> {
 /// only between plates.
 fn as_it_stands(job: &Job, copy: &Placement) -> Part {
     let part = &job.parts[copy.part];
+    let as_laid = job.lays_flat(part).then(|| Transform::turned(copy.transform.rotation));
     Part {
-        start: if job.lays_flat(part) {
-            Some(Transform::turned(copy.transform.rotation))
-        } else {
-            part.start
-        },
+        start: as_laid.or(part.start),
         lay_flat: Some(false),
         quantity: 0,
         priority: 0,

@@ -25,7 +25,7 @@ impl Unplaced {
 }
 
 fn size_of(job: &Job, part: &Part) -> String {
-    let sides = part.mesh.bounds_at(&part.start.unwrap_or(part.frame)).size();
+    let sides = part.start_extent().to_array();
     let sides = &sides[..if job.mode() == Mode::Sheet { 2 } else { 3 }];
     format!("{} mm", sides.iter().map(|side| rounded(*side)).collect::<Vec<_>>().join(" × "))
 }

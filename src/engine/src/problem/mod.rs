@@ -88,13 +88,8 @@ impl<'a> Problem<'a> {
             true => shared.pins.removal_of(pins),
             false => Vec::new(),
         };
-        Self::of_job(
-            job,
-            instance,
-            tuning,
-            &shared.poses,
-            job.pinned_builds().map(removal_of).collect(),
-        )
+        let pinned_removal = job.pinned_builds().map(removal_of).collect();
+        Self::of_job(job, instance, tuning, &shared.poses, pinned_removal)
     }
 
     /// The same problem for a `job` that differs only by further pins.
@@ -123,7 +118,7 @@ impl<'a> Problem<'a> {
             poses,
             tuning,
             objective: Objective::with_bands(job, &instance.bands),
-            caps: HeatCaps::of(job).with_shares(has_shares),
+            caps: HeatCaps { has_shares, ..HeatCaps::of(job) },
             kinds: Vec::new(),
             kind_of: Vec::new(),
             sets: Sets::new(job, &loose),
@@ -192,7 +187,7 @@ impl<'a> Problem<'a> {
     /// do, those that come closest stay.
     fn cool_rotations(&self, kind: &Kind) -> Vec<Mat3> {
         let mut rotations = kind.rotations.clone();
-        let Some(even_area) = self.caps.even_area().filter(|_| kind.copies > 0) else {
+        let Some(even_area) = self.caps.even_area.filter(|_| kind.copies > 0) else {
             return rotations;
         };
         let peak = |rotation: &Mat3| self.peak_area(kind.part, rotation);

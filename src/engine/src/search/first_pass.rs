@@ -52,11 +52,8 @@ pub(super) fn first_pass(grid: &GridProblem, options: &Options, watch: &dyn Watc
         order.iter_mut().for_each(|item| item.draw_pose(random));
     }
     let mut greedy = Greedy::new(grid, Ceilings::at_roof(problem)).in_parallel();
-    let mut plan = greedy.pack(
-        Vec::new(),
-        order.clone(),
-        &mut Announcer { grid, watch, done: 0, all: order.len() },
-    );
+    let mut announcer = Announcer { grid, watch, done: 0, all: order.len() };
+    let mut plan = greedy.pack(Vec::new(), order.clone(), &mut announcer);
     plan.was_stopped |= grid.is_incomplete;
     let mut best = Scored::new(problem, plan.outcome(grid), greedy::NAME);
     // The paper's experiments, in other sequences or with its genetic algorithm, stay as it made them.

@@ -89,12 +89,8 @@ impl<'a> Greedy<'a> {
         observer: &mut impl Observer,
     ) -> Plan {
         let grid = self.grid;
-        Plan::new(
-            grid,
-            fill_builds(grid.problem, done, order, |build, items| {
-                self.fill(build, items, observer)
-            }),
-        )
+        let fill = |build, items: &[Item]| self.fill(build, items, observer);
+        Plan::new(grid, fill_builds(grid.problem, done, order, fill))
     }
 
     /// The same, with some copies of the next build in place.
@@ -262,10 +258,10 @@ impl Pass<'_, '_> {
         for group in order[first..].chunk_by(|a, b| set_of(a).is_some() && set_of(a) == set_of(b)) {
             let items = first..first + group.len();
             first = items.end;
-            let kind = problem.kind_of[group[0].part];
-            if is_full[kind] {
+            if parts_of(group).any(|part| is_full[problem.kind_of[part]]) {
                 continue;
             }
+            let floors = Vec::from_iter(parts_of(group).map(|it| (it, self.layout.floor_of(it))));
             let slots = self.layout.len();
             let steps = self.steps.len();
             let mut is_running = true;
@@ -276,10 +272,10 @@ impl Pass<'_, '_> {
             if is_placed {
                 self.steps[steps..].iter().for_each(|step| observer.placed(self.build, &step.copy));
             } else if self.steps.len() > steps {
-                self.layout.truncate(slots);
+                self.layout.take_back(slots, &floors);
                 self.steps.truncate(steps);
             } else {
-                is_full[kind] = true;
+                is_full[problem.kind_of[group[0].part]] = true;
             }
             if !is_running {
                 return false;

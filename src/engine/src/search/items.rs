@@ -130,20 +130,15 @@ pub(super) fn by_precedence(grid: &GridProblem, items: &[Item]) -> Vec<Item> {
     let problem = grid.problem;
     let mut set_sizes: BTreeMap<usize, f64> = BTreeMap::new();
     for part in parts_of(items) {
-        problem
-            .sets
-            .of(part)
-            .into_iter()
-            .for_each(|set| *set_sizes.entry(set).or_default() += grid.size(part));
+        if let Some(set) = problem.sets.of(part) {
+            *set_sizes.entry(set).or_default() += grid.size(part);
+        }
     }
     let mut items = items.to_vec();
     items.sort_by_cached_key(|item| {
         let set = problem.sets.of(item.part);
-        (
-            problem.objective.class_of(item.part),
-            Reverse(set.map(|set| set_sizes[&set].to_bits())),
-            set,
-        )
+        let size = set.map(|set| set_sizes[&set].to_bits());
+        (problem.objective.class_of(item.part), Reverse(size), set)
     });
     items
 }

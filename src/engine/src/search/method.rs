@@ -15,6 +15,13 @@ pub(super) enum Claim {
     BeforeCompaction(f64),
 }
 
+impl Claim {
+    /// A slice to work on the plan, if the method has work there.
+    pub fn on_plan_if(has_work: bool, search: &Search) -> Self {
+        if has_work { Self::Slice { from: search.plan_reach() } } else { Self::Nothing }
+    }
+}
+
 /// A way to find better builds. It places copies only through a layout or a contact model, which
 /// keep the rules, and hands what it finds to the [`Search`].
 pub(super) trait Method<'a> {

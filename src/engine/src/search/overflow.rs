@@ -91,11 +91,8 @@ fn raised_from(search: &Search, first: usize) -> Option<(Ceilings, Plan)> {
         return None;
     }
     let done = search.plan.builds[..first].to_vec();
-    let plan = Greedy::new(grid, ceilings).in_parallel().pack(
-        done,
-        largest_first(grid, &parts),
-        &mut &search.run,
-    );
+    let order = largest_first(grid, &parts);
+    let plan = Greedy::new(grid, ceilings).in_parallel().pack(done, order, &mut &search.run);
     let outcome = plan.outcome(grid);
     let caps_allow = outcome.builds.iter().all(|build| {
         let volume = parts_of(&build.placements).map(|part| search.problem.volume_of(part)).sum();

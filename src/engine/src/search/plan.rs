@@ -20,16 +20,12 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new(
-        grid: &GridProblem,
-        Filled { builds, left, was_stopped }: Filled<GridPlacement>,
-    ) -> Self {
+    pub fn new(grid: &GridProblem, filled: Filled<GridPlacement>) -> Self {
+        let Filled { builds, left, was_stopped } = filled;
         let summaries = builds.iter().enumerate().map(|(index, copies)| {
             let container = grid.container(index);
-            (
-                parts_of(&container.fixed).chain(parts_of(copies)),
-                container.reach.max(grid.reach(copies)),
-            )
+            let parts = parts_of(&container.fixed).chain(parts_of(copies));
+            (parts, container.reach.max(grid.reach(copies)))
         });
         let score = grid.problem.objective.score(summaries, left.iter().copied());
         let last = builds.last().into_iter().flatten();
@@ -37,15 +33,11 @@ impl Plan {
         Self { builds, left, was_stopped, score, crowding }
     }
 
-    /// The same copies in other places.
-    pub fn with_builds(&self, grid: &GridProblem, builds: Vec<Vec<GridPlacement>>) -> Self {
-        Self::new(grid, Filled { builds, left: self.left.clone(), was_stopped: self.was_stopped })
-    }
-
+    /// The same copies, with those of one build in other places.
     pub fn with_build(&self, grid: &GridProblem, index: usize, copies: Vec<GridPlacement>) -> Self {
         let mut builds = self.builds.clone();
         builds[index] = copies;
-        self.with_builds(grid, builds)
+        Self::new(grid, Filled { builds, left: self.left.clone(), was_stopped: self.was_stopped })
     }
 
     /// The better is the less.
@@ -65,6 +57,11 @@ impl Plan {
     pub fn total_reach(&self, grid: &GridProblem) -> f64 {
         let reaches = self.builds.iter().enumerate();
         reaches.map(|(index, copies)| grid.container(index).reach.max(grid.reach(copies))).sum()
+    }
+
+    /// The parts of the copies that are placed.
+    pub fn parts(&self) -> impl Iterator<Item = usize> {
+        self.builds.iter().flat_map(|copies| parts_of(copies))
     }
 
     /// All its copies from this build on, and those left over.

@@ -67,16 +67,10 @@ impl<'a> Portfolio<'a> {
                 return;
             } else if let Some(chosen) = schedule.choose(&candidates(&claims)) {
                 let began = search.run.used();
-                self.give_slice(
-                    chosen.method,
-                    search,
-                    search.explore_until().min(began + tuning.slice),
-                );
-                schedule.record(
-                    chosen.method,
-                    self.gain(chosen, search),
-                    search.run.used() - began,
-                );
+                let until = search.explore_until().min(began + tuning.slice);
+                self.give_slice(chosen.method, search, until);
+                let time = search.run.used() - began;
+                schedule.record(chosen.method, self.gain(chosen, search), time);
                 search.has_tried_all = schedule.has_tried(&candidates(&claims));
             } else if !search.has_tried_all {
                 search.has_tried_all = true;

@@ -56,12 +56,10 @@ pub(super) fn is_wanted(search: &Search, outcome: &Outcome, build: usize) -> boo
 /// Cuts a build off at the roof, and adds to it what there is room for of the copies that are left
 /// over or in the last build. The search is offered the result.
 pub(super) fn offer_to_waiting(search: &mut Search, outcome: Outcome, build: usize) -> Outcome {
-    let filled = filled_up(search, outcome.clone(), build);
-    let filled = filled
-        .map_err(|faults| {
-            search.run.warn(faults.warning("a build of the search was not filled up"))
-        })
-        .unwrap_or(outcome);
+    let filled = filled_up(search, outcome.clone(), build).unwrap_or_else(|faults| {
+        search.run.warn(faults.warning("a build of the search was not filled up"));
+        outcome
+    });
     search.offer(filled.clone());
     filled
 }

@@ -34,7 +34,7 @@ impl Packing {
         } else if job.mode() == Mode::Stack {
             let stances = stances(self);
             advice.extend(flat_faces(job, &stances));
-            if let Some(even_area) = HeatCaps::of(job).even_area() {
+            if let Some(even_area) = HeatCaps::of(job).even_area {
                 advice.extend(hot_parts(job, &stances, even_area));
                 advice.extend(numbered().filter_map(|(build, number)| slab(job, build, number)));
             }

@@ -12,9 +12,10 @@ fn a_moved_copy_is_verified_again_before_export() {
     bench.shift(1, [0., 0., 20.]);
     assert!(bench.flaws().is_empty() && bench.export("good.3mf"));
     let written = voxnest_formats::read_builds(&bench.path("good.3mf")).unwrap().remove(0);
-    let tops = written.copies.iter().map(|copy| {
-        written.job.parts[copy.part].mesh.bounds_at(&copy.transform).max[2]
-    });
+    let tops = written
+        .copies
+        .iter()
+        .map(|copy| written.job.parts[copy.part].mesh.bounds_at(&copy.transform).max[2]);
     assert_eq!(tops.fold(0., f64::max), 33.);
 }
 

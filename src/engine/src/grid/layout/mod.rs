@@ -260,13 +260,18 @@ impl<'a> GridLayout<'a> {
         self.follow(&copies.iter().copied().map(Some).collect::<Vec<_>>());
     }
 
-    /// Keeps only the first slots.
-    pub fn truncate(&mut self, count: usize) {
-        let work = self.work;
+    /// Undoes what [`Self::place_lowest`] has done since there were `count` slots. `floors` has the
+    /// parts that it was asked for, with their [`Self::floor_of`] then. Their scans go back to those,
+    /// and all others still hold.
+    pub fn take_back(&mut self, count: usize, floors: &[(usize, f64)]) {
+        let (work, resumed) = (self.work, std::mem::take(&mut self.resumed));
         (count..self.len()).rev().for_each(|slot| _ = self.take(slot));
         self.slots.truncate(count);
-        self.restart_scans();
-        self.work = work;
+        (self.work, self.resumed) = (work, resumed);
+        for &(part, floor) in floors {
+            let scan = &mut self.scans[self.grid.problem.kind_of[part]];
+            (scan.is_current, scan.floor) = (false, floor);
+        }
     }
 
     fn admit(&mut self, slot: usize, copy: &GridPlacement) -> bool {

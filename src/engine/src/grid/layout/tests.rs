@@ -11,7 +11,12 @@ fn churn(layout: &mut GridLayout, grid: &GridProblem, random: &mut Rng) {
     let slot = below(layout.len() + 1, random);
     match random.u8(..8) {
         0 => _ = layout.take(slot),
-        1 => layout.truncate(layout.len().saturating_sub(2)),
+        1 => {
+            let floors = [part, 0].map(|part| (part, layout.floor_of(part)));
+            let count = layout.len();
+            floors.iter().for_each(|&(part, _)| _ = layout.place_lowest(part, None));
+            layout.take_back(count, &floors);
+        }
         2 | 3 => {
             let Some(before) = layout.get(slot) else { return };
             let at = before.at.map(|cells| (cells + random.usize(..5)).saturating_sub(2));
@@ -73,7 +78,7 @@ fn a_layout_with_a_past_finds_what_a_fresh_one_finds() {
 fn no_position_below_the_lowest_place_is_allowed() {
     after_changes(|_, grid, layout| {
         let Some(found) = layout.place_lowest(0, Some(0)) else { return };
-        layout.truncate(layout.len() - 1);
+        layout.take(layout.len() - 1);
         let allowed = grid.pose(&found).allowed;
         for z in found.at[2].saturating_sub(3)..found.at[2] {
             for (x, y) in allowed.range(0).flat_map(|x| allowed.range(1).map(move |y| (x, y))) {

@@ -4,13 +4,14 @@ use crate::model::{Job, Mode, PackError, Part};
 
 impl Job {
     pub(in crate::model) fn check_plate_numbers(&self) -> Result<(), PackError> {
+        let rules = self.plate();
         for (what, length) in [
-            ("the skirt", self.plate().skirt),
-            ("the brim", self.plate().brim),
-            ("the supports' reach", self.plate().supports),
-            ("the lift", self.plate().lift),
-            ("the head's clearance", self.plate().head_clearance),
-            ("the gantry's height", self.plate().gantry_height),
+            ("the skirt", rules.skirt),
+            ("the brim", rules.brim),
+            ("the room for supports", rules.supports),
+            ("the lift", rules.lift),
+            ("the head's clearance", rules.head_clearance),
+            ("the gantry's height", rules.gantry_height),
         ] {
             PackError::check_not_negative(what, length.unwrap_or(0.))?;
         }
@@ -23,19 +24,18 @@ impl Job {
                 }
             }
         }
-        for (what, cap) in [
-            ("the cap on hours", self.plate().max_hours),
-            ("the cap on grams", self.plate().max_grams),
-        ] {
+        for (what, cap) in
+            [("the cap on hours", rules.max_hours), ("the cap on grams", rules.max_grams)]
+        {
             PackError::check_positive(what, cap.unwrap_or(1.))?;
         }
         let ranges = self.parts.iter().filter_map(|part| part.within);
-        let mut zones = self.plate().tower.into_iter().chain(self.plate().purge_line).chain(ranges);
+        let mut zones = rules.tower.into_iter().chain(rules.purge_line).chain(ranges);
         let wrong = if zones.any(|zone| !zone.low().cmplt(zone.high()).all()) {
             "the tower, the purge line or a part's `within` is empty; \
              its `min` must be below its `max` on every axis"
-        } else if self.plate().sequential
-            && (self.plate().head_clearance.is_none() || self.plate().gantry_height.is_none())
+        } else if rules.sequential
+            && (rules.head_clearance.is_none() || rules.gantry_height.is_none())
         {
             "printing one object at a time needs the size of the head; choose a printer that \
              knows it, or give `--head-clearance` and `--gantry-height`"

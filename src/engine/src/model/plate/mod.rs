@@ -12,7 +12,7 @@ pub use pace::{Pace, Usage};
 use super::{Bed, Build, Job, Mode, Part, Placement};
 use crate::geometry::{Bounds, Vec2};
 
-/// A zone this near a wall, beyond the skirt's own reach, has no skirt pass behind it. In mm.
+/// A zone this near a wall, beyond the skirt's own width, has no skirt pass behind it. In mm.
 const AT_THE_EDGE: f64 = 10.;
 
 impl Job {

@@ -32,9 +32,10 @@ impl Design {
         let gap = parts.iter().map(|part| job.gap_of(part)).fold(job.gap, f64::max);
         let mut shell =
             Shell::new(job.powder().cage_bar.unwrap_or(BAR), opening(job, &parts, label)?, gap);
-        let boxed = |part: &Part| (extent(part) + gap).element_product() * part.quantity as f64;
+        let boxed =
+            |part: &Part| (part.start_extent() + gap).element_product() * part.quantity as f64;
         let boxes: f64 = parts.iter().map(boxed).sum();
-        let longest = parts.iter().map(|part| extent(part).max_element()).fold(0., f64::max);
+        let longest = parts.iter().map(|part| part.start_extent().max_element()).fold(0., f64::max);
         let mut room = job.room().extent();
         if job.empty_container().rim.is_some() {
             room *= Vec3::new(SQUARE_IN_CIRCLE, SQUARE_IN_CIRCLE, 1.);
@@ -76,10 +77,6 @@ impl Design {
         };
         if self.inside.parts.iter().all(turns_freely) { Rotations::All } else { Rotations::None }
     }
-}
-
-fn extent(part: &Part) -> Vec3 {
-    part.mesh.bounds_at(&part.start.unwrap_or(part.frame)).extent()
 }
 
 /// The widest square opening that holds every part.

@@ -29,11 +29,7 @@ impl<'a> Method<'a> for Absorb<'a> {
     }
 
     fn claim(&self, search: &Search<'a>) -> Claim {
-        if takers(search) == 0 {
-            Claim::Nothing
-        } else {
-            Claim::Slice { from: search.plan_reach() }
-        }
+        Claim::on_plan_if(takers(search) > 0, search)
     }
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
@@ -49,11 +45,8 @@ impl<'a> Method<'a> for Absorb<'a> {
             search.adopt(plan);
         }
         // It can go on as long as the plan has the same copies in this build and waiting for it.
-        let mut now = [
-            parts_of(search.plan.builds.get(build).map_or(&[][..], Vec::as_slice)).collect(),
-            search.waiting_for(build),
-        ]
-        .concat();
+        let mut now = search.waiting_for(build);
+        now.extend(search.plan.builds.get(build).into_iter().flat_map(|copies| parts_of(copies)));
         now.sort_unstable();
         walk.plan_number = search.plan_number;
         self.walk = (now == walk.all && search.problem.sets.is_empty()).then_some(walk);
@@ -77,14 +70,8 @@ impl<'a> Walk<'a> {
         let waiting = search.waiting_for(build);
         let insertions = insertions(search, build, waiting.clone());
         let copies = &search.plan.builds[build];
-        let mut packing = RuinRecreate::new(
-            search.grid,
-            build,
-            copies,
-            &insertions,
-            search.ceilings.of(build),
-            search.random.u64(..),
-        );
+        let (ceiling, seed) = (search.ceilings.of(build), search.random.u64(..));
+        let mut packing = RuinRecreate::new(search.grid, build, copies, &insertions, ceiling, seed);
         let class_of = |part: usize| problem.objective.class_of(part);
         let first_class = insertions.iter().map(|&part| class_of(part)).min().unwrap_or(0);
         let last_class = packing.members.iter().map(|it| class_of(it.part)).max().unwrap_or(0);

@@ -28,11 +28,7 @@ impl<'a> Method<'a> for Beam {
     }
 
     fn claim(&self, search: &Search<'a>) -> Claim {
-        if search.plan_is_mature {
-            Claim::Nothing
-        } else {
-            Claim::Slice { from: search.plan_reach() }
-        }
+        Claim::on_plan_if(!search.plan_is_mature, search)
     }
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
@@ -57,13 +53,8 @@ impl<'a> Method<'a> for Beam {
         let order = roughly_largest_first(grid, &Items::of(grid.problem).placeable, blur, random);
         let plan = anew::pack(search, order, until, |task, run, _| {
             let goal = if task.is_last { weights.goal.min(task.ceiling) } else { task.ceiling };
-            BuildBeam {
-                grid,
-                task,
-                weights: ScoreWeights { goal, ..weights },
-                layouts: Pool::default(),
-            }
-            .run(run)
+            let weights = ScoreWeights { goal, ..weights };
+            BuildBeam { grid, task, weights, layouts: Pool::default() }.run(run)
         });
         plan.map(|plan| search.adopt(plan));
     }
@@ -225,9 +216,6 @@ fn select(states: Vec<State>, width: usize) -> Vec<State> {
     ranked.dedup_by(|a, b| (a.0 - b.0).abs() <= 1e-12 * b.0.abs());
     let mut is_kept = vec![false; states.len()];
     ranked.iter().take(width).for_each(|&(_, index)| is_kept[index] = true);
-    states
-        .into_iter()
-        .zip(is_kept)
-        .filter_map(|(state, is_kept)| is_kept.then_some(state))
-        .collect()
+    let marked = states.into_iter().zip(is_kept);
+    marked.filter_map(|(state, is_kept)| is_kept.then_some(state)).collect()
 }

@@ -2,7 +2,7 @@
 //! room to waiting copies.
 
 use crate::contact::Compaction;
-use crate::model::{OrientationRule, Removal, Score, Slack, Watch};
+use crate::model::{Faults, OrientationRule, Removal, Score, Slack, Watch};
 use crate::search::outcome::Outcome;
 use crate::search::room;
 use crate::search::state::Search;
@@ -86,13 +86,8 @@ fn shake(search: &mut Search, outcome: &mut Outcome, build: usize, end: f64) {
     let began = search.run.used();
     let Some(removal) = removal(search, outcome, build) else { return };
     let copies = outcome.builds[build].placements.clone();
-    let mut compaction = Compaction::new(
-        problem,
-        problem.job.container(build),
-        copies,
-        &removal,
-        search.run.options.seed,
-    );
+    let (container, seed) = (problem.job.container(build), search.run.options.seed);
+    let mut compaction = Compaction::new(problem, container, copies, &removal, seed);
     let frame = &search.grid.frame;
     let cell = outcome.cell.min(frame.typical * frame.cell * tuning.largest_cell);
     let others_wait = !outcome.left.is_empty() || build + 1 < outcome.builds.len();
@@ -126,9 +121,6 @@ fn removal(search: &mut Search, outcome: &Outcome, build: usize) -> Option<Vec<R
         return Some(Vec::new());
     }
     let checked = search.verifier.check_open(search.problem.job, &outcome.builds[build]);
-    checked
-        .map_err(|faults| {
-            search.run.warn(faults.warning("a build of the search was not compacted"))
-        })
-        .ok()?
+    let warn = |faults: Faults| faults.warning("a build of the search was not compacted");
+    checked.map_err(|faults| search.run.warn(warn(faults))).ok()?
 }

@@ -123,9 +123,9 @@ impl Round {
         strike_off(&mut self.waiting, parts_of(&best));
         self.builds[build] = best;
 
-        self.weights
-            .iter_mut()
-            .for_each(|weight| *weight = 1. + (*weight - 1.) * tuning.weight_kept);
+        for weight in &mut self.weights {
+            *weight = 1. + (*weight - 1.) * tuning.weight_kept;
+        }
         self.waiting.sort_unstable();
         for same in self.waiting.chunk_by(|a, b| a == b) {
             self.weights[same[0]] += tuning.growth;

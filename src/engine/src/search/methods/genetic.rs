@@ -40,8 +40,7 @@ impl<'a> Method<'a> for Genetic<'a> {
     }
 
     fn claim(&self, search: &Search<'a>) -> Claim {
-        let goes_on = search.run.budget().is_some() || self.progress() < 1.;
-        if goes_on { Claim::Slice { from: search.plan_reach() } } else { Claim::Nothing }
+        Claim::on_plan_if(search.run.budget().is_some() || self.progress() < 1., search)
     }
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
@@ -56,7 +55,6 @@ impl<'a> Method<'a> for Genetic<'a> {
 }
 
 impl<'a> Genetic<'a> {
-    /// `order` gave the search's plan.
     pub fn new(search: &Search<'a>) -> Self {
         let order = search.first_order.clone();
         let first = Individual { order, plan: search.plan.clone(), trail: Trail::default() };
@@ -81,23 +79,18 @@ impl<'a> Genetic<'a> {
             self.age = 0;
             self.stagnant = 0;
         }
-        let embryos = if self.age == 0 { self.founders(search) } else { self.children(search) };
+        let unplaced = if self.age == 0 { self.founders(search) } else { self.children(search) };
         let Search { grid, ceilings, ref run, .. } = *search;
-        let grow = |Child { order, parent }| {
-            self.passes.with(
-                || Greedy::new(grid, ceilings),
-                |greedy| {
-                    greedy.trail =
-                        parent.map(|it: &Individual| it.trail.clone()).unwrap_or_default();
-                    let plan = greedy.pack(Vec::new(), order.clone(), &mut &*run);
-                    (
-                        Individual { order, plan, trail: std::mem::take(&mut greedy.trail) },
-                        greedy.take_work(),
-                    )
-                },
-            )
+        let grow = |Child { order, parent }: Child| {
+            let pass = |greedy: &mut Greedy| {
+                greedy.trail = parent.map(|it| it.trail.clone()).unwrap_or_default();
+                let plan = greedy.pack(Vec::new(), order.clone(), &mut &*run);
+                let trail = std::mem::take(&mut greedy.trail);
+                (Individual { order, plan, trail }, greedy.take_work())
+            };
+            self.passes.with(|| Greedy::new(grid, ceilings), pass)
         };
-        let running = embryos.into_par_iter().with_max_len(1).filter(|_| run.is_running());
+        let running = unplaced.into_par_iter().with_max_len(1).filter(|_| run.is_running());
         let (children, work): (Vec<Individual>, Vec<u64>) = running.map(grow).unzip();
         search.run.spend(work.into_iter().sum());
         self.select(children);
@@ -159,8 +152,8 @@ impl<'a> Genetic<'a> {
     /// Swaps two entries, or moves one; near ones more often than far ones.
     fn mutate(&self, order: &mut [Item], random: &mut Rng) {
         let from = below(order.len(), random);
-        let reach = 1 + (random.f64().powi(2) * (order.len() - from) as f64) as usize;
-        let end = (from + reach + 1).min(order.len());
+        let span = 1 + (random.f64().powi(2) * (order.len() - from) as f64) as usize;
+        let end = (from + span + 1).min(order.len());
         let stretch = &mut order[from..end];
         match below(3, random) {
             0 => stretch.swap(0, stretch.len() - 1),

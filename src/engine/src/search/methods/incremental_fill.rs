@@ -7,7 +7,7 @@ use super::anew::{self, Preview, Task};
 use super::ruin_recreate::RuinRecreate;
 use crate::grid::{GridPlacement, GridProblem};
 use crate::run::Run;
-use crate::search::items::{Items, largest_first, parts_of};
+use crate::search::items::{Items, largest_first};
 use crate::search::method::{Claim, Method};
 use crate::search::state::Search;
 
@@ -85,14 +85,7 @@ fn is_worth_a_rehearsal(search: &Search, share: f64) -> bool {
 
 /// All of them if they are of one size; about the large ones if those hold most of the volume.
 fn copies_that_matter(search: &Search) -> f64 {
-    let sizes = || {
-        search
-            .plan
-            .builds
-            .iter()
-            .flat_map(|copies| parts_of(copies))
-            .map(|part| search.grid.size(part))
-    };
+    let sizes = || search.plan.parts().map(|part| search.grid.size(part));
     sizes().sum::<f64>().powi(2)
         / sizes().map(|size| size * size).sum::<f64>().max(f64::MIN_POSITIVE)
 }

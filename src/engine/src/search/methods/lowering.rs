@@ -36,11 +36,7 @@ impl<'a> Method<'a> for Lowering<'a> {
     }
 
     fn claim(&self, search: &Search<'a>) -> Claim {
-        if search.copies() == 0 {
-            Claim::Nothing
-        } else {
-            Claim::Slice { from: search.plan_reach() }
-        }
+        Claim::on_plan_if(search.copies() > 0, search)
     }
 
     fn run(&mut self, search: &mut Search<'a>, until: f64) {
@@ -105,13 +101,8 @@ impl<'a> Descent<'a> {
         );
         let mut large = RuinRecreate::new(grid, build, &copies, &[], top, search.random.u64(..));
         large.lower_ceiling(grid.reach(&search.plan.builds[build]) - grid.frame.cell);
-        Self {
-            build,
-            plan_number: search.plan_number,
-            large,
-            small: parts_of(&small).collect(),
-            unfilled: None,
-        }
+        let small = parts_of(&small).collect();
+        Self { build, plan_number: search.plan_number, large, small, unfilled: None }
     }
 
     fn round(&mut self, search: &mut Search) {
@@ -157,10 +148,8 @@ impl<'a> Descent<'a> {
         let mut layout = GridLayout::new(search.grid, search.grid.container(self.build));
         layout.ceiling = search.ceilings.of(self.build);
         layout.load(large);
-        let is_done = self
-            .small
-            .iter()
-            .all(|&part| search.run.is_running() && layout.place_lowest(part, None).is_some());
+        let place = |&part| search.run.is_running() && layout.place_lowest(part, None).is_some();
+        let is_done = self.small.iter().all(place);
         search.run.spend(layout.take_work() + LOAD_WORK * large.len() as u64);
         is_done.then(|| layout.copies())
     }

@@ -77,14 +77,8 @@ impl<'a> Patterns<'a> {
         self.tries += 1;
         let finder = self.finder.get_or_insert_with(|| {
             let gap = rows::gap(problem, &self.parts);
-            PatternSearch::new(
-                problem,
-                search.verifier,
-                self.parts[0],
-                gap,
-                search.grid.isa,
-                search.run.options.seed,
-            )
+            let (isa, seed) = (search.grid.isa, search.run.options.seed);
+            PatternSearch::new(problem, search.verifier, self.parts[0], gap, isa, seed)
         });
         let container = problem.job.container(build);
         let mut places = finder.fill(&container, ceiling, &|| search.run.is_running());
@@ -127,21 +121,18 @@ impl<'a> Patterns<'a> {
             return (build, roof);
         }
         let reach = outcome.reaches(problem).last().unwrap_or(roof);
-        (
-            last,
-            roof.min(reach * if is_empty { 1.1 } else { 1. - problem.tuning.pattern.least_gain }),
-        )
+        let factor = if is_empty { 1.1 } else { 1. - problem.tuning.pattern.least_gain };
+        (last, roof.min(reach * factor))
     }
 
     fn outcome(&self, search: &Search) -> Outcome {
         let problem = search.problem;
+        let part = self.parts[0];
         let places_for = |build: usize, wanted: usize| {
             let found = self.found.get(&search.grid.container_index(build)).into_iter().flatten();
             let cut = found.map(|places| &places[..places.len().min(wanted)]);
             let rank = |places: &&[Transform]| {
-                let top = places
-                    .last()
-                    .map(|&it| problem.job.reach_of(&[Placement::new(self.parts[0], it)]));
+                let top = places.last().map(|&at| problem.job.top_of(&Placement::new(part, at)));
                 (std::cmp::Reverse(places.len()), top.map(f64::to_bits))
             };
             cut.min_by_key(rank).unwrap_or_default().to_vec()

@@ -1,7 +1,6 @@
 //! Goes on with the same builds on a grid of half the cell, late in a long search.
 
 use crate::grid::{GridProblem, Resolution};
-use crate::search::items::parts_of;
 use crate::search::method::{Claim, Method};
 use crate::search::snap::snap;
 use crate::search::state::Search;
@@ -50,15 +49,8 @@ impl<'a> Method<'a> for Refine<'a> {
             return;
         };
         let finer = self.finer.get_or_init(|| finer);
-        let bulk = |grid: &GridProblem| -> f64 {
-            search
-                .plan
-                .builds
-                .iter()
-                .flat_map(|copies| parts_of(copies))
-                .map(|part| grid.bulk(part))
-                .sum()
-        };
+        let bulk =
+            |grid: &GridProblem| -> f64 { search.plan.parts().map(|it| grid.bulk(it)).sum() };
         if !finer.is_incomplete
             && bulk(finer) < tuning.most_bulk * bulk(coarse)
             && let Some(plan) =

@@ -73,25 +73,17 @@ pub(in crate::search) fn best(problem: &Problem, rival: &Outcome) -> Option<Outc
         };
         if !all.iter().any(is_alike) {
             for &x in leans {
-                all.extend(leans.iter().map(|&y| Rows {
-                    problem,
-                    rotation,
-                    bounds,
-                    gap,
-                    lean: Vec3::new(x, y, 0.),
-                }));
+                let leans = leans.iter().map(|&y| Vec3::new(x, y, 0.));
+                all.extend(leans.map(|lean| Rows { problem, rotation, bounds, gap, lean }));
             }
         }
     }
-    let scored = all
-        .par_iter()
-        .map(|rows| outcome(problem, &parts, rival, |build, count| rows.places(build, count)))
-        .map(|outcome| (outcome.score(problem), outcome));
-    scored
-        .collect::<Vec<_>>()
-        .into_iter()
-        .reduce(|best, next| if next.0.beats(&best.0) { next } else { best })
-        .map(|(_, outcome)| outcome)
+    let outcome_of = |rows: &Rows| {
+        let outcome = outcome(problem, &parts, rival, |build, count| rows.places(build, count));
+        (outcome.score(problem), outcome)
+    };
+    let scored = all.par_iter().map(outcome_of).collect::<Vec<_>>().into_iter();
+    Some(scored.reduce(|best, next| if next.0.beats(&best.0) { next } else { best })?.1)
 }
 
 struct Rows<'a> {

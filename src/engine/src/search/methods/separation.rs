@@ -26,16 +26,16 @@ pub(in crate::search) struct Separation {
 /// Which copies are moved.
 #[derive(PartialEq)]
 struct Goal {
-    /// The last of them is lowered, unless there is a guest.
+    /// The last of them is lowered, unless there is an insertion.
     builds: Vec<usize>,
     /// Whether a left-over copy is to join them.
-    has_guest: bool,
+    has_insertion: bool,
 }
 
 struct Line {
     goal: Goal,
     search: SeparationSearch,
-    /// The leading outcome that it belongs to, and the one that it started from, without the guest.
+    /// The leading outcome that it belongs to, and the one that it started from, without the insertion.
     lead: Vec<Build>,
     start: Outcome,
     found: Option<Outcome>,
@@ -74,7 +74,7 @@ impl<'a> Method<'a> for Separation {
         let patience = search.problem.tuning.separation.fruitless_slices;
         self.given_up += usize::from(self.fruitless >= patience);
         let is_stale = self.fruitless >= patience
-            && (line.goal.has_guest || self.next_goal(search).as_ref() != Some(&line.goal));
+            && (line.goal.has_insertion || self.next_goal(search).as_ref() != Some(&line.goal));
         self.fruitless %= patience;
         self.line = (!line.is_done && !is_stale).then_some(line);
     }
@@ -95,8 +95,8 @@ impl Separation {
             return None;
         }
         let mut others: Vec<usize> = (0..end).filter(suits).collect();
-        let has_guest = overflowing.is_none() && insertions(problem, outcome).next().is_some();
-        let last = others.pop_if(|last| !has_guest && *last + 1 == end);
+        let has_insertion = overflowing.is_none() && insertions(problem, outcome).next().is_some();
+        let last = others.pop_if(|last| !has_insertion && *last + 1 == end);
         let first = self.given_up % others.len().max(1);
         others.rotate_right(first);
         let mut builds: Vec<usize> = last.into_iter().collect();
@@ -105,13 +105,13 @@ impl Separation {
         {
             copies += count(build);
             // Without the last build, no copy has a reason to change builds.
-            if copies <= most(build) && (has_guest || last.is_some() || builds.is_empty()) {
+            if copies <= most(build) && (has_insertion || last.is_some() || builds.is_empty()) {
                 builds.push(build);
             }
         }
         builds.sort_unstable();
         let all: usize = builds.iter().map(|&build| count(build)).sum();
-        (all + usize::from(has_guest) > 1).then_some(Goal { builds, has_guest })
+        (all + usize::from(has_insertion) > 1).then_some(Goal { builds, has_insertion })
     }
 
     fn start(&mut self, search: &mut Search, goal: Goal, until: f64) -> Option<Line> {
@@ -122,15 +122,15 @@ impl Separation {
             pinned: problem.job.container(build).pins.len(),
         };
         let mut entrants: Vec<Entrant> = goal.builds.iter().map(entrant).collect();
-        if goal.has_guest {
+        if goal.has_insertion {
             // It waits in a build of its own, which is then emptied.
             let insertions: Vec<usize> = insertions(problem, &start).collect();
             let part = [(); 2]
                 .map(|()| insertions[below(insertions.len(), &mut search.random)])
                 .into_iter()
                 .min_by_key(|&it| problem.objective.worth(it).to_bits())?;
-            let guest = Placement::new(part, problem.seats(problem.kind(part)).next()?);
-            entrants.push(Entrant { build: Build::new(vec![guest]), pinned: 0 });
+            let inserted = Placement::new(part, problem.seats(problem.kind(part)).next()?);
+            entrants.push(Entrant { build: Build::new(vec![inserted]), pinned: 0 });
             strike_off(&mut start.left, [part].into_iter());
         }
         let mut separation = self.search_among(search, &entrants);
@@ -141,13 +141,8 @@ impl Separation {
                 entrants.iter().flat_map(|it| it.build.placements.clone()).collect();
             let mut work = 0;
             let is_running = || search.run.is_before(deadline);
-            let shapes = Shapes::new(
-                problem,
-                &problem.job.empty_container(),
-                &copies,
-                &mut work,
-                is_running,
-            );
+            let container = problem.job.empty_container();
+            let shapes = Shapes::new(problem, &container, &copies, &mut work, is_running);
             search.run.spend(work);
             self.shapes = Some(Arc::new(shapes?));
             separation = self.search_among(search, &entrants);
@@ -170,14 +165,8 @@ impl Separation {
         let is_bound = |part: usize, build: usize| {
             problem.must_stay(part, last_class.filter(|_| build < last))
         };
-        SeparationSearch::new(
-            problem,
-            self.shapes.clone()?,
-            entrants,
-            is_bound,
-            search.grid.isa,
-            &seeds,
-        )
+        let shapes = self.shapes.clone()?;
+        SeparationSearch::new(problem, shapes, entrants, is_bound, search.grid.isa, &seeds)
     }
 }
 

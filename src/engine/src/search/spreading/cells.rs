@@ -94,10 +94,10 @@ impl Buckets {
         self.cells.visit(bounds, |cell, _| self.copies[cell].retain(|&other| other != copy));
     }
 
-    /// All that may be within `reach` of the box, each once.
-    pub fn near(&self, bounds: &Bounds, reach: f64) -> Vec<usize> {
+    /// All that may be within `range` of the box, each once.
+    pub fn near(&self, bounds: &Bounds, range: f64) -> Vec<usize> {
         let mut found = Vec::new();
-        let around = Bounds::between(bounds.low() - reach, bounds.high() + reach);
+        let around = Bounds::between(bounds.low() - range, bounds.high() + range);
         self.cells.visit(&around, |cell, _| found.extend_from_slice(&self.copies[cell]));
         found.sort_unstable();
         found.dedup();

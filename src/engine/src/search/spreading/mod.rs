@@ -8,8 +8,8 @@
 //! leaves each pair of copies a straight way apart. That all of them come apart is left to the
 //! verifier.
 
+mod boxes;
 mod cells;
-mod cover;
 mod layers;
 
 use crate::geometry::{Bounds, Vec3};
@@ -17,8 +17,8 @@ use crate::model::{Build, Container, Load};
 use crate::problem::Problem;
 use crate::random::below;
 use crate::tuning::SpreadingTuning;
+use boxes::{Boxes, distance};
 use cells::{Balance, Buckets};
-use cover::{Boxes, distance};
 use fastrand::Rng;
 use layers::{Layers, Melt};
 use rayon::prelude::*;
@@ -39,7 +39,7 @@ pub(super) fn spread(
     builds: &[Build],
     envelope: Envelope,
 ) -> Option<Vec<Build>> {
-    problem.caps.even_area()?;
+    problem.caps.even_area?;
     let copies: usize = builds.iter().map(|build| build.placements.len()).sum();
     let tuning = &problem.tuning.spreading;
     let trials_each =
@@ -57,7 +57,7 @@ pub(super) fn spread(
 }
 
 struct Body {
-    cover: Arc<Boxes>,
+    boxes: Arc<Boxes>,
     melt: Melt,
     place: Place,
     gap: f64,
@@ -86,8 +86,8 @@ struct Spreading<'a> {
     even_energy: f64,
     balances: Vec<Balance>,
     buckets: Buckets,
-    /// How far copies repel each other, and how far a gap can reach.
-    reach: f64,
+    /// How far copies repel each other, and the largest gap.
+    range: f64,
     widest_gap: f64,
     random: Rng,
 }
@@ -105,7 +105,7 @@ impl<'a> Spreading<'a> {
         let room = container.room;
         let layers = Layers::new(top);
         let bodies = bodies(problem, build, &layers, envelope);
-        let reach = (room.extent().element_product() / bodies.len() as f64).cbrt();
+        let spacing = (room.extent().element_product() / bodies.len() as f64).cbrt();
         let storeys = (2. * top / room.extent().truncate().max_element()).clamp(1., 64.).ceil();
         let mut balances = vec![[2, 2, 1], [2, 2, storeys as usize]];
         // On a round bed, only quarters are alike.
@@ -117,8 +117,8 @@ impl<'a> Spreading<'a> {
             layers,
             even_energy: 1.,
             balances: balances.into_iter().map(|counts| Balance::new(&room, counts)).collect(),
-            buckets: Buckets::new(&room, reach),
-            reach: reach * problem.tuning.spreading.repulsion_range,
+            buckets: Buckets::new(&room, spacing),
+            range: spacing * problem.tuning.spreading.repulsion_range,
             widest_gap: bodies.iter().map(|body| body.gap).fold(0., f64::max),
             bodies,
             random: Rng::with_seed(0),
@@ -275,8 +275,8 @@ impl<'a> Spreading<'a> {
         let chance = Vec3::from([(); 3].map(|()| self.random.f64()));
         let mut step = match below(4, &mut self.random) {
             0 | 1 => least + (most - least) * chance,
-            2 => ((chance * 2. - 1.) * self.reach).clamp(least, most),
-            _ => ((chance * 2. - 1.) * self.reach / 6.).clamp(least, most),
+            2 => ((chance * 2. - 1.) * self.range).clamp(least, most),
+            _ => ((chance * 2. - 1.) * self.range / 6.).clamp(least, most),
         };
         let stays_level = self.random.bool() || self.bodies[copy].keeps_level;
         let layers = if stays_level { 0 } else { (step.z / self.layers.thickness) as isize };
@@ -286,7 +286,7 @@ impl<'a> Spreading<'a> {
     }
 
     fn near(&self, place: &Place) -> Vec<usize> {
-        self.buckets.near(&place.bounds, self.reach.max(self.widest_gap))
+        self.buckets.near(&place.bounds, self.range.max(self.widest_gap))
     }
 
     fn load_energy(&self, copy: usize, place: &Place) -> f64 {
@@ -299,7 +299,7 @@ impl<'a> Spreading<'a> {
 
     /// A wall repels as the copy's mirror image behind it would.
     fn repulsion(&self, copy: usize, place: &Place, near: &[usize]) -> f64 {
-        let push = |distance: f64| (1. - distance / self.reach).clamp(0., 2.).powi(2);
+        let push = |distance: f64| (1. - distance / self.range).clamp(0., 2.).powi(2);
         let others = near.iter().map(|&other| &self.bodies[other]);
         let of_others: f64 =
             others.map(|it| it.heat * push(distance(&place.bounds, &it.place.bounds))).sum();
@@ -322,7 +322,7 @@ impl<'a> Spreading<'a> {
     fn is_clear(&self, copy: usize, place: &Place, other: usize) -> bool {
         let [body, other] = [copy, other].map(|index| &self.bodies[index]);
         let gap = body.gap.max(other.gap) + self.slack;
-        body.cover.is_clear_of(&other.cover, other.place.shift - place.shift, gap)
+        body.boxes.is_clear_of(&other.boxes, other.place.shift - place.shift, gap)
     }
 }
 
@@ -335,31 +335,31 @@ fn bodies(problem: &Problem, build: &Build, layers: &Layers, envelope: Envelope)
     };
     let examples: BTreeMap<_, usize> =
         (0..copies.len()).map(|copy| (pose_of(copy), copy)).collect();
-    let cover_of = |(pose, copy): (_, usize)| {
+    let boxes_of = |(pose, copy): (_, usize)| {
         let mesh = &job.parts[copies[copy].part].mesh;
         // Nothing may slip into a pinned cage.
-        let cover =
+        let boxes =
             if envelope == Envelope::BoundingBox || copies.iter().any(|it| it.cage == Some(copy)) {
                 Boxes::of_box(mesh, copies[copy].transform.rotation)
             } else {
                 Boxes::of_columns(mesh, copies[copy].transform.rotation)
             };
-        (pose, Arc::new(cover))
+        (pose, Arc::new(boxes))
     };
-    let covers: BTreeMap<_, _> = examples.into_par_iter().map(cover_of).collect();
+    let boxes_by_pose: BTreeMap<_, _> = examples.into_par_iter().map(boxes_of).collect();
     let loads: Vec<_> = copies.par_iter().map(|copy| problem.load(copy)).collect();
     let volume = loads.iter().map(|load| load.volume).sum::<f64>().max(f64::MIN_POSITIVE);
     let highest = (0..loads.len()).max_by(|&a, &b| loads[a].top.total_cmp(&loads[b].top));
     let lowest = (0..loads.len()).min_by(|&a, &b| loads[a].bottom.total_cmp(&loads[b].bottom));
     let body = |(index, load): (usize, &Load)| {
         let copy = &copies[index];
-        let cover = covers[&pose_of(index)].clone();
+        let boxes = boxes_by_pose[&pose_of(index)].clone();
         let (melt, first_layer) = layers.melt(load, &problem.caps);
         let shift = copy.transform.shift;
         let share = load.volume / volume;
         Body {
-            place: Place { shift, bounds: cover.bounds.moved(shift), first_layer },
-            cover,
+            place: Place { shift, bounds: boxes.bounds.moved(shift), first_layer },
+            boxes,
             melt,
             gap: job.gap_of(&job.parts[copy.part]),
             share,
