@@ -2,17 +2,9 @@
 
 use super::{Failure, events, values};
 use std::path::{Path, PathBuf};
-use voxnest::workflow::{OpenedJob, PreForm, Request};
-use voxnest::{Handoff, Installed, Job, Plates, Printer, Project, Slicer, WarningKind};
+use voxnest::workflow::{OpenedJob, PreForm, Request, extension};
+use voxnest::{Handoff, Installed, Plates, Printer, Project, Slicer, WarningKind};
 
-const TARGETS: &[(&str, Target)] = &[
-    ("prusa", Target::Slicer(Slicer::Prusa)),
-    ("orca", Target::Slicer(Slicer::Orca)),
-    ("bambu", Target::Slicer(Slicer::Bambu)),
-    ("cura", Target::Slicer(Slicer::Cura)),
-    ("preform", Target::PreForm),
-    ("generic", Target::Generic),
-];
 const PLATES: &[(&str, Plates)] = &[("together", Plates::Together), ("apart", Plates::Apart)];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +16,11 @@ enum Target {
 }
 
 impl Target {
+    fn choices() -> Vec<(&'static str, Self)> {
+        let slicers = Slicer::ALL.iter().map(|&slicer| (slicer.word(), Self::Slicer(slicer)));
+        slicers.chain([("preform", Self::PreForm), ("generic", Self::Generic)]).collect()
+    }
+
     fn slicer(self) -> Option<Slicer> {
         if let Self::Slicer(slicer) = self { Some(slicer) } else { None }
     }
@@ -33,7 +30,7 @@ impl Target {
 #[command(next_help_heading = "Hand-off")]
 pub struct HandoffArgs {
     /// Write the file that this slicer keeps as packed [default: a project's own, or generic]
-    #[arg(long = "for", value_name = "SLICER", value_parser = values::choice(TARGETS))]
+    #[arg(long = "for", value_name = "SLICER", value_parser = values::choice(&Target::choices()))]
     target: Option<Target>,
     /// Give the build this slicer project's printer and print settings
     #[arg(long, value_name = "PROJECT.3mf")]
@@ -52,10 +49,6 @@ pub struct HandoffArgs {
     preform_port: Option<u16>,
 }
 
-fn is_3mf(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("3mf"))
-}
-
 /// What happens to the build, checked before the search.
 pub struct Delivery {
     pub handoff: Option<Handoff>,
@@ -67,7 +60,7 @@ impl HandoffArgs {
     /// Says which project to use, and for which slicers the output may be.
     pub fn add_to(&self, request: &mut Request, output: &Path) {
         request.settings_from = self.settings_from.clone();
-        if !is_3mf(output) {
+        if extension(output) != "3mf" {
             request.slicers.clear();
         } else if let Some(target) = self.target {
             request.slicers = Vec::from_iter(target.slicer());
@@ -80,8 +73,7 @@ impl HandoffArgs {
         printer: Option<&Printer>,
         output: &Path,
     ) -> Result<Option<PreForm>, Failure> {
-        let is_form = output.extension().is_some_and(|it| it.eq_ignore_ascii_case("form"));
-        if !self.target.map_or(is_form, |target| target == Target::PreForm) {
+        if !self.target.map_or(extension(output) == "form", |target| target == Target::PreForm) {
             return match self.preform_port {
                 Some(_) => Err(Failure::usage("--preform-port is for PreForm; add --for preform")),
                 None => Ok(None),
@@ -98,7 +90,7 @@ impl HandoffArgs {
     /// Also makes the job's warnings those that hold for this delivery.
     pub fn plan(&self, opened: &mut OpenedJob, output: &Path) -> Result<Delivery, Failure> {
         let (job, project) = (&mut opened.job, opened.project.as_ref());
-        let is_3mf = is_3mf(output);
+        let is_3mf = extension(output) == "3mf";
         let is_asked = self.settings_from.is_some();
         let goes_back = |project: &Project| project.can_hold(job) || project.is_packed();
         let own = project.filter(|project| is_asked || is_3mf && goes_back(project));
@@ -126,8 +118,7 @@ impl HandoffArgs {
                  name it with --for",
             ));
         }
-        let delivery = Delivery { handoff, opener, parts_folder: self.stl_per_part.clone() };
-        if delivery.repacked(job).is_some() {
+        if handoff.as_ref().is_some_and(|handoff| handoff.repacked(job).is_some()) {
             if self.plates == Some(Plates::Apart) {
                 return Err(Failure::usage(
                     "a repacked project stays one file; drop --plates apart, or add --for generic",
@@ -135,17 +126,11 @@ impl HandoffArgs {
             }
             opened.expect_repacking();
         }
-        Ok(delivery)
+        Ok(Delivery { handoff, opener, parts_folder: self.stl_per_part.clone() })
     }
 
     fn opener(&self, wanted: Option<Slicer>) -> Result<Installed, Failure> {
-        let Some(wanted) = wanted else {
-            return Ok(Slicer::installed().into_iter().next().ok_or(
-                "no slicer was found for --open; install PrusaSlicer, OrcaSlicer, Bambu Studio or \
-                 Cura, or set VOXNEST_PRUSA, VOXNEST_ORCA, VOXNEST_BAMBU or VOXNEST_CURA to its \
-                 executable",
-            )?);
-        };
+        let Some(wanted) = wanted else { return Ok(Slicer::find_any()?) };
         let is_sibling =
             |it: &Installed| self.target.is_none() && it.slicer.reads_projects_of(wanted);
         Ok(wanted
@@ -155,15 +140,6 @@ impl HandoffArgs {
 }
 
 impl Delivery {
-    /// The project whose placements alone will change.
-    pub fn repacked(&self, job: &Job) -> Option<&Project> {
-        self.handoff.as_ref()?.project.as_ref().filter(|project| project.can_hold(job))
-    }
-
-    pub fn slicer(&self) -> Option<Slicer> {
-        Some(self.handoff.as_ref()?.slicer)
-    }
-
     /// Opens only the first file, since a slicer would put several onto one bed.
     pub fn open(&self, files: &[PathBuf]) -> Result<(), Failure> {
         if let (Some(opener), Some(first)) = (&self.opener, files.first()) {

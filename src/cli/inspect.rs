@@ -53,26 +53,18 @@ pub fn run(args: Args) -> CommandResult {
 
 fn entry(file: &Path, parts: &[Part], warnings: &[Warning]) -> Value {
     let part_entry = |part: &Part| {
+        let size = size(std::slice::from_ref(part));
+        let mut entry = json!({ "name": part.name, "source": part.source, "quantity": part.quantity, "size": size });
         if let Some(outline) = &part.outline {
-            return json!({
-                "name": part.name,
-                "source": part.source,
-                "quantity": part.quantity,
-                "size": size(std::slice::from_ref(part)),
-                "area": outline.area(),
-                "holes": outline.loops().len() - 1,
-                "marks": outline.marks().len(),
-            });
+            entry["area"] = outline.area().into();
+            entry["holes"] = (outline.loops().len() - 1).into();
+            entry["marks"] = outline.marks().len().into();
+        } else {
+            entry["volume"] = part.mesh.volume().into();
+            entry["triangles"] = part.mesh.triangles().len().into();
+            entry["closed"] = part.mesh.is_closed().into();
         }
-        json!({
-            "name": part.name,
-            "source": part.source,
-            "quantity": part.quantity,
-            "size": size(std::slice::from_ref(part)),
-            "volume": part.mesh.volume(),
-            "triangles": part.mesh.triangles().len(),
-            "closed": part.mesh.is_closed(),
-        })
+        entry
     };
     let material_key = if are_flat(parts) { "area" } else { "volume" };
     json!({

@@ -6,7 +6,7 @@ use super::{CommandResult, Failure, Status, search::SearchArgs, values};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use voxnest::workflow::{OpenedJob, Output, Request};
+use voxnest::workflow::{OpenedJob, Output, Request, is_drawing};
 use voxnest::{Job, Part, Rates, Rotations, Settings, Volume, WarningKind};
 
 const EXAMPLES: &str = "\
@@ -76,14 +76,13 @@ struct StockArgs {
 pub fn run(args: Args, started: Instant) -> CommandResult {
     args.search.prepare()?;
     if !is_drawing(&args.output) {
-        let output = args.output.display();
-        return Err(
-            format!("{output}: a layout is written as .dxf or .svg; change the extension").into()
-        );
+        let wrong = "a layout is written as .dxf or .svg; change the extension";
+        return Err(format!("{}: {wrong}", args.output.display()).into());
     }
     let args = Arc::new(args);
     let opened = run::read(args.clone(), Args::read_job)?;
-    let Some(opened) = opened else { return Ok(Status::LeftOver) };
+    let Some(mut opened) = opened else { return Ok(Status::LeftOver) };
+    opened.job.warnings.extend(args.search.used_up_by_reading(started));
     let outputs = Outputs {
         builds: Output::Builds(args.output.clone(), None),
         copies: None,
@@ -97,14 +96,11 @@ pub fn run(args: Args, started: Instant) -> CommandResult {
 /// Sends those who give `pack` a drawing, or ask it for one, here.
 pub fn refuse_flat(parts: &[Part], output: &Path) -> Result<(), Failure> {
     if let Some(flat) = parts.iter().find(|part| part.outline.is_some()) {
-        return Err(
-            format!("{}: it is a drawing, not a mesh; use `voxnest nest`", flat.source).into()
-        );
+        let file = &flat.source;
+        return Err(format!("{file}: it is a drawing, not a mesh; use `voxnest nest`").into());
     } else if is_drawing(output) {
-        let output = output.display();
-        return Err(
-            format!("{output}: a build is written as .3mf or .stl; change the extension").into()
-        );
+        let wrong = "a build is written as .3mf or .stl; change the extension";
+        return Err(format!("{}: {wrong}", output.display()).into());
     }
     Ok(())
 }
@@ -154,11 +150,6 @@ impl Args {
         let seconds = job.parts.iter().map(triangles).sum::<f64>() * WRITING;
         Duration::try_from_secs_f64(seconds * (1 + self.report.len()) as f64).unwrap_or_default()
     }
-}
-
-fn is_drawing(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    extension.eq_ignore_ascii_case("dxf") || extension.eq_ignore_ascii_case("svg")
 }
 
 fn sheet(text: &str) -> Result<Volume, &'static str> {

@@ -112,6 +112,7 @@ pub fn run(args: Args, started: Instant) -> CommandResult {
     let opened = run::read(args.clone(), Args::read_job)?;
     let Some(mut opened) = opened else { return Ok(Status::LeftOver) };
     let job = &mut opened.job;
+    job.warnings.extend(args.search.used_up_by_reading(started));
     nest::refuse_flat(&job.parts, &args.output)?;
     let printer = job.machine.printer.as_deref();
     if let Some(name) = args.rules.material.as_ref().and(job.material.as_ref())

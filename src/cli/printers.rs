@@ -2,7 +2,7 @@
 
 use super::terminal::{measure, say, warn};
 use super::{CommandResult, Status};
-use voxnest::{Material, Mode, Printer, printers};
+use voxnest::{Material, Printer, printers, workflow::mode_name};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,7 +30,7 @@ fn list() {
     let mut rows =
         vec![["NAME", "VOLUME", "MODE", "GAP", "MARGIN", "PROCESS", "PRINTER"].map(String::from)];
     rows.extend(printers.into_iter().map(|printer| {
-        let (volume, mode) = (printer.volume.to_string(), mode(&printer).into());
+        let (volume, mode) = (printer.volume.to_string(), mode_name(printer.mode).into());
         let (gap, margin) = (printer.gap.to_string(), printer.margin.to_string());
         [printer.id, volume, mode, gap, margin, printer.process, printer.name]
     }));
@@ -60,7 +60,7 @@ fn describe(printer: &Printer) {
     for zone in &printer.volume.keep_out {
         field("keep out", &format!("{:?} to {:?}", zone.min, zone.max));
     }
-    field("mode", mode(printer));
+    field("mode", mode_name(printer.mode));
     field("gap", &format!("{} mm", printer.gap));
     field("margin", &format!("{} mm", printer.margin));
     for (label, length) in [
@@ -96,8 +96,4 @@ fn figures(material: &Material) -> String {
         Some(material.rates.text()).filter(|text| !text.is_empty()),
     ];
     figures.into_iter().flatten().map(|figure| format!("; {figure}")).collect()
-}
-
-fn mode(printer: &Printer) -> &'static str {
-    if printer.mode == Mode::Plate { "plate" } else { "stack" }
 }

@@ -5,7 +5,7 @@ use super::{Failure, events, values};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 use voxnest::workflow::{self, OpenedJob, Start};
-use voxnest::{Budget, Options, PackError, PartOrder, Strategy, Verified, Warning};
+use voxnest::{Budget, Options, PackError, PartOrder, Strategy, Verified, Warning, WarningKind};
 
 const STRATEGIES: &[(&str, Strategy)] =
     &[("auto", Strategy::Auto), ("greedy", Strategy::Greedy), ("genetic", Strategy::Genetic)];
@@ -88,6 +88,13 @@ impl SearchArgs {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
         }
         Ok(())
+    }
+
+    /// A warning if `--time`, which counts from `started`, has run out by the end of the reading.
+    pub fn used_up_by_reading(&self, started: Instant) -> Option<Warning> {
+        let what = "reading the inputs took all of --time, so none is left to improve the result";
+        let warning = WarningKind::Setting.warning(what).with_cure("give more time");
+        self.time.is_some_and(|time| started.elapsed() >= time).then_some(warning)
     }
 
     /// Packs with a progress bar until the budget or Ctrl-C ends it. Of `--time`, which counts

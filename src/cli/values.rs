@@ -1,5 +1,6 @@
 //! Parsers for the values of flags.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::time::Duration;
 use voxnest::Rates;
 
@@ -47,10 +48,10 @@ pub fn merged(flags: &[Rates]) -> Rates {
 
 /// One of a few words, which the help lists and a typo is matched against.
 pub fn choice<T: Copy + Send + Sync + 'static>(
-    choices: &'static [(&'static str, T)],
-) -> impl clap::builder::TypedValueParser<Value = T> {
-    use clap::builder::{PossibleValuesParser, TypedValueParser};
-    PossibleValuesParser::new(choices.iter().map(|(word, _)| word)).try_map(|chosen| {
+    choices: &[(&'static str, T)],
+) -> impl TypedValueParser<Value = T> + use<T> {
+    let choices = choices.to_vec();
+    PossibleValuesParser::new(choices.iter().map(|(word, _)| word)).try_map(move |chosen| {
         let found = choices.iter().find(|(word, _)| *word == chosen);
         found.map(|(_, value)| *value).ok_or("it is not one of the choices")
     })

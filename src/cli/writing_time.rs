@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
+use voxnest::workflow::extension;
 use voxnest::{Job, Mode, Part, Slicer};
 
 /// Seconds for each triangle on two cores. A 3MF counts each mesh once, the others each copy.
@@ -28,18 +29,14 @@ pub fn estimate(job: &Job, output: &Path, reports: &[PathBuf], delivery: &Delive
     let distinct = job.parts.iter().filter(|part| seen.insert(Arc::as_ptr(&part.mesh)));
     let room = job.machine.volume.base_area() * job.machine.volume.height * USUAL_DENSITY;
     let builds = (over_copies(&|part| part.mesh.volume()) / room).max(1.);
-    let is_merged = job.mode() == Mode::Stack && delivery.slicer() == Some(Slicer::Prusa);
+    let handoff = delivery.handoff.as_ref();
+    let is_merged =
+        job.mode() == Mode::Stack && handoff.is_some_and(|it| it.slicer == Slicer::Prusa);
     let stored =
         if is_merged { placed } else { placed.min(distinct.map(triangles).sum::<f64>() * builds) };
 
-    let seconds = |path: &Path| match path
-        .extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase()
-        .as_str()
-    {
-        "3mf" if delivery.repacked(job).is_some() => stored * PROJECT,
+    let seconds = |path: &Path| match extension(path).as_str() {
+        "3mf" if handoff.is_some_and(|it| it.repacked(job).is_some()) => stored * PROJECT,
         "3mf" => stored * THREE_MF,
         "stl" => placed * STL,
         "json" => placed * JSON,

@@ -119,3 +119,23 @@ fn cages_are_marked_so_that_verify_accepts_their_contents() {
     assert_eq!(marked.collect::<Vec<_>>(), reported);
     shop.run("verify out.3mf --volume 150x150x150").exits(0);
 }
+
+#[test]
+fn a_time_that_the_reading_uses_up_is_warned_of() {
+    let shop = Shop::new();
+    shop.write("tile.stl", stl([9.; 3]));
+    let square = r#"<svg xmlns="http://www.w3.org/2000/svg" width="9mm" height="9mm"><rect width="20" height="20"/></svg>"#;
+    shop.write("tile.svg", square);
+    for line in
+        ["pack tile.stl --volume 20x20x20 -o out.3mf", "nest tile.svg --strip 20 -o out.dxf"]
+    {
+        let run =
+            |time| shop.run(&format!("{line} --strategy greedy --report r.json --time {time}"));
+        run("0.000001")
+            .exits(0)
+            .complains("reading the inputs took all of --time")
+            .complains("give more time");
+        assert_eq!(shop.json("r.json")["warnings"][0]["kind"], "setting");
+        assert_eq!(run("10000").exits(0).err, "");
+    }
+}

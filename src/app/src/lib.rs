@@ -10,6 +10,7 @@ mod screenshot;
 mod stopwatch;
 mod ui;
 mod window;
+mod words;
 mod work;
 
 #[doc(hidden)]

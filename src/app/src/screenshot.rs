@@ -1,6 +1,7 @@
 //! Saves a picture of the window once everything is drawn, and quits.
 
-use crate::{pace::Pace, work::Notices};
+use crate::pace::Pace;
+use crate::work::{Notices, has_extension};
 use bevy::{
     prelude::*,
     render::view::screenshot::{Screenshot, ScreenshotCaptured},
@@ -21,7 +22,7 @@ pub(crate) struct ScreenshotRequest {
 impl ScreenshotRequest {
     /// Finds the usual mistakes before a job is packed for nothing.
     pub fn new(file: PathBuf) -> Result<Self, String> {
-        if !file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png")) {
+        if !has_extension(&file, "png") {
             return Err(format!("{}: a screenshot is a PNG; end its name in .png", file.display()));
         }
         let probe = fs::File::create(draft(&file)).and_then(|_| fs::remove_file(draft(&file)));

@@ -1,15 +1,14 @@
 //! No file says that a part is a sinter cage, but its copies tell.
 
+use itertools::Itertools;
 use voxnest_engine::{Part, Placement};
 
 /// Marks the parts whose every copy holds others in one of these builds.
 pub(crate) fn mark<'a>(parts: &mut [Part], builds: impl Iterator<Item = &'a [Placement]>) {
     let mut holders = vec![0; parts.len()];
     for copies in builds {
-        let mut cages: Vec<usize> = copies.iter().filter_map(|copy| copy.cage).collect();
-        cages.sort_unstable();
-        cages.dedup();
-        cages.into_iter().for_each(|cage| holders[copies[cage].part] += 1);
+        let cages = copies.iter().filter_map(|copy| copy.cage).unique();
+        cages.for_each(|cage| holders[copies[cage].part] += 1);
     }
     for (part, holders) in parts.iter_mut().zip(holders) {
         part.is_cage |= holders > 0 && holders == part.quantity;

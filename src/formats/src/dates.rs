@@ -1,6 +1,7 @@
 //! Dates as spreadsheets write them. One that could be two different days is refused.
 
 use crate::error::quoted;
+use itertools::Itertools;
 use jiff::{Span, civil};
 use std::ops::RangeInclusive;
 use voxnest_engine::Date;
@@ -16,10 +17,7 @@ const SERIAL_YEARS: RangeInclusive<i16> = 2000..=2099;
 const FIRST_SHORT_YEAR: u32 = 20;
 
 pub(crate) fn read(cell: &str) -> Result<Date, String> {
-    let mut days = readings(&cell.to_lowercase());
-    days.sort();
-    days.dedup();
-    match days[..] {
+    match readings(&cell.to_lowercase()).into_iter().sorted().dedup().collect_vec()[..] {
         [only] => Ok(only),
         [] => Err(format!("{} is not a date; write it as 2027-01-31", quoted(cell))),
         [first, .., last] => {

@@ -1,7 +1,7 @@
 //! Finds the copies that were laid against a rule of orientation or caging, without any geometry.
 
 use crate::error::few;
-use std::collections::BTreeSet;
+use itertools::Itertools;
 use voxnest_engine::{Job, Placement, Rotations, Warning, WarningKind};
 
 /// A rule that `Placement::exempt` waives.
@@ -32,29 +32,16 @@ pub(crate) fn breach(job: &Job, copy: &Placement) -> Option<Breach> {
     Some(if is_stated { Breach::StatedRotation } else { Breach::DefaultRotation })
 }
 
-/// The copies that have been made exempt, for a warning.
-#[derive(Default)]
-pub(crate) struct Exempted {
-    count: usize,
-    names: BTreeSet<String>,
-}
-
-impl Exempted {
-    pub fn add(&mut self, job: &Job, copy: &mut Placement) {
-        copy.exempt = true;
-        self.count += 1;
-        self.names.insert(job.parts[copy.part].name.clone());
-    }
-
-    /// `kind` is a word such as `pinned`.
-    pub fn warning(&self, kind: &str) -> Option<Warning> {
-        let names = few(&Vec::from_iter(&self.names));
-        let rule = "against a rule of orientation or caging";
-        let what = match self.count {
-            0 => return None,
-            1 => format!("1 {kind} copy of {names} lies {rule}, and is kept as exempt"),
-            count => format!("{count} {kind} copies of {names} lie {rule}, and are kept as exempt"),
-        };
-        Some(WarningKind::Pins.warning(what).about(&self.names))
-    }
+/// For copies that have been made exempt, by the index of each one's part. `kind` is a word such as
+/// `pinned`.
+pub(crate) fn exempt_warning(job: &Job, parts: &[usize], kind: &str) -> Option<Warning> {
+    let all = parts.iter().map(|&part| &job.parts[part].name).sorted().dedup().collect_vec();
+    let names = few(&all);
+    let rule = "against a rule of orientation or caging";
+    let what = match parts.len() {
+        0 => return None,
+        1 => format!("1 {kind} copy of {names} lies {rule}, and is kept as exempt"),
+        count => format!("{count} {kind} copies of {names} lie {rule}, and are kept as exempt"),
+    };
+    Some(WarningKind::Pins.warning(what).about(all))
 }

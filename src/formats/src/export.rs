@@ -1,11 +1,12 @@
 //! Verified builds, as files for a slicer.
 
 use crate::atomic::{Sink, Staged, check_output, folder_of};
-use crate::paths::{extension, stem};
-use crate::{Error, drawing, mesh, threemf};
+use crate::paths::{entries, extension, stem};
+use crate::{Error, drawing, mesh, text, threemf};
+use itertools::Itertools;
 use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use voxnest_engine::{Job, Mode, Verified, Warning};
 
@@ -114,9 +115,7 @@ pub(crate) fn check_export(path: &Path, inputs: &[PathBuf]) -> Result<(), Error>
 
 /// The files that the job's parts came from.
 pub(crate) fn sources(job: &Job) -> Vec<PathBuf> {
-    let mut sources: Vec<PathBuf> = job.parts.iter().map(|part| (&part.source).into()).collect();
-    sources.dedup();
-    sources
+    job.parts.iter().map(|part| &part.source).dedup().map(PathBuf::from).collect()
 }
 
 /// The names of so many builds.
@@ -138,21 +137,19 @@ fn numbered(path: &Path, number: usize) -> PathBuf {
 /// The existing files that some run with this output could have written.
 pub(crate) fn namesakes(path: &Path) -> Vec<PathBuf> {
     let lead = stem(path) + "-";
-    let entries = fs::read_dir(folder_of(path)).into_iter().flatten().flatten();
-    let number = |entry: fs::DirEntry| stem(&entry.path()).strip_prefix(&lead)?.parse().ok();
-    let numbers: std::collections::BTreeSet<usize> = entries.filter_map(number).collect();
-    let numbered = numbers.range(1..).map(|number| numbered(path, *number));
+    let number = |file: PathBuf| stem(&file).strip_prefix(&lead)?.parse::<usize>().ok();
+    let numbers = entries(folder_of(path)).filter_map(number).filter(|it| *it > 0).sorted().dedup();
+    let numbered = numbers.map(|number| numbered(path, number));
     [path.to_owned()].into_iter().chain(numbered).filter(|file| file.exists()).collect()
 }
 
 /// Whether [`export`] wrote this file.
 pub(crate) fn is_our_build(path: &Path) -> bool {
-    let Some(Ok(mut file)) = path.is_file().then(|| File::open(path)) else { return false };
-    let mut title = [0; STL_TITLE.len()];
+    let Some(Ok(file)) = path.is_file().then(|| File::open(path)) else { return false };
     match Format::of(path) {
         Ok(Format::ThreeMf) => threemf::is_our_build(file),
-        Ok(Format::Stl) => file.read_exact(&mut title).is_ok() && title == STL_TITLE.as_bytes(),
-        Ok(Format::Dxf | Format::Svg) => drawing::is_our_sheet(file),
+        Ok(Format::Stl) => text::start(file, STL_TITLE.len()) == STL_TITLE,
+        Ok(Format::Dxf | Format::Svg) => text::start(file, 100).contains(drawing::MARK),
         Err(_) => false,
     }
 }

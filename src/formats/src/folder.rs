@@ -3,6 +3,7 @@
 use crate::files::{Files, archive_of};
 use crate::paths::{extension, is_drawing, is_mesh, is_part, is_step, names, stem};
 use crate::{Error, ReadOptions, export::is_our_build, order};
+use itertools::Itertools;
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use voxnest_engine::{Warning, WarningKind};
@@ -106,9 +107,8 @@ fn subfolders_note(
             Err(_) => _ = holders.insert(subfolder.clone()),
         }
     }
-    let holders: Vec<String> = holders.iter().map(|path| path.display().to_string()).collect();
     (!holders.is_empty()).then(|| {
-        let holders = holders.join(", ");
+        let holders = holders.iter().map(|path| path.display()).join(", ");
         format!("subfolders are left out unless you name them or give `--recursive`: {holders}")
     })
 }

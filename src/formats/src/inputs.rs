@@ -8,6 +8,7 @@ use crate::paths::{extension, is_step, is_table, names};
 use crate::source::Source;
 use crate::{Error, ReadOptions, Settings, Units};
 use crate::{drawing, limits, named_quantity, order, part_file, unit_guess};
+use itertools::Itertools;
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::ops::Range;
@@ -170,10 +171,8 @@ fn gather(
 ) -> Result<Vec<OrderLine>, Error> {
     let mut lines = Vec::new();
     let mut unheeded = Vec::new();
-    let mut expanded = Vec::new();
-    for path in paths {
-        expanded.extend(files.expand(path.as_ref())?);
-    }
+    let expanded: Vec<PathBuf> =
+        paths.iter().map(|path| files.expand(path.as_ref())).flatten_ok().try_collect()?;
     for path in expanded.iter().map(PathBuf::as_path) {
         let contents = if files.is_folder(path) {
             folder::open(files, path, options, &mut inputs.warnings)?
@@ -255,8 +254,8 @@ fn files_of(
             Ok(parts.into_iter().map(|file| OrderLine { file, ..line.clone() }).collect())
         }
         Contents::Order(order) => {
-            Err(line
-                .blame(Error::new(&order, "a job cannot name an order; give it beside the job")))
+            let message = "a job cannot name an order; give it beside the job";
+            Err(line.blame(Error::new(&order, message)))
         }
     }
 }

@@ -4,6 +4,7 @@
 //! adds a machine and rules. [`export`] stores a verified result, and [`read_builds`] opens one
 //! again. Every file is written completely or not at all.
 
+mod affine;
 mod atomic;
 mod cages;
 mod cells;

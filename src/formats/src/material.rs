@@ -3,6 +3,8 @@
 use crate::error::{Error, quoted, unknown};
 use crate::stored::forms::{Amount, Form, Percent, ShrinkageWord};
 use serde::{Deserialize, Serialize};
+use serde_with::skip_serializing_none;
+use std::collections::HashSet;
 use voxnest_engine::{Job, Machine, Material, Printer, Rates, Shrinkage, Warning, WarningKind};
 
 /// The name that stands for the bare volume.
@@ -65,17 +67,10 @@ pub(crate) fn is_none(name: &str) -> bool {
 
 /// Refuses names that could not be chosen.
 pub(crate) fn check_names(materials: &[Material]) -> Result<(), String> {
-    let mut taken = vec![String::new(), NONE.to_owned()];
-    for Material { name, .. } in materials {
-        if taken.contains(&Material::key(name)) {
-            return Err(format!(
-                "the material {} needs a name of its own; rename it",
-                quoted(name)
-            ));
-        }
-        taken.push(Material::key(name));
-    }
-    Ok(())
+    let mut taken = HashSet::from([String::new(), NONE.to_owned()]);
+    let clash = materials.iter().find(|material| !taken.insert(Material::key(&material.name)));
+    let Some(Material { name, .. }) = clash else { return Ok(()) };
+    Err(format!("the material {} needs a name of its own; rename it", quoted(name)))
 }
 
 /// Gives the machine the room that all the materials leave.
@@ -92,19 +87,15 @@ pub(crate) fn set_room(machine: &mut Machine, materials: &[&Material]) {
     }
 }
 
+#[skip_serializing_none]
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Material", deny_unknown_fields)]
 pub(crate) struct StoredMaterial {
     name: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
     shrinkage: Option<ShrinkageWord>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     floor_clearance: Option<Amount>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     corner_radius: Option<Amount>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     gap: Option<Amount>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     advised_density: Option<Percent>,
     #[serde(default, skip_serializing_if = "Rates::is_empty")]
     rates: Rates,

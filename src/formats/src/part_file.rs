@@ -6,6 +6,7 @@ use crate::mesh::bodies;
 use crate::paths::{extension, is_step, stem};
 use crate::source::Source;
 use crate::{Error, ReadOptions, Units, drawing, mesh, text, threemf};
+use itertools::Itertools;
 use std::collections::HashMap;
 use std::{path::Path, sync::Arc};
 use voxnest_engine::{Mesh, Part, Transform, Warning, WarningKind};
@@ -19,15 +20,16 @@ pub(crate) fn read_from(
     path: &Path,
     options: &ReadOptions,
 ) -> Result<Source, Error> {
-    let read = |options: &ReadOptions| parse(files.read(path)?, path, options);
-    let mut source = read(options).map_err(|error| error.in_file(path))?;
+    let read = |options: &ReadOptions| {
+        parse(files.read(path)?, path, options).map_err(|it| it.in_file(path))
+    };
+    let mut source = read(options)?;
     if options.join && source.parts.len() > 1 {
         let what = "`--join` does not apply to drawings; its parts stay separate";
         source.warnings.push(WarningKind::Setting.warning(what));
     }
     if let Some(units) = source.suspected_units.filter(|_| options.fix_units) {
-        source = read(&ReadOptions { units: Some(units), ..options.clone() })
-            .map_err(|error| error.in_file(path))?;
+        source = read(&ReadOptions { units: Some(units), ..options.clone() })?;
         let largest = source.parts.iter().flat_map(|part| part.mesh.bounds().size());
         let largest = text::decimal(largest.fold(0., f64::max), 1);
         let what = format!("read as {}, so it is {largest} mm long", units.word());
@@ -36,11 +38,14 @@ pub(crate) fn read_from(
     let meshes =
         source.parts.iter().map(|part| (Arc::as_ptr(&part.mesh), part.mesh.triangles().len()));
     files.count_triangles(path, meshes.collect::<HashMap<_, _>>().values().sum())?;
-    name_parts(&mut source.parts, path);
+    // The only part is named after the file; several keep their names or get numbers.
+    if let [only] = &mut source.parts[..] {
+        only.name = stem(path);
+    }
+    name_the_nameless(&mut source.parts, path);
     for warning in &mut source.warnings {
         warning.file = Some(path.to_owned());
-        warning.parts = source.parts.iter().map(|part| part.name.clone()).collect();
-        warning.parts.dedup();
+        warning.parts = source.parts.iter().map(|part| part.name.clone()).dedup().collect();
     }
     Ok(source)
 }
@@ -163,17 +168,7 @@ fn question_millimetres(
 }
 
 fn scaled(mesh: &Mesh, units: Units) -> Result<Mesh, Error> {
-    let scale = |value: f32| (f64::from(value) * units.millimetres()) as f32;
-    let vertices: Vec<_> = mesh.vertices().iter().map(|vertex| vertex.map(scale)).collect();
-    Mesh::new(&vertices, mesh.triangles()).map_err(mesh::invalid)
-}
-
-/// The only part is named after the file; several keep their names or get numbers.
-fn name_parts(parts: &mut [Part], path: &Path) {
-    if let [only] = parts {
-        only.name = stem(path);
-    }
-    name_the_nameless(parts, path);
+    mesh::mapped(mesh, |vertex| vertex.map(|value| value * units.millimetres()))
 }
 
 /// Sets each part's source, and numbers the meshes that have no name.

@@ -44,34 +44,14 @@ pub(crate) struct PartRule {
     pub text: fn(&StatedRules) -> Option<String>,
     /// Reads what `text` gives.
     pub read: Reader,
-    pub column: Option<RuleColumn>,
-}
-
-pub(crate) struct RuleColumn {
+    /// Of its column, with the proper one first. Empty if no order can give it.
     pub headings: &'static [&'static str],
-    /// Reads what people type.
-    pub read: Reader,
-}
-
-macro_rules! column {
-    ($rule:ident) => {
-        None
-    };
-    ($rule:ident, $headings:tt => $cell:path) => {
-        Some(RuleColumn {
-            headings: &$headings,
-            read: |rules, cell| {
-                if let Some(value) = $cell(cell)? {
-                    rules.$rule = Some(value);
-                }
-                Ok(())
-            },
-        })
-    };
+    /// Reads what people type in that column.
+    pub read_cell: Reader,
 }
 
 macro_rules! table {
-    ($($rule:ident: $form:ty $(, $headings:tt => $cell:path)?;)*) => {
+    ($($rule:ident: $form:ty $(, [$($heading:literal),*] => $cell:path)?;)*) => {
         pub(crate) const PART_RULES: &[PartRule] = &[$(PartRule {
             name: stringify!($rule),
             text: |rules| <$form>::of_field(&rules.$rule).map(|stored| stored.text()),
@@ -79,7 +59,11 @@ macro_rules! table {
                 rules.$rule = Some(<$form>::parse(text)?.value());
                 Ok(())
             },
-            column: column!($rule $(, $headings => $cell)?),
+            headings: &[$($($heading),*)?],
+            read_cell: |_rules, _cell| {
+                $(set(&mut _rules.$rule, $cell(_cell)?);)?
+                Ok(())
+            },
         },)*];
 
         /// What an order, a job or a record says of a part.

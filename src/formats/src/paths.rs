@@ -1,6 +1,7 @@
 //! What a path says about its file, and how paths are written.
 
 use crate::error::few;
+use itertools::Itertools;
 use std::path::{Component, Path, PathBuf};
 
 /// The extensions that a folder is searched for.
@@ -12,7 +13,7 @@ pub(crate) fn stem(path: &Path) -> String {
 }
 
 /// In lower case, without the dot.
-pub(crate) fn extension(path: &Path) -> String {
+pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
@@ -24,7 +25,8 @@ pub(crate) fn is_step(path: &Path) -> bool {
     ["step", "stp"].contains(&extension(path).as_str())
 }
 
-pub(crate) fn is_drawing(path: &Path) -> bool {
+/// Whether it names a DXF or an SVG file.
+pub fn is_drawing(path: &Path) -> bool {
     ["dxf", "svg"].contains(&extension(path).as_str())
 }
 
@@ -35,6 +37,16 @@ pub(crate) fn is_part(path: &Path) -> bool {
 /// Whether it could be an order.
 pub(crate) fn is_table(path: &Path) -> bool {
     TABLE_EXTENSIONS.contains(&extension(path).as_str())
+}
+
+/// What is directly in a folder, by name. One that cannot be read holds nothing.
+pub(crate) fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).sorted()
+}
+
+/// Empty for a path that ends in `..`.
+pub(crate) fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// The first few paths, and how many more there are.

@@ -5,11 +5,13 @@ use crate::material::{self, StoredMaterial};
 use crate::stored::forms::{Amount, Form, Word};
 use crate::stored::{self, Zone};
 use serde::{Deserialize, Serialize};
+use serde_with::skip_serializing_none;
 use voxnest_engine::{Material, Mode, Printer, Rates, Volume};
 
 /// Version 2 adds the materials, the rates, the machine in PreForm and the rules of a plate.
 const VERSION: u32 = 2;
 
+#[skip_serializing_none]
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Printer", deny_unknown_fields)]
 pub(crate) struct PrinterFile {
@@ -33,15 +35,10 @@ pub(crate) struct PrinterFile {
     materials: Vec<StoredMaterial>,
     #[serde(default, skip_serializing_if = "Rates::is_empty")]
     rates: Rates,
-    #[serde(skip_serializing_if = "Option::is_none")]
     preform_machine: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     skirt: Option<Amount>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     purge_line: Option<Zone>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     head_clearance: Option<Amount>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     gantry_height: Option<Amount>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_rearranged: bool,
@@ -63,14 +60,12 @@ pub(crate) fn figures_of(printer: &Printer) -> Printer {
 
 impl PrinterFile {
     pub fn of(printer: &Printer) -> Self {
-        let zones =
-            printer.volume.keep_out.iter().map(|zone| Zone { min: zone.min, max: zone.max });
         Self {
             version: VERSION,
             name: Some(printer.name.clone()),
             process: printer.process.clone(),
             volume: Word(printer.volume.clone()),
-            keep_out: zones.collect(),
+            keep_out: stored::zones_of(&printer.volume),
             mode: Some(Word(printer.mode)),
             gap: Some(Amount(printer.gap)),
             margin: Some(Amount(printer.margin)),

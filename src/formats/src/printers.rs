@@ -3,9 +3,10 @@
 use crate::atomic::write_atomic;
 use crate::error::{did_you_mean, quoted};
 use crate::files::read_bytes;
-use crate::paths::{extension, stem};
+use crate::paths::{entries, extension, stem};
 use crate::printer_file::{PrinterFile, figures_of, parse};
 use crate::{Error, stored, text};
+use itertools::Itertools;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -72,9 +73,8 @@ pub fn find(name: &str) -> Result<Printer, Error> {
         let mut tails = printer.id.match_indices('-').map(|(at, _)| &printer.id[at..]);
         tails.any(|tail| key(tail) == wanted)
     };
-    let models: Vec<&Printer> = printers.iter().filter(is_model).collect();
     let found =
-        printers.iter().find(is_exact).or(models.first().copied().filter(|_| models.len() == 1));
+        printers.iter().find(is_exact).or(printers.iter().filter(is_model).exactly_one().ok());
     found.cloned().ok_or_else(|| {
         let hint = nearest_id(name, &printers);
         Error::plain(format!(
@@ -112,11 +112,8 @@ pub(crate) fn read(path: &Path) -> Result<Printer, Error> {
 }
 
 fn user_files() -> Vec<PathBuf> {
-    let entries = user_folder().and_then(|folder| fs::read_dir(folder).ok());
-    let paths = entries.into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut files: Vec<PathBuf> = paths.filter(|path| extension(path) == "ron").collect();
-    files.sort();
-    files
+    let paths = user_folder().into_iter().flat_map(|folder| entries(&folder));
+    paths.filter(|path| extension(path) == "ron").collect()
 }
 
 fn key(name: &str) -> String {

@@ -1,13 +1,14 @@
 //! The builds in a packed 3MF, opened to be shown, checked or topped up.
 
 use crate::error::{did_you_mean, few, quoted};
-use crate::exemptions::{Exempted, breach};
+use crate::exemptions::{breach, exempt_warning};
 use crate::files::read_bytes;
 use crate::impostors::refuse_impostors;
 use crate::part_file::name_the_nameless;
 use crate::paths::extension;
 use crate::threemf::{self, ListedBuild, Marks, PrintedItem, record};
 use crate::{Error, Settings};
+use itertools::Itertools;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -68,10 +69,8 @@ fn listed_builds(
     let mut builds = Vec::new();
     let mut rooms = Vec::new();
     for ListedBuild { marks, origin, copies } in listed {
-        let mut own = Vec::new();
-        for (index, (copy, item)) in copies.into_iter().zip(items.by_ref()).enumerate() {
-            own.push(item.into_listed(index, copy));
-        }
+        let listed = copies.into_iter().zip(items.by_ref()).enumerate();
+        let own = listed.map(|(index, (copy, item))| item.into_listed(index, copy)).collect();
         let mut build = StoredBuild::new(path, &marks, own)?;
         let back = Transform::translation(origin).inverse();
         build.copies.iter_mut().for_each(|copy| copy.transform = copy.transform.then(&back));
@@ -157,12 +156,10 @@ impl StoredBuild {
 
     /// Checks that the build has a part of this name.
     pub(crate) fn check_name(&self, name: &str) -> Result<(), Error> {
-        let mut names: Vec<&str> = self.job.parts.iter().map(|part| part.name.as_str()).collect();
+        let names = self.job.parts.iter().map(|part| &*part.name).sorted().dedup().collect_vec();
         if names.contains(&name) {
             return Ok(());
         }
-        names.sort_unstable();
-        names.dedup();
         let hint = did_you_mean(name, names.iter().copied());
         let message = format!("it has no part {}{hint}; it has {}", quoted(name), few(&names));
         Err(Error::new(&self.path, message))
@@ -183,17 +180,18 @@ impl StoredBuild {
         job.pins.resize(job.pins.len().max(build + 1), Vec::new());
         let first_pin = job.pins[build].len();
         let staying = staying(&self.copies, |copy| stay(&self.job.parts[copy.part]));
-        let mut exempted = Exempted::default();
+        let mut exempted = Vec::new();
         for copy in staying.iter().map(|&index| &self.copies[index]) {
             let mut pin = copy.clone();
             pin.part += first_part;
             pin.cage = pin.cage.and_then(|it| Some(first_pin + staying.binary_search(&it).ok()?));
             if !pin.exempt && breach(job, &pin).is_some() && !self.breaks_its_record(copy) {
-                exempted.add(job, &mut pin);
+                pin.exempt = true;
+                exempted.push(pin.part);
             }
             job.pins[build].push(pin);
         }
-        Some(exempted.warning("placed")?.in_file(&self.path))
+        Some(exempt_warning(job, &exempted, "placed")?.in_file(&self.path))
     }
 
     fn breaks_its_record(&self, copy: &Placement) -> bool {

@@ -3,6 +3,7 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::Encoding;
 use std::borrow::Cow;
+use std::io::Read;
 use std::str::FromStr;
 
 /// How many bytes the detector sees on each side of the first one that is not ASCII. It is far too
@@ -20,6 +21,13 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&bytes[sample.clone()], sample.end == bytes.len());
     detector.guess(Some(WESTERN), Utf8Detection::Allow).decode(bytes).0
+}
+
+/// At most so many bytes from the start, as UTF-8. A failure ends them.
+pub(crate) fn start(source: impl Read, most: usize) -> String {
+    let mut start = Vec::new();
+    _ = source.take(most as u64).read_to_end(&mut start);
+    String::from_utf8_lossy(&start).into_owned()
 }
 
 /// The lines with their numbers from 1, ended by LF, CR LF or CR.

@@ -3,7 +3,7 @@
 use super::View;
 use crate::work::{Derived, Gesture, InstanceId, Notices, Project, Review, Workers};
 use bevy::prelude::*;
-use voxnest_engine::Approach;
+use voxnest_engine::{Approach, Packing};
 
 const LAYERS: f64 = 400.;
 const PAIRS: usize = 8;
@@ -52,29 +52,19 @@ pub(super) fn study(
     *key = build.map(|build| (document.revision, build));
     let Some(key @ (_, build)) = key.filter(|_| !gesture.is_held) else { return };
     if !document.is_flat() {
-        layers.want(key, &workers, "Slicing", || {
-            let packing = document.layout.packing(&document.job);
-            let thickness = document.layout.height(&document.job, build) / LAYERS;
-            move || Layers {
-                thickness,
-                areas: packing.builds[build].layer_areas(&packing.job, thickness),
-            }
+        layers.want(key, &workers, "Slicing", document, move |document| {
+            let Packing { job, builds, .. } = document.packing();
+            let thickness = document.layout.height(&job, build) / LAYERS;
+            Layers { thickness, areas: builds[build].layer_areas(&job, thickness) }
         });
     }
     if view.is_inspecting() {
-        pairs.want(key, &workers, "Measuring", || {
-            let (packing, inspector) =
-                (document.layout.packing(&document.job), review.inspector.clone());
-            let ids: Vec<InstanceId> =
-                document.layout.build(build).iter().map(|copy| copy.id).collect();
-            let named = move |pair: Approach| (pair.placements.map(|index| ids[index]), pair);
-            move || {
-                inspector
-                    .closest(&packing.job, &packing.builds[build], PAIRS)
-                    .into_iter()
-                    .map(named)
-                    .collect()
-            }
+        let inspector = review.inspector.clone();
+        pairs.want(key, &workers, "Measuring", document, move |document| {
+            let Packing { job, builds, .. } = document.packing();
+            let copies = document.layout.build(build);
+            let named = |pair: Approach| (pair.placements.map(|index| copies[index].id), pair);
+            inspector.closest(&job, &builds[build], PAIRS).into_iter().map(named).collect()
         });
     }
 }

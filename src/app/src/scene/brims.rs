@@ -1,9 +1,9 @@
 //! Draws the room that each copy's brim takes: all that is within its width of the first layer.
 
 use super::copies::pose;
-use super::paint::{Coat, Paints};
+
 use super::volume::{fan, flat_mesh, sink};
-use super::{DisplayList, Drawable};
+use super::{DisplayList, Drawable, paint::Coat, pool::Pool};
 use crate::Step;
 use bevy::{
     math::{DVec2, DVec3},
@@ -20,46 +20,33 @@ const DISC_CORNERS: u8 = 16;
 /// The mesh's address, the pose's row for Z in thousandths, and the width.
 type Key = (usize, [i64; 4], u64);
 
-#[derive(Default)]
-struct Brims {
-    /// The weak pointer keeps the key's address from being used again.
-    meshes: HashMap<Key, (Weak<voxnest_engine::Mesh>, Handle<Mesh>)>,
-    entities: Vec<Entity>,
-}
+/// The weak pointer keeps the key's address from being used again.
+type Brims = HashMap<Key, (Weak<voxnest_engine::Mesh>, Handle<Mesh>)>;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, lay.run_if(resource_changed::<DisplayList>).in_set(Step::Draw));
 }
 
 fn lay(
-    mut commands: Commands,
     display: Res<DisplayList>,
-    paints: Res<Paints>,
     mut assets: ResMut<Assets<Mesh>>,
-    mut drawn: Query<(&mut Mesh3d, &mut Transform)>,
     mut brims: Local<Brims>,
+    mut pool: Pool,
 ) {
-    let mut unused = std::mem::take(&mut brims.meshes);
+    let mut unused = std::mem::take(&mut *brims);
     let lowering = voxnest_engine::Transform::translation([0., 0., -0.2 * sink(&display)]);
-    let mut count = 0;
+    let mut pieces = Vec::new();
     for drawable in display.drawables.iter().filter(|drawable| drawable.brim > 0.) {
         let level = drawable.transform.rows()[2].map(|value| (value * 1e3).round() as i64);
         let key = (Arc::as_ptr(&drawable.mesh).addr(), level, drawable.brim.to_bits());
         let make = || (Arc::downgrade(&drawable.mesh), assets.add(flat_mesh(brim(drawable))));
         let (_, mesh) =
-            brims.meshes.entry(key).or_insert_with(|| unused.remove(&key).unwrap_or_else(make));
-        let mesh = Mesh3d(mesh.clone());
+            brims.entry(key).or_insert_with(|| unused.remove(&key).unwrap_or_else(make));
+
         let pose = pose(&drawable.transform.then(&lowering));
-        if let Some(mut old) = brims.entities.get(count).and_then(|&old| drawn.get_mut(old).ok()) {
-            old.0.set_if_neq(mesh);
-            old.1.set_if_neq(pose);
-        } else {
-            let paint = (MeshMaterial3d(paints.0.clone()), Coat::Floor.tag(BRIM));
-            brims.entities.push(commands.spawn((mesh, paint, pose)).id());
-        }
-        count += 1;
+        pieces.push((Mesh3d(mesh.clone()), Coat::Floor.tag(BRIM), pose));
     }
-    brims.entities.drain(count..).for_each(|entity| commands.entity(entity).despawn());
+    pool.show(pieces);
 }
 
 /// The corners of its triangles, in the mesh's coordinates: a band along each piece of the outline,

@@ -23,7 +23,7 @@ impl Groups {
     pub fn of(document: &Document, colouring: Colouring) -> Self {
         let job = &document.job;
         let parts = &job.parts;
-        let text = |label: Option<&str>| label.map(str::to_owned);
+
         match colouring {
             Colouring::Priority => {
                 Self::by(parts, true, |it| Some((-i64::from(it.priority), it.priority.to_string())))
@@ -31,7 +31,9 @@ impl Groups {
             Colouring::Due => Self::by(parts, true, |it| it.due.map(|due| (due, due.to_string()))),
             Colouring::Customer => Self::by_label(parts, |part| part.customer.clone()),
             Colouring::Order => Self::by_label(parts, |part| part.order.clone()),
-            Colouring::Material => Self::by_label(parts, |part| text(job.recipe_of(part).material)),
+            Colouring::Material => {
+                Self::by_label(parts, |part| Some(job.recipe_of(part).material?.into()))
+            }
             Colouring::Colour => {
                 Self::by_label(parts, |part| part.colour.clone()).in_own_colours(parts)
             }
@@ -71,10 +73,8 @@ impl Groups {
         if parts.iter().any(|part| rank(part).is_none()) {
             key.push(("None".into(), palette::NEUTRAL));
         }
-        Self {
-            key,
-            colours: parts.iter().map(|it| rank(it).map_or(palette::NEUTRAL, colour)).collect(),
-        }
+        let colours = parts.iter().map(|it| rank(it).map_or(palette::NEUTRAL, colour)).collect();
+        Self { key, colours }
     }
 }
 
@@ -88,9 +88,8 @@ pub(crate) struct Loads {
 impl Loads {
     pub(super) fn colour(&self, copy: InstanceId) -> Option<Color> {
         let [least, most] = self.range;
-        Some(palette::heat(
-            ((self.of_copies.get(&copy)? - least) / (most - least).max(1e-6)) as f32,
-        ))
+        let share = (self.of_copies.get(&copy)? - least) / (most - least).max(1e-6);
+        Some(palette::heat(share as f32))
     }
 }
 
@@ -115,10 +114,8 @@ pub(super) fn weigh_heat(
     }
     if view.colouring == Colouring::Heat && !gesture.is_held {
         let document = project.document();
-        heat.bypass_change_detection().0.want(document.revision, &workers, "Measuring", || {
-            let document = document.clone();
-            move || loads_of(&document)
-        });
+        let Heat(loads) = heat.bypass_change_detection();
+        loads.want(document.revision, &workers, "Measuring", document, loads_of);
     }
 }
 

@@ -1,16 +1,10 @@
 //! Keeps one entity for each copy in the display list. All copies of a part share its GPU meshes.
 
-use super::{
-    display_list::{CoverStyle, DisplayList, Drawable},
-    paint::{Coat, Paints},
-    shape::Shape,
-    upright,
-};
-use crate::{
-    Step,
-    work::{Notices, Task, Workers},
-};
-use bevy::{mesh::MeshTag, prelude::*};
+use super::display_list::{CoverStyle, DisplayList, Drawable};
+use super::{paint::Coat, pool::Pool, shape::Shape, upright};
+use crate::Step;
+use crate::work::{Notices, Task, Workers};
+use bevy::prelude::*;
 use std::{collections::HashMap, sync::Arc};
 use voxnest_engine::Polyhedron;
 
@@ -35,12 +29,13 @@ struct Entry {
     meshes: [Option<Handle<Mesh>>; 2],
 }
 
-type Made = Vec<(Key, Result<(Mesh, Option<Mesh>), String>)>;
+/// Faces, and lines if there are any.
+type Made = Result<(Mesh, Option<Mesh>), String>;
 
 #[derive(Resource, Default)]
 struct Shapes {
     entries: HashMap<Key, Entry>,
-    task: Option<Task<Made>>,
+    task: Option<Task<Vec<(Key, Made)>>>,
 }
 
 fn order_shapes(display: Res<DisplayList>, mut shapes: ResMut<Shapes>, workers: Res<Workers>) {
@@ -52,25 +47,19 @@ fn order_shapes(display: Res<DisplayList>, mut shapes: ResMut<Shapes>, workers: 
     let mut orders = Vec::new();
     for copy in &display.drawables {
         if shapes.entries.get(&key(copy)).is_none_or(|entry| entry.cover != copy.cover) {
-            let source = Arc::downgrade(&copy.mesh);
-            shapes
-                .entries
-                .insert(key(copy), Entry { source, cover: copy.cover, meshes: default() });
+            let entry =
+                Entry { source: Arc::downgrade(&copy.mesh), cover: copy.cover, meshes: default() };
+            shapes.entries.insert(key(copy), entry);
             orders.push((key(copy), copy.mesh.clone(), copy.cover));
         }
     }
     if !orders.is_empty() {
-        let make_all = move || {
-            orders.into_iter().map(|(key, mesh, cover)| (key, make(&mesh, cover))).collect()
-        };
-        shapes.task = Some(workers.spawn("Drawing", move || Ok(make_all())));
+        let made = orders.into_iter().map(|(key, mesh, cover)| (key, make(&mesh, cover)));
+        shapes.task = Some(workers.spawn("Drawing", move || Ok(made.collect())));
     }
 }
 
-fn make(
-    mesh: &voxnest_engine::Mesh,
-    cover: Option<CoverStyle>,
-) -> Result<(Mesh, Option<Mesh>), String> {
+fn make(mesh: &voxnest_engine::Mesh, cover: Option<CoverStyle>) -> Made {
     let Some(CoverStyle { cell, clearance, as_voxels }) = cover else {
         return Ok(Shape::of_mesh(mesh).into_meshes());
     };
@@ -94,19 +83,11 @@ fn receive_shapes(
     }
 }
 
-/// Touches only the entities that differ, since a live build changes many times a second.
-fn place_copies(
-    mut commands: Commands,
-    display: Res<DisplayList>,
-    shapes: Res<Shapes>,
-    paints: Res<Paints>,
-    mut drawn: Query<(&mut Mesh3d, &mut MeshTag, &mut Transform)>,
-    mut spawned: Local<Vec<Entity>>,
-) {
+fn place_copies(display: Res<DisplayList>, shapes: Res<Shapes>, mut pool: Pool) {
     // By mesh, so that most entities keep theirs from one build to the next.
     let mut drawables: Vec<&Drawable> = display.drawables.iter().collect();
     drawables.sort_by_key(|drawable| key(drawable));
-    let mut count = 0;
+    let mut pieces = Vec::new();
     for copy in drawables {
         let ready = |key| shapes.entries.get(&key).filter(|entry| entry.meshes[0].is_some());
         // The mesh stands in while its polyhedron is being made.
@@ -118,22 +99,10 @@ fn place_copies(
         let edges =
             if copy.is_selected { Color::WHITE } else { copy.colour.mix(&Color::BLACK, 0.6) };
         for (mesh, tag) in entry.meshes.iter().zip([faces, Coat::Line.tag(edges)]) {
-            let Some(mesh) = mesh else { continue };
-            let mesh = Mesh3d(mesh.clone());
-            if let Some(mut old) = spawned.get(count).and_then(|&old| drawn.get_mut(old).ok()) {
-                old.0.set_if_neq(mesh);
-                old.1.set_if_neq(tag);
-                old.2.set_if_neq(pose);
-            } else {
-                let paint = MeshMaterial3d(paints.0.clone());
-                spawned.push(commands.spawn((mesh, paint, tag, pose)).id());
-            }
-            count += 1;
+            pieces.extend(mesh.clone().map(|mesh| (Mesh3d(mesh), tag, pose)));
         }
     }
-    for entity in spawned.drain(count..) {
-        commands.entity(entity).despawn();
-    }
+    pool.show(pieces);
 }
 
 pub(super) fn pose(transform: &voxnest_engine::Transform) -> Transform {
@@ -144,7 +113,7 @@ pub(super) fn pose(transform: &voxnest_engine::Transform) -> Transform {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{scene::to_world, work::tests::*};
+    use crate::{scene::paint::Paints, scene::to_world, work::tests::*};
     use std::collections::HashSet;
 
     #[test]

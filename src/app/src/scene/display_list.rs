@@ -114,11 +114,7 @@ pub(super) fn set(inputs: DisplayInputs, mut display: ResMut<DisplayList>) {
         Tab::Leftovers => {
             let waiting = layout.waiting(&document.job).into_iter().enumerate();
             let waiting = waiting.filter(|(_, count)| *count > 0).map(|(part, _)| part);
-            let left = layout
-                .unplaced
-                .iter()
-                .map(|left| left.part)
-                .filter(|&part| part < document.ids.len());
+            let left = layout.left_over(&document.job).map(|left| left.part);
             inputs.parts(left.chain(waiting).collect())
         }
     };
@@ -219,8 +215,8 @@ impl DisplayInputs<'_> {
         let top = builds.iter().flatten().map(|copy| copy.bounds.max[2]).fold(0., f64::max);
         let aisle = AISLE * x.max(y);
         // No build must hide the one behind it. A plate is seldom high all over.
-        let is_stack = display.is_stack;
-        let pitch = [x + aisle, y + aisle + top * if is_stack { 0.8 } else { 0.4 }];
+
+        let pitch = [x + aisle, y + aisle + top * if display.is_stack { 0.8 } else { 0.4 }];
         let count = builds.len() + 1;
         let columns = (count as f64 * ASPECT * pitch[1] / pitch[0]).sqrt().round().max(2.) as usize;
         let bed = |build: usize| {
@@ -264,8 +260,8 @@ impl DisplayInputs<'_> {
                 continue;
             };
             let mut drawable = self.drawable(copy, &appearance.groups);
-            let half_gap =
-                layout.part(&document.job, copy.part).gap.unwrap_or(document.job.gap) / 2.;
+            let part = layout.part(&document.job, copy.part);
+            let half_gap = part.gap.unwrap_or(document.job.gap) / 2.;
             drawable.cover = match self.view.style {
                 Style::Meshes => None,
                 Style::Voxels => Some(CoverStyle { cell, clearance: 0., as_voxels: true }),
@@ -278,7 +274,7 @@ impl DisplayInputs<'_> {
             drawable.copy = Some(copy.id);
             drawable.turn = order.iter().position(|other| *other == index);
             if document.job.mode() == Mode::Plate {
-                drawable.brim = document.job.brim_of(layout.part(&document.job, copy.part));
+                drawable.brim = document.job.brim_of(part);
             }
             drawable.is_faulty = appearance.faulty.contains(&copy.id);
             // A selected copy keeps its colour, to stand out from those that it meets.
@@ -328,24 +324,17 @@ impl DisplayList {
         let used = bounds.map_or(0., |bounds| bounds.max[0]);
         let x = if x.is_finite() { x } else { (used * 1.08).max(1.5 * y) };
         let z = if flat { 0. } else { z.min(1e3 * x.max(y)) };
-        let beds = vec![Bed::default()];
-        let is_stack = job.mode() == Mode::Stack;
-        let is_plate = job.mode() == Mode::Plate;
-        let fixtures =
-            [("Tower", job.plate().tower), ("Purge line", job.plate().purge_line)].into_iter();
-        let fixtures =
-            fixtures.filter_map(|(name, zone)| Some((name, zone.filter(|_| is_plate)?))).collect();
-        let skirt =
-            job.plate().skirt.filter(|skirt| is_plate && !job.plate().margin_only && *skirt > 0.);
+        let plate = job.plate();
+        let fixtures = [("Tower", plate.tower), ("Purge line", plate.purge_line)];
         Self {
             bounds,
-            beds,
+            beds: vec![Bed::default()],
             volume: Some(job.machine.volume.clone()),
             size: [x, y, z],
             flat,
-            is_stack,
-            fixtures,
-            skirt,
+            is_stack: job.mode() == Mode::Stack,
+            fixtures: fixtures.into_iter().filter_map(|(name, zone)| Some((name, zone?))).collect(),
+            skirt: plate.skirt.filter(|skirt| !plate.margin_only && *skirt > 0.),
             ..default()
         }
     }
@@ -357,9 +346,8 @@ impl DisplayList {
     /// The bed that a point of the floor is on, or nearly on.
     pub fn bed_at(&self, point: DVec3) -> Option<&Bed> {
         let slack = AISLE * self.size[0].max(self.size[1]) / 2.;
-        self.beds.iter().find(|bed| {
-            (0..2)
-                .all(|axis| (-slack..self.size[axis] + slack).contains(&(point - bed.offset)[axis]))
-        })
+        let is_within =
+            |at: DVec3, axis: usize| (-slack..self.size[axis] + slack).contains(&at[axis]);
+        self.beds.iter().find(|bed| (0..2).all(|axis| is_within(point - bed.offset, axis)))
     }
 }

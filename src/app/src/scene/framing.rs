@@ -1,6 +1,6 @@
 //! Where the camera must stand to see all that is drawn.
 
-use super::{display_list::DisplayList, to_world};
+use super::{corners, display_list::DisplayList, to_world};
 use bevy::prelude::*;
 use std::f32::consts::FRAC_PI_2;
 use voxnest_engine::Bounds;
@@ -60,9 +60,7 @@ pub(super) fn subject(display: &DisplayList) -> [Bounds; 2] {
 
 /// The nearest view from these angles that holds all of the boxes.
 pub(super) fn shoot(boxes: &[Bounds], angles: [f32; 2], is_parallel: bool, aspect: f32) -> Shot {
-    let corner =
-        |b: &Bounds, i: usize| std::array::from_fn(|axis| [b.min, b.max][i >> axis & 1][axis]);
-    let corners = boxes.iter().flat_map(|bounds| (0..8).map(move |i| corner(bounds, i)));
+    let corners = boxes.iter().copied().flat_map(corners);
     let seen: Vec<Vec3> = corners.map(|at| rotation(angles).inverse() * to_world(at)).collect();
     let reach = |along: Vec3| seen.iter().map(|at| at.dot(along)).fold(f32::MIN, f32::max);
     // Pushes two opposite sides of the view against the boxes: their middle and half their span.

@@ -1,12 +1,11 @@
 //! Where the parts stand before they are packed.
 
-use crate::work::start_pose;
 use voxnest_engine::{Bounds, Job, Placement, Transform};
 
 /// One copy of each of these parts, in rows in front of the volume.
 pub(super) fn line_up(job: &Job, mut parts: Vec<usize>) -> Vec<Placement> {
     let bounds: Vec<Bounds> =
-        job.parts.iter().map(|part| part.mesh.bounds_at(&start_pose(part))).collect();
+        job.parts.iter().map(|part| part.mesh.bounds_at(&part.start_pose())).collect();
     parts.sort_by(|&a, &b| bounds[b].size()[1].total_cmp(&bounds[a].size()[1]).then(a.cmp(&b)));
     parts.dedup();
     let sizes = || parts.iter().map(|&part| bounds[part].size());
@@ -22,7 +21,7 @@ pub(super) fn line_up(job: &Job, mut parts: Vec<usize>) -> Vec<Placement> {
         }
         let shift = [left + x - bounds.min[0], back - bounds.max[1], -bounds.min[2]];
         (x, depth) = (x + size[0] + space, depth.max(size[1]));
-        Placement::new(part, start_pose(&job.parts[part]).then(&Transform::translation(shift)))
+        Placement::new(part, job.parts[part].start_pose().then(&Transform::translation(shift)))
     };
     parts.iter().map(place).collect()
 }

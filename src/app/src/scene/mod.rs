@@ -10,6 +10,7 @@ mod framing;
 mod line_up;
 mod paint;
 mod picking;
+mod pool;
 mod selection;
 mod shape;
 mod teardown;
@@ -22,22 +23,20 @@ pub(crate) use analysis::{Analysis, Layers};
 pub(crate) use camera::{Look, Viewport};
 pub(crate) use colouring::{Groups, HEAT_REACH, Heat};
 pub(crate) use display_list::{Bed, Carry, DisplayList, Drawable};
-pub(crate) use picking::Hit;
+pub(crate) use picking::{Hit, Spot};
 pub(crate) use selection::{Hidden, Select, Selection};
 pub(crate) use teardown::{Teardown, moves};
 pub(crate) use view::{Colouring, Cut, Sidebar, Style, Tab, View};
 
 use crate::Step;
 use bevy::prelude::*;
+use voxnest_engine::Bounds;
 
 pub(crate) fn plugin(app: &mut App) {
-    app.add_plugins((
-        state,
-        paint::plugin,
+    app.add_plugins((state, paint::plugin, camera::plugin)).add_plugins((
         copies::plugin,
         brims::plugin,
         volume::plugin,
-        camera::plugin,
     ));
 }
 
@@ -49,6 +48,7 @@ fn state(app: &mut App) {
         teardown::play,
         analysis::study,
         colouring::weigh_heat,
+        display_list::set,
     );
     app.add_message::<Select>()
         .init_resource::<View>()
@@ -59,10 +59,7 @@ fn state(app: &mut App) {
         .init_resource::<Heat>()
         .init_resource::<Carry>()
         .init_resource::<DisplayList>()
-        .add_systems(
-            Update,
-            (systems.chain(), display_list::set).chain().in_set(Step::ListDrawables),
-        );
+        .add_systems(Update, systems.chain().in_set(Step::ListDrawables));
 }
 
 /// From the build's axes to the world's.
@@ -79,11 +76,12 @@ pub(crate) fn to_build(world: Vec3) -> [f64; 3] {
 }
 
 /// The box around these boxes, if there are any.
-pub(crate) fn around(
-    boxes: impl IntoIterator<Item = voxnest_engine::Bounds>,
-) -> Option<voxnest_engine::Bounds> {
-    let all = voxnest_engine::Bounds::around(
-        boxes.into_iter().flat_map(|bounds| [bounds.min, bounds.max]),
-    );
+pub(crate) fn around(boxes: impl IntoIterator<Item = Bounds>) -> Option<Bounds> {
+    let all = Bounds::around(boxes.into_iter().flat_map(|bounds| [bounds.min, bounds.max]));
     all.min[0].is_finite().then_some(all)
+}
+
+/// The bits of a corner's index say along which axes it is at the far end.
+pub(crate) fn corners(Bounds { min, max }: Bounds) -> [[f64; 3]; 8] {
+    std::array::from_fn(|index| std::array::from_fn(|axis| [min, max][index >> axis & 1][axis]))
 }

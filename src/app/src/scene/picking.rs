@@ -53,12 +53,8 @@ impl DisplayList {
         }
         let start = enters * (1. - 1e-6);
         let from = origin + direction * start;
-        let hit = Inspector::first_hit(
-            &drawable.mesh,
-            &drawable.transform,
-            from.into(),
-            direction.into(),
-        )?;
+        let Drawable { mesh, transform, .. } = drawable;
+        let hit = Inspector::first_hit(mesh, transform, from.into(), direction.into())?;
         Some(start + hit).filter(|hit| *hit <= leaves * (1. + 1e-6))
     }
 }

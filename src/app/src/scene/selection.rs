@@ -130,14 +130,9 @@ pub(super) fn select(
             Select::Isolate => {
                 let others = layout.copies().filter(|copy| !selection.has(document, copy));
                 let others = others.filter(|copy| was_of_copies || copy.part >= document.ids.len());
-                let parts = document
-                    .ids
-                    .iter()
-                    .filter(|id| !was_of_copies && !selection.parts.contains(id));
-                hidden = Hidden {
-                    copies: others.map(|copy| copy.id).collect(),
-                    parts: parts.copied().collect(),
-                };
+                hidden.copies = others.map(|copy| copy.id).collect();
+                let parts = document.ids.iter().copied().filter(|id| !selection.parts.contains(id));
+                hidden.parts = parts.filter(|_| !was_of_copies).collect();
             }
             Select::ToggleHidden(part) => toggle(&mut hidden.parts, part),
             Select::ShowAll => (hidden, cut) = default(),

@@ -1,5 +1,6 @@
 //! Turns parts and polyhedra into vertex data.
 
+use super::corners;
 use bevy::{
     asset::RenderAssetUsages,
     mesh::{Indices, PrimitiveTopology},
@@ -77,18 +78,18 @@ impl Shape {
     pub fn of_boxes(boxes: impl Iterator<Item = Bounds>, cell: f64, as_voxels: bool) -> Self {
         let mut shape = Self::default();
         for bounds in boxes {
-            let ends = [bounds.min, bounds.max].map(|end| Vec3::from(end.map(|v| v as f32)));
-            let corner = |i: usize| Vec3::new(ends[i & 1].x, ends[i >> 1 & 1].y, ends[i >> 2].z);
-            let middle = ends[0].midpoint(ends[1]);
-            let lifted = |i| corner(i) + (corner(i) - middle).signum() * cell as f32 * 0.03;
+            let corners = corners(bounds).map(|corner| Vec3::from(corner.map(|v| v as f32)));
+            let middle = corners[0].midpoint(corners[7]);
+            let lifted =
+                |i: usize| corners[i] + (corners[i] - middle).signum() * cell as f32 * 0.03;
             for axis in 0..3 {
                 let [along, u, v] = [0, 1, 2].map(|step| 1 << ((axis + step) % 3));
                 let sides = [([0, v, u | v, u], 0, -1.), ([0, u, u | v, v], along, 1.)];
                 for (ring, side, sign) in sides {
                     let first = shape.positions.len() as u32;
-                    shape.positions.extend(ring.map(|i| corner(i | side)));
+                    shape.positions.extend(ring.map(|i: usize| corners[i | side]));
                     shape.normals.extend([Vec3::AXES[axis] * sign; 4]);
-                    let counts = |i| (corner(i) - ends[0]) / cell as f32;
+                    let counts = |i: usize| (corners[i] - corners[0]) / cell as f32;
                     let on_face =
                         |i| Vec2::new(counts(i)[(axis + 1) % 3], counts(i)[(axis + 2) % 3]);
                     shape.cells.extend(ring.map(on_face).into_iter().filter(|_| as_voxels));
@@ -123,15 +124,9 @@ fn simplified(mesh: &voxnest_engine::Mesh) -> Vec<[u32; 3]> {
     if mesh.triangles().len() <= MOST_TRIANGLES {
         return mesh.triangles().to_vec();
     }
-    let (indices, options) = (mesh.triangles().as_flattened(), meshopt::SimplifyOptions::None);
-    let fewer = meshopt::simplify_decoder(
-        indices,
-        mesh.vertices(),
-        3 * MOST_TRIANGLES,
-        MOST_ERROR,
-        options,
-        None,
-    );
+    let (indices, vertices) = (mesh.triangles().as_flattened(), mesh.vertices());
+    let (wanted, options) = (3 * MOST_TRIANGLES, meshopt::SimplifyOptions::None);
+    let fewer = meshopt::simplify_decoder(indices, vertices, wanted, MOST_ERROR, options, None);
     if fewer.is_empty() { mesh.triangles() } else { fewer.as_chunks().0 }.to_vec()
 }
 

@@ -40,11 +40,8 @@ pub(crate) fn moves<'a>(
             direction: Some(group.direction),
             takes_out: false,
         });
-        groups.chain([Move {
-            copies: &step.placements,
-            direction: step.direction,
-            takes_out: true,
-        }])
+        let out = Move { copies: &step.placements, direction: step.direction, takes_out: true };
+        groups.chain([out])
     };
     steps.unwrap_or_default().iter().flat_map(of_step).collect()
 }

@@ -116,7 +116,7 @@ pub(super) fn follow_work(
     let live = project.is_live();
     let builds = layout.builds.len();
     let has_run = layout.has_run() || live;
-    let waits = layout.waiting(&project.document().job).iter().any(|&count| count > 0);
+    let waits = layout.has_waiting(&project.document().job);
     let has_leftovers = !layout.unplaced.is_empty() || waits && !live;
     let shows_no_build = matches!(view.tab, Tab::Parts | Tab::Leftovers);
     let began = !seen.had_run

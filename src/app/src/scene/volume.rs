@@ -1,11 +1,6 @@
 //! Draws each volume: its floor, its edges, its keep-out zones and the level that the build reaches.
 
-use super::{
-    Bed, Cut,
-    display_list::DisplayList,
-    paint::{Coat, Paints},
-    to_world, upright,
-};
+use super::{Bed, Cut, DisplayList, paint::Coat, pool::Pool, to_world, upright};
 use crate::Step;
 use bevy::{asset::RenderAssetUsages, math::DVec3, mesh::PrimitiveTopology, prelude::*};
 use std::f64::consts::TAU;
@@ -63,39 +58,28 @@ fn patches(display: &DisplayList, volume: &Volume) -> Vec<Patch> {
     ]
 }
 
-/// What the floors were laid for, and their entities.
-#[derive(Default)]
-struct Laid {
-    plan: Option<(Vec<Patch>, Vec<Bed>)>,
-    entities: Vec<Entity>,
-}
-
 fn lay_floors(
-    mut commands: Commands,
     display: Res<DisplayList>,
-    paints: Res<Paints>,
     mut meshes: ResMut<Assets<Mesh>>,
-    mut laid: Local<Laid>,
+    mut laid_for: Local<(Vec<Patch>, Vec<Bed>)>,
+    mut pool: Pool,
 ) {
-    let plan =
-        display.volume.as_ref().map(|volume| (patches(&display, volume), display.beds.clone()));
-    if laid.plan == plan {
+    let patches = display.volume.iter().flat_map(|volume| patches(&display, volume));
+    let plan = (Vec::from_iter(patches.filter(|it| !it.rings.is_empty())), display.beds.clone());
+    if *laid_for == plan {
         return;
     }
-    laid.plan = plan;
-    laid.entities.drain(..).for_each(|entity| commands.entity(entity).despawn());
-    let Some(volume) = &display.volume else { return };
-    for Patch { rings, colour, depth } in
-        patches(&display, volume).into_iter().filter(|it| !it.rings.is_empty())
-    {
+    let mut pieces = Vec::new();
+    for Patch { rings, colour, depth } in &plan.0 {
         let mesh = meshes.add(flat_mesh(rings.iter().flat_map(|ring| fan(ring)).collect()));
         for bed in display.beds.iter().filter(|bed| !bed.is_spare) {
             let at = to_world(bed.offset.with_z(-depth * sink(&display)).into());
             let pose = Transform::from_translation(at).with_rotation(upright());
-            let paint = (MeshMaterial3d(paints.0.clone()), Coat::Floor.tag(colour));
-            laid.entities.push(commands.spawn((Mesh3d(mesh.clone()), paint, pose)).id());
+            pieces.push((Mesh3d(mesh.clone()), Coat::Floor.tag(*colour), pose));
         }
     }
+    pool.show(pieces);
+    *laid_for = plan;
 }
 
 /// The corners of the triangles of a convex polygon.
@@ -187,14 +171,10 @@ fn draw_lines(display: Res<DisplayList>, mut gizmos: Gizmos) {
                 pen.prism(&side, [0.; 2], EDGE);
             }
         }
-        // On a plate, nothing passes over a zone.
-        let top = if display.is_stack { roof } else { 0. };
-        for zone in volume
-            .keep_out
-            .iter()
-            .filter(|_| display.is_stack || volume.keep_out.len() <= MOST_OUTLINED)
-        {
-            pen.prism(&base(zone), [zone.min[2].max(0.), zone.max[2].min(top)], KEEP_OUT);
+        // On a plate, nothing passes over a zone, so it is drawn flat.
+        let has_outlines = display.is_stack || volume.keep_out.len() <= MOST_OUTLINED;
+        for zone in volume.keep_out.iter().filter(|_| has_outlines) {
+            pen.prism(&base(zone), [zone.min[2].max(0.), zone.max[2].min(roof)], KEEP_OUT);
         }
         for (name, zone) in &display.fixtures {
             let height = display.level.filter(|_| *name == "Tower").unwrap_or(0.);

@@ -3,16 +3,10 @@
 use super::{Screen, Slot, UiState, commands::Command, form, menus, theme, tools::Tool, words};
 use crate::{
     scene::around,
-    work::{Edit, Instance, InstanceId, middle, start_pose},
+    work::{Edit, Instance, InstanceId, middle},
 };
-use bevy::{
-    math::DVec3,
-    prelude::{App, IntoScheduleConfigs},
-};
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Button, Ui},
-};
+use bevy::{math::DVec3, prelude::App};
+use bevy_egui::egui::{self, Button, Ui};
 use voxnest_engine::{Bounds, Transform};
 
 /// The copies that were clicked, as they lie now. They move and turn as one.
@@ -42,21 +36,11 @@ impl Grip {
         self.after(Transform::translation(by))
     }
 
-    /// By degrees about X, Y and Z, round the middle.
-    pub fn turned(&self, degrees: [f64; 3]) -> Edit {
-        self.turned_and_moved(degrees, [0.; 3])
-    }
-
-    pub fn turned_and_moved(&self, degrees: [f64; 3], by: [f64; 3]) -> Edit {
-        self.after(
-            self.about_middle(Transform::rotation(degrees)).then(&Transform::translation(by)),
-        )
-    }
-
-    fn about_middle(&self, turn: Transform) -> Transform {
+    /// Turns them round their middle, and then moves them.
+    pub fn turned(&self, turn: Transform, by: [f64; 3]) -> Edit {
         let [there, back] =
             [-self.middle(), self.middle()].map(|shift| Transform::translation(shift.into()));
-        there.then(&turn).then(&back)
+        self.after(there.then(&turn).then(&back).then(&Transform::translation(by)))
     }
 
     fn after(&self, motion: Transform) -> Edit {
@@ -65,7 +49,7 @@ impl Grip {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
+    Slot::OverView.add(app, show);
 }
 
 fn show(mut screen: Screen, state: UiState) {
@@ -84,10 +68,10 @@ fn show(mut screen: Screen, state: UiState) {
                 }
                 count => words::count(count, "copy", "copies"),
             };
-            theme::row(ui, |ui| _ = ui.strong(title), |ui| actions(ui, &state, &chosen));
+            theme::titled(ui, title, |ui| actions(ui, &state, &chosen));
             if let Some(grip) = Grip::of(&state).filter(|_| state.view.build().is_some()) {
                 let turn = (chosen.len() == 1)
-                    .then(|| start_pose(part).inverse().then(&first.transform).angles());
+                    .then(|| part.start_pose().inverse().then(&first.transform).angles());
                 ui.horizontal(|ui| numbers(ui, &state, &grip, turn));
             }
         });
@@ -105,11 +89,8 @@ fn actions(ui: &mut Ui, state: &UiState, chosen: &[&Instance]) {
     }
     menus::send_to(ui, state, "Send to…");
     let is_pinned = chosen.iter().all(|copy| copy.pinned);
-    Command::Pin.button(
-        ui,
-        state,
-        Button::new(if is_pinned { "Pinned" } else { "Pin" }).selected(is_pinned),
-    );
+    let pin = Button::new(if is_pinned { "Pinned" } else { "Pin" }).selected(is_pinned);
+    Command::Pin.button(ui, state, pin);
 }
 
 /// `angles` are those of a single copy, from its start pose.
@@ -136,7 +117,7 @@ fn numbers(ui: &mut Ui, state: &UiState, grip: &Grip, angles: Option<[f64; 3]>) 
         if let Some(angle) = form::along(ui, each, axis, hint, old[axis], &form::ANGLE) {
             new[axis] = angle;
             let turn = Transform::rotation(old).inverse().then(&Transform::rotation(new));
-            state.send(grip.after(grip.about_middle(turn)));
+            state.send(grip.turned(turn, [0.; 3]));
         }
     }
 }

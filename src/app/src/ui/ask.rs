@@ -1,6 +1,7 @@
 //! The paths that the app asks for, and what it does with each answer.
 
 use super::UiState;
+use crate::work::has_extension;
 use crate::work::{Edit, Export, Format, Leave, Open, PartId, Project, Reshape, Rule, Save};
 use bevy::prelude::Message;
 use std::path::{Path, PathBuf};
@@ -65,8 +66,8 @@ impl Ask {
     pub fn complete(&self, path: &Path) -> PathBuf {
         match self {
             Self::Export(format) => format.complete(path),
-            Self::Save => ending_in(path, "ron"),
-            Self::Trace => ending_in(path, "jsonl"),
+            Self::Save if !has_extension(path, "ron") => path.with_added_extension("ron"),
+            Self::Trace if !has_extension(path, "jsonl") => path.with_added_extension("jsonl"),
             _ => path.to_owned(),
         }
     }
@@ -80,27 +81,19 @@ impl Ask {
         }
     }
 
-    pub fn answer(self, state: &UiState, mut paths: Vec<PathBuf>) {
+    /// There is at least one path.
+    pub fn answer(self, state: &UiState, paths: Vec<PathBuf>) {
+        let first = paths[0].clone();
         match self {
             Self::Files | Self::Folder => state.send(Open::Files(paths)),
-            Self::Work => state.send(Leave::Open(paths.remove(0))),
-            Self::Moved(job) => state.send(Open::Relinked(job, paths.remove(0))),
+            Self::Work => state.send(Leave::Open(first)),
+            Self::Moved(job) => state.send(Open::Relinked(job, first)),
             Self::TopUp => state.send(Open::TopUp(paths)),
-            Self::SettingsFrom => state.send(Open::SettingsFrom(paths.remove(0))),
-            Self::Replace(id) => {
-                state.send(Open::Reshape(vec![id], Reshape::Replace(paths.remove(0))))
-            }
-            Self::Save => state.send(Save(paths.remove(0))),
-            Self::Export(format) => state.send(Export::File(paths.remove(0), format)),
-            Self::Trace => state.send(Edit::Rule(Rule::Trace(Some(paths.remove(0))))),
+            Self::SettingsFrom => state.send(Open::SettingsFrom(first)),
+            Self::Replace(id) => state.send(Open::Reshape(vec![id], Reshape::Replace(first))),
+            Self::Save => state.send(Save(first)),
+            Self::Export(format) => state.send(Export::File(first, format)),
+            Self::Trace => state.send(Edit::Rule(Rule::Trace(Some(first)))),
         }
-    }
-}
-
-fn ending_in(path: &Path, extension: &str) -> PathBuf {
-    if path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)) {
-        path.to_owned()
-    } else {
-        path.with_added_extension(extension)
     }
 }

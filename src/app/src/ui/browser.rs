@@ -1,6 +1,7 @@
 //! The app's own file dialog: a path to type, over the list of its folder.
 
 use super::{ask::Ask, theme, words};
+use crate::work::has_extension;
 use bevy::log::info;
 use bevy_egui::egui::{
     self, Ui,
@@ -37,8 +38,8 @@ impl Browser {
 
     /// The chosen path, or none if it was cancelled, once it closes.
     pub fn show(&mut self, context: &egui::Context, ask: &Ask) -> Option<Vec<PathBuf>> {
-        let ((title, verb), mut answer) = (ask.words(), None);
-        let is_dismissed = theme::modal(context, &title, 520., |ui| {
+        let (title, verb) = ask.words();
+        theme::modal(context, &title, 520., Vec::new(), |ui| {
             let id = egui::Id::new("path");
             let field =
                 egui::TextEdit::singleline(&mut self.typed).id(id).desired_width(f32::INFINITY);
@@ -50,10 +51,8 @@ impl Browser {
             if !field.response.has_focus() {
                 field.response.request_focus();
             } else if let Some([start, end]) = self.to_select.take() {
-                field.state.cursor.set_char_range(Some(CCursorRange::two(
-                    CCursor::new(start),
-                    CCursor::new(end),
-                )));
+                let range = CCursorRange::two(CCursor::new(start), CCursor::new(end));
+                field.state.cursor.set_char_range(Some(range));
                 field.state.store(ui.ctx(), id);
                 info!("asks: {title}");
             }
@@ -70,12 +69,11 @@ impl Browser {
                 || ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Enter));
             let choice = theme::buttons(ui, &[if replaces { "Replace" } else { verb }, "Cancel"]);
             let is_named = if ask.writes() { self.name() } else { &self.typed }.trim() != "";
-            answer = match choice.or((is_entered && !replaces).then_some(0)) {
+            match choice.or((is_entered && !replaces).then_some(0)) {
                 Some(0) => is_named.then(|| vec![path]),
                 other => other.map(|_| Vec::new()),
-            };
-        });
-        answer.or(is_dismissed.then(Vec::new))
+            }
+        })
     }
 
     /// True if a file was double-clicked.
@@ -88,32 +86,23 @@ impl Browser {
         let (mut next, mut is_opened) = (None, false);
         egui::Frame::new().fill(theme::WELL).corner_radius(5).inner_margin(4).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.;
-            let list = egui::ScrollArea::vertical().id_salt(&folder).auto_shrink(false);
-            list.max_height(260.).min_scrolled_height(260.).show_rows(
-                ui,
-                26.,
-                entries.len(),
-                |ui, rows| {
-                    for (is_file, path) in &entries[rows] {
-                        let text = match is_file {
-                            _ if Some(&**path) == folder.parent() => "⬆  Up".to_owned(),
-                            true => words::file_name(path),
-                            false => format!("🗀  {}", words::file_name(path)),
-                        };
-                        let entry = egui::Button::selectable(
-                            *is_file && Path::new(&self.typed) == path,
-                            text,
-                        );
-                        let entry = ui.add(
-                            entry.right_text("").min_size(egui::vec2(ui.available_width(), 26.)),
-                        );
-                        is_opened |= *is_file && entry.double_clicked();
-                        if entry.clicked() {
-                            next = Some(if *is_file { path.clone() } else { path.join(&name) });
-                        }
+            let list = theme::list(260.).id_salt(&folder).auto_shrink(false);
+            list.show_rows(ui, 26., entries.len(), |ui, rows| {
+                for (is_file, path) in &entries[rows] {
+                    let text = match is_file {
+                        _ if Some(&**path) == folder.parent() => "⬆  Up".to_owned(),
+                        true => words::file_name(path),
+                        false => format!("🗀  {}", words::file_name(path)),
+                    };
+                    let is_chosen = *is_file && Path::new(&self.typed) == path;
+                    let entry = egui::Button::selectable(is_chosen, text).right_text("");
+                    let entry = ui.add(entry.min_size(egui::vec2(ui.available_width(), 26.)));
+                    is_opened |= *is_file && entry.double_clicked();
+                    if entry.clicked() {
+                        next = Some(if *is_file { path.clone() } else { path.join(&name) });
                     }
-                },
-            );
+                }
+            });
         });
         next.iter().for_each(|path| self.go(path));
         is_opened
@@ -123,9 +112,7 @@ impl Browser {
 /// The folder above, then the folders, then the files that suit.
 fn entries(folder: &Path, ask: &Ask) -> Vec<(bool, PathBuf)> {
     let extensions = ask.extensions();
-    let suits = |path: &Path| {
-        extensions.iter().any(|it| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(it)))
-    };
+    let suits = |path: &Path| extensions.iter().any(|it| has_extension(path, it));
     let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let visible = paths
         .filter(|path| !words::file_name(path).starts_with('.'))

@@ -140,7 +140,7 @@ impl Command {
         let changes_job = reshapes
             || moves
             || matches!(self, Self::Pack | Self::Lock | Self::Duplicate | Self::LayOnFace);
-        let builds = project.layout().builds.len();
+        let (builds, shown) = (project.layout().builds.len(), state.view.build());
         Some(match self {
             _ if changes_job && project.is_live() => "Wait for the packing to end, or stop it.",
             Self::Pack if state.activity.reading => "Wait for the files to be read.",
@@ -157,19 +157,11 @@ impl Command {
             {
                 "It is not for flat parts."
             }
-            Self::Lock if state.view.build().is_none_or(|build| build >= builds) => {
-                "Show one build first."
-            }
-            Self::Lock if document.job.machine.volume.size()[0].is_infinite() => {
-                "There is only one strip."
-            }
+            Self::Lock if shown.is_none_or(|build| build >= builds) => "Show one build first.",
+            Self::Lock if document.is_strip() => "There is only one strip.",
             Self::AllBuilds if builds < 2 => "There is only one build, or none.",
-            Self::PreviousBuild if state.view.build().is_none_or(|build| build == 0) => {
-                "There is none before it."
-            }
-            Self::NextBuild if state.view.build().map_or(0, |build| build + 1) >= builds => {
-                "There is none after it."
-            }
+            Self::PreviousBuild if shown.is_none_or(|it| it == 0) => "There is none before it.",
+            Self::NextBuild if shown.map_or(0, |it| it + 1) >= builds => "There is none after it.",
             Self::EndTool if *state.tool == Tool::Select => "No tool is in use.",
             Self::Export if state.activity.exporting => "Wait for the last export to end.",
             Self::Export | Self::Improve => state.review.exportable(project).err()?,

@@ -6,7 +6,6 @@ use crate::{
     work::{Notices, Project, Task, Workers},
 };
 use bevy::{ecs::system::NonSendMarker, prelude::*, tasks::block_on};
-use bevy_egui::EguiPrimaryContextPass;
 use std::{
     path::{Path, PathBuf},
     pin::Pin,
@@ -32,7 +31,7 @@ impl Dialog {
     }
 
     fn start(&self, project: &Project) -> PathBuf {
-        let near = project.file().or(project.document().files.first().map(PathBuf::as_path));
+        let near = project.first_file();
         let near = near.and_then(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
         let folder = self.folder.clone().or(near).filter(|folder| folder.is_dir());
         folder.unwrap_or_else(|| std::env::current_dir().unwrap_or_default())
@@ -50,8 +49,8 @@ impl Dialog {
 pub(super) fn plugin(app: &mut App) {
     app.add_message::<Ask>()
         .init_resource::<Dialog>()
-        .add_systems(Update, (open, close).chain().in_set(Step::ListDrawables))
-        .add_systems(EguiPrimaryContextPass, browse.in_set(Slot::OverView));
+        .add_systems(Update, (open, close).chain().in_set(Step::ListDrawables));
+    Slot::OverView.add(app, browse);
 }
 
 fn open(

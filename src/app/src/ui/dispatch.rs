@@ -16,6 +16,7 @@ pub(super) fn plugin(app: &mut App) {
 fn obey(mut commands: MessageReader<Command>, state: UiState) {
     let chosen = || state.selection.on_show(&state.project, &state.view);
     let parts = || state.selection.part_list(state.document());
+    let build = state.view.build();
     let reshape = |how| state.send(Open::Reshape(parts(), how));
     // The keys of one frame all see the copies where they were before it.
     let (mut turn, mut shift) = (0., DVec3::ZERO);
@@ -42,18 +43,17 @@ fn obey(mut commands: MessageReader<Command>, state: UiState) {
             }
             Command::Remove => state.send(Edit::RemoveCopies(state.selection.copies.clone())),
             Command::Pin => {
-                state.send(Edit::Pin(
-                    chosen().map(|copy| copy.id).collect(),
-                    chosen().any(|copy| !copy.pinned),
-                ));
+                let ids = chosen().map(|copy| copy.id).collect();
+                state.send(Edit::Pin(ids, chosen().any(|copy| !copy.pinned)));
             }
             Command::Turn | Command::Nudge(_) => {
                 match command {
                     Command::Nudge(way) => shift += DVec3::from(way.map(f64::from)),
                     _ => turn += 90.,
                 }
-                let edit = |grip: adjust::Grip| grip.turned_and_moved([0., 0., turn], shift.into());
-                adjust::Grip::of(&state).map(edit).into_iter().for_each(|edit| state.send(edit));
+                let turn = voxnest_engine::Transform::rotation([0., 0., turn]);
+                state
+                    .send_any(adjust::Grip::of(&state).map(|grip| grip.turned(turn, shift.into())));
             }
             Command::Hide => state.send(Select::Hide),
             Command::Isolate => state.send(Select::Isolate),
@@ -63,7 +63,7 @@ fn obey(mut commands: MessageReader<Command>, state: UiState) {
             Command::TopUp => state.send(Ask::TopUp),
             Command::SettingsFrom => state.send(Ask::SettingsFrom),
             Command::Lock => {
-                let build = state.view.build().unwrap_or_default();
+                let build = build.unwrap_or_default();
                 state.send(Edit::Lock(build, !state.project.layout().is_locked(build)));
             }
             Command::Duplicate if state.selection.copies.is_empty() => {
@@ -85,12 +85,8 @@ fn obey(mut commands: MessageReader<Command>, state: UiState) {
             Command::Measure => state.set(state.tool.toggled(Tool::Measure([None; 2]))),
             Command::EndTool => state.set(Tool::Select),
             Command::AllBuilds => state.turn_to(Tab::All),
-            Command::PreviousBuild => {
-                state.turn_to(Tab::Build(state.view.build().map_or(0, |it| it - 1)))
-            }
-            Command::NextBuild => {
-                state.turn_to(Tab::Build(state.view.build().map_or(0, |it| it + 1)))
-            }
+            Command::PreviousBuild => state.turn_to(Tab::Build(build.map_or(0, |it| it - 1))),
+            Command::NextBuild => state.turn_to(Tab::Build(build.map_or(0, |it| it + 1))),
             Command::Pack => state.send(Run::Start),
             Command::Improve => state.send(Run::Improve),
             Command::Stop => state.send(Run::Stop),

@@ -66,14 +66,11 @@ pub(super) fn of(
         figures.insert(0, figure(name, count.to_string(), "The other figures are their totals"));
     }
     let hint = "An estimate, from the rates under Setup. The HTML report shows the calculation.";
+    let of_powder = "An estimate of the fresh powder, from the rates under Setup";
     let material = match job.mode() {
         Mode::Sheet => figure("Stock", estimate(|it| it.material, &words::area), hint),
         Mode::Plate => figure("Material", estimate(|it| it.material, &words::mass), hint),
-        _ => figure(
-            "Powder",
-            estimate(|it| it.material, &words::mass),
-            "An estimate of the fresh powder, from the rates under Setup",
-        ),
+        _ => figure("Powder", estimate(|it| it.material, &words::mass), of_powder),
     };
     let money = |cost: f64| format!("{cost:.*}", if cost < 1000. { 2 } else { 0 });
     figures.push(figure("Time", estimate(|it| it.hours, &words::hours), hint));

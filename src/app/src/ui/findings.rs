@@ -3,7 +3,7 @@
 use super::{UiState, display, form, row::shorten, theme, words};
 use crate::{
     scene::{Analysis, Heat, Look, Select, Teardown, moves},
-    work::{InstanceId, Verdict},
+    work::{Flaw, InstanceId, Verdict},
 };
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, RichText, Ui};
@@ -45,19 +45,13 @@ impl Findings<'_> {
         let (Teardown { mut done, mut is_playing }, count) = (*self.teardown, moves.len() as f64);
         ui.horizontal(|ui| {
             let button = egui::Button::new(if is_playing { "⏸" } else { "▶" });
-            if ui
-                .add_sized([32., form::HEIGHT], button)
-                .on_hover_text("Plays the order of removal")
-                .clicked()
-            {
+            let button = ui.add_sized([32., form::HEIGHT], button);
+            if button.on_hover_text("Plays the order of removal").clicked() {
                 (is_playing, done) = (!is_playing, if done < count { done } else { 0. });
             }
             ui.spacing_mut().slider_width = ui.available_width();
-            is_playing &= !ui
-                .add(
-                    egui::Slider::new(&mut done, 0.0..=count).show_value(false).trailing_fill(true),
-                )
-                .dragged();
+            let slider = egui::Slider::new(&mut done, 0.0..=count).show_value(false);
+            is_playing &= !ui.add(slider.trailing_fill(true)).dragged();
         });
         if (Teardown { done, is_playing }) != *self.teardown {
             state.set(Teardown { done, is_playing });
@@ -66,10 +60,9 @@ impl Findings<'_> {
             ui.weak("All parts are out.");
             return;
         };
-        let layout = state.project.layout();
-        let name = match (step.takes_out, layout.build(build).get(step.copies[0])) {
-            (true, Some(copy)) => layout.part(&state.document().job, copy.part).name.clone(),
-            _ => format!("{} parts together", step.copies.len()),
+        let name = match step.takes_out {
+            true => name_of(state, build, step.copies[0]).to_owned(),
+            false => format!("{} parts together", step.copies.len()),
         };
         let way = step.direction.map_or("with turns".into(), |side| {
             format!("toward {}", side.to_string().to_uppercase())
@@ -87,27 +80,19 @@ impl Findings<'_> {
         if pairs.is_empty() {
             ui.weak("There is only one copy.");
         }
-        let (job, layout) = (&state.document().job, state.project.layout());
+
         ui.spacing_mut().item_spacing.y = 3.;
         for (ids, pair) in pairs {
-            let name = |index: usize| {
-                let name = layout
-                    .build(build)
-                    .get(index)
-                    .map_or("", |copy| &layout.part(job, copy.part).name);
-                shorten(ui, name, egui::FontId::proportional(12.), ui.available_width() - 90.)
-            };
+            let (font, room) = (egui::FontId::proportional(12.), ui.available_width() - 90.);
+            let name = |index| shorten(ui, name_of(state, build, index), font.clone(), room);
             let names = RichText::new(pair.placements.map(name).join("\n")).size(12.);
             let entry =
                 egui::Button::selectable(is_selected(state, ids), names).frame_when_inactive(true);
             let entry = entry
                 .right_text(format!("{:.2} mm", pair.distance))
                 .min_size(egui::vec2(ui.available_width(), 24.));
-            if ui
-                .add(entry)
-                .on_hover_text("Shows only these two, and where they come closest")
-                .clicked()
-            {
+            let hint = "Shows only these two, and where they come closest";
+            if ui.add(entry).on_hover_text(hint).clicked() {
                 point_out(state, ids);
                 state.send(Select::Isolate);
             }
@@ -115,9 +100,22 @@ impl Findings<'_> {
     }
 }
 
+fn name_of<'a>(state: &'a UiState, build: usize, copy: usize) -> &'a str {
+    let layout = state.project.layout();
+    layout.build(build).get(copy).map_or("", |it| &layout.part(&state.document().job, it.part).name)
+}
+
 pub(super) fn is_selected(state: &UiState, ids: &[InstanceId]) -> bool {
     let selected = &state.selection.copies;
     !ids.is_empty() && selected.len() == ids.len() && ids.iter().all(|id| selected.contains(id))
+}
+
+/// With the name of its build, where there are several.
+pub(super) fn with_place(state: &UiState, flaw: &Flaw) -> String {
+    match state.project.layout().builds.len() {
+        ..2 => flaw.message.clone(),
+        _ => format!("{}: {}", state.document().build_name(flaw.build), flaw.message),
+    }
 }
 
 fn point_out(state: &UiState, ids: &[InstanceId]) {
@@ -132,33 +130,26 @@ fn faults(ui: &mut Ui, state: &UiState) {
     let entry = |ui: &mut Ui, text: &str, ids: &[InstanceId]| {
         let entry =
             egui::Button::selectable(is_selected(state, ids), RichText::new(text).small()).wrap();
-        if ui
-            .add(entry.frame_when_inactive(true).min_size(egui::vec2(ui.available_width(), 0.)))
-            .clicked()
-        {
+        let entry = entry.frame_when_inactive(true).min_size(egui::vec2(ui.available_width(), 0.));
+        if ui.add(entry).clicked() {
             point_out(state, ids);
         }
     };
     if !flaws.is_empty() {
         form::heading(ui, &words::count(flaws.len(), "fault", "faults"));
-        let list = egui::ScrollArea::vertical().id_salt("faults").max_height(190.);
-        list.min_scrolled_height(190.).show(ui, |ui| {
-            flaws.iter().take(MOST_FAULTS).for_each(|flaw| {
-                let place = match state.project.layout().builds.len() {
-                    ..2 => String::new(),
-                    _ => format!("{}: ", state.document().build_name(flaw.build)),
-                };
-                entry(ui, &(place + &flaw.message), &flaw.copies);
-            });
+        theme::list(190.).id_salt("faults").show(ui, |ui| {
+            for flaw in flaws.iter().take(MOST_FAULTS) {
+                entry(ui, &with_place(state, flaw), &flaw.copies);
+            }
             if flaws.len() > MOST_FAULTS {
                 ui.weak(format!("and {} more", flaws.len() - MOST_FAULTS));
             }
         });
         return;
     }
-    let advice = state.review.advice(&state.project);
+
     let is_verified = matches!(state.review.verdict(&state.project), Some(Verdict::Passed(_)));
-    let warnings = advice.len() + usize::from(!exempt.is_empty());
+    let warnings = state.review.warning_count(&state.project);
     if warnings == 0 || !is_verified {
         return;
     }
@@ -168,7 +159,7 @@ fn faults(ui: &mut Ui, state: &UiState) {
         let cure = "Unpin and repack, or export as it is.";
         entry(ui, &format!("{copies} exempt from the rules of rotation and cage. {cure}"), exempt);
     }
-    for text in advice {
+    for text in state.review.advice(&state.project) {
         ui.label(RichText::new(words::sentence(text)).small().color(theme::WARNING));
     }
 }

@@ -37,7 +37,7 @@ fn supply(
 ) {
     let (mut context, output) = egui.into_inner();
     let (context, Letters { seen, lacking, task }) = (context.get_mut(), &mut *letters);
-    if let Some((fonts, lost)) = Task::finish(task).and_then(|found| notices.unless_failed(found)) {
+    if let Some((fonts, lost)) = Task::take(task, &mut notices) {
         for (name, data) in fonts {
             info!("loaded the font {name}");
             let family = InsertFontFamily {
@@ -56,12 +56,8 @@ fn supply(
     }
     for clipped in output.0.iter().flat_map(|output| &output.shapes) {
         if let egui::Shape::Text(text) = &clipped.shape {
-            lacking.extend(
-                text.galley
-                    .text()
-                    .chars()
-                    .filter(|letter| !letter.is_ascii() && seen.insert(*letter)),
-            );
+            let letters = text.galley.text().chars();
+            lacking.extend(letters.filter(|letter| !letter.is_ascii() && seen.insert(*letter)));
         }
     }
     if task.is_none() && !lacking.is_empty() {
@@ -82,14 +78,10 @@ fn find(mut wanted: Vec<char>) -> Found {
     let covered = |face: &fontdb::FaceInfo| {
         let letters = system.with_face_data(face.id, |bytes, index| {
             let font = skrifa::FontRef::from_index(bytes, index).ok()?;
-            let (map, is_drawable) = (font.charmap(), font.outline_glyphs().format().is_some());
-            Some(
-                wanted
-                    .iter()
-                    .copied()
-                    .filter(|&letter| is_drawable && map.map(letter).is_some())
-                    .collect(),
-            )
+            // A font that has only bitmaps cannot be drawn.
+            font.outline_glyphs().format()?;
+            let map = font.charmap();
+            Some(wanted.iter().copied().filter(|&letter| map.map(letter).is_some()).collect())
         });
         (face.clone(), letters.flatten().unwrap_or_default())
     };
@@ -113,8 +105,7 @@ fn find(mut wanted: Vec<char>) -> Found {
             index,
             ..egui::FontData::from_owned(bytes.to_vec())
         };
-        fonts.extend(
-            system.with_face_data(face.id, load).map(|data| (face.post_script_name.clone(), data)),
-        );
+        let data = system.with_face_data(face.id, load);
+        fonts.extend(data.map(|data| (face.post_script_name.clone(), data)));
     }
 }

@@ -1,7 +1,7 @@
 //! Labelled fields. Each takes the present value, and gives the new one if the user has changed it.
 
 use super::theme;
-use bevy_egui::egui::{self, Ui};
+use bevy_egui::egui::{self, Ui, emath::Numeric};
 use std::ops::RangeInclusive;
 
 pub(super) const WIDTH: f32 = 146.;
@@ -17,6 +17,7 @@ pub(super) struct Scale(pub RangeInclusive<f64>, pub &'static str);
 
 pub(super) const SIZE: Scale = Scale(0.001..=1e6, " mm");
 pub(super) const DISTANCE: Scale = Scale(0.0..=1e3, " mm");
+pub(super) const LENGTHS: Scale = Scale(0.001..=1e6, "");
 pub(super) const POSITION: Scale = Scale(-1e6..=1e6, "");
 pub(super) const ANGLE: Scale = Scale(-360.0..=360., "°");
 
@@ -64,10 +65,8 @@ pub(super) fn along(
         ui.spacing_mut().button_padding.x = 1.;
         ui.spacing_mut().interact_size.x = 0.;
         ui.style_mut().override_font_id = Some(egui::FontId::proportional(13.));
-        ui.add_sized(
-            [LETTER, HEIGHT],
-            egui::Label::new(egui::RichText::new(AXES[axis]).size(11.).weak()).extend(),
-        );
+        let letter = egui::RichText::new(AXES[axis]).size(11.).weak();
+        ui.add_sized([LETTER, HEIGHT], egui::Label::new(letter).extend());
         // So that the number fits its box.
         let decimals = if width > 70. { 2 } else { 1 };
         field(ui, width - LETTER - 1., &format!("{}: {hint}", AXES[axis]), old, scale, decimals)
@@ -96,7 +95,7 @@ fn field(
     (new != old && new != shown(old) && new.is_finite()).then_some(new)
 }
 
-pub(super) fn whole<T: egui::emath::Numeric>(
+pub(super) fn whole<T: Numeric>(
     ui: &mut Ui,
     width: f32,
     hint: &str,
@@ -114,54 +113,53 @@ pub(super) fn number(ui: &mut Ui, caption: Caption, old: f64, scale: &Scale) -> 
 }
 
 /// Three numbers for X, Y and Z.
-pub(super) fn triple(
-    ui: &mut Ui,
-    width: f32,
-    hint: &str,
-    old: [f64; 3],
-    scale: &Scale,
-) -> Option<[f64; 3]> {
-    let (mut new, reversed) = (old, ui.layout().prefer_right_to_left());
-    ui.spacing_mut().item_spacing.x = 3.;
-    for axis in (0..3).map(|axis| if reversed { 2 - axis } else { axis }) {
-        new[axis] = along(ui, (width - 6.) / 3., axis, hint, old[axis], scale).unwrap_or(old[axis]);
-    }
-    (new != old).then_some(new)
-}
-
-/// The same on a line of its own.
 pub(super) fn vector(
     ui: &mut Ui,
     caption: Caption,
     old: [f64; 3],
     scale: &Scale,
 ) -> Option<[f64; 3]> {
-    let width = (ui.available_width() - 76.).min(210.);
-    line(ui, caption, |ui| triple(ui, width, caption.1, old, scale))
+    let each = ((ui.available_width() - 76.).min(210.) - 6.) / 3.;
+    line(ui, caption, |ui| {
+        let mut new = old;
+        ui.spacing_mut().item_spacing.x = 3.;
+        // A line is laid out from the right.
+        for axis in (0..3).rev() {
+            new[axis] = along(ui, each, axis, caption.1, old[axis], scale).unwrap_or(old[axis]);
+        }
+        (new != old).then_some(new)
+    })
 }
 
-/// A text that may be left out.
-pub(super) fn label(ui: &mut Ui, caption: Caption, old: &Option<String>) -> Option<Option<String>> {
-    let new = text(ui, caption, old.as_deref().unwrap_or_default(), "None")?;
+/// A text that may be left out, and then shows as `empty`.
+pub(super) fn label(
+    ui: &mut Ui,
+    caption: Caption,
+    old: &Option<String>,
+    empty: &str,
+) -> Option<Option<String>> {
+    let new = text(ui, caption, old.as_deref().unwrap_or_default(), empty)?;
     Some(Some(new).filter(|new| !new.is_empty()))
 }
 
 /// A number that may be left out. Ticking it starts from `first`.
-pub(super) fn optional(
+pub(super) fn optional<N: Numeric>(
     ui: &mut Ui,
     caption: Caption,
-    old: Option<f64>,
+    old: Option<N>,
     first: f64,
     scale: &Scale,
-) -> Option<Option<f64>> {
-    line(ui, caption, |ui| {
-        let field = |ui: &mut Ui| drag(ui, WIDTH - 26., caption.1, old.unwrap_or(first), scale);
+) -> Option<Option<N>> {
+    let new = line(ui, caption, |ui| {
+        let shown = old.map_or(first, N::to_f64);
+        let field = |ui: &mut Ui| drag(ui, WIDTH - 26., caption.1, shown, scale);
         let new = ui.add_enabled_ui(old.is_some(), field).inner;
         let mut is_set = old.is_some();
         ui.spacing_mut().interact_size.x = 0.;
         let toggled = tick_box(ui, &mut is_set, "").on_hover_text(caption.1).changed();
         if toggled { Some(is_set.then_some(first)) } else { new.map(Some) }
-    })
+    })?;
+    Some(new.map(|new| N::from_f64(if N::INTEGRAL { new.round() } else { new })))
 }
 
 pub(super) fn check(ui: &mut Ui, (label, hint): Caption, mut value: bool) -> Option<bool> {

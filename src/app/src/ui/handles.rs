@@ -1,10 +1,10 @@
 //! The arrows and rings on the selected copies.
 
-use super::{adjust::Grip, form, projection::Projection, words};
+use super::{adjust::Grip, form::AXES, projection::Projection, words};
 use crate::work::Edit;
 use bevy::math::DVec3;
-use bevy_egui::egui::{self, Color32, Pos2, Stroke};
-use voxnest_engine::Mode;
+use bevy_egui::egui::{self, Align2, Color32, Pos2, Stroke};
+use voxnest_engine::{Mode, Transform};
 
 /// In points of the window.
 const ARROW: f64 = 92.;
@@ -84,13 +84,8 @@ impl Handles {
             painter.line(points.clone(), Stroke::new(width, colour));
             if is_arrow {
                 painter.circle(points[1], 9., colour, Stroke::new(1., Color32::BLACK));
-                painter.text(
-                    points[1],
-                    egui::Align2::CENTER_CENTER,
-                    form::AXES[axis],
-                    egui::FontId::monospace(12.),
-                    Color32::BLACK,
-                );
+                let font = egui::FontId::monospace(12.);
+                painter.text(points[1], Align2::CENTER_CENTER, AXES[axis], font, Color32::BLACK);
             }
         }
         let radius = if active == Some(Handle::Slide) { 7. } else { 5. };
@@ -143,13 +138,11 @@ impl Drag {
         if !amounts.is_finite() || std::mem::replace(&mut self.amounts, amounts) == amounts {
             return None;
         }
-        let (edit, words) = match self.handle {
-            Handle::Turn(axis) => (self.grip.turned(amounts.into()), format!("{}°", amounts[axis])),
-            _ => {
-                (self.grip.moved(amounts.into()), format!("{} mm", words::length(amounts.length())))
-            }
-        };
-        self.words = words;
-        Some(edit)
+        if let Handle::Turn(axis) = self.handle {
+            self.words = format!("{}°", amounts[axis]);
+            return Some(self.grip.turned(Transform::rotation(amounts.into()), [0.; 3]));
+        }
+        self.words = format!("{} mm", words::length(amounts.length()));
+        Some(self.grip.moved(amounts.into()))
     }
 }

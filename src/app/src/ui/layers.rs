@@ -3,17 +3,14 @@
 use super::{Screen, Slot, UiState, form, theme, words};
 use crate::scene::{Analysis, Cut, DisplayList, Layers, View};
 use bevy::prelude::*;
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Align2, Color32, Rect, Stroke, pos2, vec2},
-};
+use bevy_egui::egui::{self, Align2, Color32, Rect, Stroke, pos2, vec2};
 
 const WIDTH: f32 = 58.;
 /// A drag to within this many points of the top ends the cut.
 const SNAP: f32 = 3.;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
+    Slot::OverView.add(app, show);
 }
 
 fn show(mut screen: Screen, state: UiState, display: Res<DisplayList>, analysis: Res<Analysis>) {
@@ -33,11 +30,8 @@ fn show(mut screen: Screen, state: UiState, display: Res<DisplayList>, analysis:
             let axis = state.view.cut.map_or(2, |cut| cut.axis);
             let axes =
                 [(0, "X", "Cuts across X"), (1, "Y", "Cuts across Y"), (2, "Z", "Cuts at a layer")];
-            let chosen = ui
-                .horizontal(|ui| {
-                    form::segments(ui, WIDTH, &state.view.cut.map_or(3, |_| axis), &axes)
-                })
-                .inner;
+            let old = state.view.cut.map_or(3, |_| axis);
+            let chosen = ui.horizontal(|ui| form::segments(ui, WIDTH, &old, &axes)).inner;
             let [none, whole] = ends(axis);
             let (track, response) =
                 ui.allocate_exact_size(vec2(WIDTH, height), egui::Sense::click_and_drag());
@@ -102,10 +96,8 @@ fn profile(
     for (layer, &area) in layers.areas.iter().enumerate() {
         let y = track.max.y - layer as f32 * step;
         let colour = if y >= level { theme::LINE.gamma_multiply(0.55) } else { theme::RULE };
-        bars.add_colored_rect(
-            Rect::from_min_max(pos2(track.min.x, y - step), pos2(x(area), y)),
-            colour,
-        );
+        let bar = Rect::from_min_max(pos2(track.min.x, y - step), pos2(x(area), y));
+        bars.add_colored_rect(bar, colour);
     }
     painter.add(bars);
     if let Some(cap) = cap {

@@ -3,13 +3,10 @@
 use super::{Screen, Slot, UiState, theme, words};
 use crate::scene::Tab;
 use bevy::prelude::*;
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Align2, Ui},
-};
+use bevy_egui::egui::{self, Align2, Ui};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
+    Slot::OverView.add(app, show);
 }
 
 fn show(mut screen: Screen, state: UiState) {
@@ -32,27 +29,23 @@ fn leftovers(ui: &mut Ui, state: &UiState) {
     let waiting = layout.waiting(&document.job).into_iter().enumerate();
     let waiting = waiting.filter(|(_, count)| *count > 0 && !state.project.is_live());
     let waiting = waiting.map(|entry| ("Not packed yet; press Repack".to_owned(), entry));
-    let unplaced =
-        layout.unplaced.iter().map(|left| (state.review.explain(left), (left.part, left.quantity)));
-    for (reason, entry) in
-        waiting.chain(unplaced).filter(|(_, (part, _))| *part < document.ids.len())
-    {
+    let unplaced = layout.left_over(&document.job);
+    let unplaced = unplaced.map(|left| (state.review.explain(left), (left.part, left.quantity)));
+    for (reason, entry) in waiting.chain(unplaced) {
         match groups.iter_mut().find(|group| group.0 == reason) {
             Some(group) => group.1.push(entry),
             None => groups.push((reason, vec![entry])),
         }
     }
     ui.label(theme::caption("In no build"));
-    egui::ScrollArea::vertical().max_height(180.).min_scrolled_height(180.).show(ui, |ui| {
+    theme::list(180.).show(ui, |ui| {
         for (reason, entries) in groups {
             ui.colored_label(theme::WARNING, words::sentence(&reason));
             for (part, quantity) in entries {
                 ui.horizontal(|ui| {
                     theme::swatch(ui, theme::part_colour(document.ids[part].colour()));
-                    ui.add(
-                        egui::Label::new(format!("{quantity} × {}", document.job.parts[part].name))
-                            .truncate(),
-                    );
+                    let text = format!("{quantity} × {}", document.job.parts[part].name);
+                    ui.add(egui::Label::new(text).truncate());
                 });
             }
         }

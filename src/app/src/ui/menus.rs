@@ -68,20 +68,14 @@ pub(super) fn shape(ui: &mut Ui, state: &UiState) {
 /// A button that lists the builds which the selected copies can go to.
 pub(super) fn send_to(ui: &mut Ui, state: &UiState, text: &str) {
     let document = state.document();
-    let can_send =
-        Command::Pin.obstacle(state).is_none() && document.job.machine.volume.size()[0].is_finite();
+    let can_send = Command::Pin.obstacle(state).is_none() && !document.is_strip();
     let list = |ui: &mut Ui| {
         style(ui);
         let counts = state.selection.counts(&state.project);
         let chosen = || state.selection.on_show(&state.project, &state.view).map(|copy| copy.id);
         let entry = |ui: &mut Ui, to: usize, name: String, note: String, is_open: bool| {
             if ui.add_enabled(is_open, egui::Button::new(name).shortcut_text(note)).clicked() {
-                state.send(Transfer {
-                    copies: chosen().collect(),
-                    to,
-                    shift: None,
-                    duplicates: false,
-                });
+                state.send(Transfer::moving(chosen().collect(), to, None));
             }
         };
         let new = format!("A new {}", document.noun().to_lowercase());

@@ -4,11 +4,13 @@ mod adjust;
 mod ask;
 mod browser;
 mod buttons;
+mod canvas;
 mod clipboard;
 mod commands;
 mod dialogs;
 mod dispatch;
 mod display;
+mod fields;
 mod figures;
 mod findings;
 mod fonts;
@@ -48,17 +50,17 @@ mod tools;
 mod view_bar;
 mod volume;
 mod welcome;
-mod words;
 
 use crate::{
     scene::{Hidden, Look, Selection, Tab, View, Viewport},
-    work::{Activity, Document, Edit, Gesture, Project, Results, Review, Rule, Value},
+    words,
+    work::{Activity, Document, Gesture, Project, Results, Review},
 };
 use bevy::{
     asset::AssetEventSystems,
     camera::{CameraOutputMode, CameraUpdateSystems, visibility::RenderLayers},
     core_pipeline::tonemapping::Tonemapping,
-    ecs::system::SystemParam,
+    ecs::system::{ScheduleSystem, SystemParam},
     prelude::*,
     render::render_resource::BlendState,
     window::RequestRedraw,
@@ -68,7 +70,6 @@ use bevy_egui::{
     PrimaryEguiContext, egui,
 };
 use bevy_panorbit_camera::PanOrbitCameraSystemSet;
-use voxnest_engine::{Job, PlateRules, PowderRules};
 
 /// The order in which panels take their room from the window.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -85,24 +86,20 @@ pub(crate) enum Slot {
     OverView,
 }
 
+impl Slot {
+    /// Runs these systems in this slot of each frame.
+    fn add<M>(self, app: &mut App, systems: impl IntoScheduleConfigs<ScheduleSystem, M>) {
+        app.add_systems(EguiPrimaryContextPass, systems.in_set(self));
+    }
+}
+
 pub(crate) fn plugin(app: &mut App) {
-    let slots = || {
-        (
-            Slot::Begin,
-            Slot::Toolbar,
-            Slot::Parts,
-            Slot::Settings,
-            Slot::Tabs,
-            Slot::Summary,
-            Slot::ViewBar,
-            Slot::InView,
-            Slot::Notices,
-            Slot::OverView,
-        )
-    };
+    use Slot::*;
+    let slots =
+        (Begin, Toolbar, Parts, Settings, Tabs, Summary, ViewBar, InView, Notices, OverView);
     app.add_plugins(EguiPlugin::default())
         .insert_resource(Room(egui::Rect::ZERO))
-        .configure_sets(EguiPrimaryContextPass, slots().chain())
+        .configure_sets(EguiPrimaryContextPass, slots.chain())
         // Or new letters reach the GPU a frame late, and the panels blink.
         .configure_sets(PostUpdate, EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems))
         // Or the handles would trail behind the parts.
@@ -111,13 +108,8 @@ pub(crate) fn plugin(app: &mut App) {
             EguiPostUpdateSet::EndPass.after(PanOrbitCameraSystemSet).after(CameraUpdateSystems),
         )
         .add_systems(PreStartup, spawn_camera)
-        .add_systems(
-            EguiPrimaryContextPass,
-            (
-                begin.in_set(Slot::Begin),
-                give_rest_to_view.after(Slot::ViewBar).before(Slot::InView),
-            ),
-        )
+        .add_systems(EguiPrimaryContextPass, begin.in_set(Begin))
+        .add_systems(EguiPrimaryContextPass, give_rest_to_view.after(ViewBar).before(InView))
         .add_plugins((theme::plugin, fonts::plugin, clipboard::plugin, title::plugin))
         .add_plugins((keys::plugin, dispatch::plugin, shortcuts::plugin, toolbar::plugin))
         .add_plugins((parts::plugin, thumbnails::plugin, settings::plugin, printers::plugin))
@@ -210,21 +202,6 @@ impl UiState<'_, '_> {
         parts.find(|(id, _)| self.selection.parts.contains(id)).map(|(_, part)| part)
     }
 
-    /// Sends a form's new value, if it has one.
-    fn set_rule<V: Value>(&self, field: fn(&mut Job) -> &mut V, new: Option<V>) {
-        if let Some(value) = new {
-            self.send(Edit::Rule(Rule::of_job(field, value)));
-        }
-    }
-
-    fn set_plate_rule<V: Value>(&self, field: fn(&mut PlateRules) -> &mut V, new: Option<V>) {
-        new.into_iter().for_each(|value| self.send(Edit::Rule(Rule::of_plate(field, value))));
-    }
-
-    fn set_powder_rule<V: Value>(&self, field: fn(&mut PowderRules) -> &mut V, new: Option<V>) {
-        new.into_iter().for_each(|value| self.send(Edit::Rule(Rule::of_powder(field, value))));
-    }
-
     fn turn_to(&self, tab: Tab) {
         self.set(View { tab, ..*self.view });
         self.send(Look::Fit);
@@ -235,6 +212,11 @@ impl UiState<'_, '_> {
             commands.write_message(message);
             commands.write_message(RequestRedraw);
         });
+    }
+
+    /// Sends the message, if there is one.
+    fn send_any(&self, message: Option<impl Message>) {
+        message.into_iter().for_each(|message| self.send(message));
     }
 
     /// For the state of the view, which is no part of the work.

@@ -3,10 +3,10 @@
 use super::{Screen, Slot, theme};
 use crate::work::{Gesture, Notice, Notices, Tone};
 use bevy::prelude::*;
-use bevy_egui::{EguiPrimaryContextPass, egui};
+use bevy_egui::egui;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Notices));
+    Slot::Notices.add(app, show);
 }
 
 fn show(
@@ -31,18 +31,15 @@ fn show(
                 ui.vertical(|ui| {
                     ui.set_width(width - 28.);
                     ui.add_space(2.);
-                    let list = egui::ScrollArea::vertical().max_height(height);
-                    list.min_scrolled_height(height).auto_shrink([false, true]).show(ui, |ui| {
+                    theme::list(height).auto_shrink([false, true]).show(ui, |ui| {
                         for Notice { tone, text, .. } in notices.0.iter().rev() {
                             let (sign, colour) = match tone {
                                 Tone::Done => ("✔", theme::GOOD),
                                 Tone::Warning => ("⚠", theme::WARNING),
                                 Tone::Error => ("⚠", theme::BAD),
                             };
-                            ui.colored_label(
-                                colour,
-                                egui::RichText::new(format!("{sign}  {text}")).size(13.),
-                            );
+                            let text = egui::RichText::new(format!("{sign}  {text}")).size(13.);
+                            ui.colored_label(colour, text);
                         }
                     });
                 });

@@ -1,12 +1,13 @@
 //! All builds side by side: their labels, and copies that are dragged from bed to bed.
 
-use super::{UiState, adjust::Grip, figures, menus, projection::Projection, theme, words};
+use super::{UiState, adjust::Grip, canvas::Canvas, figures, menus, theme, words};
 use crate::{
     scene::{Bed, Carry, DisplayList, Select, Tab},
     work::{Edit, InstanceId, Transfer},
 };
 use bevy::math::DVec3;
-use bevy_egui::egui::{self, Align2, Color32, FontId, Painter, Pos2, Stroke, Ui, vec2};
+use bevy_egui::egui::{self, Align2, Color32, FontId, Pos2, Stroke, Ui, vec2};
+use std::collections::HashSet;
 
 /// The least width of a bed on the screen, in points, for a label with its name, for one
 /// in front of it, and for any.
@@ -24,12 +25,8 @@ pub(super) struct Lift {
 
 impl Lift {
     /// Takes the selection with it, if the copy is part of that.
-    pub fn new(
-        state: &UiState,
-        display: &DisplayList,
-        copy: InstanceId,
-        grasp: DVec3,
-    ) -> Option<Self> {
+    pub fn new(canvas: &Canvas, copy: InstanceId, grasp: DVec3) -> Option<Self> {
+        let Canvas { state, display, .. } = canvas;
         let builds = &state.project.layout().builds;
         let build = builds.iter().position(|build| build.iter().any(|it| it.id == copy))?;
         let unit = builds[build].iter().find(|it| it.id == copy)?.unit();
@@ -44,13 +41,8 @@ impl Lift {
         display.bed_at(self.grasp + self.shift)
     }
 
-    pub fn follow(
-        &mut self,
-        state: &UiState,
-        display: &DisplayList,
-        projection: &Projection,
-        pointer: Pos2,
-    ) {
+    pub fn follow(&mut self, canvas: &Canvas, pointer: Pos2) {
+        let Canvas { state, display, projection, .. } = canvas;
         let Some(point) = projection.on_plane(pointer, self.grasp, DVec3::Z) else { return };
         let shift = (point - self.grasp).with_z(0.);
         let before = self.target(display);
@@ -63,7 +55,7 @@ impl Lift {
     }
 
     /// Beside the beds, it goes back to where it was.
-    pub fn let_go(self, state: &UiState, display: &DisplayList) {
+    pub fn let_go(self, Canvas { state, display, .. }: &Canvas) {
         state.set(Carry(None));
         let Some(target) = self.target(display) else { return };
         let shift = (self.shift + self.from.offset - target.offset).into();
@@ -71,31 +63,19 @@ impl Lift {
             Some(grip) => state.send(grip.moved(shift)),
             None => {
                 let copies = state.selection.copies.clone();
-                state.send(Transfer {
-                    copies,
-                    to: target.build,
-                    shift: Some(shift),
-                    duplicates: false,
-                });
+                state.send(Transfer::moving(copies, target.build, Some(shift)));
             }
         }
     }
 }
 
 /// Labels the beds, and frames those that hold the selection or would take what is dropped.
-pub(super) fn draw(
-    painter: &Painter,
-    projection: &Projection,
-    state: &UiState,
-    display: &DisplayList,
-    target: Option<&Bed>,
-) {
+pub(super) fn draw(canvas: &Canvas, target: Option<&Bed>) {
+    let Canvas { state, display, projection, painter } = canvas;
     let [x, y, _] = display.size;
     let counts = state.selection.counts(&state.project);
-    let mut has_faults = vec![false; display.beds.len()];
-    for flaw in state.review.flaws(&state.project) {
-        has_faults.get_mut(flaw.build).into_iter().for_each(|it| *it = true);
-    }
+    let faulty: HashSet<usize> =
+        state.review.flaws(&state.project).iter().map(|it| it.build).collect();
     for bed in &display.beds {
         let corners = [[0., 0.], [x, 0.], [x, y], [0., y]].into_iter();
         let corners = corners.map(|[x, y]| projection.project(bed.offset + DVec3::new(x, y, 0.)));
@@ -105,7 +85,7 @@ pub(super) fn draw(
         let count = count.filter(|count| *count > 0);
         let colour = match target == Some(bed) {
             true => Some(if is_locked { theme::BAD } else { Color32::WHITE }),
-            false if has_faults[bed.build] => Some(theme::BAD),
+            false if faulty.contains(&bed.build) => Some(theme::BAD),
             false => count.map(|_| theme::LINE),
         };
         let width = corners[0].distance(corners[1]);
@@ -123,11 +103,8 @@ pub(super) fn draw(
             let is_roomy = width >= ROOM_FOR_NAME;
             let font = FontId::proportional(if is_roomy { 13. } else { 10.5 });
             let plain = if is_locked { theme::WARNING } else { theme::WEAK };
-            let text = painter.layout_no_wrap(
-                label(state, bed, count, is_roomy),
-                font,
-                colour.unwrap_or(plain),
-            );
+            let text = label(state, bed, count, is_roomy);
+            let text = painter.layout_no_wrap(text, font, colour.unwrap_or(plain));
             let place = align.anchor_size(at, text.size());
             // Tall parts of the next row may stand behind it.
             painter.rect_filled(place.expand2(vec2(3., 0.)), 3., theme::WELL.gamma_multiply(0.85));
@@ -143,11 +120,8 @@ pub(super) fn draw(
 fn label(state: &UiState, bed: &Bed, count: Option<usize>, is_roomy: bool) -> String {
     let document = state.document();
     if bed.is_spare {
-        return if is_roomy {
-            format!("+ New {}", document.noun().to_lowercase())
-        } else {
-            "+".into()
-        };
+        let noun = document.noun().to_lowercase();
+        return if is_roomy { format!("+ New {noun}") } else { "+".into() };
     }
     let lock = if state.project.layout().is_locked(bed.build) { "🔒" } else { "" };
     if !is_roomy {
@@ -165,8 +139,7 @@ fn label(state: &UiState, bed: &Bed, count: Option<usize>, is_roomy: bool) -> St
 
 /// The bed under the pointer, unless it is the spare one.
 pub(super) fn build_at(
-    display: &DisplayList,
-    projection: &Projection,
+    Canvas { display, projection, .. }: &Canvas,
     pointer: Pos2,
 ) -> Option<usize> {
     let bed = display.bed_at(projection.on_plane(pointer, DVec3::ZERO, DVec3::Z)?)?;
@@ -186,9 +159,8 @@ pub(super) fn menu(ui: &mut Ui, state: &UiState, build: usize) {
         state.send(Edit::Lock(build, !is_locked));
     }
     if ui.button("Select its copies").clicked() {
-        state.send(Select::Copies(
-            state.project.layout().build(build).iter().map(|it| it.id).collect(),
-        ));
+        let copies = state.project.layout().build(build);
+        state.send(Select::Copies(copies.iter().map(|it| it.id).collect()));
     }
     ui.separator();
     for figure in figures::on_bench(state, Some(build)) {

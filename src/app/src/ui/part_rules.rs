@@ -3,9 +3,10 @@
 use super::menus::{self, UNITS};
 use super::{UiState, commands::Command, form, powder, theme, volume, words};
 use crate::scene::Tab;
-use crate::work::{Edit, Open, PartId, PartRule, Reshape, Value, start_pose};
+use crate::work::{Edit, Open, PartId, PartRule, Reshape};
 use bevy_egui::egui::{self, Ui};
-use voxnest_engine::{Mode, Part, Side, Transform};
+use form::DISTANCE;
+use voxnest_engine::{Mode, Part, Reason, Side, Transform};
 use voxnest_formats::{Units, suspected_units};
 
 const SIDES: [(Option<Side>, &str); 7] = [
@@ -26,16 +27,11 @@ fn unit_name(units: Units) -> &'static str {
 pub(super) fn warnings(state: &UiState, id: PartId, part: &Part) -> Vec<(String, String)> {
     let mut warnings = Vec::new();
     if state.review.cautions().is_some_and(|cautions| cautions.too_large.contains(&id)) {
-        warnings.push((
-            "Too large".into(),
-            words::sentence(&format!("It {}", voxnest_engine::Reason::TooLarge)),
-        ));
+        warnings.push(("Too large".into(), words::sentence(&format!("It {}", Reason::TooLarge))));
     }
     if let Some(name) = suspected_units(part).map(unit_name) {
-        warnings.push((
-            format!("In {name}?"),
-            format!("It is tiny in millimetres, so it may have been drawn in {name}."),
-        ));
+        let long = format!("It is tiny in millimetres, so it may have been drawn in {name}.");
+        warnings.push((format!("In {name}?"), long));
     }
     if !part.mesh.is_closed() {
         let long =
@@ -55,16 +51,10 @@ pub(super) fn show(ui: &mut Ui, state: &UiState) {
         egui::Panel::bottom("part").resizable(false).exact_size(height).frame(theme::panel(12, 8));
     panel.show(ui, |ui| {
         let title = if ids.len() == 1 { part.name.clone() } else { format!("{} parts", ids.len()) };
-        theme::row(
-            ui,
-            |ui| _ = ui.strong(title),
-            |ui| {
-                if theme::cross(ui, "Select nothing") {
-                    state.send(Command::Deselect);
-                }
-                ui.menu_button("Change…", |ui| actions(ui, state, &ids));
-            },
-        );
+        theme::titled(ui, title, |ui| {
+            state.send_any(theme::cross(ui, "Select nothing").then_some(Command::Deselect));
+            ui.menu_button("Change…", |ui| actions(ui, state, &ids));
+        });
         ui.spacing_mut().item_spacing.y = 4.;
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             places(ui, state);
@@ -84,107 +74,67 @@ pub(super) fn show(ui: &mut Ui, state: &UiState) {
     });
 }
 
-/// Sends a form's changes to the selected parts.
-struct Selected<'a, 'w, 's> {
-    state: &'a UiState<'w, 's>,
-    ids: &'a [PartId],
-}
-
-impl Selected<'_, '_, '_> {
-    fn set<V: Value>(&self, field: fn(&mut Part) -> &mut V, new: Option<V>) {
-        if let Some(value) = new {
-            self.state.send(Edit::Parts(self.ids.to_vec(), PartRule::of(field, value)));
-        }
-    }
-}
-
 fn rules(ui: &mut Ui, state: &UiState, ids: &[PartId], part: &Part) {
     let job = &state.document().job;
-    let parts = Selected { state, ids };
-    let new = volume::rotations(ui, "How it may be turned", &part.rotations, job.mode(), true);
-    parts.set(|part| &mut part.rotations, new);
+    let mut fields = state.part_fields(part, ids);
+    let hint = "How it may be turned";
+    fields.show(|it| &mut it.rotations, |old| volume::rotations(ui, hint, old, job.mode(), true));
     if job.mode() != Mode::Sheet {
         let caption = ("Side up", "The side that must face up, in its start pose");
-        parts.set(|part| &mut part.up, form::choice(ui, caption, &part.up, &SIDES));
+        fields.show(|it| &mut it.up, |old| form::choice(ui, caption, old, &SIDES));
     }
-    let caption =
-        ("Own gap", "In mm, in place of the job's. Two parts keep the larger of their gaps.");
-    let new = form::optional(ui, caption, part.gap, job.gap, &form::DISTANCE);
-    parts.set(|part| &mut part.gap, new);
+    let hint = "In mm, in place of the job's. Two parts keep the larger of their gaps.";
+    fields.optional(ui, ("Own gap", hint), |it| &mut it.gap, job.gap, &DISTANCE);
     if job.mode() == Mode::Plate {
         let ways =
             [(None, "As the job"), (Some(true), "On its best face"), (Some(false), "As it is")];
         let caption = ("Lay flat", "Whether packing chooses the face that it lies on");
-        parts.set(|part| &mut part.lay_flat, form::choice(ui, caption, &part.lay_flat, &ways));
+        fields.show(|it| &mut it.lay_flat, |old| form::choice(ui, caption, old, &ways));
         let caption = ("Own brim", "In mm, in place of the job's");
-        let new =
-            form::optional(ui, caption, part.brim, job.plate().brim.unwrap_or(5.), &form::DISTANCE);
-        parts.set(|part| &mut part.brim, new);
+        fields.optional(ui, caption, |it| &mut it.brim, job.plate().brim.unwrap_or(5.), &DISTANCE);
         let caption = ("Own supports", "How far they reach beyond its overhangs; 0 is none");
-        let new = form::optional(
-            ui,
-            caption,
-            part.supports,
-            job.plate().supports.unwrap_or(3.),
-            &form::DISTANCE,
-        );
-        parts.set(|part| &mut part.supports, new);
+        let first = job.plate().supports.unwrap_or(3.);
+        fields.optional(ui, caption, |it| &mut it.supports, first, &DISTANCE);
     }
     let caption = ("Colour", "Parts of different colours never share a build");
-    parts.set(|part| &mut part.colour, form::label(ui, caption, &part.colour));
+    fields.label(ui, caption, |it| &mut it.colour);
     let caption = ("Priority", "Higher goes into earlier builds, and is the last to be left over");
-    let new = form::line(ui, caption, |ui| {
-        form::whole(ui, form::WIDTH, caption.1, part.priority, -999..=999)
-    });
-    parts.set(|part| &mut part.priority, new);
-    let caption = ("Set", "Parts with the same label go into one build");
-    parts.set(|part| &mut part.set, form::label(ui, caption, &part.set));
+    let whole = |ui: &mut Ui| form::whole(ui, form::WIDTH, caption.1, part.priority, -999..=999);
+    fields.set(|it| &mut it.priority, form::line(ui, caption, whole));
+    fields.label(ui, ("Set", "Parts with the same label go into one build"), |it| &mut it.set);
     if job.mode() == Mode::Stack || part.cage.is_some() {
-        let caption =
-            ("Sinter cage", "Parts with the same label are packed into cages that bear it");
-        parts.set(|part| &mut part.cage, form::label(ui, caption, &part.cage));
+        let hint = "Parts with the same label are packed into cages that bear it";
+        fields.label(ui, ("Sinter cage", hint), |it| &mut it.cage);
     }
-    let caption =
-        ("Filler: only where there is room", "Adds up to its quantity, where that costs no height");
-    parts.set(|part| &mut part.filler, form::check(ui, caption, part.filler));
+    let hint = "Adds up to its quantity, where that costs no height";
+    fields.check(ui, ("Filler: only where there is room", hint), |it| &mut it.filler);
     if let [_] = ids {
         let name = form::text(ui, ("Name", "Its name in the exported build"), &part.name, "");
-        if let Some(name) = name.filter(|name| !name.is_empty()) {
-            state.send(Edit::Parts(ids.to_vec(), PartRule::Name(name)));
-        }
+        fields.set(|it| &mut it.name, name.filter(|name| !name.is_empty()));
     }
     let new = start_angles(ui, part).map(|angles| Some(Transform::rotation(angles)));
-    parts.set(|part| &mut part.start, new);
+    fields.set(|it| &mut it.start, new);
     if job.mode() == Mode::Stack || part.tilt.is_some() {
-        let caption =
-            ("Own tilt", "How far its large flat faces keep from level, in place of the job's");
-        let new =
-            form::optional(ui, caption, part.tilt, job.powder().tilt.unwrap_or(20.), &powder::TILT);
-        parts.set(|part| &mut part.tilt, new);
+        let hint = "How far its large flat faces keep from level, in place of the job's";
+        let first = job.powder().tilt.unwrap_or(20.);
+        fields.optional(ui, ("Own tilt", hint), |it| &mut it.tilt, first, &powder::TILT);
     }
     let hint = "Parts of different materials never share a build";
-    parts.set(
-        |part| &mut part.material,
-        powder::material(ui, state, hint, "The job's", &part.material),
-    );
-    parts.set(
-        |part| &mut part.customer,
-        form::label(ui, ("Customer", "Whose it is"), &part.customer),
-    );
+    fields.show(|it| &mut it.material, |old| powder::material(ui, state, hint, "The job's", old));
+    fields.label(ui, ("Customer", "Whose it is"), |it| &mut it.customer);
     let caption = ("Order", "Each order gets a price and a sorting sheet in the report");
-    parts.set(|part| &mut part.order, form::label(ui, caption, &part.order));
+    fields.label(ui, caption, |it| &mut it.order);
     let caption = ("Due", "As 2027-01-31. Earlier dates go into earlier builds.");
-    match form::label(ui, caption, &part.due.map(|due| due.to_string()))
-        .map(|it| it.map(|it| it.parse()).transpose())
-    {
-        Some(Ok(due)) => parts.set(|part| &mut part.due, Some(due)),
+    let typed = form::label(ui, caption, &part.due.map(|due| due.to_string()), "None");
+    match typed.map(|text| text.map(|text| text.parse()).transpose()) {
+        Some(Ok(due)) => fields.set(|it| &mut it.due, Some(due)),
         Some(Err(cause)) => state.send(Edit::Refused(cause)),
         None => {}
     }
 }
 
 fn start_angles(ui: &mut Ui, part: &Part) -> Option<[f64; 3]> {
-    let old = start_pose(part).angles();
+    let old = part.start_pose().angles();
     let caption = ("Start pose", "In degrees. Its rotations start from this pose.");
     match part.outline {
         Some(_) => form::number(ui, caption, old[2], &form::ANGLE).map(|z| [0., 0., z]),
@@ -237,14 +187,10 @@ fn actions(ui: &mut Ui, state: &UiState, ids: &[PartId]) {
             }
         }
     });
-    if ui
-        .button("Duplicate the row")
-        .on_hover_text("To give it other rules, or to mirror it")
-        .clicked()
-    {
+    if theme::button(ui, "Duplicate the row", "To give it other rules, or to mirror it") {
         state.send(Edit::DuplicateParts(ids.to_vec()));
     }
-    if ui.button("Remove the part").on_hover_text("With all its copies").clicked() {
+    if theme::button(ui, "Remove the part", "With all its copies") {
         state.send(Edit::RemoveParts(ids.to_vec()));
     }
 }

@@ -5,10 +5,7 @@ use super::{Screen, Slot, UiState, commands::Command, form, part_rules, theme};
 use super::{menus, thumbnails::Thumbnails, words};
 use crate::{scene::Select, work::PartId};
 use bevy::prelude::*;
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Align2, FontId, Rect, Sense, Ui, vec2},
-};
+use bevy_egui::egui::{self, Align2, FontId, Rect, Sense, Ui, vec2};
 use std::collections::HashSet;
 use voxnest_engine::Part;
 
@@ -27,7 +24,8 @@ struct Table {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_message::<FocusSearch>().add_systems(EguiPrimaryContextPass, show.in_set(Slot::Parts));
+    app.add_message::<FocusSearch>();
+    Slot::Parts.add(app, show);
 }
 
 fn show(
@@ -68,19 +66,15 @@ fn show(
         let rows: Vec<(PartId, &Part)> = document.parts().filter(is_wanted).collect();
         header(ui, &state, rows.len());
         ui.spacing_mut().item_spacing.y = 0.;
-        egui::ScrollArea::vertical().auto_shrink(false).show_rows(
-            ui,
-            ROW,
-            rows.len(),
-            |ui, range| {
-                table.follow(ui, &state, &rows, range.start);
-                for &(id, part) in &rows[range] {
-                    let whereabouts = &table.whereabouts[document.index_of(id).unwrap_or_default()];
-                    let response = row(ui, &state, &thumbnails, id, part, whereabouts);
-                    table.react(&response, &state, &rows, id);
-                }
-            },
-        );
+        let list = egui::ScrollArea::vertical().auto_shrink(false);
+        list.show_rows(ui, ROW, rows.len(), |ui, range| {
+            table.follow(ui, &state, &rows, range.start);
+            for &(id, part) in &rows[range] {
+                let whereabouts = &table.whereabouts[document.index_of(id).unwrap_or_default()];
+                let response = row(ui, &state, &thumbnails, id, part, whereabouts);
+                table.react(&response, &state, &rows, id);
+            }
+        });
     });
 }
 
@@ -113,10 +107,8 @@ impl Table {
         first_shown: usize,
     ) {
         let selected = &state.selection.parts;
-        let new = selected
-            .difference(&self.followed)
-            .next()
-            .filter(|_| !state.selection.copies.is_empty() || selected.len() == 1);
+        let follows = !state.selection.copies.is_empty() || selected.len() == 1;
+        let new = selected.difference(&self.followed).next().filter(|_| follows);
         match new.map(|new| rows.iter().position(|row| row.0 == *new)) {
             Some(None) => return self.search.clear(),
             Some(Some(index)) => {
@@ -142,9 +134,8 @@ impl Table {
             && keys.shift
             && let (Some(from), Some(to)) = (place(self.anchor), place(Some(id)))
         {
-            state.send(Select::Parts(
-                rows[from.min(to)..=from.max(to)].iter().map(|row| row.0).collect(),
-            ));
+            let between = &rows[from.min(to)..=from.max(to)];
+            state.send(Select::Parts(between.iter().map(|row| row.0).collect()));
         } else if response.clicked() {
             state.send(if keys.command { Select::TogglePart(id) } else { Select::Parts(vec![id]) });
             self.anchor = Some(id);

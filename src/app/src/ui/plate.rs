@@ -3,6 +3,7 @@
 use super::{UiState, form, powder, words};
 use crate::work::{Edit, Rule};
 use bevy_egui::egui::{RichText, Ui};
+use form::{DISTANCE, Scale};
 use voxnest_formats::workflow;
 
 pub(super) const SKIRT: form::Caption =
@@ -13,54 +14,29 @@ pub(super) const GANTRY: form::Caption =
     ("Gantry height", "How tall all but the last of them may be");
 
 pub(super) fn show(ui: &mut Ui, state: &UiState) {
-    let job = &state.document().job;
+    let (rules, mut fields) = (state.document().job.plate(), state.plate_fields());
     let caption =
         ("Lay parts flat", "Puts each on its best face. One that is well laid stays as it is.");
-    state.set_plate_rule(
-        |rules| &mut rules.lay_flat,
-        form::check(ui, caption, job.plate().lay_flat),
-    );
+    fields.check(ui, caption, |it| &mut it.lay_flat);
     let caption = ("Brim", "Keeps room for a brim of this width");
-    state.set_plate_rule(
-        |rules| &mut rules.brim,
-        form::optional(ui, caption, job.plate().brim, 5., &form::DISTANCE),
-    );
-    state.set_plate_rule(
-        |rules| &mut rules.skirt,
-        form::optional(ui, SKIRT, job.plate().skirt, 7., &form::DISTANCE),
-    );
+    fields.optional(ui, caption, |it| &mut it.brim, 5., &DISTANCE);
+    fields.optional(ui, SKIRT, |it| &mut it.skirt, 7., &DISTANCE);
     let caption = ("Supports", "Keeps room for supports that reach this far beyond overhangs");
-    state.set_plate_rule(
-        |rules| &mut rules.supports,
-        form::optional(ui, caption, job.plate().supports, 3., &form::DISTANCE),
-    );
-    let caption = (
-        "Only the margin counts at the walls",
-        "A skirt or a brim may then leave the bed, and parts may lie on the purge line",
-    );
-    state.set_plate_rule(
-        |rules| &mut rules.margin_only,
-        form::check(ui, caption, job.plate().margin_only),
-    );
-    let caption =
-        ("Print one object at a time", "Keeps room for the head, and numbers the objects");
-    state.set_plate_rule(
-        |rules| &mut rules.sequential,
-        form::check(ui, caption, job.plate().sequential),
-    );
-    if job.plate().sequential {
-        let new = form::optional(ui, HEAD, job.plate().head_clearance, 45., &form::DISTANCE);
-        state.set_plate_rule(|rules| &mut rules.head_clearance, new);
-        let new = form::optional(ui, GANTRY, job.plate().gantry_height, 20., &form::DISTANCE);
-        state.set_plate_rule(|rules| &mut rules.gantry_height, new);
+    fields.optional(ui, caption, |it| &mut it.supports, 3., &DISTANCE);
+    let hint = "A skirt or a brim may then leave the bed, and parts may lie on the purge line";
+    fields.check(ui, ("Only the margin counts at the walls", hint), |it| &mut it.margin_only);
+    let hint = "Keeps room for the head, and numbers the objects";
+    fields.check(ui, ("Print one object at a time", hint), |it| &mut it.sequential);
+    if rules.sequential {
+        fields.optional(ui, HEAD, |it| &mut it.head_clearance, 45., &DISTANCE);
+        fields.optional(ui, GANTRY, |it| &mut it.gantry_height, 20., &DISTANCE);
     }
     powder::job_material(ui, state);
     if state.document().slicer_project.is_some() {
         let caption =
             ("A plate for each filament", "The project's filaments become the parts' colours");
-        if let Some(is_on) = form::check(ui, caption, job.plate().by_filament) {
-            state.send(Edit::Rule(Rule::ByFilament(is_on)));
-        }
+        let new = form::check(ui, caption, rules.by_filament);
+        state.send_any(new.map(|is_on| Edit::Rule(Rule::ByFilament(is_on))));
     }
 }
 
@@ -73,13 +49,9 @@ pub(super) fn room_kept(ui: &mut Ui, state: &UiState) {
 }
 
 pub(super) fn caps(ui: &mut Ui, state: &UiState) {
-    let job = &state.document().job;
+    let mut fields = state.plate_fields();
     let caption = ("Hours", "The most that a plate may take, by the estimate");
-    let new =
-        form::optional(ui, caption, job.plate().max_hours, 12., &form::Scale(0.01..=1e4, " h"));
-    state.set_plate_rule(|rules| &mut rules.max_hours, new);
+    fields.optional(ui, caption, |it| &mut it.max_hours, 12., &Scale(0.01..=1e4, " h"));
     let caption = ("Grams", "The most that a plate may use, by the estimate");
-    let new =
-        form::optional(ui, caption, job.plate().max_grams, 1000., &form::Scale(0.1..=1e6, " g"));
-    state.set_plate_rule(|rules| &mut rules.max_grams, new);
+    fields.optional(ui, caption, |it| &mut it.max_grams, 1000., &Scale(0.1..=1e6, " g"));
 }

@@ -3,7 +3,7 @@
 use super::{UiState, form};
 use crate::work::{Edit, Rule};
 use bevy_egui::egui::Ui;
-use form::Scale;
+use form::{DISTANCE, Scale};
 use voxnest_engine::Shrinkage;
 
 pub(super) const TILT: Scale = Scale(0.0..=90., "°");
@@ -20,8 +20,7 @@ pub(super) fn material(
     let listed = state.document().job.machine.printer.iter().flat_map(|printer| &printer.materials);
     let mut choices: Vec<_> = listed.map(|it| (Some(it.name.clone()), it.name.as_str())).collect();
     if choices.is_empty() {
-        let new = form::text(ui, ("Material", hint), old.as_deref().unwrap_or_default(), first)?;
-        return Some(Some(new).filter(|new| !new.is_empty()));
+        return form::label(ui, ("Material", hint), old, first);
     }
     choices.insert(0, (None, first));
     form::choice(ui, ("Material", hint), old, &choices)
@@ -29,44 +28,31 @@ pub(super) fn material(
 
 pub(super) fn job_material(ui: &mut Ui, state: &UiState) {
     let hint = "For parts with none of their own. A printer's material sets the room, the gap and the rates.";
-    if let Some(name) = material(ui, state, hint, "None", &state.document().job.material) {
-        state.send(Edit::Rule(Rule::Material(name)));
-    }
+    let new = material(ui, state, hint, "None", &state.document().job.material);
+    state.send_any(new.map(|name| Edit::Rule(Rule::Material(name))));
 }
 
 pub(super) fn room_and_tilt(ui: &mut Ui, state: &UiState) {
-    let job = &state.document().job;
-    let old = job.machine.shrinkage.unwrap_or_default().percent();
+    let (mut job, mut powder) = (state.job_fields(), state.powder_fields());
+    let old = state.document().job.machine.shrinkage.unwrap_or_default().percent();
     let caption = ("Shrinkage", "In %. The room shrinks; parts are never scaled.");
     let new = form::vector(ui, caption, old, &Scale(0.0..=49., ""));
     let new = new.map(|percent| Shrinkage::new(percent).filter(|_| percent != [0.; 3]));
-    state.set_rule(|job| &mut job.machine.shrinkage, new);
+    job.set(|it| &mut it.machine.shrinkage, new);
     let caption = ("Above floor", "The least distance to the floor, in mm");
-    let new = form::optional(ui, caption, job.powder().floor_clearance, 2., &form::DISTANCE);
-    state.set_powder_rule(|rules| &mut rules.floor_clearance, new);
+    powder.optional(ui, caption, |it| &mut it.floor_clearance, 2., &DISTANCE);
     let caption = ("Corners", "The radius of the chamber's corners, in mm");
-    let new = form::optional(ui, caption, job.machine.corner_radius, 10., &form::DISTANCE);
-    state.set_rule(|job| &mut job.machine.corner_radius, new);
+    job.optional(ui, caption, |it| &mut it.machine.corner_radius, 10., &DISTANCE);
     let caption = ("Tilt", "No flat face over 2,000 mm² lies within this angle of level");
-    state.set_powder_rule(
-        |rules| &mut rules.tilt,
-        form::optional(ui, caption, job.powder().tilt, 20., &TILT),
-    );
+    powder.optional(ui, caption, |it| &mut it.tilt, 20., &TILT);
 }
 
 pub(super) fn cages(ui: &mut Ui, state: &UiState) {
-    let job = &state.document().job;
+    let mut fields = state.powder_fields();
     let caption = ("Bars", "How thick a cage's bars are, in mm");
-    state.set_powder_rule(
-        |rules| &mut rules.cage_bar,
-        form::optional(ui, caption, job.powder().cage_bar, 1.5, &CAGE_LENGTH),
-    );
+    fields.optional(ui, caption, |it| &mut it.cage_bar, 1.5, &CAGE_LENGTH);
     let caption = ("Openings", "The widest opening, in mm. Otherwise the slimmest part decides.");
-    let new = form::optional(ui, caption, job.powder().cage_opening, 2., &CAGE_LENGTH);
-    state.set_powder_rule(|rules| &mut rules.cage_opening, new);
+    fields.optional(ui, caption, |it| &mut it.cage_opening, 2., &CAGE_LENGTH);
     let caption = ("Inside", "The longest side of a cage's inside, in mm");
-    state.set_powder_rule(
-        |rules| &mut rules.cage_size,
-        form::optional(ui, caption, job.powder().cage_size, 60., &CAGE_LENGTH),
-    );
+    fields.optional(ui, caption, |it| &mut it.cage_size, 60., &CAGE_LENGTH);
 }

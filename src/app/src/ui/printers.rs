@@ -3,10 +3,7 @@
 use super::{Screen, Slot, UiState, form, plate, theme, volume, words};
 use crate::work::{Edit, Printers, Profile, Rule};
 use bevy::{ecs::system::SystemParam, prelude::*};
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Ui},
-};
+use bevy_egui::egui::{self, Ui};
 use voxnest_engine::{Mode, Printer};
 
 /// The profile in the editor.
@@ -17,7 +14,8 @@ struct Draft {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Draft>().add_systems(EguiPrimaryContextPass, edit.in_set(Slot::OverView));
+    app.init_resource::<Draft>();
+    Slot::OverView.add(app, edit);
 }
 
 #[derive(SystemParam)]
@@ -40,11 +38,8 @@ impl Picker<'_, '_> {
         let buttons = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.x = 3.;
             ui.spacing_mut().button_padding.x = 6.;
-            if ui
-                .button("New")
-                .on_hover_text("Keeps this volume and these rules as a printer of your own")
-                .clicked()
-            {
+            let hint = "Keeps this volume and these rules as a printer of your own";
+            if theme::button(ui, "New", hint) {
                 is_new = Some(true);
             }
             let edit = ui.add_enabled(known.is_some(), egui::Button::new("Edit"));
@@ -96,8 +91,7 @@ impl Picker<'_, '_> {
         let is_entered = ui.input(|input| input.key_pressed(egui::Key::Enter));
         let mut choice = found.first().copied().filter(|_| is_entered);
         let height = (ui.ctx().viewport_rect().height() - 230.).min(480.);
-        let list = egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height);
-        list.auto_shrink([false, true]).show(ui, |ui| {
+        theme::list(height).auto_shrink([false, true]).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.;
             if found.is_empty() {
                 ui.weak("None is called so. Press New to add it.");
@@ -128,13 +122,12 @@ fn edit(mut screen: Screen, state: UiState, printers: Res<Printers>, mut shared:
     let namesake = printers.all.iter().find(|printer| printer.name == draft.name.trim());
     draft.id =
         namesake.map_or(Printer::new(&draft.name, draft.volume.clone()).id, |it| it.id.clone());
-    let mut choice = None;
     if *is_deleting {
-        let is_dismissed = theme::modal(&screen.context(), "Delete this printer?", 380., |ui| {
+        let choice = theme::modal(&screen.context(), "Delete this printer?", 380., 1, |ui| {
             ui.label(format!("Your profile “{}” will be gone, for the command line too. Undo does not bring it back.", draft.name.trim()));
-            choice = theme::buttons(ui, &["Delete", "Cancel"]);
+            theme::buttons(ui, &["Delete", "Cancel"])
         });
-        *is_deleting = choice.is_none() && !is_dismissed;
+        *is_deleting = choice.is_none();
         if choice == Some(0) {
             state.send(Profile::Delete(draft.id.clone()));
             shared.printer = None;
@@ -144,11 +137,8 @@ fn edit(mut screen: Screen, state: UiState, printers: Res<Printers>, mut shared:
     let is_own = printers.own.contains(&draft.id);
     let is_taken = printers.all.iter().any(|printer| printer.id == draft.id);
     let height = screen.context().viewport_rect().height() - 220.;
-    let is_dismissed = theme::modal(&screen.context(), "Printer", 320., |ui| {
-        egui::ScrollArea::vertical()
-            .max_height(height)
-            .min_scrolled_height(height)
-            .show(ui, |ui| fields(ui, draft));
+    let choice = theme::modal(&screen.context(), "Printer", 320., 1, |ui| {
+        theme::list(height).show(ui, |ui| fields(ui, draft));
         ui.add_space(6.);
         ui.weak(match (is_own, is_taken) {
             _ if draft.id.is_empty() => "It needs a name with a letter or a digit.",
@@ -158,7 +148,7 @@ fn edit(mut screen: Screen, state: UiState, printers: Res<Printers>, mut shared:
             }
             _ => "Saving adds it to the list, here and on the command line.",
         });
-        choice = theme::buttons(ui, &["Save", "Cancel", "Delete…"][..if is_own { 3 } else { 2 }]);
+        theme::buttons(ui, &["Save", "Cancel", "Delete…"][..if is_own { 3 } else { 2 }])
     });
     match choice {
         Some(0) if draft.id.is_empty() => return,
@@ -169,7 +159,7 @@ fn edit(mut screen: Screen, state: UiState, printers: Res<Printers>, mut shared:
         Some(2) => return *is_deleting = true,
         _ => {}
     }
-    shared.printer.take_if(|_| is_dismissed || choice.is_some());
+    shared.printer.take_if(|_| choice.is_some());
 }
 
 fn fields(ui: &mut Ui, draft: &mut Printer) {

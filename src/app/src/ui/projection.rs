@@ -1,6 +1,6 @@
 //! Between points of the build and points of the window.
 
-use crate::scene::{DisplayList, Hit, to_build, to_world};
+use crate::scene::{to_build, to_world};
 use bevy::{math::DVec3, prelude::*};
 use bevy_egui::egui::{Pos2, pos2};
 
@@ -23,10 +23,6 @@ impl Projection<'_> {
         let ray =
             self.camera.viewport_to_world(&self.pose, Vec2::new(at.x, at.y) * self.zoom).ok()?;
         Some([ray.origin, *ray.direction].map(|vector| to_build(vector).into()))
-    }
-
-    pub fn pick<'a>(&self, display: &'a DisplayList, at: Pos2) -> Option<Hit<'a>> {
-        self.ray(at).and_then(|[origin, direction]| display.pick(origin, direction))
     }
 
     /// Where the ray meets the plane through `point`, unless it only grazes it.

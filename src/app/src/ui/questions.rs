@@ -6,7 +6,7 @@ use super::{
 };
 use crate::work::{Answer, Keeping, Missing, Open, Recover, Recovery, Replacing};
 use bevy::prelude::*;
-use bevy_egui::{EguiPrimaryContextPass, egui};
+use bevy_egui::egui;
 
 #[derive(Resource, Default)]
 pub(super) struct Help(pub bool);
@@ -14,29 +14,31 @@ pub(super) struct Help(pub bool);
 pub(super) fn plugin(app: &mut App) {
     let is_free = |dialog: Res<Dialog>| !dialog.is_open();
     let systems = (unsaved, recovery, missing, replacing, help).run_if(is_free);
-    app.init_resource::<Help>().add_systems(EguiPrimaryContextPass, systems.in_set(Slot::OverView));
+    app.init_resource::<Help>();
+    Slot::OverView.add(app, systems);
 }
 
-/// Gives the index of the chosen button. Enter is the first, and Escape the last.
-fn ask(screen: &mut Screen, title: &str, text: &str, buttons: &[&str]) -> Option<usize> {
-    let (mut choice, context) = (None, screen.context());
-    let is_dismissed = theme::modal(&context, title, 420., |ui| {
+/// Gives the index of the chosen button. Escape is the last.
+fn ask_for_click(screen: &mut Screen, title: &str, text: &str, buttons: &[&str]) -> Option<usize> {
+    theme::modal(&screen.context(), title, 420., buttons.len() - 1, |ui| {
         ui.label(text);
-        choice = theme::buttons(ui, buttons);
-    });
-    let is_confirmed =
-        context.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Enter));
-    choice.or(is_confirmed.then_some(0)).or(is_dismissed.then_some(buttons.len() - 1))
+        theme::buttons(ui, buttons)
+    })
+}
+
+/// The same, and Enter is the first.
+fn ask(screen: &mut Screen, title: &str, text: &str, buttons: &[&str]) -> Option<usize> {
+    let choice = ask_for_click(screen, title, text, buttons);
+    let enter = |input: &mut egui::InputState| input.consume_key(default(), egui::Key::Enter);
+    choice.or(screen.context().input_mut(enter).then_some(0))
 }
 
 fn unsaved(mut screen: Screen, state: UiState, keeping: Res<Keeping>) {
     if keeping.question.is_none() || keeping.is_saving() || !state.project.is_unsaved() {
         return;
     }
-    let text = format!(
-        "The job “{}” has changes that will be lost unless you save it.",
-        state.project.name()
-    );
+    let name = state.project.name();
+    let text = format!("The job “{name}” has changes that will be lost unless you save it.");
     match ask(&mut screen, "Save your work?", &text, &["Save", "Don't save", "Cancel"]) {
         Some(0) => state.send(Command::Save),
         Some(1) => state.send(Answer::Discard),
@@ -52,9 +54,7 @@ fn recovery(mut screen: Screen, state: UiState, recovery: Res<Recovery>) {
         format!("voxnest ended without saving {job}. It kept a copy {} ago.", words::age(age));
     let choice =
         ask(&mut screen, "Restore your work?", &text, &["Restore", "Delete the copy", "Later"]);
-    choice.into_iter().for_each(|choice| {
-        state.send([Recover::Restore, Recover::Discard, Recover::Later][choice])
-    });
+    state.send_any(choice.map(|it| [Recover::Restore, Recover::Discard, Recover::Later][it]));
 }
 
 /// The first few, one to a line.
@@ -91,15 +91,10 @@ fn replacing(mut screen: Screen, state: UiState, mut replacing: ResMut<Replacing
     let text = format!("The export would replace what is there now:\n\n{names}");
     let title = format!("Replace {}?", words::count(files.len(), "file", "files"));
     // Not by Enter, which may still be down from the dialog that asked for the name.
-    let mut choice = None;
-    let is_dismissed = theme::modal(&screen.context(), &title, 420., |ui| {
-        ui.label(text);
-        choice = theme::buttons(ui, &["Replace", "Cancel"]);
-    });
-    if choice == Some(0) {
-        state.send(export.clone());
-    } else if choice.is_none() && !is_dismissed {
-        return;
+    match ask_for_click(&mut screen, &title, &text, &["Replace", "Cancel"]) {
+        Some(0) => state.send(export.clone()),
+        Some(_) => {}
+        None => return,
     }
     replacing.0 = None;
 }
@@ -126,8 +121,7 @@ fn help(mut screen: Screen, mut help: ResMut<Help>) {
     let mut lines: Vec<_> =
         OTHERS.into_iter().map(|(what, how)| (what, how.to_owned())).chain(keyed).collect();
     lines.dedup();
-    let mut is_closed = false;
-    let is_dismissed = theme::modal(&context, "Mouse and keys", 660., |ui| {
+    let answer = theme::modal(&context, "Mouse and keys", 660., 0, |ui| {
         let (left, right) = lines.split_at(lines.len().div_ceil(2));
         egui::Grid::new("keys").spacing([22., 2.]).min_row_height(0.).show(ui, |ui| {
             for (index, line) in left.iter().enumerate() {
@@ -138,7 +132,7 @@ fn help(mut screen: Screen, mut help: ResMut<Help>) {
                 ui.end_row();
             }
         });
-        is_closed = theme::buttons(ui, &["Close"]).is_some();
+        theme::buttons(ui, &["Close"])
     });
-    help.0 = !is_closed && !is_dismissed;
+    help.0 = answer.is_none();
 }

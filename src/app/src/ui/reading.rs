@@ -42,16 +42,9 @@ pub(super) fn controls(ui: &mut Ui, options: &mut ReadOptions) {
     let caption = ("Units", "Of STL, OBJ and DXF files, and of an SVG file's pixels");
     let new = form::line(ui, caption, |ui| form::segments(ui, 256., &options.units, &units));
     options.units = new.unwrap_or(options.units);
-    layers(
-        ui,
-        ("Only these layers", "Of a drawing, with commas between them"),
-        &mut options.layers,
-    );
-    layers(
-        ui,
-        ("Not these layers", "Of a drawing, with commas between them"),
-        &mut options.skip_layers,
-    );
+    let hint = "Of a drawing, with commas between them";
+    layers(ui, ("Only these layers", hint), &mut options.layers);
+    layers(ui, ("Not these layers", hint), &mut options.skip_layers);
 }
 
 /// Takes each letter at once, since the menu may close before the field is left.

@@ -21,11 +21,8 @@ fn card(ui: &mut Ui, state: &UiState, kept: &Kept) {
     let frame = theme::card().inner_margin(8).fill(theme::WELL).stroke((1., edge));
     frame.show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.;
-        let title = |ui: &mut Ui| _ = ui.strong(format!("{}. {}", kept.number, kept.origin));
-        theme::row(ui, title, |ui| {
-            if theme::cross(ui, "Forget it") {
-                state.send(Recall::Forget(kept.number));
-            }
+        theme::titled(ui, format!("{}. {}", kept.number, kept.origin), |ui| {
+            state.send_any(theme::cross(ui, "Forget it").then_some(Recall::Forget(kept.number)));
             if is_on_bench && rules(&kept.document) == rules(state.document()) {
                 ui.weak("On show");
                 return;
@@ -50,10 +47,8 @@ fn card(ui: &mut Ui, state: &UiState, kept: &Kept) {
         });
         let missing = layout.missing(job);
         if missing > 0 {
-            ui.colored_label(
-                theme::WARNING,
-                format!("{} left over", words::count(missing, "copy", "copies")),
-            );
+            let copies = words::count(missing, "copy", "copies");
+            ui.colored_label(theme::WARNING, format!("{copies} left over"));
         }
     });
 }

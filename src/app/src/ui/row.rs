@@ -86,24 +86,15 @@ pub(super) fn row(
     }
     let (is_hidden, cells) = (state.hidden.parts.contains(&id), columns(rect));
     let picture = Rect::from_center_size(rect.left_center() + vec2(30., 0.), vec2(40., 40.));
-    thumbnails.paint(
-        ui,
-        picture,
-        part,
-        theme::part_colour(id.colour()).gamma_multiply(if is_hidden { 0.3 } else { 1. }),
-    );
+    let colour = theme::part_colour(id.colour()).gamma_multiply(if is_hidden { 0.3 } else { 1. });
+    thumbnails.paint(ui, picture, part, colour);
 
     let left = picture.max.x + 8.;
     let room = cells[3].map_or(rect.max.x, |cell| cell.min.x) - left - 4.;
     let write = |down: f32, text: &str, size, colour| {
-        let text = shorten(ui, text, FontId::proportional(size), room);
-        ui.painter().text(
-            pos2(left, rect.min.y + down),
-            Align2::LEFT_CENTER,
-            text,
-            FontId::proportional(size),
-            colour,
-        );
+        let font = FontId::proportional(size);
+        let text = shorten(ui, text, font.clone(), room);
+        ui.painter().text(pos2(left, rect.min.y + down), Align2::LEFT_CENTER, text, font, colour);
     };
     let warnings = part_rules::warnings(state, id, part);
     let size = part.mesh.bounds().size();
@@ -133,16 +124,11 @@ fn fields(
     part: &Part,
     [eye, turns, priority, quantity]: [Option<Rect>; 4],
 ) {
-    let set = |rule: Option<PartRule>| {
-        rule.into_iter().for_each(|rule| state.send(Edit::Parts(targets(state, id), rule)))
-    };
+    let set = |rule: Option<_>| state.send_any(rule.map(|it| Edit::Parts(targets(state, id), it)));
     let mut cell = |rect: Rect, column: u8| {
-        let builder = UiBuilder::new().id(egui::Id::new((id, column))).max_rect(rect);
-        let mut cell = ui.new_child(if state.project.is_live() && column > 0 {
-            builder.disabled()
-        } else {
-            builder
-        });
+        let mut builder = UiBuilder::new().id(egui::Id::new((id, column))).max_rect(rect);
+        builder.disabled = state.project.is_live() && column > 0;
+        let mut cell = ui.new_child(builder);
         (cell.spacing_mut().button_padding.x, cell.spacing_mut().interact_size.x) = (2., 0.);
         cell
     };

@@ -1,6 +1,6 @@
 //! The search: its method and time, Pack, Keep improving and Stop, and how it is going.
 
-use super::{UiState, commands::Command, form, plot, search::prefer, theme};
+use super::{UiState, commands::Command, form, plot, theme};
 use crate::work::{Preferences, Progress};
 use bevy_egui::egui::{self, Ui};
 use voxnest_engine::{Mode, Stage, Strategy};
@@ -50,12 +50,13 @@ fn resting(ui: &mut Ui, state: &UiState) {
         (Strategy::Genetic, "Genetic", "A genetic algorithm on the order of the parts"),
     ];
     let Preferences { options, seconds, effort, .. } = &document.preferences;
+    let fields = state.preference_fields();
     let method = ui.horizontal(|ui| form::segments(ui, width, &options.strategy, &methods)).inner;
-    prefer(state, |it| &mut it.options.strategy, method);
+    fields.set(|it| &mut it.options.strategy, method);
     let caption = ("Search time", "How long to look for a better build, unless an effort is set");
     let field =
         |ui: &mut Ui| form::number(ui, caption, *seconds, &form::Scale(0.1..=86_400., " s"));
-    prefer(state, |it| &mut it.seconds, ui.add_enabled_ui(effort.is_none(), field).inner);
+    fields.set(|it| &mut it.seconds, ui.add_enabled_ui(effort.is_none(), field).inner);
     ui.style_mut().text_styles.insert(egui::TextStyle::Button, egui::FontId::proportional(15.));
     ui.horizontal(|ui| {
         if !document.layout.has_run() {
@@ -80,11 +81,6 @@ fn running(ui: &mut Ui, state: &UiState, progress: Progress) {
     theme::row(ui, |ui| _ = ui.label(format!("{doing}…")), |ui| _ = ui.weak(percent));
     ui.add(egui::ProgressBar::new(progress.done as f32).desired_height(6.));
     ui.add_space(20.);
-    button(
-        ui,
-        state,
-        Command::Stop,
-        ui.available_width(),
-        egui::Button::new("Stop and keep the best"),
-    );
+    let stop = egui::Button::new("Stop and keep the best");
+    button(ui, state, Command::Stop, ui.available_width(), stop);
 }

@@ -7,15 +7,12 @@ use crate::{
     work::{Edit, Rule},
 };
 use bevy::prelude::*;
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Ui},
-};
-use form::Scale;
+use bevy_egui::egui::{self, Ui};
+use form::{DISTANCE, Scale};
 use voxnest_engine::{Mode, Rate};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Settings));
+    Slot::Settings.add(app, show);
 }
 
 fn show(mut screen: Screen, state: UiState, mut picker: Picker, findings: Findings) {
@@ -23,13 +20,10 @@ fn show(mut screen: Screen, state: UiState, mut picker: Picker, findings: Findin
     screen.panel("settings", panel, |ui| {
         let head = egui::Panel::top("side").resizable(false).frame(theme::panel(14, 8));
         head.show(ui, |ui| {
+            let findings = "Faults, colours, the closest pairs, and the order of removal";
             let sides = [
                 (Sidebar::Setup, "Setup", "The printer and the rules"),
-                (
-                    Sidebar::Inspect,
-                    "Inspect",
-                    "Faults, colours, the closest pairs, and the order of removal",
-                ),
+                (Sidebar::Inspect, "Inspect", findings),
                 (Sidebar::Results, "Results", "Earlier results of this job"),
             ];
             let width = ui.available_width();
@@ -53,9 +47,7 @@ fn show(mut screen: Screen, state: UiState, mut picker: Picker, findings: Findin
 }
 
 fn send(state: &UiState, rule: Option<Rule>) {
-    if let Some(rule) = rule {
-        state.send(Edit::Rule(rule));
-    }
+    state.send_any(rule.map(Edit::Rule));
 }
 
 fn setup(ui: &mut Ui, state: &UiState, picker: &mut Picker) {
@@ -74,16 +66,12 @@ fn setup(ui: &mut Ui, state: &UiState, picker: &mut Picker) {
     if !flat {
         send(state, volume::mode(ui, job.mode()).map(Rule::Mode));
     }
-    state.set_rule(|job| &mut job.gap, form::number(ui, volume::GAP, job.gap, &form::DISTANCE));
-    state.set_rule(
-        |job| &mut job.machine.margin,
-        form::number(ui, volume::MARGIN, job.machine.margin, &form::DISTANCE),
-    );
+    let mut fields = state.job_fields();
+    fields.show(|it| &mut it.gap, |&old| form::number(ui, volume::GAP, old, &DISTANCE));
+    let margin = form::number(ui, volume::MARGIN, job.machine.margin, &DISTANCE);
+    fields.set(|it| &mut it.machine.margin, margin);
     let hint = "How parts with no rule of their own may be turned";
-    state.set_rule(
-        |job| &mut job.rotations,
-        volume::rotations(ui, hint, &job.rotations, job.mode(), false),
-    );
+    fields.show(|it| &mut it.rotations, |old| volume::rotations(ui, hint, old, job.mode(), false));
 
     if job.mode() == Mode::Plate {
         plate::room_kept(ui, state);
@@ -124,49 +112,35 @@ fn project(ui: &mut Ui, state: &UiState) {
 fn limits(ui: &mut Ui, state: &UiState) {
     let job = &state.document().job;
     let flat = state.document().is_flat();
+    let mut fields = state.job_fields();
     let caption =
         (if flat { "Sheets" } else { "Builds" }, "The most to fill. The rest is left over.");
-    let old = job.max_builds.map(|most| most as f64);
-    let new = form::optional(ui, caption, old, 1., &Scale(1.0..=1e4, ""));
-    state.set_rule(
-        |job| &mut job.max_builds,
-        new.map(|most| most.map(|most| most.round() as usize)),
-    );
-    let caption = (
-        if flat { "Fill one sheet" } else { "Fill one build" },
-        "As many copies as it holds. Of several parts, whole multiples of their quantities.",
-    );
-    state.set_rule(|job| &mut job.fill, form::check(ui, caption, job.fill));
+    fields.optional(ui, caption, |it| &mut it.max_builds, 1., &Scale(1.0..=1e4, ""));
+    let label = if flat { "Fill one sheet" } else { "Fill one build" };
+    let hint = "As many copies as it holds. Of several parts, whole multiples of their quantities.";
+    fields.check(ui, (label, hint), |it| &mut it.fill);
     if job.mode() == Mode::Stack {
         let caption = ("Density", "The most of a build that may be parts, in %");
         let old = job.powder().max_density.map(|share| share * 100.);
         let new = form::optional(ui, caption, old, 12., &Scale(0.1..=100., " %"));
-        state.set_powder_rule(
-            |rules| &mut rules.max_density,
-            new.map(|most| most.map(|percent| percent / 100.)),
-        );
+        let new = new.map(|most| most.map(|percent| percent / 100.));
+        state.powder_fields().set(|it| &mut it.max_density, new);
     }
     if !flat || job.machine.max_layer_area.is_some() {
         let caption = ("Layer area", "The most that any layer may melt, in mm²");
         let first = (job.machine.volume.base_area() / 4.).ceil();
         let scale = Scale(0.001..=1e9, " mm²");
-        let new = form::optional(ui, caption, job.machine.max_layer_area, first, &scale);
-        state.set_rule(|job| &mut job.machine.max_layer_area, new);
+        fields.optional(ui, caption, |it| &mut it.machine.max_layer_area, first, &scale);
     }
     if job.mode() == Mode::Plate {
         plate::caps(ui, state);
     }
-    let caption = ("Mix materials and colours", "Lets them share a build");
-    state.set_rule(|job| &mut job.mix, form::check(ui, caption, job.mix));
+    fields.check(ui, ("Mix materials and colours", "Lets them share a build"), |it| &mut it.mix);
     let caption = ("Push out pins of lower priority", "Where a part finds no room beside them");
-    state.set_rule(|job| &mut job.push_out, form::check(ui, caption, job.push_out));
+    fields.check(ui, caption, |it| &mut it.push_out);
     if job.mode() == Mode::Stack {
-        let caption =
-            ("Allow linked or trapped parts", "Skips the proof that the build comes apart");
-        state.set_rule(
-            |job| &mut job.allow_interlock,
-            form::check(ui, caption, job.allow_interlock),
-        );
+        let hint = "Skips the proof that the build comes apart";
+        fields.check(ui, ("Allow linked or trapped parts", hint), |it| &mut it.allow_interlock);
     }
 }
 
@@ -183,7 +157,7 @@ fn rates(ui: &mut Ui, state: &UiState) {
         });
         let mut new = job.machine.rates.clone();
         if value.is_some_and(|value| new.set(name, value).is_ok()) {
-            state.send(Edit::Rule(Rule::of_job(|job| &mut job.machine.rates, new)));
+            state.job_fields().set(|it| &mut it.machine.rates, Some(new));
         }
     }
 }

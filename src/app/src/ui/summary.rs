@@ -1,22 +1,19 @@
 //! The strip over the view: the figures of what is on show, and its standing.
 //! Invariant: it says "Verified" only over the verified builds, as they will be printed.
 
-use super::{Screen, Slot, UiState, commands::Command, figures, theme, words};
+use super::{Screen, Slot, UiState, commands::Command, figures, findings, theme, words};
 use crate::{
     scene::{Sidebar, Tab, Teardown, View},
     work::Verdict,
 };
 use bevy::prelude::*;
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Color32, RichText, Ui},
-};
+use bevy_egui::egui::{self, Color32, RichText, Ui};
 
 /// It never changes, or the view would jump while a copy is dragged.
 const HEIGHT: f32 = 72.;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Summary));
+    Slot::Summary.add(app, show);
 }
 
 fn show(mut screen: Screen, state: UiState, teardown: Res<Teardown>) {
@@ -33,9 +30,8 @@ fn show(mut screen: Screen, state: UiState, teardown: Res<Teardown>) {
             for figure in figures::on_bench(&state, state.view.build()) {
                 let column = ui.vertical(|ui| {
                     ui.label(theme::caption(figure.name).size(10.5));
-                    ui.label(
-                        RichText::new(figure.value).size(if is_wide { 19. } else { 15. }).strong(),
-                    );
+                    let size = if is_wide { 19. } else { 15. };
+                    ui.label(RichText::new(figure.value).size(size).strong());
                 });
                 column.response.interact(egui::Sense::hover()).on_hover_text(figure.hint);
             }
@@ -69,31 +65,25 @@ fn point_to_findings(ui: &mut Ui, state: &UiState, text: &str, colour: Color32) 
 
 fn standing(ui: &mut Ui, state: &UiState, teardown: &Teardown) {
     let job = &state.document().job;
-    let layout = state.project.layout();
+
     let flaws = state.review.flaws(&state.project);
-    let waiting: usize = layout.waiting(job).iter().sum();
+    let waiting: usize = state.project.layout().waiting(job).iter().sum();
     if state.project.is_live() {
         ui.weak("Packing… This is not verified yet.");
     } else if teardown.done > 0. {
         ui.colored_label(theme::WARNING, "Being taken apart. This is not how it prints.");
     } else if let Some(first) = flaws.first() {
         let own = flaws.iter().find(|flaw| Some(flaw.build) == state.view.build());
-        let place = match own {
-            None if layout.builds.len() > 1 => {
-                format!("{}: ", state.document().build_name(first.build))
-            }
-            _ => String::new(),
-        };
+
         let count = words::count(flaws.len(), "fault", "faults");
         point_to_findings(ui, state, &format!("⚠ {count}"), theme::BAD);
-        ui.weak(place + &own.unwrap_or(first).message);
+        ui.weak(own.map_or_else(|| findings::with_place(state, first), |own| own.message.clone()));
     } else if waiting > 0 {
         let copies = words::count(waiting, "copy is", "copies are");
         ui.colored_label(theme::WARNING, format!("⚠ {copies} not packed yet. Press Repack."));
     } else if let Some(Verdict::Passed(_)) = state.review.verdict(&state.project) {
         ui.colored_label(theme::GOOD, format!("✔ Verified, gap {} mm", words::length(job.gap)));
-        let is_exempt = state.review.cautions().is_some_and(|it| !it.exempt.is_empty());
-        let warnings = state.review.advice(&state.project).len() + usize::from(is_exempt);
+        let warnings = state.review.warning_count(&state.project);
         if warnings > 0 {
             let text = format!("⚠ {}", words::count(warnings, "warning", "warnings"));
             point_to_findings(ui, state, &text, theme::WARNING);

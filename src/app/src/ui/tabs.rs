@@ -3,10 +3,7 @@
 use super::{Screen, Slot, UiState, commands::Command, figures, menus, theme};
 use crate::scene::Tab;
 use bevy::prelude::*;
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Button, RichText, Ui},
-};
+use bevy_egui::egui::{self, Button, RichText, Ui};
 
 /// What a build's tab needs with its name, and with only its number.
 const NAMED_TAB: f32 = 72.;
@@ -14,7 +11,7 @@ const NUMBERED_TAB: f32 = 27.;
 const LEFTOVERS_TAB: f32 = 104.;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Tabs));
+    Slot::Tabs.add(app, show);
 }
 
 fn show(mut screen: Screen, state: UiState) {
@@ -71,7 +68,7 @@ fn tabs(ui: &mut Ui, state: &UiState, tab: &mut Tab, room: f32) {
     }
     if leftovers > 0 {
         let colour = if *tab == Tab::Leftovers { egui::Color32::WHITE } else { theme::WARNING };
-        let waits = layout.waiting(job).iter().any(|count| *count > 0);
+        let waits = layout.has_waiting(job);
         let text = format!("{leftovers} {}", if waits { "unpacked" } else { "left over" });
         ui.selectable_value(tab, Tab::Leftovers, RichText::new(text).color(colour));
     }

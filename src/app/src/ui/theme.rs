@@ -75,6 +75,11 @@ pub(super) fn card() -> egui::Frame {
     panel(14, 10).stroke(Stroke::new(1., RULE)).corner_radius(8)
 }
 
+/// It scrolls where its contents are higher than this.
+pub(super) fn list(height: f32) -> egui::ScrollArea {
+    egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height)
+}
+
 /// The button for the next step.
 pub(super) fn primary(text: &str) -> egui::Button<'static> {
     egui::Button::new(RichText::new(text).color(Color32::WHITE)).fill(ACCENT)
@@ -110,6 +115,11 @@ pub(super) fn tag(painter: &egui::Painter, right: egui::Pos2, text: String) {
     over.galley(corner, words, Color32::WHITE);
 }
 
+/// True if it is clicked.
+pub(super) fn button(ui: &mut egui::Ui, text: &str, hint: &str) -> bool {
+    ui.button(text).on_hover_text(hint).clicked()
+}
+
 /// A quiet button that removes or closes.
 pub(super) fn cross(ui: &mut egui::Ui, hint: &str) -> bool {
     let (rect, response) = ui.allocate_exact_size(vec2(20., 20.), egui::Sense::click());
@@ -121,38 +131,37 @@ pub(super) fn cross(ui: &mut egui::Ui, hint: &str) -> bool {
     response.on_hover_text(hint).clicked()
 }
 
-/// A question or a form that holds up the rest. True if the user has turned away from it.
-pub(super) fn modal(
+/// A window that holds up the rest, until its `contents` give an answer or the user turns away.
+pub(super) fn modal<T>(
     context: &egui::Context,
     title: &str,
     width: f32,
-    contents: impl FnOnce(&mut egui::Ui),
-) -> bool {
+    if_dismissed: T,
+    contents: impl FnOnce(&mut egui::Ui) -> Option<T>,
+) -> Option<T> {
     let modal = egui::Modal::new(egui::Id::new(title)).frame(card().inner_margin(20));
     let shown = modal.show(context, |ui| {
         ui.set_width(width);
         ui.label(RichText::new(title).heading().strong());
         ui.add_space(4.);
-        contents(ui);
+        contents(ui)
     });
-    shown.should_close()
+    let is_dismissed = shown.should_close();
+    shown.inner.or(is_dismissed.then_some(if_dismissed))
 }
 
 /// The foot of a modal, from the right: the main choice first. Gives the index of the one clicked.
 pub(super) fn buttons(ui: &mut egui::Ui, texts: &[&str]) -> Option<usize> {
     ui.add_space(10.);
     let mut clicked = None;
-    row(
-        ui,
-        |_| {},
-        |ui| {
-            for (index, &text) in texts.iter().enumerate() {
-                let button = if index == 0 { primary(text) } else { egui::Button::new(text) };
-                clicked =
-                    ui.add(button.min_size(vec2(84., 28.))).clicked().then_some(index).or(clicked);
-            }
-        },
-    );
+    let all = |ui: &mut egui::Ui| {
+        for (index, &text) in texts.iter().enumerate() {
+            let button = if index == 0 { primary(text) } else { egui::Button::new(text) };
+            clicked =
+                ui.add(button.min_size(vec2(84., 28.))).clicked().then_some(index).or(clicked);
+        }
+    };
+    row(ui, |_| {}, all);
     clicked
 }
 
@@ -163,4 +172,9 @@ pub(super) fn row(
     right: impl FnOnce(&mut egui::Ui),
 ) {
     egui::Sides::new().shrink_left().truncate().show(ui, left, right);
+}
+
+/// A [`row`] with a title on its left.
+pub(super) fn titled(ui: &mut egui::Ui, title: String, right: impl FnOnce(&mut egui::Ui)) {
+    row(ui, |ui| _ = ui.strong(title), right);
 }

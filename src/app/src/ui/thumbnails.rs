@@ -3,7 +3,7 @@
 use super::{Screen, Slot, theme};
 use crate::work::{Notices, Project, Task, Workers};
 use bevy::prelude::*;
-use bevy_egui::{EguiPrimaryContextPass, egui};
+use bevy_egui::egui;
 use std::{
     collections::HashMap,
     sync::{Arc, Weak},
@@ -22,8 +22,8 @@ pub(super) struct Thumbnails {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Thumbnails>()
-        .add_systems(EguiPrimaryContextPass, supply.in_set(Slot::Toolbar));
+    app.init_resource::<Thumbnails>();
+    Slot::Toolbar.add(app, supply);
 }
 
 fn key(part: &Part) -> usize {
@@ -36,12 +36,8 @@ impl Thumbnails {
         if let Some((_, Some(texture))) = self.pictures.get(&key(part)) {
             let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1., 1.));
             let size = texture.size_vec2() / texture.size_vec2().max_elem() * rect.width() * 0.9;
-            ui.painter().image(
-                texture.id(),
-                egui::Rect::from_center_size(rect.center(), size),
-                whole,
-                colour,
-            );
+            let place = egui::Rect::from_center_size(rect.center(), size);
+            ui.painter().image(texture.id(), place, whole, colour);
         }
     }
 }

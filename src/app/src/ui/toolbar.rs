@@ -7,14 +7,11 @@ use crate::{
     work::{Export, Format, Leave, Recent, Slicers, WayOfReading},
 };
 use bevy::prelude::*;
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::containers::menu::{MenuButton, MenuConfig},
-    egui::{self, Button, PopupCloseBehavior, RichText, Ui, vec2},
-};
+use bevy_egui::egui::containers::menu::{MenuButton, MenuConfig};
+use bevy_egui::egui::{self, Button, PopupCloseBehavior, RichText, Ui, vec2};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::Toolbar));
+    Slot::Toolbar.add(app, show);
 }
 
 fn show(
@@ -78,54 +75,31 @@ fn menu_bar(ui: &mut Ui, state: &UiState, recent: &Recent) {
         ui.add_enabled_ui(!recent.files.is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {
                 for file in &recent.files {
-                    if ui
-                        .button(words::place(file))
-                        .on_hover_text(file.display().to_string())
-                        .clicked()
-                    {
+                    if theme::button(ui, &words::place(file), &file.display().to_string()) {
                         state.send(Leave::Open(file.clone()));
                     }
                 }
             });
         });
-        entries(
-            ui,
-            state,
-            &[
-                &[],
-                &[C::AddFiles, C::AddFolder, C::TopUp, C::SettingsFrom, C::ReloadAll],
-                &[C::Save, C::SaveAs, C::Export],
-                &[C::Quit],
-            ],
-        );
+        let adding = [C::AddFiles, C::AddFolder, C::TopUp, C::SettingsFrom, C::ReloadAll];
+        entries(ui, state, &[&[], &adding, &[C::Save, C::SaveAs, C::Export], &[C::Quit]]);
     });
     menu(ui, Button::new("Edit"), |ui| {
-        let (selecting, packing) =
-            ([C::SelectAll, C::Deselect, C::Search], [C::Pack, C::Improve, C::Stop]);
-        entries(
-            ui,
-            state,
-            &[&[C::Undo, C::Redo], &selecting, &[C::Pin, C::Lock, C::Turn, C::Duplicate]],
-        );
+        let selecting = [C::SelectAll, C::Deselect, C::Search];
+        let arranging = [C::Pin, C::Lock, C::Turn, C::Duplicate];
+        entries(ui, state, &[&[C::Undo, C::Redo], &selecting, &arranging]);
         menus::send_to(ui, state, "Send to");
         ui.menu_button("Shape", |ui| {
             menus::style(ui);
             menus::shape(ui, state);
         });
-        entries(ui, state, &[&[C::Remove], &packing]);
+        entries(ui, state, &[&[C::Remove], &[C::Pack, C::Improve, C::Stop]]);
     });
     menu(ui, Button::new("View"), |ui| {
         let sides = [Look::Corner, Look::Top, Look::Front, Look::Side, Look::Bottom].map(C::Look);
-        entries(
-            ui,
-            state,
-            &[
-                &[C::AllBuilds, C::PreviousBuild, C::NextBuild],
-                &sides,
-                &[C::Look(Look::Fit), C::Focus, C::Measure],
-                &[C::Hide, C::Isolate, C::ShowAll],
-            ],
-        );
+        let builds = [C::AllBuilds, C::PreviousBuild, C::NextBuild];
+        let framing = [C::Look(Look::Fit), C::Focus, C::Measure];
+        entries(ui, state, &[&builds, &sides, &framing, &[C::Hide, C::Isolate, C::ShowAll]]);
         ui.separator();
         egui::gui_zoom::zoom_menu_buttons(ui);
     });

@@ -1,13 +1,13 @@
 //! What a click in the view does in place of selecting: measuring, and laying a part on a face.
 
-use super::{UiState, projection::Projection, theme};
+use super::{canvas::Canvas, theme};
 use crate::{
     Step,
-    scene::{DisplayList, Tab, View},
+    scene::{Spot, Tab, View},
     work::{Edit, Project},
 };
 use bevy::{math::DVec3, prelude::*};
-use bevy_egui::egui::{self, Color32, Painter, Pos2, Stroke, vec2};
+use bevy_egui::egui::{self, Color32, Pos2, Stroke, vec2};
 
 /// A click within this many points of a corner means the corner.
 const SNAP: f32 = 9.;
@@ -57,23 +57,14 @@ impl Tool {
     }
 
     /// Shows what a click would do, and does it if there is one.
-    pub fn follow(
-        self,
-        state: &UiState,
-        display: &DisplayList,
-        canvas: (&Painter, &Projection),
-        pointer: Option<Pos2>,
-        is_clicked: bool,
-    ) {
-        let (painter, projection) = canvas;
-        let hit = pointer.and_then(|at| projection.pick(display, at));
+    pub fn follow(self, canvas: &Canvas, pointer: Option<Pos2>, is_clicked: bool) {
+        let Canvas { state, projection, painter, .. } = canvas;
+        let hit = pointer.and_then(|at| canvas.pick(at));
         let spot = hit.as_ref().and_then(|hit| hit.spot());
         if let Self::Measure(ends) = self {
-            let point = spot
-                .zip(pointer)
-                .map(|(spot, at)| snapped(spot.point, spot.triangle, at, projection));
-            draw_measure(painter, projection, ends[0], ends[1].or(point));
-            point.iter().for_each(|&point| dot(painter, projection, point));
+            let point = spot.zip(pointer).map(|(spot, at)| snapped(canvas, spot, at));
+            draw_measure(canvas, ends[0], ends[1].or(point));
+            point.iter().for_each(|&point| dot(canvas, point));
             if is_clicked && let Some(point) = point {
                 if let [Some(first), None] = ends {
                     info!("measured {:.2} mm", first.distance(point));
@@ -84,18 +75,11 @@ impl Tool {
             }
             return;
         }
-        let part = hit.and_then(|hit| hit.drawable.part);
-        let Some((part, (corners, normal))) =
-            part.zip(spot.and_then(|it| Some((it.triangle?, it.normal))))
-        else {
-            return;
-        };
+        let Some(part) = hit.and_then(|hit| hit.drawable.part) else { return };
+        let Some(Spot { triangle: Some(corners), normal, .. }) = spot else { return };
         let corners = corners.into_iter().filter_map(|corner| projection.project(corner)).collect();
-        painter.add(egui::Shape::convex_polygon(
-            corners,
-            Color32::from_white_alpha(110),
-            Stroke::NONE,
-        ));
+        let fill = Color32::from_white_alpha(110);
+        painter.add(egui::Shape::convex_polygon(corners, fill, Stroke::NONE));
         if is_clicked {
             state.send(Edit::LayOn(part, normal.into()));
             state.set(Self::Select);
@@ -103,39 +87,30 @@ impl Tool {
     }
 }
 
-fn snapped(
-    point: DVec3,
-    triangle: Option<[DVec3; 3]>,
-    pointer: Pos2,
-    projection: &Projection,
-) -> DVec3 {
+fn snapped(Canvas { projection, .. }: &Canvas, spot: Spot, pointer: Pos2) -> DVec3 {
     let off = |corner: DVec3| Some((projection.project(corner)?.distance(pointer), corner));
-    let near = triangle.into_iter().flatten().filter_map(off).filter(|(off, _)| *off < SNAP);
-    near.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(point, |(_, corner)| corner)
+    let near = spot.triangle.into_iter().flatten().filter_map(off).filter(|(off, _)| *off < SNAP);
+    near.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(spot.point, |(_, corner)| corner)
 }
 
-fn dot(painter: &Painter, projection: &Projection, point: DVec3) {
+fn dot(Canvas { projection, painter, .. }: &Canvas, point: DVec3) {
     if let Some(at) = projection.project(point) {
         painter.circle(at, 4., Color32::WHITE, Stroke::new(1.5, Color32::BLACK));
     }
 }
 
-fn draw_measure(
-    painter: &Painter,
-    projection: &Projection,
-    from: Option<DVec3>,
-    to: Option<DVec3>,
-) {
+fn draw_measure(canvas: &Canvas, from: Option<DVec3>, to: Option<DVec3>) {
+    let Canvas { projection, painter, .. } = canvas;
     let Some(from) = from else { return };
     if let Some(to) = to
         && let [Some(a), Some(b)] = [from, to].map(|end| projection.project(end))
     {
         painter.line_segment([a, b], Stroke::new(4., Color32::BLACK));
         painter.line_segment([a, b], Stroke::new(2., Color32::WHITE));
-        dot(painter, projection, to);
+        dot(canvas, to);
         let [x, y, z] = (to - from).abs().to_array();
         let text = format!("{:.2} mm\nX {x:.2}   Y {y:.2}   Z {z:.2}", from.distance(to));
         theme::tag(painter, a.min(b) + vec2(-14., -28.), text);
     }
-    dot(painter, projection, from);
+    dot(canvas, from);
 }

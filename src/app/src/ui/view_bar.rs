@@ -6,13 +6,10 @@ use crate::{
     work::Notices,
 };
 use bevy::prelude::*;
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Button, RichText, Ui},
-};
+use bevy_egui::egui::{self, Button, RichText, Ui};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, show.in_set(Slot::ViewBar));
+    Slot::ViewBar.add(app, show);
 }
 
 fn show(mut screen: Screen, state: UiState, notices: Res<Notices>) {

@@ -14,12 +14,8 @@ pub(super) fn mode(ui: &mut Ui, old: Mode) -> Option<Mode> {
 
 pub(super) fn solid(ui: &mut Ui, old: &Volume) -> Option<Volume> {
     let ([x, y, z], round) = (old.size(), matches!(old.bed, Bed::Round { .. }));
-    let shape = form::switch(
-        ui,
-        ("Shape", "The shape of the bed"),
-        &round,
-        [(false, "Box"), (true, "Round")],
-    );
+    let caption = ("Shape", "The shape of the bed");
+    let shape = form::switch(ui, caption, &round, [(false, "Box"), (true, "Round")]);
     let mut size = |caption, old| form::number(ui, caption, old, &form::SIZE).unwrap_or(old);
     let mut new = old.clone();
     new.bed = match shape.unwrap_or(round) {
@@ -55,23 +51,12 @@ pub(super) fn keep_out(ui: &mut Ui, old: &Volume) -> Option<Volume> {
         number += 1;
         let (mut stays, size) = (true, zone.size());
         ui.push_id(number, |ui| {
-            theme::row(
-                ui,
-                |ui| _ = ui.weak(format!("Zone {number}")),
-                |ui| stays = !theme::cross(ui, "Remove"),
-            );
-            let corner = form::vector(
-                ui,
-                ("Corner", "The zone's lowest corner, in mm"),
-                zone.min,
-                &form::POSITION,
-            );
-            let resized = form::vector(
-                ui,
-                ("Size", "The zone's size, in mm"),
-                size,
-                &form::Scale(0.001..=1e6, ""),
-            );
+            let title = |ui: &mut Ui| _ = ui.weak(format!("Zone {number}"));
+            theme::row(ui, title, |ui| stays = !theme::cross(ui, "Remove"));
+            let caption = ("Corner", "The zone's lowest corner, in mm");
+            let corner = form::vector(ui, caption, zone.min, &form::POSITION);
+            let resized =
+                form::vector(ui, ("Size", "The zone's size, in mm"), size, &form::LENGTHS);
             if corner.or(resized).is_some() {
                 let (min, size) = (corner.unwrap_or(zone.min), resized.unwrap_or(size));
                 *zone = Bounds { min, max: std::array::from_fn(|axis| min[axis] + size[axis]) };
@@ -79,7 +64,7 @@ pub(super) fn keep_out(ui: &mut Ui, old: &Volume) -> Option<Volume> {
         });
         stays
     });
-    if ui.button("Add a zone").on_hover_text("A box that no part may enter").clicked() {
+    if theme::button(ui, "Add a zone", "A box that no part may enter") {
         let side = (old.size()[1] / 10.).ceil();
         let height = if old.height.is_finite() { old.height } else { side };
         new.keep_out.push(Bounds { min: [0.; 3], max: [side, side, height] });

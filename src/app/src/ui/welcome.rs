@@ -7,11 +7,11 @@ use crate::{
     work::{Leave, Open, Recent},
 };
 use bevy::prelude::*;
-use bevy_egui::{EguiPrimaryContextPass, egui};
+use bevy_egui::egui;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, take_drops.before(Step::Work))
-        .add_systems(EguiPrimaryContextPass, show.in_set(Slot::OverView));
+    app.add_systems(Update, take_drops.before(Step::Work));
+    Slot::OverView.add(app, show);
 }
 
 fn take_drops(mut drops: MessageReader<FileDragAndDrop>, mut open: MessageWriter<Open>) {

@@ -15,28 +15,26 @@ impl<K, T> Default for Derived<K, T> {
 }
 
 impl<K: Clone + PartialEq + Send + 'static, T: Send + 'static> Derived<K, T> {
-    /// Starts the work that `plan` gives, unless the key has been asked for or a worker is still
-    /// busy with another. Call it every frame.
-    pub fn want<W>(
+    /// Starts the `work` on a copy of the `input`, unless the key has been asked for or a worker is
+    /// still busy with another. Call it every frame.
+    pub fn want<I: Clone + Send + 'static>(
         &mut self,
         key: K,
         workers: &Workers,
         name: &'static str,
-        plan: impl FnOnce() -> W,
-    ) where
-        W: FnOnce() -> T + Send + 'static,
-    {
+        input: &I,
+        work: impl FnOnce(&I) -> T + Send + 'static,
+    ) {
         if self.task.is_none() && self.asked.as_ref() != Some(&key) {
-            let work = plan();
+            let input = input.clone();
             self.asked = Some(key.clone());
-            self.task = Some(workers.spawn(name, move || Ok((key, work()))));
+            self.task = Some(workers.spawn(name, move || Ok((key, work(&input)))));
         }
     }
 
     /// Takes in a finished value, and says whether there was one.
     pub fn receive(&mut self, notices: &mut Notices) -> bool {
-        let result = Task::finish(&mut self.task).and_then(|result| notices.unless_failed(result));
-        result.map(|value| self.value = Some(value)).is_some()
+        Task::take(&mut self.task, notices).map(|value| self.value = Some(value)).is_some()
     }
 
     pub fn set(&mut self, key: K, value: T) {

@@ -5,7 +5,7 @@
 use super::{Instance, InstanceId, Layout};
 use bevy::math::DMat3;
 use std::{collections::HashMap, path::PathBuf, time::Duration};
-use voxnest_engine::{Budget, Job, Mode, Options, Part, Rates, Volume};
+use voxnest_engine::{Budget, Job, Mode, Options, Packing, Part, Rates, Volume};
 use voxnest_formats::workflow::Scope;
 use voxnest_formats::{Plates, SavedWork, Settings};
 
@@ -129,6 +129,11 @@ impl Document {
         self.job.mode() == Mode::Sheet
     }
 
+    /// Whether the stock has no end, so that there is never a second build.
+    pub fn is_strip(&self) -> bool {
+        self.job.machine.volume.size()[0].is_infinite()
+    }
+
     pub fn index_of(&self, id: PartId) -> Option<usize> {
         self.ids.iter().position(|known| *known == id)
     }
@@ -152,10 +157,7 @@ impl Document {
 
     /// Such as `Plate 3`.
     pub fn build_name(&self, index: usize) -> String {
-        match self.job.machine.volume.size()[0].is_infinite() {
-            true => "Strip".into(),
-            false => format!("{} {}", self.noun(), index + 1),
-        }
+        if self.is_strip() { "Strip".into() } else { format!("{} {}", self.noun(), index + 1) }
     }
 
     /// An error if a locked build holds one of the copies that `is_changed`.
@@ -164,17 +166,26 @@ impl Document {
         is_changed: impl Fn(&Instance) -> bool,
     ) -> Result<(), String> {
         let holds_one = |build: &Vec<Instance>| build.iter().any(|it| it.locked && is_changed(it));
-        match self.layout.builds.iter().position(holds_one) {
-            Some(index) => Err(format!("{} is locked. Unlock it first.", self.build_name(index))),
-            None => Ok(()),
+        let holder = self.layout.builds.iter().position(holds_one);
+        holder.map_or(Ok(()), |build| self.check_build_is_unlocked(build))
+    }
+
+    pub(super) fn check_build_is_unlocked(&self, build: usize) -> Result<(), String> {
+        if self.layout.is_locked(build) {
+            return Err(format!("{} is locked. Unlock it first.", self.build_name(build)));
         }
+        Ok(())
+    }
+
+    pub fn packing(&self) -> Packing {
+        self.layout.packing(&self.job)
     }
 
     pub(super) fn write(&self, path: &std::path::Path) -> Result<(), String> {
         let work = SavedWork {
             printer_name: self.printer.clone(),
             trace: self.trace.clone(),
-            packing: self.layout.has_run().then(|| self.layout.packing(&self.job)),
+            packing: self.layout.has_run().then(|| self.packing()),
             locked: self.layout.locked_builds(),
             warnings: Vec::new(),
         };

@@ -1,6 +1,6 @@
 //! The changes that a user can make to a document.
 
-use super::{Document, Instance, InstanceId, PartId, Preferences};
+use super::{Document, InstanceId, PartId, Preferences};
 use bevy::prelude::Message;
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -33,9 +33,9 @@ pub(crate) enum Edit {
 }
 
 /// Sets one field and leaves the others, so that it can go to several parts at once.
-type Change<T> = Arc<dyn Fn(&mut T) + Send + Sync>;
+pub(crate) type Change<T> = Arc<dyn Fn(&mut T) + Send + Sync>;
 
-fn change<T: 'static, V: Value>(field: fn(&mut T) -> &mut V, value: V) -> Change<T> {
+pub(crate) fn change<T: 'static, V: Value>(field: fn(&mut T) -> &mut V, value: V) -> Change<T> {
     Arc::new(move |whole| *field(whole) = value.clone())
 }
 
@@ -45,7 +45,6 @@ impl<V: Clone + Send + Sync + 'static> Value for V {}
 
 #[derive(Clone)]
 pub(crate) enum PartRule {
-    Name(String),
     Quantity(usize),
     /// Multiplies the quantity.
     Times(usize),
@@ -78,7 +77,6 @@ impl PartRule {
 
     fn set(&self, part: &mut Part) {
         match self {
-            Self::Name(name) => part.name = name.clone(),
             Self::Quantity(quantity) => part.quantity = *quantity,
             Self::Times(factor) => part.quantity = part.quantity.saturating_mul(*factor),
             Self::Other(change) => change(part),
@@ -86,25 +84,7 @@ impl PartRule {
     }
 }
 
-impl Rule {
-    pub fn of_job<V: Value>(field: fn(&mut Job) -> &mut V, value: V) -> Self {
-        Self::Job(change(field, value))
-    }
-
-    pub fn of_plate<V: Value>(field: fn(&mut PlateRules) -> &mut V, value: V) -> Self {
-        Self::Plate(change(field, value))
-    }
-
-    pub fn of_powder<V: Value>(field: fn(&mut PowderRules) -> &mut V, value: V) -> Self {
-        Self::Powder(change(field, value))
-    }
-}
-
 impl Edit {
-    pub fn of_preferences<V: Value>(field: fn(&mut Preferences) -> &mut V, value: V) -> Self {
-        Self::Preference(change(field, value))
-    }
-
     /// Follows "Undo".
     pub fn label(&self) -> &'static str {
         match self {
@@ -224,11 +204,8 @@ impl Document {
             }
             Rule::Material(name) => match job.machine.printer.clone() {
                 Some(printer) if !printer.materials.is_empty() => {
-                    workflow::choose_material(
-                        job,
-                        &printer,
-                        Some(name.as_deref().unwrap_or("none")),
-                    )?;
+                    let name = name.as_deref().unwrap_or("none");
+                    workflow::choose_material(job, &printer, Some(name))?;
                 }
                 _ => job.material = name,
             },
@@ -245,8 +222,7 @@ impl Document {
     /// A cage and its contents are pinned together.
     fn pin(&mut self, ids: &HashSet<InstanceId>, pinned: bool) -> Result<(), String> {
         self.check_unlocked(|copy| !pinned && ids.contains(&copy.id))?;
-        let chosen = self.layout.copies().filter(|copy| ids.contains(&copy.id));
-        let units: HashSet<InstanceId> = chosen.map(Instance::unit).collect();
+        let units = self.layout.units_of(ids);
         let copies = self.layout.builds.iter_mut().flatten();
         copies.filter(|copy| units.contains(&copy.unit())).for_each(|copy| copy.pinned = pinned);
         Ok(())

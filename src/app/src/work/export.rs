@@ -1,6 +1,7 @@
 //! Writes the result on a worker, and starts a slicer on it.
 
 use super::{Activity, Document, Format, Notices, Project, Review, Task, Tone, Workers};
+use crate::words::{count, file_name};
 use bevy::prelude::*;
 use std::{
     path::{Path, PathBuf},
@@ -185,7 +186,7 @@ fn finish(
     mut notices: ResMut<Notices>,
     mut replacing: ResMut<Replacing>,
 ) {
-    let written = match Task::finish(&mut exporting.task).and_then(|it| notices.unless_failed(it)) {
+    let written = match Task::take(&mut exporting.task, &mut notices) {
         None => return,
         Some(ExportEnd::Written(written)) => written,
         Some(ExportEnd::WouldReplace(export, files)) => {
@@ -197,14 +198,11 @@ fn finish(
     written.warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
     let verb = written.opened_in.map_or("Wrote".into(), |slicer| format!("Started {slicer} on"));
     let done = format!("{verb} {}", list(&written.files));
-    match written.left_over {
-        0 => notices.add(Tone::Done, done),
-        1 => notices
-            .add(Tone::Warning, format!("{done}, but 1 copy is left over and will not be made.")),
-        count => notices.add(
-            Tone::Warning,
-            format!("{done}, but {count} copies are left over and will not be made."),
-        ),
+    if written.left_over == 0 {
+        notices.add(Tone::Done, done);
+    } else {
+        let copies = count(written.left_over, "copy is", "copies are");
+        notices.add(Tone::Warning, format!("{done}, but {copies} left over and will not be made."));
     }
     if written.builds_of.strong_count() > 0 {
         exporting.builds = written;
@@ -213,11 +211,10 @@ fn finish(
 
 /// They are in one folder, which is named once.
 fn list(files: &[PathBuf]) -> String {
-    let name = |file: &PathBuf| file.file_name().unwrap_or_default().to_string_lossy().into_owned();
     match files {
         [] => "nothing".into(),
-        [first, last] if first != last => format!("{} and {}", first.display(), name(last)),
-        [first, .., last] if first != last => format!("{} to {}", first.display(), name(last)),
+        [first, last] if first != last => format!("{} and {}", first.display(), file_name(last)),
+        [first, .., last] if first != last => format!("{} to {}", first.display(), file_name(last)),
         [first, ..] => first.display().to_string(),
     }
 }

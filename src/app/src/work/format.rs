@@ -41,13 +41,8 @@ impl Format {
     }
 
     pub fn programs(flat: bool) -> Vec<Self> {
-        Slicer::ALL
-            .iter()
-            .copied()
-            .map(Self::For)
-            .chain([Self::Copies, Self::PreForm])
-            .filter(|_| !flat)
-            .collect()
+        let slicers = Slicer::ALL.iter().copied().map(Self::For);
+        if flat { Vec::new() } else { slicers.chain([Self::Copies, Self::PreForm]).collect() }
     }
 
     pub fn reports() -> Vec<Self> {

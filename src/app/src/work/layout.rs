@@ -28,26 +28,20 @@ pub(crate) struct Instance {
 
 impl Instance {
     pub fn new(part: usize, of: &Part, transform: Transform) -> Self {
-        let id = InstanceId(super::serial());
-        let bounds = of.mesh.bounds_at(&transform);
-        Self {
-            id,
-            part,
-            transform,
-            bounds,
-            cage: None,
-            pinned: false,
-            locked: false,
-            exempt: false,
-        }
+        Self::of(&Placement::new(part, transform), of)
+    }
+
+    /// Outside any cage.
+    fn of(placement: &Placement, of: &Part) -> Self {
+        let &Placement { part, transform, exempt, .. } = placement;
+        let (id, bounds) = (InstanceId(super::serial()), of.mesh.bounds_at(&transform));
+        Self { id, part, transform, bounds, cage: None, pinned: false, locked: false, exempt }
     }
 
     pub fn all(placements: &[Placement], parts: &[Part]) -> Vec<Self> {
-        let copy = |at: &Placement| Self::new(at.part, &parts[at.part], at.transform);
-        let mut copies: Vec<Self> = placements.iter().map(copy).collect();
+        let mut copies = Vec::from_iter(placements.iter().map(|at| Self::of(at, &parts[at.part])));
         for (index, placement) in placements.iter().enumerate() {
             copies[index].cage = placement.cage.and_then(|cage| Some(copies.get(cage)?.id));
-            copies[index].exempt = placement.exempt;
         }
         copies
     }
@@ -120,8 +114,22 @@ impl Layout {
 
     /// The copies that are in no build: those left over, and those that no run has seen.
     pub fn missing(&self, job: &Job) -> usize {
-        let left = self.unplaced.iter().filter(|left| left.part < job.parts.len());
-        left.map(|left| left.quantity).chain(self.waiting(job)).fold(0, usize::saturating_add)
+        let left = self.left_over(job).map(|left| left.quantity);
+        left.chain(self.waiting(job)).fold(0, usize::saturating_add)
+    }
+
+    /// Without the cages.
+    pub fn left_over(&self, job: &Job) -> impl Iterator<Item = &Unplaced> {
+        self.unplaced.iter().filter(|left| left.part < job.parts.len())
+    }
+
+    pub fn has_waiting(&self, job: &Job) -> bool {
+        self.waiting(job).iter().any(|&count| count > 0)
+    }
+
+    /// What these copies move with; see [`Instance::unit`].
+    pub(super) fn units_of(&self, ids: &HashSet<InstanceId>) -> HashSet<InstanceId> {
+        self.copies().filter(|copy| ids.contains(&copy.id)).map(Instance::unit).collect()
     }
 
     pub fn part<'a>(&'a self, job: &'a Job, index: usize) -> &'a Part {
@@ -134,7 +142,8 @@ impl Layout {
         let end = pins.map(|pin| pin.part + 1).max().unwrap_or(0);
         let mut job = job.clone();
         job.parts.extend_from_slice(&self.cages[..end.saturating_sub(job.parts.len())]);
-        job.pins = self.builds.iter().map(|build| pins_in(build)).collect();
+        let pins_in = |build: &Vec<Instance>| placements(build.iter().filter(|copy| copy.pinned));
+        job.pins = self.builds.iter().map(pins_in).collect();
         while job.pins.pop_if(|pins| pins.is_empty()).is_some() {}
         job
     }
@@ -154,7 +163,7 @@ impl Layout {
         for (part, waiting) in whole.parts.iter_mut().zip(self.waiting(job)) {
             part.quantity -= waiting;
         }
-        let build = |copies: &Vec<Instance>| Build::new(placements(&Vec::from_iter(copies)));
+        let build = |copies: &Vec<Instance>| Build::new(placements(copies));
         let mut packing = Packing::new(whole, self.builds.iter().map(build).collect());
         (packing.unplaced, packing.cell) = (self.unplaced.clone(), self.cell);
         packing
@@ -170,9 +179,9 @@ impl Layout {
     /// For each of the job's parts, the copies that no run has seen.
     pub fn waiting(&self, job: &Job) -> Vec<usize> {
         let mut seen = self.placed(job);
-        self.unplaced
-            .iter()
-            .for_each(|left| seen[left.part] = left.quantity.saturating_add(seen[left.part]));
+        for left in &self.unplaced {
+            seen[left.part] = left.quantity.saturating_add(seen[left.part]);
+        }
         let rest = |(part, seen): (&Part, usize)| {
             part.quantity.saturating_sub(seen) * usize::from(!part.filler)
         };
@@ -191,17 +200,8 @@ impl Layout {
 
     /// As `Build::density`, but from the stored bounds, since it is asked for while a copy moves.
     pub fn density(&self, job: &Job, build: usize) -> f64 {
-        let material = |copy: &Instance| {
-            let part = self.part(job, copy.part);
-            part.outline.as_ref().map_or(part.mesh.volume(), |outline| outline.area())
-        };
-        let base = if job.mode() == Mode::Sheet {
-            job.machine.volume.size()[1]
-        } else {
-            job.machine.volume.base_area()
-        };
-        let room = base * self.height(job, build);
-        if room > 0. { self.build(build).iter().map(material).sum::<f64>() / room } else { 0. }
+        let parts = self.build(build).iter().map(|copy| self.part(job, copy.part));
+        job.density(parts, self.height(job, build))
     }
 
     /// Gives each part a new index, or takes its copies away.
@@ -238,12 +238,8 @@ impl Layout {
         let mut ranked = Vec::new();
         for (build, copies) in self.builds.iter().enumerate() {
             for copy in copies.iter().filter(|copy| copy.part == part) {
-                ranked.push((
-                    (!copy.locked, !copy.pinned),
-                    build,
-                    copy.bounds.max[2].to_bits(),
-                    copy.id,
-                ));
+                let top = copy.bounds.max[2].to_bits();
+                ranked.push((!copy.locked, !copy.pinned, build, top, copy.id));
             }
         }
         ranked.sort_unstable();
@@ -294,11 +290,8 @@ fn mark_pins(job: &Job, builds: &mut [Vec<Instance>]) {
     }
 }
 
-fn pins_in(build: &[Instance]) -> Vec<Placement> {
-    placements(&Vec::from_iter(build.iter().filter(|copy| copy.pinned)))
-}
-
-pub(super) fn placements(copies: &[&Instance]) -> Vec<Placement> {
+pub(super) fn placements<'a>(copies: impl IntoIterator<Item = &'a Instance>) -> Vec<Placement> {
+    let copies = Vec::from_iter(copies);
     let index: HashMap<InstanceId, usize> = copies.iter().map(|copy| copy.id).zip(0..).collect();
     let placement = |copy: &&Instance| {
         let mut placement = Placement::new(copy.part, copy.transform);

@@ -8,7 +8,7 @@ use voxnest_formats::workflow::{BadFiles, Gathered, Request};
 use voxnest_formats::{Error, ReadOptions, SavedWork, Settings, suspected_units};
 
 /// A whole job or build, to replace the one on the bench.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Loaded {
     pub(super) document: Document,
     /// The job file that *Save* writes to.
@@ -19,7 +19,7 @@ pub(crate) struct Loaded {
     pub(super) autosave: Option<PathBuf>,
 }
 
-pub(super) fn has_extension(file: &Path, extension: &str) -> bool {
+pub(crate) fn has_extension(file: &Path, extension: &str) -> bool {
     file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(extension))
 }
 
@@ -58,10 +58,6 @@ impl Document {
     }
 }
 
-pub(super) fn request_with(file: &Path, options: &ReadOptions) -> Request {
-    Request { options: options.clone(), ..request_for(file) }
-}
-
 pub(super) fn request_for(file: &Path) -> Request {
     Request::new(vec![file.to_owned()])
 }
@@ -75,11 +71,14 @@ impl Loaded {
     /// A packed 3MF or a saved packing as it lies, or else a job to pack at once.
     pub fn for_viewing(file: &Path, rules: Settings) -> Result<Self, String> {
         let request = Request { overrides: rules, ..request_for(file) };
-        let mut loaded = Self::open(file, request, Document::default())?.if_complete()?;
+        let mut loaded = Self::open(file, request, Document::default())?;
+        if let Some(message) = loaded.remarks.unread.first() {
+            return Err(message.clone());
+        }
         let Document { layout, job, .. } = &loaded.document;
         loaded.pack_at_once = !has_extension(file, "3mf")
             && layout.copies().all(|copy| copy.pinned)
-            && layout.waiting(job).iter().any(|&n| n > 0);
+            && layout.has_waiting(job);
         Ok(loaded)
     }
 
@@ -89,13 +88,7 @@ impl Loaded {
 
     /// The `request` is for this file. The rules of the empty `document` come last.
     pub(super) fn open(file: &Path, request: Request, document: Document) -> Result<Self, String> {
-        let mut loaded = Self {
-            document,
-            file: None,
-            remarks: Remarks::default(),
-            pack_at_once: false,
-            autosave: None,
-        };
+        let mut loaded = Self { document, ..Self::default() };
         if has_extension(file, "3mf") {
             loaded.take_3mf(file, request)?;
         } else {
@@ -103,13 +96,6 @@ impl Loaded {
         }
         loaded.document.set_cages_aside();
         Ok(loaded)
-    }
-
-    fn if_complete(self) -> Result<Self, String> {
-        match self.remarks.unread.first() {
-            Some(message) => Err(message.clone()),
-            None => Ok(self),
-        }
     }
 
     pub(super) fn restore(

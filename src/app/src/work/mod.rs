@@ -32,24 +32,24 @@ mod wording;
 
 pub(crate) use derived::Derived;
 pub(crate) use document::{Document, PartId, Preferences};
-pub(crate) use edit::{Edit, PartRule, Rule, Value};
+pub(crate) use edit::{Change, Edit, PartRule, Rule, Value, change};
 pub(crate) use export::{Export, Replacing, Slicers};
 pub(crate) use format::Format;
 pub(crate) use home::{Home, Recent};
 pub(crate) use keeping::{Answer, Keeping, Leave, Save};
 pub(crate) use layout::{Instance, InstanceId, Layout};
-pub(crate) use loading::Loaded;
+pub(crate) use loading::{Loaded, has_extension};
 pub(crate) use notices::{Notice, Notices, Tone};
 pub(crate) use open::Open;
 pub(crate) use packing::Run;
-pub(crate) use posing::{middle, rotation_of, start_pose};
+pub(crate) use posing::{middle, rotation_of};
 pub(crate) use printers::{Printers, Profile};
 pub(crate) use project::{Gesture, History, Project};
 pub(crate) use reading::{Missing, WayOfReading};
 pub(crate) use recovery::{Recover, Recovery};
 pub(crate) use reshaping::Reshape;
 pub(crate) use results::{Kept, Recall, Results, have_same_builds};
-pub(crate) use review::{Review, Verdict};
+pub(crate) use review::{Flaw, Review, Verdict};
 pub(crate) use task::{Task, Workers, panic_text};
 pub(crate) use transfer::Transfer;
 

@@ -40,11 +40,8 @@ impl Notices {
         let names_some = parts.iter().any(|part| is_named(part, text));
         let about = parts.iter().filter(|part| !names_some || is_named(part, text));
         let meshes: Vec<_> = about.map(|part| Arc::downgrade(&part.mesh)).collect();
-        self.push(
-            tone,
-            text,
-            if meshes.is_empty() { Subject::Job(None) } else { Subject::Parts(meshes) },
-        );
+        let about = if meshes.is_empty() { Subject::Job(None) } else { Subject::Parts(meshes) };
+        self.push(tone, text, about);
     }
 
     fn push(&mut self, tone: Tone, text: &str, about: Subject) {

@@ -257,7 +257,7 @@ fn finish(
         notices.add(Tone::Done, "No better build was found. More time may find one.");
     }
     let label = if running.improves { "improving" } else { "packing" };
-    notices.unless_failed(project.change(label, |document| {
+    let changed = project.change(label, |document| {
         // A fill answers with quantities, which are then the job's own.
         let found = verified.packing().job.parts.iter().zip(&feed.locked.counts);
         for (own, (found, locked)) in document.job.parts.iter_mut().zip(found) {
@@ -265,7 +265,9 @@ fn finish(
         }
         document.job.fill = false;
         document.layout = layout;
-    }));
+        Ok(())
+    });
+    notices.unless_failed(changed);
     if feed.job.fill {
         let Packing { job, builds, .. } = verified.packing();
         let copies: usize = builds.iter().map(|build| build.part_count(job)).sum();

@@ -6,11 +6,6 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use voxnest_engine::{Bounds, Job, Mode, Part, Placement, Side, Transform};
 use voxnest_formats::workflow;
 
-/// The pose that a part's rotations start from.
-pub(crate) fn start_pose(part: &Part) -> Transform {
-    part.start.unwrap_or(part.frame)
-}
-
 pub(crate) fn middle(bounds: &Bounds) -> DVec3 {
     DVec3::from(bounds.min).midpoint(bounds.max.into())
 }
@@ -86,7 +81,7 @@ impl Document {
         let Some(index) = self.index_of(id) else { return Ok(()) };
         let mode = self.job.mode();
         let part = &mut self.job.parts[index];
-        part.start = Some(facing_down(&start_pose(part), normal.into()));
+        part.start = Some(facing_down(&part.start_pose(), normal.into()));
         part.sink = None;
         part.lay_flat = (mode == Mode::Plate).then_some(false);
         part.up = (mode == Mode::Stack).then_some(Side::PlusZ);
@@ -131,15 +126,8 @@ fn has_new_rule(old: &Job, new: &Job, part: usize) -> bool {
         let own = &job.parts[part];
         let rotations = own.rotations.as_ref().or(job.rotations.as_ref());
         let lays_flat = own.lay_flat.unwrap_or(job.plate().lay_flat);
-        (
-            job.mode(),
-            lays_flat,
-            rotations,
-            own.tilt.or(job.powder().tilt),
-            own.up,
-            own.start,
-            &own.cage,
-        )
+        let tilt = own.tilt.or(job.powder().tilt);
+        (job.mode(), lays_flat, rotations, tilt, own.up, own.start, &own.cage)
     });
     old != new
 }

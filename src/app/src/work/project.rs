@@ -64,7 +64,7 @@ fn apply_edits(
         let (label, old) = (edit.label(), project.document.revision);
         let goes_on = gesture.number.is_some()
             && (project.gesture, project.next(History::Undo)) == (gesture.number, Some(label));
-        let changed = project.try_change(label, |document| document.apply(edit.clone()));
+        let changed = project.change(label, |document| document.apply(edit.clone()));
         let Some(warnings) = notices.unless_failed(changed) else { continue };
         warnings.iter().for_each(|warning| notices.add(Tone::Warning, warning));
         project.gesture = gesture.number;
@@ -113,12 +113,14 @@ impl Project {
         self.file.as_deref()
     }
 
-    /// The job's file, or else the first thing that was read, without its extension.
+    /// The job's file, or else the first thing that was read.
+    pub fn first_file(&self) -> Option<&Path> {
+        self.file().or(self.document.files.first().map(PathBuf::as_path))
+    }
+
+    /// That of the first file, without its extension.
     pub fn name(&self) -> String {
-        let stem = self
-            .file()
-            .or(self.document.files.first().map(PathBuf::as_path))
-            .and_then(Path::file_stem);
+        let stem = self.first_file().and_then(Path::file_stem);
         stem.map_or("untitled".into(), |stem| stem.to_string_lossy().into())
     }
 
@@ -132,20 +134,8 @@ impl Project {
         steps.last().map(|step| step.0).filter(|_| !self.is_live())
     }
 
-    /// One step of history.
-    pub(super) fn change(
-        &mut self,
-        label: &'static str,
-        edit: impl FnOnce(&mut Document),
-    ) -> Result<(), String> {
-        self.try_change(label, |document| {
-            edit(document);
-            Ok(())
-        })
-    }
-
-    /// The same for an edit that may fail, and then changes nothing.
-    pub(super) fn try_change<T>(
+    /// Makes an edit one step of history. One that fails changes nothing.
+    pub(super) fn change<T>(
         &mut self,
         label: &'static str,
         edit: impl FnOnce(&mut Document) -> Result<T, String>,
@@ -153,15 +143,20 @@ impl Project {
         if self.is_live() {
             return Err("The job cannot change while it is being packed. Press Stop first.".into());
         }
-        let mut new =
-            Document { revision: super::serial(), moved: Vec::new(), ..self.document.clone() };
+        let mut new = Document { moved: Vec::new(), ..self.document.clone() };
         let outcome = edit(&mut new)?;
+        new.revision = super::serial();
         new.layout.tidy(&new.job);
         info!("did {label}");
         self.undo.push((label, std::mem::replace(&mut self.document, new)));
         self.undo.drain(..self.undo.len().saturating_sub(MOST_STEPS));
         (self.redo, self.gesture) = (Vec::new(), None);
         Ok(outcome)
+    }
+
+    /// The same for a document that is changed already.
+    pub(super) fn advance(&mut self, label: &'static str, new: Document) -> Result<(), String> {
+        self.change(label, |document| Ok(std::mem::replace(document, new))).map(drop)
     }
 
     /// Another document, with no history and nothing to lose.

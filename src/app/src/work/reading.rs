@@ -97,7 +97,7 @@ impl Found {
             Open::Samples => found.gather(loading::sample_request()),
             Open::Work(file) => found.open(&file, document),
             Open::Relinked(job, folder) => {
-                found.keep(SavedWork::relink(&job, &folder).map_err(|error| error.to_string()));
+                found.keep(SavedWork::relink(&job, &folder));
                 found.open(&job, document);
             }
             Open::Autosave(job, origin) => {
@@ -118,8 +118,8 @@ impl Found {
         found
     }
 
-    fn keep<T>(&mut self, result: Result<T, String>) -> Option<T> {
-        result.map_err(|error| self.errors.push(error)).ok()
+    fn keep<T>(&mut self, result: Result<T, impl ToString>) -> Option<T> {
+        result.map_err(|error| self.errors.push(error.to_string())).ok()
     }
 
     fn load(&mut self, file: &Path, document: &Document) -> Option<Loaded> {
@@ -145,7 +145,7 @@ impl Found {
     }
 
     fn request_for(&self, file: &Path) -> Request {
-        loading::request_with(file, &self.options)
+        Request { options: self.options.clone(), ..loading::request_for(file) }
     }
 
     fn add(&mut self, files: &[PathBuf], document: &Document) {
@@ -178,8 +178,7 @@ impl Found {
             && matches!(reshape, Reshape::Reload)
             && self.reshaped.iter().any(|new| new.is_from(old.path()))
         {
-            let new = voxnest_formats::Project::read(old.path());
-            self.slicer_project = self.keep(new.map_err(|error| error.to_string()));
+            self.slicer_project = self.keep(voxnest_formats::Project::read(old.path()));
             // The old project could not take back the new meshes.
             self.reshaped.retain(|new| self.slicer_project.is_some() || !new.is_from(old.path()));
         }
@@ -199,8 +198,8 @@ fn finish(
     (mut missing, mut recent, mut recovery): (ResMut<Missing>, ResMut<Recent>, ResMut<Recovery>),
     mut run: MessageWriter<Run>,
 ) {
-    if let Some(result) = Task::finish(&mut reading.task) {
-        reading.found = notices.unless_failed(result);
+    if let Some(found) = Task::take(&mut reading.task, &mut notices) {
+        reading.found = Some(found);
     }
     let Some(found) = reading.found.take_if(|found| found.work.is_some() || !project.is_live())
     else {
@@ -248,8 +247,6 @@ fn finish(
         notices.add(Tone::Done, news);
     }
     if let Some(label) = label {
-        notices.unless_failed(project.change(label, |document| {
-            *document = Document { revision: document.revision, ..new };
-        }));
+        notices.unless_failed(project.advance(label, new));
     }
 }

@@ -161,8 +161,9 @@ fn autosave(
     recovery.task = Some(workers.spawn("Autosave", move || {
         let cure = "set VOXNEST_STATE to a folder that you may write to";
         let folder = folder.ok_or(format!("{}: it cannot be written; {cure}", root.display()))?;
-        _ = home::remember(&folder.join(ORIGIN), &origin);
-        document.write(&folder.join(JOB))
+        let remembered = home::remember(&folder.join(ORIGIN), &origin);
+        document.write(&folder.join(JOB))?;
+        remembered.map_err(|error| format!("{}: {error}; {cure}", folder.display()))
     }));
 }
 

@@ -1,7 +1,7 @@
 //! Other shapes for the parts of a job: scaled, mirrored, split, or read anew. It is slow work.
 
 use super::loading::{gather, has_extension, request_for};
-use super::posing::{rotation_of, start_pose};
+use super::posing::rotation_of;
 use super::{Document, PartId};
 use bevy::math::{DMat3, DVec3};
 use std::collections::HashMap;
@@ -65,7 +65,7 @@ impl Reshape {
                 vec![new]
             }
             Self::Scale(factors) => {
-                let turn = rotation_of(&start_pose(part));
+                let turn = rotation_of(&part.start_pose());
                 let step = turn.transpose() * DMat3::from_diagonal((*factors).into()) * turn;
                 matrix = step * matrix;
                 vec![mapped(part, step)?]
@@ -98,7 +98,7 @@ impl Document {
         }
         let old = std::mem::replace(&mut self.job.parts[index], parts.remove(0));
         self.layout.unplaced.retain(|left| left.part != index);
-        let to_old = start_pose(&self.job.parts[index]).then(&start_pose(&old).inverse());
+        let to_old = self.job.parts[index].start_pose().then(&old.start_pose().inverse());
         self.turn_copies(index, |pose| to_old.then(pose))
     }
 }

@@ -93,8 +93,8 @@ fn recall(
     mut project: ResMut<Project>,
     mut notices: ResMut<Notices>,
 ) {
-    for ask in asks.read() {
-        match *ask {
+    for &ask in asks.read() {
+        match ask {
             Recall::Forget(number) => results.kept.retain(|kept| kept.number != number),
             Recall::GoBack(number) => {
                 let Some(kept) = results.kept.iter().find(|kept| kept.number == number) else {
@@ -102,17 +102,9 @@ fn recall(
                 };
                 let old = kept.document.clone();
                 results.keep(&project, "Adjusted");
-                notices.unless_failed(project.change("return to a result", |now| {
-                    let preferences = now.preferences.clone();
-                    let files = std::mem::take(&mut now.files);
-                    *now = Document {
-                        revision: now.revision,
-                        moved: Vec::new(),
-                        preferences,
-                        files,
-                        ..old
-                    };
-                }));
+                let Document { preferences, files, .. } = project.document().clone();
+                let old = Document { moved: Vec::new(), preferences, files, ..old };
+                notices.unless_failed(project.advance("return to a result", old));
             }
         }
     }
@@ -131,15 +123,14 @@ fn reckon(
     let document = project.document();
     results.figures.receive(&mut notices);
     if !gesture.is_held && !document.layout.builds.is_empty() {
-        results.figures.want(document.revision, &workers, "Estimating", || plan(document));
+        results.figures.want(document.revision, &workers, "Estimating", document, estimate);
     }
     for Kept { document, figures, .. } in &mut results.kept {
         figures.receive(&mut notices);
-        figures.want((), &workers, "Estimating", || plan(document));
+        figures.want((), &workers, "Estimating", document, estimate);
     }
 }
 
-fn plan(document: &Document) -> impl FnOnce() -> Vec<Figures> + use<> {
-    let Document { job, layout, .. } = document.clone();
-    move || workflow::figures(&layout.packing(&job))
+fn estimate(document: &Document) -> Vec<Figures> {
+    workflow::figures(&document.packing())
 }

@@ -72,6 +72,12 @@ impl Review {
         advice.map_or(&[], Vec::as_slice)
     }
 
+    /// One for each piece of advice, and one for all exempt copies.
+    pub fn warning_count(&self, project: &Project) -> usize {
+        let has_exempt = self.cautions().is_some_and(|cautions| !cautions.exempt.is_empty());
+        self.advice(project).len() + usize::from(has_exempt)
+    }
+
     /// Why copies are left over. The cure takes a worker, so it comes a moment later.
     pub fn explain(&self, left: &Unplaced) -> String {
         let mut known = self.cautions().into_iter().flat_map(|cautions| &cautions.explanations);
@@ -85,9 +91,7 @@ impl Review {
         match self.verdict(project) {
             _ if project.is_live() => Err("Wait for the packing to end, or stop it."),
             _ if !layout.has_run() => Err("Pack the parts first."),
-            _ if layout.waiting(job).iter().any(|&count| count > 0) => {
-                Err("Some copies are not packed yet. Pack again.")
-            }
+            _ if layout.has_waiting(job) => Err("Some copies are not packed yet. Pack again."),
             _ if layout.builds.is_empty() => Err("No part was placed."),
             None => Err("Wait for the check to end."),
             Some(Verdict::Failed(_)) => Err("The build has faults. Mend them, or pack again."),
@@ -116,44 +120,30 @@ fn review(
         is_judged | conflicts.receive(quiet) | cautions.receive(quiet) | advice.receive(quiet);
     let (document, revision) = (project.document(), project.document().revision);
     if !document.moved.is_empty() && verdict.get(&revision).is_none() {
-        conflicts
-            .want(revision, &workers, "Checking", || plan(inspector, document, conflicts_of_moved));
+        let inspector = inspector.clone();
+        let work = move |document: &_| conflicts_of_moved(&inspector, document);
+        conflicts.want(revision, &workers, "Checking", document, work);
     }
     if !gesture.is_held || document.moved.is_empty() {
         if document.layout.has_run() {
-            verdict.want(revision, &workers, "Checking", || plan(inspector, document, judge));
+            let inspector = inspector.clone();
+            verdict.want(revision, &workers, "Checking", document, move |it| judge(&inspector, it));
         }
-        cautions.want(revision, &workers, "Checking", || {
-            plan(inspector, document, |_, it| cautions_of(it))
-        });
+        cautions.want(revision, &workers, "Checking", document, cautions_of);
     }
     if let Some(Verdict::Passed(verified)) = verdict.get(&revision) {
-        advice.want(revision, &workers, "Checking", || {
-            let verified = verified.clone();
-            move || {
-                let advice = verified.packing().advice();
-                advice.iter().map(|warning| for_the_window(&warning.to_string())).collect()
-            }
+        advice.want(revision, &workers, "Checking", verified, |verified| {
+            verified.packing().advice().iter().map(|it| for_the_window(&it.to_string())).collect()
         });
     }
-    if let Some(verdict) = verdict.get(&revision).filter(|_| is_judged) {
-        info!(
-            "{}",
-            if matches!(verdict, Verdict::Passed(_)) { "verified" } else { "found faults" }
-        );
+    match verdict.get(&revision).filter(|_| is_judged) {
+        Some(Verdict::Passed(_)) => info!("verified"),
+        Some(Verdict::Failed(_)) => info!("found faults"),
+        None => {}
     }
     if has_news {
         shared.set_changed();
     }
-}
-
-fn plan<T>(
-    inspector: &Arc<Inspector>,
-    document: &Document,
-    work: fn(&Inspector, &Document) -> T,
-) -> impl FnOnce() -> T + use<T> {
-    let (inspector, document) = (inspector.clone(), document.clone());
-    move || work(&inspector, &document)
 }
 
 fn flaw(document: &Document, build: usize, fault: Fault) -> Flaw {
@@ -165,7 +155,7 @@ fn flaw(document: &Document, build: usize, fault: Fault) -> Flaw {
 }
 
 fn judge(inspector: &Inspector, document: &Document) -> Verdict {
-    match inspector.verify(document.layout.packing(&document.job)) {
+    match inspector.verify(document.packing()) {
         Ok(verified) => Verdict::Passed(Arc::new(verified)),
         Err(faults) => Verdict::Failed(
             faults.0.into_iter().map(|fault| flaw(document, fault.build, fault)).collect(),
@@ -174,7 +164,7 @@ fn judge(inspector: &Inspector, document: &Document) -> Verdict {
 }
 
 fn conflicts_of_moved(inspector: &Inspector, document: &Document) -> Vec<Flaw> {
-    let Packing { job, builds, .. } = document.layout.packing(&document.job);
+    let Packing { job, builds, .. } = document.packing();
     let mut flaws = Vec::new();
     for (index, (build, copies)) in builds.iter().zip(&document.layout.builds).enumerate() {
         let moved: Vec<usize> =
@@ -190,13 +180,10 @@ fn conflicts_of_moved(inspector: &Inspector, document: &Document) -> Vec<Flaw> {
 fn cautions_of(document: &Document) -> Cautions {
     let Document { job, layout, .. } = document;
     let too_large = document.parts().filter(|(_, part)| job.is_too_large(part));
+    let explained = |left: &Unplaced| (left.clone(), for_the_window(&left.explain(job)));
     Cautions {
         too_large: too_large.map(|(id, _)| id).collect(),
         exempt: layout.copies().filter(|copy| copy.exempt).map(|copy| copy.id).collect(),
-        explanations: layout
-            .unplaced
-            .iter()
-            .map(|left| (left.clone(), for_the_window(&left.explain(job))))
-            .collect(),
+        explanations: layout.unplaced.iter().map(explained).collect(),
     }
 }

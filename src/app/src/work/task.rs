@@ -1,5 +1,6 @@
 //! Slow work on its own thread, looked in on once a frame.
 
+use super::Notices;
 use bevy::prelude::*;
 use std::{
     any::Any,
@@ -38,6 +39,11 @@ pub(crate) struct Task<T> {
 impl<T> Task<T> {
     pub fn wait(self) {
         _ = self.thread.map(JoinHandle::join);
+    }
+
+    /// As [`Self::finish`], but a failure becomes a notice.
+    pub fn take(slot: &mut Option<Self>, notices: &mut Notices) -> Option<T> {
+        notices.unless_failed(Self::finish(slot)?)
     }
 
     /// Empties the slot and gives the result, if the work has ended in any way.

@@ -18,11 +18,17 @@ pub(crate) struct Transfer {
     pub duplicates: bool,
 }
 
+impl Transfer {
+    pub fn moving(copies: HashSet<InstanceId>, to: usize, shift: Option<[f64; 3]>) -> Self {
+        Self { copies, to, shift, duplicates: false }
+    }
+}
+
 #[derive(Resource, Default)]
 struct Transfers {
     waiting: std::collections::VecDeque<Transfer>,
-    /// The revision that it started from, and the name of the step.
-    task: Option<Task<(u64, &'static str, Document)>>,
+    /// Gives the name of the step, and a document that still has the revision that it started from.
+    task: Option<Task<(&'static str, Document)>>,
 }
 
 pub(super) fn plugin(app: &mut App) {
@@ -39,18 +45,14 @@ fn run(
     review: Res<Review>,
     workers: Res<Workers>,
 ) {
-    let finished = Task::finish(&mut transfers.task);
-    if let Some((revision, label, new)) = finished.and_then(|it| notices.unless_failed(it)) {
-        let is_current = project.document().revision == revision;
-        notices.unless_failed(project.try_change(label, |document| {
-            if !is_current {
-                return Err("The job changed while room was looked for. Try again.".into());
-            }
-            document.job = new.job;
-            document.layout = new.layout;
-            document.moved = new.moved;
-            Ok(())
-        }));
+    if let Some((label, new)) = Task::take(&mut transfers.task, &mut notices) {
+        let now = project.document();
+        notices.unless_failed(if now.revision == new.revision {
+            let preferences = now.preferences.clone();
+            project.advance(label, Document { preferences, ..new })
+        } else {
+            Err("The job changed while room was looked for. Try again.".into())
+        });
     }
     transfers.waiting.extend(asks.read().cloned());
     if transfers.task.is_none()
@@ -62,7 +64,7 @@ fn run(
         transfers.task = Some(workers.spawn("The search for room", move || {
             document.moved.clear();
             document.transfer(&ask, &inspector)?;
-            Ok((document.revision, label, document))
+            Ok((label, document))
         }));
     }
 }
@@ -71,9 +73,7 @@ impl Document {
     fn transfer(&mut self, ask: &Transfer, inspector: &Inspector) -> Result<(), String> {
         let to = ask.to.min(self.layout.builds.len());
         let name = self.build_name(to);
-        if self.layout.is_locked(to) {
-            return Err(format!("{name} is locked. Unlock it first."));
-        }
+        self.check_build_is_unlocked(to)?;
         let stayers = self.layout.build(to).len();
         let movers = if ask.duplicates { self.twins(&ask.copies) } else { self.lift(ask, to)? };
         if movers.is_empty() {
@@ -104,8 +104,7 @@ impl Document {
     /// Takes the copies out of the other builds. A cage goes with all that it holds.
     fn lift(&mut self, ask: &Transfer, to: usize) -> Result<Vec<Instance>, String> {
         self.check_unlocked(|copy| ask.copies.contains(&copy.id))?;
-        let chosen = self.layout.copies().filter(|copy| ask.copies.contains(&copy.id));
-        let units: HashSet<InstanceId> = chosen.map(Instance::unit).collect();
+        let units = self.layout.units_of(&ask.copies);
         let mut movers = Vec::new();
         for (_, build) in self.layout.builds.iter_mut().enumerate().filter(|it| it.0 != to) {
             movers.extend(build.extract_if(.., |copy| units.contains(&copy.unit())));
@@ -145,7 +144,7 @@ impl Document {
     /// Whether the copies of a build from `first` on take part in no fault.
     fn is_clear(&self, build: usize, first: usize, inspector: &Inspector) -> bool {
         let copies = self.layout.build(build);
-        let build = Build::new(placements(&Vec::from_iter(copies)));
+        let build = Build::new(placements(copies));
         let faults = inspector.verify(Packing::new(self.job_of(copies), vec![build])).err();
         let is_of_others =
             |fault: Fault| fault.placements.iter().max().is_some_and(|last| *last < first);
@@ -161,7 +160,7 @@ impl Document {
         let (stayers, movers) = self.layout.build(build).split_at(first);
         let movers = Vec::from_iter(movers.iter().filter(|copy| copy.cage.is_none()));
         let mut job = self.job_of(stayers);
-        job.pins = vec![placements(&Vec::from_iter(stayers))];
+        job.pins = vec![placements(stayers)];
         let first_mover = job.parts.len();
         for copy in &movers {
             let mut part = job.parts[copy.part].clone().times(1);
@@ -173,15 +172,14 @@ impl Document {
         let mut options = Options::default();
         options.strategy = Strategy::Greedy;
         let found = voxnest_engine::pack(&job, &options, &()).map_err(|error| error.to_string())?;
-        match found.packing().unplaced.first() {
-            Some(left) if left.reason == Reason::NoRoom => {
-                let name = &job.parts[left.part].name;
-                return Err(format!(
-                    "it has no room for {name}, or is for another material or colour."
-                ));
-            }
-            Some(left) => return Err(format!("{} {}", job.parts[left.part].name, left.reason)),
-            None => {}
+        if let Some(left) = found.packing().unplaced.first() {
+            let name = &job.parts[left.part].name;
+            return Err(match &left.reason {
+                Reason::NoRoom => {
+                    format!("it has no room for {name}, or is for another material or colour.")
+                }
+                reason => format!("{name} {reason}"),
+            });
         }
         let placed = found.packing().builds.iter().flat_map(|build| &build.placements);
         let pose = |copy: &voxnest_engine::Placement| {

@@ -87,12 +87,8 @@ pub(super) fn bodies(
     let mut bodies = Vec::new();
     for (index, copy) in copies.iter().enumerate() {
         let tree = trees[&problem.kind_of[copy.part]].clone();
-        let mut body = Body::new(
-            problem.kind(copy.part).mesh.clone(),
-            tree,
-            copy.transform,
-            job.mode().is_flat(),
-        );
+        let mesh = problem.kind(copy.part).mesh.clone();
+        let mut body = Body::new(mesh, tree, copy.transform, job.mode().is_flat());
         body.gap = Some(job.gap_of(&job.parts[copy.part]));
         body.is_fixed = index < container.pins.len();
         bodies.push(body);

@@ -6,7 +6,7 @@
 use super::body::Body;
 use super::parting::{self, Parting};
 use super::tree::Node;
-use crate::geometry::{Face, Vec3};
+use crate::geometry::Vec3;
 use parry3d_f64::glamx::{Mat3A, Vec3A};
 
 /// A plane is idle if it is too far away to stop any step. A pair with this many planes gets no
@@ -59,12 +59,8 @@ struct Frame<'a> {
 impl<'a> Frame<'a> {
     fn new(body: &'a Body, origin: Vec3) -> Self {
         let rotation = Mat3A::from(body.seen_as().rotation.as_mat3());
-        Self {
-            nodes: &body.tree,
-            rotation,
-            spread: rotation.abs(),
-            shift: (body.centre() - origin).as_vec3a(),
-        }
+        let shift = (body.centre() - origin).as_vec3a();
+        Self { nodes: &body.tree, rotation, spread: rotation.abs(), shift }
     }
 
     #[inline]
@@ -107,13 +103,7 @@ impl SeparatingPlanes {
         let mut earlier = std::mem::take(&mut self.planes);
         earlier.sort_by(|a, b| a.clearance.total_cmp(&b.clearance));
         for plane in earlier {
-            work += self.add(
-                &a.face(plane.faces[0]),
-                &b.face(plane.faces[1]),
-                plane.faces,
-                plane.force,
-                limits,
-            );
+            work += self.add([a, b], plane.faces, plane.force, limits);
         }
         let frames = [a, b].map(|body| Frame::new(body, a.centre()));
         // Single precision may be this far off, so boxes are taken to be that much closer.
@@ -144,8 +134,7 @@ impl SeparatingPlanes {
             }
             let nodes = [0, 1].map(|side| frames[side].nodes[pair[side].node as usize]);
             if nodes[0].is_leaf && nodes[1].is_leaf {
-                let faces = nodes.map(|node| node.index);
-                work += self.add(&a.face(faces[0]), &b.face(faces[1]), faces, 0., limits);
+                work += self.add([a, b], nodes.map(|node| node.index), 0., limits);
                 continue;
             }
             let is_larger = pair[1].half.element_sum() > pair[0].half.element_sum();
@@ -167,7 +156,8 @@ impl SeparatingPlanes {
     }
 
     /// Keeps a pair of triangles apart, with a new plane if no known one does. Returns the work.
-    fn add(&mut self, a: &Face, b: &Face, faces: [u32; 2], force: f64, limits: StepLimits) -> u64 {
+    fn add(&mut self, bodies: [&Body; 2], faces: [u32; 2], force: f64, limits: StepLimits) -> u64 {
+        let (a, b) = (&bodies[0].face(faces[0]), &bodies[1].face(faces[1]));
         let work = 40 + 8 * self.planes.len() as u64;
         for plane in &mut self.planes {
             let clearance = parting::clearance(a, b, plane.normal);
@@ -186,13 +176,8 @@ impl SeparatingPlanes {
         let accepts =
             clearance - if out_of_range > 0. { out_of_range } else { (spare * 0.25).max(0.) };
         if out_of_range <= 0. || self.planes.len() < MOST_IDLE_PLANES {
-            self.planes.push(Plane {
-                normal,
-                clearance,
-                accepts: accepts - limits.cushion * 1e-6,
-                faces,
-                force,
-            });
+            let accepts = accepts - limits.cushion * 1e-6;
+            self.planes.push(Plane { normal, clearance, accepts, faces, force });
         }
         work + 300
     }

@@ -33,27 +33,27 @@ impl Link {
 /// The least and the greatest move of a body.
 pub(super) type Leeway = [Vec3; 2];
 
-/// The solver stops after `sweeps`, or when no link changes by more than `precision`.
-#[derive(Clone, Copy)]
-pub(super) struct Patience {
-    pub sweeps: usize,
-    pub precision: f64,
+/// Where the links' forces would take each body from its `wanted` move, if it had all the leeway.
+pub(super) fn pulls(wanted: &[Vec3], links: &[Link]) -> Vec<Vec3> {
+    let mut pulls = wanted.to_vec();
+    for link in links {
+        pulls[link.a as usize] -= link.normal * link.force;
+        pulls[link.b as usize] += link.normal * link.force;
+    }
+    pulls
 }
 
-/// Adds to `work`.
+/// Stops after `sweeps`, or when no link changes by more than `precision`. Adds to `work`.
 pub(super) fn solve(
     wanted: &[Vec3],
     leeway: &[Leeway],
     links: &mut [Link],
-    Patience { sweeps, precision }: Patience,
+    sweeps: usize,
+    precision: f64,
     work: &mut u64,
 ) -> Vec<Vec3> {
     let confine = |pull: Vec3, body: usize| pull.max(leeway[body][0]).min(leeway[body][1]);
-    let mut pulls = wanted.to_vec();
-    for link in links.iter() {
-        pulls[link.a as usize] -= link.normal * link.force;
-        pulls[link.b as usize] += link.normal * link.force;
-    }
+    let mut pulls = pulls(wanted, links);
     let mut moves: Vec<Vec3> = (0..pulls.len()).map(|body| confine(pulls[body], body)).collect();
     for _ in 0..sweeps {
         let mut is_settled = true;

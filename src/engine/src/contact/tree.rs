@@ -1,6 +1,7 @@
 //! A tree of boxes over a mesh's triangles, made for visiting near pairs first.
 
-use crate::geometry::{FaceBox, Mesh};
+use crate::geometry::Mesh;
+use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::glamx::{Vec3, Vec3A};
 
 #[derive(Clone, Copy, Default)]
@@ -27,9 +28,9 @@ impl Leaf {
 /// The root comes first. Boxes are around the middle of the mesh's bounds, to keep their precision.
 pub(super) fn build(mesh: &Mesh) -> Vec<Node> {
     let centre = mesh.bounds().middle();
-    let leaf = |FaceBox { face, low, high }| Leaf {
-        low: (low - centre).as_vec3a(),
-        high: (high - centre).as_vec3a(),
+    let leaf = |(face, Aabb { mins, maxs })| Leaf {
+        low: (mins - centre).as_vec3a(),
+        high: (maxs - centre).as_vec3a(),
         face,
     };
     let mut leaves: Vec<Leaf> = mesh.face_boxes().into_iter().map(leaf).collect();

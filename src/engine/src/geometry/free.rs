@@ -5,7 +5,7 @@
 //! them, any angle that lets a part in which would otherwise be too large, and the file's own pose.
 
 use super::planar::convex_outline;
-use super::{Bounds, Mat3, Mesh, Rotations, Transform, Vec3, normal};
+use super::{Bounds, Mat3, Mesh, Rotations, Transform, Vec3, edges, normal};
 use std::collections::BTreeMap;
 
 /// Directions of large faces that are tried as the floor.
@@ -46,10 +46,8 @@ impl Freedom {
         if lowest > 1.001 * thinnest || self.upright && lowest.is_infinite() {
             bases.extend(self.slanted(&points, square, lowest));
         }
-        let mut rotations: Vec<Mat3> = Vec::new();
-        for base in bases {
-            rotations.extend(quarters.iter().map(|quarter| *quarter * base));
-        }
+        let turns_of = |base: Mat3| quarters.iter().map(move |quarter| *quarter * base);
+        let mut rotations: Vec<Mat3> = bases.into_iter().flat_map(turns_of).collect();
         if !Transform::turned(square).is_square() {
             // A large part may fit only as a narrower set of rotations would place it.
             let is_large = extent(&points, &Mat3::IDENTITY).length() > self.room.min_element() / 2.;
@@ -147,8 +145,8 @@ fn smallest_box(points: &[Vec3], floor: Vec3) -> Option<TurnedBox> {
     let stand = Mat3::from_cols(across, floor.cross(across), floor).transpose();
     let outline = outline(points, &stand);
     let height = extent(points, &stand).z;
-    let sides = outline.iter().zip(outline.iter().cycle().skip(1)).step_by(outline.len() / 500 + 1);
-    let boxes = sides.filter_map(|(from, to)| (*to - *from).try_normalize()).map(|side| {
+    let sides = edges(&outline).step_by(outline.len() / 500 + 1);
+    let boxes = sides.filter_map(|[from, to]| (to - from).try_normalize()).map(|side| {
         let spin = Mat3::from_cols(side, Vec3::Z.cross(side), Vec3::Z).transpose();
         let volume = extent(&outline, &spin).truncate().element_product() * height;
         TurnedBox { volume, rotation: spin * stand }

@@ -28,7 +28,6 @@ pub(crate) use mesh::shells;
 pub use orientation::{Rotations, Side};
 pub(crate) use parry3d_f64::glamx::DVec2 as Vec2;
 pub(crate) use parry3d_f64::math::{Matrix as Mat3, Vector as Vec3};
-pub(crate) use slivers::FaceBox;
 pub use soup::MeshError;
 pub use transform::Transform;
 
@@ -39,6 +38,12 @@ pub(crate) type Face = [Vec3; 3];
 #[inline]
 pub(crate) fn normal([a, b, c]: &Face) -> Vec3 {
     (*b - *a).cross(*c - *a)
+}
+
+/// Each corner of a closed polygon with the next.
+#[inline]
+pub(crate) fn edges<T: Copy>(polygon: &[T]) -> impl Iterator<Item = [T; 2]> {
+    polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
 }
 
 /// The signed volume between a face and a point. Over a closed surface, these add up to its volume.

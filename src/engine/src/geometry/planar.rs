@@ -1,6 +1,6 @@
 //! Shapes as seen from above.
 
-use super::{Bounds, Face, Vec2};
+use super::{Bounds, Face, Vec2, edges};
 use crate::random::shuffle;
 
 /// The convex outline, anticlockwise, by Andrew's monotone chain.
@@ -12,9 +12,20 @@ pub(crate) fn convex_outline(points: impl Iterator<Item = Vec2>) -> Vec<Vec2> {
 
 /// How far a point is inside a convex outline that runs anticlockwise. Outside, it is negative.
 pub(crate) fn inset(outline: &[Vec2], point: Vec2) -> f64 {
-    let edges = outline.iter().zip(outline.iter().cycle().skip(1));
-    let insets = edges.map(|(from, to)| (to - from).normalize_or_zero().perp_dot(point - from));
+    let insets =
+        edges(outline).map(|[from, to]| (to - from).normalize_or_zero().perp_dot(point - from));
     insets.reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
+}
+
+/// The lowest and the highest corner of the box around some points.
+pub(crate) fn corners(points: impl IntoIterator<Item = Vec2>) -> [Vec2; 2] {
+    let empty = [Vec2::INFINITY, Vec2::NEG_INFINITY];
+    points.into_iter().fold(empty, |[low, high], point| [low.min(point), high.max(point)])
+}
+
+pub(crate) fn distance_to_edge(point: Vec2, [from, to]: [Vec2; 2]) -> f64 {
+    let share = (point - from).dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE);
+    point.distance(from.lerp(to, share.clamp(0., 1.)))
 }
 
 /// One side of the outline, without its last point.
@@ -41,13 +52,7 @@ impl Circle {
     pub fn around(points: &[Vec2]) -> Self {
         let mut points = points.to_vec();
         shuffle(&mut points, &mut fastrand::Rng::with_seed(0));
-        let mut circle = Self::through(&[]);
-        for (count, &first) in points.iter().enumerate() {
-            if !circle.holds(first) {
-                circle = Self::with_rim(&points[..count], &[first]);
-            }
-        }
-        circle
+        Self::with_rim(&points, &[])
     }
 
     /// The smallest circle that holds the points and passes through those of the `rim`.

@@ -1,4 +1,4 @@
-use super::{Mesh, MeshError};
+use super::{Mesh, MeshError, edges};
 
 impl Mesh {
     /// A polygon raised from Z = 0 to `thickness`. The first ring is the outline and the others
@@ -12,7 +12,8 @@ impl Mesh {
             starts.push(start);
             // Rounded first, so that the triangulation holds for the stored coordinates.
             points.extend(ring.iter().map(|point| point.map(|value| f64::from(value as f32))));
-            if (signed_area(ring) > 0.) != (index == 0) {
+            let twice_area: f64 = edges(ring).map(|[a, b]| (a[0] - b[0]) * (a[1] + b[1])).sum();
+            if (twice_area > 0.) != (index == 0) {
                 points[start..].reverse();
             }
             walls.extend((0..ring.len()).map(|i| (start + i, start + (i + 1) % ring.len())));
@@ -33,9 +34,4 @@ impl Mesh {
         }
         Self::from_triangles(soup)
     }
-}
-
-fn signed_area(ring: &[[f64; 2]]) -> f64 {
-    let next = ring.iter().cycle().skip(1);
-    ring.iter().zip(next).map(|(a, b)| (a[0] - b[0]) * (a[1] + b[1]) / 2.).sum()
 }

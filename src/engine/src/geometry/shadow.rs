@@ -3,7 +3,7 @@
 use super::planar::convex_outline;
 use super::topology::DisjointSets;
 use super::voxel::{Cover, Lattice};
-use super::{Mat3, Mesh, Transform, Vec2, Vec3};
+use super::{Mat3, Mesh, Transform, Vec2, Vec3, edges};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
@@ -26,8 +26,7 @@ pub(crate) struct Fidelity {
 }
 
 pub(crate) fn area(polygon: &[Vec2]) -> f64 {
-    let next = polygon.iter().cycle().skip(1);
-    polygon.iter().zip(next).map(|(a, b)| a.perp_dot(*b)).sum::<f64>() / 2.
+    edges(polygon).map(|[a, b]| a.perp_dot(b)).sum::<f64>() / 2.
 }
 
 /// They may overlap one another. They are made of strips along X or along Y, whichever needs fewer.
@@ -44,9 +43,8 @@ pub(crate) fn convex_cover(mesh: &Mesh, pose: &Transform, fidelity: Fidelity) ->
 fn cover_by_rows(mesh: &Mesh, pose: &Transform, fidelity: Fidelity) -> Vec<Polygon> {
     let mut pixels = Pixels::of(mesh, pose, fidelity.tolerance / 2.);
     pixels.fill_holes(fidelity.least_hole);
-    let mut pieces = pixels.pieces();
-    pieces.merge(fidelity.price);
-    let mut cover = pieces.hulls;
+    let mut cover = pixels.rectangles();
+    merge(&mut cover, &meetings(&pixels.rows), fidelity.price);
     cover.retain(|hull| hull.len() >= 3);
     cover.sort_by(|a, b| area(b).total_cmp(&area(a)));
     let mut kept: Vec<Polygon> = Vec::new();
@@ -59,8 +57,7 @@ fn cover_by_rows(mesh: &Mesh, pose: &Transform, fidelity: Fidelity) -> Vec<Polyg
 }
 
 fn holds(convex: &[Vec2], point: Vec2) -> bool {
-    let next = convex.iter().cycle().skip(1);
-    convex.iter().zip(next).all(|(a, b)| (b - a).perp_dot(point - a) >= 0.)
+    edges(convex).all(|[a, b]| (b - a).perp_dot(point - a) >= 0.)
 }
 
 /// The pixels that a mesh covers, as the runs in each row.
@@ -118,7 +115,8 @@ impl Pixels {
         }
     }
 
-    fn pieces(&self) -> Pieces {
+    /// One for each run.
+    fn rectangles(&self) -> Vec<Polygon> {
         let corner = |x: usize, y: usize| {
             (self.low + Vec2::new(x as f64, y as f64) * self.side).min(self.high)
         };
@@ -128,7 +126,7 @@ impl Pixels {
                 vec![corner(start, y), corner(end, y), corner(end, y + 1), corner(start, y + 1)]
             }));
         }
-        Pieces { hulls, meetings: meetings(&self.rows) }
+        hulls
     }
 }
 
@@ -147,42 +145,26 @@ fn meetings(rows: &[Vec<Range<usize>>]) -> Vec<[usize; 2]> {
     pairs
 }
 
-/// Convex pieces, and which of them meet. One that has been merged into another is empty.
-struct Pieces {
-    hulls: Vec<Polygon>,
-    meetings: Vec<[usize; 2]>,
-}
-
-impl Pieces {
-    fn joined(&self, [a, b]: [usize; 2]) -> Polygon {
-        convex_outline(self.hulls[a].iter().chain(&self.hulls[b]).copied())
-    }
-
-    /// The area that merging two would add.
-    fn cost(&self, pair: [usize; 2]) -> f64 {
-        let apart: f64 = pair.iter().map(|&piece| area(&self.hulls[piece])).sum();
-        (area(&self.joined(pair)) - apart).max(0.) + 0.
-    }
-
-    /// The cheapest pairs first. A pair's cost is brought up to date only when its turn comes.
-    fn merge(&mut self, price: f64) {
-        let mut sets = DisjointSets::new(self.hulls.len());
-        let mut queue: BinaryHeap<_> =
-            self.meetings.iter().map(|&pair| Reverse((0, pair))).collect();
-        while let Some(Reverse((known, pair))) = queue.pop() {
-            let mut pair = pair.map(|piece| sets.root(piece as u32) as usize);
-            pair.sort_unstable();
-            if pair[0] == pair[1] {
-                continue;
-            }
-            let cost = self.cost(pair);
-            if cost.to_bits() > known {
-                queue.push(Reverse((cost.to_bits(), pair)));
-            } else if cost <= price {
-                self.hulls[pair[0]] = self.joined(pair);
-                self.hulls[pair[1]].clear();
-                sets.join(pair[0] as u32, pair[1] as u32);
-            }
+/// Merges convex pieces that meet wherever that adds no more area than `price`, and empties one
+/// of the two. The cheapest pairs go first; a pair's cost is updated only when it is next.
+fn merge(hulls: &mut [Polygon], meetings: &[[usize; 2]], price: f64) {
+    let mut sets = DisjointSets::new(hulls.len());
+    let mut queue: BinaryHeap<_> = meetings.iter().map(|&pair| Reverse((0, pair))).collect();
+    while let Some(Reverse((known, pair))) = queue.pop() {
+        let mut pair = pair.map(|piece| sets.root(piece as u32) as usize);
+        pair.sort_unstable();
+        let [a, b] = pair;
+        if a == b {
+            continue;
+        }
+        let joined = convex_outline(hulls[a].iter().chain(&hulls[b]).copied());
+        let cost = (area(&joined) - (area(&hulls[a]) + area(&hulls[b]))).max(0.) + 0.;
+        if cost.to_bits() > known {
+            queue.push(Reverse((cost.to_bits(), pair)));
+        } else if cost <= price {
+            hulls[a] = joined;
+            hulls[b].clear();
+            sets.join(a as u32, b as u32);
         }
     }
 }

@@ -3,22 +3,17 @@
 //! CAD programs cover flat faces with long, slanted slivers. One box around such a sliver is
 //! mostly empty and meets everything near it, so a sliver gets a row of small ones.
 
-use super::{Face, Mesh, Vec3};
+use super::{Face, Mesh};
+use parry3d_f64::bounding_volume::Aabb;
 
 /// Boxes for one triangle.
 const MOST_SLICES: f64 = 16.;
 /// A box is small enough if this many span the mesh.
 const SMALL_BOXES_ACROSS: f64 = 40.;
 
-pub(crate) struct FaceBox {
-    pub face: u32,
-    pub low: Vec3,
-    pub high: Vec3,
-}
-
 impl Mesh {
-    /// Boxes that together hold each of [`Mesh::all_faces`].
-    pub(crate) fn face_boxes(&self) -> Vec<FaceBox> {
+    /// Boxes that together hold each of [`Mesh::all_faces`], each with the index of its face.
+    pub(crate) fn face_boxes(&self) -> Vec<(u32, Aabb)> {
         let small = self.bounds().extent().length() / SMALL_BOXES_ACROSS;
         let mut boxes = Vec::with_capacity(self.triangles().len());
         for (index, face) in (0..).zip(self.all_faces()) {
@@ -28,12 +23,12 @@ impl Mesh {
     }
 }
 
-fn add_boxes(index: u32, mut face: Face, small: f64, boxes: &mut Vec<FaceBox>) {
-    let whole = FaceBox::around(index, &face);
-    let size = whole.high - whole.low;
+fn add_boxes(index: u32, mut face: Face, small: f64, boxes: &mut Vec<(u32, Aabb)>) {
+    let whole = Aabb::from_points(face);
+    let size = whole.extents();
     let breadth = size.element_sum() - size.min_element() - size.max_element();
     if breadth <= 2. * small {
-        return boxes.push(whole);
+        return boxes.push((index, whole));
     }
     let length = |side: usize| face[side].distance_squared(face[(side + 1) % 3]);
     let longest = (0..3).max_by(|&i, &j| length(i).total_cmp(&length(j))).unwrap_or(0);
@@ -52,16 +47,7 @@ fn add_boxes(index: u32, mut face: Face, small: f64, boxes: &mut Vec<FaceBox>) {
         let peak = apex.clamp(from, to);
         let corners =
             [a.lerp(b, from), a.lerp(b, to), far_side(from), far_side(to), far_side(peak)];
-        boxes.push(FaceBox::around(index, &corners));
-    }
-}
-
-impl FaceBox {
-    #[inline]
-    fn around(face: u32, corners: &[Vec3]) -> Self {
-        let low = corners.iter().copied().fold(Vec3::INFINITY, Vec3::min);
-        let high = corners.iter().copied().fold(Vec3::NEG_INFINITY, Vec3::max);
-        Self { face, low, high }
+        boxes.push((index, Aabb::from_points(corners)));
     }
 }
 
@@ -78,9 +64,10 @@ mod tests {
             assert!(boxes.len() > bar.triangles().len());
             for (index, [a, b, c]) in (0..).zip(bar.faces()).flat_map(|face| [face; 50]) {
                 let point = a.lerp(b, random.f64()).lerp(c, random.f64());
-                let mut own = boxes.iter().filter(|slice| slice.face == index);
+                let mut own =
+                    boxes.iter().filter(|(face, _)| *face == index).map(|(_, slice)| slice);
                 assert!(
-                    own.any(|slice| point.clamp(slice.low, slice.high).abs_diff_eq(point, 1e-9))
+                    own.any(|slice| point.clamp(slice.mins, slice.maxs).abs_diff_eq(point, 1e-9))
                 );
             }
         }

@@ -1,6 +1,6 @@
 //! Boxes that cover one side of a polygon. They are exact along edges that follow an axis.
 
-use super::{Bounds, Vec2};
+use super::{Bounds, Vec2, edges};
 
 /// How far a step may stand off a slanted edge, in mm, unless that takes too many steps.
 const STEP: f64 = 1.;
@@ -20,8 +20,7 @@ pub(crate) fn outside(polygon: &[Vec2], frame: &Bounds) -> Vec<Bounds> {
 
 /// Takes the stretches along Y that have an even or an odd number of edges before them.
 fn cover(polygon: &[Vec2], frame: &Bounds, parity: usize) -> Vec<Bounds> {
-    let next = polygon.iter().cycle().skip(1);
-    let edges: Vec<Edge> = polygon.iter().zip(next).map(|(&from, &to)| [from, to]).collect();
+    let edges: Vec<Edge> = edges(polygon).collect();
     let mut done: Vec<Bounds> = Vec::new();
     let mut open: Vec<Bounds> = Vec::new();
     for slab in breaks(&edges, frame).windows(2) {
@@ -35,10 +34,8 @@ fn cover(polygon: &[Vec2], frame: &Bounds, parity: usize) -> Vec<Bounds> {
             }
             let same = before.iter().position(|it| [it.min[1], it.max[1]] == [front, back]);
             let start = same.map_or(left, |index| before.remove(index).min[0]);
-            open.push(Bounds {
-                min: [start, front, frame.min[2]],
-                max: [right, back, frame.max[2]],
-            });
+            let [bottom, top] = [frame.min[2], frame.max[2]];
+            open.push(Bounds { min: [start, front, bottom], max: [right, back, top] });
         }
         done.extend(before);
     }

@@ -1,7 +1,7 @@
 //! How a mesh stands on a bed, and the face on which it stands best.
 
 use super::flats::flats;
-use super::planar::{convex_outline, inset};
+use super::planar::{convex_outline, corners, inset};
 use super::{Face, Mat3, Mesh, Transform, Vec2, Vec3, normal};
 
 /// A face touches the bed if it is this near it, in mm, and level to within this cosine.
@@ -111,8 +111,7 @@ fn laid_on(mesh: &Mesh, start: Mat3, down: Vec3) -> Mat3 {
     let outline = convex_outline(mesh.points().map(|point| (tipped * point).truncate()));
     let area_along = |way: Vec2| {
         let turned = outline.iter().map(|point| Vec2::new(way.dot(*point), way.perp_dot(*point)));
-        let [low, high] = turned
-            .fold([Vec2::MAX, Vec2::MIN], |[low, high], point| [low.min(point), high.max(point)]);
+        let [low, high] = corners(turned);
         (high - low).element_product()
     };
     let mut best = (Vec2::X, area_along(Vec2::X));

@@ -1,7 +1,7 @@
 //! How wide a part is, whichever way its file has it.
 
 use super::planar::convex_outline;
-use super::{Mesh, Vec2, Vec3, normal};
+use super::{Mesh, Vec2, Vec3, edges, normal};
 use std::f64::consts::TAU;
 
 /// Directions that are tried: spread over the sphere, and across the largest triangles.
@@ -84,8 +84,7 @@ fn refine(points: &[Vec3], start: Vec3) -> (f64, Vec3) {
 
 /// Of a convex outline. It is measured from one of the sides.
 fn least_width(outline: &[Vec2]) -> f64 {
-    let sides = outline.iter().zip(outline.iter().cycle().skip(1));
-    let widths = sides.filter_map(|(&from, &to)| {
+    let widths = edges(outline).filter_map(|[from, to]| {
         let along = (to - from).try_normalize()?;
         Some(outline.iter().map(|&corner| along.perp_dot(corner - from)).fold(0., f64::max))
     });

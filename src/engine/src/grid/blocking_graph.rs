@@ -22,7 +22,7 @@ const STAYS: u64 = u64::MAX;
 
 type Squares = FxHashMap<[u32; 2], Vec<(u32, Block)>>;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct BlockingGraph {
     /// By the number that the caller gave each part.
     nodes: Vec<Option<Node>>,
@@ -45,12 +45,7 @@ struct Node {
 
 impl BlockingGraph {
     pub fn new(square: u32) -> Self {
-        Self {
-            nodes: Vec::new(),
-            by_rank: BTreeMap::new(),
-            squares: Default::default(),
-            square: square.max(1),
-        }
+        Self { square: square.max(1), ..Self::default() }
     }
 
     /// Adds the next part of an order of removal that was proven on the triangles. Cells may show
@@ -85,7 +80,7 @@ impl BlockingGraph {
     /// Adds a part under a free number, unless the build would then no longer come apart.
     pub fn admit(&mut self, part: usize, silhouette: &Arc<Silhouette>, at: [usize; 3]) -> bool {
         let admitted =
-            self.link(part as u32, silhouette.clone(), at) && self.find_rotation(part as u32);
+            self.link(part as u32, silhouette.clone(), at) && self.find_rank(part as u32);
         if !admitted {
             self.remove(part);
         }
@@ -96,16 +91,14 @@ impl BlockingGraph {
         let Some(node) = self.nodes[part].take() else { return };
         for (direction, others) in node.blockers.iter().enumerate() {
             for &other in others {
-                remove_last(&mut self.node_mut(other).blockers[direction ^ 1], |it| {
-                    *it == part as u32
-                });
+                let blockers = &mut self.node_mut(other).blockers[direction ^ 1];
+                remove_last(blockers, |it| *it == part as u32);
             }
         }
         for axis in 0..3 {
             for square in self.squares_under(&node.bounds, axis) {
-                remove_last(self.squares[axis].entry(square).or_default(), |it| {
-                    it.0 == part as u32
-                });
+                let listed = self.squares[axis].entry(square).or_default();
+                remove_last(listed, |it| it.0 == part as u32);
             }
         }
         self.by_rank.remove(&node.rank);
@@ -174,6 +167,10 @@ impl BlockingGraph {
         others
     }
 
+    fn first_rank(&self) -> u64 {
+        self.by_rank.first_key_value().map_or(MIDDLE_RANK, |(first, _)| *first)
+    }
+
     fn rank_after_all(&self) -> u64 {
         self.by_rank.last_key_value().map_or(MIDDLE_RANK, |(last, _)| last + RANK_STEP)
     }
@@ -184,23 +181,24 @@ impl BlockingGraph {
     }
 
     /// Fits the new part into the order, which changes only as far as parts must wait for it.
-    fn find_rotation(&mut self, new: u32) -> bool {
-        self.leave_room();
-        if let Some(exit) =
-            DIRECTIONS.into_iter().find(|&it| self.node(new).blockers[it].is_empty())
-        {
-            let first = self.by_rank.first_key_value().map_or(MIDDLE_RANK, |(first, _)| *first);
+    fn find_rank(&mut self, new: u32) -> bool {
+        // There must always be a rank before the first and after the last.
+        if self.first_rank() < MIDDLE_RANK / 2 || self.rank_after_all() > MIDDLE_RANK / 2 * 3 {
+            self.spread_ranks();
+        }
+        let blockers = &self.node(new).blockers;
+        if let Some(exit) = DIRECTIONS.into_iter().find(|&it| blockers[it].is_empty()) {
             self.node_mut(new).exit = exit;
-            self.set_rank(new, first - RANK_STEP);
+            self.set_rank(new, self.first_rank() - RANK_STEP);
             return true;
         }
         let mut walk = Walk::new(self, new);
         let start = walk.start;
         let mut ranks = vec![start];
         let mut rest = self.by_rank.range(start..);
-        while !walk.is_done() {
+        while walk.waiting > 0 {
             let Some((&rank, &part)) = rest.next() else { return false };
-            walk.take_turn(part);
+            walk.try_to_pull(part);
             ranks.push(rank);
         }
         let pulled = walk.pulled;
@@ -215,14 +213,6 @@ impl BlockingGraph {
             self.spread_ranks();
         }
         true
-    }
-
-    /// So that there is always a rank before the first and after the last.
-    fn leave_room(&mut self) {
-        let first = self.by_rank.first_key_value().map_or(MIDDLE_RANK, |(first, _)| *first);
-        if first < MIDDLE_RANK / 2 || self.rank_after_all() > MIDDLE_RANK / 2 * 3 {
-            self.spread_ranks();
-        }
     }
 
     fn spread_ranks(&mut self) {
@@ -244,7 +234,7 @@ struct Walk<'a> {
     graph: &'a BlockingGraph,
     /// The rank of the first part whose exit the new one blocks. All before it are out.
     start: u64,
-    /// The parts that have had their turn: out, or staying.
+    /// The parts that have been tried: out, or staying.
     taken: FxHashMap<u32, u64>,
     /// Parts whose exit is blocked by one that had to wait.
     in_doubt: FxHashSet<u32>,
@@ -270,12 +260,8 @@ impl<'a> Walk<'a> {
         walk.start =
             walk.in_doubt.iter().map(|&part| graph.node(part).rank).fold(walk.start, u64::min);
         walk.in_doubt.insert(new);
-        walk.take_turn(new);
+        walk.try_to_pull(new);
         walk
-    }
-
-    fn is_done(&self) -> bool {
-        self.waiting == 0
     }
 
     fn rank(&self, part: u32) -> u64 {
@@ -303,7 +289,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn take_turn(&mut self, part: u32) {
+    fn try_to_pull(&mut self, part: u32) {
         let direction = if self.in_doubt.contains(&part) {
             DIRECTIONS.into_iter().find(|&direction| self.is_clear(part, direction))
         } else {

@@ -175,13 +175,8 @@ fn steps(problem: &Problem, kind: &Kind) -> Vec<Step> {
             axes.clone().find(|&axis| is_same(a[axis], b[axis]) && is_same(a[axis], c[axis]))
         {
             let facing = normal(&face)[axis] / 2.;
-            faces.push(Step {
-                axis,
-                at: a[axis],
-                faces_up: facing > 0.,
-                area: facing.abs(),
-                is_inner: true,
-            });
+            let (faces_up, area) = (facing > 0., facing.abs());
+            faces.push(Step { axis, at: a[axis], faces_up, area, is_inner: true });
         }
     }
     // Round parts also meet their neighbours at their bounding boxes.

@@ -35,17 +35,17 @@ fn holds(voxels: &Voxels, cell: [i32; 3]) -> bool {
 impl ContactSamples {
     /// A cell counts as much as the part fills of the cube of near cells around it.
     pub fn new(voxels: &Voxels, frame: &GridFrame, count: usize) -> Self {
-        let reach =
+        let margin =
             [frame.near, if frame.is_flat { 0 } else { frame.near }, frame.near].map(|n| n as i32);
-        let span: [i32; 3] = from_fn(|axis| voxels.size()[axis] as i32 + 2 * reach[axis]);
+        let span: [i32; 3] = from_fn(|axis| voxels.size()[axis] as i32 + 2 * margin[axis]);
         let mut around = Vec::new();
         let mut own = Vec::new();
         let mut draw = 0;
         while around.len() < count && draw < MOST_DRAWS {
             draw += 1;
-            let cell: [i32; 3] = from_fn(|axis| evenly(draw, axis, span[axis]) - reach[axis]);
+            let cell: [i32; 3] = from_fn(|axis| evenly(draw, axis, span[axis]) - margin[axis]);
             let near = from_fn(|axis| {
-                cell[axis] + evenly(draw, 3 + axis, 2 * reach[axis] + 1) - reach[axis]
+                cell[axis] + evenly(draw, 3 + axis, 2 * margin[axis] + 1) - margin[axis]
             });
             if holds(voxels, near) && !holds(voxels, cell) {
                 around.push(cell);

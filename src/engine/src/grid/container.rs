@@ -53,13 +53,11 @@ impl GridContainer {
         let heated = if problem.caps.are_set() { fixed } else { &[] };
         let spending =
             heated.iter().map(|copy| Spending::new(&problem.load(copy), &problem.caps, frame));
+        let grown = cells.into_iter().flat_map(|cells| cells.grown);
         Self {
             fixed: fixed.to_vec(),
             reach: problem.job.reach_of(fixed),
-            blocks: obstacles
-                .into_iter()
-                .chain(cells.into_iter().flat_map(|cells| cells.grown))
-                .collect(),
+            blocks: obstacles.into_iter().chain(grown).collect(),
             snug,
             blocking,
             budget: LayerBudget::new(frame.is_flat, spending),
@@ -88,10 +86,9 @@ impl FixedCells {
             return Self::default();
         }
         let part = &problem.job.parts[copy.part];
-        let stand_in = if is_cage {
-            StandIn::BoundingBox
-        } else {
-            StandIn::of_cells(problem.job.must_come_apart())
+        let stand_in = match is_cage {
+            true => StandIn::BoundingBox,
+            false => StandIn::of_cells(problem.job.must_come_apart()),
         };
         let clearance = problem.clearance_of(part);
         let (sampling, first) = frame.placed(&part.mesh, &copy.transform, clearance, stand_in);

@@ -12,7 +12,7 @@ use crate::geometry::voxel::{Block, WORD};
 /// After this many refusals, a refusal gives up a wider region.
 const PATIENCE: usize = 24;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Cursor {
     /// No position below this layer is free.
     pub z: usize,
@@ -33,17 +33,7 @@ pub(super) struct Cursor {
 
 impl Cursor {
     pub fn new(stencil: &Stencil) -> Self {
-        Self {
-            z: 0,
-            slabs: Default::default(),
-            done: 0,
-            band: Vec::new(),
-            spare: Vec::new(),
-            floor: Vec::new(),
-            probes: stencil.probes.clone(),
-            refusals: 0,
-            work: 0,
-        }
+        Self { probes: stencil.probes.clone(), ..Self::default() }
     }
 
     /// Starts again at layer `z`, with the probes that have been learned.
@@ -106,12 +96,8 @@ impl Cursor {
                 if self.probes[tier].is_empty() {
                     tiles.extend_from_slice(source);
                 } else {
-                    space.isa.sieve(
-                        space.view([0, 0, self.z]),
-                        &mut self.probes[tier],
-                        source,
-                        tiles,
-                    );
+                    let view = space.view([0, 0, self.z]);
+                    space.isa.sieve(view, &mut self.probes[tier], source, tiles);
                     self.work += source.len() as u64;
                 }
             }

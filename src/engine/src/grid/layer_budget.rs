@@ -44,7 +44,7 @@ impl Spending {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct LayerBudget {
     /// In one layer of parts, a position does not change what a pose spends.
     is_flat: bool,
@@ -69,14 +69,7 @@ struct Tops {
 
 impl LayerBudget {
     pub fn new(is_flat: bool, pins: impl Iterator<Item = Spending>) -> Self {
-        let mut budget = Self {
-            is_flat,
-            areas: Vec::new(),
-            shares: Tally::default(),
-            tops: Vec::new(),
-            pinned_top: 0,
-            is_summed: false,
-        };
+        let mut budget = Self { is_flat, ..Self::default() };
         for pin in pins {
             budget.book(&pin, 0, 1);
             budget.pinned_top = budget.pinned_top.max(pin.top);
@@ -93,10 +86,9 @@ impl LayerBudget {
         }
         if !spending.areas.is_empty() {
             self.areas.resize(self.areas.len().max(z + spending.areas.len()), 0);
-            self.areas[z..]
-                .iter_mut()
-                .zip(&spending.areas)
-                .for_each(|(sum, area)| *sum += sign * area);
+            for (sum, area) in self.areas[z..].iter_mut().zip(&spending.areas) {
+                *sum += sign * area;
+            }
         }
         if spending.volume > 0 {
             let layer = spending.top_layer(z);

@@ -25,7 +25,7 @@ impl OccupancyGrid {
     }
 
     /// Makes the layers below `end`.
-    pub fn reach(&mut self, end: usize) {
+    pub fn grow_to(&mut self, end: usize) {
         let Strides { word: stride, plane, layer } = self.strides;
         let have = self.words.len() / layer;
         if end <= have {
@@ -63,7 +63,7 @@ impl OccupancyGrid {
     /// Puts a part in at free cells, or takes it out again. Until [`Self::spread`] follows, no
     /// cursor may look.
     pub fn toggle_cells(&mut self, stencil: &Stencil, at: [usize; 3]) {
-        self.reach(at[2] + stencil.voxels.size()[2] + 1);
+        self.grow_to(at[2] + stencil.voxels.size()[2] + 1);
         let stride = self.strides.word;
         let words = &mut self.words[stride + self.strides.offset(at)..];
         self.isa.toggle(words, stride, (at[0] % WORD) as u32, &stencil.tiles);

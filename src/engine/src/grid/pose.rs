@@ -12,6 +12,7 @@ use crate::geometry::{Bounds, Mat3, Transform, Vec3};
 use crate::model::Placement;
 use crate::problem::{Kind, Problem};
 use crate::shapes::{StandIn, Voxelized};
+use crate::tuning::Tuning;
 use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
 
@@ -60,7 +61,8 @@ impl Pose {
         positions.if_not_empty()
     }
 
-    pub(super) fn contact_samples(&self, frame: &GridFrame, count: usize) -> &ContactSamples {
+    pub(super) fn contact_samples(&self, frame: &GridFrame, tuning: &Tuning) -> &ContactSamples {
+        let count = tuning.score.contact_samples;
         self.contact_samples.get_or_init(|| ContactSamples::new(&self.stencil.voxels, frame, count))
     }
 
@@ -102,8 +104,8 @@ impl Draft {
         Voxels::from_blocks(size, blocks)
     }
 
-    /// Among drafts with equal cells, the least is kept.
-    fn reach(&self) -> f64 {
+    /// How far it extends, mostly upward. Among drafts with equal cells, the least is kept.
+    fn sprawl(&self) -> f64 {
         self.bounds.max[2] * 4. + self.bounds.max[0] + self.bounds.max[1]
     }
 
@@ -156,24 +158,17 @@ pub(super) fn poses(
     frame: &GridFrame,
     stand_in: StandIn,
 ) -> Vec<Pose> {
-    let with_voxels = |draft: Draft| {
-        let voxels = draft.voxels();
-        (draft, voxels)
-    };
-    let drafts: Vec<_> =
-        drafts(kind, problem, frame, stand_in).into_par_iter().map(with_voxels).collect();
+    let drafts = drafts(kind, problem, frame, stand_in).into_par_iter();
+    let drafts: Vec<_> = drafts.map(|draft| (draft.voxels(), draft)).collect();
     let mut distinct: Vec<(Draft, Voxels)> = Vec::new();
-    for (draft, voxels) in drafts {
+    for (voxels, draft) in drafts {
         match distinct.iter_mut().find(|(_, known)| *known == voxels) {
-            Some((known, _)) if draft.reach() < known.reach() - frame.slack => *known = draft,
+            Some((known, _)) if draft.sprawl() < known.sprawl() - frame.slack => *known = draft,
             Some(_) => {}
             None => distinct.push((draft, voxels)),
         }
     }
-    distinct
-        .into_par_iter()
-        .map(|(draft, voxels)| draft.finish(voxels, kind, problem, frame))
-        .collect()
+    distinct.into_par_iter().map(|(it, voxels)| it.finish(voxels, kind, problem, frame)).collect()
 }
 
 fn drafts(kind: &Kind, problem: &Problem, frame: &GridFrame, stand_in: StandIn) -> Vec<Draft> {

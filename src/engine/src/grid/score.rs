@@ -33,8 +33,7 @@ impl ScoreWeights {
         let goal_layer = ((self.goal + frame.clearance - frame.origin.z) / frame.cell) as usize;
         let is_below = self.excess(pose, at[2], grid) * frame.cell <= frame.slack;
         let roof = if is_below { goal_layer.min(frame.size[2]) } else { frame.size[2] };
-        let samples = pose.contact_samples(frame, grid.tuning.score.contact_samples);
-        let near = samples.taken(occupancy, frame, at, roof);
+        let near = pose.contact_samples(&grid.frame, grid.tuning).taken(occupancy, frame, at, roof);
         self.attraction * frame.typical.powi(2) / frame.near as f64 * near / pose.mass
     }
 

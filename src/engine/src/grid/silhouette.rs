@@ -15,12 +15,8 @@ impl Silhouette {
 
     pub fn new(blocks: impl Iterator<Item = Block>) -> Self {
         let blocks: Vec<Block> = blocks.collect();
-        let bounds = Block {
-            min: [0, 1, 2]
-                .map(|axis| blocks.iter().map(|block| block.min[axis]).min().unwrap_or(0)),
-            max: [0, 1, 2]
-                .map(|axis| blocks.iter().map(|block| block.max[axis]).max().unwrap_or(0)),
-        };
+        let bounds = blocks.iter().copied().reduce(|a, b| a.joined(&b));
+        let bounds = bounds.unwrap_or(Block::at([0; 3], [0; 3]));
         let depths = [0, 1, 2].map(|axis| {
             let u = (axis + 1) % 3;
             let v = (axis + 2) % 3;

@@ -70,7 +70,7 @@ proptest! {
         let mut taken: Cells = cells(&fixed, [0; 3]).collect();
         let mut twins = [Kernel::Vector, Kernel::Portable].map(|kernel| {
             let mut space = OccupancyGrid::new(strides, Isa::choose(kernel), fixed.into());
-            space.reach(frame[2] + Cursor::HEADROOM);
+            space.grow_to(frame[2] + Cursor::HEADROOM);
             (space, Cursor::new(&stencil))
         });
         for round in 0..12 {

@@ -40,14 +40,10 @@ impl<'a> GridProblem<'a> {
             if !watch.keep_going() {
                 return Vec::new();
             }
-            let poses = if kind.is_in_use() {
-                pose::poses(kind, problem, &frame, stand_in)
-            } else {
-                Vec::new()
-            };
+            let poses = kind.is_in_use().then(|| pose::poses(kind, problem, &frame, stand_in));
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
             watch.progress(Stage::Voxelizing, done as f64 / problem.kinds.len() as f64);
-            poses
+            poses.unwrap_or_default()
         };
         let poses = problem.kinds.par_iter().with_max_len(1).map(poses_of).collect();
         let pinned =

@@ -28,10 +28,6 @@ impl<'a> OrientationRule<'a> {
         self.stated() == Some(&Rotations::Free)
     }
 
-    fn start(&self) -> Mat3 {
-        self.part.start.unwrap_or(self.part.frame).rotation
-    }
-
     /// The side that faces up where no set says otherwise.
     pub fn upright_side(&self) -> Option<Side> {
         self.part.up.or(self.job.mode().is_flat().then_some(Side::PlusZ))
@@ -55,7 +51,7 @@ impl<'a> OrientationRule<'a> {
     }
 
     fn is_upright(&self, rotation: &Mat3) -> bool {
-        let from_start = *rotation * self.start().inverse();
+        let from_start = *rotation * self.part.start_pose().rotation.inverse();
         let is_up = |side: Side| (from_start * side.direction()).z > 1. - 1e-6;
         // Whoever asks for the best face has left the choice of a face open.
         self.job.lays_flat(self.part) || self.upright_side().is_none_or(is_up)
@@ -97,7 +93,7 @@ impl<'a> OrientationRule<'a> {
                 generous: side.is_some() || self.job.parts.len() <= GENEROUS_PARTS,
                 room: self.job.room().extent(),
             };
-            return Ok(freedom.rotations(&self.part.mesh, stand * self.start()));
+            return Ok(freedom.rotations(&self.part.mesh, stand * self.part.start_pose().rotation));
         }
         let members = self.members();
         if members.is_empty() || !members.iter().all(Mat3::is_finite) {
@@ -146,7 +142,7 @@ impl<'a> OrientationRule<'a> {
             (None, Mode::Sheet) => set.rotations().into_iter().filter(lies_flat).collect(),
             _ => set.rotations(),
         };
-        rotations.into_iter().map(|rotation| rotation * self.start()).collect()
+        rotations.into_iter().map(|rotation| rotation * self.part.start_pose().rotation).collect()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The result of a search, before it is verified.
 
-use super::{Job, Mode, Placement};
+use super::{Job, Mode, Part, Placement};
 use crate::geometry::Transform;
 use std::fmt;
 
@@ -35,17 +35,19 @@ impl Build {
         self.placements.iter().map(top).fold(0., f64::max)
     }
 
-    /// The parts' volume over base area × height; for a sheet, their area over width × length.
+    /// See [`Job::density`].
     pub fn density(&self, job: &Job) -> f64 {
-        let material: f64 =
-            self.placements.iter().map(|copy| job.parts[copy.part].matter(job.mode())).sum();
-        let base = if job.mode() == Mode::Sheet {
-            job.machine.volume.size()[1]
-        } else {
-            job.machine.volume.base_area()
-        };
-        let room = base * self.height(job);
-        if room > 0. { material / room } else { 0. }
+        job.density(self.placements.iter().map(|copy| &job.parts[copy.part]), self.height(job))
+    }
+}
+
+impl Job {
+    /// The copies' volume over base area × height; for a sheet, their area over width × length.
+    pub fn density<'a>(&self, copies: impl Iterator<Item = &'a Part>, height: f64) -> f64 {
+        let volume = &self.machine.volume;
+        let base = if self.mode() == Mode::Sheet { volume.size()[1] } else { volume.base_area() };
+        let material: f64 = copies.map(|part| part.matter(self.mode())).sum();
+        if base * height > 0. { material / (base * height) } else { 0. }
     }
 }
 

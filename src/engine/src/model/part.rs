@@ -138,9 +138,14 @@ impl Part {
         }
     }
 
-    /// The size of its box in the pose that its rotations start from.
+    /// The pose that its rotations start from.
+    pub fn start_pose(&self) -> Transform {
+        self.start.unwrap_or(self.frame)
+    }
+
+    /// The size of its box in that pose.
     pub(crate) fn start_extent(&self) -> Vec3 {
-        self.mesh.bounds_at(&self.start.unwrap_or(self.frame)).extent()
+        self.mesh.bounds_at(&self.start_pose()).extent()
     }
 
     /// What density counts: the area of a flat part, and otherwise the volume.

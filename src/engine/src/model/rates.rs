@@ -16,7 +16,7 @@ pub struct Rate {
     pub name: &'static str,
     pub meaning: &'static str,
     pub unit: &'static str,
-    /// For a stack, a plate and a sheet; `None` where it plays no part.
+    /// For each [`Mode`] in its order; `None` where it plays no part.
     defaults: [Option<f64>; 3],
     range: [f64; 2],
 }
@@ -52,16 +52,6 @@ const RATES: [Rate; 16] = [
     rate(["stock_price", "Price of stock", "per m²"], [None, None, Some(30.)], ANY),
     rate(["machine_price", "Price of machine time", "per h"], [Some(5.), Some(1.), Some(40.)], ANY),
 ];
-
-impl Rate {
-    fn default_for(&self, mode: Mode) -> Option<f64> {
-        self.defaults[match mode {
-            Mode::Plate => 1,
-            Mode::Sheet => 2,
-            Mode::Stack => 0,
-        }]
-    }
-}
 
 impl Rates {
     /// As a speed, it means that the time does not follow the parts' volume.
@@ -121,7 +111,7 @@ impl Rates {
     /// The rates that matter in a mode, each with its value and whether the user set it.
     pub fn in_use(&self, mode: Mode) -> impl Iterator<Item = (&'static Rate, f64, bool)> {
         RATES.iter().filter_map(move |rate| {
-            let (default, set) = (rate.default_for(mode)?, self.0.get(rate.name).copied());
+            let (default, set) = (rate.defaults[mode as usize]?, self.0.get(rate.name).copied());
             Some((rate, set.unwrap_or(default), set.is_some()))
         })
     }

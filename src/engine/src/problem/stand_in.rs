@@ -251,7 +251,7 @@ fn best_face(job: &Job, part: &Part) -> Mat3 {
         };
         job.takes(&laid)
     };
-    Stance::best(&part.mesh, part.start.unwrap_or(part.frame).rotation, fits).rotation
+    Stance::best(&part.mesh, part.start_pose().rotation, fits).rotation
 }
 
 /// The part's convex outline, from the bed to its top.

@@ -110,9 +110,9 @@ fn series(grid: &GridProblem) -> Vec<Vec<usize>> {
 fn greedy_pitch(grid: &GridProblem, parts: &[usize], run: &mut Run) -> Option<f64> {
     let mut greedy = Greedy::new(grid, Ceilings::at_roof(grid.problem)).charged_to(run);
     let pinned = vec![Vec::new(); grid.pinned_builds()];
-    let mut plan = greedy.pack(pinned, largest_first(grid, parts), &mut &*run);
+    let mut plan = greedy.pack(pinned, largest_first(grid, parts), run);
     if plan.builds.iter().all(Vec::is_empty) {
-        plan = greedy.pack(Vec::new(), largest_first(grid, parts), &mut &*run);
+        plan = greedy.pack(Vec::new(), largest_first(grid, parts), run);
     }
     run.spend(greedy.take_work());
     let fullest = plan.builds.iter().max_by_key(|copies| copies.len())?;

@@ -1,7 +1,7 @@
 //! The greedy pass that every search starts from.
 
 use super::builds::Ceilings;
-use super::greedy::{self, Greedy, Observer};
+use super::greedy::{self, Greedy};
 use super::items::{self, Item, Items};
 use super::methods::{rows, trim};
 use super::outcome::{Scored, is_finished};
@@ -10,6 +10,7 @@ use crate::grid::{GridLayout, GridPlacement, GridProblem};
 use crate::model::{Options, PartOrder, Stage, Strategy, Watch};
 use fastrand::Rng;
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub(super) struct FirstPass {
     pub plan: Plan,
@@ -18,28 +19,6 @@ pub(super) struct FirstPass {
     pub best: Scored,
     /// No budget is charged with it.
     pub work: u64,
-}
-
-/// Shows the first pass to a watcher.
-struct Announcer<'a> {
-    grid: &'a GridProblem<'a>,
-    watch: &'a dyn Watch,
-    done: usize,
-    all: usize,
-}
-
-impl Observer for Announcer<'_> {
-    fn keep_going(&mut self) -> bool {
-        self.watch.keep_going()
-    }
-
-    fn placed(&mut self, build: usize, copy: &GridPlacement) {
-        self.done += 1;
-        self.watch.progress(Stage::Placing, self.done as f64 / self.all as f64);
-        if !self.grid.problem.job.parts[copy.part].is_cage {
-            self.watch.placed(build, &self.grid.placement(copy));
-        }
-    }
 }
 
 pub(super) fn first_pass(grid: &GridProblem, options: &Options, watch: &dyn Watch) -> FirstPass {
@@ -51,9 +30,16 @@ pub(super) fn first_pass(grid: &GridProblem, options: &Options, watch: &dyn Watc
     if options.strategy == Strategy::Genetic && options.genetics.orientation_genes {
         order.iter_mut().for_each(|item| item.draw_pose(random));
     }
+    let (done, all) = (AtomicUsize::new(0), order.len());
+    let announce = |build: usize, copy: &GridPlacement| {
+        watch.progress(Stage::Placing, (done.fetch_add(1, Relaxed) + 1) as f64 / all as f64);
+        if !problem.job.parts[copy.part].is_cage {
+            watch.placed(build, &grid.placement(copy));
+        }
+    };
     let mut greedy = Greedy::new(grid, Ceilings::at_roof(problem)).in_parallel();
-    let mut announcer = Announcer { grid, watch, done: 0, all: order.len() };
-    let mut plan = greedy.pack(Vec::new(), order.clone(), &mut announcer);
+    greedy.announce = &announce;
+    let mut plan = greedy.pack(Vec::new(), order.clone(), watch);
     plan.was_stopped |= grid.is_incomplete;
     let mut best = Scored::new(problem, plan.outcome(grid), greedy::NAME);
     // The paper's experiments, in other sequences or with its genetic algorithm, stay as it made them.

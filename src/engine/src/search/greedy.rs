@@ -14,18 +14,10 @@ const KINDS_KEPT: usize = 64;
 /// About what it takes to load a copy that an earlier pass placed.
 const LOAD_WORK: u64 = 3000;
 
-/// Follows a pass, and may stop it.
-pub(super) trait Observer {
-    fn keep_going(&mut self) -> bool;
-    fn placed(&mut self, _build: usize, _copy: &GridPlacement) {}
-}
+/// Is told of each copy that a pass places, with its build's index.
+type Announce<'a> = &'a (dyn Fn(usize, &GridPlacement) + Sync);
 
-/// A watcher that is only asked whether to go on.
-impl<W: Watch + ?Sized> Observer for &W {
-    fn keep_going(&mut self) -> bool {
-        Watch::keep_going(*self)
-    }
-}
+const SILENT: Announce = &|_, _| ();
 
 /// How a pass over the first build went, so that one with the same start can go on from there.
 #[derive(Clone, Default)]
@@ -57,6 +49,7 @@ pub(super) struct Greedy<'a> {
     /// For each container, made when first needed.
     layouts: Vec<Option<GridLayout<'a>>>,
     parallel: bool,
+    pub announce: Announce<'a>,
     /// Of the last pass over the first build. The next one skips what it has in common with it.
     pub trail: Trail,
 }
@@ -64,7 +57,7 @@ pub(super) struct Greedy<'a> {
 impl<'a> Greedy<'a> {
     pub fn new(grid: &'a GridProblem<'a>, ceilings: Ceilings) -> Self {
         let layouts = (0..=grid.pinned_builds()).map(|_| None).collect();
-        Self { grid, ceilings, layouts, parallel: false, trail: Trail::default() }
+        Self { grid, ceilings, layouts, parallel: false, announce: SILENT, trail: Trail::default() }
     }
 
     /// For passes whose work no budget is charged with.
@@ -86,10 +79,10 @@ impl<'a> Greedy<'a> {
         &mut self,
         done: Vec<Vec<GridPlacement>>,
         order: Vec<Item>,
-        observer: &mut impl Observer,
+        watch: &dyn Watch,
     ) -> Plan {
         let grid = self.grid;
-        let fill = |build, items: &[Item]| self.fill(build, items, observer);
+        let fill = |build, items: &[Item]| self.fill(build, items, watch);
         Plan::new(grid, fill_builds(grid.problem, done, order, fill))
     }
 
@@ -105,7 +98,7 @@ impl<'a> Greedy<'a> {
         let mut waiting = waiting.to_vec();
         strike_off(&mut waiting, parts_of(&filled[copies.len()..]));
         done.push(filled);
-        self.pack(done, largest_first(self.grid, &waiting), &mut &*watch)
+        self.pack(done, largest_first(self.grid, &waiting), watch)
     }
 
     /// The `copies` of a build, followed by those of the `waiting` that there is room for.
@@ -153,27 +146,23 @@ impl<'a> Greedy<'a> {
     }
 
     /// Sets and priorities only matter, and only cost density, where a build cannot take everything.
-    fn fill(
-        &mut self,
-        build: usize,
-        items: &[Item],
-        observer: &mut impl Observer,
-    ) -> Taken<GridPlacement> {
+    fn fill(&mut self, build: usize, items: &[Item], watch: &dyn Watch) -> Taken<GridPlacement> {
         let grid = self.grid;
         if !grid.problem.has_assignment_rules() {
-            return self.pass(build, items.to_vec(), Sets::Ignored, observer);
+            return self.pass(build, items.to_vec(), Sets::Ignored, self.announce, watch);
         }
         if grid.may_hold(parts_of(items), self.ceilings.of(build)) {
-            match self.pass(build, items.to_vec(), Sets::Ignored, &mut Unannounced(observer)) {
+            // This pass may be thrown away.
+            match self.pass(build, items.to_vec(), Sets::Ignored, SILENT, watch) {
                 ControlFlow::Continue(copies) if copies.len() < items.len() => {}
                 ControlFlow::Continue(copies) => {
-                    copies.iter().for_each(|copy| observer.placed(build, copy));
+                    copies.iter().for_each(|copy| (self.announce)(build, copy));
                     return ControlFlow::Continue(copies);
                 }
                 stopped => return stopped,
             }
         }
-        self.pass(build, by_precedence(grid, items), Sets::AsWholes, observer)
+        self.pass(build, by_precedence(grid, items), Sets::AsWholes, self.announce, watch)
     }
 
     fn pass(
@@ -181,7 +170,8 @@ impl<'a> Greedy<'a> {
         build: usize,
         order: Vec<Item>,
         sets: Sets,
-        observer: &mut impl Observer,
+        announce: Announce,
+        watch: &dyn Watch,
     ) -> Taken<GridPlacement> {
         let grid = self.grid;
         let mut trail = if build == 0 { std::mem::take(&mut self.trail) } else { Trail::default() };
@@ -191,10 +181,10 @@ impl<'a> Greedy<'a> {
         layout.work += LOAD_WORK * (1 + trail.steps.len() as u64);
         for step in &trail.steps {
             layout.assume_floor(step.copy.part, step.floor);
-            observer.placed(build, &step.copy);
+            announce(build, &step.copy);
         }
-        let mut pass = Pass { grid, layout, build, steps: trail.steps };
-        let is_done = pass.run(&order, shared, sets, observer);
+        let mut pass = Pass { grid, layout, steps: trail.steps };
+        let is_done = pass.run(&order, shared, sets, watch, |copy| announce(build, copy));
         let copies = pass.layout.copies();
         if build == 0 && is_done {
             self.trail = Trail { order, steps: pass.steps };
@@ -211,7 +201,7 @@ pub(super) fn add_whole_sets<'a>(
     watch: &dyn Watch,
 ) {
     let order = by_precedence(grid, &largest_first(grid, waiting));
-    Pass { grid, layout, build: 0, steps: Vec::new() }.run(&order, 0, Sets::AsWholes, &mut &*watch);
+    Pass { grid, layout, steps: Vec::new() }.run(&order, 0, Sets::AsWholes, watch, |_| ());
 }
 
 impl Trail {
@@ -227,19 +217,9 @@ impl Trail {
     }
 }
 
-/// Hides a pass that may be thrown away.
-struct Unannounced<'a, O>(&'a mut O);
-
-impl<O: Observer> Observer for Unannounced<'_, O> {
-    fn keep_going(&mut self) -> bool {
-        self.0.keep_going()
-    }
-}
-
 struct Pass<'a, 'p> {
     grid: &'a GridProblem<'a>,
     layout: &'p mut GridLayout<'a>,
-    build: usize,
     steps: Vec<Step>,
 }
 
@@ -250,7 +230,8 @@ impl Pass<'_, '_> {
         order: &[Item],
         mut first: usize,
         sets: Sets,
-        observer: &mut impl Observer,
+        watch: &dyn Watch,
+        placed: impl Fn(&GridPlacement),
     ) -> bool {
         let problem = self.grid.problem;
         let set_of = |item: &Item| problem.sets.of(item.part).filter(|_| sets == Sets::AsWholes);
@@ -266,11 +247,11 @@ impl Pass<'_, '_> {
             let steps = self.steps.len();
             let mut is_running = true;
             let is_placed = items.into_iter().all(|item| {
-                is_running = observer.keep_going();
+                is_running = watch.keep_going();
                 is_running && self.place(order, item)
             });
             if is_placed {
-                self.steps[steps..].iter().for_each(|step| observer.placed(self.build, &step.copy));
+                self.steps[steps..].iter().for_each(|step| placed(&step.copy));
             } else if self.steps.len() > steps {
                 self.layout.take_back(slots, &floors);
                 self.steps.truncate(steps);

@@ -92,7 +92,7 @@ fn raised_from(search: &Search, first: usize) -> Option<(Ceilings, Plan)> {
     }
     let done = search.plan.builds[..first].to_vec();
     let order = largest_first(grid, &parts);
-    let plan = Greedy::new(grid, ceilings).in_parallel().pack(done, order, &mut &search.run);
+    let plan = Greedy::new(grid, ceilings).in_parallel().pack(done, order, &search.run);
     let outcome = plan.outcome(grid);
     let caps_allow = outcome.builds.iter().all(|build| {
         let volume = parts_of(&build.placements).map(|part| search.problem.volume_of(part)).sum();
@@ -127,5 +127,5 @@ fn cut(search: &Search) -> Plan {
         }
         builds.push(copies);
     }
-    greedy.pack(builds, largest_first(grid, &waiting), &mut &search.run)
+    greedy.pack(builds, largest_first(grid, &waiting), &search.run)
 }

@@ -6,10 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub(super) struct Pool<T>(Mutex<Vec<Idle<T>>>);
 
 /// A value is kept with the thread that used it last, whose cache may still hold it.
-struct Idle<T> {
-    thread: Option<usize>,
-    value: T,
-}
+type Idle<T> = (Option<usize>, T);
 
 impl<T> Default for Pool<T> {
     fn default() -> Self {
@@ -22,14 +19,14 @@ impl<T> Pool<T> {
         let thread = rayon::current_thread_index();
         let mut value = self.take(thread).unwrap_or_else(make);
         let result = task(&mut value);
-        self.idle().push(Idle { thread, value });
+        self.idle().push((thread, value));
         result
     }
 
     fn take(&self, thread: Option<usize>) -> Option<T> {
         let mut idle = self.idle();
-        let own = idle.iter().position(|it| it.thread == thread);
-        own.or(idle.len().checked_sub(1)).map(|index| idle.swap_remove(index).value)
+        let own = idle.iter().position(|(last_user, _)| *last_user == thread);
+        own.or(idle.len().checked_sub(1)).map(|index| idle.swap_remove(index).1)
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Idle<T>>> {

@@ -114,10 +114,8 @@ fn repacked_from(search: &mut Search, outcome: &Outcome, first: usize) -> Outcom
     }
     let mut greedy = Greedy::new(grid, Ceilings::at_roof(search.problem)).charged_to(&search.run);
     // The time may be over, but these copies must have a build.
-    let mut watch = &search.run.watch;
-    let tail = greedy
-        .pack(vec![Vec::new(); first], largest_first(grid, &waiting), &mut watch)
-        .outcome(grid);
+    let order = largest_first(grid, &waiting);
+    let tail = greedy.pack(vec![Vec::new(); first], order, &search.run.watch).outcome(grid);
     search.run.spend(greedy.take_work());
     let builds = outcome.builds[..first].iter().chain(&tail.builds[first..]).cloned().collect();
     Outcome { builds, slack: outcome.slack, ..tail }

@@ -172,8 +172,7 @@ impl<'a> Search<'a> {
         let last = builds.pop_if(|_| build + 1 < self.plan.builds.len()).unwrap_or_default();
         builds[build] = copies;
         let mut greedy = self.greedy();
-        let mut plan =
-            greedy.pack(builds.clone(), largest_first(self.grid, waiting), &mut &self.run);
+        let mut plan = greedy.pack(builds.clone(), largest_first(self.grid, waiting), &self.run);
         // What stays of the last build may have been packed better than one pass does.
         let mut gone = parts_of(&last).collect();
         strike_off(&mut gone, waiting.iter().copied());

@@ -79,7 +79,7 @@ impl Voxelized {
         size_of::<Self>() + size_of::<Block>() * (self.bare.blocks.len() + self.grown.blocks.len())
     }
 
-    /// The rotation by right angles that takes this to `turn`, if there is one.
+    /// The rotation by right angles that takes this to `rotation`, if there is one.
     pub fn quarter_to(&self, rotation: &Mat3, is_flat: bool) -> Option<Mat3> {
         let between = *rotation * self.rotation.inverse();
         let quarter = Mat3::from_cols_array(&between.to_cols_array().map(f64::round));

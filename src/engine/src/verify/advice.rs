@@ -101,12 +101,8 @@ fn on_points(job: &Job, stances: &[Vec<&Placement>]) -> Option<Warning> {
     };
     let names: Vec<String> = parts.iter().map(|part| part.name.clone()).collect();
     let what = "stands on a point or an edge, and will not hold to the bed";
-    Some(
-        Adhesion
-            .warning(format!("{}: {what}", listed(names.clone())?))
-            .with_cure(cure)
-            .about(names),
-    )
+    let warning = Adhesion.warning(format!("{}: {what}", listed(names.clone())?));
+    Some(warning.with_cure(cure).about(names))
 }
 
 /// Where the user's margin has replaced the room that the slicer needs.
@@ -120,9 +116,8 @@ fn off_the_bed(packing: &Packing) -> Option<Warning> {
             "with a margin of {} mm, a skirt, a brim or supports may reach {beyond:.1} mm off the bed",
             job.machine.margin
         );
-        return Some(
-            Adhesion.warning(what).with_cure("leave `--margin` out, or print without them"),
-        );
+        let cure = "leave `--margin` out, or print without them";
+        return Some(Adhesion.warning(what).with_cure(cure));
     }
     let purge_line = job.plate().purge_line?;
     let is_on_it =

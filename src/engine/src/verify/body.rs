@@ -7,6 +7,7 @@ use crate::model::LARGE_FACE;
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy, BvhNode};
 use parry3d_f64::query::Ray;
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
@@ -41,24 +42,20 @@ impl Shape {
         self.large_faces.get_or_init(|| flats(&self.mesh, LARGE_FACE))
     }
 
-    pub fn prepare(&self) {
-        self.index();
-    }
-
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
-            let boxes = self.mesh.face_boxes();
-            let leaves = boxes.iter().map(|leaf| Aabb::new(leaf.low, leaf.high));
+            let (faces, boxes): (_, Vec<Aabb>) = self.mesh.face_boxes().into_iter().unzip();
             let shells = shells(&self.mesh);
             Index {
-                tree: Bvh::from_iter(BvhBuildStrategy::Binned, leaves.enumerate()),
-                faces: boxes.iter().map(|leaf| leaf.face).collect(),
+                tree: Bvh::from_iter(BvhBuildStrategy::Binned, boxes.into_iter().enumerate()),
+                faces,
                 corners: shells.iter().map(|shell| self.mesh.point(shell[0][0])).collect(),
             }
         })
     }
 
-    fn tree(&self) -> &Bvh {
+    /// It is made when it is first asked for.
+    pub fn tree(&self) -> &Bvh {
         &self.index().tree
     }
 
@@ -118,6 +115,12 @@ pub(super) struct PlacedFace {
     pub is_own: bool,
 }
 
+impl PlacedFace {
+    pub fn are_own([a, b]: &[Self; 2]) -> bool {
+        a.is_own && b.is_own
+    }
+}
+
 /// Gives the lowest and the highest corner of a box around a moved node.
 struct NodeMover {
     transform: Transform,
@@ -154,7 +157,7 @@ impl<'a> Body<'a> {
         PlacedFace { index, corners, is_own: self.shape.mesh.is_own_face(index) }
     }
 
-    /// The pairs of faces whose boxes are closer than `reach()`.
+    /// The pairs of faces whose boxes are closer than `within()`, which may shrink on the way.
     pub fn near_faces(
         &self,
         other: &Self,
@@ -170,13 +173,19 @@ impl<'a> Body<'a> {
         pairs.map(move |(own, theirs)| [self.face(own), other.face(theirs)])
     }
 
-    /// The same among the meshes' own triangles.
-    pub fn near_triangles(
-        &self,
-        other: &Self,
-        within: impl Fn() -> f64,
-    ) -> impl Iterator<Item = [PlacedFace; 2]> {
-        self.near_faces(other, within).filter(|[own, theirs]| own.is_own && theirs.is_own)
+    /// The distance between the meshes' own triangles if it is below `limit`, and two that have it.
+    pub fn nearest(&self, other: &Self, limit: f64) -> Option<(f64, [Face; 2])> {
+        let wanted = Cell::new(limit);
+        let mut nearest = None;
+        for [a, b] in self.near_faces(other, || wanted.get()).filter(PlacedFace::are_own) {
+            if let Some(distance) = triangles::distance_below(&a.corners, &b.corners, wanted.get())
+            {
+                nearest = Some((distance, [a.corners, b.corners]));
+                // Only a clear gain counts, or flat faces would be compared in all pairs.
+                wanted.set(distance * (1. - 1e-6));
+            }
+        }
+        nearest
     }
 
     /// Whether a point of the build is in this body's material, deeper than `depth`.
@@ -225,9 +234,8 @@ impl<'a> Body<'a> {
             (their_low.cmplt(high + ahead) & their_high.cmpgt(low + behind)).all()
         };
         self.shape.tree().leaf_pairs(other.shape.tree(), nodes_meet).any(|(own, theirs)| {
-            let [moving, fixed] = [self.face(own), other.face(theirs)];
-            moving.is_own
-                && fixed.is_own
+            let pair @ [moving, fixed] = [self.face(own), other.face(theirs)];
+            PlacedFace::are_own(&pair)
                 && triangles::penetrates(&moving.corners, path, &fixed.corners, depth)
         })
     }

@@ -19,17 +19,13 @@ pub(super) fn faults(packing: &Packing) -> Vec<Fault> {
     faults.extend(mixed_recipes(packing));
     faults.extend(moved_pins(packing));
     if packing.job.max_builds.is_some_and(|most| packing.builds.len() > most) {
-        faults.push(fault(
-            FaultKind::Builds,
-            0,
-            "there are more builds than the job allows".into(),
-        ));
+        faults.push(fault(FaultKind::Builds, 0, "there are more builds than the job allows"));
     }
     faults
 }
 
-fn fault(kind: FaultKind, build: usize, message: String) -> Fault {
-    Fault { kind, build, placements: Vec::new(), message }
+fn fault(kind: FaultKind, build: usize, message: impl ToString) -> Fault {
+    Fault { kind, build, placements: Vec::new(), message: message.to_string() }
 }
 
 /// Copies of one part, in a build or left over.
@@ -41,11 +37,8 @@ struct Listing {
 
 fn listings(packing: &Packing) -> impl Iterator<Item = Listing> {
     let placed = packing.builds.iter().enumerate().flat_map(|(index, build)| {
-        build.placements.iter().map(move |copy| Listing {
-            part: copy.part,
-            quantity: 1,
-            build: Some(index),
-        })
+        let listing = move |part| Listing { part, quantity: 1, build: Some(index) };
+        build.placements.iter().map(|copy| copy.part).map(listing)
     });
     let left = packing.unplaced.iter();
     placed.chain(left.map(|left| Listing { part: left.part, quantity: left.quantity, build: None }))
@@ -54,15 +47,12 @@ fn listings(packing: &Packing) -> impl Iterator<Item = Listing> {
 /// What makes the other checks pointless.
 fn nonsense(packing: &Packing) -> Option<Fault> {
     if let Err(error) = packing.job.check_numbers() {
-        return Some(fault(FaultKind::Invalid, 0, error.to_string()));
+        return Some(fault(FaultKind::Invalid, 0, error));
     }
     let Listing { part, build, .. } =
         listings(packing).find(|it| it.part >= packing.job.parts.len())?;
-    Some(fault(
-        FaultKind::Invalid,
-        build.unwrap_or(0),
-        format!("there is no part with index {part}"),
-    ))
+    let wrong = format!("there is no part with index {part}");
+    Some(fault(FaultKind::Invalid, build.unwrap_or(0), wrong))
 }
 
 fn miscounts(packing: &Packing) -> Vec<Fault> {
@@ -90,11 +80,8 @@ fn divided_sets(packing: &Packing) -> Vec<Fault> {
         }
     }
     let divided = homes.into_iter().filter(|(_, homes)| homes.len() > 1);
-    divided
-        .map(|(set, _)| {
-            fault(FaultKind::Set, 0, format!("the set `{set}` is not all in one build"))
-        })
-        .collect()
+    let wrongs = divided.map(|(set, _)| format!("the set `{set}` is not all in one build"));
+    wrongs.map(|wrong| fault(FaultKind::Set, 0, wrong)).collect()
 }
 
 fn mixed_recipes(packing: &Packing) -> Vec<Fault> {
@@ -108,10 +95,8 @@ fn mixed_recipes(packing: &Packing) -> Vec<Fault> {
             let [a, b] = [0, other].map(|copy| &job.parts[copies[copy].part].name);
             let wrong =
                 format!("{a} and {b} are of different materials or colours, and share a build");
-            faults.push(Fault {
-                placements: vec![0, other],
-                ..fault(FaultKind::Material, index, wrong)
-            });
+            let placements = vec![0, other];
+            faults.push(Fault { placements, ..fault(FaultKind::Material, index, wrong) });
         }
     }
     faults

@@ -8,7 +8,6 @@ use crate::model::{Build, Fault, Faults, Job, Packing};
 use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::Triangle;
 use rayon::prelude::*;
-use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Answers questions about builds on their triangles, and keeps the meshes' search trees between
@@ -68,9 +67,7 @@ impl Inspector {
                 all.filter(|pair| (shell[0]..shell[1]).contains(&apart(pair))).collect();
             for batch in pairs.chunks(BATCH) {
                 let limit = limit(&found);
-                found.par_extend(
-                    batch.par_iter().filter_map(|&pair| approach(&bodies, pair, limit)),
-                );
+                found.par_extend(batch.par_iter().filter_map(|&it| approach(&bodies, it, limit)));
                 found.sort_by(|a, b| a.distance.total_cmp(&b.distance));
                 found.truncate(count);
             }
@@ -109,16 +106,8 @@ fn approach(bodies: &[Body], placements: [usize; 2], limit: f64) -> Option<Appro
     let [a, b] = placements.map(|index| &bodies[index]);
     // Any two corners bound the distance, which keeps the first search narrow.
     let corner = |body: &Body| body.transform.point(body.shape.mesh.point(0));
-    let nearest = Cell::new(limit.min(corner(a).distance(corner(b)) * 1.01 + 1e-9));
-    let mut best = None;
-    for pair in a.near_triangles(b, || nearest.get()) {
-        let [one, other] = pair.map(|face| face.corners);
-        if let Some(distance) = triangles::distance_below(&one, &other, nearest.get()) {
-            best = Some((distance, [one, other]));
-            nearest.set(distance * (1. - 1e-6));
-        }
-    }
-    best.map(|(distance, faces)| Approach { placements, distance, points: nearest_points(faces) })
+    let (distance, faces) = a.nearest(b, limit.min(corner(a).distance(corner(b)) * 1.01 + 1e-9))?;
+    Some(Approach { placements, distance, points: nearest_points(faces) })
 }
 
 /// One of the two points lies on an edge, and along an edge the distance is convex.

@@ -9,10 +9,8 @@ impl Build {
     /// box, row by row from the front left. It is measured on the triangles.
     pub fn load_map(&self, job: &Job, columns: usize, rows: usize) -> Vec<Vec<f64>> {
         let [x, y, _] = job.machine.volume.size();
-        let patches = Patches {
-            counts: [columns, rows],
-            size: Vec2::new(x / columns as f64, y / rows as f64),
-        };
+        let size = Vec2::new(x / columns as f64, y / rows as f64);
+        let patches = Patches { counts: [columns, rows], size };
         let mut map = vec![vec![0.; columns]; rows];
         if columns == 0 || rows == 0 || !patches.size.is_finite() {
             return map;

@@ -184,12 +184,9 @@ impl Verifier {
         }
         let near = pairs::neighbours(&scene);
         // Side by side now, so that no thread waits for another's tree later.
-        let needed: BTreeSet<usize> =
-            near.as_flattened().iter().map(|&copy| scene.copies[copy].part).collect();
-        Vec::from_iter(needed)
-            .par_iter()
-            .with_max_len(1)
-            .for_each(|&part| self.shapes[part].prepare());
+        let needed = BTreeSet::from_iter(near.iter().flatten().map(|&it| scene.copies[it].part));
+        let needed = Vec::from_iter(needed).into_par_iter().with_max_len(1);
+        needed.for_each(|part| _ = self.shapes[part].tree());
         let mut faults = positions::faults(&scene);
         faults.extend(caps::density(&scene, build).filter(|_| maturity == Maturity::Finished));
         if self.stand_ins == StandIns::None {
@@ -210,9 +207,9 @@ impl Verifier {
         } else if job.plate().trust_pins {
             faults.retain(|fault| fault.kind != FaultKind::Adhesion || !is_of_pins(fault));
         }
-        faults.extend(
-            teardown.iter().filter(|_| maturity == Maturity::Candidate).flat_map(|it| it.rest()),
-        );
+        if maturity == Maturity::Candidate {
+            faults.extend(teardown.as_ref().and_then(|teardown| teardown.rest()));
+        }
         if !faults.is_empty() {
             return Err(Faults(faults));
         }

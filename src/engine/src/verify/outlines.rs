@@ -1,8 +1,8 @@
 //! Distances between shapes as seen from above.
 
 use super::body::BoxTree;
-use crate::geometry::planar::convex_outline;
-use crate::geometry::{Bounds, Vec2};
+use crate::geometry::planar::{convex_outline, distance_to_edge};
+use crate::geometry::{Bounds, Vec2, edges};
 
 /// Convex polygons that may overlap, and may have no area.
 pub(super) struct Region {
@@ -41,10 +41,6 @@ fn box_around(polygon: &[Vec2]) -> Bounds {
     Bounds::of(polygon.iter().map(|corner| corner.extend(0.)))
 }
 
-fn edges(polygon: &[Vec2]) -> impl Iterator<Item = [Vec2; 2]> {
-    polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
-}
-
 /// Between two convex polygons, which may run either way round. It is endless if one is empty.
 pub(super) fn distance(a: &[Vec2], b: &[Vec2]) -> f64 {
     let holds = |outer: &[Vec2], inner: &[Vec2]| inner.first().is_some_and(|&it| is_in(outer, it));
@@ -69,32 +65,32 @@ fn between(a: [Vec2; 2], b: [Vec2; 2]) -> f64 {
     if divides(a, b) && divides(b, a) {
         return 0.;
     }
-    let to_segment = |point: Vec2, [from, to]: [Vec2; 2]| {
-        let share = (point - from).dot(to - from) / (to - from).length_squared().max(1e-300);
-        point.distance(from.lerp(to, share.clamp(0., 1.)))
-    };
-    let of_ends =
-        [to_segment(a[0], b), to_segment(a[1], b), to_segment(b[0], a), to_segment(b[1], a)];
-    of_ends.into_iter().fold(f64::INFINITY, f64::min)
+    let ends = [(a[0], b), (a[1], b), (b[0], a), (b[1], a)];
+    ends.into_iter().map(|(end, edge)| distance_to_edge(end, edge)).fold(f64::INFINITY, f64::min)
 }
 
-#[test]
-fn the_tree_finds_what_trying_all_pairs_does() {
-    let random = &mut fastrand::Rng::with_seed(1);
-    let mut near = 0;
-    for _ in 0..300 {
-        let mut pieces = || -> Vec<Vec<Vec2>> {
-            let mut point = |size: f64| Vec2::new(random.f64(), random.f64()) * size;
-            let mut triangle = |_| {
-                let place = point(60.);
-                (0..3).map(|_| place + point(8.)).collect()
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tree_finds_what_trying_all_pairs_does() {
+        let random = &mut fastrand::Rng::with_seed(1);
+        let mut near = 0;
+        for _ in 0..300 {
+            let mut pieces = || -> Vec<Vec<Vec2>> {
+                let mut point = |size: f64| Vec2::new(random.f64(), random.f64()) * size;
+                let mut triangle = |_| {
+                    let place = point(60.);
+                    (0..3).map(|_| place + point(8.)).collect()
+                };
+                (0..5).map(&mut triangle).collect()
             };
-            (0..5).map(&mut triangle).collect()
-        };
-        let [a, b] = [pieces(), pieces()];
-        let is_near = a.iter().any(|one| b.iter().any(|other| distance(one, other) < 3.));
-        assert_eq!(Region::new(a).nearer_than(&Region::new(b), 3.).is_some(), is_near);
-        near += usize::from(is_near);
+            let [a, b] = [pieces(), pieces()];
+            let is_near = a.iter().any(|one| b.iter().any(|other| distance(one, other) < 3.));
+            assert_eq!(Region::new(a).nearer_than(&Region::new(b), 3.).is_some(), is_near);
+            near += usize::from(is_near);
+        }
+        assert!((50..250).contains(&near), "{near}");
     }
-    assert!((50..250).contains(&near), "{near}");
 }

@@ -1,13 +1,12 @@
 //! Two parts at a time: the gap, overlap, burial, and shadows on a plate.
 
-use super::body::{Body, BoxTree, PlacedFace};
+use super::body::{Body, PlacedFace};
 use super::scene::{Scene, length};
 use super::triangles;
-use crate::geometry::{Bounds, Side, Vec3, normal};
+use crate::geometry::{Bounds, Side, Vec3, edges, normal};
 use crate::model::{Fault, FaultKind};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
-use std::cell::Cell;
 use std::collections::BTreeMap;
 
 /// How far behind the cover of a hole a part is looked for, in sizes of the covered mesh. Slivers
@@ -16,23 +15,14 @@ const COVER_DEPTH: f64 = 1e-3;
 
 /// The pairs of copies whose boxes do not already prove them apart, in order.
 pub(super) fn neighbours(scene: &Scene) -> Vec<[usize; 2]> {
-    let tree = BoxTree::new(scene.bodies.iter().map(|body| body.bounds));
-    let mut search_radius =
-        Vec3::splat((0..scene.bodies.len()).map(|copy| scene.gap_of(copy)).fold(0., f64::max));
-    if scene.job.mode().is_flat() {
-        search_radius.z = f64::MAX / 4.;
-    }
+    let widest = (0..scene.bodies.len()).map(|copy| scene.gap_of(copy)).fold(0., f64::max);
+    let height = if scene.job.mode().is_flat() { f64::MAX / 4. } else { widest };
     let is_clear = cages_clear_of_contents(scene);
     let is_held_clear =
         |copy: usize, cage: usize| scene.copies[copy].cage == Some(cage) && is_clear[&cage];
-    let pairs_of = |a: usize| {
-        let bounds = scene.bodies[a].bounds;
-        let later =
-            tree.meeting(bounds.low() - search_radius, bounds.high() + search_radius).into_iter();
-        let near = later.filter(move |&b| b > a && boxes_are_near(scene, a, b));
-        near.filter(move |&b| !is_held_clear(a, b) && !is_held_clear(b, a)).map(move |b| [a, b])
-    };
-    (0..scene.bodies.len()).into_par_iter().flat_map_iter(pairs_of).collect()
+    scene.pairs_within(Vec3::new(widest, widest, height), |a, b| {
+        boxes_are_near(scene, a, b) && !is_held_clear(a, b) && !is_held_clear(b, a)
+    })
 }
 
 fn boxes_are_near(scene: &Scene, a: usize, b: usize) -> bool {
@@ -72,10 +62,10 @@ fn fault(scene: &Scene, pair: [usize; 2]) -> Option<Fault> {
         Some(Conflict::Close(0.)) => {
             (FaultKind::Gap, format!("touch or overlap; the gap is {} mm", length(gap)))
         }
-        Some(Conflict::Close(apart)) => (
-            FaultKind::Gap,
-            format!("are {} mm apart; the gap is {} mm", length(apart), length(gap)),
-        ),
+        Some(Conflict::Close(apart)) => {
+            let [apart, gap] = [apart, gap].map(length);
+            (FaultKind::Gap, format!("are {apart} mm apart; the gap is {gap} mm"))
+        }
         Some(Conflict::Overlap) => (FaultKind::Overlap, "overlap".into()),
         Some(Conflict::Buried) => (FaultKind::Overlap, "lie one inside the other".into()),
         Some(Conflict::ThroughHole) => {
@@ -103,7 +93,7 @@ pub(super) fn conflict(a: &Body, b: &Body, gap: f64, tolerance: f64) -> Option<C
         return None;
     }
     if gap > 2. * tolerance {
-        if let Some(distance) = distance_below(a, b, gap - tolerance) {
+        if let Some((distance, _)) = a.nearest(b, gap - tolerance) {
             return Some(Conflict::Close(distance));
         }
     } else if overlap(a, b, tolerance) {
@@ -114,18 +104,6 @@ pub(super) fn conflict(a: &Body, b: &Body, gap: f64, tolerance: f64) -> Option<C
     }
     (enters_a_hole(a, b, tolerance) || enters_a_hole(b, a, tolerance))
         .then_some(Conflict::ThroughHole)
-}
-
-fn distance_below(a: &Body, b: &Body, limit: f64) -> Option<f64> {
-    let least = Cell::new(limit);
-    for [one, other] in a.near_triangles(b, || least.get()) {
-        // Only a clear gain narrows the search, or flat faces would be compared in all pairs.
-        let wanted = least.get() * if least.get() < limit { 1. - 1e-6 } else { 1. };
-        if let Some(distance) = triangles::distance_below(&one.corners, &other.corners, wanted) {
-            least.set(distance);
-        }
-    }
-    (least.get() < limit).then(|| least.get())
 }
 
 /// Whether bodies that may touch share material. Either their surfaces cross, or they meet only
@@ -142,7 +120,7 @@ fn overlap(a: &Body, b: &Body, tolerance: f64) -> bool {
         probed[side].insert(face.index)
             && (is_in_both(middle - step) || !is_sound && is_in_both(middle + step))
     };
-    a.near_triangles(b, || tolerance).any(|[one, other]| {
+    a.near_faces(b, || tolerance).filter(PlacedFace::are_own).any(|[one, other]| {
         triangles::distance_below(&one.corners, &other.corners, tolerance).is_some()
             && (triangles::penetrates(&one.corners, Vec3::ZERO, &other.corners, tolerance)
                 || is_shared(0, one)
@@ -150,24 +128,19 @@ fn overlap(a: &Body, b: &Body, tolerance: f64) -> bool {
     })
 }
 
-/// Whether an edge of the `guest` passes through the cover of a hole into the `host`'s material.
-fn enters_a_hole(host: &Body, guest: &Body, tolerance: f64) -> bool {
-    if host.shape.mesh.is_sound() {
+/// Whether an edge of `other` passes through the cover of a hole into the `holed` body's material.
+fn enters_a_hole(holed: &Body, other: &Body, tolerance: f64) -> bool {
+    if holed.shape.mesh.is_sound() {
         return false;
     }
-    let depth = COVER_DEPTH * host.shape.mesh.bounds().extent().length();
-    let passes = |cover: &PlacedFace, from: Vec3, to: Vec3| {
-        let share =
-            triangles::crossing(from, to - from, &cover.corners).filter(|&share| share <= 1.);
+    let depth = COVER_DEPTH * holed.shape.mesh.bounds().extent().length();
+    let passes = |cover: &PlacedFace, [from, to]: [Vec3; 2]| {
+        let share = triangles::crossing(from, to - from, &cover.corners).filter(|&it| it <= 1.);
         let step = depth / from.distance(to);
-        let probes = share.into_iter().flat_map(|share| [share - step, share + step]);
-        probes
-            .map(|share| from.lerp(to, share.clamp(0., 1.)))
-            .any(|point| host.holds(point, tolerance))
+        let mut probes = share.into_iter().flat_map(|share| [share - step, share + step]);
+        probes.any(|share| holed.holds(from.lerp(to, share.clamp(0., 1.)), tolerance))
     };
-    let mut pairs =
-        host.near_faces(guest, || tolerance).filter(|[cover, face]| !cover.is_own && face.is_own);
-    pairs.any(|[cover, face]| {
-        (0..3).any(|at| passes(&cover, face.corners[at], face.corners[(at + 1) % 3]))
+    holed.near_faces(other, || tolerance).any(|[cover, face]| {
+        !cover.is_own && face.is_own && edges(&face.corners).any(|edge| passes(&cover, edge))
     })
 }

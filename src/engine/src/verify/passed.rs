@@ -20,11 +20,8 @@ impl PassedBuilds {
         let mut filed = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         for (build, proof) in packing.builds.iter().zip(proofs) {
             if let Some(first) = build.placements.first() {
-                filed.entry(first.key()).or_default().push((
-                    job.clone(),
-                    build.clone(),
-                    proof.clone(),
-                ));
+                let passed = (job.clone(), build.clone(), proof.clone());
+                filed.entry(first.key()).or_default().push(passed);
             }
         }
     }

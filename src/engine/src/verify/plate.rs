@@ -1,6 +1,5 @@
 //! The rules of a plate: skirt, brim and supports, the nozzles' reach, the head, hours and grams.
 
-use super::body::BoxTree;
 use super::outlines::{Region, distance};
 use super::scene::Scene;
 use crate::geometry::planar::convex_outline;
@@ -187,13 +186,7 @@ fn neighbours(scene: &Scene, claims: &[Claim]) -> Vec<[usize; 2]> {
     if width == 0. {
         return Vec::new();
     }
-    let width = Vec2::splat(width).extend(1e12);
-    let tree = BoxTree::new(scene.bodies.iter().map(|body| body.bounds));
-    let pairs_of = |(a, body): (usize, &super::Body)| {
-        let near = tree.meeting(body.bounds.low() - width, body.bounds.high() + width);
-        near.into_iter().filter(move |&b| b > a).map(move |b| [a, b])
-    };
-    scene.bodies.iter().enumerate().flat_map(pairs_of).collect()
+    scene.pairs_within(Vec2::splat(width).extend(1e12), |_, _| true)
 }
 
 /// Two pins were laid by someone who saw the slicer's preview, and are held only to what the slicer
@@ -210,13 +203,9 @@ fn too_close(scene: &Scene, pair: [usize; 2], claims: &[Claim]) -> Option<Fault>
             return Some(scene.fault(FaultKind::Head, &pair, wrong));
         }
     }
-    let clashing = |(own, other): (&Claim, &Claim)| {
-        own.aprons
-            .iter()
-            .find(|apron| apron.clashes_with(other, are_pins))
-            .map(|apron| (apron.name, apron.width))
-    };
-    let (name, width) = [(a, b), (b, a)].into_iter().find_map(clashing)?;
+    let Apron { name, width, .. } = [(a, b), (b, a)].into_iter().find_map(|(own, other)| {
+        own.aprons.iter().find(|apron| apron.clashes_with(other, are_pins))
+    })?;
     let wrong = format!("are too close for {width:.2} mm of {name}");
     Some(scene.fault(FaultKind::Adhesion, &pair, wrong))
 }

@@ -88,11 +88,8 @@ fn outside(scene: &Scene, copy: usize) -> Option<Fault> {
     } else {
         "out of the volume"
     };
-    Some(scene.fault(
-        FaultKind::Outside,
-        &[copy],
-        format!("reaches {} mm {place}", length(outside.max_element())),
-    ))
+    let wrong = format!("reaches {} mm {place}", length(outside.max_element()));
+    Some(scene.fault(FaultKind::Outside, &[copy], wrong))
 }
 
 fn in_zone(scene: &Scene, copy: usize, zones: &[Zone]) -> Option<Fault> {
@@ -107,23 +104,16 @@ fn in_zone(scene: &Scene, copy: usize, zones: &[Zone]) -> Option<Fault> {
 fn floating(scene: &Scene, copy: usize) -> Option<Fault> {
     let bottom = scene.bodies[copy].bounds.min[2] + scene.part(copy).sink.unwrap_or(0.);
     let floats = scene.job.mode().is_flat() && bottom > scene.tolerance;
-    floats.then(|| {
-        scene.fault(
-            FaultKind::Floating,
-            &[copy],
-            format!("floats {} mm above the bed", length(bottom)),
-        )
-    })
+    let wrong = floats.then(|| format!("floats {} mm above the bed", length(bottom)))?;
+    Some(scene.fault(FaultKind::Floating, &[copy], wrong))
 }
 
 fn uncaged(scene: &Scene, copy: usize) -> Option<Fault> {
     let placement = &scene.copies[copy];
+    let sticks_out =
+        |cage: usize| beyond(&scene.bodies[copy], &scene.bodies[cage].bounds).max_element() > 0.;
     let wrong = match (placement.cage, &scene.part(copy).cage) {
-        (Some(cage), _)
-            if beyond(&scene.bodies[copy], &scene.bodies[cage].bounds).max_element() > 0. =>
-        {
-            "is not inside its cage".to_owned()
-        }
+        (Some(cage), _) if sticks_out(cage) => "is not inside its cage".to_owned(),
         (None, Some(label)) if !placement.exempt => {
             format!("belongs in a cage `{label}`, and is in none")
         }

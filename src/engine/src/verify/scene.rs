@@ -1,8 +1,9 @@
 //! One build under inspection.
 
-use super::body::Body;
-use crate::geometry::Bounds;
+use super::body::{Body, BoxTree};
+use crate::geometry::{Bounds, Vec3};
 use crate::model::{Fault, FaultKind, Job, Part, Placement, PlacementKey};
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use std::fmt::Display;
 use std::sync::OnceLock;
@@ -33,6 +34,20 @@ impl Scene<'_> {
     pub fn is_pin(&self, copy: usize) -> bool {
         let pins = || self.job.pins.iter().flatten().map(Placement::key).collect();
         self.pins.get_or_init(pins).contains(&self.copies[copy].key())
+    }
+
+    /// The pairs of copies whose boxes are within `span` along each axis and that are `wanted`, in order.
+    pub fn pairs_within(
+        &self,
+        span: Vec3,
+        wanted: impl Fn(usize, usize) -> bool + Sync,
+    ) -> Vec<[usize; 2]> {
+        let tree = BoxTree::new(self.bodies.iter().map(|body| body.bounds));
+        let pairs_of = |(a, body): (usize, &Body)| {
+            let near = tree.meeting(body.bounds.low() - span, body.bounds.high() + span);
+            near.into_iter().map(move |b| [a, b]).filter(|&[a, b]| a < b && wanted(a, b))
+        };
+        self.bodies.par_iter().enumerate().flat_map_iter(pairs_of).collect()
     }
 
     /// A fault whose message is the offenders' names followed by `wrong`.

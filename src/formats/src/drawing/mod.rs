@@ -1,7 +1,7 @@
 //! Flat parts: DXF, SVG and benchmark instances in; DXF and SVG out.
 
 mod dxf;
-mod inputs;
+
 mod instance;
 mod layers;
 mod sheet;
@@ -9,11 +9,11 @@ mod svg;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use inputs::{are_flat, is_our_sheet};
 pub(crate) use instance::read as read_instance;
 
 use crate::source::Source;
 use crate::{Error, ReadOptions, Units};
+use itertools::Itertools;
 use rayon::prelude::*;
 use sheet::Sheet;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -23,7 +23,7 @@ use voxnest_engine::{Bounds, Build, Curve, Job, Outline, OutlineError, Part, War
 const PARTS: &str = "PARTS";
 const STOCK: &str = "STOCK";
 /// A comment at the top of a written sheet, by which it is known again.
-const MARK: &str = "Nested by voxnest";
+pub(crate) const MARK: &str = "Nested by voxnest";
 /// The widest gap between two pieces of an outline that is closed unasked, in mm.
 const JOINING_TOLERANCE: f64 = 0.05;
 /// A part that is longer than this, in mm, was probably not drawn in the large unit that its file states.
@@ -82,6 +82,18 @@ pub(crate) fn to_svg(job: &Job, build: &Build) -> String {
     svg::write(&Sheet::new(job, build))
 }
 
+/// Whether the parts are all flat. A mixture is an error.
+pub(crate) fn are_flat(parts: &[Part]) -> Result<bool, Error> {
+    let first = |is_flat| parts.iter().find(|part| part.outline.is_some() == is_flat);
+    match (first(true), first(false)) {
+        (Some(flat), Some(solid)) => Err(Error::plain(format!(
+            "{} is a drawing and {} is a mesh; nest the drawings and pack the meshes separately",
+            flat.source, solid.source
+        ))),
+        (flat, _) => Ok(flat.is_some()),
+    }
+}
+
 impl Sketch {
     fn skip(&mut self, kind: String) {
         *self.skipped.entry(kind).or_default() += 1;
@@ -97,8 +109,7 @@ impl Sketch {
 
     fn trace(mut self, name: &str, options: &ReadOptions) -> Result<Source, Flaw> {
         self.check_layers(options)?;
-        let count = |(kind, count)| format!("{count} {kind}");
-        let skipped = self.skipped.iter().map(count).collect::<Vec<_>>().join(", ");
+        let skipped = self.skipped.iter().map(|(kind, count)| format!("{count} {kind}")).join(", ");
         let skipped = (!skipped.is_empty()).then(|| format!("left out: {skipped}"));
         let outlines = self.outlines()?;
         let parts = to_parts(&outlines, name).map_err(|mut flaw| {
@@ -113,12 +124,8 @@ impl Sketch {
         }
         let largest = parts.iter().flat_map(|part| part.mesh.bounds().size()).fold(0., f64::max);
         let suspected_units = self.suspected_units(largest);
-        let warnings = self
-            .notes
-            .into_iter()
-            .chain(skipped)
-            .map(|it| WarningKind::Input.warning(it))
-            .collect();
+        let notes = self.notes.into_iter().chain(skipped);
+        let warnings = notes.map(|it| WarningKind::Input.warning(it)).collect();
         Ok(Source { parts, warnings, suspected_units, strip: None })
     }
 
@@ -241,6 +248,5 @@ fn compose(outer: Affine, inner: Affine) -> Affine {
 }
 
 fn polygon(points: &[[f64; 2]]) -> Vec<Curve> {
-    let next = points.iter().cycle().skip(1);
-    points.iter().zip(next).map(|(&from, &to)| Curve::Line { from, to }).collect()
+    points.iter().circular_tuple_windows().map(|(&from, &to)| Curve::Line { from, to }).collect()
 }

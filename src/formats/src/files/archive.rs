@@ -94,10 +94,8 @@ impl Archive {
 
 fn check_unzipped(size: u64) -> Result<(), Error> {
     if size > limits::BYTES {
-        return Err(too_much(format!(
-            "it unzips to more than {}",
-            limits::in_words(limits::BYTES)
-        )));
+        let limit = limits::in_words(limits::BYTES);
+        return Err(too_much(format!("it unzips to more than {limit}")));
     }
     Ok(())
 }

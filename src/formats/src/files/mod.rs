@@ -9,8 +9,10 @@ pub(crate) mod zipped;
 use crate::paths::extension;
 use crate::{Error, limits};
 use archive::Archive;
+use itertools::Itertools;
 use names::Listing;
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fs, io};
@@ -84,23 +86,15 @@ impl Files {
 
     /// What is directly in a folder and not hidden, by name.
     pub fn entries(&self, folder: &Path) -> Result<Vec<PathBuf>, Error> {
-        let mut paths = Vec::new();
         if let Some(Inside { archive, inner, .. }) = self.inside(folder)? {
-            paths.extend(
-                archive.below(inner).filter_map(|rest| Some(folder.join(rest.iter().next()?))),
-            );
-            paths.dedup();
-        } else {
-            let failed = |cause| unreadable(cause).in_file(folder);
-            for entry in fs::read_dir(Path::new(".").join(folder)).map_err(failed)? {
-                let name = entry.map_err(failed)?.file_name();
-                if !name.as_encoded_bytes().starts_with(b".") {
-                    paths.push(folder.join(name));
-                }
-            }
-            paths.sort();
+            let names = archive.below(inner).filter_map(|rest| rest.iter().next());
+            return Ok(names.dedup().map(|name| folder.join(name)).collect());
         }
-        Ok(paths)
+        let names = fs::read_dir(Path::new(".").join(folder))
+            .and_then(|entries| entries.map_ok(|entry| entry.file_name()).try_collect());
+        let names: Vec<OsString> = names.map_err(|cause| unreadable(cause).in_file(folder))?;
+        let visible = names.iter().filter(|name| !name.as_encoded_bytes().starts_with(b"."));
+        Ok(visible.map(|name| folder.join(name)).sorted().collect())
     }
 
     /// What a folder offers: its entries, or in an archive the files at any depth.

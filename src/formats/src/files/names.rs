@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
+use unicode_normalization::UnicodeNormalization;
 
 /// The entries of a folder that each [`comparable`] name could mean.
 pub(super) type Listing = HashMap<String, Vec<OsString>>;
@@ -29,13 +30,9 @@ impl Files {
             match step {
                 Component::Normal(step) => {
                     let exact = path.join(step);
-                    if self.is_file(&exact) || self.is_folder(&exact) {
-                        path = exact;
-                    } else if let [only] = &self.meanings(&path, step)[..] {
-                        path.push(only);
-                    } else {
-                        path = exact;
-                    }
+                    let exists = self.is_file(&exact) || self.is_folder(&exact);
+                    let meanings = if exists { Vec::new() } else { self.meanings(&path, step) };
+                    path = if let [only] = &meanings[..] { path.join(only) } else { exact };
                 }
                 _ if archive.is_none() => path.push(step),
                 Component::ParentDir if archive != Some(&path) => _ = path.pop(),
@@ -114,36 +111,7 @@ fn are_variants(name: &str, other: &str) -> bool {
     digits(&name) != digits(&other) || letters(&name) != letters(&other)
 }
 
-/// A combining mark, the Latin letters that bear it, and the same letters bare.
-const ACCENTS: [(char, &str, &str); 14] = [
-    ('\u{300}', "àèìòù", "aeiou"),
-    ('\u{301}', "áéíóúýćĺńŕśź", "aeiouyclnrsz"),
-    ('\u{302}', "âêîôûĉĝĥĵŝŵŷ", "aeioucghjswy"),
-    ('\u{303}', "ãñõĩũ", "anoiu"),
-    ('\u{304}', "āēīōū", "aeiou"),
-    ('\u{306}', "ăĕğĭŏŭ", "aegiou"),
-    ('\u{307}', "ċėġż", "cegz"),
-    ('\u{308}', "äëïöüÿ", "aeiouy"),
-    ('\u{30a}', "åů", "au"),
-    ('\u{30b}', "őű", "ou"),
-    ('\u{30c}', "čďěľňřšťž", "cdelnrstz"),
-    ('\u{326}', "șț", "st"),
-    ('\u{327}', "çģķļņŗşţ", "cgklnrst"),
-    ('\u{328}', "ąęįų", "aeiu"),
-];
-
 /// In lower case, with accents as separate marks, which is how macOS stores names.
 fn comparable(name: &OsStr) -> String {
-    let mut plain = String::new();
-    for letter in name.to_string_lossy().to_lowercase().chars() {
-        let parts = |&(mark, accented, bare): &(char, &str, &str)| {
-            let found = accented.chars().zip(bare.chars()).find(|pair| pair.0 == letter);
-            found.map(|(_, bare)| [bare, mark])
-        };
-        match if letter.is_ascii() { None } else { ACCENTS.iter().find_map(parts) } {
-            Some(parts) => plain.extend(parts),
-            None => plain.push(letter),
-        }
-    }
-    plain
+    name.to_string_lossy().to_lowercase().nfd().collect()
 }

@@ -1,7 +1,8 @@
 //! Many files at once: a folder's whole tree, and wildcards.
 
 use super::{Files, archive_of};
-use crate::{Error, limits};
+use crate::{Error, limits, paths::file_name};
+use itertools::Itertools;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use wildmatch::WildMatch;
@@ -48,16 +49,11 @@ impl Files {
                     next.extend(self.folders_from(above)?);
                 } else if is_folder {
                     let wanted = WildMatch::new(&step.to_string_lossy().to_lowercase());
-                    let fits = |path: &PathBuf| {
-                        let name = path.file_name().unwrap_or_default();
-                        wanted.matches(&name.to_string_lossy().to_lowercase())
-                    };
+                    let fits = |path: &PathBuf| wanted.matches(&file_name(path).to_lowercase());
                     next.extend(self.entries(above)?.into_iter().filter(fits));
                 }
             }
-            next.sort();
-            next.dedup();
-            found = next;
+            found = next.into_iter().sorted().dedup().collect();
         }
         found.retain(|path| self.is_file(path) || self.is_folder(path));
         if found.is_empty() {

@@ -3,16 +3,40 @@
 
 use super::object_list::{BAMBU_OBJECTS, config, entry, instance, open_plate};
 use super::scene::{Scene, anchor_halves, build_name};
-use crate::threemf::{ANCHOR_NAME, Document, Piece, Place, middle_of};
+use super::{Facts, Slicer, grid::Layout};
+use crate::threemf::{ANCHOR_NAME, Document, Piece, Place, SIGNATURE, middle_of};
 use std::collections::HashMap;
 use std::fmt::Write;
 use voxnest_engine::{Mesh, Transform};
 
 const NAMESPACE: &str = r#" xmlns:BambuStudio="http://schemas.bambulab.com/package/2021""#;
 
-pub(super) fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
+pub(super) const BAMBU: Facts = Facts {
+    name: "Bambu Studio",
+    word: "bambu",
+    commands: &["bambu-studio", "BambuStudio", "com.bambulab.BambuStudio"],
+    product: "bambustudio",
+    family: Slicer::Bambu,
+    layout: Layout::Table,
+    document,
+};
+
+pub(super) const ORCA: Facts = Facts {
+    name: "OrcaSlicer",
+    word: "orca",
+    commands: &[
+        "orca-slicer",
+        "OrcaSlicer",
+        "com.orcaslicer.OrcaSlicer",
+        "io.github.softfever.OrcaSlicer",
+    ],
+    product: "orcaslicer",
+    ..BAMBU
+};
+
+fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
     // They read print settings only from a file that names one of them as its maker.
-    let maker = scene.settings.map_or_else(|| scene.signature(), |project| project.maker());
+    let maker = scene.settings.map_or_else(|| format!("{SIGNATURE}\n"), |project| project.maker());
     let document = Document::new(NAMESPACE, &maker);
     let mut writer = Writer { document, meshes: HashMap::new(), objects: String::new() };
     if let Some(at) = scene.anchor() {

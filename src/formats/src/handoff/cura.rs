@@ -2,12 +2,23 @@
 //! the bed, but leaves the members of a group alone.
 
 use super::scene::{Scene, anchor_halves, build_name};
-use crate::threemf::{ANCHOR_NAME, Document, Piece, Place, middle_of};
+use super::{Facts, Slicer, grid::Layout};
+use crate::threemf::{ANCHOR_NAME, Document, Piece, Place, SIGNATURE, middle_of};
 use std::{collections::HashMap, sync::Arc};
 use voxnest_engine::Transform;
 
-pub(super) fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
-    let mut document = Document::new("", &scene.signature());
+pub(super) const CURA: Facts = Facts {
+    name: "Cura",
+    word: "cura",
+    commands: &["UltiMaker-Cura", "cura", "cura-slicer", "com.ultimaker.cura"],
+    product: "ultimakercura",
+    family: Slicer::Cura,
+    layout: Layout::Row,
+    document,
+};
+
+fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
+    let mut document = Document::new("", &format!("{SIGNATURE}\n"));
     let (mut ids, mut members) = (HashMap::new(), Vec::new());
     for (part, at) in scene.plates.iter().flatten() {
         // Cura misplaces a turned mesh whose box is not centred on the mesh's origin.

@@ -1,42 +1,43 @@
 //! Where a slicer's plates lie. A slicer tells an object's plate by its position alone.
 
-use super::Slicer;
 use voxnest_engine::{Job, Transform, Warning, WarningKind};
 
-/// How a slicer lays out its plates, for a bed of a size.
-#[derive(Clone, Copy)]
-pub(super) enum Grid {
+/// How a slicer lays out its plates.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Layout {
     /// PrusaSlicer from 2.9: a square that grows by a column and then a row.
-    Square([f64; 2]),
+    Square,
     /// Earlier PrusaSlicers, whose projects 2.9 converts; and Cura, which has one plate.
-    Row([f64; 2]),
-    /// OrcaSlicer and Bambu Studio: rows of so many, toward the front.
-    Table([f64; 2], usize),
+    Row,
+    /// OrcaSlicer and Bambu Studio: rows toward the front, as long as the side of a square of all.
+    Table,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Grid {
+    pub layout: Layout,
+    /// Of the bed.
+    pub size: [f64; 2],
+    pub plates: usize,
 }
 
 impl Grid {
-    pub fn of(slicer: Slicer, size: [f64; 2], plates: usize) -> Self {
-        match slicer {
-            Slicer::Prusa => Self::Square(size),
-            Slicer::Cura => Self::Row(size),
-            Slicer::Orca | Slicer::Bambu => Self::Table(size, plates.saturating_sub(1).isqrt() + 1),
-        }
-    }
-
     /// From the first plate to the one with this index.
     pub fn offset(self, plate: usize) -> [f64; 2] {
-        match self {
-            Self::Square([x, y]) => {
+        let [x, y] = self.size;
+        match self.layout {
+            Layout::Square => {
                 let ring = plate.isqrt();
                 let step = plate - ring * ring;
                 let (column, row) = if step < ring { (ring, step) } else { (step - ring, ring) };
                 let gap = (0.3 * x.hypot(y)).min(100.);
                 [column as f64 * (x + gap), row as f64 * (y + gap)]
             }
-            Self::Row([x, _]) => [plate as f64 * 1.2 * x, 0.],
-            Self::Table(size, columns) => {
+            Layout::Row => [plate as f64 * 1.2 * x, 0.],
+            Layout::Table => {
+                let columns = self.plates.saturating_sub(1).isqrt() + 1;
                 // They keep the bed's size in whole millimetres.
-                let [x, y] = size.map(|length| 1.2 * (length + 1e-6).floor());
+                let [x, y] = self.size.map(|length| 1.2 * (length + 1e-6).floor());
                 [(plate % columns) as f64 * x, (plate / columns) as f64 * -y]
             }
         }
@@ -44,14 +45,14 @@ impl Grid {
 
     /// A warning if the slicer cannot show so many plates.
     pub fn overflow(self, plates: usize) -> Option<Warning> {
-        let most = match self {
-            Self::Square(_) => 9,
-            Self::Table(..) => 36,
-            Self::Row(_) if plates > 1 => {
+        let most = match self.layout {
+            Layout::Square => 9,
+            Layout::Table => 36,
+            Layout::Row if plates > 1 => {
                 let what = "the builds after the first lie in a row beside the bed";
                 return Some(WarningKind::Output.warning(what));
             }
-            Self::Row(_) => return None,
+            Layout::Row => return None,
         };
         let what =
             format!("the slicer has at most {most} plates, so the other builds lie beside them");

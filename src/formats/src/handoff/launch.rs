@@ -1,7 +1,9 @@
 //! Finding installed slicers, and starting them. No name passes through a shell.
 
-use super::Slicer;
+use super::{Facts, Slicer};
 use crate::Error;
+use crate::paths::{entries, extension, file_name};
+use itertools::Itertools;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -15,16 +17,6 @@ pub struct Installed {
     pub program: PathBuf,
 }
 
-/// What a slicer's files are called.
-struct Names {
-    /// The environment variable that names its executable.
-    variable: &'static str,
-    /// Executables, without `.exe`. Flatpak's are the dotted ones.
-    commands: &'static [&'static str],
-    /// How its AppImage, its macOS bundle or its Windows folder starts, in lower-case letters.
-    products: &'static [&'static str],
-}
-
 impl Slicer {
     /// The slicers that [`Slicer::find`] finds.
     pub fn installed() -> Vec<Installed> {
@@ -34,52 +26,38 @@ impl Slicer {
     /// Looks at `VOXNEST_PRUSA`, `VOXNEST_ORCA`, `VOXNEST_BAMBU` or `VOXNEST_CURA`, then on the
     /// `PATH`, then where installers put it.
     pub fn find(self) -> Result<Installed, Error> {
-        let names = self.names();
-        let variable = names.variable;
-        let program = match env::var_os(variable).filter(|value| !value.is_empty()) {
+        let variable = self.variable();
+        let program = match env::var_os(&variable).filter(|value| !value.is_empty()) {
             Some(given) if is_program(given.as_ref()) => given.into(),
             Some(given) => {
                 let message = format!("it is not a program; set {variable} to {self}'s executable");
                 return Err(Error::new(given.as_ref(), message));
             }
-            None => names.search(&command_folders(), &product_folders()).ok_or_else(|| {
-                Error::plain(format!(
-                    "{self} was not found; install it, or set {variable} to its executable"
-                ))
-            })?,
+            None => {
+                self.facts().search(&command_folders(), &product_folders()).ok_or_else(|| {
+                    Error::plain(format!(
+                        "{self} was not found; install it, or set {variable} to its executable"
+                    ))
+                })?
+            }
         };
         Ok(Installed { slicer: self, program: absolute(&program) })
     }
 
-    fn names(self) -> Names {
-        let (variable, commands, products): (_, &[_], &[_]) = match self {
-            Self::Prusa => (
-                "VOXNEST_PRUSA",
-                &["prusa-slicer", "PrusaSlicer", "com.prusa3d.PrusaSlicer"],
-                &["prusaslicer"],
-            ),
-            Self::Orca => (
-                "VOXNEST_ORCA",
-                &[
-                    "orca-slicer",
-                    "OrcaSlicer",
-                    "com.orcaslicer.OrcaSlicer",
-                    "io.github.softfever.OrcaSlicer",
-                ],
-                &["orcaslicer"],
-            ),
-            Self::Bambu => (
-                "VOXNEST_BAMBU",
-                &["bambu-studio", "BambuStudio", "com.bambulab.BambuStudio"],
-                &["bambustudio"],
-            ),
-            Self::Cura => (
-                "VOXNEST_CURA",
-                &["UltiMaker-Cura", "cura", "cura-slicer", "com.ultimaker.cura"],
-                &["ultimakercura"],
-            ),
+    /// The first that is installed.
+    pub fn find_any() -> Result<Installed, Error> {
+        let any = |text: fn(&Self) -> String| {
+            let all: Vec<String> = Self::ALL.iter().map(text).collect();
+            format!("{} or {}", all[..all.len() - 1].join(", "), all[all.len() - 1])
         };
-        Names { variable, commands, products }
+        let (names, variables) = (any(Self::to_string), any(Self::variable));
+        let cure = format!("install {names}, or set {variables} to its executable");
+        let found = Self::installed().into_iter().next();
+        found.ok_or_else(|| Error::plain(format!("no slicer was found for --open; {cure}")))
+    }
+
+    fn variable(&self) -> String {
+        format!("VOXNEST_{}", self.word().to_uppercase())
     }
 }
 
@@ -102,14 +80,14 @@ impl Installed {
     }
 }
 
-impl Names {
+impl Facts {
     fn search(&self, command_folders: &[PathBuf], product_folders: &[PathBuf]) -> Option<PathBuf> {
         let command_in = |folder: &Path| {
             let file = |command| folder.join(format!("{command}{}", env::consts::EXE_SUFFIX));
             self.commands.iter().map(file).find(|file| is_program(file))
         };
         let program_of = |product: PathBuf| {
-            let is_image = crate::paths::extension(&product) == "appimage";
+            let is_image = extension(&product) == "appimage";
             (is_image && is_program(&product))
                 .then(|| product.clone())
                 .or_else(|| command_in(&product))
@@ -122,21 +100,17 @@ impl Names {
     }
 
     /// The highest version first.
-    fn products_in(&self, folder: &Path) -> Vec<PathBuf> {
-        let name =
-            |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let entries = folder.read_dir().into_iter().flatten().flatten();
-        let mut entries: Vec<_> = entries.map(|entry| entry.path()).collect();
-        entries.retain(|path| {
-            let letters = name(path).replace(|c: char| !c.is_ascii_alphabetic(), "");
-            self.products.iter().any(|product| letters.starts_with(product))
-        });
-        entries.sort_by_cached_key(|path| {
-            let name = name(path);
+    fn products_in(&self, folder: &Path) -> impl Iterator<Item = PathBuf> {
+        let is_ours = |path: &PathBuf| {
+            let letters =
+                file_name(path).to_lowercase().replace(|c: char| !c.is_ascii_alphabetic(), "");
+            letters.starts_with(self.product)
+        };
+        entries(folder).filter(is_ours).sorted_by_cached_key(|path| {
+            let name = file_name(path);
             let numbers = name.split(|c: char| !c.is_ascii_digit()).flat_map(str::parse::<u64>);
-            (std::cmp::Reverse(numbers.collect::<Vec<_>>()), path.clone())
-        });
-        entries
+            std::cmp::Reverse(numbers.collect_vec())
+        })
     }
 }
 
@@ -170,7 +144,7 @@ fn is_program(path: &Path) -> bool {
 /// Windows would run a batch file through its shell.
 #[cfg(not(unix))]
 fn is_program(path: &Path) -> bool {
-    path.is_file() && crate::paths::extension(path) == "exe"
+    path.is_file() && extension(path) == "exe"
 }
 
 fn absolute(path: &Path) -> PathBuf {
@@ -193,7 +167,7 @@ mod tests {
             Some(path)
         };
         let find = |slicer: Slicer| {
-            slicer.names().search(&[root.path().join("bin")], &[root.path().join("apps")])
+            slicer.facts().search(&[root.path().join("bin")], &[root.path().join("apps")])
         };
         add("bin/orca-slicer", 0o644);
         assert_eq!(find(Slicer::Orca), None);

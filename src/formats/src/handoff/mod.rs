@@ -11,21 +11,20 @@ mod preform;
 mod project;
 mod prusa;
 mod scene;
+mod writing;
 
 pub use launch::Installed;
 pub(crate) use parts::{check_export_parts, export_parts};
 pub use preform::PreForm;
 pub(crate) use project::ON_THE_BED;
 pub use project::Project;
+pub(crate) use writing::export_for;
+pub use writing::{Handoff, Plates};
 
-use crate::export::{sources, write_files};
-use crate::paths::extension;
-use crate::threemf::BUILD_LIST;
-use crate::{Error, Exported, export};
-use grid::Grid;
+use crate::threemf::{Document, Place};
+use grid::Layout;
 use scene::Scene;
-use std::{fmt, path::Path};
-use voxnest_engine::{Mode, Packing, Verified, WarningKind};
+use std::fmt;
 
 /// A program that prepares a build for a printer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,160 +39,53 @@ pub enum Slicer {
     Cura,
 }
 
+/// What tells a slicer from the others. Each has its own beside its `document`.
+struct Facts {
+    name: &'static str,
+    /// What `--for` calls it. In upper case, it ends the variable that names its executable.
+    word: &'static str,
+    /// Executables, without `.exe`. Flatpak's are the dotted ones.
+    commands: &'static [&'static str],
+    /// How its AppImage, its macOS bundle or its Windows folder starts, in lower-case letters.
+    product: &'static str,
+    /// Slicers of one family open each other's projects as their own.
+    family: Slicer,
+    layout: Layout,
+    /// The 3MF that it keeps as packed, and where each copy is in that.
+    document: for<'a> fn(&Scene<'a>) -> (Document<'a>, Vec<Place>),
+}
+
 impl Slicer {
     /// Every slicer.
     pub const ALL: &[Self] = &[Self::Prusa, Self::Orca, Self::Bambu, Self::Cura];
 
+    fn facts(self) -> Facts {
+        match self {
+            Self::Prusa => prusa::PRUSA,
+            Self::Orca => bambu::ORCA,
+            Self::Bambu => bambu::BAMBU,
+            Self::Cura => cura::CURA,
+        }
+    }
+
+    /// What `--for` calls it.
+    pub fn word(self) -> &'static str {
+        self.facts().word
+    }
+
     /// Whether it opens the other's projects as its own.
     pub fn reads_projects_of(self, other: Self) -> bool {
-        self == other || self.has_plates() && other.has_plates()
+        self.facts().family == other.facts().family
     }
 
     /// Whether every version of it has several plates in one project.
     fn has_plates(self) -> bool {
-        matches!(self, Self::Orca | Self::Bambu)
+        self.facts().layout == Layout::Table
     }
 }
 
 impl fmt::Display for Slicer {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::Prusa => "PrusaSlicer",
-            Self::Orca => "OrcaSlicer",
-            Self::Bambu => "Bambu Studio",
-            Self::Cura => "Cura",
-        })
+        f.write_str(self.facts().name)
     }
-}
-
-/// Where several builds go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Plates {
-    /// Onto the plates of one file. PrusaSlicer has them from version 2.9, and Cura has none.
-    Together,
-    /// Into a file each.
-    Apart,
-}
-
-/// Whom a build is written for.
-#[derive(Clone, Debug)]
-pub struct Handoff {
-    /// The program that will open it.
-    pub slicer: Slicer,
-    /// A project of that program. If parts came from it and lie on the bed, the output is that
-    /// project with new placements. Otherwise only its print settings are taken.
-    pub project: Option<Project>,
-    /// `None` is together for OrcaSlicer and Bambu Studio, and apart for the others.
-    /// A repacked project is always one file.
-    pub plates: Option<Plates>,
-}
-
-impl Handoff {
-    /// Checks before a long search that this can be written to `path`.
-    pub(crate) fn check(&self, path: &Path) -> Result<(), Error> {
-        let slicer = self.slicer;
-        if extension(path) != "3mf" {
-            let message = format!("a build for {slicer} is a .3mf; change the extension");
-            return Err(Error::new(path, message));
-        }
-        if slicer == Slicer::Cura && self.plates == Some(Plates::Together) {
-            return Err(Error::plain("Cura has only one plate; keep the builds apart"));
-        }
-        match &self.project {
-            Some(project) if !slicer.reads_projects_of(project.slicer()) => {
-                let (owner, cure) = (project.slicer(), format!("give one that {slicer} saved"));
-                Err(Error::new(project.path(), format!("it is a project of {owner}; {cure}")))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-/// Writes a 3MF that the slicer keeps as packed, with the parts' names. Files are named and
-/// replaced as by [`export`].
-pub(crate) fn export_for(
-    verified: &Verified,
-    path: &Path,
-    handoff: &Handoff,
-) -> Result<Exported, Error> {
-    let packing = verified.packing();
-    let Packing { job, builds, .. } = packing;
-    handoff.check(path)?;
-    if job.mode() == Mode::Sheet || builds.is_empty() {
-        return export(verified, path);
-    }
-    let (slicer, project) = (handoff.slicer, handoff.project.as_ref());
-    let mut inputs = sources(job);
-    inputs.extend(project.map(|project| project.path().to_owned()));
-    let mut warnings = Vec::new();
-    let warning = |what: String| WarningKind::Output.warning(what);
-    let take_settings = "take them from a project with `--settings-from`";
-    let together = |mut exported: Exported| {
-        exported.files = vec![path.to_owned(); builds.len()];
-        exported
-    };
-
-    if let Some(project) = project.filter(|project| project.gave_any(&job.parts)) {
-        if project.can_hold(job) {
-            let archive = project.repack(packing, &mut warnings)?;
-            let write =
-                |sink: &mut crate::atomic::Sink, _| std::io::Write::write_all(sink, &archive);
-            return Ok(Exported { warnings, ..together(write_files(path, 1, &inputs, write)?) });
-        }
-        let what =
-            "its print settings are kept, but not its objects' own settings, paint and modifiers";
-        let lost = WarningKind::ProjectOnly.warning(what).in_file(project.path());
-        warnings.push(lost.with_cure("those survive only in plate mode"));
-    }
-
-    let is_together = handoff.plates.map_or(slicer.has_plates(), |it| it == Plates::Together);
-    let files: Vec<_> = builds.chunks(if is_together { builds.len() } else { 1 }).collect();
-    let settings = project.filter(|project| project.has_print_settings());
-    let size = project.and_then(Project::bed_size).unwrap_or(grid::bed_size(job));
-    let grid = Grid::of(slicer, size, files[0].len());
-    warnings.extend(grid.overflow(files[0].len()));
-    if slicer.has_plates() && files[0].len() > 1 && settings.is_none() {
-        let what = format!(
-            "{slicer} may show only the first plate, with the other builds beside it, since the \
-             file has no print settings"
-        );
-        let cure = format!("{take_settings}, or write a file for each build with `--plates apart`");
-        warnings.push(warning(what).with_cure(cure));
-    }
-    let is_rearranged = slicer == Slicer::Prusa
-        && settings.is_none()
-        && job.machine.printer.as_ref().is_some_and(|printer| printer.is_rearranged);
-    if is_rearranged && job.mode() == Mode::Plate {
-        let what = format!(
-            "for this printer PrusaSlicer arranges a file anew unless it has print settings{}",
-            if job.plate().sequential { "" } else { ", so each plate is one object" }
-        );
-        warnings.push(warning(what).with_cure(take_settings));
-    }
-    if job.plate().sequential && settings.is_none() {
-        let what = format!(
-            "the file has no print settings, so tell {slicer} to print one object at a time"
-        );
-        warnings.push(warning(what).with_cure(format!("or {take_settings}")));
-    }
-    let exported = write_files(path, files.len(), &inputs, |sink, index| {
-        let mut scene = Scene::new(job, files[index], grid, settings);
-        scene.is_one_object |= is_rearranged && !job.plate().sequential;
-        let (mut document, places) = match slicer {
-            Slicer::Prusa => prusa::document(&scene),
-            Slicer::Orca | Slicer::Bambu => bambu::document(&scene),
-            Slicer::Cura => cura::document(&scene),
-        };
-        document.attach(BUILD_LIST, scene.build_list(places).text()?);
-        if let Some(project) = settings {
-            let amended = project.amended(job, files[index].len());
-            let kept = project.print_settings().iter();
-            for (name, content) in kept.filter(|(name, _)| amended.iter().all(|it| it.0 != *name)) {
-                document.attach(name, content.clone());
-            }
-            amended.into_iter().for_each(|(name, text)| document.attach(&name, text));
-        }
-        document.write(sink)
-    })?;
-    Ok(Exported { warnings, ..if is_together { together(exported) } else { exported } })
 }

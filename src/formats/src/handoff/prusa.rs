@@ -2,7 +2,8 @@
 
 use super::object_list::{PRUSA_OBJECTS, config, prusa_object};
 use super::scene::{Scene, anchor_halves, build_name};
-use crate::threemf::{ANCHOR_NAME, Document, Piece, Place};
+use super::{Facts, Slicer, grid::Layout};
+use crate::threemf::{ANCHOR_NAME, Document, Piece, Place, SIGNATURE};
 use std::collections::HashMap;
 use std::sync::Arc;
 use voxnest_engine::{Mesh, Transform};
@@ -13,8 +14,18 @@ const VERSION: &str = "<metadata name=\"slic3rpe:Version3mf\">1</metadata>\n";
 
 type Volume<'a> = (&'a str, &'a Mesh, Option<Transform>);
 
-pub(super) fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
-    let document = Document::new(NAMESPACE, &(scene.signature() + VERSION));
+pub(super) const PRUSA: Facts = Facts {
+    name: "PrusaSlicer",
+    word: "prusa",
+    commands: &["prusa-slicer", "PrusaSlicer", "com.prusa3d.PrusaSlicer"],
+    product: "prusaslicer",
+    family: Slicer::Prusa,
+    layout: Layout::Square,
+    document,
+};
+
+fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
+    let document = Document::new(NAMESPACE, &format!("{SIGNATURE}\n{VERSION}"));
     let mut writer = Writer { document, objects: String::new() };
     if let Some(at) = scene.anchor() {
         let halves = anchor_halves().map(|(mesh, at)| (ANCHOR_NAME, mesh, Some(at)));

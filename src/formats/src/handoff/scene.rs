@@ -2,7 +2,7 @@
 
 use super::Project;
 use super::grid::{Grid, bed_size, onto_plate};
-use crate::threemf::{BuildList, Place, SIGNATURE};
+use crate::threemf::{BuildList, Place};
 use std::sync::LazyLock;
 use voxnest_engine::{Bed, Bounds, Build, Job, Mesh, Mode, Part, Transform, samples};
 
@@ -25,7 +25,7 @@ pub(super) struct Scene<'a> {
     pub may_be_centred: bool,
     /// The project whose print settings the file gets.
     pub settings: Option<&'a Project>,
-    bed_centre: [f64; 2],
+
     job: &'a Job,
     /// Each build, with the move onto its plate.
     builds: Vec<(&'a Build, Transform)>,
@@ -55,7 +55,6 @@ impl<'a> Scene<'a> {
                 && job.machine.volume.keep_out.is_empty()
                 && job.plate().purge_line.is_none(),
             settings,
-            bed_centre: bed_size(job).map(|length| length / 2.),
         }
     }
 
@@ -70,11 +69,6 @@ impl<'a> Scene<'a> {
         list
     }
 
-    /// The model's metadata that names its maker.
-    pub fn signature(&self) -> String {
-        format!("{SIGNATURE}\n")
-    }
-
     /// The PrusaSlicer family moves a file without print settings until the box around all its
     /// objects, printed or not, is centred on the bed. This is where an object that is not printed
     /// makes that so already, if one is needed.
@@ -86,7 +80,7 @@ impl<'a> Scene<'a> {
         let all = Bounds::around(boxes.flat_map(|bounds| [bounds.min, bounds.max]));
         let mut corner = [0.; 3];
         let mut is_centred = true;
-        for (axis, centre) in self.bed_centre.into_iter().enumerate() {
+        for (axis, centre) in bed_size(self.job).map(|length| length / 2.).into_iter().enumerate() {
             let (below, above) = (centre - all.min[axis], all.max[axis] - centre);
             is_centred &= (below - above).abs() < 1e-3;
             corner[axis] =

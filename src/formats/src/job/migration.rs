@@ -1,11 +1,11 @@
 //! What a job of version 1 means today. It is migrated as it is read.
 //!
-//! Version 1 had no `exempt`, and nothing checked the rules of orientation and caging. A copy that the app saved, or that
-//! breaks only a default, was laid so on purpose, and becomes exempt. One that a person typed
-//! against a rule in the same job is a slip.
+//! Version 1 had no `exempt`, and nothing checked the rules of orientation and caging. A copy that
+//! the app saved, or that breaks only a default, was laid so on purpose, and becomes exempt. One
+//! that a person typed against a rule in the same job is a slip.
 
 use super::schema::JobFile;
-use crate::exemptions::{Breach, Exempted, breach};
+use crate::exemptions::{Breach, breach, exempt_warning};
 use crate::paths::extension;
 use crate::{Error, Settings, material};
 use std::path::{Path, PathBuf};
@@ -53,13 +53,14 @@ impl Origin {
         if self.version > 1 {
             return None;
         }
-        let mut exempted = Exempted::default();
+        let mut exempted = Vec::new();
         for copy in copies.filter(|copy| !copy.exempt) {
             if breach(job, copy).is_some_and(|it| self.was_saved || it == Breach::DefaultRotation) {
-                exempted.add(job, copy);
+                copy.exempt = true;
+                exempted.push(copy.part);
             }
         }
-        Some(exempted.warning(kind)?.in_file(&self.path))
+        Some(exempt_warning(job, &exempted, kind)?.in_file(&self.path))
     }
 
     /// Names the first of the file's pins that breaks such a rule and is not exempt.

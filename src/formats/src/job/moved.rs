@@ -3,8 +3,9 @@
 use super::schema::{Entry, JobFile};
 use crate::atomic::{folder_of, write_atomic};
 use crate::files::{self, read_bytes};
-use crate::paths::relative;
+use crate::paths::{entries, file_name, relative};
 use crate::{Error, text};
+use itertools::Itertools;
 use std::cell::OnceCell;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -63,7 +64,7 @@ fn files_under(root: &Path) -> Vec<PathBuf> {
     let (mut files, mut folders, mut seen) = (Vec::new(), vec![root.to_owned()], 0);
     for _ in 0..=DEPTH {
         for folder in std::mem::take(&mut folders) {
-            for path in visible_entries(&folder) {
+            for path in entries(&folder).filter(|path| !file_name(path).starts_with('.')) {
                 seen += 1;
                 if path.is_dir() { &mut folders } else { &mut files }.push(path);
             }
@@ -75,22 +76,11 @@ fn files_under(root: &Path) -> Vec<PathBuf> {
     files
 }
 
-fn visible_entries(folder: &Path) -> Vec<PathBuf> {
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    let visible = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
-    let mut paths: Vec<PathBuf> = visible.map(|entry| entry.path()).collect();
-    paths.sort();
-    paths
-}
-
 pub(super) fn missing(path: &Path) -> Result<Vec<String>, Error> {
     let file = JobFile::read(path)?;
     let finder = Finder::new(path, &file);
     let lost = file.entries().filter(|entry| finder.find(entry).is_none());
-    let mut names: Vec<String> = lost.map(|entry| entry.file.clone()).collect();
-    names.sort();
-    names.dedup();
-    Ok(names)
+    Ok(lost.map(|entry| entry.file.clone()).sorted().dedup().collect())
 }
 
 /// Replaces the paths in the text, so that the user's comments and layout stay.

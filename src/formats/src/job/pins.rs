@@ -54,14 +54,12 @@ pub(super) fn read_build(stored: &[StoredCopy], parts: usize) -> Result<Vec<Plac
 }
 
 fn placements(stored: &[StoredCopy], parts: usize, list: &str) -> Result<Vec<Placement>, Error> {
-    let mut placements = Vec::new();
-    for copy in stored {
-        let mut placement = Placement::new(index(copy.part, parts, "parts")?, copy.transform.0);
-        placement.cage = copy.cage.map(|cage| index(cage, stored.len(), list)).transpose()?;
-        placement.exempt = copy.exempt;
-        placements.push(placement);
-    }
-    Ok(placements)
+    let placement = |copy: &StoredCopy| {
+        let free = Placement::new(index(copy.part, parts, "parts")?, copy.transform.0);
+        let cage = copy.cage.map(|cage| index(cage, stored.len(), list)).transpose()?;
+        Ok(Placement { cage, exempt: copy.exempt, ..free })
+    };
+    stored.iter().map(placement).collect()
 }
 
 pub(super) fn store_pins(job: &Job) -> Vec<StoredCopy> {

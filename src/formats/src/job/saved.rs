@@ -75,7 +75,7 @@ fn restore(
     }
     for left in stored.left_over {
         let part = index(left.part, parts, "parts")?;
-        packing.unplaced.push(Unplaced::new(part, left.quantity, left.reason.into()));
+        packing.unplaced.push(Unplaced::new(part, left.quantity, left.reason));
     }
     packing.cell = stored.cell.map(|cell| cell.0);
     Ok(packing)

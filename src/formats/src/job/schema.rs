@@ -8,6 +8,7 @@ use crate::stored;
 use crate::stored::forms::*;
 use crate::{Error, Settings, Units, text};
 use serde::{Deserialize, Serialize};
+use serde_with::skip_serializing_none;
 use std::path::Path;
 use voxnest_engine::{Rates, Reason, Volume};
 
@@ -19,38 +20,28 @@ macro_rules! job_file {
         job_file! { mode: ModeWord, $($($name: $form,)*)* trace: FilePath, }
     };
     ($($setting:ident: $form:ty,)*) => {
+        #[skip_serializing_none]
         #[derive(Default, Serialize, Deserialize)]
         #[serde(rename = "Job", deny_unknown_fields)]
         pub(super) struct JobFile {
             pub version: u32,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub printer: Option<String>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub printer_name: Option<String>,
             /// That printer's figures, where its name does not bring them back.
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub profile: Option<PrinterFile>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub volume: Option<Word<Volume>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub strip: Option<Amount>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub sheet: Option<[Amount; 2]>,
             #[serde(default, skip_serializing_if = "Vec::is_empty")]
             pub keep_out: Vec<Zone>,
-            $(
-                #[serde(skip_serializing_if = "Option::is_none")]
-                pub $setting: Option<$form>,
-            )*
+            $(pub $setting: Option<$form>,)*
             #[serde(default, skip_serializing_if = "Rates::is_empty")]
             pub rates: Rates,
             /// The job's folder when it was saved, for when it has moved without its files.
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub saved_in: Option<String>,
             pub parts: Vec<Entry>,
             #[serde(default, skip_serializing_if = "Vec::is_empty")]
             pub pins: Vec<StoredCopy>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub packing: Option<StoredPacking>,
         }
 
@@ -83,38 +74,25 @@ with_settings!(job_file);
 
 macro_rules! entry {
     ($($rule:ident: $form:ty $(, $_headings:tt => $_cell:path)?;)*) => {
+        #[skip_serializing_none]
         #[derive(Default, Serialize, Deserialize)]
         #[serde(rename = "Part", deny_unknown_fields)]
         pub(super) struct Entry {
             pub file: String,
             /// The file's size, which tells it from its namesakes after a move.
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub bytes: Option<u64>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub units: Option<Word<Units>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub split: Option<bool>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub recursive: Option<bool>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub join: Option<bool>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub tolerance: Option<Amount>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub layers: Option<Vec<String>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub skip_layers: Option<Vec<String>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub item: Option<usize>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub name: Option<String>,
-            #[serde(skip_serializing_if = "Option::is_none")]
             pub frame: Option<Pose>,
             pub quantity: Option<usize>,
-            $(
-                #[serde(skip_serializing_if = "Option::is_none")]
-                pub $rule: Option<$form>,
-            )*
+            $(pub $rule: Option<$form>,)*
         }
 
         impl Entry {
@@ -132,26 +110,25 @@ macro_rules! entry {
 with_part_rules!(entry);
 
 /// A pin, or a copy in a saved build. Its numbers count from 1.
+#[skip_serializing_none]
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Pin", deny_unknown_fields)]
 pub(super) struct StoredCopy {
     /// An entry of `parts`.
     pub part: usize,
     /// Of a pin only; the first if it is left out.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub build: Option<usize>,
     pub transform: Pose,
     /// The entry of the same list that is this copy's cage.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub cage: Option<usize>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub exempt: bool,
 }
 
+#[skip_serializing_none]
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Packing", deny_unknown_fields)]
 pub(super) struct StoredPacking {
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub cell: Option<Amount>,
     /// They count on from the end of the job's `parts`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -169,11 +146,13 @@ pub(super) struct StoredPacking {
 pub(super) struct LeftOver {
     pub part: usize,
     pub quantity: usize,
-    pub reason: StoredReason,
+    #[serde(with = "StoredReason")]
+    pub reason: Reason,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum StoredReason {
+#[serde(remote = "Reason")]
+enum StoredReason {
     TooLarge,
     NoRoom,
     SetDoesNotFit(String),
@@ -201,30 +180,4 @@ pub(super) fn index(number: usize, count: usize, list: &str) -> Result<usize, Er
         return Err(Error::plain(message));
     }
     Ok(number - 1)
-}
-
-impl From<&Reason> for StoredReason {
-    fn from(reason: &Reason) -> Self {
-        match reason {
-            Reason::TooLarge => Self::TooLarge,
-            Reason::NoRoom => Self::NoRoom,
-            Reason::SetDoesNotFit(set) => Self::SetDoesNotFit(set.clone()),
-            Reason::OverDensityCap => Self::OverDensityCap,
-            Reason::OverPlateCap => Self::OverPlateCap,
-            Reason::Stopped => Self::Stopped,
-        }
-    }
-}
-
-impl From<StoredReason> for Reason {
-    fn from(reason: StoredReason) -> Self {
-        match reason {
-            StoredReason::TooLarge => Self::TooLarge,
-            StoredReason::NoRoom => Self::NoRoom,
-            StoredReason::SetDoesNotFit(set) => Self::SetDoesNotFit(set),
-            StoredReason::OverDensityCap => Self::OverDensityCap,
-            StoredReason::OverPlateCap => Self::OverPlateCap,
-            StoredReason::Stopped => Self::Stopped,
-        }
-    }
 }

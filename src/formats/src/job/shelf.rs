@@ -25,15 +25,12 @@ impl<'a> Shelf<'a> {
     }
 
     pub fn entries(&mut self, parts: &[Part]) -> Result<Vec<Entry>, Error> {
-        let mut entries = Vec::new();
-        for part in parts {
-            let place = match self.find(part, Path::new(&part.source)) {
-                Some(place) => place,
-                None => self.save(part)?,
-            };
-            entries.push(place.with_rules(&StatedRules::of(part)));
-        }
-        Ok(entries)
+        let entry = |part: &Part| {
+            let place =
+                self.find(part, Path::new(&part.source)).map_or_else(|| self.save(part), Ok)?;
+            Ok(place.with_rules(&StatedRules::of(part)))
+        };
+        parts.iter().map(entry).collect()
     }
 
     /// The way of reading `file` that gives the part's mesh.

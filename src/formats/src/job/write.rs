@@ -9,8 +9,8 @@ use crate::export::sources;
 use crate::paths::{extension, relative};
 use crate::printer_file::{PrinterFile, figures_of};
 use crate::stored::forms::{Amount, Word};
-use crate::stored::{self, Zone};
-use crate::{Error, Settings, printers};
+
+use crate::{Error, Settings, printers, stored};
 use std::io::{self, Write};
 use std::path::Path;
 use voxnest_engine::{Job, Mode, Packing};
@@ -63,8 +63,7 @@ fn store_volume(job: &Job, file: &mut JobFile) {
     } else {
         file.strip = Some(Amount(y));
     }
-    let zones = job.machine.volume.keep_out.iter();
-    file.keep_out = zones.map(|zone| Zone { min: zone.min, max: zone.max }).collect();
+    file.keep_out = stored::zones_of(&job.machine.volume);
 }
 
 fn store_packing(packing: &Packing, job: &Job, shelf: &mut Shelf) -> Result<StoredPacking, Error> {
@@ -72,7 +71,7 @@ fn store_packing(packing: &Packing, job: &Job, shelf: &mut Shelf) -> Result<Stor
     let left_over = packing.unplaced.iter().map(|left| LeftOver {
         part: left.part + 1,
         quantity: left.quantity,
-        reason: (&left.reason).into(),
+        reason: left.reason.clone(),
     });
     Ok(StoredPacking {
         cell: packing.cell.map(Amount),

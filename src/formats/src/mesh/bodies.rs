@@ -1,6 +1,6 @@
 //! The bodies or items of one file: joined into one part, counted as copies, or found to touch.
 
-use super::invalid;
+use super::{faces, invalid};
 use crate::error::quoted;
 use crate::{Error, limits};
 use std::collections::HashMap;
@@ -16,13 +16,8 @@ pub(crate) fn joined(parts: &[Part]) -> Result<Part, Error> {
         return Ok(only.clone());
     }
     limits::check_triangles(parts.iter().map(|part| part.mesh.triangles().len()).sum())?;
-    let triangles = parts.iter().flat_map(|part| {
-        let place = |index: u32| {
-            let vertex = part.mesh.vertices()[index as usize].map(f64::from);
-            part.frame.apply(vertex).map(|value| value as f32)
-        };
-        part.mesh.triangles().iter().map(move |corners| corners.map(place))
-    });
+    let faces = parts.iter().flat_map(|part| faces(&part.mesh, part.frame));
+    let triangles = faces.map(|face| face.map(|corner| corner.map(|value| value as f32)));
     let deviation = parts.iter().map(|part| part.mesh.deviation()).fold(0., f64::max);
     let mesh = Mesh::from_triangles(triangles).map_err(invalid)?;
     Ok(Part::new("", mesh.with_deviation(deviation)))

@@ -15,7 +15,7 @@ pub(crate) use stl::{is_exact_binary_stl, read_stl, write_stl};
 
 use crate::{Error, text};
 use std::fmt::Write;
-use voxnest_engine::MeshError;
+use voxnest_engine::{Mesh, MeshError, Transform};
 
 /// How a text file is prepared for its library, whose errors name no line.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,6 +51,18 @@ pub(crate) fn read_step(_: &[u8], _: f64) -> Result<crate::source::Source, Error
         "this voxnest was built without its STEP reader; \
          install it with the feature `step`, or export it as STL or 3MF",
     ))
+}
+
+/// The corners of each triangle, where `pose` puts them.
+pub(crate) fn faces(mesh: &Mesh, pose: Transform) -> impl Iterator<Item = [[f64; 3]; 3]> {
+    let place = move |index: u32| pose.apply(mesh.vertices()[index as usize].map(f64::from));
+    mesh.triangles().iter().map(move |corners| corners.map(place))
+}
+
+/// With each vertex moved.
+pub(crate) fn mapped(mesh: &Mesh, map: impl Fn([f64; 3]) -> [f64; 3]) -> Result<Mesh, Error> {
+    let moved = |vertex: &[f32; 3]| map(vertex.map(f64::from)).map(|value| value as f32);
+    Mesh::new(&Vec::from_iter(mesh.vertices().iter().map(moved)), mesh.triangles()).map_err(invalid)
 }
 
 pub(crate) fn invalid(cause: MeshError) -> Error {

@@ -2,14 +2,13 @@
 
 use super::{invalid, polygon, stl_text};
 use crate::{Error, files::zipped, limits, text};
+use itertools::Itertools;
 use std::io::{self, Cursor, Write};
 use voxnest_engine::{Mesh, Transform};
 
 const TITLE: usize = 80;
 const HEADER: usize = TITLE + 4;
 const RECORD: usize = 50;
-
-type Corners = [[f32; 3]; 3];
 
 pub(crate) fn read_stl(bytes: Vec<u8>) -> Result<Mesh, Error> {
     if !is_exact_binary_stl(&bytes) && is_text(&bytes) {
@@ -46,16 +45,9 @@ fn read_binary(mut bytes: Vec<u8>) -> Result<Mesh, Error> {
     let unreadable = |cause| Error::plain(format!("{cause}; export or download the file again"));
     let mut cursor = Cursor::new(bytes);
     let records = stl_io::create_stl_reader(&mut cursor).map_err(unreadable)?;
-    let mut failure = None;
-    let corners = records.map(|record| match record {
-        Ok(triangle) => triangle.vertices.map(|vertex| vertex.0),
-        Err(cause) => {
-            failure = Some(cause);
-            Corners::default()
-        }
-    });
-    let mesh = Mesh::from_triangles(corners);
-    let mesh = failure.map_or(mesh.map_err(invalid), |cause| Err(unreadable(cause)))?;
+    let corners = records.map_ok(|triangle| triangle.vertices.map(|vertex| vertex.0));
+    let mesh = corners.process_results(|corners| Mesh::from_triangles(corners));
+    let mesh = mesh.map_err(unreadable)?.map_err(invalid)?;
     // Downloads and copies reserve the whole size first, and leave zeros where they stop.
     if ends_blank && !mesh.is_closed() {
         return Err(Error::plain(

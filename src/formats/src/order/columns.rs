@@ -79,11 +79,8 @@ const VAGUE_NAMES: [(Column, &[&str]); 2] = [
 
 /// Every column, with its names.
 fn named_columns() -> impl Iterator<Item = (Column, &'static [&'static str])> {
-    let rules = PART_RULES.iter().filter_map(|rule| {
-        let column = rule.column.as_ref()?;
-        Some((Column::Rule(rule.name), column.headings))
-    });
-    NAMES.into_iter().chain(rules)
+    let rules = PART_RULES.iter().filter(|rule| !rule.headings.is_empty());
+    NAMES.into_iter().chain(rules.map(|rule| (Column::Rule(rule.name), rule.headings)))
 }
 
 /// The column that a heading names.

@@ -64,10 +64,8 @@ pub(super) fn read_row(
 fn read_rules(header: &Header, cells: &[String]) -> Result<StatedRules, String> {
     let mut rules = StatedRules::default();
     for rule in PART_RULES {
-        if let Some(column) = &rule.column
-            && let Some(cell) = header.cell(Column::Rule(rule.name), cells)
-        {
-            (column.read)(&mut rules, cell)?;
+        if let Some(cell) = header.cell(Column::Rule(rule.name), cells) {
+            (rule.read_cell)(&mut rules, cell)?;
         }
     }
     Ok(rules)

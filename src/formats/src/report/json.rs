@@ -7,7 +7,7 @@ use super::prices::{Line, Order, Price, PricedBuild, sharing_rule};
 use crate::stored::forms::mode_name;
 use serde::Serialize;
 use std::io::{self, Write};
-use voxnest_engine::{Bounds, Build, Job, Mode, Part, Shrinkage, Warning};
+use voxnest_engine::{Bounds, Job, Mode, Part, Removal, Separation, Shrinkage, Warning};
 
 /// Layers are 1 mm thick, unless that gives fewer or more of them than this.
 const LAYERS: (f64, f64) = (20., 2000.);
@@ -150,7 +150,7 @@ pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
     let packing = report.verified.packing();
     let job = &packing.job;
     let prices = report.prices();
-    let builds = packing.builds.iter().zip(&prices.builds).enumerate();
+    let builds = prices.builds.iter().enumerate();
     let unplaced = packing.unplaced.iter().map(|left| UnplacedEntry {
         name: &job.parts[left.part].name,
         source: &job.parts[left.part].source,
@@ -167,9 +167,7 @@ pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
         gap: job.gap,
         margin: job.machine.margin,
         voxel: packing.cell,
-        builds: builds
-            .map(|(index, (build, priced))| build_entry(report, index, build, priced))
-            .collect(),
+        builds: builds.map(|(index, priced)| build_entry(report, index, priced)).collect(),
         unplaced: unplaced.collect(),
         printer: job.machine.printer.as_ref().map(|printer| printer.name.as_str()),
         shrinkage: job.machine.shrinkage.map(Shrinkage::percent),
@@ -182,13 +180,8 @@ pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
     writeln!(sink)
 }
 
-fn build_entry<'a>(
-    report: &Report<'a>,
-    index: usize,
-    build: &Build,
-    priced: &PricedBuild,
-) -> BuildEntry<'a> {
-    let job = &report.verified.packing().job;
+fn build_entry<'a>(report: &Report<'a>, index: usize, priced: &PricedBuild) -> BuildEntry<'a> {
+    let (job, build) = (&report.verified.packing().job, &report.verified.packing().builds[index]);
     let height = build.height(job);
     let parts = build.placements.iter().zip(&priced.copies).map(|(placement, price)| {
         let (part, transform) = (&job.parts[placement.part], placement.source_transform(job));
@@ -203,20 +196,16 @@ fn build_entry<'a>(
             share: Estimate::of(*price, job),
         }
     });
-    let removal = report.verified.removal(index).map(|steps| {
-        let steps = steps.iter().map(|step| Step {
-            parts: &step.placements,
-            direction: step.direction.map(|side| side.to_string()),
-            separations: (step.separations.iter())
-                .map(|group| Step {
-                    parts: &group.placements,
-                    direction: Some(group.direction.to_string()),
-                    separations: Vec::new(),
-                })
-                .collect(),
-        });
-        steps.collect()
-    });
+    let separation = |group: &'a Separation| Step {
+        parts: &group.placements,
+        direction: Some(group.direction.to_string()),
+        separations: Vec::new(),
+    };
+    let step = |step: &'a Removal| Step {
+        parts: &step.placements,
+        direction: step.direction.map(|side| side.to_string()),
+        separations: step.separations.iter().map(separation).collect(),
+    };
     let layers = (job.mode() != Mode::Sheet && height > 0.).then(|| {
         let thickness = (height / LAYERS.0).min(1.).max(height / LAYERS.1);
         Layers { thickness, areas: build.layer_areas(job, thickness) }
@@ -237,7 +226,7 @@ fn build_entry<'a>(
         height,
         density: build.density(job),
         parts: parts.collect(),
-        removal,
+        removal: report.verified.removal(index).map(|steps| steps.iter().map(step).collect()),
         layers,
     }
 }

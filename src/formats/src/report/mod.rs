@@ -13,7 +13,8 @@ pub use figures::{Figures, figures};
 pub use html::Thumbnail;
 
 use crate::atomic::{check_output, write_atomic};
-use crate::{Error, export::sources, paths::extension, paths::stem};
+use crate::paths::{extension, file_name, stem};
+use crate::{Error, export::sources};
 use prices::Prices;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -39,8 +40,7 @@ impl<'a> Report<'a> {
 
     /// Without their folders, since people pass the report on with the files.
     fn file_names(&self) -> Vec<String> {
-        let name = |file: &PathBuf| file.file_name().unwrap_or_default().to_string_lossy().into();
-        self.files.iter().map(name).collect()
+        self.files.iter().map(|file| file_name(file)).collect()
     }
 }
 

@@ -18,7 +18,8 @@ pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
     let files = report.file_names();
     let prices = report.prices();
     let order_price = |part: usize| prices.order_of(part).map(|order| order.price);
-    let mut rows: Vec<Vec<String>> = vec![COLUMNS.split(',').map(String::from).collect()];
+    let mut writer = csv::Writer::from_writer(sink);
+    writer.write_record(COLUMNS.split(','))?;
     for (build, priced) in prices.builds.iter().enumerate() {
         let file = as_text(files.get(build).map_or("", String::as_str));
         for pick in picks(report.verified, build) {
@@ -27,13 +28,10 @@ pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
             let quantity = usize::from(!pick.part.is_cage).to_string();
             row.extend([as_text(&pick.part.name), as_text(&pick.part.source), quantity]);
             row.extend(pick.center.iter().chain(&pick.angles).map(|value| decimal(*value, 3)));
-            row.push(as_text(&pick.way_out.describe()));
-            row.extend(labels(job, pick.part));
             let own = Some(priced.copies[pick.placement]);
-            let all = [own, order_price(pick.index), Some(priced.whole)];
-            row.extend(all.into_iter().flat_map(|price| price_cells(job, price)));
-            row.push(as_text(pick.part.colour.as_deref().unwrap_or_default()));
-            rows.push(row);
+            let prices = [own, order_price(pick.index), Some(priced.whole)];
+            row.extend(last_cells(job, pick.part, &pick.way_out, prices));
+            writer.write_record(row)?;
         }
     }
     for left in &packing.unplaced {
@@ -41,23 +39,21 @@ pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
         let mut row = vec![String::new(); 3];
         row.extend([as_text(&part.name), as_text(&part.source), left.quantity.to_string()]);
         row.extend(vec![String::new(); 6]);
-        row.push(as_text(&format!("left over: {}", left.explain(job))));
-        row.extend(labels(job, part));
-        let all = [None, order_price(left.part), None];
-        row.extend(all.into_iter().flat_map(|price| price_cells(job, price)));
-        row.push(as_text(part.colour.as_deref().unwrap_or_default()));
-        rows.push(row);
+        let note = format!("left over: {}", left.explain(job));
+        row.extend(last_cells(job, part, &note, [None, order_price(left.part), None]));
+        writer.write_record(row)?;
     }
-    let mut writer = csv::Writer::from_writer(sink);
-    rows.iter().try_for_each(|row| writer.write_record(row))?;
     writer.flush()
 }
 
-fn labels(job: &Job, part: &Part) -> [String; 5] {
+/// From the `note` on. The prices are those of the copy, its order and its build.
+fn last_cells(job: &Job, part: &Part, note: &str, prices: [Option<Price>; 3]) -> Vec<String> {
     let due = part.due.map(|due| due.to_string());
     let [customer, order, set] = [&part.customer, &part.order, &part.set].map(Option::as_deref);
-    [customer, order, set, job.recipe_of(part).material, due.as_deref()]
-        .map(|label| as_text(label.unwrap_or_default()))
+    let texts = [Some(note), customer, order, set, job.recipe_of(part).material, due.as_deref()];
+    let cell = |text: Option<&str>| as_text(text.unwrap_or_default());
+    let prices = prices.into_iter().flat_map(|price| price_cells(job, price));
+    texts.map(cell).into_iter().chain(prices).chain([cell(part.colour.as_deref())]).collect()
 }
 
 /// With enough digits that thousands of them still add up to the cent.

@@ -15,33 +15,23 @@ pub(super) struct Pick<'a> {
     pub center: [f64; 3],
     /// Its turn from the pose in its source file.
     pub angles: [f64; 3],
-    pub way_out: WayOut<'a>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum WayOut<'a> {
-    Straight(Side),
-    WithTurns,
-    /// Inside the cage with this name.
-    Caged(&'a str),
-    /// The job allows interlocking.
-    Unchecked,
+    /// How it comes out, in words.
+    pub way_out: String,
 }
 
 pub(super) fn picks(verified: &Verified, build: usize) -> Vec<Pick<'_>> {
     let (job, copies) = (&verified.packing().job, &verified.packing().builds[build].placements);
     let bounds: Vec<Bounds> =
         copies.iter().map(|copy| job.parts[copy.part].mesh.bounds_at(&copy.transform)).collect();
-    let steps: Vec<(Vec<usize>, WayOut)> = match verified.removal(build) {
+    let steps: Vec<(Vec<usize>, &str)> = match verified.removal(build) {
         Some(steps) if job.mode() == Mode::Stack => {
-            let way_out = |side: Option<Side>| side.map_or(WayOut::WithTurns, WayOut::Straight);
             steps.iter().map(|step| (step.placements.clone(), way_out(step.direction))).collect()
         }
         _ => {
             // A stack is emptied from the top, and a single layer from the left.
             let (key, way_out): (fn(&Bounds) -> [f64; 2], _) = match job.mode() {
-                Mode::Stack => (|b| [-b.max[2], b.min[0]], WayOut::Unchecked),
-                _ => (|b| [b.min[0], b.min[1]], WayOut::Straight(Side::PlusZ)),
+                Mode::Stack => (|b| [-b.max[2], b.min[0]], "not checked"),
+                _ => (|b| [b.min[0], b.min[1]], "up"),
             };
             let leader = |i: usize| copies[i].cage.unwrap_or(i);
             let place = |i: usize| (key(&bounds[leader(i)]), leader(i), copies[i].cage);
@@ -63,26 +53,21 @@ pub(super) fn picks(verified: &Verified, build: usize) -> Vec<Pick<'_>> {
                 part: &job.parts[copy.part],
                 center: [0, 1, 2].map(|axis| min[axis].midpoint(max[axis])),
                 angles: copy.source_transform(job).angles(),
-                way_out: cage.map_or(way_out, WayOut::Caged),
+                way_out: cage.map_or_else(|| way_out.into(), |cage| format!("inside {cage}")),
             }
         }));
     }
     picks
 }
 
-impl WayOut<'_> {
-    pub fn describe(self) -> String {
-        match self {
-            Self::Straight(Side::PlusZ) => "up",
-            Self::Straight(Side::MinusZ) => "down",
-            Self::Straight(Side::PlusX) => "right (+X)",
-            Self::Straight(Side::MinusX) => "left (-X)",
-            Self::Straight(Side::PlusY) => "back (+Y)",
-            Self::Straight(Side::MinusY) => "front (-Y)",
-            Self::WithTurns => "along a bent path",
-            Self::Caged(cage) => return format!("inside {cage}"),
-            Self::Unchecked => "not checked",
-        }
-        .into()
+fn way_out(direction: Option<Side>) -> &'static str {
+    match direction {
+        Some(Side::PlusZ) => "up",
+        Some(Side::MinusZ) => "down",
+        Some(Side::PlusX) => "right (+X)",
+        Some(Side::MinusX) => "left (-X)",
+        Some(Side::PlusY) => "back (+Y)",
+        Some(Side::MinusY) => "front (-Y)",
+        None => "along a bent path",
     }
 }

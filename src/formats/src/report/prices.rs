@@ -79,11 +79,11 @@ impl<'a> Prices<'a> {
         let priced = |build| PricedBuild::new(job, build);
         let builds: Vec<PricedBuild> = packing.builds.iter().map(priced).collect();
         let orders = orders(packing, &builds);
-        let parts = orders
-            .iter()
-            .zip(0..)
-            .flat_map(|(it, at)| it.lines.keys().map(move |&part| (part, at)));
-        Self { order_of: parts.collect(), builds, orders }
+        let mut order_of = BTreeMap::new();
+        for (index, order) in orders.iter().enumerate() {
+            order_of.extend(order.lines.keys().map(|&part| (part, index)));
+        }
+        Self { builds, orders, order_of }
     }
 
     pub fn order_of(&self, part: usize) -> Option<&Order<'a>> {

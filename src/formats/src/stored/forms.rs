@@ -1,13 +1,15 @@
 //! The forms in which a rule's value is stored: as a field of a RON file, and as text in a 3MF.
 
+use crate::affine::Affine;
 use crate::error::{quoted, unknown};
 use crate::{Units, cells};
-use serde::de::{DeserializeOwned, Error as _};
+use itertools::Itertools;
+use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::path::PathBuf;
 use voxnest_engine::{Bounds, Date, Mode, Rotations, Shrinkage, Side, Transform, Volume};
 
-pub(crate) trait Form: Serialize + DeserializeOwned {
+pub(crate) trait Form: Sized {
     type Value;
 
     /// `None` for a value that says no more than leaving it out does.
@@ -44,10 +46,28 @@ pub(crate) type DateWord = Word<Date>;
 pub(crate) type ShrinkageWord = Word<Shrinkage>;
 pub(crate) type FilePath = Word<PathBuf>;
 
-/// Each line is a type, how it is read, and how it is written.
-macro_rules! words {
-    ($($kind:ty: $read:expr, $write:expr;)*) => {$(
-        impl Form for Word<$kind> {
+impl<T> Serialize for Word<T>
+where
+    Self: Form,
+{
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.text())
+    }
+}
+
+impl<'de, T> Deserialize<'de> for Word<T>
+where
+    Self: Form,
+{
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::parse(&String::deserialize(deserializer)?).map_err(D::Error::custom)
+    }
+}
+
+/// Each line is a form that only wraps its value, how that is read, and how it is written.
+macro_rules! wrappers {
+    ($($form:ty = $kind:ty: $read:expr, $write:expr;)*) => {$(
+        impl Form for $form {
             type Value = $kind;
 
             fn of(value: $kind) -> Option<Self> {
@@ -66,30 +86,21 @@ macro_rules! words {
                 $write(&self.0)
             }
         }
-
-        impl Serialize for Word<$kind> {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.serialize_str(&self.text())
-            }
-        }
-
-        impl<'de> Deserialize<'de> for Word<$kind> {
-            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                Self::parse(&String::deserialize(deserializer)?).map_err(D::Error::custom)
-            }
-        }
     )*};
 }
 
-words! {
-    Volume: str::parse, ToString::to_string;
-    Date: str::parse, ToString::to_string;
-    Shrinkage: str::parse, ToString::to_string;
-    Side: str::parse, ToString::to_string;
-    Units: str::parse, ToString::to_string;
-    Rotations: cells::parse_rotations, ToString::to_string;
-    Mode: parse_mode, |mode: &Mode| mode_name(*mode).into();
-    PathBuf: |text: &str| Ok(text.into()), |path: &PathBuf| path.display().to_string();
+wrappers! {
+    Word<Volume> = Volume: str::parse, ToString::to_string;
+    Word<Date> = Date: str::parse, ToString::to_string;
+    Word<Shrinkage> = Shrinkage: str::parse, ToString::to_string;
+    Word<Side> = Side: str::parse, ToString::to_string;
+    Word<Units> = Units: str::parse, ToString::to_string;
+    Word<Rotations> = Rotations: cells::parse_rotations, ToString::to_string;
+    Word<Mode> = Mode: parse_mode, |mode: &Mode| mode_name(*mode).into();
+    Word<PathBuf> = PathBuf: |text: &str| Ok(text.into()), |path: &PathBuf| path.display().to_string();
+    Choice = bool: bool::parse, ToString::to_string;
+    Amount = f64: parse_amount, ToString::to_string;
+    Pose = Transform: parse_pose, |pose: &Transform| Affine::from(*pose).numbers().join(" ");
 }
 
 fn parse_mode(text: &str) -> Result<Mode, String> {
@@ -100,7 +111,8 @@ fn parse_mode(text: &str) -> Result<Mode, String> {
     }
 }
 
-pub(crate) fn mode_name(mode: Mode) -> &'static str {
+/// As flags and files give it.
+pub fn mode_name(mode: Mode) -> &'static str {
     match mode {
         Mode::Plate => "plate",
         Mode::Sheet => "sheet",
@@ -145,26 +157,6 @@ plain! {
 #[serde(transparent)]
 pub(crate) struct Choice(bool);
 
-impl Form for Choice {
-    type Value = bool;
-
-    fn of(value: bool) -> Option<Self> {
-        Some(Self(value))
-    }
-
-    fn value(self) -> bool {
-        self.0
-    }
-
-    fn parse(text: &str) -> Result<Self, String> {
-        bool::parse(text).map(Self)
-    }
-
-    fn text(&self) -> String {
-        self.0.text()
-    }
-}
-
 /// A box. Its text is the six numbers of its corners.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -185,56 +177,31 @@ impl Form for Zone {
     }
 
     fn parse(text: &str) -> Result<Self, String> {
-        let numbers: Result<Vec<f64>, _> = text.split_whitespace().map(str::parse).collect();
-        match numbers.as_deref() {
-            Ok(&[a, b, c, x, y, z]) => Ok(Self { min: [a, b, c], max: [x, y, z] }),
-            _ => Err(format!("{} is not 6 numbers", quoted(text))),
-        }
+        let [a, b, c, x, y, z] = numbers(text)?;
+        Ok(Self { min: [a, b, c], max: [x, y, z] })
     }
 
     fn text(&self) -> String {
-        self.min.iter().chain(&self.max).map(f64::to_string).collect::<Vec<_>>().join(" ")
+        self.min.iter().chain(&self.max).join(" ")
     }
 }
 
 /// A finite number that is not negative.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-#[serde(try_from = "f64", into = "f64")]
-pub(crate) struct Amount(pub f64);
+#[serde(transparent)]
+pub(crate) struct Amount(#[serde(deserialize_with = "deserialize_amount")] pub f64);
 
-impl TryFrom<f64> for Amount {
-    type Error = String;
-
-    fn try_from(number: f64) -> Result<Self, String> {
-        let is_amount = number.is_finite() && number >= 0.;
-        is_amount.then_some(Self(number)).ok_or(format!("{number} is not allowed; give 0 or more"))
-    }
+fn amount(number: f64) -> Result<f64, String> {
+    let is_amount = number.is_finite() && number >= 0.;
+    is_amount.then_some(number).ok_or(format!("{number} is not allowed; give 0 or more"))
 }
 
-impl From<Amount> for f64 {
-    fn from(amount: Amount) -> Self {
-        amount.0
-    }
+fn deserialize_amount<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    amount(f64::deserialize(deserializer)?).map_err(D::Error::custom)
 }
 
-impl Form for Amount {
-    type Value = f64;
-
-    fn of(value: f64) -> Option<Self> {
-        Some(Self(value))
-    }
-
-    fn value(self) -> f64 {
-        self.0
-    }
-
-    fn parse(text: &str) -> Result<Self, String> {
-        text.parse::<f64>().map_err(|_| format!("{} is not a number", quoted(text)))?.try_into()
-    }
-
-    fn text(&self) -> String {
-        self.0.to_string()
-    }
+fn parse_amount(text: &str) -> Result<f64, String> {
+    amount(text.parse().map_err(|_| format!("{} is not a number", quoted(text)))?)
 }
 
 /// A fraction, stored in percent as the command line takes it.
@@ -283,35 +250,16 @@ impl TryFrom<Rows> for Pose {
 
 impl From<Pose> for Rows {
     fn from(pose: Pose) -> Self {
-        let [x, y, z, _] = pose.0.rows();
-        [x, y, z]
+        Affine::from(pose.0).0
     }
 }
 
-impl Form for Pose {
-    type Value = Transform;
+fn parse_pose(text: &str) -> Result<Transform, String> {
+    Pose::try_from(Affine::from_numbers(numbers(text)?, 1.).0).map(Form::value)
+}
 
-    fn of(value: Transform) -> Option<Self> {
-        Some(Self(value))
-    }
-
-    fn value(self) -> Transform {
-        self.0
-    }
-
-    fn parse(text: &str) -> Result<Self, String> {
-        let numbers: Result<Vec<f64>, _> = text.split_whitespace().map(str::parse).collect();
-        match numbers {
-            Ok(numbers) if numbers.len() == 12 => {
-                let row = |row: usize| [0, 1, 2, 3].map(|column| numbers[3 * column + row]);
-                [row(0), row(1), row(2)].try_into()
-            }
-            _ => Err(format!("{} is not 12 numbers", quoted(text))),
-        }
-    }
-
-    fn text(&self) -> String {
-        let rows = self.0.rows();
-        (0..12).map(|i| rows[i % 3][i / 3].to_string()).collect::<Vec<_>>().join(" ")
-    }
+fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    let numbers: Option<Vec<f64>> = text.split_whitespace().map(|it| it.parse().ok()).collect();
+    let exact = numbers.and_then(|numbers| numbers.try_into().ok());
+    exact.ok_or_else(|| format!("{} is not {N} numbers", quoted(text)))
 }

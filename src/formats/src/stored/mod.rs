@@ -9,7 +9,7 @@ use crate::Error;
 use ron::{Options, extensions::Extensions};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use voxnest_engine::Bounds;
+use voxnest_engine::{Bounds, Volume};
 
 fn options() -> Options {
     Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
@@ -42,6 +42,10 @@ pub(crate) fn print(value: &impl Serialize) -> Result<String, ron::Error> {
 /// On one line.
 pub(crate) fn print_compactly(value: &impl Serialize) -> Result<String, ron::Error> {
     options().to_string(value)
+}
+
+pub(crate) fn zones_of(volume: &Volume) -> Vec<Zone> {
+    volume.keep_out.iter().map(|&Bounds { min, max }| Zone { min, max }).collect()
 }
 
 pub(crate) fn keep_out(zones: &[Zone]) -> Result<Vec<Bounds>, Error> {

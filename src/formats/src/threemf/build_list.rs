@@ -7,6 +7,7 @@ use super::model::{Item, Marks, Model, Object, Reference};
 use super::package::Package;
 use super::record;
 use crate::{Error, error::quoted};
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -120,10 +121,7 @@ impl BuildList {
     /// order, and then its other items. Returns whether each of the first is a piece of an object.
     pub(super) fn make_items(&self, root: &str, model: &mut Model) -> Result<Vec<bool>, Error> {
         let old = std::mem::take(&mut model.items);
-        let mut instances: HashMap<u32, Vec<usize>> = HashMap::new();
-        for (index, item) in old.iter().enumerate() {
-            instances.entry(item.reference.object).or_default().push(index);
-        }
+        let instances = old.iter().map(|item| item.reference.object).zip(0..).into_group_map();
         let copies = || self.builds.iter().flat_map(|build| &build.copies);
         let missing = |name: &str| damaged(format!("the model no longer holds {}", quoted(name)));
 
@@ -210,9 +208,7 @@ fn is_anchor(item: &Item, model: &Model) -> bool {
 /// An object of some of the triangles, with only their vertices.
 fn cut(whole: &Object, range: Range<usize>) -> Option<Object> {
     let triangles = whole.triangles.get(range)?;
-    let mut used = triangles.as_flattened().to_vec();
-    used.sort_unstable();
-    used.dedup();
+    let used = triangles.as_flattened().iter().copied().sorted_unstable().dedup().collect_vec();
     let vertices = used.iter().map(|index| whole.vertices.get(*index as usize).copied());
     let renumbered = |corner: u32| used.partition_point(|index| *index < corner) as u32;
     Some(Object {

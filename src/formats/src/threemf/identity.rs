@@ -1,9 +1,9 @@
 //! What a 3MF says of a part besides its shape. It rides on the part, from the reader to the writer.
 
-use super::affine::Affine;
 use super::notes::SlicerNotes;
 use super::palette::{Paint, Palette};
 use crate::Units;
+use crate::affine::Affine;
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 use voxnest_engine::{Mesh, Part};
@@ -219,7 +219,6 @@ pub(crate) fn join_identities(pieces: &[Part], whole: &mut Part) {
     let identities = || pieces.iter().map(|piece| Identity::of(piece).unwrap_or(&blank));
     let patches: Vec<Patch> = (pieces.iter().zip(identities()))
         .map(|(piece, identity)| {
-            let [x, y, z, _] = piece.frame.rows();
             let own = identity.skin.surface.as_ref();
             let own = own.filter(|surface| surface.scale_for(&piece.mesh) == Some(1.));
             Patch {
@@ -227,7 +226,7 @@ pub(crate) fn join_identities(pieces: &[Part], whole: &mut Part) {
                 triangles: own.map_or(piece.mesh.triangles(), |it| &it.triangles),
                 paints: own.map_or(&[], |it| &it.paints),
                 paint: identity.skin.paint,
-                at: Affine([x, y, z]),
+                at: piece.frame.into(),
             }
         })
         .collect();

@@ -3,6 +3,7 @@
 use super::identity::{Identity, Label, Metadatum};
 use super::palette::is_plain_name;
 use crate::text::escape;
+use itertools::Itertools;
 use std::collections::{BTreeMap, HashSet};
 use std::fmt::Write;
 use uuid::{Builder, Uuid};
@@ -69,9 +70,8 @@ impl Labelling {
 
     /// Of those with one name, the first counts.
     pub fn metadata<'a>(&mut self, metadata: impl Iterator<Item = &'a Metadatum>) -> String {
-        let mut written = HashSet::new();
         let mut text = String::new();
-        for datum in metadata.filter(|datum| written.insert(datum.key())) {
+        for datum in metadata.unique_by(|datum| Metadatum::key(datum)) {
             let prefix = datum.namespace.as_ref().map(|(own, uri)| self.prefix(own, uri) + ":");
             let name = prefix.unwrap_or_default() + &escape(&datum.name);
             write!(text, "<metadata name=\"{name}\"").ok();

@@ -1,7 +1,6 @@
 //! The 3D Manufacturing Format: the core specification, the production extension's model files,
 //! and the slicers' marks for meshes that are not printed.
 
-mod affine;
 mod build_list;
 mod identity;
 mod labelling;
@@ -19,7 +18,7 @@ mod xml;
 
 pub(crate) use build_list::{ANCHOR_NAME, BUILD_LIST, BuildList, ListedBuild, Piece, Place};
 pub(crate) use identity::{is_painted, is_piece, join_identities, slicer_notes};
-pub(crate) use model::Marks;
+pub(crate) use model::{Marks, millimetres};
 pub(crate) use notes::SlicerNotes;
 pub(crate) use package::is_our_build;
 pub(crate) use printed::PrintedItem;

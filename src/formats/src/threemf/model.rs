@@ -4,7 +4,8 @@ use super::identity::{Label, Metadatum};
 use super::notes::{FILAMENT_PAINTS, SUPPORT_PAINTS, SlicerNotes};
 use super::palette::{self, Indices, Paint, Palette, Resource};
 use super::xml::{self, Node, damaged};
-use super::{NAMESPACE, affine::Affine, package::part_name};
+use super::{NAMESPACE, package::part_name};
+use crate::affine::Affine;
 use crate::{Error, error::quoted, limits};
 use quick_xml::events::BytesStart;
 use std::collections::{BTreeMap, HashMap};
@@ -184,13 +185,8 @@ impl Parser {
             ("item", _) => {
                 let printable = xml::attribute(element, "printable")?;
                 let is_printed = !matches!(printable.as_deref(), Some("0" | "false"));
-                let reference = self.reference(element)?;
-                self.item = Some(Item {
-                    reference,
-                    is_printed,
-                    marks: Marks::new(),
-                    label: label(element)?,
-                });
+                let (reference, label) = (self.reference(element)?, label(element)?);
+                self.item = Some(Item { reference, is_printed, marks: Marks::new(), label });
             }
             ("metadata", _) => self.metadata = xml::attributes(element)?.into_iter().collect(),
             _ => match element.local_name().into_inner() {
@@ -249,15 +245,9 @@ impl Parser {
             .filter_map(|(key, _)| key.strip_prefix("xmlns:"))
             .min()
             .map(|prefix| format!("{prefix}:"));
-        self.unit = match attributes.get("unit").map_or("millimeter", String::as_str) {
-            "micron" => 0.001,
-            "millimeter" => 1.,
-            "centimeter" => 10.,
-            "inch" => 25.4,
-            "foot" => 304.8,
-            "meter" => 1000.,
-            other => return Err(damaged(format!("{} is not a unit of 3MF", quoted(other)))),
-        };
+        let unit = attributes.get("unit").map_or("millimeter", String::as_str);
+        self.unit = millimetres(unit)
+            .ok_or_else(|| damaged(format!("{} is not a unit of 3MF", quoted(unit))))?;
         self.model.is_in_mm = self.unit == 1.;
         let declared = |(key, namespace): (&String, &String)| {
             Some((key.strip_prefix("xmlns:")?.to_owned(), namespace.clone()))
@@ -360,6 +350,12 @@ impl Parser {
         }
         Ok(())
     }
+}
+
+/// The length of one of 3MF's units.
+pub(crate) fn millimetres(unit: &str) -> Option<f64> {
+    let names = ["micron", "millimeter", "centimeter", "inch", "foot", "meter"];
+    Some([0.001, 1., 10., 25.4, 304.8, 1000.][names.iter().position(|name| *name == unit)?])
 }
 
 fn note_slicers_paint(triangle: &BytesStart, notes: &mut SlicerNotes) -> Result<(), String> {

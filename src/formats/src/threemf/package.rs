@@ -3,8 +3,9 @@
 use super::xml::{self, Node};
 use super::{ROOT_MODEL, SIGNATURE};
 use crate::{Error, files::zipped, limits, text};
+use percent_encoding::percent_decode_str;
 use std::collections::HashMap;
-use std::io::{Cursor, Read};
+use std::io::Cursor;
 use zip::ZipArchive;
 
 pub(super) struct Package<'a> {
@@ -55,25 +56,12 @@ impl<'a> Package<'a> {
 
 /// The form in which names compare: without case, percent escapes or a leading slash.
 pub(super) fn part_name(name: &str) -> String {
-    let mut pieces = name.split('%');
-    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
-    for piece in pieces {
-        match piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
-            Some(byte) => bytes.extend([byte].iter().chain(&piece.as_bytes()[2..])),
-            None => bytes.extend(b"%".iter().chain(piece.as_bytes())),
-        }
-    }
-    let name = String::from_utf8_lossy(&bytes).replace('\\', "/").to_lowercase();
+    let name = percent_decode_str(name).decode_utf8_lossy().replace('\\', "/").to_lowercase();
     name.trim_start_matches("./").trim_start_matches('/').to_owned()
 }
 
 /// Whether voxnest wrote this file, judged by the start of its model.
 pub(crate) fn is_our_build(file: std::fs::File) -> bool {
-    let mut start = Vec::new();
-    if let Ok(mut archive) = zipped::open(file, "")
-        && let Ok(model) = archive.by_name(ROOT_MODEL)
-    {
-        model.take(1 << 16).read_to_end(&mut start).ok();
-    }
-    String::from_utf8_lossy(&start).contains(SIGNATURE)
+    let Ok(mut archive) = zipped::open(file, "") else { return false };
+    archive.by_name(ROOT_MODEL).is_ok_and(|model| text::start(model, 1 << 16).contains(SIGNATURE))
 }

@@ -2,6 +2,7 @@
 
 use super::xml;
 use crate::text::escape;
+use itertools::Itertools;
 use quick_xml::events::BytesStart;
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Write;
@@ -104,10 +105,7 @@ impl Palette {
                 let value = match value {
                     Value::Text(text) => escape(text),
                     Value::Image(path) => paths.get(path).cloned().unwrap_or_default(),
-                    Value::Resources(indices) => {
-                        let id = |index: &u32| (first_id + *index as usize).to_string();
-                        indices.iter().map(id).collect::<Vec<_>>().join(" ")
-                    }
+                    Value::Resources(all) => all.iter().map(|it| first_id + *it as usize).join(" "),
                 };
                 write!(text, " {key}=\"{value}\"").ok();
             }
@@ -132,8 +130,7 @@ pub(super) fn is_plain_name(name: &str) -> bool {
 
 /// Without those of other namespaces, which the build does not declare, and each only once.
 fn plain_attributes(element: &BytesStart) -> Result<Vec<(String, String)>, String> {
-    let mut attributes = xml::attributes(element)?;
-    let mut seen = std::collections::HashSet::new();
-    attributes.retain(|(key, _)| is_plain_name(key) && key != "xmlns" && seen.insert(key.clone()));
-    Ok(attributes)
+    let attributes = xml::attributes(element)?.into_iter();
+    let plain = attributes.filter(|(key, _)| is_plain_name(key) && key != "xmlns");
+    Ok(plain.unique_by(|(key, _)| key.clone()).collect())
 }

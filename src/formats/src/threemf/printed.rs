@@ -1,8 +1,8 @@
 //! A printed item of a 3MF, and the one mesh that its objects make.
 
-use super::affine::Affine;
 use super::build_list::{ListedCopy, Piece};
 use super::model::{Marks, Object};
+use crate::affine::Affine;
 use crate::{Error, mesh};
 use std::sync::Arc;
 use voxnest_engine::{Mesh, MeshError, Part, Transform};

@@ -7,10 +7,12 @@ use super::notes::SlicerNotes;
 use super::palette::Palette;
 use super::printed::{Leaf, PrintedItem, merge};
 use super::supports::add_supports;
-use super::{affine::Affine, package::Package, record, slicer, xml::damaged};
+use super::{package::Package, record, slicer, xml::damaged};
+use crate::affine::Affine;
 use crate::paths::MESH_EXTENSIONS;
 use crate::source::Source;
 use crate::{Error, error::few, limits};
+use itertools::Itertools;
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -192,9 +194,7 @@ fn load_models(
         let components = model.objects.values().flat_map(|object| &object.components);
         let references = components.chain(model.items.iter().map(|item| &item.reference));
         let others = references.map(|reference| &reference.model).filter(|other| ***other != name);
-        wanted.extend(
-            others.collect::<std::collections::BTreeSet<_>>().into_iter().map(ToString::to_string),
-        );
+        wanted.extend(others.sorted().dedup().map(ToString::to_string));
         models.insert(name, model);
     }
     if models.values().any(|model| model.has_losses) {
@@ -278,12 +278,10 @@ impl<'a> Tree<'a> {
 /// Slicers name an object after its file.
 fn without_extension(name: &str) -> &str {
     let is_model = |extension: &str| {
-        MESH_EXTENSIONS
-            .iter()
-            .chain(&["step", "stp"])
-            .any(|known| extension.eq_ignore_ascii_case(known))
+        let mut known = MESH_EXTENSIONS.iter().chain(&["step", "stp"]);
+        known.any(|known| extension.eq_ignore_ascii_case(known))
     };
-    let dot = name.bytes().rev().take(5).position(|byte| byte == b'.');
-    let split = dot.map(|from_end| name.split_at(name.len() - from_end - 1));
-    split.filter(|(_, extension)| is_model(&extension[1..])).map_or(name, |(stem, _)| stem)
+    name.rsplit_once('.')
+        .filter(|(_, extension)| is_model(extension))
+        .map_or(name, |(stem, _)| stem)
 }

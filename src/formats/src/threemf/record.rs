@@ -10,6 +10,7 @@ use crate::printer_file::{self, PrinterFile, figures_of};
 use crate::stored::forms::{Form, ModeWord, mode_name};
 use crate::text::escape;
 use crate::{Settings, settings, stored};
+use itertools::Itertools;
 use std::collections::{HashMap, HashSet};
 use voxnest_engine::{
     Bounds, Build, Job, Machine, Mode, Part, Placement, PlacementKey, Transform, Volume,
@@ -48,14 +49,14 @@ pub(super) fn job_marks(job: &Job, build: &Build) -> Marks {
     let material = build.recipe(job).material.map(String::from);
     let settings = Settings { material, ..Settings::of(job) };
     let corners = volume.keep_out.iter().flat_map(|zone| [zone.min, zone.max]);
-    let corners: Vec<String> = corners.flatten().map(|value| value.to_string()).collect();
+    let corners = corners.flatten().join(" ");
     let profile = printer.as_deref().map(|printer| PrinterFile::of(&figures_of(printer)));
     let of_machine = [
         ("version", Some(VERSION.to_string())),
         // An endless volume and the sheet mode have no text that can be read again.
         ("volume", volume.size().iter().all(|side| side.is_finite()).then(|| volume.to_string())),
         ("mode", (job.mode() != Mode::Sheet).then(|| mode_name(job.mode()).into())),
-        ("keepout", (!corners.is_empty()).then(|| corners.join(" "))),
+        ("keepout", Some(corners).filter(|text| !text.is_empty())),
         ("rates", (!rates.is_empty()).then(|| rates.text())),
         ("profile", profile.and_then(|file| stored::print_compactly(&file).ok())),
     ];
@@ -70,7 +71,7 @@ fn stated(marks: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Ma
 /// The marks that all copies of a part have.
 pub(crate) fn part_marks(part: &Part) -> Marks {
     // The build holds the bare mesh, so the frame's turn would be lost.
-    let start = rotation_of(&part.start.unwrap_or(part.frame));
+    let start = rotation_of(&part.start_pose());
     let rules = StatedRules { start, ..StatedRules::of(part) };
     stated(PART_RULES.iter().map(|rule| (mark_name(rule), (rule.text)(&rules))))
 }

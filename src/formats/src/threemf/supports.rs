@@ -1,9 +1,9 @@
 //! Supports that come with a model. They print with it on a plate, and powder needs none.
 
-use super::affine::Affine;
 use super::identity::{Identity, Supported};
 use super::model::Object;
 use super::printed::{Leaf, PrintedItem, merge};
+use crate::affine::Affine;
 use crate::{Error, error::few, limits};
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, HashMap, hash_map::Entry};
@@ -67,9 +67,8 @@ pub(super) fn add_supports(
     let mut known = HashMap::new();
     for (holder, leaves) in held {
         let PrintedItem { part, index, .. } = &mut items[holder];
-        let [x, y, z, _] = part.frame.inverse().rows();
-        let leaves: Vec<Leaf> =
-            leaves.iter().map(|(leaf, at)| (*leaf, at.then(&Affine([x, y, z])))).collect();
+        let back = Affine::from(part.frame.inverse());
+        let leaves: Vec<Leaf> = leaves.iter().map(|(leaf, at)| (*leaf, at.then(&back))).collect();
         let places: Vec<_> =
             leaves.iter().map(|(leaf, at)| (&raw const **leaf, at.rounded())).collect();
         let whole = match known.entry((Arc::as_ptr(&part.mesh), places)) {

@@ -44,6 +44,7 @@ enum Piece<'a> {
 }
 
 /// A 3MF in the making. Each method that adds an object returns its id.
+#[derive(Default)]
 pub(crate) struct Document<'a> {
     pieces: Vec<Piece<'a>>,
     objects: usize,
@@ -59,10 +60,8 @@ pub(crate) struct Document<'a> {
 
 /// The default 3MF: an object for each distinct part, and an item for each copy.
 pub(crate) fn write(sink: &mut impl Write, job: &Job, build: &Build) -> io::Result<()> {
-    let mut document = Document::new(
-        "",
-        &format!("{SIGNATURE}\n{}", record::as_xml(&record::job_marks(job, build))),
-    );
+    let marks = record::as_xml(&record::job_marks(job, build));
+    let mut document = Document::new("", &format!("{SIGNATURE}\n{marks}"));
     let mut labelling = Labelling::new(job, build);
     let blank = Identity::default();
     let mut ids = HashMap::new();
@@ -95,16 +94,7 @@ impl<'a> Document<'a> {
              xmlns=\"http://schemas.microsoft.com/3dmanufacturing/core/2015/02\" \
              xmlns:voxnest=\"{NAMESPACE}\"{namespaces}>\n{metadata}<resources>\n"
         );
-        let pieces = vec![Piece::Text(head)];
-        Self {
-            pieces,
-            objects: 0,
-            items: String::new(),
-            instances: HashMap::new(),
-            attachments: Vec::new(),
-            build: String::new(),
-            palettes: HashMap::new(),
-        }
+        Self { pieces: vec![Piece::Text(head)], ..Self::default() }
     }
 
     /// With the middle of its box at the origin. [`middle_of`] puts it back.
@@ -232,7 +222,8 @@ impl<'a> Document<'a> {
     pub fn group(&mut self, name: &str, members: &[(usize, Transform)]) -> usize {
         let mut text = String::from("<components>\n");
         for (id, at) in members {
-            writeln!(text, "<component objectid=\"{id}\" transform=\"{}\"/>", numbers(at)).ok();
+            writeln!(text, "<component objectid=\"{id}\" transform=\"{}\"/>", Pose(*at).text())
+                .ok();
         }
         self.open_object(name, "", &(text + "</components>\n</object>\n"));
         self.objects
@@ -293,7 +284,8 @@ impl<'a> Document<'a> {
     }
 
     fn add_item(&mut self, id: usize, at: &Transform, end: &str) {
-        writeln!(self.items, "<item objectid=\"{id}\" transform=\"{}\"{end}", numbers(at)).ok();
+        writeln!(self.items, "<item objectid=\"{id}\" transform=\"{}\"{end}", Pose(*at).text())
+            .ok();
     }
 
     fn content_types(&self) -> String {
@@ -320,9 +312,8 @@ pub(crate) fn middle_of(mesh: &Mesh) -> Transform {
 
 /// A `mesh` element, moved by `at`, for a model whose unit is so many mm.
 pub(crate) fn mesh_text(mesh: &Mesh, at: &Transform, unit: f64) -> String {
-    let moved = |vertex: &[f32; 3]| at.apply(vertex.map(f64::from)).map(|it| (it / unit) as f32);
-    let vertices =
-        Piece::Vertices(&mesh.vertices().iter().map(moved).collect::<Vec<_>>(), None).text();
+    let mut vertices = String::new();
+    push_vertices(&mut vertices, mesh.vertices(), |point| at.apply(point).map(|it| it / unit));
     let triangles = Piece::Triangles(mesh.triangles(), 0).text();
     format!(
         "<mesh>\n<vertices>\n{vertices}</vertices>\n<triangles>\n{triangles}</triangles>\n</mesh>\n"
@@ -338,10 +329,6 @@ pub(crate) fn entry_options() -> SimpleFileOptions {
         .last_modified_time(DateTime::default())
 }
 
-fn numbers(transform: &Transform) -> String {
-    Pose(*transform).text()
-}
-
 impl Piece<'_> {
     fn count(&self) -> usize {
         match self {
@@ -355,22 +342,12 @@ impl Piece<'_> {
         let mut text = String::with_capacity(self.count() * 64);
         match self {
             Self::Text(fixed) => text.push_str(fixed),
-            Self::Vertices(vertices, at) => {
-                let mut digits = ryu::Buffer::new();
-                for vertex in *vertices {
-                    let moved = |at: Transform| at.apply(vertex.map(f64::from)).map(|v| v as f32);
-                    let vertex = at.map_or(*vertex, moved);
-                    for (lead, value) in ["<vertex x=\"", "\" y=\"", "\" z=\""].iter().zip(vertex) {
-                        text.push_str(lead);
-                        text.push_str(digits.format_finite(value));
-                    }
-                    text.push_str("\"/>\n");
-                }
+            Self::Vertices(vertices, None) => push_vertices(&mut text, vertices, |point| point),
+            Self::Vertices(vertices, Some(at)) => {
+                push_vertices(&mut text, vertices, |point| at.apply(point))
             }
             Self::Scaled(vertices, scale) => {
-                let scaled = |vertex: &[f32; 3]| vertex.map(|v| (f64::from(v) * scale) as f32);
-                return Piece::Vertices(&vertices.iter().map(scaled).collect::<Vec<_>>(), None)
-                    .text();
+                push_vertices(&mut text, vertices, |point| point.map(|it| it * scale))
             }
             Self::Painted(triangles, paints, first_id) => {
                 for ([a, b, c], paint) in triangles.iter().zip(*paints) {
@@ -396,5 +373,16 @@ impl Piece<'_> {
             }
         }
         text
+    }
+}
+
+fn push_vertices(text: &mut String, vertices: &[[f32; 3]], map: impl Fn([f64; 3]) -> [f64; 3]) {
+    let mut digits = ryu::Buffer::new();
+    for vertex in vertices.iter().map(|vertex| map(vertex.map(f64::from))) {
+        for (lead, value) in ["<vertex x=\"", "\" y=\"", "\" z=\""].iter().zip(vertex) {
+            text.push_str(lead);
+            text.push_str(digits.format_finite(value as f32));
+        }
+        text.push_str("\"/>\n");
     }
 }

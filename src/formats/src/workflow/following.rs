@@ -26,7 +26,7 @@ pub fn follow_project(project: &Project, job: &mut Job) {
     } = rules;
     let mut parts: Vec<&mut Part> = job.parts.iter_mut().collect();
     // Its warnings were given when it was read.
-    let (own, _) = project.plate_rules(&mut parts, *by_filament);
+    let (own, _) = project.plate_rules(&mut parts, *by_filament, *sequential);
     *skirt = widest(*skirt, own.skirt);
     *brim = widest(*brim, own.brim);
     *supports = widest(*supports, own.supports);

@@ -9,15 +9,16 @@ mod output;
 mod packing;
 mod projects;
 mod reading;
-mod replacing;
 mod top_up;
 
 pub use crate::handoff::PreForm;
 pub use crate::inputs::BadFiles;
 pub use crate::material::choose as choose_material;
+pub use crate::paths::{extension, is_drawing};
 pub use crate::plate_rules::room_kept;
 pub use crate::report::{Figures, Thumbnail, figures};
 pub use crate::settings::Scope;
+pub use crate::stored::forms::mode_name;
 pub use crate::threemf::fit_supports;
 pub use checking::{needs_exemption, read_for_checking};
 pub use following::follow_project;

@@ -1,12 +1,13 @@
 //! The things that a result can be written as.
 
-use crate::export::{check_export, export};
+use crate::export::{build_files, check_export, export};
 use crate::handoff::{PreForm, check_export_parts, export_for, export_parts};
 use crate::report::{check_report, write_report};
 use crate::{Error, Exported, Handoff, Report};
-use crate::{paths::extension, threemf};
+use crate::{paths::entries, paths::extension, threemf};
+use itertools::Itertools;
 use std::path::PathBuf;
-use voxnest_engine::WarningKind;
+use voxnest_engine::{Packing, WarningKind};
 
 /// One thing to write, and where.
 #[derive(Clone)]
@@ -35,6 +36,20 @@ impl Output {
         }
     }
 
+    /// Those that exist now, and that writing this packing would replace.
+    pub fn replaces(&self, packing: &Packing) -> Vec<PathBuf> {
+        let mut files = match self {
+            Self::Builds(path, Some(handoff)) if handoff.is_one_file(&packing.job) => {
+                vec![path.clone()]
+            }
+            Self::Builds(path, _) | Self::Form(path, _) => build_files(path, packing.builds.len()),
+            Self::Copies(folder) => entries(folder).collect(),
+            Self::Report(path) => vec![path.clone()],
+        };
+        files.retain(|file| file.exists());
+        files
+    }
+
     /// Only a report needs more of the `result` than its builds. Stale files are among the warnings.
     pub fn write(&self, result: &Report) -> Result<Exported, Error> {
         let just = |files| Exported { files, stale: Vec::new(), warnings: Vec::new() };
@@ -55,8 +70,7 @@ impl Output {
             written.warnings.push(WarningKind::Output.warning(warning));
         }
         if !written.stale.is_empty() {
-            let stale: Vec<_> = written.stale.iter().map(|file| file.to_string_lossy()).collect();
-            let stale = stale.join(", ");
+            let stale = written.stale.iter().map(|file| file.display()).join(", ");
             let warning = WarningKind::Output.warning("stale files of an earlier run remain");
             written.warnings.push(warning.with_cure(format!("do not print them: {stale}")));
         }

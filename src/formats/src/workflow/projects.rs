@@ -2,7 +2,7 @@
 
 use super::following::widest;
 use crate::handoff::ON_THE_BED;
-use crate::{Error, Project, Settings, Slicer, StoredBuild};
+use crate::{Error, Project, Settings, StoredBuild};
 use voxnest_engine::{Job, Machine, Mode, Part, Transform, Warning};
 
 /// The `given` settings over the project's. The parts get their own rules from it. A tower and a
@@ -17,12 +17,9 @@ pub(super) fn over_its_rules(
     if given.stated_mode() != Some(Mode::Plate) {
         return given;
     }
-    let (mut own, mut more) = project.plate_rules(parts, given.by_filament == Some(true));
-    warnings.append(&mut more);
-    // The project is amended to print one object at a time, and Cura then tests convex outlines.
-    if given.sequential == Some(true) && project.slicer() == Slicer::Cura {
-        own.convex = Some(true);
-    }
+    let is_on = |rule: Option<bool>| rule == Some(true);
+    let (own, more) = project.plate_rules(parts, is_on(given.by_filament), is_on(given.sequential));
+    warnings.extend(more);
     given.tower.take_if(|_| is_recorded && own.tower.is_some());
     given.lift.take_if(|_| is_recorded && own.lift.is_some());
     // The slicer prints its own brim and supports, whatever room is asked for.

@@ -2,6 +2,7 @@
 
 use crate::settings::{self, Scope};
 use crate::{Error, Inputs, Settings, StoredBuild, material, read_builds};
+use itertools::Itertools;
 use std::path::PathBuf;
 use voxnest_engine::{Material, Mode, Part, Volume, Warning, WarningKind};
 
@@ -18,16 +19,13 @@ pub struct TopUp {
 
 impl TopUp {
     pub(super) fn read(&self) -> Result<Vec<StoredBuild>, Error> {
-        let mut builds = Vec::new();
-        for file in &self.files {
-            builds.extend(read_builds(file)?);
-        }
+        let builds: Vec<_> =
+            self.files.iter().map(|file| read_builds(file)).flatten_ok().try_collect()?;
         for name in self.pin.iter().chain(&self.unpin) {
-            let lacking: Vec<Error> =
-                builds.iter().filter_map(|build| build.check_name(name).err()).collect();
-            if lacking.len() == builds.len() {
-                let lines: Vec<String> = lacking.iter().map(Error::to_string).collect();
-                return Err(Error::plain(lines.join("\n")));
+            let lacking: Option<Vec<Error>> =
+                builds.iter().map(|it| it.check_name(name).err()).collect();
+            if let Some(errors) = lacking {
+                return Err(Error::plain(errors.iter().join("\n")));
             }
         }
         Ok(builds)

@@ -4,7 +4,7 @@ use crate::handoff::{RECORD, as_a_slicer_sees, assert_holds, entries, export_for
 use crate::support::*;
 use std::path::{Path, PathBuf};
 use voxnest_engine::{Bounds, Job, Machine, Mode, Options, Strategy, Verified};
-use voxnest_formats::workflow::{OpenedJob, Request};
+use voxnest_formats::workflow::{OpenedJob, Request, follow_project};
 use voxnest_formats::{Exported, Handoff, Project, Settings};
 
 const MODEL: &str = "3D/3dmodel.model";
@@ -168,4 +168,27 @@ fn settings_that_are_not_json_are_refused() {
         Project::read(&path),
         &["p.3mf", SETTINGS, "not valid JSON", "save the project"],
     );
+}
+
+#[test]
+fn a_sequential_job_on_a_project_of_cura_is_convex_however_it_became_so() {
+    let root = model("", &brick_object(r#"id="1""#), r#"<item objectid="1"/>"#);
+    let bed = "[values]\nmachine_width = 90\nmachine_depth = 90\nmachine_height = 90\n";
+    let cura = [("Cura/m.global.cfg", "[containers]\n0 = user\n"), ("Cura/user.inst.cfg", bed)];
+    for (settings, is_convex) in [(&cura[..], true), (&[PRUSA], false)] {
+        let folder = Folder::new();
+        let path = folder.write("p.3mf", package(&root, settings));
+        let open = |sequential| {
+            let mut request = Request::new(vec![path.clone()]);
+            request.overrides.sequential = sequential;
+            request.gather().unwrap().into_job(Settings::default()).unwrap()
+        };
+        assert_eq!(open(Some(true)).job.plate().convex, is_convex);
+
+        let OpenedJob { mut job, project, .. } = open(None);
+        assert!(!job.plate().convex);
+        job.machine.plate_mut().unwrap().sequential = true;
+        follow_project(&project.unwrap(), &mut job);
+        assert_eq!(job.plate().convex, is_convex);
+    }
 }

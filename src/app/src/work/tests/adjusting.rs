@@ -98,6 +98,10 @@ fn a_cage_is_moved_pinned_and_saved_with_what_it_holds() {
         assert_eq!((other.copies().len(), other.poses() == bench.poses()), (4, pinned));
         assert!(other.export("out.3mf") && other.errors().is_empty(), "{}", other.errors());
     }
+    let mut viewer = bench.beside();
+    viewer.send(Leave::Open(bench.path("out.3mf")));
+    let packing = viewer.document().packing();
+    assert_eq!((viewer.copies().len(), packing.builds[0].part_count(&packing.job)), (4, 3));
 }
 
 /// Onto its side, and clear of the walls.
@@ -155,11 +159,11 @@ fn every_step_can_be_undone_and_redone() {
         |bench| bench.shift(0, [0., 0., 20.]),
         |bench| bench.pin(bench.copies()[0].id),
         |bench| bench.send(Edit::RemoveCopies([bench.copies()[1].id].into())),
-        |bench| bench.set(PartRule::Name("деталь".into())),
+        |bench| bench.set(PartRule::of(|part| &mut part.name, "деталь".into())),
         |bench| {
             bench.send(Edit::Rule(Rule::Printer(bench.get::<Printers>().all[0].clone().into())))
         },
-        |bench| bench.send(Edit::of_preferences(|it| &mut it.seconds, 3.)),
+        |bench| bench.send(Edit::Preference(change(|it| &mut it.seconds, 3.))),
         |bench| {
             bench.send(Open::Reshape(
                 bench.document().ids.clone(),

@@ -89,7 +89,7 @@ fn a_locked_build_stays_as_it_is_through_saving_packing_and_improving() {
 
     let mut other = bench.beside();
     other.send(Leave::Open(bench.path("job.ron")));
-    other.send(Edit::of_preferences(|it| &mut it.effort, Some(1)));
+    other.send(Edit::Preference(change(|it| &mut it.effort, Some(1))));
     for run in [Run::Start, Run::Improve] {
         other.send(run);
         assert_eq!((other.counts(), poses_of(&other, 1)), (vec![27, 3, 4], locked.clone()));
@@ -115,7 +115,8 @@ fn builds_are_added_to_be_topped_up() {
 fn a_pin_or_an_exemption_does_not_overrule_a_new_rule() {
     let plate_printer = voxnest_formats::printers::find("prusa-mk4").unwrap();
     type Change = fn(&Bench) -> Edit;
-    let to_z: Change = |_| Edit::Rule(Rule::of_job(|job| &mut job.rotations, Some(Rotations::Z)));
+    let to_z: Change =
+        |_| Edit::Rule(Rule::Job(change(|job| &mut job.rotations, Some(Rotations::Z))));
     let side_up: Change = |bench| {
         Edit::Parts(bench.document().ids.clone(), PartRule::of(|it| &mut it.up, Some(Side::PlusZ)))
     };
@@ -150,7 +151,7 @@ fn earlier_results_come_back_with_their_rules_and_figures() {
     let first = bench.poses();
     bench.shift(11, [0., 0., 5.]);
     let adjusted = bench.poses();
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.gap, 8.)));
+    bench.send(Edit::Rule(Rule::Job(change(|job| &mut job.gap, 8.))));
     bench.pack();
     let kept = &bench.get::<Results>().kept;
     assert_eq!(

@@ -10,7 +10,7 @@ fn is_unsaved(bench: &Bench) -> bool {
 fn a_saved_job_opens_with_its_builds_pins_and_leftovers() {
     let mut bench = Bench::new();
     bench.add_cubes(60);
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.max_builds, Some(2))));
+    bench.send(Edit::Rule(Rule::Job(change(|job| &mut job.max_builds, Some(2)))));
     bench.pack();
     bench.pin(bench.copies()[3].id);
     bench.set(PartRule::Quantity(62));

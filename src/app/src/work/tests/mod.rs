@@ -34,7 +34,7 @@ impl Bench {
         app.add_plugins((TaskPoolPlugin::default(), plugin));
         app.world_mut().resource_mut::<Recovery>().delay = std::time::Duration::from_secs(86_400);
         let mut bench = Self { app, folder };
-        bench.send(Edit::of_preferences(|it| &mut it.options.strategy, Strategy::Greedy));
+        bench.send(Edit::Preference(change(|it| &mut it.options.strategy, Strategy::Greedy)));
         bench.send(Edit::Rule(Rule::Volume(Volume::cuboid(40., 40., 40.))));
         bench
     }

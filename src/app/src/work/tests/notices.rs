@@ -26,7 +26,7 @@ fn an_export_asks_before_it_replaces_files_that_were_not_named() {
 #[test]
 fn an_export_says_what_is_left_over() {
     let mut bench = Bench::with_packed_cubes(30);
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.max_builds, Some(1))));
+    bench.send(Edit::Rule(Rule::Job(change(|job| &mut job.max_builds, Some(1)))));
     bench.pack();
     assert!(bench.export("out.3mf") && bench.warnings().contains("3 copies are left over"));
     assert!(bench.get::<Notices>().0.iter().all(|notice| notice.tone != Tone::Done));
@@ -87,7 +87,7 @@ fn a_warning_goes_with_its_cause() {
     bench.send(Edit::RemoveParts(vec![bench.document().ids[0]]));
     assert_eq!(advice(&bench) + &bench.warnings(), "");
 
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.machine.margin, 60.)));
+    bench.send(Edit::Rule(Rule::Job(change(|job| &mut job.machine.margin, 60.))));
     bench.pack();
     assert!(bench.errors().starts_with("Packing failed"));
     bench.send(History::Undo);

@@ -47,7 +47,7 @@ fn only_a_build_that_keeps_the_present_rules_is_exported() {
     bench.pack();
     let more = Edit::Parts(bench.document().ids.clone(), PartRule::Quantity(4));
     let lower = Rule::Volume(Volume::cuboid(40., 40., 9.));
-    let wider = Edit::Rule(Rule::of_job(|job| &mut job.gap, 8.));
+    let wider = Edit::Rule(Rule::Job(change(|job| &mut job.gap, 8.)));
     for (change, why) in
         [(wider, "has faults"), (more, "not packed yet"), (Edit::Rule(lower), "has faults")]
     {
@@ -102,7 +102,7 @@ fn a_bad_file_is_named_and_the_others_are_added() {
 #[test]
 fn a_failed_run_keeps_the_build_before_it() {
     let mut bench = Bench::with_packed_cubes(3);
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.machine.margin, 30.)));
+    bench.send(Edit::Rule(Rule::Job(change(|job| &mut job.machine.margin, 30.))));
     bench.pack();
     assert!(bench.errors().starts_with("Packing failed"));
     bench.send(History::Undo);
@@ -110,8 +110,8 @@ fn a_failed_run_keeps_the_build_before_it() {
 }
 
 fn run_until_placed(bench: &mut Bench, run: Run, copies: usize) {
-    bench.send(Edit::of_preferences(|it| &mut it.options.strategy, Strategy::Auto));
-    bench.send(Edit::of_preferences(|it| &mut it.seconds, 86_400.));
+    bench.send(Edit::Preference(change(|it| &mut it.options.strategy, Strategy::Auto)));
+    bench.send(Edit::Preference(change(|it| &mut it.seconds, 86_400.)));
     bench.app.world_mut().write_message(run);
     bench.app.update();
     while bench.copies().len() < copies {
@@ -228,7 +228,7 @@ fn the_warnings_of_a_run_are_shown() {
     let mut bench = Bench::new();
     bench.add_cubes(1);
     bench.send(Open::Files(vec![bench.write("foil.obj", "v 0 0 0\nv 9 0 0\nv 0 9 0\nf 1 2 3\n")]));
-    bench.send(Edit::Rule(Rule::of_powder(|rules| &mut rules.max_density, Some(0.5))));
+    bench.send(Edit::Rule(Rule::Powder(change(|rules| &mut rules.max_density, Some(0.5)))));
     bench.pack();
     assert!(bench.warnings().contains("foil: the mesh has no volume"), "{}", bench.errors());
 }
@@ -237,7 +237,7 @@ fn the_warnings_of_a_run_are_shown() {
 fn a_fill_sets_the_quantities_to_what_one_build_holds() {
     let mut bench = Bench::new();
     bench.add_cubes(1);
-    bench.send(Edit::Rule(Rule::of_job(|job| &mut job.fill, true)));
+    bench.send(Edit::Rule(Rule::Job(change(|job| &mut job.fill, true))));
     bench.pack();
     let job = &bench.document().job;
     assert_eq!((bench.copies().len(), job.parts[0].quantity, job.fill), (27, 27, false));

@@ -117,7 +117,7 @@ fn the_room_for_what_a_project_prints_stays_until_the_project_is_left() {
     bench.send(Leave::Open(write_project_with(&bench, &[0], "; brim_width = 6\n; skirts = 0\n")));
     let brim = bench.document().job.plate().brim.unwrap();
     assert!(brim >= 6.);
-    bench.send(Edit::Rule(Rule::of_plate(|rules| &mut rules.brim, None)));
+    bench.send(Edit::Rule(Rule::Plate(change(|rules| &mut rules.brim, None))));
     assert!(
         bench.document().job.plate().brim == Some(brim)
             && bench.warnings().contains("need more room")
@@ -130,7 +130,7 @@ fn the_room_for_what_a_project_prints_stays_until_the_project_is_left() {
     assert!(other.counts() == [3] && other.is_verified(), "{:?}", other.flaws());
 
     bench.send(Edit::Rule(Rule::NoProject));
-    bench.send(Edit::Rule(Rule::of_plate(|rules| &mut rules.brim, None)));
+    bench.send(Edit::Rule(Rule::Plate(change(|rules| &mut rules.brim, None))));
     assert_eq!(
         (bench.document().job.plate().brim, Format::usual(bench.document())),
         (None, Format::builds(false)[0])
@@ -144,7 +144,7 @@ fn a_printer_brings_its_rules_for_plates_and_a_stack_drops_them() {
         |name| Edit::Rule(Rule::Printer(voxnest_formats::printers::find(name).unwrap().into()));
     bench.send(choose("prusa-mk3s"));
     bench.add_cubes(3);
-    bench.send(Edit::Rule(Rule::of_plate(|rules| &mut rules.sequential, true)));
+    bench.send(Edit::Rule(Rule::Plate(change(|rules| &mut rules.sequential, true))));
     bench.set(PartRule::of(|rules| &mut rules.brim, Some(4.)));
     bench.pack();
     assert!(
@@ -153,7 +153,7 @@ fn a_printer_brings_its_rules_for_plates_and_a_stack_drops_them() {
         bench.errors()
     );
     bench.send(choose("fuse-1+"));
-    assert!(bench.warnings().contains("printing one at a time, the parts' own rules"));
+    assert!(bench.warnings().contains("printing one object at a time, the parts' own rules"));
     bench.pack();
     assert!(bench.is_verified(), "{}", bench.errors());
 }

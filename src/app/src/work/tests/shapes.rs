@@ -77,7 +77,7 @@ fn a_drawing_is_scaled_with_its_curves() {
 fn a_reload_keeps_the_rules_the_unit_and_the_scale() {
     let mut bench = Bench::new();
     bench.send(Open::Files(vec![bench.cube("inch.obj", 1.)]));
-    bench.set(PartRule::Name("renamed".into()));
+    bench.set(PartRule::of(|part| &mut part.name, "renamed".into()));
     reshape(&mut bench, Reshape::InUnits(Units::Inches));
     reshape(&mut bench, Reshape::Scale([0.5; 3]));
     bench.pack();

@@ -10,11 +10,10 @@ mod strain;
 
 use super::body::{self, Body};
 use super::planes::{SeparatingPlanes, StepLimits};
-use super::solver::{Leeway, Link, Patience, solve};
+use super::solver::{Leeway, Link, solve};
 use crate::geometry::Vec3;
 use crate::model::{Build, Container, Load, Placement, Removal};
 use crate::problem::Problem;
-use crate::tuning::CompactionTuning;
 use fastrand::Rng;
 use rayon::prelude::*;
 use rotation::Spinner;
@@ -109,11 +108,8 @@ impl<'a> Compaction<'a> {
         let renew = |contact: &mut SeparatingPlanes| {
             is_running().then(|| contact.renew(&self.bodies, limits))
         };
-        let Some(work) =
-            self.contacts.par_iter_mut().with_max_len(8).map(renew).sum::<Option<u64>>()
-        else {
-            return;
-        };
+        let work: Option<u64> = self.contacts.par_iter_mut().with_max_len(8).map(renew).sum();
+        let Some(work) = work else { return };
         self.work += work;
 
         let gaps = self.gap_links();
@@ -130,8 +126,9 @@ impl<'a> Compaction<'a> {
         leeway.extend([[-up * stride, Vec3::ZERO], [Vec3::ZERO; 2]]);
         let mut wanted = self.pushes(stride);
         wanted.extend([-up * stride * tuning.lid * self.bodies.len() as f64, Vec3::ZERO]);
-        let patience = Patience { sweeps: tuning.sweeps, precision: limits.cushion * 0.01 };
-        let mut moves = solve(&wanted, &leeway, &mut links, patience, &mut self.work);
+        let precision = limits.cushion * 0.01;
+        let mut moves =
+            solve(&wanted, &leeway, &mut links, tuning.sweeps, precision, &mut self.work);
 
         let planes = self.contacts.iter_mut().flat_map(|contact| &mut contact.planes);
         planes.zip(&links).for_each(|(plane, link)| plane.force = link.force);
@@ -211,11 +208,8 @@ impl<'a> Compaction<'a> {
             let farthest =
                 (body.bounds.low() - middle).abs().max((body.bounds.high() - middle).abs());
             if farthest.truncate().length() > near {
-                let offsets = body
-                    .mesh
-                    .points()
-                    .map(|point| (body.transform.point(point) - middle).with_z(0.));
-                let offsets = offsets.filter(|offset| offset.length() > near);
+                let offset = |point| (body.transform.point(point) - middle).with_z(0.);
+                let offsets = body.mesh.points().map(offset).filter(|it| it.length() > near);
                 corners.extend(offsets.map(|offset| RimCorner { body: index, offset }));
             }
         }
@@ -229,31 +223,34 @@ impl<'a> Compaction<'a> {
     /// Shortens the moves that break a rule, down to none if need be. What already falls short by
     /// rounding may stay so, but get no worse.
     fn hold_back(&mut self, moves: &mut [Vec3], gaps: &[Link], rim: &[RimCorner]) {
-        let mut shortener = Shortener {
-            tuning: &self.problem.tuning.compaction,
-            moves,
-            counts: vec![0; self.bodies.len()],
-            has_acted: true,
+        let tuning = &self.problem.tuning.compaction;
+        let mut counts = vec![0_u8; self.bodies.len()];
+        // False if there was no move left to shorten.
+        let mut shorten = |moves: &mut [Vec3], body: usize| {
+            counts[body] = counts[body].saturating_add(1);
+            let was_moving = moves[body] != Vec3::ZERO;
+            let is_given_up = counts[body] > tuning.most_shortenings;
+            moves[body] *= if is_given_up { 0. } else { tuning.shortening };
+            was_moving
         };
-        while std::mem::take(&mut shortener.has_acted) {
+        let mut has_acted = true;
+        while std::mem::take(&mut has_acted) {
             for link in gaps {
-                if link.shortfall(shortener.moves) - link.need.max(0.) > self.problem.slack * 1e-4 {
-                    shortener.shorten(link.a as usize);
-                    shortener.shorten(link.b as usize);
+                if link.shortfall(moves) - link.need.max(0.) > self.problem.slack * 1e-4 {
+                    has_acted |= shorten(moves, link.a as usize);
+                    has_acted |= shorten(moves, link.b as usize);
                 }
             }
-            for RimCorner { body, offset } in rim {
-                if (offset + shortener.moves[*body].with_z(0.)).length()
-                    > self.radius().max(offset.length())
-                {
-                    shortener.shorten(*body);
+            for &RimCorner { body, offset } in rim {
+                if (offset + moves[body].with_z(0.)).length() > self.radius().max(offset.length()) {
+                    has_acted |= shorten(moves, body);
                 }
             }
             self.work += 4 * gaps.len() as u64;
-            if !shortener.has_acted && !self.loads.is_empty() {
-                let loads = self.loads_after(shortener.moves);
+            if !has_acted && !self.loads.is_empty() {
+                let loads = self.loads_after(moves);
                 for body in self.problem.caps.offenders(&loads, self.container.pins.len()) {
-                    shortener.stop_vertical(body);
+                    has_acted |= std::mem::take(&mut moves[body].z) != 0.;
                 }
             }
         }
@@ -262,26 +259,4 @@ impl<'a> Compaction<'a> {
 
 fn kick(random: &mut Rng) -> Vec3 {
     Vec3::from([(); 3].map(|()| random.f64() * 2. - 1.))
-}
-
-/// Shortens the moves that break a rule, and counts how often for each body.
-struct Shortener<'a> {
-    tuning: &'a CompactionTuning,
-    moves: &'a mut [Vec3],
-    counts: Vec<u8>,
-    has_acted: bool,
-}
-
-impl Shortener<'_> {
-    fn shorten(&mut self, body: usize) {
-        self.counts[body] = self.counts[body].saturating_add(1);
-        self.has_acted |= self.moves[body] != Vec3::ZERO;
-        let is_given_up = self.counts[body] > self.tuning.most_shortenings;
-        self.moves[body] *= if is_given_up { 0. } else { self.tuning.shortening };
-    }
-
-    fn stop_vertical(&mut self, body: usize) {
-        self.has_acted |= self.moves[body].z != 0.;
-        self.moves[body].z = 0.;
-    }
 }

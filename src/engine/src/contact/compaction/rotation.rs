@@ -105,10 +105,8 @@ impl Spinner {
         };
         let middle = body.mesh.bounds().middle();
         let rotation = step * body.transform.rotation;
-        Transform {
-            rotation,
-            shift: body.transform.shift + body.transform.rotation * middle - rotation * middle,
-        }
+        let shift = body.transform.shift + body.transform.rotation * middle - rotation * middle;
+        Transform { rotation, shift }
     }
 }
 

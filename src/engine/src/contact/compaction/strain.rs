@@ -1,7 +1,7 @@
 //! From a step's forces to the rotations that follow it.
 
 use super::super::planes::StepLimits;
-use super::super::solver::Link;
+use super::super::solver::{Link, pulls};
 use super::rotation::{Spinner, Strain};
 use super::{Compaction, RimCorner, kick};
 use crate::geometry::Vec3;
@@ -16,15 +16,10 @@ impl Compaction<'_> {
         moves: &[Vec3],
         limits: StepLimits,
     ) -> Vec<Strain> {
-        let mut pulls = wanted.to_vec();
+        let pulls = pulls(wanted, links);
         let mut from_lid = vec![Vec3::ZERO; wanted.len()];
-        for link in links {
-            let force = link.normal * link.force;
-            pulls[link.a as usize] -= force;
-            pulls[link.b as usize] += force;
-            if link.b as usize == self.lid() {
-                from_lid[link.a as usize] -= force;
-            }
+        for link in links.iter().filter(|link| link.b as usize == self.lid()) {
+            from_lid[link.a as usize] -= link.normal * link.force;
         }
         let strain = |body: usize| {
             // A move that is cut short before a full stride has met a wall.

@@ -82,9 +82,8 @@ impl SuccessiveHalving<'_> {
         work: &mut u64,
         is_running: &dyn Fn() -> bool,
     ) -> Vec<Candidate> {
-        let fitting: Vec<usize> = (0..self.stances.len())
-            .filter(|&it| self.room.play(&self.stances[it]).is_some())
-            .collect();
+        let fits = |&stance: &usize| self.room.play(&self.stances[stance]).is_some();
+        let fitting: Vec<usize> = (0..self.stances.len()).filter(fits).collect();
         if fitting.is_empty() {
             return Vec::new();
         }

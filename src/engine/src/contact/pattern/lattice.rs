@@ -60,11 +60,8 @@ impl Lattice {
                     let (first, last) = steps(0, start).into_inner();
                     if first <= last {
                         let offset = start + self.periods[0] * f64::from(first);
-                        visit(
-                            Site { member, steps: [first, row, layer] },
-                            offset,
-                            (last - first + 1) as usize,
-                        );
+                        let site = Site { member, steps: [first, row, layer] };
+                        visit(site, offset, (last - first + 1) as usize);
                     }
                 }
             }
@@ -74,9 +71,8 @@ impl Lattice {
     pub fn sites(&self, play: Vec3, slack: f64) -> Vec<Site> {
         let mut sites = Vec::new();
         self.visit_rows(play, slack, |Site { member, steps: [first, row, layer] }, _, count| {
-            sites.extend(
-                (first..).take(count).map(|step| Site { member, steps: [step, row, layer] }),
-            );
+            let site = |step| Site { member, steps: [step, row, layer] };
+            sites.extend((first..).take(count).map(site));
         });
         sites
     }

@@ -55,14 +55,11 @@ impl<'a> PatternSearch<'a> {
     ) -> Self {
         let kind = problem.kind(part);
         let is_flat = problem.job.mode().is_flat();
+        let tuning = &problem.tuning.pattern;
         let mut groups = stance::group_by_flips(&kind.rotations);
-        groups.truncate(problem.tuning.pattern.most_stances);
-        let all: Vec<Stance> = groups
-            .into_par_iter()
-            .map(|rotations| {
-                Stance::new(&kind.mesh, rotations, gap, is_flat, &problem.tuning.pattern, isa)
-            })
-            .collect();
+        groups.truncate(tuning.most_stances);
+        let stance = |rotations| Stance::new(&kind.mesh, rotations, gap, is_flat, tuning, isa);
+        let all: Vec<Stance> = groups.into_par_iter().map(stance).collect();
         let mut stances: Vec<Stance> = Vec::new();
         for stance in all {
             if !stances.iter().any(|known| known.resembles(&stance)) {
@@ -104,12 +101,8 @@ impl<'a> PatternSearch<'a> {
 
     fn halving<'r>(&'r self, room: Room<'r>) -> SuccessiveHalving<'r> {
         let levels = if self.problem.job.mode().is_flat() { 2 } else { 3 };
-        SuccessiveHalving {
-            stances: &self.stances,
-            levels,
-            room,
-            tuning: &self.problem.tuning.pattern,
-        }
+        let tuning = &self.problem.tuning.pattern;
+        SuccessiveHalving { stances: &self.stances, levels, room, tuning }
     }
 
     fn find_candidates(
@@ -133,11 +126,8 @@ impl<'a> PatternSearch<'a> {
         is_running: &dyn Fn() -> bool,
     ) -> Vec<Transform> {
         let tuning = &self.problem.tuning.pattern;
-        let candidates = self.find_candidates(
-            room,
-            tuning.candidates >> (tuning.divisions - divisions),
-            is_running,
-        );
+        let count = tuning.candidates >> (tuning.divisions - divisions);
+        let candidates = self.find_candidates(room, count, is_running);
         self.remember(&candidates);
         let whole = self.best_fitted(room, &candidates, is_running);
         if divisions == 0 || candidates.is_empty() {
@@ -147,12 +137,9 @@ impl<'a> PatternSearch<'a> {
         let mut most = whole.len();
         for halves in self.divisions(room, &candidates[0]).into_iter().take_while(|_| is_running())
         {
-            let count = |half| {
-                self.find_candidates(half, tuning.trial_candidates, is_running)
-                    .first()
-                    .map_or(0, |it| it.count)
-            };
-            let counts = halves.map(count);
+            let trials =
+                halves.map(|it| self.find_candidates(it, tuning.trial_candidates, is_running));
+            let counts = trials.map(|found| found.first().map_or(0, |it| it.count));
             if counts[0] + counts[1] > most && counts[1] > 0 {
                 most = counts[0] + counts[1];
                 best = Some(halves);
@@ -244,12 +231,8 @@ impl<'a> PatternSearch<'a> {
         let body = |member: &lattice::Member| {
             let rotation = stance.rotations[member.flip]?;
             let shift = -mesh.bounds_at(&Transform::turned(rotation)).low();
-            Some(Body::new(
-                mesh.clone(),
-                self.tree.clone(),
-                Transform { rotation, shift },
-                job.mode().is_flat(),
-            ))
+            let transform = Transform { rotation, shift };
+            Some(Body::new(mesh.clone(), self.tree.clone(), transform, job.mode().is_flat()))
         };
         let fitting = Fitting {
             bodies: lattice.members.iter().map(body).collect::<Option<_>>()?,

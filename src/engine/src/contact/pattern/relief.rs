@@ -70,11 +70,9 @@ impl Relief {
         let [u, v] = across(axis);
         let size = Vec2::new(extent[u], extent[v]);
         let nodes = Nodes::new(counts, size + 2. * clearance);
-        let pixel_counts = [0, 1].map(|side| {
-            FINENESS
-                * (size[side] / nodes.spacing[side]).ceil().min(counts[side] as f64 - 1.) as usize
-                + 1
-        });
+        let steps = (size / nodes.spacing).ceil();
+        let pixel_counts =
+            [0, 1].map(|side| FINENESS * (steps[side] as usize).min(counts[side] - 1) + 1);
         let mut drawn = Self::empty(Nodes::new(pixel_counts, size));
         for face in faces {
             drawn.draw(face.map(|corner| Vec3::new(corner[u], corner[v], corner[axis])));
@@ -83,10 +81,8 @@ impl Relief {
     }
 
     fn empty(nodes: Nodes) -> Self {
-        Self {
-            nodes,
-            elevations: [(); 2].map(|()| vec![NOTHING; nodes.counts[0] * nodes.counts[1]]),
-        }
+        let nothing = vec![NOTHING; nodes.counts[0] * nodes.counts[1]];
+        Self { nodes, elevations: [nothing.clone(), nothing] }
     }
 
     fn raise(&mut self, node: [usize; 2], elevations: [f32; 2]) {
@@ -168,9 +164,7 @@ impl Rests {
         let [columns, rows] = nodes.counts;
         let offsets = Nodes { counts: [2 * columns - 1, 2 * rows - 1], ..nodes };
         let mut heights = vec![NOTHING; offsets.counts[0] * offsets.counts[1]];
-        for (index, &elevation) in
-            bottom.iter().enumerate().filter(|(_, elevation)| **elevation > NOTHING / 2.)
-        {
+        for (index, &elevation) in bottom.iter().enumerate().filter(|(_, it)| **it > NOTHING / 2.) {
             let first = offsets.index([columns - 1 - index % columns, rows - 1 - index / columns]);
             for (row, tops) in top.chunks(columns).enumerate() {
                 let heights = &mut heights[first + row * offsets.counts[0]..][..columns];

@@ -49,13 +49,9 @@ impl LatticeSpec {
     pub fn random(stance: usize, levels: usize, random: &mut Rng) -> Self {
         let mut axes = [0, 1, 2];
         crate::random::shuffle(&mut axes[..levels], random);
-        let mut spec = Self {
-            stance,
-            axes,
-            levels: Default::default(),
-            pair_axis: below(levels, random),
-            anchor: Vec3::ZERO,
-        };
+        let pair_axis = below(levels, random);
+        let mut spec =
+            Self { stance, axes, levels: Default::default(), pair_axis, anchor: Vec3::ZERO };
         for level in &mut spec.levels[..levels] {
             level.shear = Vec3::from([(); 3].map(|()| any_shift(random)));
             level.to_walls = random.bool();

@@ -98,10 +98,8 @@ impl Stance {
 
     fn moments(&self) -> impl Iterator<Item = f64> {
         self.reliefs.iter().flat_map(|relief| {
-            let seen =
-                relief.elevations.iter().flatten().filter(|&&elevation| elevation > NOTHING / 2.);
-            [0, 1, 2]
-                .map(|power| seen.clone().map(|&elevation| f64::from(elevation).powi(power)).sum())
+            let seen = relief.elevations.iter().flatten().filter(|&&it| it > NOTHING / 2.);
+            [0, 1, 2].map(|power| seen.clone().map(|&it| f64::from(it).powi(power)).sum())
         })
     }
 

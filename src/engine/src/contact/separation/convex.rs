@@ -1,6 +1,6 @@
 //! Cuts a mesh of few faces into convex pieces, along the planes of those faces.
 
-use crate::geometry::{Mat3, Mesh, Vec3};
+use crate::geometry::{Mat3, Mesh, Vec3, clip, edges};
 use crate::tuning::SeparationTuning;
 use fastrand::Rng;
 
@@ -22,16 +22,7 @@ impl HalfSpace {
 
     /// What lies inside. Points within `thin` of the plane count as on it.
     pub fn clip(&self, polygon: &[Vec3], thin: f64) -> Vec<Vec3> {
-        let mut kept = Vec::new();
-        for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-            let a = self.height(from);
-            let b = self.height(to);
-            kept.extend((a <= thin).then_some(from));
-            if a.min(b) < -thin && a.max(b) > thin {
-                kept.push(from.lerp(to, a / (a - b)));
-            }
-        }
-        kept
+        clip::clipped_within(polygon, thin, |point| -self.height(point))
     }
 }
 
@@ -41,7 +32,17 @@ struct Facet {
     corners: Vec<Vec3>,
 }
 
-#[derive(Clone, Default)]
+impl Facet {
+    fn extends_past(&self, plane: &HalfSpace, thin: f64) -> bool {
+        self.corners.iter().any(|&corner| plane.height(corner) > thin)
+    }
+
+    fn lies_in(&self, plane: &HalfSpace, thin: f64) -> bool {
+        self.corners.iter().all(|&corner| plane.height(corner).abs() <= thin)
+    }
+}
+
+#[derive(Default)]
 pub(super) struct Piece {
     pub corners: Vec<Vec3>,
     pub normals: Vec<Vec3>,
@@ -59,25 +60,22 @@ impl Piece {
                 .map(|corner| plane.normal * plane.offset + corner * 2. * size);
             let face =
                 planes.iter().fold(sheet.to_vec(), |face, other| other.clip(&face, thin * 1e-3));
-            let edges = || face.iter().zip(face.iter().cycle().skip(1));
-            let area = edges().map(|(a, b)| a.cross(*b).dot(plane.normal)).sum::<f64>().abs() / 2.;
+            let area =
+                edges(&face).map(|[a, b]| a.cross(b).dot(plane.normal)).sum::<f64>().abs() / 2.;
             if area <= thin * thin
-                || piece.normals.iter().any(|known| known.abs_diff_eq(plane.normal, 1e-9))
+                || piece.normals.iter().any(|it| it.abs_diff_eq(plane.normal, 1e-9))
             {
                 continue;
             }
             piece.normals.push(plane.normal);
             piece.volume += area * plane.offset / 3.;
-            let is_known = |known: &[Vec3], point: Vec3| {
-                known.iter().any(|known| known.abs_diff_eq(point, thin * 1e-2))
-            };
-            for (&from, &to) in edges() {
-                if !is_known(&piece.corners, from) {
+            let is_same = |a: Vec3, b: Vec3| a.abs_diff_eq(b, thin * 1e-2);
+            for [from, to] in edges(&face) {
+                if !piece.corners.iter().any(|&known| is_same(known, from)) {
                     piece.corners.push(from);
                 }
                 let middle = (from + to) / 2.;
-                if from.distance(to) > thin
-                    && !piece.edges.iter().any(|edge| is_known(&edge[..1], middle))
+                if from.distance(to) > thin && !piece.edges.iter().any(|it| is_same(it[0], middle))
                 {
                     piece.edges.push([middle, (to - from).normalize()]);
                 }
@@ -139,30 +137,16 @@ fn cut(facets: &[Facet], most: usize, thin: f64, random: &mut Rng) -> Option<Vec
     let mut cells = Vec::new();
     let mut pending = vec![(facets.to_vec(), Vec::new())];
     while let Some((facets, mut planes)) = pending.pop() {
-        let extends_past = |facet: &Facet, plane: &HalfSpace| {
-            facet.corners.iter().any(|&p| plane.height(p) > thin)
-        };
         // A plane with no surface beyond it only bounds the cell. Others cut it, the fewer faces the better.
-        let harm = |plane: &HalfSpace| {
-            let beyond = facets.iter().filter(|facet| extends_past(facet, plane));
-            let split =
-                beyond.clone().filter(|facet| extends_past(facet, &plane.other_side())).count();
-            (beyond.count() > 0)
-                .then(|| ((split + 2) as f64 * (1. + 2. * random.f64()) * 1e3) as u64)
+        let with_harm = |&Facet { plane, .. }: &Facet| {
+            let beyond = facets.iter().filter(|it| it.extends_past(&plane, thin));
+            let split = beyond.clone().filter(|it| it.extends_past(&plane.other_side(), thin));
+            let faces = (split.count() + 2) as f64;
+            (beyond.count() > 0).then(|| ((faces * (1. + 2. * random.f64()) * 1e3) as u64, plane))
         };
-        let harms: Vec<Option<u64>> = facets.iter().map(|facet| &facet.plane).map(harm).collect();
-        let bounding = || facets.iter().zip(&harms).filter(|(_, harm)| harm.is_none());
-        let Some((_, knife)) = harms
-            .iter()
-            .zip(&facets)
-            .filter_map(|(harm, facet)| Some(((*harm)?, facet.plane)))
-            .min_by_key(|cut| cut.0)
-        else {
-            for (facet, _) in bounding() {
-                let is_known = |plane: &HalfSpace| {
-                    facet.corners.iter().all(|&p| plane.height(p).abs() <= thin)
-                };
-                if !planes.iter().any(is_known) {
+        let Some((_, knife)) = facets.iter().filter_map(with_harm).min_by_key(|cut| cut.0) else {
+            for facet in &facets {
+                if !planes.iter().any(|plane| facet.lies_in(plane, thin)) {
                     planes.push(facet.plane);
                 }
             }
@@ -170,12 +154,9 @@ fn cut(facets: &[Facet], most: usize, thin: f64, random: &mut Rng) -> Option<Vec
             continue;
         };
         for side in [knife, knife.other_side()] {
-            let inside = facets.iter().filter(|facet| extends_past(facet, &side.other_side()));
-            let clipped = inside.map(|facet| Facet {
-                plane: facet.plane,
-                corners: side.clip(&facet.corners, thin),
-            });
-            let inside: Vec<Facet> = clipped.collect();
+            let inside = facets.iter().filter(|it| it.extends_past(&side.other_side(), thin));
+            let clipped = |it: &Facet| Facet { corners: side.clip(&it.corners, thin), ..*it };
+            let inside: Vec<Facet> = inside.map(clipped).collect();
             // With no surface in it, the side behind a face is solid and the side before it is empty.
             if !inside.is_empty() || side.normal == knife.normal {
                 pending.push((inside, [&planes[..], &[side]].concat()));

@@ -4,7 +4,7 @@
 //! in two along them, again and again, the one whose hulls have the least volume is found.
 
 use super::table::Eight;
-use crate::geometry::{Bounds, Mesh, Transform, Vec3};
+use crate::geometry::{Bounds, Face, Mesh, Transform, Vec3, clip, normal};
 use crate::tuning::SeparationTuning;
 use std::array::from_fn;
 
@@ -13,10 +13,9 @@ pub(super) type Hull = [Eight; 4];
 pub(super) const NO_HULL: Hull = [[f32::MIN; 8]; 4];
 
 /// Sixteen unit vectors. The first three are X, Y and Z.
-#[derive(Clone)]
 pub(super) struct Directions {
-    pub each: [Vec3; 16],
-    pub lanes: [[Eight; 3]; 2],
+    each: [Vec3; 16],
+    lanes: [[Eight; 3]; 2],
 }
 
 impl Directions {
@@ -106,7 +105,7 @@ pub(super) fn hulls(
     mut price: f32,
     tuning: &SeparationTuning,
 ) -> Vec<Hull> {
-    let faces: Vec<[Vec3; 3]> = mesh.all_faces().map(|face| pose.face(face)).collect();
+    let faces: Vec<Face> = mesh.all_faces().map(|face| pose.face(face)).collect();
     let bounds = mesh.bounds_at(pose);
     let cuts: [Vec<f64>; 3] = from_fn(|axis| cuts(&faces, &bounds, axis, tuning.hull_cells));
     let spans =
@@ -141,22 +140,18 @@ pub(super) fn hulls(
 }
 
 /// Where to cut across an axis: just outside the largest inner faces, and then wherever a cell is widest.
-fn cuts(faces: &[[Vec3; 3]], bounds: &Bounds, axis: usize, cells: usize) -> Vec<f64> {
+fn cuts(faces: &[Face], bounds: &Bounds, axis: usize, cells: usize) -> Vec<f64> {
     let low = bounds.min[axis];
     let length = bounds.extent()[axis];
     let step = bounds.extent().length() * 1.37e-5;
-    let across = faces.iter().filter_map(|&[a, b, c]| {
-        let normal = (b - a).cross(c - a);
-        let is_level = (a[axis] - b[axis]).abs().max((a[axis] - c[axis]).abs()) < step / 4.;
-        is_level.then(|| {
-            (
-                ((a[axis] - low) / step).round() as i64 + 2 * normal[axis].signum() as i64,
-                normal[axis].abs(),
-            )
-        })
-    });
     let mut areas = std::collections::BTreeMap::<i64, f64>::new();
-    across.for_each(|(level, area)| *areas.entry(level).or_default() += area);
+    for face @ [a, b, c] in faces {
+        if (a[axis] - b[axis]).abs().max((a[axis] - c[axis]).abs()) < step / 4. {
+            let facing = normal(face)[axis];
+            let level = ((a[axis] - low) / step).round() as i64 + 2 * facing.signum() as i64;
+            *areas.entry(level).or_default() += facing.abs();
+        }
+    }
     let mut levels: Vec<(i64, f64)> = areas.into_iter().collect();
     levels.sort_by(|a, b| b.1.total_cmp(&a.1));
     let section = bounds.extent().element_product() / length;
@@ -185,19 +180,12 @@ fn cuts(faces: &[[Vec3; 3]], bounds: &Bounds, axis: usize, cells: usize) -> Vec<
 }
 
 /// The hull of the solid in each cell, X fastest: of the surface there, and the corners inside it.
-fn cell_hulls(
-    mesh: &Mesh,
-    faces: &[[Vec3; 3]],
-    cuts: &[Vec<f64>; 3],
-    directions: &Directions,
-) -> Vec<Hull> {
+fn cell_hulls(mesh: &Mesh, faces: &[Face], cuts: &[Vec<f64>; 3], ways: &Directions) -> Vec<Hull> {
     let counts = cuts.each_ref().map(|cuts| cuts.len() + 1);
     let mut hulls = vec![NO_HULL; counts.iter().product()];
     let mut add = |[x, y, z]: [usize; 3], point: Vec3| {
-        widen(
-            &mut hulls[(z * counts[1] + y) * counts[0] + x],
-            &directions.project(point.as_vec3().to_array()),
-        );
+        let hull = &mut hulls[(z * counts[1] + y) * counts[0] + x];
+        widen(hull, &ways.project(point.as_vec3().to_array()));
     };
     let mut crossings = vec![Vec::new(); cuts[1].len() * cuts[2].len()];
     for (index, &[a, b, c]) in (0..).zip(faces) {
@@ -219,13 +207,10 @@ fn cell_hulls(
             let mut before = last;
             let mut after = first;
             (before[axis], after[axis]) = (first[axis], first[axis] + 1);
-            let knife = super::convex::HalfSpace {
-                normal: Vec3::AXES[axis],
-                offset: cuts[axis][first[axis]],
-            };
+            let cut = cuts[axis][first[axis]];
             let halves = [
-                (knife.clip(&polygon, 0.), first, before),
-                (knife.other_side().clip(&polygon, 0.), after, last),
+                (clip::clipped(&polygon, |point| cut - point[axis]), first, before),
+                (clip::clipped(&polygon, |point| point[axis] - cut), after, last),
             ];
             pending.extend(halves.into_iter().filter(|half| !half.0.is_empty()));
         }
@@ -245,19 +230,11 @@ fn cell_hulls(
         let y = line % cuts[1].len();
         let z = line / cuts[1].len();
         for (x, &at) in cuts[0].iter().enumerate() {
-            if crossings
-                .iter()
-                .filter(|crossing| crossing.0 < at)
-                .map(|crossing| crossing.1)
-                .sum::<f64>()
-                != 0.
-            {
-                (0..8).for_each(|i| {
-                    add(
-                        [x + i % 2, y + i / 2 % 2, z + i / 4],
-                        Vec3::new(at, cuts[1][y], cuts[2][z]),
-                    )
-                });
+            let before = crossings.iter().filter(|crossing| crossing.0 < at);
+            let winding: f64 = before.map(|crossing| crossing.1).sum();
+            if winding != 0. {
+                let corner = Vec3::new(at, cuts[1][y], cuts[2][z]);
+                (0..8).for_each(|i| add([x + i % 2, y + i / 2 % 2, z + i / 4], corner));
             }
         }
     }

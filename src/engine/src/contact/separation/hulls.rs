@@ -4,30 +4,21 @@
 use super::convex::{HalfSpace, Piece};
 use super::cover::{Directions, Hull, NO_HULL};
 use super::escape::Escape;
-use super::table::{Boxes, Eight, least};
+use super::table::{Eight, PieceSet, least};
 use crate::geometry::{Mat3, Vec3};
 use parry3d_f64::glamx::Vec3A;
 
 /// A part's hulls in one pose.
-pub(super) struct HullSet {
-    hulls: Vec<(Hull, [Vec3A; 2])>,
-    boxes: Vec<Boxes>,
-    whole: [Vec3A; 2],
-}
+pub(super) type HullSet = PieceSet<Hull>;
 
 impl HullSet {
     pub fn new(hulls: &[Hull], rotation: &Mat3, directions: &Directions) -> Self {
-        let mut set = Self {
-            hulls: Vec::new(),
-            boxes: vec![Boxes::EMPTY; hulls.len().div_ceil(8)],
-            whole: [Vec3A::MAX, Vec3A::MIN],
-        };
         let source = |index: usize| {
             let before = rotation.transpose() * directions.get(index);
             (0..32).find(|&lane| directions.get(lane).abs_diff_eq(before, 1e-9)).ok_or(before)
         };
         let sources: [Result<usize, Vec3>; 32] = std::array::from_fn(source);
-        for (index, hull) in hulls.iter().enumerate() {
+        let with_box = |hull: &Hull| {
             let mut rotated = NO_HULL;
             let mut piece = None;
             for (support, source) in rotated.as_flattened_mut().iter_mut().zip(sources) {
@@ -39,11 +30,9 @@ impl HullSet {
                 };
             }
             let [high, low] = [rotated[0], rotated[2]].map(|support| Vec3A::from_slice(&support));
-            set.boxes[index / 8].set(index % 8, -low, high);
-            set.whole = [set.whole[0].min(-low), set.whole[1].max(high)];
-            set.hulls.push((rotated, [-low, high]));
-        }
-        set
+            (rotated, [-low, high])
+        };
+        Self::of(hulls.iter().map(with_box).collect())
     }
 
     /// Visits the pairs of hulls whose boxes meet when `moving` is anywhere from `low` to `high`.
@@ -58,12 +47,12 @@ impl HullSet {
         let mut work = 12 + 4 * moving.boxes.len() as u64;
         for (group, boxes) in moving.boxes.iter().enumerate() {
             for lane in boxes.meeting(self.whole[0] - high, self.whole[1] - low) {
-                let (hull, [from, to]) = &moving.hulls[group * 8 + lane];
+                let (hull, [from, to]) = &moving.pieces[group * 8 + lane];
                 for (group, boxes) in self.boxes.iter().enumerate() {
                     work += 8;
                     for lane in boxes.meeting(*from + low, *to + high) {
                         work += 10;
-                        visit(&self.hulls[group * 8 + lane].0, hull);
+                        visit(&self.pieces[group * 8 + lane].0, hull);
                     }
                 }
             }
@@ -105,10 +94,8 @@ impl HullSet {
                         let group = (0..4).find(|&group| depths[group][lane] == depth).unwrap_or(0);
                         let support =
                             f64::from(own[group][lane]) + f64::from(other[group ^ 2][lane]);
-                        escape = Escape {
-                            normal: directions.get(group * 8 + lane),
-                            clear_at: support + gap,
-                        };
+                        escape.normal = directions.get(group * 8 + lane);
+                        escape.clear_at = support + gap;
                     }
                     found(depth + gap as f32, escape);
                 }
@@ -151,9 +138,7 @@ fn lane_depths(fixed: &Hull, moving: &Hull, offset: &Hull) -> Hull {
 
 /// The hull with its corners, which give its support along any other direction.
 fn solid(hull: &Hull, directions: &Directions) -> Piece {
-    let size = f64::from(
-        hull.as_flattened().iter().fold(0., |most: f32, support| most.max(support.abs())),
-    );
+    let size = f64::from(hull.as_flattened().iter().map(|it| it.abs()).fold(0., f32::max));
     let supports = hull.as_flattened().iter().enumerate();
     let planes = supports.map(|(lane, &support)| HalfSpace {
         normal: directions.get(lane),

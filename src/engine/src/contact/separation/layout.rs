@@ -4,7 +4,7 @@
 use super::escape::Escape;
 use super::shapes::{Item, Pair, Shapes};
 use super::table::Boxes;
-use crate::contact::solver::{Leeway, Link, Patience, solve};
+use crate::contact::solver::{Leeway, Link, solve};
 use crate::geometry::{Side, Vec3};
 use parry3d_f64::glamx::Vec3A;
 use std::ops::Range;
@@ -51,15 +51,8 @@ impl Layout {
         items.extend(copies);
         let places = vec![Vec3A::ZERO; items.len()];
         let boxes = vec![Boxes::EMPTY; items.len().div_ceil(8)];
-        let mut layout = Self {
-            shapes,
-            items,
-            first_copy,
-            first_loose: first_copy + pinned,
-            last,
-            places,
-            boxes,
-        };
+        let first_loose = first_copy + pinned;
+        let mut layout = Self { shapes, items, first_copy, first_loose, last, places, boxes };
         (0..layout.items.len()).for_each(|index| layout.set(index, layout.items[index]));
         layout
     }
@@ -122,11 +115,8 @@ impl Layout {
         for (group, boxes) in self.boxes.iter().enumerate() {
             for lane in boxes.meeting(place + low - skin, place + high + skin) {
                 let other = group * 8 + lane;
-                let pair = Pair {
-                    fixed: self.items[other].pose,
-                    moving: pose,
-                    offset: place - self.places[other],
-                };
+                let offset = place - self.places[other];
+                let pair = Pair { fixed: self.items[other].pose, moving: pose, offset };
                 if other != index && !visit(other, pair) {
                     return;
                 }
@@ -163,11 +153,8 @@ impl Layout {
         let [own, other] = [moving, fixed].map(|index| self.items[index]);
         let bounds = |item: Item| self.shapes.poses[item.pose].bounds.moved(item.at);
         let apart = bounds(own).separation(&bounds(other));
-        let pair = Pair {
-            fixed: other.pose,
-            moving: own.pose,
-            offset: self.places[moving] - self.places[fixed],
-        };
+        let offset = self.places[moving] - self.places[fixed];
+        let pair = Pair { fixed: other.pose, moving: own.pose, offset };
         apart[(side.axis() + 1) % 3].max(apart[(side.axis() + 2) % 3]) < 0.
             && self.shapes.blocks(pair, side.direction().as_vec3a())
     }
@@ -180,17 +167,15 @@ impl Layout {
                 if other < index {
                     let offset = self.items[index].at - self.items[other].at;
                     let first = links.len();
-                    *work += 2 * self.shapes.depths::<true>(
-                        pair,
-                        skin as f32,
-                        |_, Escape { normal, clear_at }| {
-                            add_link(
-                                &mut links,
-                                first,
-                                Link::new(other, index, normal, clear_at - normal.dot(offset)),
-                            );
-                        },
-                    );
+                    let add = |_, Escape { normal, clear_at }| {
+                        let need = clear_at - normal.dot(offset);
+                        // Of a pair's links with the same normal, only the tightest matters.
+                        match links[first..].iter_mut().find(|known| known.normal == normal) {
+                            Some(known) => known.need = known.need.max(need),
+                            None => links.push(Link::new(other, index, normal, need)),
+                        }
+                    };
+                    *work += 2 * self.shapes.depths::<true>(pair, skin as f32, add);
                 }
                 other < index
             });
@@ -224,11 +209,11 @@ impl Layout {
         let mut leeway: Vec<Leeway> =
             (0..lid).map(|index| self.leeway(index, how.stride)).collect();
         leeway.push([-up * how.stride, up * how.stride]);
-        let patience = Patience { sweeps: how.sweeps, precision: self.shapes.slack / 16. };
+        let precision = self.shapes.slack / 16.;
         let mut moves = vec![Vec3::ZERO; lid + 1];
         for _ in 0..how.presses {
             moves[lid] -= up * how.force;
-            moves = solve(&moves, &leeway, &mut links, patience, work);
+            moves = solve(&moves, &leeway, &mut links, how.sweeps, precision, work);
         }
         for index in self.loose() {
             self.set(index, Item { at: self.items[index].at + moves[index], ..self.items[index] });
@@ -259,32 +244,17 @@ impl Layout {
                 break;
             }
         }
-        for cushion in
-            [tuning.small_cushion, 0., tuning.large_cushion, 0.].map(|share| share * size)
-        {
-            layout.relax(
-                Relaxation { stride: size * 5e-3, force: 0., presses: 1, sweeps: 1500, cushion },
-                work,
-            );
+        for share in [tuning.small_cushion, 0., tuning.large_cushion, 0.] {
+            let (stride, cushion) = (size * 5e-3, share * size);
+            layout.relax(Relaxation { stride, force: 0., presses: 1, sweeps: 1500, cushion }, work);
             if layout.height() >= wanted {
                 return None;
             }
-            if layout
-                .links(size * 1e-3, work)
-                .iter()
-                .all(|link| link.need <= 2. * self.shapes.slack)
-            {
+            let links = layout.links(size * 1e-3, work);
+            if links.iter().all(|link| link.need <= 2. * self.shapes.slack) {
                 return Some(layout);
             }
         }
         None
-    }
-}
-
-/// Of a pair's links from `first` on with the same normal, only the tightest matters.
-fn add_link(links: &mut Vec<Link>, first: usize, link: Link) {
-    match links[first..].iter_mut().find(|known| known.normal == link.normal) {
-        Some(known) => known.need = known.need.max(link.need),
-        None => links.push(link),
     }
 }

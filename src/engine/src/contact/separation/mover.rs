@@ -2,6 +2,7 @@
 
 use super::layout::{Attempt, Layout};
 use super::shapes::{Item, Shape};
+use crate::geometry::Vec3;
 use crate::grid::Isa;
 use crate::random::below;
 use crate::tuning::{DESCENTS, SeparationTuning};
@@ -41,16 +42,11 @@ pub(super) struct Mover {
 }
 
 impl Mover {
-    pub fn new(
-        size: f32,
-        is_bound: Vec<bool>,
-        tuning: SeparationTuning,
-        isa: Isa,
-        seed: u64,
-    ) -> Self {
+    pub fn new(layout: &Layout, size: f32, is_bound: &[bool], isa: Isa, seed: u64) -> Self {
+        let tuning = layout.shapes.tuning.clone();
         Self {
             ranges: Vec::new(),
-            is_bound,
+            is_bound: [&vec![true; layout.loose().start], is_bound].concat(),
             touching: size * tuning.touching,
             contacts: Default::default(),
             random: Rng::with_seed(seed),
@@ -66,11 +62,8 @@ impl Mover {
         let shapes = &layout.shapes;
         let ranges = |build: usize| {
             let ceiling = if build == layout.last { ceiling } else { shapes.roof() };
-            let range = |pose| {
-                Some(
-                    shapes.range(pose, ceiling)?.map(|end| (end + shapes.origin(build)).as_vec3a()),
-                )
-            };
+            let placed = |end: Vec3| (end + shapes.origin(build)).as_vec3a();
+            let range = |pose| Some(shapes.range(pose, ceiling)?.map(placed));
             (0..shapes.poses.len()).map(range).collect()
         };
         self.ranges = (0..=layout.last).map(ranges).collect();
@@ -222,18 +215,15 @@ impl Mover {
                     |depth, escape| {
                         sum += depth.max(0.);
                         let normal = escape.normal.as_vec3a();
+                        let new = Contact { normal, depth, stiffness: 0., force: 0. };
                         match contacts[first..].iter_mut().find(|known| known.normal == normal) {
                             Some(known) => known.depth = known.depth.max(depth),
-                            None => {
-                                contacts.push(Contact { normal, depth, stiffness: 0., force: 0. })
-                            }
+                            None => contacts.push(new),
                         }
                     },
                 );
                 let slope = (self.size / (sum + self.tuning.depth_floor * self.size)).sqrt();
-                contacts[first..]
-                    .iter_mut()
-                    .for_each(|contact| contact.stiffness = weights[other] * slope);
+                contacts[first..].iter_mut().for_each(|it| it.stiffness = weights[other] * slope);
                 cost += weights[other] * self.loss(sum);
                 true
             },

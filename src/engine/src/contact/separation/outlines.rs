@@ -2,46 +2,35 @@
 //! the corners of one lie behind an edge of the other. Eight edges are tested at a time.
 
 use super::escape::Escape;
-use super::table::{Boxes, Eight, least};
-use crate::geometry::Vec2;
+use super::table::{Eight, FAR, PieceSet, least};
+use crate::geometry::edges;
+use crate::geometry::planar::corners;
 use crate::geometry::shadow::Polygon;
 use parry3d_f64::glamx::Vec3A;
 
-/// Stands for no bound along Z, and for the offset of an edge that only fills a lane.
-const FAR: f32 = 1e30;
-
-struct Piece {
+pub(super) struct Piece {
     corners: Vec<[f32; 2]>,
     /// The edges' normals along X and Y, and their offsets.
     edges: Vec<[Eight; 3]>,
-    bounds: [Vec3A; 2],
 }
 
 /// A part's polygons in one pose.
-pub(super) struct Outline {
-    pieces: Vec<Piece>,
-    boxes: Vec<Boxes>,
-    whole: [Vec3A; 2],
-}
+pub(super) type PolygonSet = PieceSet<Piece>;
 
 impl Piece {
-    fn new(polygon: &[Vec2]) -> Self {
-        let mut edges = vec![[[0.; 8], [0.; 8], [FAR; 8]]; polygon.len().div_ceil(8)];
-        for (index, (from, to)) in polygon.iter().zip(polygon.iter().cycle().skip(1)).enumerate() {
+    fn with_box(polygon: Polygon) -> (Self, [Vec3A; 2]) {
+        // An edge that only fills a lane lies far away.
+        let mut groups = vec![[[0.; 8], [0.; 8], [FAR; 8]]; polygon.len().div_ceil(8)];
+        for (index, [from, to]) in edges(&polygon).enumerate() {
             let Some(normal) = (from - to).perp().try_normalize() else { continue };
-            for (lanes, value) in
-                edges[index / 8].iter_mut().zip([normal.x, normal.y, normal.dot(*from)])
-            {
+            let values = [normal.x, normal.y, normal.dot(from)];
+            for (lanes, value) in groups[index / 8].iter_mut().zip(values) {
                 lanes[index % 8] = value as f32;
             }
         }
-        let low = polygon.iter().copied().fold(Vec2::MAX, Vec2::min).as_vec2();
-        let high = polygon.iter().copied().fold(Vec2::MIN, Vec2::max).as_vec2();
-        Self {
-            corners: polygon.iter().map(|corner| corner.as_vec2().to_array()).collect(),
-            edges,
-            bounds: [low.extend(-FAR).into(), high.extend(FAR).into()],
-        }
+        let [low, high] = corners(polygon.iter().copied()).map(|corner| corner.as_vec2());
+        let corners = polygon.iter().map(|corner| corner.as_vec2().to_array()).collect();
+        (Self { corners, edges: groups }, [low.extend(-FAR).into(), high.extend(FAR).into()])
     }
 
     /// The least depth of the `other`, at this offset, behind one of the edges. With `FACES`, also
@@ -75,16 +64,9 @@ impl Piece {
     }
 }
 
-impl Outline {
+impl PolygonSet {
     pub fn new(polygons: impl Iterator<Item = Polygon>) -> Self {
-        let pieces: Vec<Piece> = polygons.map(|polygon| Piece::new(&polygon)).collect();
-        let mut boxes = vec![Boxes::EMPTY; pieces.len().div_ceil(8)];
-        let mut whole = [Vec3A::MAX, Vec3A::MIN];
-        for (index, Piece { bounds: [low, high], .. }) in pieces.iter().enumerate() {
-            boxes[index / 8].set(index % 8, *low, *high);
-            whole = [whole[0].min(*low), whole[1].max(*high)];
-        }
-        Self { pieces, boxes, whole }
+        Self::of(polygons.map(Piece::with_box).collect())
     }
 
     /// As [`super::shapes::Shapes::depths`], for `moving` at `offset` from this one.
@@ -102,13 +84,12 @@ impl Outline {
         for (group, boxes) in moving.boxes.iter().enumerate() {
             for lane in boxes.meeting(self.whole[0] - offset - near, self.whole[1] - offset + near)
             {
-                let other = &moving.pieces[group * 8 + lane];
-                let [low, high] =
-                    [other.bounds[0] + offset - near, other.bounds[1] + offset + near];
+                let (other, [low, high]) = &moving.pieces[group * 8 + lane];
+                let [low, high] = [low + offset - near, high + offset + near];
                 for (group, boxes) in self.boxes.iter().enumerate() {
                     work += 6;
                     for lane in boxes.meeting(low, high) {
-                        let own = &self.pieces[group * 8 + lane];
+                        let (own, _) = &self.pieces[group * 8 + lane];
                         work += 12 + 2 * (own.edges.len() * other.corners.len()) as u64;
                         let (depth, edge) = own.depth::<FACES>(other, offset);
                         if depth <= -near {

@@ -45,16 +45,13 @@ impl Rim {
             return 5;
         }
         let corners = outline.iter().map(|corner| offset + corner);
-        let farthest = corners
-            .max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))
-            .unwrap_or(offset);
+        let farthest = corners.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
+        let farthest = farthest.unwrap_or(offset);
         let depth = farthest.length() - self.circle.radius;
         if depth > -f64::from(skin) {
             let inward = -farthest.normalize_or_zero();
-            found(
-                depth as f32,
-                Escape { normal: inward.extend(0.), clear_at: depth + inward.dot(offset) },
-            );
+            let clear_at = depth + inward.dot(offset);
+            found(depth as f32, Escape { normal: inward.extend(0.), clear_at });
         }
         10 + 2 * outline.len() as u64
     }

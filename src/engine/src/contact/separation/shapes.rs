@@ -6,9 +6,10 @@ use super::cover::{self, Directions};
 use super::escape::Escape;
 use super::exact::Tables;
 use super::hulls::HullSet;
-use super::outlines::Outline;
+use super::outlines::PolygonSet;
 use super::pose::Pose;
 use super::rim::Rim;
+use super::table::FAR;
 use crate::contact::zone_meshes;
 use crate::geometry::planar::convex_outline;
 use crate::geometry::shadow::{Fidelity, Polygon, convex_cover};
@@ -24,8 +25,6 @@ use std::sync::Arc;
 /// About what it takes to cut a shape into pieces, and to cover it with hulls.
 const CUTTING_WORK: u64 = 1_000_000;
 const COVERING_WORK: u64 = 20_000_000;
-/// Stands for no bound, in single precision.
-const FAR: f32 = 1e30;
 
 pub(super) struct Shape {
     mesh: Arc<Mesh>,
@@ -60,7 +59,7 @@ pub(super) struct Pair {
 enum Model {
     Exact(Tables),
     Hulls(Vec<HullSet>, Box<Directions>),
-    Outlined(Vec<Outline>),
+    Outlined(Vec<PolygonSet>),
 }
 
 pub(crate) struct Shapes {
@@ -99,24 +98,18 @@ impl Shapes {
         let is_flat = problem.job.mode().is_flat();
         let mut shapes = shapes_of(problem, copies);
         let zones = zone_meshes(container, 1e3 * problem.job.reach_of(copies));
-        shapes.extend(
-            zones
-                .into_iter()
-                .map(|mesh| Shape::new(Arc::new(mesh), None, vec![Mat3::IDENTITY], is_flat)),
-        );
+        let zone = |mesh| Shape::new(Arc::new(mesh), None, vec![Mat3::IDENTITY], is_flat);
+        shapes.extend(zones.into_iter().map(zone));
         let least_gap = shapes.iter().filter_map(Shape::gap).fold(f64::MAX, f64::min);
         let widest_gap = shapes.iter().filter_map(Shape::gap).fold(0., f64::max);
+        let room = container.room.extent() + 2. * problem.tolerance;
         let mut poses = Vec::new();
         for (index, shape) in shapes.iter_mut().enumerate() {
             let start = poses.len();
-            let all = shape
-                .rotations
-                .iter()
-                .map(|rotation| shape.pose(index, *rotation, least_gap, is_flat));
-            let room = container.room.extent() + 2. * problem.tolerance;
-            poses.extend(
-                all.filter(|pose| shape.owner.is_none() || pose.bounds.extent().cmple(room).all()),
-            );
+            let all = shape.rotations.iter().map(|it| shape.pose(index, *it, least_gap, is_flat));
+            let fits =
+                |pose: &Pose| shape.owner.is_none() || pose.bounds.extent().cmple(room).all();
+            poses.extend(all.filter(fits));
             shape.poses = start..poses.len();
             if is_flat && shape.poses.len() > 8 {
                 shape.angles = shape.poses.len();
@@ -124,10 +117,11 @@ impl Shapes {
         }
         let typical = typical_room(problem, &shapes, copies);
         let tuning = &problem.tuning.separation;
-        let model = match exact_tables(&shapes, &poses, is_flat, tuning, &is_running) {
+        let maker = ModelMaker { shapes: &shapes, poses: &poses, tuning, is_running: &is_running };
+        let model = match maker.exact_tables(is_flat) {
             Some(tables) => Model::Exact(tables),
-            None if is_flat => outlines(&shapes, &poses, typical.into(), tuning, is_running)?,
-            None => hull_sets(&shapes, &poses, typical * tuning.hull_price, tuning, is_running)?,
+            None if is_flat => maker.outlines(typical.into())?,
+            None => maker.hull_sets(typical * tuning.hull_price)?,
         };
         *work += shapes.len() as u64
             * if matches!(model, Model::Exact(_)) { CUTTING_WORK } else { COVERING_WORK };
@@ -186,10 +180,8 @@ impl Shapes {
         let owner = Some(owner(problem, copy));
         let mut own = self.shapes.iter().filter(|shape| shape.owner == owner);
         own.find_map(|shape| {
-            let pose = shape
-                .poses
-                .clone()
-                .find(|&pose| is_same_rotation(&self.poses[pose].placed, copy))?;
+            let pose =
+                shape.poses.clone().find(|&it| is_same_rotation(&self.poses[it].placed, copy))?;
             Some(Item { pose, at: copy.transform.point(shape.centre) + self.origin(build) })
         })
     }
@@ -225,52 +217,33 @@ impl Shapes {
         if let Some(rim) = self.rim.as_ref().filter(|_| pair.fixed + 1 == self.poses.len()) {
             return rim.depth(pair.moving, pair.offset, skin, found);
         }
-        let pose = &self.poses[pair.fixed];
+        let Pair { fixed, moving, offset } = pair;
+        let pose = &self.poses[fixed];
         match &self.model {
-            Model::Exact(tables) => {
-                tables.get(&self.poses, pair.fixed, pair.moving).depths::<FACES>(
-                    pose.inverse_rotation * pair.offset,
-                    skin,
-                    #[inline(always)]
-                    |depth, escape| {
-                        found(depth, Escape { normal: pose.rotation * escape.normal, ..escape })
-                    },
-                )
-            }
+            Model::Exact(tables) => tables.get(&self.poses, fixed, moving).depths::<FACES>(
+                pose.inverse_rotation * offset,
+                skin,
+                #[inline(always)]
+                |depth, escape| {
+                    found(depth, Escape { normal: pose.rotation * escape.normal, ..escape })
+                },
+            ),
             Model::Outlined(outlines) => {
-                let gap = pose.gap_to(&self.poses[pair.moving]) as f32;
-                outlines[pair.fixed].depths::<FACES>(
-                    &outlines[pair.moving],
-                    pair.offset,
-                    gap,
-                    skin,
-                    found,
-                )
+                let gap = pose.gap_to(&self.poses[moving]) as f32;
+                outlines[fixed].depths::<FACES>(&outlines[moving], offset, gap, skin, found)
             }
-            Model::Hulls(hull_sets, directions) => {
-                let gap = pose.gap_to(&self.poses[pair.moving]);
-                hull_sets[pair.fixed].depths::<FACES>(
-                    &hull_sets[pair.moving],
-                    pair.offset,
-                    gap,
-                    skin,
-                    directions,
-                    found,
-                )
+            Model::Hulls(sets, directions) => {
+                let gap = pose.gap_to(&self.poses[moving]);
+                sets[fixed].depths::<FACES>(&sets[moving], offset, gap, skin, directions, found)
             }
         }
     }
 
     /// Whether the hulls show the fixed part in the way of a pull. Exact shapes leave that to the verifier.
     pub(super) fn blocks(&self, pair: Pair, pull: Vec3A) -> bool {
-        let Model::Hulls(hull_sets, directions) = &self.model else { return false };
-        hull_sets[pair.fixed].blocks(
-            &hull_sets[pair.moving],
-            pair.offset,
-            pull,
-            3. * self.slack as f32,
-            directions,
-        )
+        let Model::Hulls(sets, directions) = &self.model else { return false };
+        let touching = 3. * self.slack as f32;
+        sets[pair.fixed].blocks(&sets[pair.moving], pair.offset, pull, touching, directions)
     }
 }
 
@@ -292,16 +265,10 @@ fn shapes_of(problem: &Problem, copies: &[Placement]) -> Vec<Shape> {
         let has_it =
             |rotations: &[Mat3]| rotations.iter().any(|rotation| is_same_rotation(rotation, copy));
         if !shapes.iter().any(|shape| shape.owner == owner && has_it(&shape.rotations)) {
-            let kind = problem.kind(copy.part);
-            let rotations =
-                Some(rotations_of(problem, copy.part)).filter(|rotations| has_it(rotations));
+            let mesh = problem.kind(copy.part).mesh.clone();
+            let rotations = Some(rotations_of(problem, copy.part)).filter(|it| has_it(it));
             let rotations = rotations.unwrap_or_else(|| vec![copy.transform.rotation]);
-            shapes.push(Shape::new(
-                kind.mesh.clone(),
-                owner,
-                rotations,
-                problem.job.mode().is_flat(),
-            ));
+            shapes.push(Shape::new(mesh, owner, rotations, problem.job.mode().is_flat()));
         }
     }
     shapes
@@ -338,15 +305,8 @@ impl Shape {
         let thickness = mesh.bounds_at(&Transform::turned(rotations[0])).size()[2] + gap;
         let size = if is_flat { (bulk / thickness).sqrt() } else { bulk.cbrt() };
         let size = size.max(mesh.bounds().extent().length() / 50.) as f32;
-        Self {
-            centre: mesh.bounds().middle(),
-            mesh,
-            owner,
-            rotations,
-            poses: 0..0,
-            angles: 0,
-            size,
-        }
+        let centre = mesh.bounds().middle();
+        Self { mesh, owner, rotations, centre, poses: 0..0, angles: 0, size }
     }
 
     pub fn is_next_angle(&self, pose: usize, other: usize) -> bool {
@@ -371,15 +331,8 @@ impl Shape {
             padded_box[0].z = -FAR;
             padded_box[1].z = FAR;
         }
-        Pose {
-            shape,
-            gap: self.gap(),
-            placed,
-            rotation,
-            inverse_rotation: rotation.transpose().as_mat3().into(),
-            bounds,
-            padded_box,
-        }
+        let inverse_rotation = rotation.transpose().as_mat3().into();
+        Pose { shape, gap: self.gap(), placed, rotation, inverse_rotation, bounds, padded_box }
     }
 }
 
@@ -397,22 +350,6 @@ fn rim_pose(radius: f32) -> Pose {
     }
 }
 
-fn exact_tables(
-    shapes: &[Shape],
-    poses: &[Pose],
-    is_flat: bool,
-    tuning: &SeparationTuning,
-    is_running: &(impl Fn() -> bool + Sync),
-) -> Option<Tables> {
-    if !shapes.iter().all(|shape| convex::may_cut(&shape.mesh, tuning)) {
-        return None;
-    }
-    let cut = |shape: &Shape| {
-        convex::pieces(&shape.mesh, &shape.rotations[0], tuning).filter(|_| is_running())
-    };
-    Tables::new(shapes.par_iter().map(cut).collect::<Option<_>>()?, poses, is_flat, tuning)
-}
-
 /// The volume, or the area, of a typical part.
 fn typical_room(problem: &Problem, shapes: &[Shape], copies: &[Placement]) -> f32 {
     let power = if problem.job.mode().is_flat() { 2 } else { 3 };
@@ -423,61 +360,75 @@ fn typical_room(problem: &Problem, shapes: &[Shape], copies: &[Placement]) -> f3
     rooms.iter().map(|room| room * room).sum::<f32>() / rooms.iter().sum::<f32>()
 }
 
-fn outlines(
-    shapes: &[Shape],
-    poses: &[Pose],
-    typical: f64,
-    tuning: &SeparationTuning,
-    is_running: impl Fn() -> bool + Sync,
-) -> Option<Model> {
-    let smallest = shapes.iter().map(|shape| f64::from(shape.size)).fold(f64::MAX, f64::min);
-    let fidelity = Fidelity {
-        price: typical * tuning.polygon_price,
-        tolerance: typical.sqrt() * tuning.polygon_tolerance,
-        least_hole: smallest * smallest,
-    };
-    let of_shape = |shape: &Shape| {
-        // One shadow serves all the poses that have the same side up or down.
-        let mut shadows: Vec<(Mat3, Vec<Polygon>)> = Vec::new();
-        let outline = |pose: &Pose| {
-            let is_alike =
-                |known: &(Mat3, _)| known.0.row(2).dot(pose.placed.row(2)).abs() > 1. - 1e-12;
-            let index = shadows.iter().position(is_alike).unwrap_or_else(|| {
-                shadows.push((
-                    pose.placed,
-                    convex_cover(&shape.mesh, &shape.centred(pose.placed), fidelity),
-                ));
-                shadows.len() - 1
-            });
-            let (source, polygons) = &shadows[index];
-            let between = pose.placed * source.transpose();
-            let rotated = |corner: &Vec2| (between * corner.extend(0.)).truncate();
-            Outline::new(polygons.iter().map(|polygon| convex_outline(polygon.iter().map(rotated))))
-        };
-        is_running().then(|| poses[shape.poses.clone()].iter().map(outline).collect())
-    };
-    let outlines: Vec<Vec<Outline>> =
-        shapes.par_iter().with_max_len(1).map(of_shape).collect::<Option<_>>()?;
-    Some(Model::Outlined(outlines.into_iter().flatten().collect()))
+/// Makes each kind of [`Model`]. It gives `None` once the run is stopped.
+struct ModelMaker<'a> {
+    shapes: &'a [Shape],
+    poses: &'a [Pose],
+    tuning: &'a SeparationTuning,
+    is_running: &'a (dyn Fn() -> bool + Sync),
 }
 
-fn hull_sets(
-    shapes: &[Shape],
-    poses: &[Pose],
-    price: f32,
-    tuning: &SeparationTuning,
-    is_running: impl Fn() -> bool + Sync,
-) -> Option<Model> {
-    let directions = Directions::new();
-    let of_shape = |shape: &Shape| {
-        let margin = shape.gap().unwrap_or(0.) as f32 / 2.;
-        let pose = shape.centred(shape.rotations[0]);
-        let hulls = is_running()
-            .then(|| cover::hulls(&shape.mesh, &pose, &directions, margin, price, tuning))?;
-        let own = poses[shape.poses.clone()].iter();
-        Some(own.map(|pose| HullSet::new(&hulls, &pose.rotation, &directions)).collect())
-    };
-    let hull_sets: Vec<Vec<HullSet>> =
-        shapes.par_iter().with_max_len(1).map(of_shape).collect::<Option<_>>()?;
-    Some(Model::Hulls(hull_sets.into_iter().flatten().collect(), Box::new(directions)))
+impl ModelMaker<'_> {
+    /// Also `None` if the shapes are not a few convex pieces each.
+    fn exact_tables(&self, is_flat: bool) -> Option<Tables> {
+        let Self { shapes, poses, tuning, is_running } = *self;
+        if !shapes.iter().all(|shape| convex::may_cut(&shape.mesh, tuning)) {
+            return None;
+        }
+        let cut = |shape: &Shape| {
+            convex::pieces(&shape.mesh, &shape.rotations[0], tuning).filter(|_| is_running())
+        };
+        Tables::new(shapes.par_iter().map(cut).collect::<Option<_>>()?, poses, is_flat, tuning)
+    }
+
+    /// One for each pose, from what `make` gives for a shape and its poses.
+    fn for_poses<T: Send>(
+        &self,
+        make: impl Fn(&Shape, &[Pose]) -> Vec<T> + Sync,
+    ) -> Option<Vec<T>> {
+        let of_shape =
+            |it: &Shape| (self.is_running)().then(|| make(it, &self.poses[it.poses.clone()]));
+        let made: Option<Vec<_>> = self.shapes.par_iter().with_max_len(1).map(of_shape).collect();
+        Some(made?.into_iter().flatten().collect())
+    }
+
+    fn outlines(&self, typical: f64) -> Option<Model> {
+        let Self { shapes, tuning, .. } = *self;
+        let smallest = shapes.iter().map(|shape| f64::from(shape.size)).fold(f64::MAX, f64::min);
+        let fidelity = Fidelity {
+            price: typical * tuning.polygon_price,
+            tolerance: typical.sqrt() * tuning.polygon_tolerance,
+            least_hole: smallest * smallest,
+        };
+        let of_shape = |shape: &Shape, poses: &[Pose]| {
+            // One shadow serves all the poses that have the same side up or down.
+            let mut shadows: Vec<(Mat3, Vec<Polygon>)> = Vec::new();
+            let outline = |pose: &Pose| {
+                let is_alike =
+                    |known: &(Mat3, _)| known.0.row(2).dot(pose.placed.row(2)).abs() > 1. - 1e-12;
+                let index = shadows.iter().position(is_alike).unwrap_or_else(|| {
+                    let cover = convex_cover(&shape.mesh, &shape.centred(pose.placed), fidelity);
+                    shadows.push((pose.placed, cover));
+                    shadows.len() - 1
+                });
+                let (source, polygons) = &shadows[index];
+                let between = pose.placed * source.transpose();
+                let rotated = |corner: &Vec2| (between * corner.extend(0.)).truncate();
+                PolygonSet::new(polygons.iter().map(|it| convex_outline(it.iter().map(rotated))))
+            };
+            poses.iter().map(outline).collect()
+        };
+        self.for_poses(of_shape).map(Model::Outlined)
+    }
+
+    fn hull_sets(&self, price: f32) -> Option<Model> {
+        let directions = Directions::new();
+        let of_shape = |shape: &Shape, poses: &[Pose]| {
+            let margin = shape.gap().unwrap_or(0.) as f32 / 2.;
+            let pose = shape.centred(shape.rotations[0]);
+            let hulls = cover::hulls(&shape.mesh, &pose, &directions, margin, price, self.tuning);
+            poses.iter().map(|pose| HullSet::new(&hulls, &pose.rotation, &directions)).collect()
+        };
+        Some(Model::Hulls(self.for_poses(of_shape)?, Box::new(directions)))
+    }
 }

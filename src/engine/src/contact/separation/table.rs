@@ -10,6 +10,8 @@ use parry3d_f64::glamx::{Vec3A, Vec4};
 use std::array::from_fn;
 
 pub(super) type Eight = [f32; 8];
+/// Stands for no bound, in single precision.
+pub(super) const FAR: f32 = 1e30;
 
 /// Eight boxes, side by side.
 #[derive(Clone, Copy)]
@@ -47,6 +49,26 @@ impl Boxes {
     }
 }
 
+/// A part's convex pieces in one pose, each with its box.
+pub(super) struct PieceSet<T> {
+    pub pieces: Vec<(T, [Vec3A; 2])>,
+    pub boxes: Vec<Boxes>,
+    /// Around them all.
+    pub whole: [Vec3A; 2],
+}
+
+impl<T> PieceSet<T> {
+    pub fn of(pieces: Vec<(T, [Vec3A; 2])>) -> Self {
+        let mut boxes = vec![Boxes::EMPTY; pieces.len().div_ceil(8)];
+        let mut whole = [Vec3A::MAX, Vec3A::MIN];
+        for (index, &(_, [low, high])) in pieces.iter().enumerate() {
+            boxes[index / 8].set(index % 8, low, high);
+            whole = [whole[0].min(low), whole[1].max(high)];
+        }
+        Self { pieces, boxes, whole }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Table {
     /// Around each pair of pieces' difference, with the range of its faces.
@@ -64,15 +86,10 @@ impl Table {
         for (index, (a, b)) in pairs.enumerate() {
             let clear_at = |normal: Vec3| a.support(normal) + b.support(-normal) + gap;
             let start = table.exact.len();
-            table.exact.extend(
-                normals(a, b, gap, flat)
-                    .into_iter()
-                    .map(|normal| Escape { normal, clear_at: clear_at(normal) }),
-            );
-            table.exact.resize(
-                table.exact.len().next_multiple_of(8),
-                Escape { normal: Vec3::ZERO, clear_at: 1e30 },
-            );
+            let escape = |normal| Escape { normal, clear_at: clear_at(normal) };
+            table.exact.extend(normals(a, b, gap, flat).into_iter().map(escape));
+            let padding = Escape { normal: Vec3::ZERO, clear_at: 1e30 };
+            table.exact.resize(table.exact.len().next_multiple_of(8), padding);
             let [mut low, mut high] = [-1., 1.]
                 .map(|sign| Vec3::from(Vec3::AXES.map(|axis| sign * clear_at(sign * axis))));
             if flat {
@@ -115,14 +132,8 @@ impl Table {
                 let depth = least(depths);
                 if depth > -skin {
                     let lane = depths.iter().position(|&lane| lane == depth).unwrap_or(0);
-                    found(
-                        depth,
-                        if FACES {
-                            self.exact[groups[lane] as usize * 8 + lane]
-                        } else {
-                            Escape::default()
-                        },
-                    );
+                    let escape = || self.exact[groups[lane] as usize * 8 + lane];
+                    found(depth, if FACES { escape() } else { Escape::default() });
                 }
             }
         }
@@ -143,32 +154,25 @@ fn normals(a: &Piece, b: &Piece, gap: f64, flat: bool) -> Vec<Vec3> {
     if flat {
         normals.iter_mut().for_each(|normal| *normal = normal.with_z(0.).normalize_or_zero());
     } else {
-        let thin = 1e-6
-            * (a.support(Vec3::ONE)
-                + a.support(Vec3::NEG_ONE)
-                + b.support(Vec3::ONE)
-                + b.support(Vec3::NEG_ONE));
+        let supports = [a, b].map(|it| [Vec3::ONE, Vec3::NEG_ONE].map(|way| it.support(way)));
+        let thin = 1e-6 * supports.as_flattened().iter().sum::<f64>();
         let is_outermost = |piece: &Piece, point: Vec3, normal: Vec3| {
             piece.corners.iter().all(|corner| (*corner - point).dot(normal) <= thin)
         };
-        for ([p, u], [q, v]) in
-            a.edges.iter().flat_map(|own| b.edges.iter().map(move |other| (*own, *other)))
-        {
-            let across = u.cross(v);
-            let sides = [across, -across].into_iter().filter(|side| side.length_squared() > 1e-10);
-            normals.extend(
-                sides
-                    .map(Vec3::normalize)
-                    .filter(|&n| is_outermost(a, p, n) && is_outermost(b, q, -n)),
-            );
+        for &[p, u] in &a.edges {
+            for &[q, v] in &b.edges {
+                let across = u.cross(v);
+                let sides = [across, -across].into_iter().filter(|it| it.length_squared() > 1e-10);
+                let can_meet = |&side: &Vec3| is_outermost(a, p, side) && is_outermost(b, q, -side);
+                normals.extend(sides.map(Vec3::normalize).filter(can_meet));
+            }
         }
     }
     // Moved out by a gap, the faces would meet in spikes; the box and its bevels blunt them.
     let steps =
         (0..27).map(|i| Vec3::new(f64::from(i % 3), f64::from(i / 3 % 3), f64::from(i / 9)) - 1.);
-    normals.extend(
-        steps.filter(|step| gap > 0. && !(flat && step.z != 0.)).map(Vec3::normalize_or_zero),
-    );
+    let bevels = steps.filter(|step| gap > 0. && !(flat && step.z != 0.));
+    normals.extend(bevels.map(Vec3::normalize_or_zero));
     let mut distinct: Vec<Vec3> = Vec::new();
     for normal in normals {
         if normal != Vec3::ZERO && !distinct.iter().any(|known| known.abs_diff_eq(normal, 1e-9)) {

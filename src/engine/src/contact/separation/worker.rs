@@ -56,19 +56,16 @@ impl Worker {
         let loose: Vec<f32> = best.loose().map(|index| best.size_of(index)).collect();
         let size = loose.iter().map(|size| size * size).sum::<f32>() / loose.iter().sum::<f32>();
         let sizes = [vec![size; best.loose().start], loose].concat();
-        let base_weights: Vec<f32> = sizes
-            .iter()
-            .flat_map(|a| sizes.iter().map(move |b| (a * b / (size * size)).sqrt()))
-            .collect();
-        let is_bound = [&vec![true; best.loose().start], is_bound].concat();
+        let weights_of = |a| sizes.iter().map(move |b| f32::sqrt(a * b / (size * size)));
+        let base_weights: Vec<f32> = sizes.iter().copied().flat_map(weights_of).collect();
         let none = Snapshot { overlap: f32::MAX, layout: best.clone() };
         Self {
             layout: best.clone(),
             attempt: none.clone(),
             record: none,
+            mover: Mover::new(&best, size, is_bound, isa, seed),
             best,
             ceiling: None,
-            mover: Mover::new(size, is_bound, tuning.clone(), isa, seed),
             size: size.into(),
             weights: base_weights.clone(),
             base_weights,
@@ -142,11 +139,8 @@ impl Worker {
 
     /// One of the smaller locked parts starts again somewhere else.
     fn unlock(&mut self, settled: &Layout, locked: &[usize]) {
-        let picks = [(); 2].map(|()| locked[below(locked.len(), &mut self.mover.random)]);
-        let index = picks
-            .into_iter()
-            .min_by_key(|&index| settled.size_of(index).to_bits())
-            .unwrap_or(picks[0]);
+        let [a, b] = [(); 2].map(|()| locked[below(locked.len(), &mut self.mover.random)]);
+        let index = if settled.size_of(b) < settled.size_of(a) { b } else { a };
         let other = self.any_loose();
         self.move_to(index, Item { at: settled.items()[other].at, ..settled.items()[index] });
         self.attempt.overlap *= 2.;
@@ -251,10 +245,8 @@ impl Worker {
         for index in self.layout.loose() {
             self.mover.overlaps(&self.layout, index, |other, loss| {
                 if other < index {
-                    losses.push(Loss {
-                        pair: [index, other],
-                        cost: loss * self.base_weights[index * count + other],
-                    });
+                    let cost = loss * self.base_weights[index * count + other];
+                    losses.push(Loss { pair: [index, other], cost });
                 }
             });
         }

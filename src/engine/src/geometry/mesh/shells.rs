@@ -22,12 +22,11 @@ pub(crate) fn shells(mesh: &Mesh) -> Vec<Vec<[u32; 3]>> {
 /// The shells, with each inward-facing one joined to the smallest shell around it.
 pub(super) fn bodies(mesh: &Mesh) -> Vec<Vec<[u32; 3]>> {
     let mut shells = shells(mesh);
-    let sizes: Vec<ShellSize> = shells.iter().map(|shell| ShellSize::of(mesh, shell)).collect();
-    for (cavity, inner) in sizes.iter().enumerate().filter(|(_, size)| size.volume < 0.) {
-        let holds =
-            |&outer: &usize| sizes[outer].volume > 0. && sizes[outer].bounds.holds(&inner.bounds);
-        let outers = (0..sizes.len()).filter(holds);
-        if let Some(outer) = outers.min_by(|&a, &b| sizes[a].volume.total_cmp(&sizes[b].volume)) {
+    let (boxes, volumes): (Vec<_>, Vec<_>) = shells.iter().map(|it| measure(mesh, it)).unzip();
+    for cavity in (0..shells.len()).filter(|&shell| volumes[shell] < 0.) {
+        let holds = |&outer: &usize| volumes[outer] > 0. && boxes[outer].holds(&boxes[cavity]);
+        let outers = (0..shells.len()).filter(holds);
+        if let Some(outer) = outers.min_by(|&a, &b| volumes[a].total_cmp(&volumes[b])) {
             let wall = std::mem::take(&mut shells[cavity]);
             shells[outer].extend(wall);
         }
@@ -36,16 +35,9 @@ pub(super) fn bodies(mesh: &Mesh) -> Vec<Vec<[u32; 3]>> {
     shells
 }
 
-struct ShellSize {
-    bounds: Bounds,
-    /// Negative if it faces inward.
-    volume: f64,
-}
-
-impl ShellSize {
-    fn of(mesh: &Mesh, shell: &[[u32; 3]]) -> Self {
-        let bounds = Bounds::of(shell.as_flattened().iter().map(|&corner| mesh.point(corner)));
-        let faces = shell.iter().map(|corners| corners.map(|corner| mesh.point(corner)));
-        Self { bounds, volume: faces.map(|face| cone_volume(&face, bounds.low())).sum() }
-    }
+/// A shell's box, and its volume, which is negative if it faces inward.
+fn measure(mesh: &Mesh, shell: &[[u32; 3]]) -> (Bounds, f64) {
+    let bounds = Bounds::of(shell.as_flattened().iter().map(|&corner| mesh.point(corner)));
+    let faces = shell.iter().map(|corners| corners.map(|corner| mesh.point(corner)));
+    (bounds, faces.map(|face| cone_volume(&face, bounds.low())).sum())
 }

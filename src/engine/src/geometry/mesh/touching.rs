@@ -1,11 +1,11 @@
 //! Whether placed meshes touch.
 
 use super::Mesh;
-use crate::geometry::{Face, Transform, Vec3};
+use crate::geometry::{Face, Transform};
 use parry3d_f64::bounding_volume::{Aabb, BoundingVolume};
 use parry3d_f64::math::Pose;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
-use parry3d_f64::query::details::distance_support_map_support_map;
+use parry3d_f64::query::details::distance_support_map_support_map as distance;
 use parry3d_f64::shape::Triangle;
 
 /// The faces that may be looked at before the search gives up.
@@ -41,30 +41,23 @@ impl Mesh {
     }
 }
 
-fn box_of(face: &Face) -> Aabb {
-    let [a, b, c]: [Vec3; 3] = *face;
-    Aabb::new(a.min(b).min(c), a.max(b).max(c))
-}
-
 fn faces_in((mesh, at): (&Mesh, Transform), region: &Aabb, work: &mut usize) -> Vec<Face> {
     *work += mesh.triangles().len();
     let faces = mesh.faces().map(|face| at.face(face));
-    faces.filter(|face| box_of(face).intersects(region)).collect()
+    faces.filter(|face| Aabb::from_points(*face).intersects(region)).collect()
 }
 
 fn any_within(own: &[Face], others: &[Face], tolerance: f64, work: &mut usize) -> bool {
     if own.is_empty() || others.is_empty() {
         return false;
     }
-    let boxes: Vec<Aabb> = others.iter().map(box_of).collect();
+    let boxes: Vec<Aabb> = others.iter().copied().map(Aabb::from_points).collect();
     let tree = Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes);
     let triangle = |&[a, b, c]: &Face| Triangle::new(a, b, c);
     for face in own {
-        for other in tree.intersect_aabb(&box_of(face).loosened(tolerance)) {
+        for other in tree.intersect_aabb(&Aabb::from_points(*face).loosened(tolerance)) {
             let other = triangle(&others[other as usize]);
-            if distance_support_map_support_map(&Pose::IDENTITY, &triangle(face), &other)
-                <= tolerance
-            {
+            if distance(&Pose::IDENTITY, &triangle(face), &other) <= tolerance {
                 return true;
             }
             *work += DISTANCE_WORK;

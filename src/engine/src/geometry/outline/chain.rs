@@ -1,7 +1,7 @@
 //! Joins loose paths into closed loops.
 
 use super::curve::reverse_path;
-use super::{Curve, OutlineError, Vec2, extent};
+use super::{Curve, OutlineError, Path, Vec2, ends_of, extent};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Points closer than this, in mm, are one point.
@@ -9,21 +9,14 @@ const SAME: f64 = 1e-6;
 /// The most pairs of neighbouring ends to look at.
 const MOST_PAIRS: usize = 20_000_000;
 
-type Path = Vec<Curve>;
-
 pub(super) struct Chains {
     pub closed: Vec<Path>,
     pub open: Vec<Path>,
 }
 
-pub(super) fn loops(paths: Vec<Path>, tolerance: f64) -> Result<Vec<Path>, OutlineError> {
-    let Chains { closed, open } = join(paths, tolerance)?;
-    if open.is_empty() { Ok(closed) } else { Err(gap(open.iter())) }
-}
-
 /// Names the first line's start, and the loose end that is nearest to it.
 pub(super) fn gap<'a>(lines: impl Iterator<Item = &'a Path>) -> OutlineError {
-    let mut ends = lines.flat_map(|line| [line[0].start(), line[line.len() - 1].end()]);
+    let mut ends = lines.flat_map(|line| ends_of(line));
     let from = ends.next().unwrap_or_default();
     let nearest = ends.min_by(|a, b| a.distance(from).total_cmp(&b.distance(from)));
     OutlineError::Open { from: from.into(), to: nearest.unwrap_or(from).into() }
@@ -33,8 +26,7 @@ pub(super) fn join(paths: Vec<Path>, tolerance: f64) -> Result<Chains, OutlineEr
     let tolerance = tolerance.max(SAME);
     let mut paths = distinct(paths);
     // Path `i` has the ends `2i` and `2i + 1`.
-    let ends: Vec<Vec2> =
-        paths.iter().flat_map(|path| [path[0].start(), path[path.len() - 1].end()]).collect();
+    let ends: Vec<Vec2> = paths.iter().flat_map(|path| ends_of(path)).collect();
     let mates = mates(&paths, &ends, tolerance)?;
     let loose: Vec<usize> = (0..ends.len()).filter(|&end| mates[end].is_none()).collect();
     let mut loops = Vec::new();
@@ -81,14 +73,10 @@ fn distinct(paths: Vec<Path>) -> Vec<Path> {
 }
 
 /// Pairs the ends: the closest first, and among equals those that are drawn one after the other.
-fn mates(
-    paths: &[Path],
-    ends: &[Vec2],
-    tolerance: f64,
-) -> Result<Vec<Option<usize>>, OutlineError> {
+fn mates(paths: &[Path], ends: &[Vec2], widest: f64) -> Result<Vec<Option<usize>>, OutlineError> {
     let mut mates = vec![None; ends.len()];
     // A fine pass first keeps the cells of the wide one nearly empty.
-    for tolerance in [SAME, tolerance / 32., tolerance] {
+    for tolerance in [SAME, widest / 32., widest] {
         let mut grid: FxHashMap<[i64; 2], Vec<usize>> = FxHashMap::default();
         let (mut pairs, mut looked) = (Vec::new(), 0);
         for (end, &point) in ends.iter().enumerate().filter(|(end, _)| mates[*end].is_none()) {

@@ -94,22 +94,22 @@ impl Curve {
 
     pub(super) fn check(&self) -> Result<(), OutlineError> {
         let sane = |values: &[f64]| values.iter().all(|value| value.abs() <= FARTHEST);
-        let wild = "a number is NaN, infinite or beyond 1e9 mm";
-        Err(OutlineError::BadCurve(match self {
-            Self::Line { from, to } if !sane(from) || !sane(to) => wild,
+        let is_sane = match self {
+            Self::Line { from, to } => sane(from) && sane(to),
             Self::Arc { center, axes: [u, v], start, sweep } => {
-                if !sane([*center, *u, *v, [*start, *sweep]].as_flattened()) {
-                    wild
-                } else if *sweep <= 0. || *sweep > TAU + 1e-9 {
-                    "an arc's angle is not between 0 and 360°"
-                } else {
-                    return Ok(());
-                }
+                sane([*center, *u, *v, [*start, *sweep]].as_flattened())
+            }
+            Self::Spline { knots, points, weights, .. } => {
+                sane(points.as_flattened()) && sane(knots) && sane(weights)
+            }
+        };
+        let wrong = match self {
+            _ if !is_sane => "a number is NaN, infinite or beyond 1e9 mm",
+            Self::Arc { sweep, .. } if *sweep <= 0. || *sweep > TAU + 1e-9 => {
+                "an arc's angle is not between 0 and 360°"
             }
             Self::Spline { degree, knots, points, weights } => {
-                if !sane(points.as_flattened()) || !sane(knots) || !sane(weights) {
-                    wild
-                } else if !(1..=HIGHEST_DEGREE).contains(degree) || points.len() <= *degree {
+                if !(1..=HIGHEST_DEGREE).contains(degree) || points.len() <= *degree {
                     "a spline needs a degree from 1 to 15, and more points than that"
                 } else if weights.len() != points.len() || weights.iter().any(|w| *w < 1e-9) {
                     "a spline needs one positive weight for each point"
@@ -122,8 +122,9 @@ impl Curve {
                     return Ok(());
                 }
             }
-            Self::Line { .. } => return Ok(()),
-        }))
+            _ => return Ok(()),
+        };
+        Err(OutlineError::BadCurve(wrong))
     }
 
     /// A spline's polynomial pieces.
@@ -196,12 +197,8 @@ impl Curve {
             Self::Spline { points, .. } => *points.last_mut()? = target.into(),
             Self::Arc { center, axes, start, sweep } if *sweep > 1.5 * PI => {
                 *sweep /= 2.;
-                let mut rest = Self::Arc {
-                    center: *center,
-                    axes: *axes,
-                    start: *start + *sweep,
-                    sweep: *sweep,
-                };
+                let start = *start + *sweep;
+                let mut rest = Self::Arc { center: *center, axes: *axes, start, sweep: *sweep };
                 rest.bend_to(target);
                 return Some(rest);
             }

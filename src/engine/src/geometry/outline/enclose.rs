@@ -2,7 +2,7 @@
 //! tangents where it is convex, chords where it is concave.
 
 use super::bezier::Bezier;
-use super::{Curve, Vec2, extent};
+use super::{Curve, Vec2, corners, edges, extent};
 use std::f64::consts::{FRAC_PI_4, PI};
 
 /// Halvings after which a piece of a spline is taken as it is; only a cusp gets that far.
@@ -31,15 +31,36 @@ pub(super) fn ring(curves: &[Curve], tolerance: f64) -> Vec<Vec2> {
     without_straight_corners(corner_points(curves, tolerance), tolerance * 1e-6)
 }
 
+/// A loop's [`ring`], with the corners of its box.
+pub(super) struct Ring {
+    pub points: Vec<Vec2>,
+    pub corners: [Vec2; 2],
+}
+
+impl Ring {
+    pub fn of(curves: &[Curve], tolerance: f64) -> Self {
+        let points = ring(curves, tolerance);
+        Self { corners: corners(points.iter().copied()), points }
+    }
+
+    pub fn contains(&self, point: Vec2) -> bool {
+        let is_to_the_right = |[a, b]: &[Vec2; 2]| {
+            (a.y > point.y) != (b.y > point.y)
+                && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
+        };
+        point.cmpge(self.corners[0]).all()
+            && point.cmple(self.corners[1]).all()
+            && edges(&self.points).filter(is_to_the_right).count() % 2 == 1
+    }
+}
+
 /// As [`ring`], for curves that need not close. The last curve's end is left out.
 pub(super) fn corner_points(curves: &[Curve], tolerance: f64) -> Vec<Vec2> {
     let mut points = Vec::new();
     for curve in curves {
         match curve {
             Curve::Line { from, .. } => points.push((*from).into()),
-            Curve::Arc { axes, start, sweep, .. } => {
-                arc(curve, axes.map(Vec2::from), [*start, start + sweep], tolerance, &mut points);
-            }
+            Curve::Arc { .. } => arc(curve, tolerance, &mut points),
             Curve::Spline { .. } => {
                 curve.spans().iter().for_each(|span| bezier(span, tolerance, 0, &mut points));
             }
@@ -48,13 +69,10 @@ pub(super) fn corner_points(curves: &[Curve], tolerance: f64) -> Vec<Vec2> {
     points
 }
 
-fn arc(
-    curve: &Curve,
-    [u, v]: [Vec2; 2],
-    [from, to]: [f64; 2],
-    tolerance: f64,
-    out: &mut Vec<Vec2>,
-) {
+fn arc(curve: &Curve, tolerance: f64, out: &mut Vec<Vec2>) {
+    let Curve::Arc { axes, start: from, sweep, .. } = *curve else { return };
+    let [u, v] = axes.map(Vec2::from);
+    let to = from + sweep;
     // A tangent at each extreme makes the bounding box exact.
     let mut stops = vec![from, to];
     for extreme in [v.x.atan2(u.x), v.y.atan2(u.y)] {

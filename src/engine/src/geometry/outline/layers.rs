@@ -1,9 +1,8 @@
 //! Shapes and their marks, from a drawing whose paths lie on layers.
 
-use super::{Curve, Mark, Outline, OutlineError, Vec2, chain, corner_loops, marks, nesting};
+use super::{Curve, Mark, Outline, OutlineError, Path, Vec2, chain, corner_loops, marks, nesting};
+use crate::geometry::planar::distance_to_edge;
 use std::collections::{BTreeMap, BTreeSet};
-
-type Path = Vec<Curve>;
 
 impl Outline {
     /// As [`Outline::trace`], for paths with the names of their layers. Open lines inside a shape
@@ -55,7 +54,7 @@ impl OutlineError {
         let passes = |curve: &Curve| match self {
             Self::Open { .. } => [curve.start(), curve.end()].contains(&place),
             _ => (marks::flattened(curve).windows(2))
-                .any(|pair| marks::distance_to_edge(place, (pair[0], pair[1])) <= tolerance),
+                .any(|pair| distance_to_edge(place, [pair[0], pair[1]]) <= tolerance),
         };
         let near = paths.iter().filter(|(_, path)| path.iter().any(passes));
         near.map(|(layer, _)| layer.as_str()).collect()
@@ -71,18 +70,15 @@ fn by_layer<'a>(paths: &[&'a Mark]) -> BTreeMap<&'a str, Vec<Path>> {
 }
 
 /// The closed loops, and the open lines with their layers.
-fn loops_and_lines(
-    paths: &[&Mark],
-    tolerance: f64,
-) -> Result<(Vec<Path>, Vec<Mark>), OutlineError> {
-    let together = chain::join(paths.iter().map(|(_, path)| path.clone()).collect(), tolerance)?;
+fn loops_and_lines(cuts: &[&Mark], tolerance: f64) -> Result<(Vec<Path>, Vec<Mark>), OutlineError> {
+    let together = chain::join(cuts.iter().map(|(_, path)| path.clone()).collect(), tolerance)?;
     if together.open.is_empty() {
         return Ok((together.closed, Vec::new()));
     }
     // Layer by layer, a bend that ends at a corner cannot be taken for the outline's next piece.
     let mut loops = Vec::new();
     let mut lines = Vec::new();
-    for (layer, paths) in by_layer(paths) {
+    for (layer, paths) in by_layer(cuts) {
         let chains = chain::join(paths, tolerance)?;
         loops.extend(chains.closed);
         lines.extend(chains.open.into_iter().map(|line| (layer.to_owned(), line)));

@@ -1,7 +1,8 @@
 //! Lines that travel with a shape without bounding it: bends, engraving and hinge cuts.
 
-use super::nesting::is_inside;
-use super::{Curve, Mark, Outline, OutlineError, Vec2, corners, edges, enclose, extent};
+use super::enclose::{self, Ring};
+use super::{Curve, Mark, Outline, OutlineError, Path, Vec2, corners, edges, ends_of, extent};
+use crate::geometry::planar::distance_to_edge;
 
 /// The most pairs of a point and an edge to compare.
 const MOST_STEPS: usize = 2_000_000_000;
@@ -10,16 +11,10 @@ const WIDEST_SLIP: f64 = 2.;
 /// Points along a mark, besides its corners, that must lie in its shape.
 const PROBES: f64 = 32.;
 
-/// A loop as a polygon.
-struct Ring {
-    points: Vec<Vec2>,
-    corners: [Vec2; 2],
-}
-
 /// Whether an open line looks like an outline with a gap.
 pub(super) fn is_nearly_closed(curves: &[Curve]) -> bool {
-    let gap = curves[0].start().distance(curves[curves.len() - 1].end());
-    gap < WIDEST_SLIP.min(extent(curves) / 10.)
+    let [start, end] = ends_of(curves);
+    start.distance(end) < WIDEST_SLIP.min(extent(curves) / 10.)
 }
 
 /// Gives each mark to the smallest shape around it, and returns those that lie in none.
@@ -31,8 +26,9 @@ pub(super) fn attach(
     if marks.is_empty() {
         return Ok(marks);
     }
+    let ring = |curves: &Path| Ring::of(curves, enclose::tolerance(curves));
     let rings: Vec<Vec<Ring>> =
-        shapes.iter().map(|shape| shape.loops.iter().map(|it| Ring::of(it)).collect()).collect();
+        shapes.iter().map(|shape| shape.loops.iter().map(ring).collect()).collect();
     let room = |shape: usize| {
         let [low, high] = rings[shape][0].corners;
         (high - low).element_product()
@@ -42,12 +38,11 @@ pub(super) fn attach(
     let mut strays = Vec::new();
     let mut steps = 0;
     for mark in marks {
-        let probes = probes(&mark.1);
-        let span = corners(probes.iter().copied());
-        let holds = |&&shape: &&usize| rings[shape][0].holds(&probes, span, tolerance, &mut steps);
+        let probes = Probes::along(&mark.1, tolerance);
+        let holds = |&&shape: &&usize| probes.lie_in(&rings[shape][0], &mut steps);
         if let Some(&owner) = by_size.iter().find(holds) {
             for (index, hole) in rings[owner].iter().enumerate().skip(1) {
-                if hole.is_entered(&probes, span, tolerance, &mut steps) {
+                if probes.enter(hole, &mut steps) {
                     shapes[owner].marked_holes.insert(index);
                 }
             }
@@ -70,66 +65,55 @@ pub(super) fn flattened(curve: &Curve) -> Vec<Vec2> {
     points
 }
 
-pub(super) fn distance_to_edge(point: Vec2, (a, b): (Vec2, Vec2)) -> f64 {
-    let share = (point - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
-    point.distance(a.lerp(b, share.clamp(0., 1.)))
+/// Points along a mark, and the corners of their box.
+struct Probes {
+    points: Vec<Vec2>,
+    span: [Vec2; 2],
+    tolerance: f64,
 }
 
-fn probes(curves: &[Curve]) -> Vec<Vec2> {
-    let spacing = extent(curves) / PROBES;
-    let corners: Vec<Vec2> = curves.iter().flat_map(flattened).collect();
-    let mut probes = vec![corners[0]];
-    for pair in corners.windows(2) {
-        let count = (pair[0].distance(pair[1]) / spacing).ceil().min(2. * PROBES);
-        let shares = (1..=count as u32).map(|step| f64::from(step) / count);
-        probes.extend(shares.map(|share| pair[0].lerp(pair[1], share)));
-    }
-    probes
-}
-
-impl Ring {
-    fn of(curves: &[Curve]) -> Self {
-        let points = enclose::ring(curves, enclose::tolerance(curves));
-        Self { corners: corners(points.iter().copied()), points }
+impl Probes {
+    fn along(curves: &[Curve], tolerance: f64) -> Self {
+        let spacing = extent(curves) / PROBES;
+        let polygon: Vec<Vec2> = curves.iter().flat_map(flattened).collect();
+        let mut points = vec![polygon[0]];
+        for pair in polygon.windows(2) {
+            let count = (pair[0].distance(pair[1]) / spacing).ceil().min(2. * PROBES);
+            let shares = (1..=count as u32).map(|step| f64::from(step) / count);
+            points.extend(shares.map(|share| pair[0].lerp(pair[1], share)));
+        }
+        Self { span: corners(points.iter().copied()), points, tolerance }
     }
 
-    fn is_near(&self, point: Vec2, tolerance: f64) -> bool {
-        edges(&self.points).any(|edge| distance_to_edge(point, edge) <= tolerance)
+    fn is_on(&self, ring: &Ring, point: Vec2) -> bool {
+        edges(&ring.points).any(|edge| distance_to_edge(point, edge) <= self.tolerance)
     }
 
-    fn holds(&self, probes: &[Vec2], span: [Vec2; 2], tolerance: f64, steps: &mut usize) -> bool {
-        let [low, high] = self.corners;
+    fn lie_in(&self, ring: &Ring, steps: &mut usize) -> bool {
+        let [low, high] = [ring.corners[0] - self.tolerance, ring.corners[1] + self.tolerance];
         *steps += 1;
-        if span[0].cmplt(low - tolerance).any() || span[1].cmpgt(high + tolerance).any() {
+        if self.span[0].cmplt(low).any() || self.span[1].cmpgt(high).any() {
             return false;
         }
-        *steps += probes.len() * self.points.len();
-        let is_held =
-            |probe: &Vec2| is_inside(&self.points, *probe) || self.is_near(*probe, tolerance);
-        *steps <= MOST_STEPS && probes.iter().all(is_held)
+        *steps += self.points.len() * ring.points.len();
+        let is_held = |&point: &Vec2| ring.contains(point) || self.is_on(ring, point);
+        *steps <= MOST_STEPS && self.points.iter().all(is_held)
     }
 
     /// A part that is nested in such a hole would get the mark too.
-    fn is_entered(
-        &self,
-        probes: &[Vec2],
-        span: [Vec2; 2],
-        tolerance: f64,
-        steps: &mut usize,
-    ) -> bool {
-        let [low, high] = self.corners;
+    fn enter(&self, hole: &Ring, steps: &mut usize) -> bool {
+        let [low, high] = hole.corners;
         *steps += 1;
-        if span[1].cmplt(low).any() || span[0].cmpgt(high).any() {
+        if self.span[1].cmplt(low).any() || self.span[0].cmpgt(high).any() {
             return false;
         }
-        *steps += probes.len() * self.points.len();
-        let is_within = |at: &Vec2| is_inside(&self.points, *at) && !self.is_near(*at, tolerance);
+        *steps += self.points.len() * hole.points.len();
+        let is_within = |&point: &Vec2| hole.contains(point) && !self.is_on(hole, point);
         // A small hole may lie between two probes.
-        let passes = |pair: &[Vec2]| {
-            let middle = low.midpoint(high);
-            let radius = (high - low).min_element() / 2.;
-            distance_to_edge(middle, (pair[0], pair[1])) < radius - tolerance
-        };
-        *steps > MOST_STEPS || probes.iter().any(is_within) || probes.windows(2).any(passes)
+        let radius = (high - low).min_element() / 2. - self.tolerance;
+        let passes = |&edge| distance_to_edge(low.midpoint(high), edge) < radius;
+        *steps > MOST_STEPS
+            || self.points.iter().any(is_within)
+            || self.points.array_windows().any(passes)
     }
 }

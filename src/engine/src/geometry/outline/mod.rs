@@ -17,15 +17,19 @@ mod tests;
 
 pub use curve::Curve;
 
-use super::{Bounds, Mesh, Vec2};
+use super::planar::corners;
+use super::shadow::area;
+use super::{Bounds, Mesh, Vec2, edges};
 use std::collections::BTreeSet;
 
 /// A prism has only so many holes, and the smaller ones filled: the time to triangulate it grows
 /// with the square of their number.
 const MOST_HOLES: usize = 400;
 
-/// The name of a layer, and a run of curves on it.
-type Mark = (String, Vec<Curve>);
+/// A run of curves, each starting where the last one ends.
+type Path = Vec<Curve>;
+/// The name of a layer, and a path on it.
+type Mark = (String, Path);
 
 /// A flat shape: one closed loop of curves, and one more for each hole.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,11 +69,8 @@ impl Outline {
     /// counts once. A loop inside a shape is a hole, and a loop inside a hole is another shape.
     pub fn trace(paths: Vec<Vec<Curve>>, tolerance: f64) -> Result<Vec<Self>, OutlineError> {
         paths.iter().flatten().try_for_each(Curve::check)?;
-        nesting::shapes(chain::loops(paths, tolerance)?)
-    }
-
-    fn of(loops: Vec<Vec<Curve>>) -> Self {
-        Self { loops, marks: Vec::new(), marked_holes: BTreeSet::new() }
+        let chain::Chains { closed, open } = chain::join(paths, tolerance)?;
+        if open.is_empty() { nesting::shapes(closed) } else { Err(chain::gap(open.iter())) }
     }
 
     /// The lines inside it that bound nothing, such as bends and engraving, each with its layer.
@@ -90,7 +91,7 @@ impl Outline {
     /// The length of all loops in mm, to about 0.01 %.
     pub fn perimeter(&self) -> f64 {
         let ring = |curves: &Vec<Curve>| enclose::ring(curves, extent(curves) * 5e-5);
-        let length = |ring: Vec<Vec2>| edges(&ring).map(|(a, b)| a.distance(b)).sum::<f64>();
+        let length = |ring: Vec<Vec2>| edges(&ring).map(|[a, b]| a.distance(b)).sum::<f64>();
         self.loops.iter().map(ring).map(length).sum()
     }
 
@@ -105,17 +106,13 @@ impl Outline {
     /// Meshes are in single precision, which is finest there.
     pub(crate) fn prism_at_origin(&self, thickness: f64) -> Result<(Self, Mesh), OutlineError> {
         let [x, y, _] = self.bounds().min;
-        let moved = |curve: &Curve| curve.mapped([[1., 0., -x], [0., 1., -y]]);
-        let loops = self.loops.iter().map(|curves| curves.iter().map(moved).collect());
-        let moved_mark =
-            |(layer, curves): &Mark| (layer.clone(), curves.iter().map(moved).collect());
-        let local = Self {
-            loops: loops.collect(),
-            marks: self.marks.iter().map(moved_mark).collect(),
-            marked_holes: self.marked_holes.clone(),
-        };
+        let mut local = self.clone();
+        let marks = local.marks.iter_mut().map(|(_, path)| path);
+        for curve in local.loops.iter_mut().chain(marks).flatten() {
+            *curve = curve.mapped([[1., 0., -x], [0., 1., -y]]);
+        }
         let rings = local.rings();
-        let expected: f64 = rings.iter().map(|ring| ring_area(ring)).sum();
+        let expected: f64 = rings.iter().map(|ring| area(ring)).sum();
         let rings: Vec<Vec<[f64; 2]>> =
             rings.iter().map(|ring| ring.iter().map(Vec2::to_array).collect()).collect();
         let is_whole = |mesh: &Mesh| (mesh.volume() / thickness / expected - 1.).abs() < 1e-3;
@@ -137,18 +134,8 @@ fn signed_area(curves: &[Curve]) -> f64 {
     curves.iter().map(|curve| curve.swept_area(origin)).sum()
 }
 
-fn edges(ring: &[Vec2]) -> impl Iterator<Item = (Vec2, Vec2)> {
-    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
-}
-
-fn ring_area(ring: &[Vec2]) -> f64 {
-    edges(ring).map(|(a, b)| (a - ring[0]).perp_dot(b - ring[0]) / 2.).sum()
-}
-
-/// The lowest and the highest corner of the box around some points.
-fn corners(points: impl IntoIterator<Item = Vec2>) -> [Vec2; 2] {
-    let empty = [Vec2::INFINITY, Vec2::NEG_INFINITY];
-    points.into_iter().fold(empty, |[low, high], point| [low.min(point), high.max(point)])
+fn ends_of(path: &[Curve]) -> [Vec2; 2] {
+    [path[0].start(), path[path.len() - 1].end()]
 }
 
 /// The longer side of a rough box around some curves.

@@ -2,7 +2,8 @@
 
 use super::crossing::{self, Edge};
 use super::curve::reverse_path;
-use super::{Curve, Outline, OutlineError, Vec2, corners, edges, enclose, extent, signed_area};
+use super::enclose::{self, Ring};
+use super::{Curve, Outline, OutlineError, Vec2, edges, extent, signed_area};
 
 const MOST_LOOPS: usize = 50_000;
 const MOST_EDGES: usize = 4_000_000;
@@ -11,8 +12,7 @@ const MOST_EDGES: usize = 4_000_000;
 struct Loop {
     curves: Vec<Curve>,
     area: f64,
-    ring: Vec<Vec2>,
-    corners: [Vec2; 2],
+    ring: Ring,
     slack: f64,
 }
 
@@ -21,9 +21,9 @@ pub(super) fn shapes(closed: Vec<Vec<Curve>>) -> Result<Vec<Outline>, OutlineErr
     for curves in closed {
         let found = Loop::new(curves);
         let slack = found.slack;
-        all_edges.extend(edges(&found.ring).map(|(a, b)| Edge { ends: [a, b], slack }));
+        all_edges.extend(edges(&found.ring.points).map(|ends| Edge { ends, slack }));
         // A line that is drawn there and back encloses nothing.
-        if found.ring.len() >= 3 && found.area > 1e-9 * extent(&found.curves).powi(2) {
+        if found.ring.points.len() >= 3 && found.area > 1e-9 * extent(&found.curves).powi(2) {
             loops.push(found);
         }
         if loops.len() > MOST_LOOPS || all_edges.len() > MOST_EDGES {
@@ -34,13 +34,14 @@ pub(super) fn shapes(closed: Vec<Vec<Curve>>) -> Result<Vec<Outline>, OutlineErr
 
     let mut by_size: Vec<usize> = (0..loops.len()).collect();
     by_size.sort_by(|&a, &b| loops[b].area.total_cmp(&loops[a].area));
-    let mut shapes: Vec<Option<Outline>> = vec![None; loops.len()];
+    // The loops of each shape, at the index of its outer one.
+    let mut shapes: Vec<Option<Vec<Vec<Curve>>>> = vec![None; loops.len()];
     let mut larger: Vec<usize> = Vec::new();
     for index in by_size {
         let mut curves = std::mem::take(&mut loops[index].curves);
         let this = &loops[index];
         let probe = this.inner_point();
-        let parent = larger.iter().rev().copied().find(|&other| loops[other].contains(probe));
+        let parent = larger.iter().rev().copied().find(|&other| loops[other].ring.contains(probe));
         if let Some(parent) = parent.map(|parent| &loops[parent]) {
             if let Some(point) = this.point_beyond(parent) {
                 return Err(OutlineError::Crossing { point: point.into() });
@@ -51,13 +52,14 @@ pub(super) fn shapes(closed: Vec<Vec<Curve>>) -> Result<Vec<Outline>, OutlineErr
         match parent.and_then(|parent| shapes[parent].as_mut()) {
             Some(shape) => {
                 reverse_path(&mut curves);
-                shape.loops.push(curves);
+                shape.push(curves);
             }
-            None => shapes[index] = Some(Outline::of(vec![curves])),
+            None => shapes[index] = Some(vec![curves]),
         }
         larger.push(index);
     }
-    Ok(shapes.into_iter().flatten().collect())
+    let unmarked = |loops| Outline { loops, marks: Vec::new(), marked_holes: Default::default() };
+    Ok(shapes.into_iter().flatten().map(unmarked).collect())
 }
 
 impl Loop {
@@ -67,16 +69,15 @@ impl Loop {
             reverse_path(&mut curves);
         }
         let slack = enclose::tolerance(&curves) / 4.;
-        let ring = enclose::ring(&curves, slack);
-        Self { curves, area: area.abs(), corners: corners(ring.iter().copied()), ring, slack }
+        Self { ring: Ring::of(&curves, slack), curves, area: area.abs(), slack }
     }
 
     /// A point just inside, which is clear of any loop that only touches this one.
     fn inner_point(&self) -> Vec2 {
-        let length = |(a, b): &(Vec2, Vec2)| a.distance(*b);
-        let perimeter: f64 = edges(&self.ring).map(|edge| length(&edge)).sum();
-        let longest = edges(&self.ring).max_by(|a, b| length(a).total_cmp(&length(b)));
-        let (a, b) = longest.unwrap_or_default();
+        let length = |[a, b]: &[Vec2; 2]| a.distance(*b);
+        let perimeter: f64 = edges(&self.ring.points).map(|edge| length(&edge)).sum();
+        let longest = edges(&self.ring.points).max_by(|a, b| length(a).total_cmp(&length(b)));
+        let [a, b] = longest.unwrap_or_default();
         let depth = (16. * self.slack).min(self.area / perimeter / 4.);
         a.midpoint(b) + (b - a).perp().normalize_or_zero() * depth
     }
@@ -84,22 +85,8 @@ impl Loop {
     /// A corner that sticks out of the other loop's box. It shows an overlap whose edges meet
     /// only at corners or along each other, where no two of them cross.
     fn point_beyond(&self, other: &Self) -> Option<Vec2> {
-        let [low, high] = other.corners;
+        let [low, high] = other.ring.corners;
         let slack = 2. * (self.slack + other.slack);
-        self.ring.iter().copied().find(|point| point.distance(point.clamp(low, high)) > slack)
+        self.ring.points.iter().copied().find(|at| at.distance(at.clamp(low, high)) > slack)
     }
-
-    fn contains(&self, point: Vec2) -> bool {
-        point.cmpge(self.corners[0]).all()
-            && point.cmple(self.corners[1]).all()
-            && is_inside(&self.ring, point)
-    }
-}
-
-pub(super) fn is_inside(ring: &[Vec2], point: Vec2) -> bool {
-    let is_to_the_right = |(a, b): &(Vec2, Vec2)| {
-        (a.y > point.y) != (b.y > point.y)
-            && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
-    };
-    edges(ring).filter(is_to_the_right).count() % 2 == 1
 }

@@ -1,4 +1,4 @@
-use super::nesting::is_inside;
+use super::enclose::Ring;
 use super::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -164,7 +164,7 @@ fn samples(curve: &Curve) -> Vec<Vec2> {
 }
 
 fn distance(ring: &[Vec2], point: Vec2) -> f64 {
-    let to_edge = |(a, b): (Vec2, Vec2)| {
+    let to_edge = |[a, b]: [Vec2; 2]| {
         point.distance(a.lerp(b, ((point - a).dot(b - a) / a.distance_squared(b)).clamp(0., 1.)))
     };
     edges(ring).map(to_edge).fold(f64::INFINITY, f64::min)
@@ -188,10 +188,11 @@ proptest! {
         prop_assert_eq!((shapes.len(), shapes[0].loops.len()), (1, 2));
         let tolerance = enclose::tolerance(&shapes[0].loops[0]);
         for (index, (curves, ring)) in shapes[0].loops.iter().zip(shapes[0].rings()).enumerate() {
+            let ring = Ring { corners: corners(ring.iter().copied()), points: ring };
             for point in curves.iter().flat_map(samples) {
-                let distance = distance(&ring, point);
+                let distance = distance(&ring.points, point);
                 prop_assert!(distance <= tolerance, "{distance} from the ring");
-                prop_assert!(distance < tolerance * 1e-4 || is_inside(&ring, point) == (index == 0));
+                prop_assert!(distance < tolerance * 1e-4 || ring.contains(point) == (index == 0));
             }
         }
         let prism = shapes[0].to_part("blob", 1.).unwrap().mesh.volume();

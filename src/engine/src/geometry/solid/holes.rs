@@ -26,9 +26,10 @@ enum Rims {
 /// `edges` are those of the surface as it stands.
 pub(super) fn close(surface: &mut Surface, mut edges: Edges) -> Shells {
     let mut patches = edges.patches();
-    let mut shells = group(surface, &edges, &patches, Rims::Apart);
-    let rims = if is_soup(surface, &edges, &shells) { Rims::AllAsOne } else { Rims::Apart };
-    if rims == Rims::AllAsOne {
+    let mut rims = Rims::Apart;
+    let mut shells = group(surface, &edges, &patches, rims);
+    if is_soup(surface, &edges, &shells) {
+        rims = Rims::AllAsOne;
         shells = group(surface, &edges, &patches, rims);
     }
     let members = patches.members();
@@ -88,7 +89,7 @@ fn is_soup(surface: &Surface, edges: &Edges, shells: &Labels) -> bool {
     for (shell, cover_volume) in cover_volumes {
         let faces = &members[shell as usize];
         let area = surface.area(faces);
-        if surface.is_flat(surface.volume(faces.iter().copied()) + cover_volume, area) {
+        if surface.is_flat(surface.volume(faces) + cover_volume, area) {
             flat_area += area;
         }
     }
@@ -110,8 +111,7 @@ fn doubtful_patches<'a>(
         is_open[shells.of[it.triangle as usize] as usize] = true;
     }
     let is_doubtful = |(shell, faces): (usize, &Vec<u32>)| {
-        let is_empty =
-            || surface.is_flat(surface.volume(faces.iter().copied()), surface.area(faces));
+        let is_empty = || surface.is_flat(surface.volume(faces), surface.area(faces));
         patch_counts[shell] > 1 && (is_open[shell] || is_empty())
     };
     let is_doubtful: Vec<bool> = shells.members().iter().enumerate().map(is_doubtful).collect();

@@ -44,13 +44,6 @@ pub(super) struct Solid {
     pub volume: f64,
 }
 
-/// What one repair of some triangles finds.
-struct Repair {
-    solid: Solid,
-    /// Whether they are one closed surface, whose inside does not depend on how they were wound.
-    is_certain: bool,
-}
-
 impl Solid {
     /// Also turns round the triangles that face inward, unless that would change the inside.
     ///
@@ -60,7 +53,7 @@ impl Solid {
     /// were given, and whoever reads them again repeats the first.
     pub fn within(vertices: &[[f32; 3]], triangles: &mut [[u32; 3]], bounds: &Bounds) -> Self {
         let given = triangles.to_vec();
-        let Repair { mut solid, is_certain } = Self::repair(vertices, triangles, bounds);
+        let (mut solid, is_certain) = Self::repair(vertices, triangles, bounds);
         if is_certain || *triangles == *given {
             return solid;
         }
@@ -69,7 +62,16 @@ impl Solid {
         if let Some(second) = second.filter(agrees) {
             return second;
         }
-        solid.restore_winding(vertices, triangles, &given);
+        // The closed surface stays the same: each triangle that it needs the other way round is
+        // omitted, and its reverse is added.
+        solid.is_omitted.resize(given.len(), false);
+        for (index, corners) in triangles.iter().enumerate() {
+            if *corners != given[index] && !solid.is_omitted[index] {
+                solid.added.push(corners.map(|corner| widen(vertices[corner as usize])));
+                solid.is_omitted[index] = true;
+            }
+        }
+        triangles.copy_from_slice(&given);
         solid
     }
 
@@ -83,31 +85,13 @@ impl Solid {
         let soup = triangles.iter().map(|corners| corners.map(|index| vertices[index as usize]));
         let (vertices, read) = weld(soup).ok()?;
         let mut repaired = read.clone();
-        let solid = Self::repair(&vertices, &mut repaired, bounds).solid;
+        let (solid, _) = Self::repair(&vertices, &mut repaired, bounds);
         (repaired == read).then_some(solid)
     }
 
-    /// Winds the triangles as they were `given`. The closed surface stays the same: each triangle
-    /// that it needs the other way round is omitted, and its reverse is added.
-    fn restore_winding(
-        &mut self,
-        vertices: &[[f32; 3]],
-        triangles: &mut [[u32; 3]],
-        given: &[[u32; 3]],
-    ) {
-        self.is_omitted.resize(given.len(), false);
-        for ((corners, given), is_omitted) in triangles.iter().zip(given).zip(&mut self.is_omitted)
-        {
-            if corners != given && !*is_omitted {
-                self.added.push(corners.map(|index| widen(vertices[index as usize])));
-                *is_omitted = true;
-            }
-        }
-        triangles.copy_from_slice(given);
-    }
-
-    /// Turns round the triangles that face inward.
-    fn repair(vertices: &[[f32; 3]], triangles: &mut [[u32; 3]], bounds: &Bounds) -> Repair {
+    /// Turns round the triangles that face inward. Also tells whether they are one closed surface,
+    /// whose inside is certain, however they were wound.
+    fn repair(vertices: &[[f32; 3]], triangles: &mut [[u32; 3]], bounds: &Bounds) -> (Self, bool) {
         let position = |index: u32| widen(vertices[index as usize]);
         let mut edges = Edges::of(triangles, vertices.len());
         edges.wind_alike(triangles, position);
@@ -122,8 +106,7 @@ impl Solid {
             if volume < 0. {
                 triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
             }
-            let solid = Self { is_closed, volume: volume.abs(), ..Self::default() };
-            return Repair { solid, is_certain: true };
+            return (Self { is_closed, volume: volume.abs(), ..Self::default() }, true);
         }
         let mut surface = Surface::new(vertices, triangles, bounds);
         if !is_sound {
@@ -136,15 +119,10 @@ impl Solid {
         let boundary = union::boundary(&surface, &shells);
         let volume = match &boundary {
             Some(faces) => union::volume(faces, bounds),
-            None => surface.volume(0..surface.faces.len() as u32),
+            None => surface.volume(&Vec::from_iter(0..surface.faces.len() as u32)),
         };
-        let solid = Self {
-            is_closed,
-            boundary,
-            volume: volume.max(0.),
-            ..Self::differences(&surface, triangles)
-        };
-        Repair { solid, is_certain: false }
+        let differences = Self::differences(&surface, triangles);
+        (Self { is_closed, boundary, volume: volume.max(0.), ..differences }, false)
     }
 
     /// What the closed surface omits of the triangles, and adds to them.

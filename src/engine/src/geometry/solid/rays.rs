@@ -2,7 +2,7 @@
 
 use super::surface::Surface;
 use crate::geometry::{Face, Vec3, normal};
-use parry3d_f64::bounding_volume::Aabb;
+use parry3d_f64::bounding_volume::{Aabb, BoundingVolume};
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
 use parry3d_f64::query::Ray;
 
@@ -23,9 +23,8 @@ pub(super) struct Crossing {
 
 impl<'a> FaceTree<'a> {
     pub fn new(surface: &'a Surface) -> Self {
-        let boxes =
-            (0..surface.faces.len()).map(|index| (index, box_of(&surface.face(index as u32))));
-        Self { surface, tree: Bvh::from_iter(BvhBuildStrategy::Binned, boxes) }
+        let boxes = (0..surface.faces.len() as u32).map(|it| Aabb::from_points(surface.face(it)));
+        Self { surface, tree: Bvh::from_iter(BvhBuildStrategy::Binned, boxes.enumerate()) }
     }
 
     pub fn crossings(&self, from: Vec3, direction: Vec3) -> impl Iterator<Item = Crossing> {
@@ -48,15 +47,8 @@ impl<'a> FaceTree<'a> {
 
     /// The faces whose boxes come within `tolerance` of this face's.
     pub fn near(&self, face: &Face, tolerance: f64) -> Vec<u32> {
-        let around = box_of(face);
-        self.tree
-            .intersect_aabb(&Aabb::new(around.mins - tolerance, around.maxs + tolerance))
-            .collect()
+        self.tree.intersect_aabb(&Aabb::from_points(*face).loosened(tolerance)).collect()
     }
-}
-
-fn box_of([a, b, c]: &Face) -> Aabb {
-    Aabb::new(a.min(*b).min(*c), a.max(*b).max(*c))
 }
 
 fn crossing_sign(face: &Face, from: Vec3, direction: Vec3) -> Option<i32> {

@@ -95,12 +95,12 @@ struct RimCorner {
     tolerance: f64,
 }
 
-/// Joins each corner of the rim to the nearest earlier one within its reach. True if any joined.
+/// Joins each corner of the rim to the nearest earlier one within its tolerance. True if any joined.
 fn join_near(points: &[Vec3], rim: &[[u32; 2]], width: f64, joined_to: &mut [u32]) -> bool {
     let cell_of = |point: Vec3| (point / (2. * width)).floor().to_array().map(|n| n as i64);
     let mut leaders: FxHashMap<[i64; 3], Vec<RimCorner>> = FxHashMap::default();
     let mut has_joined = false;
-    // A corner whose reach is far below the width had its chance at a narrower one.
+    // A corner whose tolerance is far below the width had its chance at a narrower one.
     let corners =
         rim_corners(points, rim, width).into_iter().filter(|it| it.tolerance > width / 8.);
     for corner in corners {
@@ -131,11 +131,8 @@ fn rim_corners(points: &[Vec3], rim: &[[u32; 2]], width: f64) -> Vec<RimCorner> 
     for ends in rim {
         let length = points[ends[0] as usize].distance(points[ends[1] as usize]);
         let tolerance = width.min(MOST_STRAIN * length);
-        corners.extend(ends.map(|index| RimCorner {
-            index,
-            point: points[index as usize],
-            tolerance,
-        }));
+        let corner = |index| RimCorner { index, point: points[index as usize], tolerance };
+        corners.extend(ends.map(corner));
     }
     corners
         .sort_unstable_by(|a, b| a.index.cmp(&b.index).then(a.tolerance.total_cmp(&b.tolerance)));

@@ -42,8 +42,12 @@ impl Surface {
         1e-6 * farthest.max(self.size())
     }
 
-    pub fn volume(&self, faces: impl IntoIterator<Item = u32>) -> f64 {
-        faces.into_iter().map(|index| cone_volume(&self.face(index), self.bounds.low())).sum()
+    pub fn without_covers(&self, faces: &[u32]) -> impl Iterator<Item = u32> {
+        faces.iter().copied().filter(|&face| self.sources[face as usize].is_some())
+    }
+
+    pub fn volume(&self, faces: &[u32]) -> f64 {
+        faces.iter().map(|&index| cone_volume(&self.face(index), self.bounds.low())).sum()
     }
 
     pub fn area(&self, faces: &[u32]) -> f64 {
@@ -98,7 +102,7 @@ impl Sample {
     }
 }
 
-pub(super) fn retain<T>(list: &mut Vec<T>, is_kept: &[bool]) {
+fn retain<T>(list: &mut Vec<T>, is_kept: &[bool]) {
     let mut is_kept = is_kept.iter();
     list.retain(|_| is_kept.next() == Some(&true));
 }

@@ -7,7 +7,7 @@ use super::holes::Shells;
 use super::rays::FaceTree;
 use super::surface::{Sample, Surface};
 use crate::geometry::topology::{DisjointSets, Edges};
-use crate::geometry::{Bounds, Face, Vec3, cone_volume, normal};
+use crate::geometry::{Bounds, Face, Vec3, clip, cone_volume, normal};
 use rustc_hash::FxHashMap;
 
 /// Past this many pairs of faces, or pieces, overlaps count twice. That errs toward more heat.
@@ -24,14 +24,16 @@ pub(super) fn boundary(surface: &Surface, shells: &Shells) -> Option<Vec<(Face, 
     }
     let tree = FaceTree::new(surface);
     let cuts = cuts(surface, shells, &tree, &crowded)?;
-    let mut regions = Regions::new(surface, shells, &cuts);
+    let mut regions = regions(surface, shells, &cuts);
+    let mut region_weights = FxHashMap::default();
     let mut faces = Vec::with_capacity(surface.faces.len());
     let mut pieces = 0;
     let mut is_changed = false;
     for index in 0..surface.faces.len() as u32 {
         let face = surface.face(index);
         let Some(cuts) = cuts.get(&index) else {
-            let weight = regions.weight(index, || weight(surface, &tree, &face));
+            let known = region_weights.entry(regions.root(index));
+            let weight = *known.or_insert_with(|| weight(surface, &tree, &face));
             is_changed |= weight != 1.;
             faces.extend((weight != 0.).then_some((face, weight)));
             continue;
@@ -71,7 +73,7 @@ fn crowded_faces(surface: &Surface, shells: &Shells) -> Vec<u32> {
     let members = shells.of_faces.members();
     let mut is_crowded: Vec<bool> =
         members.iter().map(|faces| has_several_patches(surface, shells, faces)).collect();
-    let is_body = |&shell: &usize| surface.volume(members[shell].iter().copied()) > 0.;
+    let is_body = |&shell: &usize| surface.volume(&members[shell]) > 0.;
     let bodies = (0..members.len()).filter(is_body);
     let mut bodies: Vec<(usize, Bounds)> =
         bodies.map(|shell| (shell, surface.bounds_of(&members[shell]))).collect();
@@ -89,21 +91,16 @@ fn crowded_faces(surface: &Surface, shells: &Shells) -> Vec<u32> {
 }
 
 fn has_several_patches(surface: &Surface, shells: &Shells, faces: &[u32]) -> bool {
-    let own = faces.iter().filter(|&&face| surface.sources[face as usize].is_some());
-    let mut patches = own.map(|&face| shells.patches.of[face as usize]);
+    let mut patches = surface.without_covers(faces).map(|face| shells.patches.of[face as usize]);
     patches.next().is_some_and(|first| patches.any(|patch| patch != first))
 }
 
 /// Where another face passes through a face's plane.
 type Segment = [Vec3; 2];
-
 /// For each face that another patch touches, the segments along which it does.
-fn cuts(
-    surface: &Surface,
-    shells: &Shells,
-    tree: &FaceTree,
-    crowded: &[u32],
-) -> Option<FxHashMap<u32, Vec<Segment>>> {
+type Cuts = FxHashMap<u32, Vec<Segment>>;
+
+fn cuts(surface: &Surface, shells: &Shells, tree: &FaceTree, crowded: &[u32]) -> Option<Cuts> {
     let thin = surface.noise() / 8.;
     let mut pairs: Vec<[u32; 2]> = Vec::new();
     let mut visited = 0;
@@ -119,7 +116,7 @@ fn cuts(
     }
     pairs.sort_unstable();
     pairs.dedup();
-    let mut cuts: FxHashMap<u32, Vec<Segment>> = FxHashMap::default();
+    let mut cuts = Cuts::default();
     for pair in pairs {
         let [a, b] = pair.map(|index| surface.face(index));
         if let (Some(on_a), Some(on_b)) = (trace(&b, &a, thin), trace(&a, &b, thin))
@@ -169,16 +166,6 @@ impl Plane {
         (start * end < 0.).then(|| from.lerp(to, start / (start - end)))
     }
 
-    /// The part of a convex polygon on the `side` 1 or −1.
-    fn clip(&self, polygon: &[Vec3], side: f64) -> Vec<Vec3> {
-        let mut kept = Vec::new();
-        for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-            kept.extend((self.height(from) * side >= 0.).then_some(from));
-            kept.extend(self.crossing(from, to));
-        }
-        kept
-    }
-
     fn clip_segment(&self, segment: &Segment, side: f64) -> Option<Segment> {
         let [from, to] = *segment;
         match (self.crossing(from, to), segment.map(|end| self.height(end) * side > 0.)) {
@@ -208,7 +195,7 @@ fn cut_up(face: &Face, cuts: &[Segment], thin: f64) -> Vec<Vec<Vec3>> {
         for side in [1., -1.] {
             if polygon.iter().any(|&corner| knife.height(corner) * side > 0.) {
                 let rest = cuts.iter().filter_map(|cut| knife.clip_segment(cut, side)).collect();
-                pending.push((knife.clip(&polygon, side), rest));
+                pending.push((clip::clipped(&polygon, |point| knife.height(point) * side), rest));
             }
         }
     }
@@ -217,30 +204,18 @@ fn cut_up(face: &Face, cuts: &[Segment], thin: f64) -> Vec<Vec<Vec3>> {
 }
 
 /// Faces of one patch that hang together and that nothing cuts. They share their weight.
-struct Regions {
-    faces: DisjointSets,
-    weights: FxHashMap<u32, f64>,
-}
-
-impl Regions {
-    fn new(surface: &Surface, shells: &Shells, cuts: &FxHashMap<u32, Vec<Segment>>) -> Self {
-        let mut faces = DisjointSets::new(surface.faces.len());
-        let is_whole =
-            |face: u32| !cuts.contains_key(&face) && Sample::of(&surface.face(face)).is_some();
-        for edge in Edges::of(&surface.faces, surface.points.len()).iter() {
-            if let [a, b] = edge
-                && surface.faces.len() > MOST_PROBED
-                && shells.patches.of[a.triangle as usize] == shells.patches.of[b.triangle as usize]
-                && is_whole(a.triangle)
-                && is_whole(b.triangle)
-            {
-                faces.join(a.triangle, b.triangle);
-            }
+fn regions(surface: &Surface, shells: &Shells, cuts: &Cuts) -> DisjointSets {
+    let mut faces = DisjointSets::new(surface.faces.len());
+    let is_whole = |face| !cuts.contains_key(&face) && Sample::of(&surface.face(face)).is_some();
+    for edge in Edges::of(&surface.faces, surface.points.len()).iter() {
+        if let [a, b] = edge
+            && surface.faces.len() > MOST_PROBED
+            && shells.patches.of[a.triangle as usize] == shells.patches.of[b.triangle as usize]
+            && is_whole(a.triangle)
+            && is_whole(b.triangle)
+        {
+            faces.join(a.triangle, b.triangle);
         }
-        Self { faces, weights: FxHashMap::default() }
     }
-
-    fn weight(&mut self, face: u32, measure: impl FnOnce() -> f64) -> f64 {
-        *self.weights.entry(self.faces.root(face)).or_insert_with(measure)
-    }
+    faces
 }

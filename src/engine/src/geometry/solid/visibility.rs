@@ -23,34 +23,27 @@ pub(super) enum Facing {
 pub(super) fn facings(surface: &Surface, patches: &[&[u32]]) -> Vec<Facing> {
     let tree = FaceTree::new(surface);
     let rays = (RAYS / patches.len()).clamp(FEWEST_RAYS, MOST_RAYS);
-    let random = &mut Rng::with_seed(0);
-    patches.iter().map(|faces| facing(surface, &tree, faces, rays, random)).collect()
-}
-
-fn facing(
-    surface: &Surface,
-    tree: &FaceTree,
-    faces: &[u32],
-    rays: usize,
-    random: &mut Rng,
-) -> Facing {
-    let mut front = 0;
-    let mut back = 0;
-    for sample in surface.samples(faces, rays).iter().cycle().take(rays) {
-        let scatter = Vec3::from([(); 3].map(|()| random.f64() - 0.5));
-        let direction = sample.normal + scatter;
-        let escapes = |side: f64| {
-            let from = sample.lifted(side * surface.noise());
-            tree.crossings(from, side * direction).next().is_none()
-        };
-        front += u32::from(escapes(1.));
-        back += u32::from(escapes(-1.));
-    }
-    if front > 2 * back {
-        Facing::Outward
-    } else if back > 2 * front {
-        Facing::Inward
-    } else {
-        Facing::Unclear
-    }
+    let mut random = Rng::with_seed(0);
+    let facing = |faces: &&[u32]| {
+        let mut front = 0;
+        let mut back = 0;
+        for sample in surface.samples(faces, rays).iter().cycle().take(rays) {
+            let scatter = Vec3::from([(); 3].map(|()| random.f64() - 0.5));
+            let direction = sample.normal + scatter;
+            let escapes = |side: f64| {
+                let from = sample.lifted(side * surface.noise());
+                tree.crossings(from, side * direction).next().is_none()
+            };
+            front += u32::from(escapes(1.));
+            back += u32::from(escapes(-1.));
+        }
+        if front > 2 * back {
+            Facing::Outward
+        } else if back > 2 * front {
+            Facing::Inward
+        } else {
+            Facing::Unclear
+        }
+    };
+    patches.iter().map(facing).collect()
 }

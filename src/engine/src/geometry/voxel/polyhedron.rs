@@ -2,6 +2,7 @@
 
 use super::{Block, Lattice, Voxels};
 use crate::geometry::{Bounds, Mat3, Vec3};
+use std::ops::Range;
 
 /// An orthogonal polyhedron: a union of boxes on a grid, which stands for a part in the search.
 #[derive(Clone, Debug)]
@@ -27,11 +28,8 @@ impl Polyhedron {
             let mut rectangles = Merger::along(1);
             for y in 0..rows {
                 runs.clear();
-                voxels.for_runs(y, z, |run| {
-                    let min = [run.start, y, z];
-                    let max = [run.end, y + 1, z + 1];
-                    runs.push(Block { min: min.map(|n| n as u32), max: max.map(|n| n as u32) });
-                });
+                let block = |run: Range<usize>| Block::at([run.start, y, z], [run.len(), 1, 1]);
+                voxels.for_runs(y, z, |run| runs.push(block(run)));
                 rectangles.add_slice(&runs);
             }
             solids.add_slice(&rectangles.blocks);
@@ -41,7 +39,7 @@ impl Polyhedron {
 
     /// The whole lattice as one box.
     pub(crate) fn full(lattice: Lattice) -> Self {
-        Self { lattice, blocks: vec![Block { min: [0; 3], max: lattice.size.map(|n| n as u32) }] }
+        Self { lattice, blocks: vec![Block::at([0; 3], lattice.size)] }
     }
 
     /// The boxes after a rotation by quarters, with the lattice moved back to start at zero.
@@ -89,8 +87,7 @@ impl Merger {
         let mut earlier = self.spare.iter().copied().peekable();
         for block in slice {
             while earlier.next_if(|&old| outline(&self.blocks[old]) < outline(block)).is_some() {}
-            if let Some(old) = earlier.next_if(|&old| outline(&self.blocks[old]) == outline(block))
-            {
+            if let Some(old) = earlier.next_if(|&it| outline(&self.blocks[it]) == outline(block)) {
                 self.blocks[old].max[axis] = block.max[axis];
                 self.open.push(old);
             } else {

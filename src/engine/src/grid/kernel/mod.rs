@@ -120,8 +120,8 @@ fn sieve<L: Lanes>(view: View, probes: &mut Probes, tiles: &[Tile], kept: &mut V
             (alive[index], bases[index]) = (L::load(&tile.bits, 0), tile.offset);
         }
         let mut count = batch.len();
-        for rotation in 0..probes.list.len() / VOLLEY {
-            let volley = probes.list.as_chunks::<VOLLEY>().0[rotation];
+        for round in 0..probes.list.len() / VOLLEY {
+            let volley = probes.list.as_chunks::<VOLLEY>().0[round];
             let (mut left, mut ruled_out) = (0, [L::load(&[0; LANES], 0); VOLLEY]);
             for index in 0..count {
                 let mut bits = alive[index % BATCH];
@@ -134,14 +134,14 @@ fn sieve<L: Lanes>(view: View, probes: &mut Probes, tiles: &[Tile], kept: &mut V
                 (alive[left % BATCH], bases[left % BATCH]) = (bits, base);
                 left += usize::from(!bits.is_zero());
             }
-            if left < count && rotation >= 2 {
+            if left < count && round >= 2 {
                 let mut best = 0;
                 for (shot, bits) in ruled_out.into_iter().enumerate() {
                     if !bits.is_zero() {
                         best = shot;
                     }
                 }
-                let index = rotation * VOLLEY + best;
+                let index = round * VOLLEY + best;
                 probes.list.swap(index, index / 3);
             }
             count = left;

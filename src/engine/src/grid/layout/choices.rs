@@ -1,6 +1,5 @@
 //! The few good places for the next part, for a search that keeps more than one.
 
-use super::lowest::Found;
 use super::{GridLayout, GridPlacement};
 use crate::grid::score::ScoreWeights;
 use std::sync::Arc;
@@ -42,8 +41,12 @@ impl GridLayout<'_> {
             let Some(least) = found.iter().map(|it| it.score).reduce(f64::min) else { break };
             found.retain(|it| it.score <= least + window);
             self.work += JUDGING_WORK * found.len() as u64;
-            let mut choices: Vec<Choice> =
-                found.iter().map(|it| self.judge(part, it, weights)).collect();
+            let mut choices = Vec::new();
+            for it in found {
+                let copy = GridPlacement { part, pose: it.pose, at: it.at };
+                let energy = self.grid.poses_of(part)[0].mass * self.energy(&copy, weights);
+                choices.push(Choice { copy, energy });
+            }
             choices.sort_by(|a, b| a.energy.total_cmp(&b.energy));
             for choice in choices.into_iter().take(self.grid.tuning.beam.branches) {
                 if self.would_come_apart(&choice.copy) {
@@ -66,11 +69,5 @@ impl GridLayout<'_> {
         let is_admitted = self.admit(slot, copy);
         self.blocking.iter_mut().for_each(|graph| graph.remove(self.first_node + slot));
         is_admitted
-    }
-
-    fn judge(&mut self, part: usize, found: &Found, weights: &ScoreWeights) -> Choice {
-        let copy = GridPlacement { part, pose: found.pose, at: found.at };
-        self.reach_around(&copy);
-        Choice { copy, energy: self.grid.poses_of(part)[0].mass * self.energy(&copy, weights) }
     }
 }

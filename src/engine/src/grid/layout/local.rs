@@ -19,10 +19,9 @@ impl GridLayout<'_> {
         let mut emptiest = None;
         for copy in places {
             let pose = self.grid.pose(&copy);
-            self.obstacles.occupancy.reach(copy.at[2] + pose.size()[2]);
+            self.obstacles.occupancy.grow_to(copy.at[2] + pose.size()[2]);
             self.work += CONTACT_WORK / 15;
-            let samples =
-                pose.contact_samples(&self.grid.frame, self.grid.tuning.score.contact_samples);
+            let samples = pose.contact_samples(&self.grid.frame, self.grid.tuning);
             let overlap = samples.overlap(&self.obstacles.occupancy, copy.at, least);
             if overlap < least {
                 least = overlap;
@@ -35,18 +34,14 @@ impl GridLayout<'_> {
     /// What a copy costs at a place, in layers: its height, less the pull of what is near.
     pub fn score(&mut self, copy: &GridPlacement, weights: &ScoreWeights) -> f64 {
         self.work += CONTACT_WORK;
-        self.reach_around(copy);
         self.energy(copy, weights)
     }
 
-    /// Cells that have not been made would look free, so an answer could depend on the layout's past.
-    pub(super) fn reach_around(&mut self, copy: &GridPlacement) {
-        let end = copy.at[2] + self.grid.pose(copy).size()[2] + self.grid.frame.near;
-        self.obstacles.occupancy.reach(end);
-    }
-
-    pub(super) fn energy(&self, copy: &GridPlacement, weights: &ScoreWeights) -> f64 {
+    /// The same, but not counted as work.
+    pub(super) fn energy(&mut self, copy: &GridPlacement, weights: &ScoreWeights) -> f64 {
         let pose = self.grid.pose(copy);
+        // Cells that have not been made would look free, so the answer would depend on the past.
+        self.obstacles.occupancy.grow_to(copy.at[2] + pose.size()[2] + self.grid.frame.near);
         weights.rise(pose, copy.at[2], self.grid)
             - weights.pull(pose, copy.at, &self.obstacles.occupancy, self.grid)
     }
@@ -83,7 +78,7 @@ impl GridLayout<'_> {
                 continue;
             };
             let headroom = Cursor::HEADROOM.max(grid.frame.near);
-            self.obstacles.occupancy.reach(allowed.range(2).end + pose.size()[2] + headroom);
+            self.obstacles.occupancy.grow_to(allowed.range(2).end + pose.size()[2] + headroom);
             let cursor = &mut cursors[index];
             cursor.retarget(allowed.range(2).start);
             if let Some(at) = self.obstacles.seek(cursor, pose, &allowed, |z| rise(z) < bound) {

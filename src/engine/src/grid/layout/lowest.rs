@@ -26,8 +26,8 @@ impl Found {
     }
 }
 
-/// The poses of one kind in a race to the lowest score.
-struct Race<'a> {
+/// What the searches of one kind's poses share: each stops once another has found a lower score.
+struct PoseSearch<'a> {
     obstacles: &'a Obstacles,
     horizon: usize,
     ceiling: f64,
@@ -39,7 +39,7 @@ struct Race<'a> {
     bound: AtomicU64,
 }
 
-impl Race<'_> {
+impl PoseSearch<'_> {
     fn could_win(&self, pose: &Pose, z: usize) -> bool {
         (z as f64 + pose.bias).to_bits() <= self.bound.load(Relaxed)
             && z < pose.allowed.range(2).end
@@ -134,8 +134,8 @@ impl GridLayout<'_> {
         let poses = &self.grid.poses[kind];
         let tallest = poses.iter().map(|pose| pose.size()[2]).max().unwrap_or(0);
         loop {
-            self.obstacles.occupancy.reach(self.horizon + tallest + Cursor::HEADROOM);
-            let race = Race {
+            self.obstacles.occupancy.grow_to(self.horizon + tallest + Cursor::HEADROOM);
+            let search = PoseSearch {
                 obstacles: &self.obstacles,
                 horizon: self.horizon,
                 ceiling: self.ceiling + self.grid.frame.slack,
@@ -144,20 +144,20 @@ impl GridLayout<'_> {
                 bound: AtomicU64::new(f64::INFINITY.to_bits()),
             };
             let cursors = self.scans[kind].cursors.iter_mut().enumerate();
-            let mut runners: Vec<_> =
+            let mut cursors: Vec<_> =
                 cursors.filter(|(index, _)| only.is_none_or(|only| only == *index)).collect();
-            runners.sort_by_key(|(index, cursor)| (cursor.z as f64 + poses[*index].bias).to_bits());
+            cursors.sort_by_key(|(index, cursor)| (cursor.z as f64 + poses[*index].bias).to_bits());
             let run = |(index, cursor): &mut (usize, &mut Cursor)| {
-                race.run(*index, &poses[*index], cursor)
+                search.run(*index, &poses[*index], cursor)
             };
             let found = match parallel {
-                true => runners.par_iter_mut().filter_map(run).collect(),
-                false => runners.iter_mut().filter_map(run).collect(),
+                true => cursors.par_iter_mut().filter_map(run).collect(),
+                false => cursors.iter_mut().filter_map(run).collect(),
             };
             let mut halted_at: Option<usize> = None;
-            for (index, cursor) in runners {
+            for (index, cursor) in cursors {
                 self.work += 20 + 12 * std::mem::take(&mut cursor.work);
-                if cursor.z >= race.horizon && race.could_win(&poses[index], cursor.z) {
+                if cursor.z >= search.horizon && search.could_win(&poses[index], cursor.z) {
                     halted_at = Some(halted_at.map_or(cursor.z, |z| z.min(cursor.z)));
                 }
             }

@@ -51,8 +51,8 @@ pub(crate) struct GridLayout<'a> {
     horizon: usize,
     /// No copy is placed past this, in mm.
     pub ceiling: f64,
-    /// Whether a kind's poses race on several threads. They find the same place, but how far the
-    /// losers get, and with that the work, varies from run to run.
+    /// Whether a kind's poses are searched on several threads. They find the same place, but how
+    /// far the other poses get, and with that the work, varies from run to run.
     pub parallel: bool,
     /// Counts work in about nanoseconds, but the same on any machine.
     pub work: u64,
@@ -81,7 +81,7 @@ struct Obstacles {
 
 impl Obstacles {
     fn allow(&mut self, pose: &Pose, at: [usize; 3]) -> bool {
-        self.occupancy.reach(at[2] + pose.size()[2] + Cursor::HEADROOM);
+        self.occupancy.grow_to(at[2] + pose.size()[2] + Cursor::HEADROOM);
         self.occupancy.clash(&pose.stencil, at).is_none()
             && self.first_allowed(pose, at[2]) == Some(at[2])
     }
@@ -95,10 +95,8 @@ impl Obstacles {
             if !pose.is_snug {
                 return Some(z);
             }
-            let own = Block::at(
-                [pose.allowed.range(0).start, pose.allowed.range(1).start, z],
-                pose.size(),
-            );
+            let [x, y, _] = pose.allowed.min;
+            let own = Block::at([x as usize, y as usize, z], pose.size());
             match self.snug.iter().find(|other| other.shared_with(&own).is_some()) {
                 Some(other) => z = other.range(2).end,
                 None => return Some(z),

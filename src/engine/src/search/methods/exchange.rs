@@ -138,7 +138,7 @@ impl Round {
             self.least_waiting = waiting;
             let mut greedy = search.greedy();
             let order = largest_first(search.grid, &self.waiting);
-            let plan = greedy.pack(self.builds.clone(), order, &mut &search.run);
+            let plan = greedy.pack(self.builds.clone(), order, &search.run);
             search.run.spend(greedy.take_work());
             search.adopt(plan);
             self.plan_number = search.plan_number;

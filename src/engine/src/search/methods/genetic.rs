@@ -84,7 +84,7 @@ impl<'a> Genetic<'a> {
         let grow = |Child { order, parent }: Child| {
             let pass = |greedy: &mut Greedy| {
                 greedy.trail = parent.map(|it| it.trail.clone()).unwrap_or_default();
-                let plan = greedy.pack(Vec::new(), order.clone(), &mut &*run);
+                let plan = greedy.pack(Vec::new(), order.clone(), run);
                 let trail = std::mem::take(&mut greedy.trail);
                 (Individual { order, plan, trail }, greedy.take_work())
             };

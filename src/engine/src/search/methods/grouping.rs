@@ -53,7 +53,7 @@ impl<'a> Method<'a> for Grouping {
                 let order =
                     tall_first(&parts, &heights, |part| grid.size(part), &mut Rng::with_seed(seed));
                 let mut greedy = Greedy::new(grid, Ceilings::at_roof(problem));
-                let plan = greedy.pack(Vec::new(), order, &mut &*run);
+                let plan = greedy.pack(Vec::new(), order, run);
                 (Scored::new(problem, plan.outcome(grid), "grouping"), greedy.take_work())
             };
             for (found, work) in seeds.par_iter().map(pass).collect::<Vec<_>>() {

@@ -34,7 +34,7 @@ pub(super) fn all<'a>(
         Box::new(absorb::Absorb::default()),
         Box::new(lowering::Lowering::default()),
         Box::new(separation::Separation::default()),
-        Box::new(refine::Refine::new(finer)),
+        Box::new(refine::Refine { finer: Some(finer) }),
         Box::new(incremental_fill::IncrementalFill::new(may_pack_anew)),
         Box::new(patterns::Patterns::new(problem)),
         Box::new(grouping::Grouping::default()),

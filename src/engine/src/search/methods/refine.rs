@@ -7,14 +7,8 @@ use crate::search::state::Search;
 use std::cell::OnceCell;
 
 pub(in crate::search) struct Refine<'a> {
-    finer: &'a OnceCell<GridProblem<'a>>,
-    has_run: bool,
-}
-
-impl<'a> Refine<'a> {
-    pub fn new(finer: &'a OnceCell<GridProblem<'a>>) -> Self {
-        Self { finer, has_run: false }
-    }
+    /// Where the finer grid will be kept, until it has run.
+    pub finer: Option<&'a OnceCell<GridProblem<'a>>>,
 }
 
 impl<'a> Method<'a> for Refine<'a> {
@@ -29,7 +23,7 @@ impl<'a> Method<'a> for Refine<'a> {
             && tuning.share * search.run.nominal_work() >= least_work;
         let is_due = search.run.used() >= search.compaction_from * (1. - tuning.share);
         let is_open =
-            !self.has_run && search.run.options.voxel.is_none() && !search.is_led_off_grid();
+            self.finer.is_some() && search.run.options.voxel.is_none() && !search.is_led_off_grid();
         if is_open && pays && is_due {
             Claim::Until(search.compaction_from)
         } else {
@@ -38,7 +32,7 @@ impl<'a> Method<'a> for Refine<'a> {
     }
 
     fn run(&mut self, search: &mut Search<'a>, _: f64) {
-        self.has_run = true;
+        let Some(store) = self.finer.take() else { return };
         let tuning = &search.problem.tuning.refine;
         let coarse = search.grid;
         let resolution = Resolution { cell: coarse.frame.cell / 2., ..coarse.frame.resolution() };
@@ -48,7 +42,7 @@ impl<'a> Method<'a> for Refine<'a> {
         else {
             return;
         };
-        let finer = self.finer.get_or_init(|| finer);
+        let finer = store.get_or_init(|| finer);
         let bulk =
             |grid: &GridProblem| -> f64 { search.plan.parts().map(|it| grid.bulk(it)).sum() };
         if !finer.is_incomplete

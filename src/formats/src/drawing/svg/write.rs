@@ -3,6 +3,7 @@
 use crate::drawing::sheet::{Ellipse, Sheet, is_closed};
 use crate::drawing::{MARK, PARTS, STOCK};
 use crate::text::{decimal, escape};
+use itertools::Itertools;
 use std::f64::consts::PI;
 use std::fmt::Write;
 use voxnest_engine::Curve;
@@ -28,8 +29,9 @@ pub(in crate::drawing) fn write(sheet: &Sheet) -> String {
 "##
     );
     for copy in &sheet.copies {
-        let loops = copy.loops.iter().rev().map(|curves| path_data(curves, sheet.size[1]) + " Z");
-        let data = loops.collect::<Vec<_>>().join(" ");
+        let mut loops =
+            copy.loops.iter().rev().map(|curves| path_data(curves, sheet.size[1]) + " Z");
+        let data = loops.join(" ");
         _ = writeln!(svg, r#"<path d="{data}"><title>{}</title></path>"#, escape(copy.name));
     }
     svg + "</g>\n</svg>\n"

@@ -10,6 +10,7 @@ use super::setup::items;
 use crate::export::STL_TITLE;
 use crate::threemf::record::rotation_of;
 use crate::{Error, atomic, mesh};
+use itertools::Itertools;
 use serde_json::{Value, json};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -41,10 +42,8 @@ impl<'a> Scene<'a> {
     /// Places the build, checks it and saves it as `file`. The meshes go by way of `folder`.
     pub fn save(&self, job: &Job, build: &Build, folder: &Path, file: &Path) -> Result<(), Error> {
         let mut meshes = Meshes { folder, written: HashMap::new() };
-        let mut models = Vec::new();
-        for copy in &build.placements {
-            models.push(self.import(job, copy, &meshes.file_of(job, copy)?)?);
-        }
+        let import = |copy| self.import(job, copy, &meshes.file_of(job, copy)?);
+        let models: Vec<Model> = build.placements.iter().map(import).try_collect()?;
         self.check_boxes(&models)?;
         self.check_interferences(&models)?;
         self.post("save-form", &json!({ "file": file.to_string_lossy() })).map(drop)
@@ -106,11 +105,9 @@ impl<'a> Scene<'a> {
         let pairs = self.post("interferences", &json!({}))?;
         let Some(pair) = items(&pairs).next() else { return Ok(()) };
         let named = models.iter().filter(|model| items(pair).any(|id| *id == *model.id));
-        let names: Vec<&str> = named.map(|model| model.name).collect();
-        Err(Error::plain(format!(
-            "PreForm finds parts that interfere ({}); pack with a wider `--gap`",
-            names.join(" and ")
-        )))
+        let names = named.map(|model| model.name).join(" and ");
+        let cause = format!("PreForm finds parts that interfere ({names})");
+        Err(Error::plain(cause + "; pack with a wider `--gap`"))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::error::quoted;
+use itertools::Itertools;
 use serde_json::Value;
 use voxnest_engine::Material;
 
@@ -22,25 +23,16 @@ pub(super) fn scene_settings(
     let found = offered()
         .find(|it| is_called(label(it)))
         .or_else(|| offered().find(|it| is_called(without_version(label(it)))));
-    let settings = || {
-        found
-            .into_iter()
-            .flat_map(|it| items(&it["material_settings"]))
-            .map(|it| &it["scene_settings"])
-    };
-    let chosen =
-        settings().find(|it| it["print_setting"] == "DEFAULT").or_else(|| settings().next());
+    let settings = found.into_iter().flat_map(|it| items(&it["material_settings"]));
+    let settings = settings.map(|it| &it["scene_settings"]);
+    let chosen = settings.find_or_first(|it| it["print_setting"] == "DEFAULT");
     chosen.cloned().ok_or_else(|| {
         let cause = match material {
             Some(name) => format!("PreForm has no material {}", quoted(name)),
             None => "PreForm needs a material".into(),
         };
-        let names: Vec<&str> = offered().map(label).collect();
-        let machine = label(printer);
-        Error::plain(format!(
-            "{cause} for the {machine}; give `--material` with one of: {}",
-            names.join(", ")
-        ))
+        let (machine, names) = (label(printer), offered().map(label).join(", "));
+        Error::plain(format!("{cause} for the {machine}; give `--material` with one of: {names}"))
     })
 }
 

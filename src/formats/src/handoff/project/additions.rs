@@ -1,14 +1,13 @@
 //! Parts from other files, as new objects of a project.
 
-use super::elements::{self, Element};
-use super::items::millimetres;
-use super::{Project, damaged};
-use crate::handoff::Slicer;
+use super::elements;
+use super::items::unit_of;
+use super::{Format, Project, damaged};
 use crate::handoff::object_list::{config, entry, prusa_object};
 use crate::threemf::{self, ROOT_MODEL};
 use crate::{Error, text::escape};
-use std::ops::Range;
-use voxnest_engine::{Part, Transform};
+
+use voxnest_engine::Part;
 
 /// Where new things go in a model.
 #[derive(Default)]
@@ -40,13 +39,8 @@ impl Project {
         let mut id = places.highest_id;
         for part in parts {
             // Slicers turn an object about the middle of its mesh.
-            let bounds = part.mesh.bounds();
-            let middle = [0, 1, 2].map(|axis| bounds.min[axis].midpoint(bounds.max[axis]));
-            let mesh = threemf::mesh_text(
-                &part.mesh,
-                &Transform::translation(middle).inverse(),
-                places.unit,
-            );
+            let middle = threemf::middle_of(&part.mesh);
+            let mesh = threemf::mesh_text(&part.mesh, &middle.inverse(), places.unit);
             let name = escape(&part.name);
             let object = |id: u64, content: &str| {
                 format!(
@@ -56,12 +50,12 @@ impl Project {
             };
             id += 1;
             objects += &object(id, &mesh);
-            match self.slicer {
-                Slicer::Prusa => {
+            match self.format {
+                Format::Prusa => {
                     entries +=
                         &prusa_object(id, &part.name, &[(&part.name, part.mesh.triangles().len())]);
                 }
-                Slicer::Orca | Slicer::Bambu => {
+                Format::Bambu => {
                     let named = entry("name", &part.name);
                     let own =
                         format!("<part id=\"{id}\" subtype=\"normal_part\">\n{named}</part>\n");
@@ -73,17 +67,16 @@ impl Project {
                         entry("extruder", "1")
                     );
                 }
-                Slicer::Cura => {}
+                Format::Cura => {}
             }
-            let [x, y, z] = middle.map(|length| length / places.unit);
+            let [x, y, z] = middle.apply([0.; 3]).map(|length| length / places.unit);
             let uuid = places.uuid(id, 3);
             items += &format!(
                 "<item objectid=\"{id}\"{uuid} transform=\"1 0 0 0 1 0 0 0 1 {x} {y} {z}\"/>\n"
             );
         }
-        let at = |place: usize| -> Range<usize> { place..place };
-        let model =
-            elements::edit(model, vec![(at(resources_end), objects), (at(build_end), items)]);
+        let edits = vec![(resources_end..resources_end, objects), (build_end..build_end, items)];
+        let model = elements::edit(model, edits);
         Ok((model, if entries.is_empty() { list } else { Some(with_entries(list, &entries)) }))
     }
 }
@@ -92,8 +85,8 @@ impl Project {
 fn with_entries(list: Option<String>, entries: &str) -> String {
     let mut list = list.unwrap_or_default();
     let first_plate = elements::named("plate", &list).first().map(|plate| plate.span.start);
-    let end = || Some(elements::named("config", &list).pop()?.end_tag).filter(|it| !it.is_empty());
-    let Some(place) = first_plate.or_else(|| Some(end()?.start)) else {
+    let end = || elements::named("config", &list).pop()?.content_end();
+    let Some(place) = first_plate.or_else(end) else {
         return config(entries);
     };
     list.insert_str(place, entries);
@@ -103,14 +96,13 @@ fn with_entries(list: Option<String>, entries: &str) -> String {
 impl Places {
     fn of(model: &str) -> Result<Self, Error> {
         let mut places = Self { unit: 1., ..Self::default() };
-        let end =
-            |element: &Element| (!element.end_tag.is_empty()).then_some(element.end_tag.start);
+
         elements::walk(ROOT_MODEL, model, |element| match element.name() {
             "vertex" | "triangle" => {}
-            "resources" => places.resources_end = end(&element),
-            "build" => places.build_end = end(&element),
+            "resources" => places.resources_end = element.content_end(),
+            "build" => places.build_end = element.content_end(),
             "model" => {
-                places.unit = millimetres(&element.attribute("unit").unwrap_or_default());
+                places.unit = unit_of(&element);
                 let mut declared =
                     element.attributes().filter(|(_, uri)| uri.contains("/production/"));
                 places.production =

@@ -2,8 +2,8 @@
 //! position, which must be the same on every plate because room is kept for it there.
 
 use super::config::number;
-use super::{BAMBU_SETTINGS, PRUSA_SETTINGS, PRUSA_TOWERS, Project, elements};
-use crate::Slicer;
+use super::{BAMBU_SETTINGS, Format, PRUSA_SETTINGS, PRUSA_TOWERS, Project, elements};
+use itertools::Itertools;
 use serde_json::{Map, Value, json};
 use voxnest_engine::Job;
 
@@ -13,18 +13,14 @@ impl Project {
         // A vase is alone on its plate, and needs no order.
         let is_in_order = job.plate().sequential && job.plate().gantry_height != Some(0.);
         let has_tower = job.plate().tower.is_some();
-        match self.slicer {
-            Slicer::Prusa => {
+        match self.format {
+            Format::Prusa => {
                 let in_order = self.prusa_in_order().filter(|_| is_in_order);
-                in_order
-                    .into_iter()
-                    .chain(self.prusa_towers(plates).filter(|_| has_tower))
-                    .collect()
+                let towers = self.prusa_towers(plates).filter(|_| has_tower);
+                in_order.into_iter().chain(towers).collect()
             }
-            Slicer::Orca | Slicer::Bambu => {
-                Vec::from_iter(self.bambu_amended(is_in_order, has_tower, plates))
-            }
-            Slicer::Cura => Vec::from_iter(self.cura_in_order().filter(|_| is_in_order)),
+            Format::Bambu => Vec::from_iter(self.bambu_amended(is_in_order, has_tower, plates)),
+            Format::Cura => Vec::from_iter(self.cura_in_order().filter(|_| is_in_order)),
         }
     }
 
@@ -32,8 +28,7 @@ impl Project {
         let text =
             self.setting_file(PRUSA_SETTINGS).filter(|_| !self.config.is_on("complete_objects"))?;
         let others = text.lines().filter(|line| !line.starts_with("; complete_objects "));
-        let lines: Vec<&str> = others.chain(["; complete_objects = 1\n"]).collect();
-        Some((PRUSA_SETTINGS.into(), lines.join("\n")))
+        Some((PRUSA_SETTINGS.into(), others.chain(["; complete_objects = 1\n"]).join("\n")))
     }
 
     /// Versions before 2.9 have one bed, and pass this file over.
@@ -98,11 +93,7 @@ impl Project {
         let name =
             format!("Cura/{}.inst.cfg", stack.lines().find_map(|line| line.strip_prefix("0 = "))?);
         let text = self.setting_file(&name)?;
-        let lines: Vec<&str> =
-            text.lines().filter(|line| !line.starts_with("print_sequence ")).collect();
-        Some((
-            name,
-            lines.join("\n").replacen("[values]", "[values]\nprint_sequence = one_at_a_time", 1),
-        ))
+        let others = text.lines().filter(|line| !line.starts_with("print_sequence ")).join("\n");
+        Some((name, others.replacen("[values]", "[values]\nprint_sequence = one_at_a_time", 1)))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::config::{Config, Polygon};
 use super::cura_stack;
+use itertools::Itertools;
 use voxnest_engine::{Bounds, Volume};
 
 /// The fewest corners of an outline that is meant as a circle.
@@ -47,11 +48,8 @@ impl Bed {
         let areas = keys.into_iter().flat_map(|key| cura_stack::polygons(config, key));
         let on_bed =
             |area: Polygon| area.iter().map(|[x, y]| [width / 2. + x, depth / 2. - y]).collect();
-        Self::new(
-            &outline,
-            config.number("machine_height")?,
-            &areas.map(on_bed).collect::<Vec<_>>(),
-        )
+        let excluded: Vec<Polygon> = areas.map(on_bed).collect();
+        Self::new(&outline, config.number("machine_height")?, &excluded)
     }
 
     fn new(outline: &[[f64; 2]], height: f64, excluded: &[Polygon]) -> Option<Self> {
@@ -90,16 +88,15 @@ fn box_around(points: &[[f64; 2]]) -> Bounds {
     Bounds::around(points.iter().map(|&[x, y]| [x, y, 0.]))
 }
 
-fn edges(outline: &[[f64; 2]]) -> impl Iterator<Item = (&[f64; 2], &[f64; 2])> {
-    outline.iter().zip(outline.iter().cycle().skip(1))
-}
-
 /// The diameter inside an outline that is meant as a circle, which the slicer checks against.
 fn inner_circle(outline: &[[f64; 2]], [width, depth]: [f64; 2]) -> Option<f64> {
     let radius = |point: &[f64; 2]| (point[0] - width / 2.).hypot(point[1] - depth / 2.);
     let is_round = outline.len() >= ROUND
         && outline.iter().all(|point| (2. * radius(point) / width - 1.).abs() < 0.02);
-    let middles = edges(outline).map(|(a, b)| [a[0].midpoint(b[0]), a[1].midpoint(b[1])]);
+    let middles = outline
+        .iter()
+        .circular_tuple_windows()
+        .map(|(a, b)| [a[0].midpoint(b[0]), a[1].midpoint(b[1])]);
     let inner = middles.map(|middle| radius(&middle)).fold(f64::MAX, f64::min);
     (is_round && inner > 0.45 * width).then(|| (inner * 200.).floor() / 100.)
 }
@@ -108,7 +105,11 @@ fn inner_circle(outline: &[[f64; 2]], [width, depth]: [f64; 2]) -> Option<f64> {
 /// Their profiles are written for either, and the points show which.
 fn excluded_areas(points: Polygon) -> Vec<Polygon> {
     let is_rectangle = |corners: &[[f64; 2]]| {
-        corners.len() == 4 && edges(corners).all(|(a, b)| (a[0] == b[0]) != (a[1] == b[1]))
+        corners.len() == 4
+            && corners
+                .iter()
+                .circular_tuple_windows()
+                .all(|(a, b)| (a[0] == b[0]) != (a[1] == b[1]))
     };
     if points.chunks(4).all(is_rectangle) {
         points.chunks(4).map(Vec::from).collect()

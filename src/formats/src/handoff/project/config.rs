@@ -23,7 +23,7 @@ impl Config {
             return Ok(Self::default());
         }
         let settings: BTreeMap<String, Value> = serde_json::from_str(settings)?;
-        let word = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+
         let list = |value: Value| match value {
             Value::Array(values) => values.iter().map(word).collect(),
             value => vec![word(&value)],
@@ -61,6 +61,11 @@ impl Config {
         self.numbers(key).next()
     }
 
+    /// The first number of each of these keys that has one.
+    pub fn each(&self, keys: &[&str]) -> impl Iterator<Item = f64> {
+        keys.iter().filter_map(|key| self.number(key))
+    }
+
     /// A length or a count, which is never negative.
     pub fn or(&self, key: &str, default: f64) -> f64 {
         self.number(key).unwrap_or(default).max(0.)
@@ -93,4 +98,9 @@ pub(super) fn polygon(text: &str) -> Option<Polygon> {
 
 pub(super) fn number(text: &str) -> Option<f64> {
     text::number(text.trim()).filter(|value: &f64| value.abs() < 1e6)
+}
+
+/// A string without its quotes, and anything else as JSON.
+pub(super) fn word(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
 }

@@ -2,7 +2,8 @@
 //! machine's definition. The first container that has a key decides. Formulas are Python, and are
 //! not run: a plain value or the name of another setting is followed, and the rest are marked.
 
-use super::config::{Config, Polygon, number};
+use super::config::{self, Config, Polygon, number};
+use itertools::Itertools;
 use serde_json::Value;
 use std::collections::BTreeMap;
 
@@ -21,20 +22,13 @@ pub(super) fn extruders(files: Files) -> Vec<Config> {
         named.map(|(_, content)| String::from_utf8_lossy(content).into_owned())
     };
     let Some(global) = texts(".global.cfg").next() else { return Vec::new() };
-    let mut machine = Stack::default();
-    machine.lay_on(&global, files);
+    let machine = Stack::default().under(&global, files);
     let mut stacks: Vec<String> = texts(".extruder.cfg").collect();
     stacks.sort_by_key(|stack| section(stack, "metadata").remove("position"));
-    let mut extruders = Vec::new();
-    for text in stacks {
-        let mut stack = machine.clone();
-        stack.lay_on(&text, files);
-        extruders.push(stack.resolved());
+    if stacks.is_empty() {
+        return vec![machine.resolved()];
     }
-    if extruders.is_empty() {
-        extruders.push(machine.resolved());
-    }
-    extruders
+    stacks.iter().map(|text| machine.clone().under(text, files).resolved()).collect()
 }
 
 #[derive(Clone, Default)]
@@ -45,13 +39,12 @@ struct Stack {
 }
 
 impl Stack {
-    fn lay_on(&mut self, stack: &str, files: Files) {
+    /// With the containers of this stack on top.
+    fn under(mut self, stack: &str, files: Files) -> Self {
         let containers = section(stack, "containers").into_iter();
-        let mut ids: Vec<(u32, String)> =
-            containers.filter_map(|(place, id)| Some((place.parse().ok()?, id))).collect();
-        ids.sort();
+        let ids = containers.filter_map(|(place, id)| Some((place.parse::<u32>().ok()?, id)));
         let file = |name: String| files.iter().find(|file| file.0 == name).map(|file| &file.1);
-        for (_, id) in ids.iter().rev() {
+        for (_, id) in ids.sorted().rev() {
             if let Some(content) = file(format!("Cura/{id}.inst.cfg")) {
                 self.set.extend(section(&String::from_utf8_lossy(content), "values"));
             } else if let Some(content) = file(format!("Cura/{id}.def.json")) {
@@ -60,14 +53,12 @@ impl Stack {
                 self.define(&definition["overrides"]);
             }
         }
+        self
     }
 
     fn define(&mut self, settings: &Value) {
         for (key, setting) in settings.as_object().into_iter().flatten() {
-            let word = |name: &str| {
-                let value = setting.get(name)?;
-                Some(value.as_str().map_or_else(|| value.to_string(), String::from))
-            };
+            let word = |name: &str| setting.get(name).map(config::word);
             let formula = word("value").map(|it| format!("={}", it.trim_start_matches('=')));
             if let Some(value) = formula.or_else(|| word("default_value")) {
                 self.defined.insert(key.clone(), value);

@@ -35,6 +35,11 @@ impl Element<'_> {
         &text[self.start_tag.end..self.end_tag.start]
     }
 
+    /// Where more content would go. An empty element has no such place.
+    pub fn content_end(&self) -> Option<usize> {
+        (!self.end_tag.is_empty()).then_some(self.end_tag.start)
+    }
+
     /// The element as it is written in `text`, with these attributes in place of its own.
     pub fn with(&self, text: &str, attributes: &[(&str, String)]) -> String {
         let pair =
@@ -62,12 +67,8 @@ pub(super) fn walk<'a>(
         match event {
             Event::Start(tag) => open.push((tag, tag_span)),
             Event::Empty(tag) => {
-                visit(Element {
-                    tag,
-                    span: tag_span.clone(),
-                    start_tag: tag_span,
-                    end_tag: at..at,
-                });
+                let span = tag_span.clone();
+                visit(Element { tag, span, start_tag: tag_span, end_tag: at..at });
             }
             Event::End(_) => {
                 if let Some((tag, start_tag)) = open.pop() {

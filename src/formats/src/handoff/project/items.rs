@@ -2,7 +2,9 @@
 
 use super::elements::{self, Element};
 use super::plate_list::Copy;
-use crate::{Error, threemf::ROOT_MODEL};
+use crate::threemf::{ROOT_MODEL, millimetres};
+use crate::{Error, affine::Affine, text::decimal};
+use itertools::{Itertools, iproduct};
 use std::collections::HashMap;
 use voxnest_engine::{Bounds, Transform};
 
@@ -40,7 +42,7 @@ impl<'a> Items<'a> {
                 found.boxes.insert(id, Bounds::around(vertices.drain(..)));
             }
             "item" => found.items.push(element),
-            "model" => found.unit = millimetres(&element.attribute("unit").unwrap_or_default()),
+            "model" => found.unit = unit_of(&element),
             _ => {}
         })?;
         Ok(found)
@@ -53,14 +55,9 @@ impl<'a> Items<'a> {
     /// The box around an item's own mesh where it lies, if the objects were measured.
     pub fn bounds(&self, item: usize) -> Option<Bounds> {
         let Bounds { min, max } = self.boxes.get(&self.items[item].attribute("objectid")?)?;
-        let columns = self.columns(item);
-        let corner = |index: usize| {
-            let point =
-                [0, 1, 2].map(|axis| if index >> axis & 1 == 0 { min[axis] } else { max[axis] });
-            let turned = |axis: usize| (0..3).map(|k| columns[k][axis] * point[k]).sum::<f64>();
-            [0, 1, 2].map(|axis| (turned(axis) + columns[3][axis]) * self.unit)
-        };
-        Some(Bounds::around((0..8).map(corner)))
+        let at = self.transform(item);
+        let corners = iproduct!([min[0], max[0]], [min[1], max[1]], [min[2], max[2]]);
+        Some(Bounds::around(corners.map(|(x, y, z)| at.apply([x, y, z].map(|it| it * self.unit)))))
     }
 
     /// The model with these moves, and the copy that each of them is. New items go last, so that
@@ -99,28 +96,20 @@ impl<'a> Items<'a> {
         (elements::edit(self.text, edits), copies)
     }
 
-    /// An item's transform as 3MF writes it: three axes and the shift.
-    fn columns(&self, item: usize) -> [[f64; 3]; 4] {
+    /// With its shift in mm.
+    fn transform(&self, item: usize) -> Affine {
         let text = self.items[item].attribute("transform").unwrap_or_default();
-        let numbers: Vec<f64> = text.split_whitespace().filter_map(crate::text::number).collect();
-        let identity = [[1., 0., 0.], [0., 1., 0.], [0., 0., 1.], [0.; 3]];
-        numbers.as_chunks().0.try_into().unwrap_or(identity)
+        Affine::parse(&text, self.unit).unwrap_or(Affine::IDENTITY)
     }
 
     /// Keeps the item's scale and mirroring.
     fn moved(&self, step: &Move) -> String {
-        let (rows, [x, y, z, shift]) = (step.motion.rows(), self.columns(step.item));
-        let turn =
-            |axis: [f64; 3]| [0, 1, 2].map(|row| (0..3).map(|k| rows[row][k] * axis[k]).sum());
-        let shift = step.motion.apply(shift.map(|length| length * self.unit));
-        let columns = [turn(x), turn(y), turn(z), shift.map(|length| length / self.unit)];
-        let numbers = columns.as_flattened().iter().map(|value| crate::text::decimal(*value, 12));
-        numbers.collect::<Vec<_>>().join(" ")
+        let moved = self.transform(step.item).then(&step.motion.into());
+        moved.in_units_of(self.unit).numbers().map(|value| decimal(value, 12)).join(" ")
     }
 }
 
-pub(super) fn millimetres(unit: &str) -> f64 {
-    let units =
-        [("micron", 0.001), ("centimeter", 10.), ("inch", 25.4), ("foot", 304.8), ("meter", 1e3)];
-    units.into_iter().find(|(name, _)| *name == unit).map_or(1., |(_, length)| length)
+/// The unit of a `model` element, in mm.
+pub(super) fn unit_of(model: &Element) -> f64 {
+    model.attribute("unit").and_then(|unit| millimetres(&unit)).unwrap_or(1.)
 }

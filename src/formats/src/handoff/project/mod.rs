@@ -25,7 +25,9 @@ use crate::threemf::{
 use crate::{Error, limits};
 use bed::Bed;
 use config::Config;
-use std::collections::{BTreeMap, BTreeSet};
+use itertools::Itertools;
+use plate_list::PlateList;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -53,11 +55,20 @@ const SETTINGS_BYTES: u64 = 1 << 26;
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
+/// The form of a project's files. OrcaSlicer's is that of Bambu Studio.
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Prusa,
+    Bambu,
+    Cura,
+}
+
 /// A project that PrusaSlicer, OrcaSlicer, Bambu Studio or Cura saved, as it was when it was read.
 #[derive(Clone)]
 pub struct Project {
     path: PathBuf,
     slicer: Slicer,
+    format: Format,
     bytes: Arc<[u8]>,
     /// The metadata at the start of its model, by name.
     metadata: BTreeMap<String, String>,
@@ -67,6 +78,8 @@ pub struct Project {
     extruders: Vec<Config>,
     /// The settings that single plates override, as keys and values.
     of_plates: Vec<(String, String)>,
+    /// How many plates it has, if it lists them.
+    listed_plates: Option<usize>,
     bed: Option<Box<Bed>>,
     is_packed: bool,
 }
@@ -81,17 +94,9 @@ impl Project {
 
     /// The project that some of these parts were read from, if there is just one.
     pub(crate) fn among<'a>(parts: impl Iterator<Item = &'a Part>) -> Result<Option<Self>, Error> {
-        let sources: BTreeSet<&Path> = parts.map(|part| Path::new(&part.source)).collect();
-        let files = sources.into_iter().filter(|path| extension(path) == "3mf" && path.is_file());
-        let mut found = None;
-        for path in files {
-            if let Some(project) = Self::open(path)?
-                && found.replace(project).is_some()
-            {
-                return Ok(None);
-            }
-        }
-        Ok(found)
+        let sources = parts.map(|part| Path::new(&part.source)).sorted().dedup();
+        let files = sources.filter(|path| extension(path) == "3mf" && path.is_file());
+        files.map(Self::open).flatten_ok().process_results(|found| found.exactly_one().ok())
     }
 
     /// Its file.
@@ -184,39 +189,39 @@ impl Project {
     }
 
     fn open(path: &Path) -> Result<Option<Self>, Error> {
-        let bytes = read_bytes(path)?;
+        Self::parse(path, read_bytes(path)?).map_err(|error| error.in_file(path))
+    }
+
+    fn parse(path: &Path, bytes: Vec<u8>) -> Result<Option<Self>, Error> {
         let Ok(mut archive) = Archive::new(Cursor::new(&bytes)) else { return Ok(None) };
         let names = entry_names(&archive);
         let has = |name: &str| names.iter().any(|other| other == name);
-        let mut slicer = if has(BAMBU_SETTINGS) || has(BAMBU_OBJECTS) {
-            Slicer::Bambu
+        let format = if has(BAMBU_SETTINGS) || has(BAMBU_OBJECTS) {
+            Format::Bambu
         } else if has(PRUSA_SETTINGS) || has(PRUSA_OBJECTS) {
-            Slicer::Prusa
+            Format::Prusa
         } else if names.iter().any(|name| name.starts_with("Cura/")) {
-            Slicer::Cura
+            Format::Cura
         } else if has(PRUSA_3_PROJECT) {
-            return Err(refusal_of_prusa_3().in_file(path));
+            return Err(refusal_of_prusa_3());
         } else {
             return Ok(None);
         };
         if !has(ROOT_MODEL) {
             return Ok(None);
         }
-        let mut read =
-            |name: &str, most| read_entry(&mut archive, name, most).map_err(|e| e.in_file(path));
-        let head = String::from_utf8_lossy(&read(ROOT_MODEL, HEAD)?).into_owned();
+
+        let head =
+            String::from_utf8_lossy(&read_entry(&mut archive, ROOT_MODEL, HEAD)?).into_owned();
         let (mut print_settings, mut allowance) = (Vec::new(), SETTINGS_BYTES);
         let is_setting = |name: &&String| {
             PRINT_SETTINGS.iter().any(|start| name.starts_with(start)) && !name.ends_with('/')
         };
         for name in names.iter().filter(is_setting) {
-            let content = read(name, allowance)?;
+            let content = read_entry(&mut archive, name, allowance)?;
             allowance -= content.len() as u64;
             if allowance == 0 {
-                return Err(Error::new(
-                    path,
-                    "its settings are over 64 MiB; save the project again",
-                ));
+                return Err(Error::plain("its settings are over 64 MiB; save the project again"));
             }
             print_settings.push((name.clone(), content));
         }
@@ -230,37 +235,34 @@ impl Project {
         // OrcaSlicer long signed its files as Bambu Studio, but has settings of its own.
         let is_orca =
             head.contains("OrcaSlicer") || text(BAMBU_SETTINGS).contains("\"bed_mesh_max\"");
-        if slicer == Slicer::Bambu && is_orca {
-            slicer = Slicer::Orca;
-        }
         let extruders = cura_stack::extruders(&print_settings);
-        let config = match slicer {
-            Slicer::Prusa => Config::of_prusa(&text(PRUSA_SETTINGS)),
-            Slicer::Orca | Slicer::Bambu => {
-                Config::of_bambu(&text(BAMBU_SETTINGS)).map_err(|cause| {
-                    damaged(BAMBU_SETTINGS, format!("it is not valid JSON: {cause}")).in_file(path)
-                })?
+        let not_json = |cause| damaged(BAMBU_SETTINGS, format!("it is not valid JSON: {cause}"));
+        let (slicer, config, bed_in): (_, _, fn(&Config) -> Option<Bed>) = match format {
+            Format::Prusa => {
+                (Slicer::Prusa, Config::of_prusa(&text(PRUSA_SETTINGS)), Bed::of_prusa)
             }
-            Slicer::Cura => extruders.first().cloned().unwrap_or_default(),
+            Format::Bambu => {
+                let config = Config::of_bambu(&text(BAMBU_SETTINGS)).map_err(not_json)?;
+                (if is_orca { Slicer::Orca } else { Slicer::Bambu }, config, Bed::of_bambu)
+            }
+            Format::Cura => {
+                (Slicer::Cura, extruders.first().cloned().unwrap_or_default(), Bed::of_cura)
+            }
         };
-        let bed = match slicer {
-            Slicer::Prusa => Bed::of_prusa(&config),
-            Slicer::Orca | Slicer::Bambu => Bed::of_bambu(&config),
-            Slicer::Cura => Bed::of_cura(&config),
-        };
-        let list = read_text(&mut archive, BAMBU_OBJECTS).unwrap_or_default();
-        let of_plates = plate_list::own_settings(&list);
-        let path = path.to_owned();
+        let list = read_text(&mut archive, BAMBU_OBJECTS).ok();
         Ok(Some(Self {
-            path,
+            path: path.to_owned(),
             slicer,
+            format,
             bytes: bytes.into(),
             metadata: metadata_in(&head),
             print_settings,
+            bed: bed_in(&config).map(Box::new),
             config,
             extruders,
-            of_plates,
-            bed: bed.map(Box::new),
+            of_plates: plate_list::own_settings(list.as_deref().unwrap_or_default()),
+            listed_plates: list
+                .and_then(|list| Some(PlateList::parse(&list).ok()?.plates().max(1))),
             is_packed: has(BUILD_LIST),
         }))
     }
@@ -307,6 +309,7 @@ fn damaged(name: &str, cause: impl fmt::Display) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::collections::BTreeSet;
 
     #[test]
     fn metadata_is_read_as_xml_up_to_where_the_model_is_cut() {

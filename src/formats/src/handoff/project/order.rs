@@ -4,6 +4,7 @@
 use super::elements::{self, Element};
 use crate::Error;
 use crate::threemf::ROOT_MODEL;
+use itertools::Itertools;
 use std::collections::{HashMap, HashSet};
 
 /// How the names of those files end, and what stands before an object's number in them.
@@ -57,13 +58,10 @@ impl Reordered {
             }
         }
 
-        let mut listed = HashSet::new();
-        let mut old: Vec<String> = items.iter().map(|(id, _)| original(id)).collect();
-        old.retain(|id| listed.insert(id.clone()));
-        let mut new: Vec<usize> = (0..old.len()).collect();
-        new.sort_by_key(|&index| last.contains(&old[index]));
+        let old = items.iter().map(|(id, _)| original(id)).unique().collect_vec();
+        let new = (0..old.len()).sorted_by_key(|&index| last.contains(&old[index]));
         let mut numbers = vec![0; old.len()];
-        new.into_iter().zip(1..).for_each(|(index, number)| numbers[index] = number);
+        new.zip(1..).for_each(|(index, number)| numbers[index] = number);
         Ok(Self { model: elements::edit(model, edits), numbers })
     }
 

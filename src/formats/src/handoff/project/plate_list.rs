@@ -42,9 +42,7 @@ impl PlateList {
                 list.plate_ends.push(element.end_tag.start);
                 list.end = Some(element.span.end);
             }
-            "config" if !element.end_tag.is_empty() => {
-                list.end.get_or_insert(element.end_tag.start);
-            }
+            "config" => list.end = list.end.or(element.content_end()),
             _ => {}
         })?;
         Ok(list)

@@ -1,11 +1,8 @@
 //! Where a project has its parts, and what it calls its printer.
 
-use super::plate_list::PlateList;
-use super::{Archive, BAMBU_SETTINGS, PRUSA_SETTINGS, Project, read_text};
-use crate::handoff::grid::{Grid, bed_size, onto_plate};
-use crate::handoff::object_list::BAMBU_OBJECTS;
-use std::io::Cursor;
-use voxnest_engine::{Job, Packing, Placement};
+use super::{BAMBU_SETTINGS, PRUSA_SETTINGS, Project};
+use crate::handoff::grid::{Layout, bed_size, onto_plate};
+use voxnest_engine::{Job, Placement};
 
 /// PrusaSlicer lists no plates, and has at most so many.
 const UNLISTED_PLATES: usize = 9;
@@ -15,8 +12,8 @@ impl Project {
     /// beside the plates is on none.
     #[doc(hidden)]
     pub fn plates(&self, job: &Job) -> Vec<Vec<Placement>> {
-        let count = self.listed_plates().unwrap_or(UNLISTED_PLATES.max(job.parts.len()));
-        let grid = self.grid(&Packing::new(job.clone(), Vec::new()), count);
+        let count = self.listed_plates.unwrap_or(UNLISTED_PLATES.max(job.parts.len()));
+        let grid = self.grid(job, count);
         let size = bed_size(job);
         let mut plates = vec![Vec::new(); count];
         for (index, part) in job.parts.iter().enumerate().filter(|(_, part)| self.gave(part)) {
@@ -25,7 +22,7 @@ impl Project {
             let holds_it = |&plate: &usize| {
                 let [min, max] = [bounds.min, bounds.max].map(|end| back(plate).apply(end));
                 // Beside a single bed, only what lies as voxnest lays it is another build.
-                let must_be_inside = plate > 0 && matches!(grid, Grid::Row(_));
+                let must_be_inside = plate > 0 && grid.layout == Layout::Row;
                 (0..2).all(|axis| match must_be_inside {
                     true => min[axis] > -0.01 && max[axis] < size[axis] + 0.01,
                     false => (0.0..=size[axis]).contains(&min[axis].midpoint(max[axis])),
@@ -36,12 +33,6 @@ impl Project {
             }
         }
         plates
-    }
-
-    fn listed_plates(&self) -> Option<usize> {
-        let mut archive = Archive::new(Cursor::new(&self.bytes)).ok()?;
-        let list = PlateList::parse(&read_text(&mut archive, BAMBU_OBJECTS).ok()?).ok()?;
-        Some(list.plates().max(1))
     }
 
     /// The name of the printer's preset in the slicer.

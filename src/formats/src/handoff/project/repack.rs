@@ -6,17 +6,18 @@ use super::elements;
 use super::items::{Items, Move};
 use super::order::Reordered;
 use super::plate_list::{Copy, PlateList};
-use super::{Archive, Project, damaged, entry_names, read_text};
-use crate::handoff::Slicer;
-use crate::handoff::grid::{Grid, bed_size, onto_plate};
+use super::{Archive, Format, Project, damaged, entry_names, read_text};
+use itertools::Itertools;
+
+use crate::handoff::grid::{Grid, Layout, bed_size, onto_plate};
 use crate::handoff::object_list::{BAMBU_OBJECTS, PRUSA_OBJECTS};
 use crate::threemf::{self, BUILD_LIST, BuildList, Place, ROOT_MODEL, entry_options};
-use crate::{Error, error::quoted};
+use crate::{Error, error::quoted, mesh::faces};
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io::{Cursor, Write};
-use std::num::ParseIntError;
+
 use std::sync::Arc;
-use voxnest_engine::{Bounds, Packing, Part, Transform, Warning, WarningKind};
+use voxnest_engine::{Bounds, Job, Packing, Part, Transform, Warning, WarningKind};
 use zip::{ZipWriter, result::ZipResult};
 
 /// Between the bed and what is left over, and between those parts, in mm.
@@ -32,14 +33,10 @@ impl Project {
         packing: &Packing,
         warnings: &mut Vec<Warning>,
     ) -> Result<Vec<u8>, Error> {
-        self.rewrite(packing, warnings).map_err(|error| error.in_file(&self.path))
-    }
-
-    fn rewrite(&self, packing: &Packing, warnings: &mut Vec<Warning>) -> Result<Vec<u8>, Error> {
         let job = &packing.job;
         let mut archive = Archive::new(Cursor::new(&self.bytes)).map_err(|e| damaged("zip", e))?;
         let names = entry_names(&archive);
-        let list_name = if self.slicer == Slicer::Prusa { PRUSA_OBJECTS } else { BAMBU_OBJECTS };
+        let list_name = if self.format == Format::Prusa { PRUSA_OBJECTS } else { BAMBU_OBJECTS };
         let has_list = names.iter().any(|name| name == list_name);
         let mut list = has_list.then(|| read_text(&mut archive, list_name)).transpose()?;
         let mut model = read_text(&mut archive, ROOT_MODEL)?;
@@ -57,11 +54,11 @@ impl Project {
             printed.extend((own_items..).zip(as_added));
         }
 
-        let items = Items::parse(&model, self.slicer == Slicer::Cura)?;
-        let plate_list = list.as_deref().filter(|_| self.slicer.has_plates());
+        let items = Items::parse(&model, self.format == Format::Cura)?;
+        let plate_list = list.as_deref().filter(|_| self.format == Format::Bambu);
         let plate_list = plate_list.map(PlateList::parse).transpose()?;
         let builds = packing.builds.len();
-        let grid = self.grid(packing, builds.max(plate_list.as_ref().map_or(0, PlateList::plates)));
+        let grid = self.grid(job, builds.max(plate_list.as_ref().map_or(0, PlateList::plates)));
         warnings.extend(grid.overflow(builds));
         let mut moves = self.moves(packing, &printed, &owners, grid);
         moves.extend(followers(&items, &printed, &moves));
@@ -72,7 +69,7 @@ impl Project {
         let last = placements.zip(&copies).filter(|(copy, _)| job.must_print_last(copy));
         let last: HashSet<String> = last.map(|(_, (object, _))| object.clone()).collect();
         if !last.is_empty() {
-            let reordered = Reordered::new(&model, &last, self.slicer == Slicer::Prusa)?;
+            let reordered = Reordered::new(&model, &last, self.format == Format::Prusa)?;
             for name in &names {
                 if let Some(lead) = Reordered::lead_in(name) {
                     let text = read_text(&mut archive, name)?;
@@ -99,14 +96,13 @@ impl Project {
     /// `copies` has those of the builds first.
     fn build_list(&self, packing: &Packing, copies: &[Copy], grid: Grid) -> Result<String, Error> {
         let place = |(object, instance): &Copy| {
-            Ok(Place { object: object.trim().parse()?, instance: *instance, piece: None })
+            object.trim().parse().map(|object| Place { object, instance: *instance, piece: None })
         };
-        let places: Result<Vec<Place>, ParseIntError> = copies.iter().map(place).collect();
-        let mut rest = &places.map_err(|cause| damaged(ROOT_MODEL, cause))?[..];
+        let places: Result<Vec<Place>, _> = copies.iter().map(place).collect();
+        let mut places = places.map_err(|cause| damaged(ROOT_MODEL, cause))?.into_iter();
         let mut list = BuildList::default();
         for (plate, build) in packing.builds.iter().enumerate() {
-            let own;
-            (own, rest) = rest.split_at(build.placements.len());
+            let own = places.by_ref().take(build.placements.len()).collect_vec();
             let in_order = build.print_order(&packing.job).into_iter();
             let onto = onto_plate(grid, self.origin(), plate);
             list.add((&packing.job, build), &onto, in_order.map(|it| (it, own[it].clone())));
@@ -114,12 +110,10 @@ impl Project {
         list.text().map_err(|cause| damaged(BUILD_LIST, cause))
     }
 
-    pub(super) fn grid(&self, packing: &Packing, plates: usize) -> Grid {
-        let size = self.bed_size().unwrap_or(bed_size(&packing.job));
-        if self.prusa_version().is_some_and(|version| version < vec![2, 9]) {
-            return Grid::Row(size);
-        }
-        Grid::of(self.slicer, size, plates)
+    pub(super) fn grid(&self, job: &Job, plates: usize) -> Grid {
+        let is_old = self.prusa_version().is_some_and(|version| version < vec![2, 9]);
+        let layout = if is_old { Layout::Row } else { self.slicer.facts().layout };
+        Grid { layout, size: self.bed_size().unwrap_or(bed_size(job)), plates }
     }
 
     /// For each copy in the builds, the index in `printed` of the item that its part was read from.
@@ -195,10 +189,7 @@ fn added_parts<'a>(
 /// For each part, the index in `printed` of the item that it was read from.
 fn items_of(parts: &[&Part], printed: &[Printed]) -> Result<Vec<usize>, Error> {
     let pose = |part: &Part| part.frame.rows().map(|row| row.map(f64::to_bits));
-    let mut by_pose = HashMap::<_, Vec<usize>>::new();
-    for (index, (_, part)) in printed.iter().enumerate() {
-        by_pose.entry(pose(part)).or_default().push(index);
-    }
+    let by_pose = printed.iter().map(|(_, part)| pose(part)).zip(0..).into_group_map();
     let (mut uses, mut equal) = (vec![0; printed.len()], HashMap::new());
     let owner = |&part: &&Part| {
         let mut is_its_mesh = |index: &usize| {
@@ -242,8 +233,7 @@ fn followers(items: &Items, printed: &[Printed], moves: &[Move]) -> Vec<Move> {
 
 /// Whether the part's surface comes near the box, and does not merely curve around it.
 fn meets(part: &Part, other: &Bounds) -> bool {
-    let point = |index: u32| part.frame.apply(part.mesh.vertices()[index as usize].map(f64::from));
-    let mut boxes = part.mesh.triangles().iter().map(|face| Bounds::around(face.map(point)));
+    let mut boxes = faces(&part.mesh, part.frame).map(Bounds::around);
     boxes.any(|own| (0..3).all(|k| own.min[k] <= other.max[k] && own.max[k] >= other.min[k]))
 }
 
@@ -264,7 +254,7 @@ fn declare_configs(
     let (mut end, mut is_declared) = (None, false);
     elements::walk(TYPES, &text, |element| match element.name() {
         "Default" => is_declared |= element.attribute("Extension").is_some_and(|it| it == "config"),
-        "Types" if !element.end_tag.is_empty() => end = Some(element.end_tag.start),
+        "Types" => end = element.content_end(),
         _ => {}
     })?;
     if let Some(end) = end.filter(|_| !is_declared) {

@@ -2,17 +2,13 @@
 
 use super::kernel::failure;
 use super::meshing::{Meshed, mesh_solid};
-use crate::{Error, limits};
+use crate::{Error, affine::Affine, limits};
 use occt_wasm::{DocumentHandle, EvolutionData, OcctKernel, OcctResult, ShapeHandle};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 use voxnest_engine::Mesh;
 
-/// The first three rows of a 4×4 matrix.
-pub(super) type Rows = [[f64; 4]; 3];
-
-const IN_PLACE: Rows = [[1., 0., 0., 0.], [0., 1., 0., 0.], [0., 0., 1., 0.]];
 /// What programs call a shape that nobody has named.
 const NO_NAMES: [&str; 6] = ["SOLID", "COMPOUND", "SHELL", "NONE", "ASSEMBLY", "(UNSAVED)"];
 const LONGEST_NAME: usize = 255;
@@ -21,7 +17,7 @@ const LONGEST_NAME: usize = 255;
 pub(super) struct Assembly {
     pub bodies: Vec<Body>,
     /// An index into `bodies`, and where that copy lies.
-    pub copies: Vec<(usize, Rows)>,
+    pub copies: Vec<(usize, Affine)>,
     /// The names of the solids that gave no triangle.
     pub unmeshed: Vec<String>,
     /// Those of the products with faces that bound no solid.
@@ -81,7 +77,7 @@ impl Assembly {
             found: Self::default(),
         };
         for root in roots {
-            walk.visit(root, IN_PLACE, "", 0)?;
+            walk.visit(root, Affine::IDENTITY, "", 0)?;
         }
         Ok(walk.found)
     }
@@ -89,7 +85,7 @@ impl Assembly {
 
 impl Walk<'_> {
     /// `above` is the nearest name further up the tree.
-    fn visit(&mut self, label: i32, at: Rows, above: &str, depth: usize) -> Result<(), Error> {
+    fn visit(&mut self, label: i32, at: Affine, above: &str, depth: usize) -> Result<(), Error> {
         self.visits += 1;
         if depth > 2 * limits::NESTING
             || self.visits.max(self.found.copies.len()) > limits::INSTANCES
@@ -101,7 +97,9 @@ impl Walk<'_> {
         let product = self.kernel.xcaf_get_referred_label(self.document, label).map_err(failure)?;
         if product > 0 {
             let place = self.kernel.xcaf_get_label_location(self.document, label);
-            let at = composed(at, &place.map_err(failure)?);
+            // Its twelve numbers run row by row.
+            let rows = place.map_err(failure)?.as_chunks().0.try_into();
+            let at = rows.map_or(at, |rows| Affine(rows).then(&at));
             return self.visit(product, at, above, depth + 1);
         }
         if info.is_assembly {
@@ -178,14 +176,4 @@ fn proper_name(name: &str) -> Option<String> {
         && !name.starts_with("=>[")
         && !name.starts_with("Open CASCADE STEP translator");
     is_proper.then(|| name.chars().take(LONGEST_NAME).collect())
-}
-
-/// `inner`, whose twelve numbers run row by row, and then `outer`.
-fn composed(outer: Rows, inner: &[f64]) -> Rows {
-    let Ok(inner) = Rows::try_from(inner.as_chunks().0) else { return outer };
-    outer.map(|row| {
-        let mut product = [0, 1, 2, 3].map(|j| (0..3).map(|k| row[k] * inner[k][j]).sum());
-        product[3] += row[3];
-        product
-    })
 }

@@ -7,11 +7,12 @@ mod meshing;
 
 use crate::error::quoted;
 use crate::source::Source;
-use crate::{Error, text};
-use assembly::{Assembly, Body, Rows};
+use crate::{Error, affine::Affine, text};
+use assembly::{Assembly, Body};
 use census::Census;
+use itertools::Itertools;
 use std::sync::Arc;
-use voxnest_engine::{Mesh, Part, Transform, Warning, WarningKind};
+use voxnest_engine::{Part, Transform, Warning, WarningKind};
 
 /// One part for each copy of each solid, where the file puts it. Copies share their mesh.
 pub(crate) fn read_step(bytes: &[u8], tolerance: f64) -> Result<Source, Error> {
@@ -28,10 +29,8 @@ pub(crate) fn read_step(bytes: &[u8], tolerance: f64) -> Result<Source, Error> {
             }
         }));
     }
-    let mut parts = Vec::new();
-    for (body, rows) in &assembly.copies {
-        parts.push(placed(&assembly.bodies[*body], rows)?);
-    }
+    let copies = assembly.copies.iter();
+    let parts = copies.map(|(body, at)| placed(&assembly.bodies[*body], at)).try_collect()?;
     Ok(Source { parts, warnings: warnings(&assembly, text), ..Default::default() })
 }
 
@@ -56,23 +55,13 @@ fn exchange_structure(text: &str) -> Result<&str, Error> {
     Ok(text)
 }
 
-fn placed(body: &Body, rows: &Rows) -> Result<Part, Error> {
-    let Some(frame) = Transform::from_rows(*rows) else {
-        return Ok(Part::new(&body.name, mirrored_or_scaled(&body.mesh, rows)?));
-    };
-    let mut part = Part::new(&body.name, Arc::clone(&body.mesh));
-    part.frame = frame;
-    Ok(part)
-}
-
-fn mirrored_or_scaled(mesh: &Mesh, rows: &Rows) -> Result<Mesh, Error> {
-    let place = |vertex: &[f32; 3]| {
-        let [x, y, z] = vertex.map(f64::from);
-        rows.map(|row| (row[0] * x + row[1] * y + row[2] * z + row[3]) as f32)
-    };
-    let vertices: Vec<_> = mesh.vertices().iter().map(place).collect();
-    let placed = Mesh::new(&vertices, mesh.triangles()).map_err(super::invalid)?;
-    Ok(placed.with_deviation(mesh.deviation()))
+fn placed(body: &Body, at: &Affine) -> Result<Part, Error> {
+    if let Some(frame) = Transform::from_rows(at.0) {
+        return Ok(Part { frame, ..Part::new(&body.name, Arc::clone(&body.mesh)) });
+    }
+    // It is mirrored or scaled.
+    let mesh = super::mapped(&body.mesh, |vertex| at.apply(vertex))?;
+    Ok(Part::new(&body.name, mesh.with_deviation(body.mesh.deviation())))
 }
 
 fn warnings(assembly: &Assembly, text: &str) -> Vec<Warning> {
@@ -88,8 +77,7 @@ fn warnings(assembly: &Assembly, text: &str) -> Vec<Warning> {
     let mut faults = Vec::new();
     let open = those(&|body| !body.mesh.is_closed());
     if !open.is_empty() {
-        let open = open.join(", ");
-        faults.push(format!("{open} did not mesh closed, so faces may be missing"));
+        faults.push(format!("{} did not mesh closed, so faces may be missing", open.join(", ")));
     }
     let odd = those(&|body| body.mesh.is_closed() && !body.has_true_volume);
     if !odd.is_empty() {
@@ -101,7 +89,7 @@ fn warnings(assembly: &Assembly, text: &str) -> Vec<Warning> {
     ];
     for (names, cause) in left_out.into_iter().filter(|(names, _)| !names.is_empty()) {
         let name = |name: &String| if name.is_empty() { "a part".into() } else { quoted(name) };
-        let names = names.iter().map(name).collect::<Vec<String>>().join(", ");
+        let names = names.iter().map(name).join(", ");
         faults.push(format!("faces of {names} are left out, since {cause}"));
     }
     let Census { solids: stated, missing } = Census::of(text);

@@ -20,6 +20,7 @@ use super::estimate::Term;
 use super::picks::picks;
 use super::prices::Prices;
 use crate::text::decimal;
+use itertools::Itertools;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use rayon::prelude::*;
 use voxnest_engine::{Bed, Job, Mode, Verified};
@@ -89,15 +90,8 @@ pub(super) fn page(title: &str, report: &Report) -> String {
 impl Page<'_> {
     /// The builds' materials, each once.
     fn materials(&self) -> Vec<Option<&str>> {
-        let mut materials = Vec::new();
-        for material in
-            self.verified.packing().builds.iter().map(|build| build.recipe(self.job).material)
-        {
-            if !materials.contains(&material) {
-                materials.push(material);
-            }
-        }
-        materials
+        let builds = self.verified.packing().builds.iter();
+        builds.map(|build| build.recipe(self.job).material).unique().collect()
     }
 
     /// The printer and the materials, where they are known.

@@ -17,19 +17,12 @@ fn oblique() -> Transform {
     Transform::rotation([0., 0., -32.]).then(&Transform::rotation([-62., 0., 0.]))
 }
 
-/// Draws one mesh, as large as fits, and returns what `read` takes from the canvas.
-fn alone<T>(
-    mesh: &Mesh,
-    pose: &Transform,
-    view: (Transform, [f64; 2]),
-    colour: usize,
-    read: impl FnOnce(&Canvas, [usize; 2]) -> T,
-) -> T {
+/// Draws one mesh, as large as fits.
+fn alone(mesh: &Mesh, pose: &Transform, view: (Transform, [f64; 2]), colour: usize) -> Canvas {
     let points = mesh.vertices().iter().map(|vertex| pose.apply(vertex.map(f64::from)));
-    let camera = Camera::fit(view.0, points, view.1);
-    let mut canvas = Canvas::new(&camera);
+    let mut canvas = Canvas::new(Camera::fit(view.0, points, view.1));
     canvas.draw(mesh, pose, 0, colour);
-    read(&canvas, camera.size)
+    canvas
 }
 
 fn thumbnail_view(is_flat: bool) -> (Transform, [f64; 2]) {
@@ -39,7 +32,7 @@ fn thumbnail_view(is_flat: bool) -> (Transform, [f64; 2]) {
 /// A part in the pose that its file gives it, as a `data:` address.
 pub(super) fn thumbnail(part: &Part, colour: usize, mode: Mode) -> String {
     let view = thumbnail_view(mode == Mode::Sheet);
-    alone(&part.mesh, &part.frame, view, colour, |canvas, _| canvas.to_address())
+    alone(&part.mesh, &part.frame, view, colour).to_address()
 }
 
 /// The reports' small picture of a part, in grey so that it can be tinted.
@@ -54,10 +47,8 @@ impl Thumbnail {
     /// In the pose that its file gives it.
     pub fn of(part: &Part) -> Self {
         let view = thumbnail_view(part.outline.is_some());
-        alone(&part.mesh, &part.frame, view, 0, |canvas, size| Self {
-            size,
-            greys: canvas.to_greys(),
-        })
+        let canvas = alone(&part.mesh, &part.frame, view, 0);
+        Self { size: canvas.camera.size, greys: canvas.to_greys() }
     }
 }
 
@@ -65,7 +56,7 @@ impl Thumbnail {
 pub(in crate::report) fn shadow_area(mesh: &Mesh, pose: &Transform) -> f64 {
     // Askew, so that no straight side runs along the pixels' centres.
     let view = (Transform::rotation([0., 0., 20.]), SHADOW);
-    alone(mesh, pose, view, 0, |canvas, _| canvas.covered_area())
+    alone(mesh, pose, view, 0).covered_area()
 }
 
 /// A stack at an angle; a plate or a sheet from above, with the pick list's numbers on the parts.
@@ -78,7 +69,7 @@ pub(super) fn build(job: &Job, build: &Build, picks: &[Pick]) -> Markup {
         true => Camera::fit(oblique(), floor.iter().chain(&rim).copied(), STACK),
         false => Camera::fit(Transform::IDENTITY, floor.iter().copied(), FLAT),
     };
-    let mut canvas = Canvas::new(&camera);
+    let mut canvas = Canvas::new(camera);
     for (object, copy) in build.placements.iter().enumerate() {
         canvas.draw(&job.parts[copy.part].mesh, &copy.transform, object, copy.part);
     }

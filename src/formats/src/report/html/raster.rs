@@ -23,6 +23,7 @@ const BRIGHTEST: f64 = 1.1;
 const EMPTY: u32 = u32::MAX;
 
 /// A parallel view, fitted to a picture. In it X is to the right, Y down and Z toward the eye.
+#[derive(Clone, Copy)]
 pub(super) struct Camera {
     turn: Transform,
     scale: f64,
@@ -57,13 +58,13 @@ struct Pixel {
     ink: u8,
 }
 
-pub(super) struct Canvas<'a> {
-    camera: &'a Camera,
+pub(super) struct Canvas {
+    pub camera: Camera,
     pixels: Vec<Pixel>,
 }
 
-impl<'a> Canvas<'a> {
-    pub fn new(camera: &'a Camera) -> Self {
+impl Canvas {
+    pub fn new(camera: Camera) -> Self {
         let blank = Pixel { depth: f32::MIN, object: EMPTY, ink: 0 };
         Self { camera, pixels: vec![blank; camera.size[0] * camera.size[1]] }
     }
@@ -219,7 +220,7 @@ mod tests {
         assert_eq!(camera.size, [46, 26]);
         let objects = [([40., 20., 1.], [0.; 3]), ([10., 10., 1.], [0., 10., 5.])];
         for order in [[0, 1], [1, 0]] {
-            let mut canvas = Canvas::new(&camera);
+            let mut canvas = Canvas::new(camera);
             for i in order {
                 canvas.draw(&cuboid(objects[i].0), &Transform::translation(objects[i].1), i, i);
             }

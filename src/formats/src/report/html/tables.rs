@@ -79,7 +79,7 @@ pub(super) fn pick_list(picks: &[Pick], job: &Job) -> Markup {
                 (z) "°"
                 @if job.mode() == Mode::Sheet && pick.angles[0].abs() > 90. { " (mirrored)" }
             }
-            @if is_stack { td { (pick.way_out.describe()) } }
+            @if is_stack { td { (pick.way_out) } }
         }
     });
     let sequence = match (is_stack, job.allow_interlock) {

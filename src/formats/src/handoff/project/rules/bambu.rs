@@ -2,13 +2,11 @@
 
 use super::first_layer::FirstLayer;
 use super::{Around, Bed, Config, Dialect, Load, Object, Project, Settings, Unheeded};
-use super::{grid_width, line_length, set_rates, skirt_width, tower_zone};
+use super::{TREE_REACH, grid_width, line_length, skirt_width, stated_rates, tower_zone};
 use crate::handoff::project::config::polygon;
 use std::collections::BTreeSet;
 use voxnest_engine::Bounds;
 
-/// In mm: what the slicers' own arranging keeps around an object with tree supports.
-const TREE_REACH: f64 = 12.;
 /// In mm: an automatic brim is no wider, and none that would be narrower than the least is printed.
 const WIDEST_BRIM: f64 = 18.;
 const LEAST_BRIM: f64 = 5.;
@@ -53,15 +51,14 @@ impl Dialect for Bambu<'_> {
 
     fn helper_filaments(&self, object: &Config) -> Vec<usize> {
         let has_supports = object.is_on("enable_support") || object.or("raft_layers", 0.) > 0.;
-        let of_supports =
-            ["support_filament", "support_interface_filament"].into_iter().filter(|_| has_supports);
-        let helpers = of_supports.filter_map(|key| object.number(key)).filter(|it| *it > 0.);
+        let of_supports = object.each(&["support_filament", "support_interface_filament"]);
+        let helpers = of_supports.filter(|it| has_supports && *it > 0.);
         let keys = ["wall_filament", "sparse_infill_filament", "solid_infill_filament"];
-        let chosen = keys.into_iter().filter_map(|key| object.number(key)).filter(|it| *it > 1.);
+        let chosen = object.each(&keys).filter(|it| *it > 1.);
         helpers.chain(chosen).map(|filament| filament as usize).collect()
     }
 
-    fn nozzle_range(&self, filaments: &BTreeSet<usize>) -> Option<Bounds> {
+    fn narrow_to_nozzles(&self, filaments: &BTreeSet<usize>, range: &mut Bounds) {
         let config = &self.project.config;
         let areas = config.list("extruder_printable_area");
         let own_map: Vec<f64> = config.numbers("filament_map").collect();
@@ -72,8 +69,6 @@ impl Dialect for Bambu<'_> {
             nozzles.extend(own_map.get(filament - 1).map(|nozzle| *nozzle as usize));
             if nozzles.is_empty() { (1..=areas.len()).collect() } else { nozzles }
         };
-        let whole = Bounds { min: [0.; 3], max: self.bed.volume.size() };
-        let mut range = whole;
         for index in filaments.iter().flat_map(nozzles_of).filter_map(|it| it.checked_sub(1)) {
             let Some(area) = areas.get(index).and_then(|area| polygon(area)) else { continue };
             let mut own = self.bed.zone(&area);
@@ -82,7 +77,6 @@ impl Dialect for Bambu<'_> {
             range.min = [0, 1, 2].map(|axis| range.min[axis].max(own.min[axis]));
             range.max = [0, 1, 2].map(|axis| range.max[axis].min(own.max[axis]));
         }
-        Some(range).filter(|range| *range != whole && range.size().iter().all(|side| *side > 0.))
     }
 
     fn plate(&self, load: &Load, unheeded: &mut Unheeded) -> Settings {
@@ -101,27 +95,16 @@ impl Dialect for Bambu<'_> {
         }
         let areas = config.list("extruder_printable_area").iter().filter_map(|area| polygon(area));
         if areas.into_iter().any(|area| area.len() > 4) {
-            unheeded.insert((
-                "extruder_printable_area",
-                "is no rectangle, and is taken as the one around it",
-            ));
+            let cause = "is no rectangle, and is taken as the one around it";
+            unheeded.insert(("extruder_printable_area", cause));
         }
         if config.list("bed_exclude_volumes").iter().any(|volume| !volume.is_empty()) {
-            unheeded.insert((
-                "bed_exclude_volumes",
-                "is not heeded; give those as keep-out zones in a job",
-            ));
+            let cause = "is not heeded; give those as keep-out zones in a job";
+            unheeded.insert(("bed_exclude_volumes", cause));
         }
         let line = config.length("line_width", nozzle(config)).unwrap_or(nozzle(config));
-        set_rates(
-            &mut settings,
-            [
-                ("layer", config.number("layer_height")),
-                ("shell", config.number("wall_loops").map(|count| count * line)),
-                ("infill", config.number("sparse_infill_density")),
-                ("part_density", config.number("filament_density")),
-            ],
-        );
+        let walls = config.number("wall_loops").map(|count| count * line);
+        settings.rates = stated_rates(config, walls, "sparse_infill_density");
         settings
     }
 }
@@ -157,11 +140,9 @@ impl Bambu<'_> {
     fn add_head(&self, settings: &mut Settings) {
         let config = &self.project.config;
         let radii = ["extruder_clearance_radius", "extruder_clearance_max_radius"];
-        settings.head_clearance =
-            radii.into_iter().filter_map(|key| config.number(key)).reduce(f64::max);
+        settings.head_clearance = config.each(&radii).reduce(f64::max);
         let heights = ["extruder_clearance_height_to_rod", "extruder_clearance_height_to_lid"];
-        settings.gantry_height =
-            heights.into_iter().filter_map(|key| config.number(key)).reduce(f64::min);
+        settings.gantry_height = config.each(&heights).reduce(f64::min);
         let vases = self.project.plate_values("spiral_mode");
         if self.is_by_object() {
             settings.sequential = Some(true);
@@ -212,13 +193,8 @@ impl Bambu<'_> {
         let around = [width, depth].map(|side| brim + 0.5 + (cone - side / 2.).max(0.));
         let corner = [("wipe_tower_x", 15.), ("wipe_tower_y", 220.)]
             .map(|(key, default)| config.number(key).unwrap_or(default));
-        tower_zone(
-            self.bed,
-            corner,
-            size,
-            around,
-            config.number("wipe_tower_rotation_angle").unwrap_or(0.),
-        )
+        let degrees = config.number("wipe_tower_rotation_angle").unwrap_or(0.);
+        tower_zone(self.bed, corner, size, around, degrees)
     }
 }
 
@@ -246,7 +222,8 @@ fn brim(object: &Object, unheeded: &mut Unheeded) -> f64 {
         "no_brim" => 0.,
         "auto_brim" => automatic_brim(object),
         "painted" => {
-            unheeded.insert(("brim_type", "is painted, and its ears get the room of `brim_width`"));
+            let cause = "is painted, and its ears get the room of `brim_width`";
+            unheeded.insert(("brim_type", cause));
             config.or("brim_width", 0.)
         }
         _ => config.or("brim_width", 0.),

@@ -1,13 +1,11 @@
 //! Cura, as the source of 5.0 has it. Later versions keep a smaller border.
 
 use super::{Around, Bed, Config, Dialect, Load, Object, Project, Settings, Unheeded};
-use super::{set_rates, skirt_width};
+use super::{TREE_REACH, skirt_width, stated_rates};
 use crate::handoff::project::cura_stack::{FORMULA, polygons};
 use std::collections::BTreeSet;
 use voxnest_engine::Bounds;
 
-/// In mm, as for the other slicers' trees.
-const TREE_REACH: f64 = 12.;
 /// The settings that are read here, and that a user's formula would hide.
 const READ: [&str; 12] = [
     "adhesion_type",
@@ -40,13 +38,8 @@ impl Dialect for Cura<'_> {
                 around.brim = config.or("brim_gap", 0.) + width.max(0.);
             }
             "raft" => {
-                let keys = ["raft_margin", "raft_base_margin"];
-                around.brim = keys
-                    .into_iter()
-                    .filter_map(|key| config.number(key))
-                    .reduce(f64::max)
-                    .unwrap_or(15.)
-                    .max(0.);
+                let margins = config.each(&["raft_margin", "raft_base_margin"]);
+                around.brim = margins.reduce(f64::max).unwrap_or(15.).max(0.);
                 let layers = 3. + config.or("raft_surface_layers", 2.);
                 around.lift =
                     layers * config.or("layer_height_0", 0.3) + config.or("raft_airgap", 0.3);
@@ -66,10 +59,8 @@ impl Dialect for Cura<'_> {
         let mould = if config.is_on("mold_enabled") { config.or("mold_width", 5.) } else { 0. };
         let offset = config.or("xy_offset", 0.).max(config.or("xy_offset_layer_0", 0.));
         if config.or("material_shrinkage_percentage_xy", 100.) > 100. {
-            unheeded.insert((
-                "material_shrinkage_percentage_xy",
-                "spreads the whole plate, and no room is kept for that; give `--shrinkage`",
-            ));
+            let cause = "spreads the whole plate, and no room is kept for that; give `--shrinkage`";
+            unheeded.insert(("material_shrinkage_percentage_xy", cause));
         }
         around.grown(offset + mould, 0.)
     }
@@ -85,16 +76,14 @@ impl Dialect for Cura<'_> {
     }
 
     /// One nozzle cannot go where the other would leave the frame.
-    fn nozzle_range(&self, filaments: &BTreeSet<usize>) -> Option<Bounds> {
+    fn narrow_to_nozzles(&self, filaments: &BTreeSet<usize>, range: &mut Bounds) {
         let extruders = &self.project.extruders;
-        let offset = |config: &Config| {
-            ["x", "y"]
-                .map(|axis| config.number(&format!("machine_nozzle_offset_{axis}")).unwrap_or(0.))
-        };
-        let whole = Bounds { min: [0.; 3], max: self.bed.volume.size() };
-        let mut range = whole;
-        for own in filaments.iter().filter_map(|filament| extruders.get(filament - 1)).map(offset) {
-            for other in extruders.iter().map(offset) {
+
+        let whole = *range;
+        for own in
+            filaments.iter().filter_map(|filament| extruders.get(filament - 1)).map(nozzle_offset)
+        {
+            for other in extruders.iter().map(nozzle_offset) {
                 for axis in 0..2 {
                     range.min[axis] = range.min[axis].max(own[axis] - other[axis]);
                     range.max[axis] =
@@ -102,7 +91,6 @@ impl Dialect for Cura<'_> {
                 }
             }
         }
-        Some(range).filter(|range| *range != whole && range.size().iter().all(|side| *side > 0.))
     }
 
     fn plate(&self, load: &Load, unheeded: &mut Unheeded) -> Settings {
@@ -112,8 +100,7 @@ impl Dialect for Cura<'_> {
         settings.head_clearance = head.iter().map(|[x, y]| x.hypot(*y)).reduce(f64::max);
         settings.gantry_height = Some(config.or("gantry_height", self.bed.volume.height));
         settings.skirt = Some(self.border(load));
-        // It tests each object's convex outline against its border and the disallowed areas.
-        settings.convex = is_one_at_a_time(config).then_some(true);
+
         if is_one_at_a_time(config) {
             settings.sequential = Some(true);
             if settings.gantry_height.is_some_and(|gantry| load.height > gantry) {
@@ -124,22 +111,15 @@ impl Dialect for Cura<'_> {
             settings.tower = Some(self.tower());
         }
         if config.is_on("prime_blob_enable") {
-            unheeded
-                .insert(("prime_blob_enable", "is not heeded; see that no part lies on the blob"));
+            let cause = "is not heeded; see that no part lies on the blob";
+            unheeded.insert(("prime_blob_enable", cause));
         }
         for key in READ.into_iter().filter(|key| config.is_on(&format!("{FORMULA}{key}"))) {
-            unheeded
-                .insert((key, "is a formula, and is taken at Cura's default; look at the preview"));
+            let cause = "is a formula, and is taken at Cura's default; look at the preview";
+            unheeded.insert((key, cause));
         }
-        set_rates(
-            &mut settings,
-            [
-                ("layer", config.number("layer_height")),
-                ("shell", config.number("wall_thickness")),
-                ("infill", config.number("infill_sparse_density")),
-                ("part_density", None),
-            ],
-        );
+        settings.rates =
+            stated_rates(config, config.number("wall_thickness"), "infill_sparse_density");
         settings
     }
 }
@@ -183,11 +163,7 @@ impl Cura<'_> {
         let position =
             config.number("prime_tower_position_x").zip(config.number("prime_tower_position_y"));
         let Some((x, y)) = position.map(|(x, y)| (x + middle[0], y + middle[1])) else {
-            let offsets = self
-                .project
-                .extruders
-                .iter()
-                .map(|it| it.number("machine_nozzle_offset_x").unwrap_or(0.).abs());
+            let offsets = self.project.extruders.iter().map(|it| nozzle_offset(it)[0].abs());
             let side = size
                 + 2. * base
                 + config.or("travel_avoid_distance", 3.)
@@ -199,7 +175,7 @@ impl Cura<'_> {
     }
 }
 
-fn is_one_at_a_time(config: &Config) -> bool {
+pub(super) fn is_one_at_a_time(config: &Config) -> bool {
     config.text("print_sequence") == "one_at_a_time"
 }
 
@@ -207,4 +183,8 @@ fn is_one_at_a_time(config: &Config) -> bool {
 fn line(config: &Config) -> f64 {
     let width = config.or("skirt_brim_line_width", config.or("machine_nozzle_size", 0.4));
     width * config.or("initial_layer_line_width_factor", 100.) / 100.
+}
+
+fn nozzle_offset(extruder: &Config) -> [f64; 2] {
+    ["x", "y"].map(|axis| extruder.number(&format!("machine_nozzle_offset_{axis}")).unwrap_or(0.))
 }

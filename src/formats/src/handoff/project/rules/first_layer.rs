@@ -1,5 +1,6 @@
 //! An object's first layer, by which Bambu Studio and OrcaSlicer size a brim, and what overhangs it.
 
+use crate::mesh::faces;
 use voxnest_engine::{Bounds, Part};
 
 /// A face is in the first layer if it is this near the object's lowest point, in mm.
@@ -15,13 +16,10 @@ pub(super) struct FirstLayer {
 impl FirstLayer {
     /// `None` if it has no area.
     pub fn of(part: &Part) -> Option<Self> {
-        let pose = part.start.unwrap_or(part.frame);
+        let pose = part.start_pose();
         let bounds = part.mesh.bounds_at(&pose);
-        let from_corner = |index: u32| {
-            let point = pose.apply(part.mesh.vertices()[index as usize].map(f64::from));
-            [0, 1, 2].map(|axis| point[axis] - bounds.min[axis])
-        };
-        let faces = part.mesh.triangles().iter().map(|corners| corners.map(from_corner));
+        let from_corner = |point: [f64; 3]| [0, 1, 2].map(|axis| point[axis] - bounds.min[axis]);
+        let faces = faces(&part.mesh, pose).map(|face| face.map(from_corner));
         let faces: Vec<_> = faces.filter(|face| face.iter().all(|it| it[2] < THICKNESS)).collect();
         let mut area = 0.;
         let mut sums = [0.; 2];
@@ -43,10 +41,9 @@ impl FirstLayer {
 
 /// Whether a face above the first layer looks down.
 pub(super) fn has_overhangs(part: &Part) -> bool {
-    let pose = part.start.unwrap_or(part.frame);
+    let pose = part.start_pose();
     let top_of_first_layer = part.mesh.bounds_at(&pose).min[2] + THICKNESS;
-    let place = |index: u32| pose.apply(part.mesh.vertices()[index as usize].map(f64::from));
-    part.mesh.triangles().iter().map(|corners| corners.map(place)).any(|[a, b, c]| {
+    faces(&part.mesh, pose).any(|[a, b, c]| {
         let upward = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
         upward < -0.01 && a[2].max(b[2]).max(c[2]) > top_of_first_layer
     })

@@ -8,14 +8,17 @@ mod prusa;
 
 use super::bed::Bed;
 use super::config::Config;
-use super::{Project, elements};
+use super::{Format, Project, elements};
 use crate::threemf::{self, SlicerNotes};
-use crate::{Settings, Slicer, printers};
+use crate::{Settings, printers};
+use itertools::Itertools;
 use std::collections::BTreeSet;
 use voxnest_engine::{Bounds, Part, Rates, Warning, WarningKind};
 
 /// A part that reaches less far under the bed only lies on it, in mm.
 pub(crate) const ON_THE_BED: f64 = 0.01;
+/// In mm: what the slicers' own arranging keeps around an object with tree supports.
+const TREE_REACH: f64 = 12.;
 /// The `type` of a custom G-code that changes the tool.
 const TOOL_CHANGE: &str = "2";
 
@@ -53,10 +56,8 @@ trait Dialect {
     fn around(&self, object: &Object, unheeded: &mut Unheeded) -> Around;
     /// Those besides the object's own and its volumes', from 1.
     fn helper_filaments(&self, object: &Config) -> Vec<usize>;
-    /// The box in which these filaments can all be printed, if that is not the whole volume.
-    fn nozzle_range(&self, _filaments: &BTreeSet<usize>) -> Option<Bounds> {
-        None
-    }
+    /// Narrows the `range` to where these filaments can all be printed.
+    fn narrow_to_nozzles(&self, _filaments: &BTreeSet<usize>, _range: &mut Bounds) {}
     /// The skirt, the tower, the head and the rates.
     fn plate(&self, load: &Load, unheeded: &mut Unheeded) -> Settings;
 }
@@ -64,24 +65,29 @@ trait Dialect {
 impl Project {
     /// The rules that a plate of these parts needs under the project's print settings, and warnings.
     /// Each part gets those of its own that it does not state. With `by_filament`, its filaments
-    /// become its colour, so that plates need no changes of filament.
+    /// become its colour, so that plates need no changes of filament. `is_sequential` is whether the job
+    /// asks for one object at a time, whatever the project does.
     pub(crate) fn plate_rules(
         &self,
         parts: &mut [&mut Part],
         by_filament: bool,
+        is_sequential: bool,
     ) -> (Settings, Vec<Warning>) {
-        let Some(bed) = &self.bed else { return (Settings::default(), self.without_a_bed()) };
+        // Printing one object at a time, Cura tests each one's convex outline against its border and
+        // the disallowed areas. A sequential job amends the project to print so.
+        let is_in_order = is_sequential || cura::is_one_at_a_time(&self.config);
+        let convex = (self.format == Format::Cura && is_in_order).then_some(true);
+        let Some(bed) = &self.bed else {
+            return (Settings { convex, ..Settings::default() }, self.without_a_bed());
+        };
         let dialect = self.dialect(bed);
         let mut unheeded = Unheeded::new();
         let plain =
             Object { config: &self.config, part: None, asks_for_supports: false, size: [0.; 3] };
         let usual = dialect.around(&plain, &mut unheeded);
         let mut lift = usual.lift;
-        let mut load = Load {
-            filaments: BTreeSet::new(),
-            height: 0.,
-            layer: self.config.or("layer_height", 0.2),
-        };
+        let layer = self.config.or("layer_height", 0.2);
+        let mut load = Load { filaments: BTreeSet::new(), height: 0., layer };
         let blank = SlicerNotes::default();
         for part in parts {
             let is_its_own = self.gave(part);
@@ -90,7 +96,7 @@ impl Project {
             let own = notes.settings.iter().map(|(key, value)| (key.as_str(), value.as_str()));
             let config = (!notes.settings.is_empty()).then(|| self.config.clone().with(own));
             let config = config.as_ref().unwrap_or(&self.config);
-            let bounds = part.mesh.bounds_at(&part.start.unwrap_or(part.frame));
+            let bounds = part.mesh.bounds_at(&part.start_pose());
             let asks_for_supports = notes.asks_for_supports;
             let object =
                 Object { config, part: Some(part), asks_for_supports, size: bounds.size() };
@@ -100,13 +106,14 @@ impl Project {
                 part.sink = part.sink.or(Some(-bounds.min[2]).filter(|sink| *sink > ON_THE_BED));
             }
             if by_filament {
-                part.colour.get_or_insert_with(|| colour_name(&filaments));
+                part.colour
+                    .get_or_insert_with(|| format!("filament {}", filaments.iter().join("+")));
             }
             filaments.extend(dialect.helper_filaments(config));
             part.brim = part.brim.or((around.brim != usual.brim).then_some(around.brim));
             part.supports =
                 part.supports.or((around.supports != usual.supports).then_some(around.supports));
-            part.within = part.within.or_else(|| dialect.nozzle_range(&filaments));
+            part.within = part.within.or_else(|| nozzle_range(&*dialect, bed, &filaments));
             lift = lift.max(around.lift);
             load.height = load.height.max(bounds.size()[2]);
             load.layer = load.layer.min(config.or("layer_height", load.layer));
@@ -118,6 +125,7 @@ impl Project {
         load.filaments.extend(self.filaments_by_height());
         load.layer = load.layer.max(0.01);
         let mut settings = dialect.plate(&load, &mut unheeded);
+        settings.convex = settings.convex.or(convex);
         settings.skirt.get_or_insert(0.);
         settings.brim = Some(usual.brim).filter(|brim| *brim > 0.);
         settings.supports = Some(usual.supports).filter(|width| *width > 0.);
@@ -133,10 +141,10 @@ impl Project {
     }
 
     fn dialect<'a>(&'a self, bed: &'a Bed) -> Box<dyn Dialect + 'a> {
-        match self.slicer {
-            Slicer::Prusa => Box::new(prusa::Prusa { project: self, bed }),
-            Slicer::Orca | Slicer::Bambu => Box::new(bambu::Bambu { project: self, bed }),
-            Slicer::Cura => Box::new(cura::Cura { project: self, bed }),
+        match self.format {
+            Format::Prusa => Box::new(prusa::Prusa { project: self, bed }),
+            Format::Bambu => Box::new(bambu::Bambu { project: self, bed }),
+            Format::Cura => Box::new(cura::Cura { project: self, bed }),
         }
     }
 
@@ -181,17 +189,20 @@ impl Project {
     }
 }
 
+/// The box in which these filaments can all be printed, if that is not the whole volume.
+fn nozzle_range(dialect: &dyn Dialect, bed: &Bed, filaments: &BTreeSet<usize>) -> Option<Bounds> {
+    let whole = Bounds { min: [0.; 3], max: bed.volume.size() };
+    let mut range = whole;
+    dialect.narrow_to_nozzles(filaments, &mut range);
+    Some(range).filter(|range| *range != whole && range.size().iter().all(|side| *side > 0.))
+}
+
 /// From 1.
 fn filaments_of(config: &Config, notes: &SlicerNotes) -> BTreeSet<usize> {
     let of_cura = config.number("extruder_nr").map(|from_zero| from_zero + 1.);
     let own = (config.number("extruder").or(of_cura).unwrap_or(1.) as usize).max(1);
     let of_volumes = notes.filaments.iter().map(|&it| if it == 0 { own } else { it });
     of_volumes.chain(notes.filaments.is_empty().then_some(own)).collect()
-}
-
-fn colour_name(filaments: &BTreeSet<usize>) -> String {
-    let numbers: Vec<String> = filaments.iter().map(usize::to_string).collect();
-    format!("filament {}", numbers.join("+"))
 }
 
 impl Object<'_> {
@@ -259,12 +270,17 @@ fn tower_zone(
 }
 
 /// The rates of an estimate that a project states. One that is out of range is left open.
-fn set_rates(settings: &mut Settings, rates: [(&str, Option<f64>); 4]) {
-    for (name, value) in rates {
-        if let Some(value) = value {
-            // Tops and bottoms are thicker than walls.
-            let value = if name == "shell" { 1.1 * value } else { value };
-            _ = settings.rates.set(name, value);
-        }
+fn stated_rates(config: &Config, walls: Option<f64>, infill_key: &str) -> Rates {
+    let stated = [
+        ("layer", config.number("layer_height")),
+        // Tops and bottoms are thicker than walls.
+        ("shell", walls.map(|thickness| 1.1 * thickness)),
+        ("infill", config.number(infill_key)),
+        ("part_density", config.number("filament_density")),
+    ];
+    let mut rates = Rates::default();
+    for (name, value) in stated {
+        _ = value.map(|value| rates.set(name, value));
     }
+    rates
 }

@@ -2,8 +2,9 @@
 //! slicer's own default.
 
 use super::{Around, Bed, Config, Dialect, Load, Object, Project, Settings, Unheeded};
-use super::{grid_width, line_length, set_rates, skirt_width, tower_zone};
+use super::{grid_width, line_length, skirt_width, stated_rates, tower_zone};
 use crate::handoff::project::config::number;
+use itertools::iproduct;
 use voxnest_engine::Bounds;
 
 /// In mm: how far the slanted head of a resin support may stand out, and how deep the lines lie
@@ -30,10 +31,10 @@ impl Dialect for Prusa<'_> {
         if object.is_on("support_material") || object.or("raft_layers", 0.) > 0. {
             keys.extend(["support_material_extruder", "support_material_interface_extruder"]);
         }
-        let helpers = keys.into_iter().filter_map(|key| object.number(key)).filter(|it| *it > 0.);
+        let helpers = object.each(&keys).filter(|it| *it > 0.);
         // These are 1 unless someone has chosen, and the object's own then replaces them.
         let keys = ["perimeter_extruder", "infill_extruder", "solid_infill_extruder"];
-        let chosen = keys.into_iter().filter_map(|key| object.number(key)).filter(|it| *it > 1.);
+        let chosen = object.each(&keys).filter(|it| *it > 1.);
         helpers.chain(chosen).map(|filament| filament as usize).collect()
     }
 
@@ -52,28 +53,17 @@ impl Dialect for Prusa<'_> {
             settings.tower = Some(self.tower(load));
             settings.purge_line = self.priming(load);
             if !self.project.entries_that_end_with("layer_heights_profile.txt").is_empty() {
-                unheeded.insert((
-                    "variable_layer_height",
-                    "may make the wipe tower deeper than the room that is kept for it",
-                ));
+                let cause = "may make the wipe tower deeper than the room that is kept for it";
+                unheeded.insert(("variable_layer_height", cause));
             }
         }
         if config.polygon("extruder_offset").iter().flatten().any(|offset| *offset != [0.; 2]) {
-            unheeded
-                .insert(("extruder_offset", "is not heeded, so a nozzle may not reach every part"));
+            let cause = "is not heeded, so a nozzle may not reach every part";
+            unheeded.insert(("extruder_offset", cause));
         }
-        let walls = config
-            .number("perimeters")
-            .map(|count| count * line_width(config, "perimeter_extrusion_width"));
-        set_rates(
-            &mut settings,
-            [
-                ("layer", config.number("layer_height")),
-                ("shell", walls),
-                ("infill", config.number("fill_density")),
-                ("part_density", config.number("filament_density")),
-            ],
-        );
+        let line = line_width(config, "perimeter_extrusion_width");
+        let walls = config.number("perimeters").map(|count| count * line);
+        settings.rates = stated_rates(config, walls, "fill_density");
         settings
     }
 }
@@ -157,10 +147,8 @@ impl Prusa<'_> {
         let matrix: Vec<f64> = config.numbers("wiping_volumes_matrix").collect();
         let row = |from: &usize| from.saturating_sub(1).saturating_mul(matrix.len().isqrt());
         let change = |from: &usize, to: &usize| matrix.get(row(from).saturating_add(to - 1));
-        let used = load
-            .filaments
-            .iter()
-            .flat_map(|from| load.filaments.iter().filter_map(move |to| change(from, to)));
+        let used =
+            iproduct!(&load.filaments, &load.filaments).filter_map(|(from, to)| change(from, to));
         used.copied().reduce(f64::max).unwrap_or(140.).max(least)
     }
 
@@ -234,10 +222,8 @@ fn around_filament(object: &Object, unheeded: &mut Unheeded) -> Around {
             } else {
                 "support_material_threshold"
             };
-            unheeded.insert((
-                key,
-                "may support faces that lean out by under 15°, and no room is kept there",
-            ));
+            let cause = "may support faces that lean out by under 15°, and no room is kept there";
+            unheeded.insert((key, cause));
         }
     }
     let raft_layers = config.or("raft_layers", 0.);
@@ -262,15 +248,12 @@ fn around_resin(object: &Object, unheeded: &mut Unheeded) -> Around {
     let of_supports = |key: &str, default: f64| {
         config.or(&format!("{}support_{key}", if is_branching { "branching" } else { "" }), default)
     };
+    let is_around = config.is_on("pad_around_object");
     let mut width = 0.;
     let mut lift = 0.;
     if config.is_on("supports_enable") {
         width += of_supports("base_diameter", 4.) / 2. + SUPPORT_HEAD;
-        lift += if config.is_on("pad_around_object") {
-            0.
-        } else {
-            of_supports("object_elevation", 5.)
-        };
+        lift += if is_around { 0. } else { of_supports("object_elevation", 5.) };
         let cause = "gets room for pillars that stand under the part; one that bridges sideways may need more";
         unheeded.insert(("supports_enable", cause));
     }
@@ -280,8 +263,7 @@ fn around_resin(object: &Object, unheeded: &mut Unheeded) -> Around {
         let slope = config.or("pad_wall_slope", 90.).clamp(45., 90.).to_radians().tan();
         width += config.or("pad_brim_size", 1.6) + (walls + thickness) / slope;
         width += if walls > 0. { thickness } else { 0. };
-        width +=
-            if config.is_on("pad_around_object") { config.or("pad_object_gap", 1.) } else { 0. };
+        width += if is_around { config.or("pad_object_gap", 1.) } else { 0. };
         lift += thickness + walls;
     }
     let correction = |axis: &str| {

@@ -1,22 +1,22 @@
-//! Numbers as the panels write them.
+//! Numbers and file names as the window writes them.
 
 /// Millimetres, without the unit: to a tenth, or to three digits where that says more.
-pub(super) fn length(mm: f64) -> String {
+pub(crate) fn length(mm: f64) -> String {
     let decimals = if mm > 0. { (2. - mm.log10().floor()).clamp(1., 6.) } else { 1. };
     let text = format!("{mm:.*}", decimals as usize);
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
-pub(super) fn size(lengths: &[f64]) -> String {
+pub(crate) fn size(lengths: &[f64]) -> String {
     let lengths: Vec<String> = lengths.iter().map(|&mm| length(mm)).collect();
     format!("{} mm", lengths.join(" × "))
 }
 
-pub(super) fn percent(share: f64) -> String {
+pub(crate) fn percent(share: f64) -> String {
     format!("{:.1} %", share * 100.)
 }
 
-pub(super) fn hours(hours: f64) -> String {
+pub(crate) fn hours(hours: f64) -> String {
     match (hours * 60.).round() as u64 {
         minutes @ ..60 => format!("{minutes} min"),
         _ if hours < 100. => format!("{hours:.1} h"),
@@ -24,7 +24,7 @@ pub(super) fn hours(hours: f64) -> String {
     }
 }
 
-pub(super) fn mass(kg: f64) -> String {
+pub(crate) fn mass(kg: f64) -> String {
     match kg {
         ..0.01 => format!("{:.1} g", kg * 1e3),
         ..1. => format!("{:.0} g", kg * 1e3),
@@ -33,7 +33,7 @@ pub(super) fn mass(kg: f64) -> String {
     }
 }
 
-pub(super) fn area(square_metres: f64) -> String {
+pub(crate) fn area(square_metres: f64) -> String {
     match square_metres {
         ..0.1 => format!("{:.0} cm²", square_metres * 1e4),
         _ => format!("{square_metres:.2} m²"),
@@ -41,7 +41,7 @@ pub(super) fn area(square_metres: f64) -> String {
 }
 
 /// Rising indices as numbers from 1, such as `1–3, 7`.
-pub(super) fn numbers(indices: &[usize]) -> String {
+pub(crate) fn numbers(indices: &[usize]) -> String {
     let run = |run: &[usize]| match run {
         [first, _, .., last] => format!("{}–{}", first + 1, last + 1),
         _ => run.iter().map(|index| (index + 1).to_string()).collect::<Vec<_>>().join(", "),
@@ -49,25 +49,25 @@ pub(super) fn numbers(indices: &[usize]) -> String {
     indices.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(", ")
 }
 
-pub(super) fn clipped(text: &str, letters: usize) -> String {
+pub(crate) fn clipped(text: &str, letters: usize) -> String {
     match text.char_indices().nth(letters) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.into(),
     }
 }
 
-pub(super) fn count(number: usize, one: &str, many: &str) -> String {
+pub(crate) fn count(number: usize, one: &str, many: &str) -> String {
     format!("{number} {}", if number == 1 { one } else { many })
 }
 
 /// With a capital, and a full stop.
-pub(super) fn sentence(text: &str) -> String {
+pub(crate) fn sentence(text: &str) -> String {
     let mut text = format!("{}.", text.trim_end_matches('.'));
     text.get_mut(..1).map(str::make_ascii_uppercase);
     text
 }
 
-pub(super) fn age(age: std::time::Duration) -> String {
+pub(crate) fn age(age: std::time::Duration) -> String {
     match age.as_secs() as usize / 60 {
         0 => "less than a minute".into(),
         minutes @ ..120 => count(minutes, "minute", "minutes"),
@@ -76,12 +76,12 @@ pub(super) fn age(age: std::time::Duration) -> String {
     }
 }
 
-pub(super) fn file_name(path: &std::path::Path) -> String {
+pub(crate) fn file_name(path: &std::path::Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into()
 }
 
 /// A file with the folder that holds it, since every kit has its `order.csv`.
-pub(super) fn place(path: &std::path::Path) -> String {
+pub(crate) fn place(path: &std::path::Path) -> String {
     let folder = path.parent().filter(|folder| folder.file_name().is_some());
     folder.map_or(file_name(path), |folder| format!("{} / {}", file_name(folder), file_name(path)))
 }

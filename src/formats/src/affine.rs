@@ -1,6 +1,10 @@
+//! The maps that 3MF and STEP files place their objects with.
+
+use voxnest_engine::Transform;
+
 /// The first three rows of a 4×4 matrix. Unlike the engine's transforms, it may scale and mirror.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Affine(pub [[f64; 4]; 3]);
+pub(crate) struct Affine(pub [[f64; 4]; 3]);
 
 impl Affine {
     pub const IDENTITY: Self = Self([[1., 0., 0., 0.], [0., 1., 0., 0.], [0., 0., 1., 0.]]);
@@ -9,8 +13,21 @@ impl Affine {
     pub fn parse(text: &str, unit: f64) -> Option<Self> {
         let number = |word| crate::text::number(word).filter(|value: &f64| value.is_finite());
         let numbers: Vec<f64> = text.split_whitespace().map(number).collect::<Option<_>>()?;
-        let m: [f64; 12] = numbers.try_into().ok()?;
-        Some(Self([0, 1, 2].map(|row| [m[row], m[3 + row], m[6 + row], m[9 + row] * unit])))
+        Some(Self::from_numbers(numbers.try_into().ok()?, unit))
+    }
+
+    pub fn from_numbers(m: [f64; 12], unit: f64) -> Self {
+        Self([0, 1, 2].map(|row| [m[row], m[3 + row], m[6 + row], m[9 + row] * unit]))
+    }
+
+    /// In 3MF's order.
+    pub fn numbers(self) -> impl Iterator<Item = f64> {
+        (0..12).map(move |i| self.0[i % 3][i / 3])
+    }
+
+    /// With its shift in `unit` mm.
+    pub fn in_units_of(self, unit: f64) -> Self {
+        Self(self.0.map(|[a, b, c, shift]| [a, b, c, shift / unit]))
     }
 
     pub fn translation([x, y, z]: [f64; 3]) -> Self {
@@ -51,5 +68,12 @@ impl Affine {
 
     pub fn bits(&self) -> [[u64; 4]; 3] {
         self.0.map(|row| row.map(|value| (value + 0.).to_bits()))
+    }
+}
+
+impl From<Transform> for Affine {
+    fn from(transform: Transform) -> Self {
+        let [x, y, z, _] = transform.rows();
+        Self([x, y, z])
     }
 }
