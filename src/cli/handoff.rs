@@ -117,6 +117,13 @@ impl HandoffArgs {
                 "to keep them, pack it with --mode plate, and to keep a stack in a slicer, \
                  name it with --for",
             ));
+        } else if let Some(file) = &opened.for_a_slicer
+            && is_3mf
+            && slicer.is_none()
+            && self.target.is_none()
+        {
+            let plain = WarningKind::Output.warning("it is for a slicer, and the output is not");
+            job.warnings.push(plain.in_file(file).with_cure("give --for again"));
         }
         if handoff.as_ref().is_some_and(|handoff| handoff.repacked(job).is_some()) {
             if self.plates == Some(Plates::Apart) {

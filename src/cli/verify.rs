@@ -34,9 +34,11 @@ pub fn run(args: Args) -> CommandResult {
     match voxnest::verify(packing) {
         Ok(verified) => {
             let Packing { job, builds, .. } = verified.packing();
-            for build in builds {
+            for (build, number) in builds.iter().zip(1..) {
+                let plate =
+                    if builds.len() > 1 { format!(", plate {number},") } else { String::new() };
                 say(format!(
-                    "{file} passes: {}, {} mm high, density {:.1} %",
+                    "{file}{plate} passes: {}, {} mm high, density {:.1} %",
                     count(build.part_count(job), "part"),
                     measure(build.height(job)),
                     build.density(job) * 100.,

@@ -158,7 +158,7 @@ fn builds_of_two_printers_or_prices_need_the_flag_that_decides() {
     ];
     for (other, flag, value) in cases {
         shop.pack(&format!("cube40.stl {other} -o b.3mf")).exits(0);
-        shop.pack(both).exits(1).complains("b.3mf").complains(&format!("give `{flag}`"));
+        shop.pack(both).exits(1).complains("b.3mf").complains(&format!("give `{flag}"));
         shop.pack(&format!("{both} {flag} {value}")).exits(0).says("3 parts into 2 builds");
     }
 }
@@ -200,4 +200,43 @@ fn a_saved_job_and_a_build_outlast_the_file_of_their_printer() {
             assert_eq!(builds(&shop)[0]["estimate"], before[0]["estimate"]);
         }
     }
+}
+
+#[test]
+fn a_top_up_with_another_material_keeps_its_gap_and_its_room() {
+    let shop = Shop::new();
+    shop.write("cube.stl", stl([20.; 3]));
+    let materials = r#"[(name: "PA12"), (name: "TPU", floor_clearance: 5, gap: 5)]"#;
+    shop.write("shop.ron", format!(r#"(version: 2, volume: "90x90x90", materials: {materials})"#));
+    shop.write("soft.csv", "file,quantity,material\ncube.stl,2,TPU\n");
+    shop.run("pack cube.stl --printer shop.ron --strategy greedy -o old.3mf").exits(0);
+    let top_up = "pack soft.csv --top-up old.3mf --strategy greedy -o new.3mf";
+    shop.run(top_up).exits(1).complains("TPU needs a wider gap").complains("pinned parts break");
+    shop.run(&format!("{top_up} --unpin cube")).exits(0).says("25 mm high");
+    for file in ["new-1.3mf", "new-2.3mf"] {
+        shop.run(&format!("verify {file} --printer shop.ron")).exits(0);
+    }
+}
+
+#[test]
+fn labels_in_a_printers_bare_volume_stay_labels() {
+    let shop = Shop::new();
+    shop.write("cube.stl", stl([20.; 3]));
+    shop.write("order.csv", "file,quantity,material\ncube.stl,2,Cork\n");
+    let greedy = "order.csv --strategy greedy";
+    shop.run(&format!("pack {greedy} --printer fuse-1+ --material none -o old.3mf")).exits(0);
+    shop.run("verify old.3mf").exits(0);
+    shop.run(&format!("pack {greedy} --top-up old.3mf -o new.3mf"))
+        .exits(0)
+        .says("new.3mf: 4 parts");
+}
+
+#[test]
+fn a_top_up_says_when_its_output_is_no_longer_for_a_slicer() {
+    let shop = Shop::new();
+    shop.write("cube.stl", stl([20.; 3]));
+    shop.run("pack cube.stl --printer mk4 --for prusa --strategy greedy -o old.3mf").exits(0);
+    let top_up = "pack cube.stl --top-up old.3mf --strategy greedy -o new.3mf";
+    shop.run(top_up).exits(0).complains("give --for again");
+    assert_eq!(shop.run(&format!("{top_up} --for prusa")).exits(0).err, "");
 }

@@ -130,6 +130,8 @@ class Run(Generic[Answer]):
             with _scratch() as folder, tempfile.TemporaryFile() as log:
                 task = prepare(folder)
                 self._pack(task, log)
+                if self.was_stopped and self.progress.stage == "reading":
+                    raise Problem("Packing was stopped while the parts were read.")
                 self._result = task.outcome()
         except Problem as problem:
             self._result = problem

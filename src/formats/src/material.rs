@@ -78,9 +78,7 @@ pub(crate) fn set_room(machine: &mut Machine, materials: &[&Material]) {
     let most = |figure: fn(&Material) -> Option<f64>| {
         materials.iter().filter_map(|material| figure(material)).reduce(f64::max)
     };
-    let shrinkages = materials.iter().filter_map(|material| Some(material.shrinkage?.percent()));
-    let worst = shrinkages.reduce(|a, b| [0, 1, 2].map(|axis| a[axis].max(b[axis])));
-    machine.shrinkage = worst.and_then(Shrinkage::new);
+    machine.shrinkage = materials.iter().filter_map(|it| it.shrinkage).reduce(Shrinkage::max);
     machine.corner_radius = most(|material| material.corner_radius);
     if let Some(powder) = machine.powder_mut() {
         powder.floor_clearance = most(|material| material.floor_clearance);

@@ -34,6 +34,7 @@ pub struct StoredBuild {
     pub(crate) frames: Vec<Transform>,
     /// Whether a rule that the file does not state was not in force. If not, nobody knows.
     pub(crate) records_all: bool,
+    pub(crate) is_for_a_slicer: bool,
 }
 
 /// Opens any program's 3MF with its parts where they lie. Only a file that voxnest wrote for a
@@ -71,7 +72,8 @@ fn listed_builds(
     for ListedBuild { marks, origin, copies } in listed {
         let listed = copies.into_iter().zip(items.by_ref()).enumerate();
         let own = listed.map(|(index, (copy, item))| item.into_listed(index, copy)).collect();
-        let mut build = StoredBuild::new(path, &marks, own)?;
+        let mut build =
+            StoredBuild { is_for_a_slicer: true, ..StoredBuild::new(path, &marks, own)? };
         let back = Transform::translation(origin).inverse();
         build.copies.iter_mut().for_each(|copy| copy.transform = copy.transform.then(&back));
         let size = build.job.machine.volume.size();
@@ -134,7 +136,8 @@ impl StoredBuild {
         let frames = parts.iter().map(|part| part.frame).collect();
         let parts = merge_copies(parts, &mut copies);
         let job = Job { warnings, ..settings.job(parts)? };
-        Ok(Self { job, copies, recorded, path: path.to_owned(), was_pinned, frames, records_all })
+        let (path, is_for_a_slicer) = (path.to_owned(), false);
+        Ok(Self { job, copies, recorded, path, was_pinned, frames, records_all, is_for_a_slicer })
     }
 
     /// Makes each copy a part of its own, whose frame is where its item lies. A slicer's project

@@ -34,16 +34,19 @@ struct FixedCells {
 }
 
 impl GridContainer {
-    /// `removal` takes the `fixed` copies apart; it is empty where nothing has to.
+    /// `removal` takes the `fixed` copies apart; it is empty where nothing has to. Once it
+    /// `is_hurried`, the copies that are not voxelized yet stand as their boxes.
     pub fn new(
         problem: &Problem,
         frame: &GridFrame,
         fixed: &[Placement],
         removal: &[Removal],
+        is_hurried: impl Fn() -> bool + Sync,
     ) -> Self {
         let mut is_cage = vec![false; fixed.len()];
         fixed.iter().filter_map(|copy| copy.cage).for_each(|cage| is_cage[cage] = true);
-        let cells_of = |(copy, is_cage)| FixedCells::new(problem, frame, copy, is_cage);
+        let cells_of =
+            |(copy, is_cage)| FixedCells::new(problem, frame, copy, is_cage || is_hurried());
         let cells: Vec<FixedCells> = fixed.par_iter().zip(is_cage).map(cells_of).collect();
         let obstacles = frame.obstacles(&problem.job.empty_container());
         let is_snug = |bounds: &Block| obstacles.iter().any(|it| it.shared_with(bounds).is_some());
@@ -81,12 +84,12 @@ fn blocking_graph(frame: &GridFrame, cells: &[FixedCells], removal: &[Removal]) 
 
 impl FixedCells {
     /// A cage is a solid box, so what it holds needs no cells.
-    fn new(problem: &Problem, frame: &GridFrame, copy: &Placement, is_cage: bool) -> Self {
+    fn new(problem: &Problem, frame: &GridFrame, copy: &Placement, is_box: bool) -> Self {
         if copy.cage.is_some() {
             return Self::default();
         }
         let part = &problem.job.parts[copy.part];
-        let stand_in = match is_cage {
+        let stand_in = match is_box {
             true => StandIn::BoundingBox,
             false => StandIn::of_cells(problem.job.must_come_apart()),
         };

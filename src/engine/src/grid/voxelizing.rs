@@ -49,9 +49,10 @@ impl<'a> GridProblem<'a> {
         let pinned =
             problem.job.pinned_builds().zip(problem.pinned_removal.iter().map(Vec::as_slice));
         let starts = pinned.chain([(&[][..], &[][..])]);
-        let containers = starts
-            .map(|(pins, removal)| GridContainer::new(problem, &frame, pins, removal))
-            .collect();
+        let is_stopped = || !watch.keep_going();
+        let container =
+            |(pins, removal)| GridContainer::new(problem, &frame, pins, removal, is_stopped);
+        let containers = starts.map(container).collect();
         let mut grid = Self {
             problem,
             tuning: problem.tuning,

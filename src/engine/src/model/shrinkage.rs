@@ -21,6 +21,11 @@ impl Shrinkage {
         self.0
     }
 
+    /// The larger of the two along each axis.
+    pub fn max(self, other: Self) -> Self {
+        Self([0, 1, 2].map(|axis| self.0[axis].max(other.0[axis])))
+    }
+
     /// The share of each length that is lost.
     pub(crate) fn lost(self) -> Vec3 {
         Vec3::from(self.0) / 100.

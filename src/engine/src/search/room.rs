@@ -6,33 +6,37 @@ use super::items::{largest_first, parts_of, strike_off};
 use super::outcome::Outcome;
 use super::state::Search;
 use crate::grid::{GridContainer, GridLayout, GridProblem};
-use crate::model::{Build, Faults, Mode, Placement};
+use crate::model::{Build, Faults, Mode, Placement, Watch};
 use crate::verify::Verifier;
 use std::cmp::Reverse;
 
-/// About what it takes to check and voxelize a copy, for each cell of its surface.
-const FIXING_WORK: f64 = 400.;
+/// About what it takes to check and voxelize a copy, for each cell of its surface or each triangle.
+const CELL_WORK: f64 = 400.;
+const TRIANGLE_WORK: f64 = 100.;
 
 /// A build whose copies all stay, on the grid.
 fn layout_around<'a>(
     grid: &'a GridProblem<'a>,
     verifier: &Verifier,
     build: &Build,
+    is_hurried: impl Fn() -> bool + Sync,
 ) -> Result<GridLayout<'a>, Faults> {
     let removal = verifier.check_open(grid.problem.job, build)?.unwrap_or_default();
-    let container = GridContainer::new(grid.problem, &grid.frame, &build.placements, &removal);
+    let container =
+        GridContainer::new(grid.problem, &grid.frame, &build.placements, &removal, is_hurried);
     let mut layout = GridLayout::new(grid, &container);
     layout.work = fixing_work(grid, build) as u64;
     Ok(layout)
 }
 
 fn fixing_work(grid: &GridProblem, build: &Build) -> f64 {
-    let area: f64 =
-        parts_of(&build.placements).map(|part| grid.problem.kind(part).mesh.area()).sum();
-    FIXING_WORK * area / grid.frame.cell.powi(2)
+    let meshes = || parts_of(&build.placements).map(|part| &grid.problem.kind(part).mesh);
+    let area: f64 = meshes().map(|mesh| mesh.area()).sum();
+    let triangles: usize = meshes().map(|mesh| mesh.triangles().len()).sum();
+    (CELL_WORK * area / grid.frame.cell.powi(2)).max(TRIANGLE_WORK * triangles as f64)
 }
 
-/// The share of the budget that [`offer_to_waiting`] takes. It cannot be cut short.
+/// The share of the budget that [`offer_to_waiting`] takes.
 pub(super) fn cost(search: &Search, build: &Build) -> f64 {
     search.run.share_of_serial(fixing_work(search.grid, build))
 }
@@ -82,7 +86,9 @@ fn filled_up(search: &mut Search, mut outcome: Outcome, build: usize) -> Result<
     };
     let mut waiting: Vec<usize> = parts_of(&in_last).chain(outcome.left.iter().copied()).collect();
     waiting.retain(|&part| search.problem.sets.allow(part, build));
-    let mut layout = layout_around(grid, search.verifier, &outcome.builds[build])?;
+    let run = &search.run;
+    let is_hurried = || run.is_late() || !run.watch.keep_going();
+    let mut layout = layout_around(grid, search.verifier, &outcome.builds[build], is_hurried)?;
     layout.parallel = search.run.allows_races();
     greedy::add_whole_sets(grid, &mut layout, &waiting, &search.run.watch);
     search.run.spend(layout.take_work());
@@ -136,7 +142,7 @@ pub(super) fn add_fillers(
         if fillers.iter().all(|&part| wanted[part] == 0) {
             break;
         }
-        let mut layout = layout_around(grid, verifier, build)?;
+        let mut layout = layout_around(grid, verifier, build, || false)?;
         layout.parallel = true;
         // A plate's room is its area, so a filler there may be the tallest part.
         if job.mode() != Mode::Plate {

@@ -6,7 +6,7 @@ use super::triangles;
 use crate::geometry::{Bounds, Side, Vec3, edges, normal};
 use crate::model::{Fault, FaultKind};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 /// How far behind the cover of a hole a part is looked for, in sizes of the covered mesh. Slivers
@@ -50,15 +50,43 @@ fn cages_clear_of_contents(scene: &Scene) -> BTreeMap<usize, bool> {
     contents.par_iter().map(is_clear).collect()
 }
 
+/// A pattern has the same few pairs again and again. So where one pair keeps its gap with some of
+/// the tolerance to spare, the surfaces of its repeats are not measured.
 pub(super) fn faults(scene: &Scene, pairs: Vec<[usize; 2]>) -> Vec<Fault> {
-    pairs.into_par_iter().filter_map(|pair| fault(scene, pair)).collect()
+    let mut repeats: FxHashMap<_, Vec<[usize; 2]>> = FxHashMap::default();
+    pairs.iter().for_each(|&pair| repeats.entry(likeness(scene, pair)).or_default().push(pair));
+    let keeps_gap = |repeats: &Vec<[usize; 2]>| {
+        let [a, b] = repeats[0];
+        let gap = scene.gap_of(a).max(scene.gap_of(b)) - scene.tolerance / 2.;
+        repeats.len() > 1 && gap > 0. && scene.bodies[a].nearest(&scene.bodies[b], gap).is_none()
+    };
+    let repeats = Vec::from_iter(repeats.into_values());
+    let apart: FxHashSet<_> = repeats.into_par_iter().filter(keeps_gap).flatten_iter().collect();
+    pairs.into_par_iter().filter_map(|pair| fault(scene, pair, apart.contains(&pair))).collect()
 }
 
-fn fault(scene: &Scene, pair: [usize; 2]) -> Option<Fault> {
+/// Equal for pairs of the same parts in which no point of the second, as seen from the first, is
+/// more than a quarter of the tolerance from where it is in the other pair.
+fn likeness(scene: &Scene, pair: [usize; 2]) -> ([usize; 2], [i64; 12]) {
+    let [a, b] = pair.map(|copy| &scene.bodies[copy]);
+    let bounds = b.shape.mesh.bounds();
+    let relative = b.transform.then(&a.transform.inverse());
+    // Every point of the second's box is within five times these corners' error.
+    let corners =
+        [Vec3::ZERO, Vec3::X, Vec3::Y, Vec3::Z].map(|it| bounds.low() + it * bounds.extent());
+    let cells = corners.map(|it| (relative.point(it) * 40. / scene.tolerance).round().to_array());
+    (pair.map(|copy| scene.copies[copy].part), std::array::from_fn(|i| cells[i / 3][i % 3] as i64))
+}
+
+fn fault(scene: &Scene, pair: [usize; 2], is_apart: bool) -> Option<Fault> {
     let [a, b] = pair.map(|copy| &scene.bodies[copy]);
     let gap = scene.gap_of(pair[0]).max(scene.gap_of(pair[1]));
     let shades = |side| a.hits(b, side, f64::INFINITY, scene.tolerance);
-    let (kind, wrong) = match conflict(a, b, gap, scene.tolerance) {
+    let found = match is_apart {
+        true => burial(a, b, scene.tolerance),
+        false => conflict(a, b, gap, scene.tolerance),
+    };
+    let (kind, wrong) = match found {
         Some(Conflict::Close(0.)) => {
             (FaultKind::Gap, format!("touch or overlap; the gap is {} mm", length(gap)))
         }
@@ -99,6 +127,11 @@ pub(super) fn conflict(a: &Body, b: &Body, gap: f64, tolerance: f64) -> Option<C
     } else if overlap(a, b, tolerance) {
         return Some(Conflict::Overlap);
     }
+    burial(a, b, tolerance)
+}
+
+/// What can be wrong between two bodies whose surfaces do not cross.
+fn burial(a: &Body, b: &Body, tolerance: f64) -> Option<Conflict> {
     if a.buries(b, tolerance) || b.buries(a, tolerance) {
         return Some(Conflict::Buried);
     }
@@ -143,4 +176,45 @@ fn enters_a_hole(holed: &Body, other: &Body, tolerance: f64) -> bool {
     holed.near_faces(other, || tolerance).any(|[cover, face]| {
         !cover.is_own && face.is_own && edges(&face.corners).any(|edge| passes(&cover, edge))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{random_mesh, random_rotation};
+    use crate::verify::Verifier;
+    use crate::{Job, Part, Placement, Transform, Volume};
+
+    /// Rows whose gap is within a few tolerances of being broken, with some copies a little off.
+    #[test]
+    fn repeated_pairs_have_the_faults_that_each_has_alone() {
+        let (mut faulty, mut sound) = (0, 0);
+        for seed in 0..60 {
+            let random = &mut fastrand::Rng::with_seed(seed);
+            let part = Part::new("p", random_mesh(random));
+            let rotation = random_rotation(random);
+            let pitch = part.mesh.bounds_at(&rotation).size()[0] + 0.5;
+            let mut job = Job::new(vec![part], Volume::cuboid(1e3, 1e3, 1e3));
+            let verifier = Verifier::new(&job);
+            let copy = |index: u32| {
+                let slip = random.choice([0., 0., 0., 0.01, 0.3, 1.]).unwrap() * verifier.tolerance;
+                let shift = Transform::translation([f64::from(index) * pitch + slip, 0., 0.]);
+                Placement::new(0, rotation.then(&shift))
+            };
+            let copies: Vec<Placement> = (0..20).map(copy).collect();
+            let bodies = verifier.scene(&job, &copies).bodies;
+            let distance = bodies[0].nearest(&bodies[1], f64::MAX).unwrap().0;
+            job.gap = distance + 1.5 * random.f64() * verifier.tolerance;
+            let scene = verifier.scene(&job, &copies);
+            let pairs = neighbours(&scene);
+            let plain = pairs.iter().filter_map(|&pair| fault(&scene, pair, false));
+            let plain: Vec<String> = plain.map(|fault| fault.message).collect();
+            (faulty, sound) = (faulty + plain.len(), sound + pairs.len() - plain.len());
+            assert_eq!(
+                Vec::from_iter(faults(&scene, pairs).into_iter().map(|it| it.message)),
+                plain
+            );
+        }
+        assert!(faulty > 100 && sound > 100, "{faulty} {sound}");
+    }
 }

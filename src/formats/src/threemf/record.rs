@@ -46,7 +46,9 @@ fn mark_name(rule: &PartRule) -> &'static str {
 
 pub(super) fn job_marks(job: &Job, build: &Build) -> Marks {
     let Machine { volume, printer, rates, .. } = &job.machine;
-    let material = build.recipe(job).material.map(String::from);
+    // In a printer's bare volume, the parts' materials are only labels.
+    let is_bare = job.material.is_none() && printer.iter().any(|it| !it.materials.is_empty());
+    let material = build.recipe(job).material.filter(|_| !is_bare).map(String::from);
     let settings = Settings { material, ..Settings::of(job) };
     let corners = volume.keep_out.iter().flat_map(|zone| [zone.min, zone.max]);
     let corners = corners.flatten().join(" ");

@@ -86,7 +86,7 @@ fn plates_of(project: &Project, whole: StoredBuild) -> Vec<StoredBuild> {
             copies,
             recorded: recorded.clone(),
             path: whole.path.clone(),
-            records_all: whole.records_all,
+            ..whole
         });
     }
     plates[0].job.parts.extend(loose.into_iter().flatten());

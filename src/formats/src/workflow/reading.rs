@@ -61,6 +61,8 @@ pub struct OpenedJob {
     pub files: Vec<PathBuf>,
     /// The slicer's project that stands in for the printer.
     pub project: Option<Project>,
+    /// A topped-up file that was written for a slicer.
+    pub for_a_slicer: Option<PathBuf>,
     /// A pin of the job file that is against its part's rules. The job can be shown, but not packed.
     pub bad_pin: Option<Error>,
 }
@@ -186,7 +188,9 @@ impl Gathered {
         if let Some(printer) = job.machine.printer.clone() {
             material::spell_as(&printer, &mut job)?;
         }
-        Ok(OpenedJob { job: Job { warnings, ..job }, trace, files, project: self.project, bad_pin })
+        let for_a_slicer = self.builds.into_iter().find(|it| it.is_for_a_slicer).map(|it| it.path);
+        job.warnings = warnings;
+        Ok(OpenedJob { job, trace, files, project: self.project, for_a_slicer, bad_pin })
     }
 }
 

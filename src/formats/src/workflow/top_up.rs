@@ -1,10 +1,12 @@
 //! Builds that new parts are packed around, and the rules that those bring.
 
+use super::following::widest;
 use crate::settings::{self, Scope};
 use crate::{Error, Inputs, Settings, StoredBuild, material, read_builds};
 use itertools::Itertools;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
-use voxnest_engine::{Material, Mode, Part, Volume, Warning, WarningKind};
+use voxnest_engine::{Material, Mode, Part, Shrinkage, Volume, Warning, WarningKind};
 
 /// Builds to pack around.
 #[derive(Clone, Default)]
@@ -49,6 +51,10 @@ pub(super) fn keep_rules(
         settle_material(&mut offers, &inputs.parts)?;
     }
     check_agreement(&given, &offers)?;
+    let named = inputs.parts.iter().filter_map(|it| it.material.as_ref()).chain(&given.material);
+    for name in named.unique().filter(|name| !builds.iter().any(|build| is_of(build, name))) {
+        inputs.warnings.extend(offers.iter_mut().filter_map(|it| it.make_room_for(name, &given)));
+    }
     inputs.warnings.extend(offers.iter().filter_map(|offer| offer.note.clone()));
     let mode = given.stated_mode().or(offers.iter().find_map(|offer| offer.settings.mode));
     let mode = mode.unwrap_or_default();
@@ -95,6 +101,27 @@ impl<'a> Offer<'a> {
         }
         Self { build, settings, note }
     }
+
+    /// A job has one room and one gap, which must suit a new material too. Warns if that changes them.
+    fn make_room_for(&mut self, name: &str, given: &Settings) -> Option<Warning> {
+        let own = &mut self.settings;
+        own.material.as_ref().filter(|it| !material::is_none(it)).and(own.volume.as_ref())?;
+        let new = given.printer.as_ref().or(own.profile.as_deref())?.material(name)?;
+        let before = (own.gap, own.floor_clearance, own.corner_radius, own.shrinkage);
+        own.gap = widest(own.gap, new.gap);
+        own.floor_clearance = widest(own.floor_clearance, new.floor_clearance);
+        own.corner_radius = widest(own.corner_radius, new.corner_radius);
+        own.shrinkage = own.shrinkage.into_iter().chain(new.shrinkage).reduce(Shrinkage::max);
+        let what =
+            format!("{name} needs a wider gap or leaves less room, and its pins must keep that");
+        let warning = WarningKind::Setting.warning(what).in_file(&self.build.path);
+        (before != (own.gap, own.floor_clearance, own.corner_radius, own.shrinkage))
+            .then(|| warning.with_cure(format!("or pack the parts of {name} on their own")))
+    }
+}
+
+fn is_of(build: &StoredBuild, material: &str) -> bool {
+    build.recorded.material.as_deref().map(Material::key) == Some(Material::key(material))
 }
 
 /// Each build's copies keep their own material, so builds may differ in it, unless a new part states
@@ -134,8 +161,11 @@ fn check_agreement(given: &Settings, offers: &[Offer]) -> Result<(), Error> {
     }
     // A build of version 2 records neither its printer nor the user's own rates.
     let with_rates = each().filter(|(_, it)| it.profile.is_some() || !it.rates.is_empty());
-    let rates = with_rates.map(|(build, it)| (build, given.rates.clone().over(it.rates.clone())));
-    check_equal("rate", rates)?;
+    let rates = |it: &Settings| BTreeMap::from(given.rates.clone().over(it.rates.clone()));
+    for name in with_rates.clone().flat_map(|(_, it)| rates(it).into_keys()) {
+        let values = with_rates.clone().map(|(build, it)| (build, rates(it).remove(&name)));
+        check_equal(&format!("rate {name}"), values)?;
+    }
     for setting in settings::recorded().filter(|setting| (setting.text)(given).is_none()) {
         let values = each().map(|(build, settings)| (build, (setting.text)(settings)));
         let is_known = |(build, text): &(&StoredBuild, Option<String>)| {
