@@ -58,11 +58,22 @@ enum Command {
     /// Show a build or a job in the app
     View(view::Args),
     /// List the printer profiles
-    Printers(printers::Args),
+    #[command(after_help = printers::EXAMPLES)]
+    Printers {
+        /// Show this profile in full, with the sources of its figures
+        name: Option<String>,
+    },
     /// Print a script that completes commands and flags in a shell
-    Completions(manual::CompletionsArgs),
+    #[command(after_help = manual::EXAMPLE)]
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
     /// Write the man pages into a folder
-    Man(manual::ManArgs),
+    Man {
+        /// Where the pages go, such as ~/.local/share/man/man1
+        folder: PathBuf,
+    },
 }
 
 /// How a command ended, as its exit status.
@@ -104,9 +115,9 @@ pub fn run() -> ExitCode {
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Inspect(args)) => inspect::run(args),
         Some(Command::View(args)) => view::run(args),
-        Some(Command::Printers(args)) => printers::run(args),
-        Some(Command::Completions(args)) => manual::completions(args),
-        Some(Command::Man(args)) => manual::man(args),
+        Some(Command::Printers { name }) => printers::run(name),
+        Some(Command::Completions { shell }) => manual::completions(shell),
+        Some(Command::Man { folder }) => manual::man(folder),
         None => view::open(cli.files),
     };
     let status = outcome.unwrap_or_else(|failure| {

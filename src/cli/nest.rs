@@ -80,7 +80,8 @@ pub fn run(args: Args, started: Instant) -> CommandResult {
         return Err(format!("{}: {wrong}", args.output.display()).into());
     }
     let args = Arc::new(args);
-    let opened = run::read(args.clone(), Args::read_job)?;
+    let shared = args.clone();
+    let opened = run::unless_stopped(move || shared.read_job(), super::progress::was_stopped)?;
     let Some(mut opened) = opened else { return Ok(Status::LeftOver) };
     opened.job.warnings.extend(args.search.used_up_by_reading(started));
     let outputs = Outputs {
@@ -90,7 +91,7 @@ pub fn run(args: Args, started: Instant) -> CommandResult {
     };
     run::check(&opened, &outputs)?;
     let reserve = args.writing_time(&opened.job);
-    run::pack_and_write(opened, &outputs, &args.search, started, reserve)?.outcome
+    Ok(run::pack_and_write(opened, &outputs, &args.search, started, reserve)?.0)
 }
 
 /// Sends those who give `pack` a drawing, or ask it for one, here.

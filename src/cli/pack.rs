@@ -109,7 +109,8 @@ struct TopUpArgs {
 pub fn run(args: Args, started: Instant) -> CommandResult {
     args.search.prepare()?;
     let args = Arc::new(args);
-    let opened = run::read(args.clone(), Args::read_job)?;
+    let shared = args.clone();
+    let opened = run::unless_stopped(move || shared.read_job(), super::progress::was_stopped)?;
     let Some(mut opened) = opened else { return Ok(Status::LeftOver) };
     let job = &mut opened.job;
     job.warnings.extend(args.search.used_up_by_reading(started));
@@ -142,9 +143,8 @@ pub fn run(args: Args, started: Instant) -> CommandResult {
     }
 
     let reserve = writing_time::estimate(&opened.job, &args.output, &args.report, &delivery);
-    let finished = run::pack_and_write(opened, &outputs, &args.search, started, reserve)?;
-    let status = finished.outcome?;
-    delivery.open(&finished.files)?;
+    let (status, files) = run::pack_and_write(opened, &outputs, &args.search, started, reserve)?;
+    delivery.open(&files)?;
     Ok(status)
 }
 

@@ -4,20 +4,13 @@ use super::terminal::{measure, say, warn};
 use super::{CommandResult, Status};
 use voxnest::{Material, Printer, printers, workflow::mode_name};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   voxnest printers
   voxnest printers hp-4200";
 
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Args {
-    /// Show this profile in full, with the sources of its figures
-    name: Option<String>,
-}
-
-pub fn run(args: Args) -> CommandResult {
-    match args.name {
+pub fn run(name: Option<String>) -> CommandResult {
+    match name {
         Some(name) => describe(&printers::find(&name)?),
         None => list(),
     }

@@ -67,15 +67,6 @@ impl Progress {
         BAR.get_or_init(|| bar.clone());
         Self { bar, last_event: Mutex::new(None) }
     }
-
-    fn report(&self, stage: Stage, name: &str, done: f64) {
-        let Ok(mut last) = self.last_event.lock() else { return };
-        if last.is_none_or(|(before, at)| before != stage || at.elapsed() >= PAUSE) {
-            let done = (done.clamp(0., 1.) * STEPS as f64).round() / STEPS as f64;
-            events::emit("progress", json!({ "stage": name.to_lowercase(), "done": done }));
-            *last = Some((stage, Instant::now()));
-        }
-    }
 }
 
 impl Watch for Progress {
@@ -87,7 +78,12 @@ impl Watch for Progress {
             Stage::Searching => "Searching",
         };
         if events::are_on() {
-            self.report(stage, name, done);
+            let Ok(mut last) = self.last_event.lock() else { return };
+            if last.is_none_or(|(before, at)| before != stage || at.elapsed() >= PAUSE) {
+                let done = (done.clamp(0., 1.) * STEPS as f64).round() / STEPS as f64;
+                events::emit("progress", json!({ "stage": name.to_lowercase(), "done": done }));
+                *last = Some((stage, Instant::now()));
+            }
         } else if !self.bar.is_hidden() {
             if self.bar.prefix() != name {
                 self.bar.set_prefix(name);

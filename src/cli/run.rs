@@ -1,8 +1,8 @@
 //! What `pack` and `nest` both do: read, check the outputs, search, write and sum up.
 
-use super::{CommandResult, Failure, events, progress, search::SearchArgs, summary, terminal};
+use super::{Failure, Status, events, search::SearchArgs, summary, terminal};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 use voxnest::Report;
 use voxnest::workflow::{self, Gathered, OpenedJob, Output};
@@ -17,22 +17,8 @@ pub struct Outputs {
     pub reports: Vec<PathBuf>,
 }
 
-/// A run whose builds are written.
-pub struct Finished {
-    pub files: Vec<PathBuf>,
-    /// An error here is of another output.
-    pub outcome: CommandResult,
-}
-
 /// Reads on a thread of its own, since a stop cannot wait for a large file. `None` if it came first.
-pub fn read<Args: Send + Sync + 'static>(
-    args: Arc<Args>,
-    read_job: fn(&Args) -> Result<OpenedJob, Failure>,
-) -> Result<Option<OpenedJob>, Failure> {
-    unless_stopped(move || read_job(&args), progress::was_stopped)
-}
-
-fn unless_stopped<T: Send + 'static>(
+pub fn unless_stopped<T: Send + 'static>(
     read: impl FnOnce() -> Result<T, Failure> + Send + 'static,
     was_stopped: fn() -> bool,
 ) -> Result<Option<T>, Failure> {
@@ -73,14 +59,14 @@ pub fn check(opened: &OpenedJob, outputs: &Outputs) -> Result<(), Failure> {
     Ok(workflow::check_trace(opened.trace.as_deref(), &opened.files)?)
 }
 
-/// `reserve` is the time that writing is expected to take.
+/// `reserve` is the time that writing is expected to take. Also returns the builds' files.
 pub fn pack_and_write(
     mut opened: OpenedJob,
     outputs: &Outputs,
     search: &SearchArgs,
     started: Instant,
     reserve: Duration,
-) -> Result<Finished, Failure> {
+) -> Result<(Status, Vec<PathBuf>), Failure> {
     // They have been told.
     let mut warnings = std::mem::take(&mut opened.job.warnings);
     let (result, mut of_run) = search.pack(&opened, started, reserve);
@@ -99,8 +85,8 @@ pub fn pack_and_write(
 
     let status = summary::print(verified.packing(), &exported.files, started);
     exported.warnings.iter().for_each(events::warn);
-    let outcome = reported.and(copies).map(|()| status).map_err(Failure::from);
-    Ok(Finished { files: exported.files, outcome })
+    reported.and(copies)?;
+    Ok((status, exported.files))
 }
 
 fn write_copies(result: &Report, folder: &Path) -> Result<(), voxnest::Error> {

@@ -11,10 +11,8 @@ const STRATEGIES: &[(&str, Strategy)] =
     &[("auto", Strategy::Auto), ("greedy", Strategy::Greedy), ("genetic", Strategy::Genetic)];
 const ORDERS: &[(&str, PartOrder)] =
     &[("largest", PartOrder::Largest), ("given", PartOrder::Given), ("random", PartOrder::Random)];
-const PROGRESS: &[(&str, ProgressForm)] =
-    &[("bar", ProgressForm::Bar), ("json", ProgressForm::Json)];
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum ProgressForm {
     Bar,
     Json,
@@ -48,7 +46,7 @@ pub struct SearchArgs {
     #[arg(long)]
     bounding_boxes: bool,
     /// `json` writes events as JSON lines instead of the summary, and obeys `stop` on standard input
-    #[arg(long, value_name = "FORM", default_value = "bar", value_parser = values::choice(PROGRESS))]
+    #[arg(long, value_name = "FORM", default_value = "bar", value_enum)]
     progress: ProgressForm,
     /// Also write each slice of each method as a line of JSON: its time, its work and what it gained
     #[arg(long, value_name = "FILE.jsonl")]

@@ -181,6 +181,17 @@ def test_what_is_no_input_or_no_program_is_refused():
         voxnest.pack(wedge(), save_job="job.ron", **QUICK)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in is a shell script")
+def test_a_stop_while_the_parts_are_read_is_told(tmp_path):
+    events = [{"event": "start", "version": 1}, {"event": "end", "status": 3, "stopped": True}]
+    program = tmp_path / "stand-in"
+    lines = "".join(f"echo '{json.dumps(event)}'\n" for event in events)
+    program.write_text(f"#!/bin/sh\n{lines}exit 3\n")
+    program.chmod(0o755)
+    with pytest.raises(voxnest.Error, match="stopped while the parts were read"):
+        voxnest.pack(wedge(), program=program, **QUICK)
+
+
 def test_progress_is_told_on_the_callers_thread_and_a_stop_keeps_the_best():
     stop, heard = threading.Event(), []
 

@@ -47,6 +47,8 @@ struct State {
     own: Duration,
     waited: Option<Duration>,
     is_selecting: bool,
+    /// Until it starts.
+    rest: Option<Box<dyn FnOnce() + Send>>,
     is_resting: bool,
     error: Option<String>,
 }
@@ -77,7 +79,7 @@ pub fn time_frames(
     rest: impl FnOnce() + Send + Sync + 'static,
 ) -> Result<Timings, String> {
     let mut loaded = Loaded::for_viewing(job, rules)?;
-    loaded.search_for(seconds);
+    loaded.document.preferences.seconds = seconds;
     let (mut app, stopwatch) = (crate::create(Home(None))?, Stopwatch::default());
     app.world_mut().write_message(Open::Loaded(Box::new(loaded)));
     let mut order = app.world_mut().resource_mut::<MainScheduleOrder>();
@@ -85,9 +87,9 @@ pub fn time_frames(
     order.insert_before(Update, Mark::BeforeUpdate);
     order.insert_after(Update, Mark::AfterUpdate);
     order.insert_after(Last, Mark::FrameEnd);
+    stopwatch.state().rest = Some(Box::new(rest));
     let begin_frame = |watch: Res<Stopwatch>| watch.state().frame_start = Some(Instant::now());
     app.insert_resource(stopwatch.clone())
-        .insert_resource(Rest(Some(Box::new(rest))))
         .add_systems(Mark::FrameStart, begin_frame)
         .add_systems(Mark::BeforeUpdate, start_lap)
         .add_systems(Mark::AfterUpdate, end_lap)
@@ -149,26 +151,19 @@ fn select_in_turn(
     }
 }
 
-#[derive(Resource)]
-struct Rest(Option<Box<dyn FnOnce() + Send + Sync>>);
-
 fn rest_when_still(
     (watch, pace, notices, display): (Res<Stopwatch>, Res<Pace>, Res<Notices>, Res<DisplayList>),
     (drawn, meshes): (Query<&Mesh3d>, Res<Assets<Mesh>>),
     proxy: Res<bevy::winit::EventLoopProxyWrapper>,
-    mut rest: ResMut<Rest>,
-    mut thread: Local<Option<std::thread::JoinHandle<()>>>,
     mut exit: MessageWriter<AppExit>,
 ) {
     let mut state = watch.state();
     state.error = notices.errors().next().map(Into::into);
-    if state.error.is_some() || thread.is_some() && !state.is_resting {
+    if state.error.is_some() || state.rest.is_none() && !state.is_resting {
         exit.write(AppExit::Success);
     }
     let is_still = pace.is_settled() && state.timings.selecting.len() == SELECTING_FRAMES;
-    let Some(rest) = rest.0.take_if(|_| is_still) else {
-        return;
-    };
+    let Some(rest) = state.rest.take_if(|_| is_still) else { return };
     state.timings.builds = display.beds.iter().filter(|bed| !bed.is_spare).count();
     let indices = drawn.iter().filter_map(|mesh| Some(meshes.get(mesh)?.indices()?.len()));
     let whole = display.drawables.iter().map(|drawable| drawable.mesh.triangles().len());
@@ -177,9 +172,9 @@ fn rest_when_still(
         drawn.iter().map(|mesh| mesh.id()).collect::<std::collections::HashSet<_>>().len();
     (state.timings.copies, state.is_resting) = (display.drawables.len(), true);
     let (watch, proxy) = (watch.clone(), (**proxy).clone());
-    *thread = Some(std::thread::spawn(move || {
+    std::thread::spawn(move || {
         rest();
         watch.state().is_resting = false;
         _ = proxy.send_event(bevy::winit::WinitUserEvent::WakeUp);
-    }));
+    });
 }

@@ -4,7 +4,6 @@ use super::copies::pose;
 
 use super::volume::{fan, flat_mesh, sink};
 use super::{DisplayList, Drawable, paint::Coat, pool::Pool};
-use crate::Step;
 use bevy::{
     math::{DVec2, DVec3},
     prelude::*,
@@ -23,11 +22,7 @@ type Key = (usize, [i64; 4], u64);
 /// The weak pointer keeps the key's address from being used again.
 type Brims = HashMap<Key, (Weak<voxnest_engine::Mesh>, Handle<Mesh>)>;
 
-pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, lay.run_if(resource_changed::<DisplayList>).in_set(Step::Draw));
-}
-
-fn lay(
+pub(super) fn lay(
     display: Res<DisplayList>,
     mut assets: ResMut<Assets<Mesh>>,
     mut brims: Local<Brims>,

@@ -113,7 +113,7 @@ pub(super) fn pose(transform: &voxnest_engine::Transform) -> Transform {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{scene::paint::Paints, scene::to_world, work::tests::*};
+    use crate::{scene::to_world, work::tests::*};
     use std::collections::HashSet;
 
     #[test]
@@ -127,7 +127,7 @@ mod tests {
     #[test]
     fn copies_share_their_meshes() {
         let mut bench = Bench::new();
-        bench.app.init_resource::<Assets<Mesh>>().insert_resource(Paints(default()));
+        bench.app.init_resource::<Assets<Mesh>>();
         bench.app.add_plugins((crate::scene::state, plugin));
         bench.add_cubes(7);
         bench.pack();

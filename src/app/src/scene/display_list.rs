@@ -151,7 +151,7 @@ impl DisplayInputs<'_> {
         let document = self.project.document();
         let id = document.ids.get(copy.part).copied();
         let colour = match self.view.colouring {
-            Colouring::Part => Some(palette::colour(id.map_or(palette::GREY, PartId::colour))),
+            Colouring::Part => Some(palette::colour(id.map_or(palette::GREY, |id| id.colour))),
             Colouring::Heat => self.heat.loads().and_then(|loads| loads.colour(copy.id)),
             _ => groups.colours.get(copy.part).copied(),
         };

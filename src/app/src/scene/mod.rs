@@ -33,11 +33,8 @@ use bevy::prelude::*;
 use voxnest_engine::Bounds;
 
 pub(crate) fn plugin(app: &mut App) {
-    app.add_plugins((state, paint::plugin, camera::plugin)).add_plugins((
-        copies::plugin,
-        brims::plugin,
-        volume::plugin,
-    ));
+    app.add_plugins((state, paint::plugin, camera::plugin, copies::plugin, volume::plugin))
+        .add_systems(Update, brims::lay.run_if(resource_changed::<DisplayList>).in_set(Step::Draw));
 }
 
 /// What is shown, without the drawing of it.

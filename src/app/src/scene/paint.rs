@@ -17,6 +17,7 @@ use bevy::{
 };
 
 const SHADER: Handle<Shader> = uuid_handle!("6f1d3c52-8a47-4b0e-9d35-71c2e4a9b806");
+pub(super) const PAINT: Handle<Paint> = uuid_handle!("b2c7e0a4-51d9-4f63-8e1a-3d94c6f07a25");
 
 #[derive(Asset, AsBindGroup, Clone, PartialEq, TypePath)]
 pub(super) struct Paint {
@@ -27,9 +28,6 @@ pub(super) struct Paint {
     #[uniform(1)]
     switches: Vec4,
 }
-
-#[derive(Resource)]
-pub(super) struct Paints(pub Handle<Paint>);
 
 #[derive(Clone, Copy)]
 pub(super) enum Coat {
@@ -45,17 +43,6 @@ impl Coat {
     pub fn tag(self, colour: Color) -> MeshTag {
         let [red, green, blue] = colour.to_srgba().to_u8_array_no_alpha();
         MeshTag(u32::from_le_bytes([red, green, blue, self as u8]))
-    }
-}
-
-impl Paint {
-    fn of(display: &DisplayList) -> Self {
-        let cut = display.cut.map_or(Vec4::W, |cut| {
-            let normal = to_world((DVec3::AXES[cut.axis] * cut.sign()).into());
-            normal.extend((cut.at * cut.sign()) as f32)
-        });
-        let [is_cut, overhangs] = [display.cut.is_some(), display.shows_overhangs].map(f32::from);
-        Self { cut, switches: Vec4::new(is_cut, overhangs, 0., 0.) }
     }
 }
 
@@ -87,16 +74,18 @@ impl Material for Paint {
 pub(super) fn plugin(app: &mut App) {
     let shader = Shader::from_wgsl(include_str!("paint.wgsl"), "paint.wgsl");
     _ = app.world_mut().resource_mut::<Assets<Shader>>().insert(&SHADER, shader);
-    app.add_plugins(MaterialPlugin::<Paint>::default());
-    let paint =
-        app.world_mut().resource_mut::<Assets<Paint>>().add(Paint::of(&DisplayList::default()));
-    app.insert_resource(Paints(paint))
+    app.add_plugins(MaterialPlugin::<Paint>::default())
         .add_systems(Update, follow_cut.run_if(resource_changed::<DisplayList>).in_set(Step::Draw));
 }
 
-fn follow_cut(display: Res<DisplayList>, paints: Res<Paints>, mut assets: ResMut<Assets<Paint>>) {
-    let paint = Paint::of(&display);
-    if assets.get(&paints.0) != Some(&paint) {
-        _ = assets.insert(&paints.0, paint);
+fn follow_cut(display: Res<DisplayList>, mut assets: ResMut<Assets<Paint>>) {
+    let cut = display.cut.map_or(Vec4::W, |cut| {
+        let normal = to_world((DVec3::AXES[cut.axis] * cut.sign()).into());
+        normal.extend((cut.at * cut.sign()) as f32)
+    });
+    let [is_cut, overhangs] = [display.cut.is_some(), display.shows_overhangs].map(f32::from);
+    let paint = Paint { cut, switches: Vec4::new(is_cut, overhangs, 0., 0.) };
+    if assets.get(&PAINT) != Some(&paint) {
+        _ = assets.insert(&PAINT, paint);
     }
 }

@@ -1,13 +1,12 @@
 //! Entities that are used again from one display list to the next.
 
-use super::paint::Paints;
+use super::paint::PAINT;
 use bevy::{ecs::system::SystemParam, mesh::MeshTag, prelude::*};
 
 /// Each system has entities of its own.
 #[derive(SystemParam)]
 pub(super) struct Pool<'w, 's> {
     commands: Commands<'w, 's>,
-    paints: Res<'w, Paints>,
     drawn: Query<'w, 's, (&'static mut Mesh3d, &'static mut MeshTag, &'static mut Transform)>,
     entities: Local<'s, Vec<Entity>>,
 }
@@ -25,7 +24,7 @@ impl Pool<'_, '_> {
                 old.1.set_if_neq(tag);
                 old.2.set_if_neq(pose);
             } else {
-                let paint = MeshMaterial3d(self.paints.0.clone());
+                let paint = MeshMaterial3d(PAINT);
                 self.entities.push(self.commands.spawn((mesh, paint, tag, pose)).id());
             }
         }

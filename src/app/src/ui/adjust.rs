@@ -1,11 +1,11 @@
 //! The card at the foot of the view: where the selected copies are, and what can be done to them.
 
-use super::{Screen, Slot, UiState, commands::Command, form, menus, theme, tools::Tool, words};
+use super::{Screen, UiState, commands::Command, form, menus, theme, tools::Tool, words};
 use crate::{
     scene::around,
     work::{Edit, Instance, InstanceId, middle},
 };
-use bevy::{math::DVec3, prelude::App};
+use bevy::math::DVec3;
 use bevy_egui::egui::{self, Button, Ui};
 use voxnest_engine::{Bounds, Transform};
 
@@ -48,11 +48,7 @@ impl Grip {
     }
 }
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::OverView.add(app, show);
-}
-
-fn show(mut screen: Screen, state: UiState) {
+pub(super) fn show(mut screen: Screen, state: UiState) {
     let chosen: Vec<_> = state.selection.on_show(&state.project, &state.view).collect();
     let Some(first) = chosen.first().filter(|_| *state.tool == Tool::Select) else { return };
     let part = state.project.layout().part(&state.document().job, first.part);

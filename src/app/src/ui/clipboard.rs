@@ -2,11 +2,11 @@
 
 use bevy::{prelude::*, winit::DisplayHandleWrapper};
 use bevy_egui::{
-    EguiInput, EguiOutput, EguiPostUpdateSet, EguiPreUpdateSet,
+    EguiInput, EguiOutput, EguiPostUpdateSet,
     egui::{Event, Key, OutputCommand},
 };
 
-enum Clipboard {
+pub(super) enum Clipboard {
     /// Opened at its first use, and kept: on X11 the copied text goes with it.
     System(Option<arboard::Clipboard>),
     /// Some compositors give the clipboard only to the window in focus. This one shares the
@@ -61,14 +61,10 @@ fn opened(slot: &mut Option<arboard::Clipboard>) -> Option<&mut arboard::Clipboa
 pub(super) fn plugin(app: &mut App) {
     let clipboard = app.world().get_resource().map_or(Clipboard::System(None), Clipboard::on);
     app.insert_non_send(clipboard)
-        .add_systems(
-            PreUpdate,
-            read.after(super::keys::Corrected).before(EguiPreUpdateSet::BeginPass),
-        )
         .add_systems(PostUpdate, write.after(EguiPostUpdateSet::ProcessOutput));
 }
 
-fn read(mut input: Single<&mut EguiInput>, mut clipboard: NonSendMut<Clipboard>) {
+pub(super) fn read(mut input: Single<&mut EguiInput>, mut clipboard: NonSendMut<Clipboard>) {
     let meaning = |event: &Event| match event {
         Event::Key { key, pressed: true, modifiers, .. } if modifiers.command => match key {
             Key::C => Some(Event::Copy),

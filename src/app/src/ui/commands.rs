@@ -47,7 +47,6 @@ pub(super) enum Command {
     Isolate,
     ShowAll,
     Look(Look),
-    Focus,
     Pack,
     Improve,
     Stop,
@@ -117,8 +116,8 @@ impl Command {
             Self::Look(Look::Front) => ("Front", "Along Y, orthographic"),
             Self::Look(Look::Side) => ("Side", "Along X, orthographic"),
             Self::Look(Look::Bottom) => ("Below", "From under the bed"),
-            Self::Look(_) => ("Fit", "Brings everything back into view"),
-            Self::Focus => ("Zoom to the selection", "Moves the camera to it"),
+            Self::Look(Look::Fit) => ("Fit", "Brings everything back into view"),
+            Self::Look(Look::Selection) => ("Zoom to the selection", "Moves the camera to it"),
             Self::Pack => ("Pack", "Packs all copies but the pinned ones"),
             Self::Improve => {
                 ("Keep improving", "Searches on from this result, which never gets worse")
@@ -175,7 +174,9 @@ impl Command {
             {
                 "Select something first."
             }
-            Self::Pin | Self::Focus if no_copy() => "Select a copy in a build first.",
+            Self::Pin | Self::Look(Look::Selection) if no_copy() => {
+                "Select a copy in a build first."
+            }
             Self::Turn | Self::Nudge(_) if state.selection.copies.is_empty() => {
                 "Click a copy in a build first."
             }

@@ -4,7 +4,7 @@ use super::{UiState, adjust, ask::Ask, commands::Command, parts, questions::Help
 use super::{scale::Scaling, tools::Tool};
 use crate::{
     Step,
-    scene::{Look, Select, Tab},
+    scene::{Select, Tab},
     work::{Edit, Format, History, Leave, Open, Reshape, Run, Save, Transfer},
 };
 use bevy::{math::DVec3, prelude::*};
@@ -46,20 +46,12 @@ fn obey(mut commands: MessageReader<Command>, state: UiState) {
                 let ids = chosen().map(|copy| copy.id).collect();
                 state.send(Edit::Pin(ids, chosen().any(|copy| !copy.pinned)));
             }
-            Command::Turn | Command::Nudge(_) => {
-                match command {
-                    Command::Nudge(way) => shift += DVec3::from(way.map(f64::from)),
-                    _ => turn += 90.,
-                }
-                let turn = voxnest_engine::Transform::rotation([0., 0., turn]);
-                state
-                    .send_any(adjust::Grip::of(&state).map(|grip| grip.turned(turn, shift.into())));
-            }
+            Command::Turn => turn += 90.,
+            Command::Nudge(way) => shift += DVec3::from(way.map(f64::from)),
             Command::Hide => state.send(Select::Hide),
             Command::Isolate => state.send(Select::Isolate),
             Command::ShowAll => state.send(Select::ShowAll),
             Command::Look(look) => state.send(look),
-            Command::Focus => state.send(Look::Selection),
             Command::TopUp => state.send(Ask::TopUp),
             Command::SettingsFrom => state.send(Ask::SettingsFrom),
             Command::Lock => {
@@ -70,7 +62,7 @@ fn obey(mut commands: MessageReader<Command>, state: UiState) {
                 state.send(Edit::DuplicateParts(parts()));
             }
             Command::Duplicate => duplicate_copies(&state),
-            Command::Scale => state.set(Scaling::begun()),
+            Command::Scale => state.set(Scaling { factors: Some(DVec3::ONE), is_even: true }),
             Command::Mirror(axis) => {
                 reshape(Reshape::Scale((DVec3::ONE - 2. * DVec3::AXES[axis]).into()))
             }
@@ -91,6 +83,10 @@ fn obey(mut commands: MessageReader<Command>, state: UiState) {
             Command::Improve => state.send(Run::Improve),
             Command::Stop => state.send(Run::Stop),
             Command::Help => state.set(Help(true)),
+        }
+        if matches!(command, Command::Turn | Command::Nudge(_)) {
+            let turn = voxnest_engine::Transform::rotation([0., 0., turn]);
+            state.send_any(adjust::Grip::of(&state).map(|grip| grip.turned(turn, shift.into())));
         }
     }
 }

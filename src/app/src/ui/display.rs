@@ -3,7 +3,7 @@
 use super::{UiState, commands::Command, form, theme, words};
 use crate::{
     palette,
-    scene::{Colouring, Groups, HEAT_REACH, Heat, Look, Style, View},
+    scene::{Colouring, Groups, HEAT_REACH, Look, Style, View},
 };
 use bevy::color::Color;
 use bevy_egui::egui::{self, Ui};
@@ -12,7 +12,7 @@ use voxnest_engine::Mode;
 /// More entries than this would push the rest of the panel out of sight.
 const MOST_IN_KEY: usize = 24;
 
-pub(super) fn show(ui: &mut Ui, state: &UiState, heat: &Heat) {
+pub(super) fn show(ui: &mut Ui, state: &UiState) {
     let view = *state.view;
     form::heading(ui, "Show");
     let styles = [
@@ -53,11 +53,11 @@ pub(super) fn show(ui: &mut Ui, state: &UiState, heat: &Heat) {
         state.set(View { colouring, ..view });
     }
     if view.colouring != Colouring::Part {
-        ui.scope(|ui| legend(ui, state, heat));
+        ui.scope(|ui| legend(ui, state));
     }
 }
 
-fn legend(ui: &mut Ui, state: &UiState, heat: &Heat) {
+fn legend(ui: &mut Ui, state: &UiState) {
     ui.spacing_mut().interact_size.y = 16.;
     let steps = |names: [String; 3], colour: fn(f32) -> Color| {
         names.into_iter().zip([1., 0.5, 0.].map(colour)).collect()
@@ -70,7 +70,7 @@ fn legend(ui: &mut Ui, state: &UiState, heat: &Heat) {
             vec![("Over 45° from upright, off the bed".into(), palette::OVERHANG)]
         }
         Colouring::Heat => {
-            let [least, most] = heat.loads().map_or([0.; 2], |loads| loads.range);
+            let [least, most] = state.heat.loads().map_or([0.; 2], |loads| loads.range);
             steps([most, least.midpoint(most), least].map(words::percent), palette::heat)
         }
         colouring => Groups::of(state.document(), colouring).key,

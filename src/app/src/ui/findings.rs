@@ -1,101 +1,89 @@
 //! The Inspect side of the right panel: how to draw the build, and what is known about it.
 
 use super::{UiState, display, form, row::shorten, theme, words};
-use crate::{
-    scene::{Analysis, Heat, Look, Select, Teardown, moves},
-    work::{Flaw, InstanceId, Verdict},
-};
-use bevy::{ecs::system::SystemParam, prelude::*};
+use crate::scene::{Look, Select, Teardown, moves};
+use crate::work::{Flaw, InstanceId, Verdict};
 use bevy_egui::egui::{self, RichText, Ui};
 
 const MOST_FAULTS: usize = 50;
 
-#[derive(SystemParam)]
-pub(super) struct Findings<'w> {
-    analysis: Res<'w, Analysis>,
-    teardown: Res<'w, Teardown>,
-    heat: Res<'w, Heat>,
+pub(super) fn show(ui: &mut Ui, state: &UiState) {
+    faults(ui, state);
+    display::show(ui, state);
+    let Some(build) = state.view.build().filter(|_| !state.project.is_live()) else {
+        ui.add_space(10.);
+        ui.weak("The order of removal and the closest pairs appear here when one finished build is on show.");
+        return;
+    };
+    if state.document().job.mode() == voxnest_engine::Mode::Stack {
+        removal(ui, state, build);
+    }
+    pairs(ui, state, build);
 }
 
-impl Findings<'_> {
-    pub fn show(&self, ui: &mut Ui, state: &UiState) {
-        faults(ui, state);
-        display::show(ui, state, &self.heat);
-        let Some(build) = state.view.build().filter(|_| !state.project.is_live()) else {
-            ui.add_space(10.);
-            ui.weak("The order of removal and the closest pairs appear here when one finished build is on show.");
-            return;
-        };
-        if state.document().job.mode() == voxnest_engine::Mode::Stack {
-            self.removal(ui, state, build);
+fn removal(ui: &mut Ui, state: &UiState, build: usize) {
+    form::heading(ui, "Taking it apart");
+    let moves = moves(&state.project, &state.review, Some(build));
+    if moves.is_empty() {
+        ui.weak(match state.document().job.allow_interlock {
+            true => "Not worked out, since linked parts are allowed.",
+            false => "Known once the build is verified.",
+        });
+        return;
+    }
+    let (Teardown { mut done, mut is_playing }, count) = (*state.teardown, moves.len() as f64);
+    ui.horizontal(|ui| {
+        let button = egui::Button::new(if is_playing { "⏸" } else { "▶" });
+        let button = ui.add_sized([32., form::HEIGHT], button);
+        if button.on_hover_text("Plays the order of removal").clicked() {
+            (is_playing, done) = (!is_playing, if done < count { done } else { 0. });
         }
-        self.pairs(ui, state, build);
+        ui.spacing_mut().slider_width = ui.available_width();
+        let slider = egui::Slider::new(&mut done, 0.0..=count).show_value(false);
+        is_playing &= !ui.add(slider.trailing_fill(true)).dragged();
+    });
+    if (Teardown { done, is_playing }) != *state.teardown {
+        state.set(Teardown { done, is_playing });
+    }
+    let Some(step) = moves.get(done as usize) else {
+        ui.weak("All parts are out.");
+        return;
+    };
+    let name = match step.takes_out {
+        true => name_of(state, build, step.copies[0]).to_owned(),
+        false => format!("{} parts together", step.copies.len()),
+    };
+    let way = step
+        .direction
+        .map_or("with turns".into(), |side| format!("toward {}", side.to_string().to_uppercase()));
+    let text = format!("{} of {count}, {way}: {name}", done as usize + 1);
+    ui.add(egui::Label::new(RichText::new(text).weak()).truncate());
+}
+
+fn pairs(ui: &mut Ui, state: &UiState, build: usize) {
+    form::heading(ui, "Closest pairs");
+    let Some(pairs) = state.analysis.pairs() else {
+        ui.weak("Measuring…");
+        return;
+    };
+    if pairs.is_empty() {
+        ui.weak("There is only one copy.");
     }
 
-    fn removal(&self, ui: &mut Ui, state: &UiState, build: usize) {
-        form::heading(ui, "Taking it apart");
-        let moves = moves(&state.project, &state.review, Some(build));
-        if moves.is_empty() {
-            ui.weak(match state.document().job.allow_interlock {
-                true => "Not worked out, since linked parts are allowed.",
-                false => "Known once the build is verified.",
-            });
-            return;
-        }
-        let (Teardown { mut done, mut is_playing }, count) = (*self.teardown, moves.len() as f64);
-        ui.horizontal(|ui| {
-            let button = egui::Button::new(if is_playing { "⏸" } else { "▶" });
-            let button = ui.add_sized([32., form::HEIGHT], button);
-            if button.on_hover_text("Plays the order of removal").clicked() {
-                (is_playing, done) = (!is_playing, if done < count { done } else { 0. });
-            }
-            ui.spacing_mut().slider_width = ui.available_width();
-            let slider = egui::Slider::new(&mut done, 0.0..=count).show_value(false);
-            is_playing &= !ui.add(slider.trailing_fill(true)).dragged();
-        });
-        if (Teardown { done, is_playing }) != *self.teardown {
-            state.set(Teardown { done, is_playing });
-        }
-        let Some(step) = moves.get(done as usize) else {
-            ui.weak("All parts are out.");
-            return;
-        };
-        let name = match step.takes_out {
-            true => name_of(state, build, step.copies[0]).to_owned(),
-            false => format!("{} parts together", step.copies.len()),
-        };
-        let way = step.direction.map_or("with turns".into(), |side| {
-            format!("toward {}", side.to_string().to_uppercase())
-        });
-        let text = format!("{} of {count}, {way}: {name}", done as usize + 1);
-        ui.add(egui::Label::new(RichText::new(text).weak()).truncate());
-    }
-
-    fn pairs(&self, ui: &mut Ui, state: &UiState, build: usize) {
-        form::heading(ui, "Closest pairs");
-        let Some(pairs) = self.analysis.pairs() else {
-            ui.weak("Measuring…");
-            return;
-        };
-        if pairs.is_empty() {
-            ui.weak("There is only one copy.");
-        }
-
-        ui.spacing_mut().item_spacing.y = 3.;
-        for (ids, pair) in pairs {
-            let (font, room) = (egui::FontId::proportional(12.), ui.available_width() - 90.);
-            let name = |index| shorten(ui, name_of(state, build, index), font.clone(), room);
-            let names = RichText::new(pair.placements.map(name).join("\n")).size(12.);
-            let entry =
-                egui::Button::selectable(is_selected(state, ids), names).frame_when_inactive(true);
-            let entry = entry
-                .right_text(format!("{:.2} mm", pair.distance))
-                .min_size(egui::vec2(ui.available_width(), 24.));
-            let hint = "Shows only these two, and where they come closest";
-            if ui.add(entry).on_hover_text(hint).clicked() {
-                point_out(state, ids);
-                state.send(Select::Isolate);
-            }
+    ui.spacing_mut().item_spacing.y = 3.;
+    for (ids, pair) in pairs {
+        let (font, room) = (egui::FontId::proportional(12.), ui.available_width() - 90.);
+        let name = |index| shorten(ui, name_of(state, build, index), font.clone(), room);
+        let names = RichText::new(pair.placements.map(name).join("\n")).size(12.);
+        let entry =
+            egui::Button::selectable(is_selected(state, ids), names).frame_when_inactive(true);
+        let entry = entry
+            .right_text(format!("{:.2} mm", pair.distance))
+            .min_size(egui::vec2(ui.available_width(), 24.));
+        let hint = "Shows only these two, and where they come closest";
+        if ui.add(entry).on_hover_text(hint).clicked() {
+            point_out(state, ids);
+            state.send(Select::Isolate);
         }
     }
 }

@@ -37,11 +37,8 @@ pub(super) fn line<T>(
     (label, hint): Caption,
     field: impl FnOnce(&mut Ui) -> Option<T>,
 ) -> Option<T> {
-    let mut new = None;
-    ui.push_id(label, |ui| {
-        theme::row(ui, |ui| _ = ui.label(label).on_hover_text(hint), |ui| new = field(ui));
-    });
-    new
+    let name = |ui: &mut Ui| _ = ui.label(label).on_hover_text(hint);
+    ui.push_id(label, |ui| theme::row(ui, name, field)).inner
 }
 
 /// Without a label.

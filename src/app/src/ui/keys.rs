@@ -15,15 +15,10 @@ use bevy_egui::{
 #[derive(Resource, Default)]
 pub(super) struct Presses(pub Vec<(Modifiers, Key)>);
 
-#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Corrected;
-
 pub(super) fn plugin(app: &mut App) {
-    let between =
-        Corrected.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass);
-    app.init_resource::<Presses>()
-        .configure_sets(PreUpdate, between)
-        .add_systems(PreUpdate, (note, correct, drop_false_events).chain().in_set(Corrected));
+    let systems = (note, correct, drop_false_events, super::clipboard::read).chain();
+    let systems = systems.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass);
+    app.init_resource::<Presses>().add_systems(PreUpdate, systems);
 }
 
 fn note(

@@ -1,7 +1,7 @@
 //! The slider that cuts the build. Along Z, its track is the plot of each layer's area.
 
-use super::{Screen, Slot, UiState, form, theme, words};
-use crate::scene::{Analysis, Cut, DisplayList, Layers, View};
+use super::{Screen, UiState, form, theme, words};
+use crate::scene::{Cut, DisplayList, Layers, View};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, Color32, Rect, Stroke, pos2, vec2};
 
@@ -9,11 +9,7 @@ const WIDTH: f32 = 58.;
 /// A drag to within this many points of the top ends the cut.
 const SNAP: f32 = 3.;
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::OverView.add(app, show);
-}
-
-fn show(mut screen: Screen, state: UiState, display: Res<DisplayList>, analysis: Res<Analysis>) {
+pub(super) fn show(mut screen: Screen, state: UiState, display: Res<DisplayList>) {
     let has_build = display.level.is_some_and(|top| top > 0.) && !display.flat && !display.live;
     let Some(bounds) = display.bounds.filter(|_| has_build) else { return };
     // From where everything is cut away to where nothing is.
@@ -55,7 +51,7 @@ fn show(mut screen: Screen, state: UiState, display: Res<DisplayList>, analysis:
 
             ui.painter().rect_filled(track, 3., theme::WELL);
             let level = track.max.y - share as f32 * height;
-            let layers = analysis.layers().filter(|_| axis == 2);
+            let layers = state.analysis.layers().filter(|_| axis == 2);
             let cap = state.document().job.machine.max_layer_area;
             let peak = layers.map(|layers| profile(ui.painter(), track, layers, level, cap));
             let thumb = Rect::from_center_size(pos2(track.center().x, level), vec2(WIDTH + 8., 5.));

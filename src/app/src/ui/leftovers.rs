@@ -1,15 +1,10 @@
 //! The card that says why copies are in no build.
 
-use super::{Screen, Slot, UiState, theme, words};
+use super::{Screen, UiState, theme, words};
 use crate::scene::Tab;
-use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, Ui};
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::OverView.add(app, show);
-}
-
-fn show(mut screen: Screen, state: UiState) {
+pub(super) fn show(mut screen: Screen, state: UiState) {
     if state.view.tab != Tab::Leftovers {
         return;
     }
@@ -43,7 +38,10 @@ fn leftovers(ui: &mut Ui, state: &UiState) {
             ui.colored_label(theme::WARNING, words::sentence(&reason));
             for (part, quantity) in entries {
                 ui.horizontal(|ui| {
-                    theme::swatch(ui, theme::part_colour(document.ids[part].colour()));
+                    let (swatch, _) =
+                        ui.allocate_exact_size(egui::vec2(14., 14.), egui::Sense::hover());
+                    let colour = theme::part_colour(document.ids[part].colour);
+                    ui.painter().rect_filled(swatch, 3., colour);
                     let text = format!("{quantity} × {}", document.job.parts[part].name);
                     ui.add(egui::Label::new(text).truncate());
                 });

@@ -1,7 +1,7 @@
 //! What is drawn over the parts, so that it shows even where they are buried.
 
 use super::{canvas::Canvas, findings::is_selected, theme};
-use crate::scene::{Analysis, Drawable, corners};
+use crate::scene::{Drawable, corners};
 use bevy::math::DVec3;
 use bevy_egui::egui::{Align2, Color32, FontId, Stroke, vec2};
 use voxnest_engine::Bounds;
@@ -12,10 +12,10 @@ const MOST: usize = 60;
 const MOST_NAMED_BEDS: usize = 6;
 
 /// True if the selection is one of the closest pairs, whose distance it then draws.
-pub(super) fn draw(canvas: &Canvas, analysis: &Analysis) -> bool {
+pub(super) fn draw(canvas: &Canvas) -> bool {
     let Canvas { state, display, projection, painter } = canvas;
-    let mut pairs = analysis.pairs().filter(|_| state.view.is_inspecting()).into_iter().flatten();
-    if let Some((_, pair)) = pairs.find(|(ids, _)| is_selected(state, ids)) {
+    let pairs = state.analysis.pairs().filter(|_| state.view.is_inspecting()).unwrap_or_default();
+    if let Some((_, pair)) = pairs.iter().find(|(ids, _)| is_selected(state, ids)) {
         if let [Some(a), Some(b)] = pair.points.map(|point| projection.project(point.into())) {
             for (width, colour) in [(2., Color32::BLACK), (0., Color32::WHITE)] {
                 painter.line_segment([a, b], Stroke::new(2. + width, colour));

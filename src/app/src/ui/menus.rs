@@ -40,7 +40,8 @@ pub(super) fn of_selection(ui: &mut Ui, state: &UiState) {
     send_to(ui, state, "Send to");
     ui.separator();
     shape(ui, state);
-    entries(ui, state, &[&[], &[C::Focus, C::Hide, C::Isolate, C::ShowAll], &[C::Remove]]);
+    let viewing = [C::Look(crate::scene::Look::Selection), C::Hide, C::Isolate, C::ShowAll];
+    entries(ui, state, &[&[], &viewing, &[C::Remove]]);
 }
 
 /// What changes the selected parts' shapes.
@@ -75,7 +76,12 @@ pub(super) fn send_to(ui: &mut Ui, state: &UiState, text: &str) {
         let chosen = || state.selection.on_show(&state.project, &state.view).map(|copy| copy.id);
         let entry = |ui: &mut Ui, to: usize, name: String, note: String, is_open: bool| {
             if ui.add_enabled(is_open, egui::Button::new(name).shortcut_text(note)).clicked() {
-                state.send(Transfer::moving(chosen().collect(), to, None));
+                state.send(Transfer {
+                    copies: chosen().collect(),
+                    to,
+                    shift: None,
+                    duplicates: false,
+                });
             }
         };
         let new = format!("A new {}", document.noun().to_lowercase());

@@ -52,7 +52,7 @@ mod volume;
 mod welcome;
 
 use crate::{
-    scene::{Hidden, Look, Selection, Tab, View, Viewport},
+    scene::{Analysis, Heat, Hidden, Look, Selection, Tab, Teardown, View, Viewport},
     words,
     work::{Activity, Document, Gesture, Project, Results, Review},
 };
@@ -108,14 +108,24 @@ pub(crate) fn plugin(app: &mut App) {
             EguiPostUpdateSet::EndPass.after(PanOrbitCameraSystemSet).after(CameraUpdateSystems),
         )
         .add_systems(PreStartup, spawn_camera)
-        .add_systems(EguiPrimaryContextPass, begin.in_set(Begin))
+        .add_message::<parts::FocusSearch>()
+        .init_resource::<printers::Draft>()
+        .init_resource::<scale::Scaling>()
+        .init_resource::<thumbnails::Thumbnails>()
         .add_systems(EguiPrimaryContextPass, give_rest_to_view.after(ViewBar).before(InView))
-        .add_plugins((theme::plugin, fonts::plugin, clipboard::plugin, title::plugin))
-        .add_plugins((keys::plugin, dispatch::plugin, shortcuts::plugin, toolbar::plugin))
-        .add_plugins((parts::plugin, thumbnails::plugin, settings::plugin, printers::plugin))
-        .add_plugins((tabs::plugin, pointer::plugin, leftovers::plugin, layers::plugin))
-        .add_plugins((summary::plugin, view_bar::plugin, tools::plugin, scale::plugin))
-        .add_plugins((adjust::plugin, welcome::plugin, notices::plugin))
+        .add_systems(EguiPrimaryContextPass, shortcuts::listen.after(OverView));
+    Begin.add(app, (theme::apply.run_if(run_once), begin));
+    Toolbar.add(app, (toolbar::show, thumbnails::supply));
+    Parts.add(app, parts::show);
+    Settings.add(app, settings::show);
+    Tabs.add(app, tabs::show);
+    Summary.add(app, summary::show);
+    ViewBar.add(app, view_bar::show);
+    InView.add(app, pointer::follow);
+    Notices.add(app, notices::show);
+    OverView.add(app, (printers::edit, leftovers::show, layers::show, scale::show, adjust::show));
+    app.add_plugins((fonts::plugin, clipboard::plugin, title::plugin, keys::plugin))
+        .add_plugins((dispatch::plugin, tools::plugin, welcome::plugin))
         .add_plugins((dialogs::plugin, questions::plugin));
 }
 
@@ -187,6 +197,9 @@ struct UiState<'w, 's> {
     selection: Res<'w, Selection>,
     hidden: Res<'w, Hidden>,
     results: Res<'w, Results>,
+    analysis: Res<'w, Analysis>,
+    teardown: Res<'w, Teardown>,
+    heat: Res<'w, Heat>,
     tool: Res<'w, tools::Tool>,
     commands: ParallelCommands<'w, 's>,
 }

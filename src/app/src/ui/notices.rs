@@ -1,15 +1,11 @@
 //! Messages at the foot of the view. They stay while they hold; good news, until the next click.
 
-use super::{Screen, Slot, theme};
+use super::{Screen, theme};
 use crate::work::{Gesture, Notice, Notices, Tone};
 use bevy::prelude::*;
 use bevy_egui::egui;
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::Notices.add(app, show);
-}
-
-fn show(
+pub(super) fn show(
     mut screen: Screen,
     mut notices: ResMut<Notices>,
     gesture: Res<Gesture>,

@@ -62,8 +62,8 @@ impl Lift {
         match Grip::of(state).filter(|_| *target == self.from) {
             Some(grip) => state.send(grip.moved(shift)),
             None => {
-                let copies = state.selection.copies.clone();
-                state.send(Transfer::moving(copies, target.build, Some(shift)));
+                let (copies, to) = (state.selection.copies.clone(), target.build);
+                state.send(Transfer { copies, to, shift: Some(shift), duplicates: false });
             }
         }
     }

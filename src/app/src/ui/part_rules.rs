@@ -2,7 +2,7 @@
 
 use super::menus::{self, UNITS};
 use super::{UiState, commands::Command, form, powder, theme, volume, words};
-use crate::scene::Tab;
+use crate::scene::{Selection, Tab};
 use crate::work::{Edit, Open, PartId, PartRule, Reshape};
 use bevy_egui::egui::{self, Ui};
 use form::DISTANCE;
@@ -146,10 +146,8 @@ fn start_angles(ui: &mut Ui, part: &Part) -> Option<[f64; 3]> {
 fn places(ui: &mut Ui, state: &UiState) {
     const MOST: usize = 6;
     let document = state.document();
-    let is_selected =
-        |part| document.ids.get(part).is_some_and(|id| state.selection.parts.contains(id));
-    let builds = state.project.layout().builds.iter();
-    let counts = builds.map(|build| build.iter().filter(|copy| is_selected(copy.part)).count());
+    let whole_parts = Selection { parts: state.selection.parts.clone(), ..Selection::default() };
+    let counts = whole_parts.counts(&state.project).into_iter();
     let holders: Vec<(usize, usize)> = counts.enumerate().filter(|(_, count)| *count > 0).collect();
     if holders.is_empty() || state.project.layout().builds.len() < 2 {
         return;

@@ -1,7 +1,7 @@
 //! The table of parts.
 
 use super::row::{COLUMNS, ROW, Whereabouts, columns, row, targets};
-use super::{Screen, Slot, UiState, commands::Command, form, part_rules, theme};
+use super::{Screen, UiState, commands::Command, form, part_rules, theme};
 use super::{menus, thumbnails::Thumbnails, words};
 use crate::{scene::Select, work::PartId};
 use bevy::prelude::*;
@@ -13,7 +13,7 @@ use voxnest_engine::Part;
 pub(super) struct FocusSearch;
 
 #[derive(Default)]
-struct Table {
+pub(super) struct Table {
     search: String,
     /// Where a Shift+click counts from.
     anchor: Option<PartId>,
@@ -23,12 +23,7 @@ struct Table {
     whereabouts: Vec<Whereabouts>,
 }
 
-pub(super) fn plugin(app: &mut App) {
-    app.add_message::<FocusSearch>();
-    Slot::Parts.add(app, show);
-}
-
-fn show(
+pub(super) fn show(
     mut screen: Screen,
     state: UiState,
     thumbnails: Res<Thumbnails>,

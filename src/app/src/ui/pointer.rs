@@ -2,20 +2,16 @@
 
 use super::handles::{Drag, Handle, Handles};
 use super::overview::{self, Lift};
-use super::{Screen, Slot, UiState, adjust::Grip, canvas::Canvas, commands::Command};
+use super::{Screen, UiState, adjust::Grip, canvas::Canvas, commands::Command};
 use super::{marks, menus, projection::Projection, theme, tools::Tool};
-use crate::scene::{Analysis, DisplayList, Drawable, Select, Tab, Teardown, Viewport};
+use crate::scene::{DisplayList, Drawable, Look, Select, Tab, Viewport};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, PointerButton, Pos2, Response};
 use bevy_panorbit_camera::PanOrbitCamera;
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::InView.add(app, follow);
-}
-
 /// What the mouse is in the middle of.
 #[derive(Default)]
-struct Hand {
+pub(super) struct Hand {
     drag: Option<Drag>,
     lift: Option<Lift>,
     /// The build whose bed the open menu is for.
@@ -31,10 +27,10 @@ struct Mouse<'a, 'w, 's> {
     aim: Option<Pos2>,
 }
 
-fn follow(
+pub(super) fn follow(
     mut screen: Screen,
     state: UiState,
-    (display, analysis, teardown): (Res<DisplayList>, Res<Analysis>, Res<Teardown>),
+    display: Res<DisplayList>,
     camera: Single<(&Camera, &Transform), With<PanOrbitCamera>>,
     mut viewport: ResMut<Viewport>,
     mut hand: Local<Hand>,
@@ -49,11 +45,11 @@ fn follow(
     let canvas = &Canvas { state: &state, display: &display, projection, painter };
     let response = ui.interact(room, ui.id().with("mouse"), egui::Sense::CLICK | egui::Sense::DRAG);
     let mouse = Mouse { canvas, response, pointer, aim: aim.filter(|_| viewport.has_pointer) };
-    let shows_pair = marks::draw(canvas, &analysis);
+    let shows_pair = marks::draw(canvas);
     if display.is_overview() {
         overview::draw(canvas, hand.lift.as_ref().and_then(|lift| lift.target(&display)));
     }
-    if teardown.done > 0. {
+    if state.teardown.done > 0. {
         canvas.painter.rect_stroke(room, 0., (2., theme::WARNING), egui::StrokeKind::Inside);
     }
     viewport.is_grabbing = false;
@@ -62,7 +58,7 @@ fn follow(
     }
     if display.is_overview() || hand.lift.is_some() {
         viewport.is_grabbing = mouse.carry(&mut hand.lift);
-    } else if !shows_pair && teardown.done == 0. {
+    } else if !shows_pair && state.teardown.done == 0. {
         viewport.is_grabbing = mouse.handle(&mut hand.drag);
     }
     mouse.click(&mut hand.menu_of);
@@ -125,7 +121,7 @@ impl Mouse<'_, '_, '_> {
         if response.double_clicked() {
             match build() {
                 Some(build) => state.turn_to(Tab::Build(build)),
-                None => state.send(Command::Focus),
+                None => state.send(Command::Look(Look::Selection)),
             }
         } else if response.clicked() || response.secondary_clicked() {
             let hit = at.and_then(|at| self.drawable_at(at));

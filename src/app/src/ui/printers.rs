@@ -1,6 +1,6 @@
 //! The list of printers, and the editor for the user's own.
 
-use super::{Screen, Slot, UiState, form, plate, theme, volume, words};
+use super::{Screen, UiState, form, plate, theme, volume, words};
 use crate::work::{Edit, Printers, Profile, Rule};
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Ui};
@@ -8,14 +8,9 @@ use voxnest_engine::{Mode, Printer};
 
 /// The profile in the editor.
 #[derive(Resource, Default)]
-struct Draft {
+pub(super) struct Draft {
     printer: Option<Printer>,
     is_deleting: bool,
-}
-
-pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Draft>();
-    Slot::OverView.add(app, edit);
 }
 
 #[derive(SystemParam)]
@@ -34,20 +29,16 @@ impl Picker<'_, '_> {
         let is_projects =
             project.is_some_and(|it| it.volume().as_ref() == Some(&job.machine.volume));
         let nameless = if is_projects { "The project's printer" } else { "Own volume" };
-        let mut is_new = None;
         let buttons = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.x = 3.;
             ui.spacing_mut().button_padding.x = 6.;
             let hint = "Keeps this volume and these rules as a printer of your own";
-            if theme::button(ui, "New", hint) {
-                is_new = Some(true);
-            }
+            let is_new = theme::button(ui, "New", hint);
             let edit = ui.add_enabled(known.is_some(), egui::Button::new("Edit"));
-            if edit.on_hover_text("Changes or deletes this printer's profile").clicked() {
-                is_new = Some(false);
-            }
+            (is_new, edit.on_hover_text("Changes or deletes this printer's profile").clicked())
         };
-        theme::row(ui, |ui| _ = ui.label(theme::caption("Printer")), buttons);
+        let (is_new, is_edit) =
+            theme::row(ui, |ui| _ = ui.label(theme::caption("Printer")), buttons);
         let list =
             egui::ComboBox::from_id_salt("printer").selected_text(chosen.unwrap_or(nameless));
         let list = list.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
@@ -55,7 +46,7 @@ impl Picker<'_, '_> {
         if list.show_ui(ui, |ui| self.list(ui, state)).inner.is_none() {
             self.search.clear();
         }
-        if let Some(is_new) = is_new {
+        if is_new || is_edit {
             let blank = || Printer::new(&self.printers.free_name(), job.machine.volume.clone());
             let mut draft = known.filter(|_| !is_new).unwrap_or_else(blank);
             // Or the estimates would change with nothing but the name.
@@ -117,7 +108,12 @@ impl Picker<'_, '_> {
     }
 }
 
-fn edit(mut screen: Screen, state: UiState, printers: Res<Printers>, mut shared: ResMut<Draft>) {
+pub(super) fn edit(
+    mut screen: Screen,
+    state: UiState,
+    printers: Res<Printers>,
+    mut shared: ResMut<Draft>,
+) {
     let Draft { printer: Some(draft), is_deleting } = &mut *shared else { return };
     let namesake = printers.all.iter().find(|printer| printer.name == draft.name.trim());
     draft.id =

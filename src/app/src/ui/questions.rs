@@ -76,12 +76,9 @@ fn missing(mut screen: Screen, state: UiState, mut missing: ResMut<Missing>) {
         listed(files.clone())
     );
     let buttons = ["Choose a folder…", "Open without them", "Cancel"];
-    match ask(&mut screen, "Files are missing", &text, &buttons) {
-        Some(0) => state.send(Ask::Moved(job.clone())),
-        Some(1) => state.send(Open::Incomplete(job.clone())),
-        Some(_) => {}
-        None => return,
-    }
+    let Some(choice) = ask(&mut screen, "Files are missing", &text, &buttons) else { return };
+    state.send_any((choice == 0).then(|| Ask::Moved(job.clone())));
+    state.send_any((choice == 1).then(|| Open::Incomplete(job.clone())));
     missing.0 = None;
 }
 
@@ -91,12 +88,9 @@ fn replacing(mut screen: Screen, state: UiState, mut replacing: ResMut<Replacing
     let text = format!("The export would replace what is there now:\n\n{names}");
     let title = format!("Replace {}?", words::count(files.len(), "file", "files"));
     // Not by Enter, which may still be down from the dialog that asked for the name.
-    match ask_for_click(&mut screen, &title, &text, &["Replace", "Cancel"]) {
-        Some(0) => state.send(export.clone()),
-        Some(_) => {}
-        None => return,
-    }
-    replacing.0 = None;
+    let choice = ask_for_click(&mut screen, &title, &text, &["Replace", "Cancel"]);
+    state.send_any((choice == Some(0)).then(|| export.clone()));
+    replacing.0.take_if(|_| choice.is_some());
 }
 
 fn help(mut screen: Screen, mut help: ResMut<Help>) {

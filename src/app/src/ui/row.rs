@@ -86,7 +86,7 @@ pub(super) fn row(
     }
     let (is_hidden, cells) = (state.hidden.parts.contains(&id), columns(rect));
     let picture = Rect::from_center_size(rect.left_center() + vec2(30., 0.), vec2(40., 40.));
-    let colour = theme::part_colour(id.colour()).gamma_multiply(if is_hidden { 0.3 } else { 1. });
+    let colour = theme::part_colour(id.colour).gamma_multiply(if is_hidden { 0.3 } else { 1. });
     thumbnails.paint(ui, picture, part, colour);
 
     let left = picture.max.x + 8.;

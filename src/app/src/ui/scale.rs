@@ -1,28 +1,17 @@
 //! The form that scales the selected parts.
 
-use super::{Screen, Slot, UiState, form, theme};
+use super::{Screen, UiState, form, theme};
 use crate::work::{Open, Reshape};
 use bevy::{math::DVec3, prelude::*};
 
 #[derive(Resource, Default)]
 pub(super) struct Scaling {
     /// `None` while the form is closed.
-    factors: Option<DVec3>,
-    is_even: bool,
+    pub factors: Option<DVec3>,
+    pub is_even: bool,
 }
 
-impl Scaling {
-    pub fn begun() -> Self {
-        Self { factors: Some(DVec3::ONE), is_even: true }
-    }
-}
-
-pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Scaling>();
-    Slot::OverView.add(app, show);
-}
-
-fn show(mut screen: Screen, state: UiState, mut scaling: ResMut<Scaling>) {
+pub(super) fn show(mut screen: Screen, state: UiState, mut scaling: ResMut<Scaling>) {
     let Some(old) = scaling.factors else { return };
     let Some(part) = state.selected_part() else { return scaling.factors = None };
     let ids = state.selection.part_list(state.document());

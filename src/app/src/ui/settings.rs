@@ -1,21 +1,16 @@
 //! The panel on the right: the volume and the rules or the findings, and under them the run.
 
-use super::{Screen, Slot, UiState, findings::Findings, form, printers::Picker};
+use super::{Screen, UiState, findings, form, printers::Picker};
 use super::{plate, powder, results, run, search, theme, volume, words};
 use crate::{
     scene::{Sidebar, View},
     work::{Edit, Rule},
 };
-use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 use form::{DISTANCE, Scale};
 use voxnest_engine::{Mode, Rate};
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::Settings.add(app, show);
-}
-
-fn show(mut screen: Screen, state: UiState, mut picker: Picker, findings: Findings) {
+pub(super) fn show(mut screen: Screen, state: UiState, mut picker: Picker) {
     let panel = egui::Panel::right("settings").exact_size(276.).frame(theme::panel(0, 0));
     screen.panel("settings", panel, |ui| {
         let head = egui::Panel::top("side").resizable(false).frame(theme::panel(14, 8));
@@ -35,7 +30,7 @@ fn show(mut screen: Screen, state: UiState, mut picker: Picker, findings: Findin
         let foot = egui::Panel::bottom("run").resizable(false).frame(theme::panel(14, 12));
         foot.exact_size(run::height(ui, &state)).show(ui, |ui| run::show(ui, &state));
         let contents = |ui: &mut Ui| match state.view.sidebar {
-            Sidebar::Inspect => findings.show(ui, &state),
+            Sidebar::Inspect => findings::show(ui, &state),
             Sidebar::Results => results::show(ui, &state),
             Sidebar::Setup => {
                 ui.add_enabled_ui(!state.project.is_live(), |ui| setup(ui, &state, &mut picker));

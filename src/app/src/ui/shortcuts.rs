@@ -1,12 +1,9 @@
 //! The keys for the commands.
 
-use super::{Screen, Slot, UiState, commands::Command, keys::Presses};
+use super::{Screen, UiState, commands::Command, keys::Presses};
 use crate::scene::Look;
 use bevy::prelude::*;
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Key, KeyboardShortcut, Modifiers},
-};
+use bevy_egui::egui::{self, Key, KeyboardShortcut, Modifiers};
 
 const PLAIN: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
@@ -59,20 +56,16 @@ pub(super) const KEYS: &[(Command, Modifiers, Key)] = &[
     (Command::Look(Look::Side), PLAIN, Key::Num3),
     (Command::Look(Look::Bottom), PLAIN, Key::Num4),
     (Command::Look(Look::Fit), PLAIN, Key::F),
-    (Command::Focus, PLAIN, Key::Z),
+    (Command::Look(Look::Selection), PLAIN, Key::Z),
     (Command::Help, PLAIN, Key::F1),
 ];
-
-pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, listen.after(Slot::OverView));
-}
 
 pub(super) fn text(context: &egui::Context, command: Command) -> Option<String> {
     let &(_, modifiers, key) = KEYS.iter().find(|entry| entry.0 == command)?;
     Some(context.format_shortcut(&KeyboardShortcut::new(modifiers, key)))
 }
 
-fn listen(
+pub(super) fn listen(
     mut screen: Screen,
     state: UiState,
     presses: Res<Presses>,

@@ -1,22 +1,17 @@
 //! The strip over the view: the figures of what is on show, and its standing.
 //! Invariant: it says "Verified" only over the verified builds, as they will be printed.
 
-use super::{Screen, Slot, UiState, commands::Command, figures, findings, theme, words};
+use super::{Screen, UiState, commands::Command, figures, findings, theme, words};
 use crate::{
     scene::{Sidebar, Tab, Teardown, View},
     work::Verdict,
 };
-use bevy::prelude::*;
 use bevy_egui::egui::{self, Color32, RichText, Ui};
 
 /// It never changes, or the view would jump while a copy is dragged.
 const HEIGHT: f32 = 72.;
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::Summary.add(app, show);
-}
-
-fn show(mut screen: Screen, state: UiState, teardown: Res<Teardown>) {
+pub(super) fn show(mut screen: Screen, state: UiState) {
     if !matches!(state.view.tab, Tab::All | Tab::Build(_)) {
         return;
     }
@@ -41,7 +36,7 @@ fn show(mut screen: Screen, state: UiState, teardown: Res<Teardown>) {
         ui.style_mut().override_font_id = Some(egui::FontId::proportional(13.));
         ui.spacing_mut().item_spacing.x = 12.;
         let way_back = |ui: &mut Ui| {
-            if teardown.done > 0. {
+            if state.teardown.done > 0. {
                 if link(ui, "Put it back", theme::LINE).clicked() {
                     state.set(Teardown::default());
                 }
@@ -49,7 +44,7 @@ fn show(mut screen: Screen, state: UiState, teardown: Res<Teardown>) {
                 Command::ShowAll.wire(link(ui, "Partly hidden. Show all", theme::LINE), &state);
             }
         };
-        theme::row(ui, |ui| standing(ui, &state, &teardown), way_back);
+        theme::row(ui, |ui| standing(ui, &state), way_back);
     });
 }
 
@@ -63,14 +58,14 @@ fn point_to_findings(ui: &mut Ui, state: &UiState, text: &str, colour: Color32) 
     }
 }
 
-fn standing(ui: &mut Ui, state: &UiState, teardown: &Teardown) {
+fn standing(ui: &mut Ui, state: &UiState) {
     let job = &state.document().job;
 
     let flaws = state.review.flaws(&state.project);
     let waiting: usize = state.project.layout().waiting(job).iter().sum();
     if state.project.is_live() {
         ui.weak("Packing… This is not verified yet.");
-    } else if teardown.done > 0. {
+    } else if state.teardown.done > 0. {
         ui.colored_label(theme::WARNING, "Being taken apart. This is not how it prints.");
     } else if let Some(first) = flaws.first() {
         let own = flaws.iter().find(|flaw| Some(flaw.build) == state.view.build());

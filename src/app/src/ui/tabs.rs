@@ -1,8 +1,7 @@
 //! The bar over the view: what to look at.
 
-use super::{Screen, Slot, UiState, commands::Command, figures, menus, theme};
+use super::{Screen, UiState, commands::Command, figures, menus, theme};
 use crate::scene::Tab;
-use bevy::prelude::*;
 use bevy_egui::egui::{self, Button, RichText, Ui};
 
 /// What a build's tab needs with its name, and with only its number.
@@ -10,11 +9,7 @@ const NAMED_TAB: f32 = 72.;
 const NUMBERED_TAB: f32 = 27.;
 const LEFTOVERS_TAB: f32 = 104.;
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::Tabs.add(app, show);
-}
-
-fn show(mut screen: Screen, state: UiState) {
+pub(super) fn show(mut screen: Screen, state: UiState) {
     if state.document().ids.is_empty() {
         return;
     }

@@ -1,12 +1,9 @@
 //! Colours, type, and the small widgets that the panels share.
 
-use super::{Screen, Slot};
+use super::Screen;
 use crate::palette;
 use bevy::{color::ColorToPacked, prelude::*};
-use bevy_egui::{
-    EguiPrimaryContextPass,
-    egui::{self, Color32, FontId, RichText, Stroke, TextStyle, vec2},
-};
+use bevy_egui::egui::{self, Color32, FontId, RichText, Stroke, TextStyle, Ui, vec2};
 
 pub(super) const ACCENT: Color32 = Color32::from_rgb(24, 112, 196);
 pub(super) const GOOD: Color32 = Color32::from_rgb(104, 211, 176);
@@ -18,11 +15,7 @@ pub(super) const WELL: Color32 = Color32::from_rgb(20, 23, 28);
 pub(super) const PANEL: Color32 = Color32::from_rgb(32, 36, 44);
 pub(super) const RULE: Color32 = Color32::from_rgb(54, 60, 72);
 
-pub(super) fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, apply.before(Slot::Toolbar).run_if(run_once));
-}
-
-fn apply(mut screen: Screen) {
+pub(super) fn apply(mut screen: Screen) {
     let context = screen.context();
     context.set_theme(egui::Theme::Dark);
     context.global_style_mut(|style| {
@@ -98,11 +91,6 @@ pub(super) fn tint(colour: Color) -> Color32 {
     Color32::from_rgb(r, g, b)
 }
 
-pub(super) fn swatch(ui: &mut egui::Ui, colour: Color32) {
-    let (rect, _) = ui.allocate_exact_size(vec2(14., 14.), egui::Sense::hover());
-    ui.painter().rect_filled(rect, 3., colour);
-}
-
 /// A few words on a dark plate that ends at `right`, or as near it as stays in the painter's view.
 pub(super) fn tag(painter: &egui::Painter, right: egui::Pos2, text: String) {
     let words = painter.layout_no_wrap(text, FontId::proportional(13.), Color32::WHITE);
@@ -116,12 +104,12 @@ pub(super) fn tag(painter: &egui::Painter, right: egui::Pos2, text: String) {
 }
 
 /// True if it is clicked.
-pub(super) fn button(ui: &mut egui::Ui, text: &str, hint: &str) -> bool {
+pub(super) fn button(ui: &mut Ui, text: &str, hint: &str) -> bool {
     ui.button(text).on_hover_text(hint).clicked()
 }
 
 /// A quiet button that removes or closes.
-pub(super) fn cross(ui: &mut egui::Ui, hint: &str) -> bool {
+pub(super) fn cross(ui: &mut Ui, hint: &str) -> bool {
     let (rect, response) = ui.allocate_exact_size(vec2(20., 20.), egui::Sense::click());
     let colour = if response.hovered() { Color32::WHITE } else { ui.visuals().weak_text_color() };
     for arm in [vec2(4., 4.), vec2(4., -4.)] {
@@ -137,7 +125,7 @@ pub(super) fn modal<T>(
     title: &str,
     width: f32,
     if_dismissed: T,
-    contents: impl FnOnce(&mut egui::Ui) -> Option<T>,
+    contents: impl FnOnce(&mut Ui) -> Option<T>,
 ) -> Option<T> {
     let modal = egui::Modal::new(egui::Id::new(title)).frame(card().inner_margin(20));
     let shown = modal.show(context, |ui| {
@@ -151,10 +139,10 @@ pub(super) fn modal<T>(
 }
 
 /// The foot of a modal, from the right: the main choice first. Gives the index of the one clicked.
-pub(super) fn buttons(ui: &mut egui::Ui, texts: &[&str]) -> Option<usize> {
+pub(super) fn buttons(ui: &mut Ui, texts: &[&str]) -> Option<usize> {
     ui.add_space(10.);
     let mut clicked = None;
-    let all = |ui: &mut egui::Ui| {
+    let all = |ui: &mut Ui| {
         for (index, &text) in texts.iter().enumerate() {
             let button = if index == 0 { primary(text) } else { egui::Button::new(text) };
             clicked =
@@ -166,15 +154,15 @@ pub(super) fn buttons(ui: &mut egui::Ui, texts: &[&str]) -> Option<usize> {
 }
 
 /// One line: `right` is laid out from the right edge, and `left` gets what remains.
-pub(super) fn row(
-    ui: &mut egui::Ui,
-    left: impl FnOnce(&mut egui::Ui),
-    right: impl FnOnce(&mut egui::Ui),
-) {
-    egui::Sides::new().shrink_left().truncate().show(ui, left, right);
+pub(super) fn row<T>(
+    ui: &mut Ui,
+    left: impl FnOnce(&mut Ui),
+    right: impl FnOnce(&mut Ui) -> T,
+) -> T {
+    egui::Sides::new().shrink_left().truncate().show(ui, left, right).1
 }
 
 /// A [`row`] with a title on its left.
-pub(super) fn titled(ui: &mut egui::Ui, title: String, right: impl FnOnce(&mut egui::Ui)) {
+pub(super) fn titled(ui: &mut Ui, title: String, right: impl FnOnce(&mut Ui)) {
     row(ui, |ui| _ = ui.strong(title), right);
 }

@@ -1,6 +1,6 @@
 //! A small picture of each part, drawn once on a worker, in grey so that it can be tinted.
 
-use super::{Screen, Slot, theme};
+use super::{Screen, theme};
 use crate::work::{Notices, Project, Task, Workers};
 use bevy::prelude::*;
 use bevy_egui::egui;
@@ -21,11 +21,6 @@ pub(super) struct Thumbnails {
     task: Option<Task<Vec<(usize, egui::ColorImage)>>>,
 }
 
-pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Thumbnails>();
-    Slot::Toolbar.add(app, supply);
-}
-
 fn key(part: &Part) -> usize {
     Arc::as_ptr(&part.mesh).addr()
 }
@@ -42,7 +37,7 @@ impl Thumbnails {
     }
 }
 
-fn supply(
+pub(super) fn supply(
     mut screen: Screen,
     mut all: ResMut<Thumbnails>,
     mut notices: ResMut<Notices>,

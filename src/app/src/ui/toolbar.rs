@@ -1,24 +1,21 @@
 //! The bar at the top: the menus, undo and redo, and the ways out.
 
 use super::menus::{self, entries};
-use super::{Screen, Slot, UiState, ask::Ask, commands::Command, reading, theme, words};
+use super::{Screen, UiState, ask::Ask, commands::Command, reading, theme, words};
 use crate::{
     scene::Look,
-    work::{Export, Format, Leave, Recent, Slicers, WayOfReading},
+    work::{Export, Format, Leave, Recent, WayOfReading},
 };
 use bevy::prelude::*;
 use bevy_egui::egui::containers::menu::{MenuButton, MenuConfig};
 use bevy_egui::egui::{self, Button, PopupCloseBehavior, RichText, Ui, vec2};
+use std::sync::LazyLock;
+use voxnest_formats::{Installed, Slicer};
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::Toolbar.add(app, show);
-}
-
-fn show(
+pub(super) fn show(
     mut screen: Screen,
     state: UiState,
     recent: Res<Recent>,
-    slicers: Res<Slicers>,
     mut way: ResMut<WayOfReading>,
 ) {
     let is_wide = screen.room.0.width() > 1150.;
@@ -35,7 +32,10 @@ fn show(
         MenuButton::new("Reading")
             .config(stays_open)
             .ui(ui, |ui| reading::controls(ui, &mut way.0));
-        help_menu(ui, &state);
+        menu(ui, Button::new("Help"), |ui| {
+            Command::Help.entry(ui, &state);
+            ui.add_enabled(false, Button::new(concat!("voxnest ", env!("CARGO_PKG_VERSION"))));
+        });
         ui.add_space(16.);
         Command::Undo.button(ui, &state, Button::new("⟲ Undo"));
         Command::Redo.button(ui, &state, Button::new("⟳ Redo"));
@@ -48,7 +48,7 @@ fn show(
         let text = if state.activity.exporting { "Writing…" } else { "Export…" };
         way_out(ui, &state, text, true, |ui| formats(ui, &state));
         if !state.document().is_flat() {
-            way_out(ui, &state, "Open in…", false, |ui| programs(ui, &state, &slicers));
+            way_out(ui, &state, "Open in…", false, |ui| programs(ui, &state));
         }
         Command::Save.button(ui, &state, Button::new("Save"));
         if !state.document().ids.is_empty() {
@@ -98,17 +98,10 @@ fn menu_bar(ui: &mut Ui, state: &UiState, recent: &Recent) {
     menu(ui, Button::new("View"), |ui| {
         let sides = [Look::Corner, Look::Top, Look::Front, Look::Side, Look::Bottom].map(C::Look);
         let builds = [C::AllBuilds, C::PreviousBuild, C::NextBuild];
-        let framing = [C::Look(Look::Fit), C::Focus, C::Measure];
+        let framing = [C::Look(Look::Fit), C::Look(Look::Selection), C::Measure];
         entries(ui, state, &[&builds, &sides, &framing, &[C::Hide, C::Isolate, C::ShowAll]]);
         ui.separator();
         egui::gui_zoom::zoom_menu_buttons(ui);
-    });
-}
-
-fn help_menu(ui: &mut Ui, state: &UiState) {
-    menu(ui, Button::new("Help"), |ui| {
-        Command::Help.entry(ui, state);
-        ui.add_enabled(false, Button::new(concat!("voxnest ", env!("CARGO_PKG_VERSION"))));
     });
 }
 
@@ -158,11 +151,12 @@ fn formats(ui: &mut Ui, state: &UiState) {
     }
 }
 
-fn programs(ui: &mut Ui, state: &UiState, slicers: &Slicers) {
-    if slicers.0.is_empty() {
+fn programs(ui: &mut Ui, state: &UiState) {
+    static SLICERS: LazyLock<Vec<Installed>> = LazyLock::new(Slicer::installed);
+    if SLICERS.is_empty() {
         ui.label("No slicer was found on this computer. Use Export, and open the file in yours.");
     }
-    for installed in &slicers.0 {
+    for installed in &*SLICERS {
         let entry = ui.button(installed.slicer.to_string());
         if entry.on_hover_text(installed.program.display().to_string()).clicked() {
             state.send(Export::OpenIn(installed.clone()));

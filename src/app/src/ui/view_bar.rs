@@ -1,6 +1,6 @@
 //! The bar under the view: the standard views, the tools, and what the mouse does.
 
-use super::{Screen, Slot, UiState, commands::Command, theme, tools::Tool};
+use super::{Screen, UiState, commands::Command, theme, tools::Tool};
 use crate::{
     scene::{Look, Tab},
     work::Notices,
@@ -8,11 +8,7 @@ use crate::{
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Button, RichText, Ui};
 
-pub(super) fn plugin(app: &mut App) {
-    Slot::ViewBar.add(app, show);
-}
-
-fn show(mut screen: Screen, state: UiState, notices: Res<Notices>) {
+pub(super) fn show(mut screen: Screen, state: UiState, notices: Res<Notices>) {
     if state.document().ids.is_empty() {
         return;
     }

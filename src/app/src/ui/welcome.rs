@@ -43,16 +43,12 @@ fn show(mut screen: Screen, state: UiState, recent: Res<Recent>) {
                 ui.add_space(4.);
                 ui.label("Then choose a printer and press Pack.");
                 ui.add_space(16.);
-                if ui.add_sized([220., 34.], theme::primary("Add parts…")).clicked() {
-                    state.send(Command::AddFiles);
-                }
-                if ui.add_sized([220., 34.], egui::Button::new("Open a job or a project…")).clicked()
-                {
-                    state.send(Command::Open);
-                }
-                if ui.add_sized([220., 34.], egui::Button::new("Try the sample parts")).clicked() {
-                    state.send(Open::Samples);
-                }
+                let mut offer = |button| ui.add_sized([220., 34.], button).clicked();
+                state.send_any(offer(theme::primary("Add parts…")).then_some(Command::AddFiles));
+                let open = egui::Button::new("Open a job or a project…");
+                state.send_any(offer(open).then_some(Command::Open));
+                let samples = egui::Button::new("Try the sample parts");
+                state.send_any(offer(samples).then_some(Open::Samples));
                 ui.add_space(16.);
                 ui.weak("STL, OBJ, 3MF and STEP, DXF and SVG drawings,\nfolders, orders, jobs and slicer projects");
                 if !recent.files.is_empty() {

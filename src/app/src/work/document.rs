@@ -15,17 +15,7 @@ const DEFAULT_SECONDS: f64 = 10.;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PartId {
     serial: u64,
-    colour: usize,
-}
-
-impl PartId {
-    pub(super) fn new(colour: usize) -> Self {
-        Self { serial: super::serial(), colour }
-    }
-
-    pub fn colour(self) -> usize {
-        self.colour
-    }
+    pub colour: usize,
 }
 
 /// How to search and to export. No job file holds these.
@@ -201,7 +191,8 @@ impl Document {
             _ if part < range.start => Some(part),
             _ => Some(part - range.len() + added),
         });
-        self.ids.splice(range.clone(), (colour..colour + added).map(PartId::new));
+        let ids = (colour..colour + added).map(|colour| PartId { serial: super::serial(), colour });
+        self.ids.splice(range.clone(), ids);
         self.job.parts.splice(range, parts);
     }
 }

@@ -103,11 +103,6 @@ impl Edit {
             Self::Pin(_, false) => "unpinning",
         }
     }
-
-    /// Whether a job file holds what it changes.
-    pub(super) fn is_saved(&self) -> bool {
-        !matches!(self, Self::Preference(_))
-    }
 }
 
 impl Document {
@@ -135,7 +130,11 @@ impl Document {
                 self.check_unlocked(|copy| {
                     self.ids.get(copy.part).is_some_and(|id| ids.contains(id))
                 })?;
-                ids.into_iter().for_each(|id| self.remove_part(id));
+                for id in ids {
+                    if let Some(index) = self.index_of(id) {
+                        self.splice(index..index + 1, Vec::new());
+                    }
+                }
             }
             Edit::DuplicateParts(ids) => ids.into_iter().for_each(|id| self.duplicate_part(id)),
             Edit::LayOn(id, normal) => self.lay_on(id, normal)?,
@@ -145,7 +144,13 @@ impl Document {
             Edit::Lock(build, locked) => self.layout.set_locked(build, locked),
             Edit::RemoveCopies(ids) => {
                 self.check_unlocked(|copy| ids.contains(&copy.id))?;
-                self.remove_copies(&ids);
+                for build in &mut self.layout.builds {
+                    for copy in build.extract_if(.., |copy| ids.contains(&copy.id)) {
+                        if let Some(part) = self.job.parts.get_mut(copy.part) {
+                            part.quantity -= 1;
+                        }
+                    }
+                }
             }
         }
         Ok(Vec::new())
@@ -168,22 +173,6 @@ impl Document {
         self.splice(index + 1..index + 1, vec![twin]);
         if let Some(&matrix) = self.reshaped.get(&id) {
             self.reshaped.insert(self.ids[index + 1], matrix);
-        }
-    }
-
-    fn remove_part(&mut self, id: PartId) {
-        if let Some(index) = self.index_of(id) {
-            self.splice(index..index + 1, Vec::new());
-        }
-    }
-
-    fn remove_copies(&mut self, ids: &HashSet<InstanceId>) {
-        for build in &mut self.layout.builds {
-            for copy in build.extract_if(.., |copy| ids.contains(&copy.id)) {
-                if let Some(part) = self.job.parts.get_mut(copy.part) {
-                    part.quantity -= 1;
-                }
-            }
         }
     }
 

@@ -25,10 +25,6 @@ pub(crate) enum Export {
 #[derive(Resource, Default)]
 pub(crate) struct Replacing(pub Option<(Export, Vec<PathBuf>)>);
 
-/// Those that are installed.
-#[derive(Resource)]
-pub(crate) struct Slicers(pub Vec<Installed>);
-
 #[derive(Default)]
 struct Written {
     files: Vec<PathBuf>,
@@ -56,7 +52,6 @@ pub(super) fn plugin(app: &mut App) {
     app.add_message::<Export>()
         .init_resource::<Exporting>()
         .init_resource::<Replacing>()
-        .insert_resource(Slicers(Slicer::installed()))
         .add_systems(Update, (finish, start).chain().in_set(super::Phase::Export));
 }
 

@@ -109,7 +109,8 @@ impl Layout {
 
     /// What the plot of a search shows: the number of plates, or else the builds' total height.
     pub fn score(&self, job: &Job) -> f64 {
-        if job.mode() == Mode::Plate { self.builds.len() as f64 } else { self.total_height(job) }
+        let share = |build| if job.mode() == Mode::Plate { 1. } else { self.height(job, build) };
+        (0..self.builds.len()).map(share).sum()
     }
 
     /// The copies that are in no build: those left over, and those that no run has seen.
@@ -192,10 +193,6 @@ impl Layout {
     pub fn height(&self, job: &Job, build: usize) -> f64 {
         let axis = if job.mode() == Mode::Sheet { 0 } else { 2 };
         self.build(build).iter().map(|copy| copy.bounds.max[axis]).fold(0., f64::max)
-    }
-
-    pub fn total_height(&self, job: &Job) -> f64 {
-        (0..self.builds.len()).map(|build| self.height(job, build)).sum()
     }
 
     /// As `Build::density`, but from the stored bounds, since it is asked for while a copy moves.

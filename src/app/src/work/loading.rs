@@ -10,7 +10,7 @@ use voxnest_formats::{Error, ReadOptions, SavedWork, Settings, suspected_units};
 /// A whole job or build, to replace the one on the bench.
 #[derive(Clone, Default)]
 pub(crate) struct Loaded {
-    pub(super) document: Document,
+    pub document: Document,
     /// The job file that *Save* writes to.
     pub(super) file: Option<PathBuf>,
     pub(super) remarks: Remarks,
@@ -23,17 +23,9 @@ pub(crate) fn has_extension(file: &Path, extension: &str) -> bool {
     file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(extension))
 }
 
+/// Without the warnings about parts that the table marks, since it has its own words and cures.
 pub(super) fn gather(request: Request) -> Result<Gathered, String> {
-    request.gather().map(without_table_warnings).map_err(|error| error.to_string())
-}
-
-/// As [`gather`], but a bad file does not take the others with it.
-pub(super) fn salvage(request: Request) -> Result<Gathered, String> {
-    gather(Request { bad_files: BadFiles::StandIn, ..request })
-}
-
-/// The table marks those parts, and has its own words and cures.
-fn without_table_warnings(mut gathered: Gathered) -> Gathered {
+    let mut gathered = request.gather().map_err(|error| error.to_string())?;
     let is_marked = |part: &&Part| suspected_units(part).is_some();
     let inputs = &mut gathered.inputs;
     let marked: HashSet<&String> =
@@ -43,7 +35,12 @@ fn without_table_warnings(mut gathered: Gathered) -> Gathered {
         WarningKind::Units => !warning.parts.iter().all(|name| marked.contains(name)),
         _ => true,
     });
-    gathered
+    Ok(gathered)
+}
+
+/// As [`gather`], but a bad file does not take the others with it.
+pub(super) fn salvage(request: Request) -> Result<Gathered, String> {
+    gather(Request { bad_files: BadFiles::StandIn, ..request })
 }
 
 impl Document {
@@ -80,10 +77,6 @@ impl Loaded {
             && layout.copies().all(|copy| copy.pinned)
             && layout.has_waiting(job);
         Ok(loaded)
-    }
-
-    pub fn search_for(&mut self, seconds: f64) {
-        self.document.preferences.seconds = seconds;
     }
 
     /// The `request` is for this file. The rules of the empty `document` come last.

@@ -33,7 +33,7 @@ mod wording;
 pub(crate) use derived::Derived;
 pub(crate) use document::{Document, PartId, Preferences};
 pub(crate) use edit::{Change, Edit, PartRule, Rule, Value, change};
-pub(crate) use export::{Export, Replacing, Slicers};
+pub(crate) use export::{Export, Replacing};
 pub(crate) use format::Format;
 pub(crate) use home::{Home, Recent};
 pub(crate) use keeping::{Answer, Keeping, Leave, Save};

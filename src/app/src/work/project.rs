@@ -71,7 +71,8 @@ fn apply_edits(
         if goes_on {
             project.undo.pop();
         }
-        if !edit.is_saved() {
+        // No job file holds them.
+        if matches!(edit, Edit::Preference(_)) {
             project.document.revision = old;
         }
     }

@@ -169,7 +169,7 @@ impl Found {
     }
 
     fn reshape(&mut self, document: &Document, ids: &[PartId], reshape: &Reshape) {
-        let mut reader = Reader::new(self.options.clone());
+        let mut reader = Reader { options: self.options.clone(), known: default() };
         for &id in ids {
             let new = self.keep(reshape.of(document, id, &mut reader));
             self.reshaped.extend(new.flatten());

@@ -46,6 +46,14 @@ impl Recovery {
         self.orphans.last().map(|shelf| (shelf.age().unwrap_or_default(), shelf.origin()))
     }
 
+    /// Makes a restored autosave this window's own. Until then it stays for another try.
+    pub(super) fn adopt(&mut self, loaded: &Loaded) {
+        if let Some(shelf) = loaded.autosave.clone().and_then(Shelf::take) {
+            self.own.replace(shelf).into_iter().for_each(Shelf::delete);
+            self.stored = Some(0);
+        }
+    }
+
     /// Whether an autosave waits for its time.
     pub fn is_due(&self) -> bool {
         self.due.is_some()
@@ -113,16 +121,6 @@ fn recover(
         recovery.orphans.clear();
         if *ask == Recover::Restore {
             open.write(Open::Autosave(shelf.folder.join(JOB), shelf.origin()));
-        }
-    }
-}
-
-impl Recovery {
-    /// Makes a restored autosave this window's own. Until then it stays for another try.
-    pub(super) fn adopt(&mut self, loaded: &Loaded) {
-        if let Some(shelf) = loaded.autosave.clone().and_then(Shelf::take) {
-            self.own.replace(shelf).into_iter().for_each(Shelf::delete);
-            self.stored = Some(0);
         }
     }
 }

@@ -112,15 +112,11 @@ fn in_place_of(old: &Part, new: Part) -> Part {
 
 /// Reads each file once in each way, however many of its parts are asked for.
 pub(super) struct Reader {
-    options: ReadOptions,
-    known: HashMap<(PathBuf, ReadOptions), Result<Vec<Part>, String>>,
+    pub options: ReadOptions,
+    pub known: HashMap<(PathBuf, ReadOptions), Result<Vec<Part>, String>>,
 }
 
 impl Reader {
-    pub fn new(options: ReadOptions) -> Self {
-        Self { options, known: HashMap::new() }
-    }
-
     fn read(&mut self, file: &Path, options: ReadOptions) -> Result<Vec<Part>, String> {
         let request = Request { options: options.clone(), joins_others: true, ..request_for(file) };
         let read = || Ok(gather(request)?.inputs.parts);

@@ -58,7 +58,10 @@ impl Results {
 
     /// Keeps the builds on the bench, unless there are none or they are kept already.
     pub(super) fn keep(&mut self, project: &Project, origin: &'static str) {
-        self.follow(project);
+        // Another job starts afresh.
+        if self.sitting != project.sitting {
+            *self = Self { sitting: project.sitting, ..default() };
+        }
         let document = project.document();
         let is_known = self.kept.iter().any(|kept| have_same_builds(&kept.document, document));
         if document.layout.builds.is_empty() || is_known {
@@ -68,13 +71,6 @@ impl Results {
         let document = document.clone();
         self.kept.push(Kept { number: self.count, origin, document, figures: default() });
         self.kept.drain(..self.kept.len().saturating_sub(MOST_KEPT));
-    }
-
-    /// Starts afresh for another job.
-    fn follow(&mut self, project: &Project) {
-        if self.sitting != project.sitting {
-            *self = Self { sitting: project.sitting, ..default() };
-        }
     }
 }
 

@@ -18,13 +18,7 @@ pub(crate) struct Transfer {
     pub duplicates: bool,
 }
 
-impl Transfer {
-    pub fn moving(copies: HashSet<InstanceId>, to: usize, shift: Option<[f64; 3]>) -> Self {
-        Self { copies, to, shift, duplicates: false }
-    }
-}
-
-#[derive(Resource, Default)]
+#[derive(Default)]
 struct Transfers {
     waiting: std::collections::VecDeque<Transfer>,
     /// Gives the name of the step, and a document that still has the revision that it started from.
@@ -32,14 +26,12 @@ struct Transfers {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_message::<Transfer>()
-        .init_resource::<Transfers>()
-        .add_systems(Update, run.in_set(super::Phase::Read));
+    app.add_message::<Transfer>().add_systems(Update, run.in_set(super::Phase::Read));
 }
 
 fn run(
     mut asks: MessageReader<Transfer>,
-    mut transfers: ResMut<Transfers>,
+    mut transfers: Local<Transfers>,
     mut project: ResMut<Project>,
     mut notices: ResMut<Notices>,
     review: Res<Review>,

@@ -9,15 +9,16 @@ mod svg;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use dxf::to_dxf;
 pub(crate) use instance::read as read_instance;
+pub(crate) use svg::to_svg;
 
 use crate::source::Source;
 use crate::{Error, ReadOptions, Units};
 use itertools::Itertools;
 use rayon::prelude::*;
-use sheet::Sheet;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use voxnest_engine::{Bounds, Build, Curve, Job, Outline, OutlineError, Part, WarningKind};
+use voxnest_engine::{Bounds, Curve, Outline, OutlineError, Part, WarningKind};
 
 /// The layers of a written sheet.
 const PARTS: &str = "PARTS";
@@ -49,19 +50,8 @@ struct Sketch {
     /// How many things of each kind were passed over.
     skipped: BTreeMap<String, usize>,
     notes: BTreeSet<String>,
-    unit: UnitSource,
-}
-
-/// Where a drawing's scale comes from.
-#[derive(Clone, Copy, Default)]
-enum UnitSource {
-    /// It is not in doubt, or a note covers it.
-    #[default]
-    Settled,
-    /// Nobody stated a unit, so millimetres were taken.
-    Assumed,
-    /// The file states this many mm, which is more than one.
-    Large(f64),
+    /// If the scale is in doubt: from the largest part's size to the unit that was probably meant.
+    suspect_units: Option<fn(f64) -> Option<Units>>,
 }
 
 /// A unit in the options replaces the unit that the file states.
@@ -72,14 +62,6 @@ pub(crate) fn read_dxf(bytes: &[u8], name: &str, options: &ReadOptions) -> Resul
 /// A unit in the options takes the place of the pixel in a file that states no physical size.
 pub(crate) fn read_svg(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Source, Flaw> {
     svg::read(bytes, options)?.trace(name, options)
-}
-
-pub(crate) fn to_dxf(job: &Job, build: &Build) -> String {
-    dxf::write(&Sheet::new(job, build))
-}
-
-pub(crate) fn to_svg(job: &Job, build: &Build) -> String {
-    svg::write(&Sheet::new(job, build))
 }
 
 /// Whether the parts are all flat. A mixture is an error.
@@ -101,9 +83,7 @@ impl Sketch {
 
     /// Whether what is on this layer is to be read.
     fn takes(&mut self, layer: &str, options: &ReadOptions) -> bool {
-        if !self.layers.contains(layer) {
-            self.layers.insert(layer.to_owned());
-        }
+        self.layers.insert(layer.to_owned());
         layers::is_chosen(layer, options)
     }
 
@@ -123,7 +103,7 @@ impl Sketch {
             self.notes.insert(format!("lines on {marked} travel with their parts, as marks"));
         }
         let largest = parts.iter().flat_map(|part| part.mesh.bounds().size()).fold(0., f64::max);
-        let suspected_units = self.suspected_units(largest);
+        let suspected_units = self.suspect_units.and_then(|suspect| suspect(largest));
         let notes = self.notes.into_iter().chain(skipped);
         let warnings = notes.map(|it| WarningKind::Input.warning(it)).collect();
         Ok(Source { parts, warnings, suspected_units, strip: None })
@@ -160,20 +140,6 @@ impl Sketch {
             }
             flaw
         })
-    }
-
-    fn suspected_units(&mut self, largest: f64) -> Option<Units> {
-        match self.unit {
-            UnitSource::Assumed => Units::suspected(largest),
-            UnitSource::Large(stated) => {
-                if stated >= 100. {
-                    let doubt = "if it was drawn in mm, give `--units mm`";
-                    self.notes.insert(format!("it states a unit of {stated} mm; {doubt}"));
-                }
-                (largest > IMPLAUSIBLE).then_some(Units::Millimetres)
-            }
-            UnitSource::Settled => None,
-        }
     }
 }
 

@@ -9,15 +9,10 @@ pub(super) struct Sheet<'a> {
     /// A strip ends where its parts and their margin do.
     pub size: [f64; 2],
     pub stock: Vec<Curve>,
-    pub copies: Vec<PlacedCopy<'a>>,
+    /// Each one's name and loops. Holes come first, so that a cutter frees each part last.
+    pub copies: Vec<(&'a str, Vec<Vec<Curve>>)>,
     /// The marks of all copies, by their layers.
     pub marks: BTreeMap<&'a str, Vec<Vec<Curve>>>,
-}
-
-pub(super) struct PlacedCopy<'a> {
-    pub name: &'a str,
-    /// The outer loop, and then the holes.
-    pub loops: Vec<Vec<Curve>>,
 }
 
 impl<'a> Sheet<'a> {
@@ -46,10 +41,7 @@ impl<'a> Sheet<'a> {
                     .or_default()
                     .push(place(curves));
             }
-            copies.push(PlacedCopy {
-                name: &part.name,
-                loops: outline.loops().iter().map(place).collect(),
-            });
+            copies.push((&*part.name, outline.loops().iter().rev().map(place).collect()));
         }
 
         let [x, y, _] = job.machine.volume.size();

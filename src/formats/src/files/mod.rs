@@ -48,11 +48,6 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     Files::default().read(path)
 }
 
-/// As [`Files::resolve`], for a single name.
-pub(crate) fn resolve(list: &Path, name: &str) -> PathBuf {
-    Files::default().resolve(list, name)
-}
-
 impl Files {
     fn inside<'a>(&self, path: &'a Path) -> Result<Option<Inside<'a>>, Error> {
         let Some(root) = archive_of(path) else { return Ok(None) };

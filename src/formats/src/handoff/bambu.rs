@@ -11,6 +11,8 @@ use voxnest_engine::{Mesh, Transform};
 
 const NAMESPACE: &str = r#" xmlns:BambuStudio="http://schemas.bambulab.com/package/2021""#;
 
+type Volume<'a> = (&'a str, &'a Mesh, Transform);
+
 pub(super) const BAMBU: Facts = Facts {
     name: "Bambu Studio",
     word: "bambu",
@@ -37,12 +39,26 @@ pub(super) const ORCA: Facts = Facts {
 fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
     // They read print settings only from a file that names one of them as its maker.
     let maker = scene.settings.map_or_else(|| format!("{SIGNATURE}\n"), |project| project.maker());
-    let document = Document::new(NAMESPACE, &maker);
-    let mut writer = Writer { document, meshes: HashMap::new(), objects: String::new() };
+    let mut document = Document::new(NAMESPACE, &maker);
+    let (mut meshes, mut listed) = (HashMap::new(), String::new());
+    let mut object = |document: &mut Document<'a>, name: &str, parts: &[Volume<'a>]| {
+        let (mut members, mut entries) = (Vec::new(), entry("name", name));
+        for &(name, mesh, at) in parts {
+            // They add the middle of a mesh that is used again to its place, and leave out the turn.
+            let key = (&raw const *mesh, name);
+            let id = *meshes.entry(key).or_insert_with(|| document.centred(name, mesh));
+            members.push((id, middle_of(mesh).then(&at)));
+            let name = entry("name", name);
+            writeln!(entries, "<part id=\"{id}\" subtype=\"normal_part\">\n{name}</part>").ok();
+        }
+        let id = document.group(name, &members);
+        writeln!(listed, "<object id=\"{id}\">\n{entries}</object>").ok();
+        id
+    };
     if let Some(at) = scene.anchor() {
         let halves = anchor_halves().map(|(mesh, at)| (ANCHOR_NAME, mesh, at));
-        let id = writer.object(ANCHOR_NAME, &halves);
-        writer.document.item(id, &at, Some(false));
+        let id = object(&mut document, ANCHOR_NAME, &halves);
+        document.item(id, &at, Some(false));
     }
     let mut plates = String::new();
     let mut places = Vec::new();
@@ -50,16 +66,16 @@ fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
         let parts = plate.iter().map(|(part, at)| (&*part.name, &*part.mesh, *at));
         let objects: Vec<(usize, Transform)> = if scene.is_one_object {
             let name = build_name(index, scene.plates.len());
-            vec![(writer.object(&name, &parts.collect::<Vec<_>>()), Transform::IDENTITY)]
+            vec![(object(&mut document, &name, &parts.collect::<Vec<_>>()), Transform::IDENTITY)]
         } else {
             // An object for each copy, since they drop the names of a foreign file's instances.
-            let object =
-                |(name, mesh, at)| (writer.object(name, &[(name, mesh, Transform::IDENTITY)]), at);
-            parts.map(object).collect()
+            let mut alone =
+                |name, mesh| object(&mut document, name, &[(name, mesh, Transform::IDENTITY)]);
+            parts.map(|(name, mesh, at)| (alone(name, mesh), at)).collect()
         };
         plates += &open_plate(index);
         for (id, at) in objects {
-            let whole = writer.document.item(id, &at, Some(true));
+            let whole = document.item(id, &at, Some(true));
             match scene.is_one_object {
                 true => places.extend((0..plate.len()).map(|it| whole.with(Piece::Component(it)))),
                 false => places.push(whole),
@@ -68,32 +84,6 @@ fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
         }
         plates += "</plate>\n";
     }
-    writer.document.attach(BAMBU_OBJECTS, config(&(writer.objects + &plates)));
-    (writer.document, places)
-}
-
-struct Writer<'a> {
-    document: Document<'a>,
-    meshes: HashMap<(*const Mesh, &'a str), usize>,
-    /// The entries of the settings file.
-    objects: String,
-}
-
-impl<'a> Writer<'a> {
-    fn object(&mut self, name: &str, parts: &[(&'a str, &'a Mesh, Transform)]) -> usize {
-        let (mut members, mut entries) = (Vec::new(), entry("name", name));
-        for &(name, mesh, at) in parts {
-            // They add the middle of a mesh that is used again to its place, and leave out the turn.
-            let id = self
-                .meshes
-                .entry((mesh, name))
-                .or_insert_with(|| self.document.centred(name, mesh));
-            members.push((*id, middle_of(mesh).then(&at)));
-            let name = entry("name", name);
-            writeln!(entries, "<part id=\"{id}\" subtype=\"normal_part\">\n{name}</part>").ok();
-        }
-        let id = self.document.group(name, &members);
-        writeln!(self.objects, "<object id=\"{id}\">\n{entries}</object>").ok();
-        id
-    }
+    document.attach(BAMBU_OBJECTS, config(&(listed + &plates)));
+    (document, places)
 }

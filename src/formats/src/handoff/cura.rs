@@ -5,7 +5,7 @@ use super::scene::{Scene, anchor_halves, build_name};
 use super::{Facts, Slicer, grid::Layout};
 use crate::threemf::{ANCHOR_NAME, Document, Piece, Place, SIGNATURE, middle_of};
 use std::{collections::HashMap, sync::Arc};
-use voxnest_engine::Transform;
+use voxnest_engine::{Bed, Transform};
 
 pub(super) const CURA: Facts = Facts {
     name: "Cura",
@@ -28,12 +28,15 @@ fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
         members.push((id, middle_of(&part.mesh).then(at)));
     }
     // Newer versions centre a file without settings, which is harmless on a bare rectangle.
-    if let Some(at) = scene.anchor().filter(|_| !scene.may_be_centred) {
+    let (volume, rules) = (&scene.job.machine.volume, scene.job.plate());
+    let is_bare = volume.keep_out.is_empty() && rules.purge_line.is_none();
+    let may_be_centred = is_bare && matches!(volume.bed, Bed::Rectangle { .. });
+    if let Some(at) = scene.anchor().filter(|_| !may_be_centred) {
         let [(mesh, _), _] = anchor_halves();
         let id = document.blocker(ANCHOR_NAME, mesh);
         document.item(id, &middle_of(mesh).then(&at), None);
     }
-    if scene.is_in_order {
+    if rules.sequential {
         // It would print a group as one object.
         let places = members.iter().map(|(id, at)| document.item(*id, at, None)).collect();
         return (document, places);

@@ -16,16 +16,23 @@ pub(super) enum Layout {
 #[derive(Clone, Copy)]
 pub(super) struct Grid {
     pub layout: Layout,
-    /// Of the bed.
-    pub size: [f64; 2],
-    pub plates: usize,
+    /// The first bed's front left corner, and its size.
+    origin: [f64; 2],
+    size: [f64; 2],
+    plates: usize,
 }
 
 impl Grid {
-    /// From the first plate to the one with this index.
-    pub fn offset(self, plate: usize) -> [f64; 2] {
+    /// On a project's `bed`, given as its origin and its size, or else on the job's.
+    pub fn new(layout: Layout, job: &Job, bed: Option<[[f64; 2]; 2]>, plates: usize) -> Self {
+        let [origin, size] = bed.unwrap_or([[0.; 2], bed_size(job)]);
+        Self { layout, origin, size, plates }
+    }
+
+    /// From a build's coordinates to the scene's, on the plate with this index.
+    pub fn onto(self, plate: usize) -> Transform {
         let [x, y] = self.size;
-        match self.layout {
+        let offset = match self.layout {
             Layout::Square => {
                 let ring = plate.isqrt();
                 let step = plate - ring * ring;
@@ -40,7 +47,8 @@ impl Grid {
                 let [x, y] = self.size.map(|length| 1.2 * (length + 1e-6).floor());
                 [(plate % columns) as f64 * x, (plate / columns) as f64 * -y]
             }
-        }
+        };
+        Transform::translation([self.origin[0] + offset[0], self.origin[1] + offset[1], 0.])
     }
 
     /// A warning if the slicer cannot show so many plates.
@@ -64,10 +72,4 @@ impl Grid {
 pub(super) fn bed_size(job: &Job) -> [f64; 2] {
     let [x, y, _] = job.machine.volume.size();
     [x, y]
-}
-
-/// From a build's coordinates to the scene's. `origin` is the bed's front left corner.
-pub(super) fn onto_plate(grid: Grid, origin: [f64; 2], plate: usize) -> Transform {
-    let [x, y] = grid.offset(plate);
-    Transform::translation([origin[0] + x, origin[1] + y, 0.])
 }

@@ -4,6 +4,7 @@ use super::object_list::{PRUSA_OBJECTS, config, prusa_object};
 use super::scene::{Scene, anchor_halves, build_name};
 use super::{Facts, Slicer, grid::Layout};
 use crate::threemf::{ANCHOR_NAME, Document, Piece, Place, SIGNATURE};
+use itertools::Itertools;
 use std::collections::HashMap;
 use std::sync::Arc;
 use voxnest_engine::{Mesh, Transform};
@@ -25,12 +26,19 @@ pub(super) const PRUSA: Facts = Facts {
 };
 
 fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
-    let document = Document::new(NAMESPACE, &format!("{SIGNATURE}\n{VERSION}"));
-    let mut writer = Writer { document, objects: String::new() };
+    let mut document = Document::new(NAMESPACE, &format!("{SIGNATURE}\n{VERSION}"));
+    let mut entries = String::new();
+    let mut object = |document: &mut Document<'a>, name: &str, volumes: &[Volume<'a>]| {
+        let meshes = volumes.iter().map(|(_, mesh, at)| (*mesh, *at)).collect_vec();
+        let id = document.merged(name, &meshes);
+        let sizes = volumes.iter().map(|(name, mesh, _)| (*name, mesh.triangles().len()));
+        entries += &prusa_object(id, name, &sizes.collect_vec());
+        id
+    };
     if let Some(at) = scene.anchor() {
         let halves = anchor_halves().map(|(mesh, at)| (ANCHOR_NAME, mesh, Some(at)));
-        let id = writer.object(ANCHOR_NAME, &halves);
-        writer.document.item(id, &at, Some(false));
+        let id = object(&mut document, ANCHOR_NAME, &halves);
+        document.item(id, &at, Some(false));
     }
     let mut ids = HashMap::new();
     let mut places = Vec::new();
@@ -38,8 +46,8 @@ fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
         if scene.is_one_object {
             let volumes = plate.iter().map(|(part, at)| (&*part.name, &*part.mesh, Some(*at)));
             let name = build_name(index, scene.plates.len());
-            let id = writer.object(&name, &volumes.collect::<Vec<_>>());
-            let whole = writer.document.item(id, &Transform::IDENTITY, Some(true));
+            let id = object(&mut document, &name, &volumes.collect::<Vec<_>>());
+            let whole = document.item(id, &Transform::IDENTITY, Some(true));
             let mut end = 0;
             for (part, _) in plate {
                 let start = end;
@@ -50,34 +58,17 @@ fn document<'a>(scene: &Scene<'a>) -> (Document<'a>, Vec<Place>) {
         }
         for (part, at) in plate {
             // An object's instances print together, so an order of printing needs objects apart.
-            if scene.is_in_order {
+            if scene.job.plate().sequential {
                 ids.clear();
             }
             // The instances of an object may differ only by a turn about Z.
             let tilt = at.rows()[2].map(|value| (value * 1e6).round() as i64);
-            let id = *ids
-                .entry((Arc::as_ptr(&part.mesh), &part.name, tilt))
-                .or_insert_with(|| writer.object(&part.name, &[(&part.name, &part.mesh, None)]));
-            places.push(writer.document.item(id, at, Some(true)));
+            let id = *ids.entry((Arc::as_ptr(&part.mesh), &part.name, tilt)).or_insert_with(|| {
+                object(&mut document, &part.name, &[(&part.name, &part.mesh, None)])
+            });
+            places.push(document.item(id, at, Some(true)));
         }
     }
-    writer.document.attach(PRUSA_OBJECTS, config(&writer.objects));
-    (writer.document, places)
-}
-
-struct Writer<'a> {
-    document: Document<'a>,
-    /// The entries of the settings file.
-    objects: String,
-}
-
-impl<'a> Writer<'a> {
-    fn object(&mut self, name: &str, volumes: &[Volume<'a>]) -> usize {
-        let meshes: Vec<_> = volumes.iter().map(|(_, mesh, at)| (*mesh, *at)).collect();
-        let id = self.document.merged(name, &meshes);
-        let sizes: Vec<_> =
-            volumes.iter().map(|(name, mesh, _)| (*name, mesh.triangles().len())).collect();
-        self.objects += &prusa_object(id, name, &sizes);
-        id
-    }
+    document.attach(PRUSA_OBJECTS, config(&entries));
+    (document, places)
 }

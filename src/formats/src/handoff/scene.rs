@@ -1,10 +1,10 @@
 //! Where builds lie in a slicer's scene.
 
 use super::Project;
-use super::grid::{Grid, bed_size, onto_plate};
+use super::grid::{Grid, bed_size};
 use crate::threemf::{BuildList, Place};
 use std::sync::LazyLock;
-use voxnest_engine::{Bed, Bounds, Build, Job, Mesh, Mode, Part, Transform, samples};
+use voxnest_engine::{Bounds, Build, Job, Mesh, Mode, Part, Transform, samples};
 
 /// Slicers ask whether an object of under 9 mm³ is in inches.
 const ANCHOR_SIDE: f64 = 3.;
@@ -19,16 +19,11 @@ pub(super) struct Scene<'a> {
     pub plates: Vec<Vec<(&'a Part, Transform)>>,
     /// Slicers drop each object to the bed, so a stack must be one object.
     pub is_one_object: bool,
-    /// Whether the objects are printed one at a time, as they are listed.
-    pub is_in_order: bool,
-    /// Whether moving the whole to the bed's middle breaks no rule.
-    pub may_be_centred: bool,
     /// The project whose print settings the file gets.
     pub settings: Option<&'a Project>,
-
-    job: &'a Job,
-    /// Each build, with the move onto its plate.
-    builds: Vec<(&'a Build, Transform)>,
+    pub job: &'a Job,
+    builds: &'a [Build],
+    grid: Grid,
 }
 
 impl<'a> Scene<'a> {
@@ -38,33 +33,22 @@ impl<'a> Scene<'a> {
         grid: Grid,
         settings: Option<&'a Project>,
     ) -> Self {
-        let origin = settings.map_or([0.; 2], Project::origin);
-        let onto = (0..).map(|index| onto_plate(grid, origin, index));
-        let builds: Vec<(&Build, Transform)> = builds.iter().zip(onto).collect();
-        let plate = |(build, onto): &(&Build, Transform)| {
+        let plate = |(index, build): (usize, &Build)| {
+            let onto = grid.onto(index);
             let copies = build.print_order(job).into_iter().map(|index| &build.placements[index]);
-            copies.map(|copy| (&job.parts[copy.part], copy.transform.then(onto))).collect()
+            copies.map(|copy| (&job.parts[copy.part], copy.transform.then(&onto))).collect()
         };
-        Self {
-            plates: builds.iter().map(plate).collect(),
-            job,
-            builds,
-            is_one_object: job.mode() == Mode::Stack,
-            is_in_order: job.plate().sequential,
-            may_be_centred: matches!(job.machine.volume.bed, Bed::Rectangle { .. })
-                && job.machine.volume.keep_out.is_empty()
-                && job.plate().purge_line.is_none(),
-            settings,
-        }
+        let plates = builds.iter().enumerate().map(plate).collect();
+        Self { plates, is_one_object: job.mode() == Mode::Stack, settings, job, builds, grid }
     }
 
     /// The record of the builds. `places` says where each copy of each plate is in the model.
     pub fn build_list(&self, places: Vec<Place>) -> BuildList {
         let mut places = places.into_iter();
         let mut list = BuildList::default();
-        for (build, onto) in &self.builds {
+        for (index, build) in self.builds.iter().enumerate() {
             let copies = build.print_order(self.job).into_iter().zip(places.by_ref());
-            list.add((self.job, build), onto, copies);
+            list.add((self.job, build), &self.grid.onto(index), copies);
         }
         list
     }

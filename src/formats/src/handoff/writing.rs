@@ -1,6 +1,6 @@
 //! Writes builds for a slicer: into their own project, or as a new file.
 
-use super::grid::{Grid, Layout, bed_size};
+use super::grid::{Grid, Layout};
 use super::{Project, Slicer, scene::Scene};
 use crate::export::{sources, write_files};
 use crate::paths::extension;
@@ -84,17 +84,14 @@ pub(crate) fn export_for(
     let mut warnings = Vec::new();
     let warning = |what: String| WarningKind::Output.warning(what);
     let take_settings = "take them from a project with `--settings-from`";
-    let together = |mut exported: Exported| {
-        exported.files = vec![path.to_owned(); builds.len()];
-        exported
-    };
+    let one_file = vec![path.to_owned(); builds.len()];
 
     if let Some(project) = handoff.repacked(job) {
         let archive = project
             .repack(packing, &mut warnings)
             .map_err(|error| error.in_file(project.path()))?;
         let exported = write_files(path, 1, &inputs, |sink, _| sink.write_all(&archive))?;
-        return Ok(Exported { warnings, ..together(exported) });
+        return Ok(Exported { files: one_file, warnings, ..exported });
     } else if let Some(project) = project.filter(|project| project.gave_any(&job.parts)) {
         let what =
             "its print settings are kept, but not its objects' own settings, paint and modifiers";
@@ -105,8 +102,8 @@ pub(crate) fn export_for(
     let is_together = handoff.is_one_file(job);
     let files: Vec<_> = builds.chunks(if is_together { builds.len() } else { 1 }).collect();
     let settings = project.filter(|project| project.has_print_settings());
-    let size = project.and_then(Project::bed_size).unwrap_or(bed_size(job));
-    let grid = Grid { layout: slicer.facts().layout, size, plates: files[0].len() };
+    let bed = settings.and_then(Project::bed_place);
+    let grid = Grid::new(slicer.facts().layout, job, bed, files[0].len());
     warnings.extend(grid.overflow(files[0].len()));
     if slicer.has_plates() && files[0].len() > 1 && settings.is_none() {
         let what = format!(
@@ -139,7 +136,7 @@ pub(crate) fn export_for(
         document.attach(BUILD_LIST, scene.build_list(places).text()?);
         if let Some(project) = settings {
             let amended = project.amended(job, files[index].len());
-            let kept = project.print_settings().iter();
+            let kept = project.print_settings.iter();
             for (name, content) in kept.filter(|(name, _)| amended.iter().all(|it| it.0 != *name)) {
                 document.attach(name, content.clone());
             }
@@ -147,5 +144,6 @@ pub(crate) fn export_for(
         }
         document.write(sink)
     })?;
-    Ok(Exported { warnings, ..if is_together { together(exported) } else { exported } })
+    let files = if is_together { one_file } else { exported.files };
+    Ok(Exported { files, warnings, ..exported })
 }

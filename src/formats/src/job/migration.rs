@@ -8,6 +8,8 @@ use super::schema::JobFile;
 use crate::exemptions::{Breach, breach, exempt_warning};
 use crate::paths::extension;
 use crate::{Error, Settings, material};
+use itertools::Itertools;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use voxnest_engine::{Job, Part, Placement, Volume, Warning, WarningKind};
 
@@ -18,12 +20,14 @@ pub(crate) struct Origin {
     version: u32,
     /// Whether voxnest wrote it.
     was_saved: bool,
-    /// For each pin of each build, its number in the file.
-    pin_numbers: Vec<Vec<usize>>,
+    /// By the number of each build, those that its pins have in the file.
+    pin_numbers: HashMap<usize, Vec<usize>>,
 }
 
 impl Origin {
-    pub(super) fn new(path: &Path, file: &JobFile, pin_numbers: Vec<Vec<usize>>) -> Self {
+    pub(super) fn new(path: &Path, file: &JobFile) -> Self {
+        let builds = file.pins.iter().map(|pin| pin.build.unwrap_or(1));
+        let pin_numbers = builds.zip(1..).into_group_map();
         let was_saved = file.saved_in.is_some();
         Self { path: path.to_owned(), version: file.version, was_saved, pin_numbers }
     }
@@ -65,8 +69,8 @@ impl Origin {
 
     /// Names the first of the file's pins that breaks such a rule and is not exempt.
     pub fn check_pins(&self, job: &Job) -> Result<(), Error> {
-        let pins =
-            job.pins.iter().zip(&self.pin_numbers).flat_map(|(pins, all)| pins.iter().zip(all));
+        let numbers = |build| self.pin_numbers.get(&build).into_iter().flatten();
+        let pins = job.pins.iter().zip(1..).flat_map(|(pins, at)| pins.iter().zip(numbers(at)));
         for (pin, number) in pins.filter(|(pin, _)| !pin.exempt) {
             let (cause, cure) = match breach(job, pin) {
                 None => continue,

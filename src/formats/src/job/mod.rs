@@ -4,6 +4,7 @@ mod migration;
 mod moved;
 mod pins;
 mod read;
+mod relinking;
 mod saved;
 mod schema;
 mod shelf;

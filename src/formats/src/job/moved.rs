@@ -1,13 +1,10 @@
 //! Finds a job's files after they, or the job, have moved.
 
 use super::schema::{Entry, JobFile};
-use crate::atomic::{folder_of, write_atomic};
-use crate::files::{self, read_bytes};
-use crate::paths::{entries, file_name, relative};
-use crate::{Error, text};
-use itertools::Itertools;
+use crate::atomic::folder_of;
+use crate::files::{Files, read_bytes};
+use crate::paths::{entries, file_name};
 use std::cell::OnceCell;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// A search goes this many folders down, and gives up after this many files and folders.
@@ -18,19 +15,27 @@ pub(super) struct Finder<'a> {
     job: &'a Path,
     /// Where the job was when it was saved.
     saved_as: Option<PathBuf>,
-    root: &'a Path,
+    pub root: &'a Path,
     listing: OnceCell<Vec<PathBuf>>,
+    /// It lists each folder once, however many entries need that.
+    files: Files,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(job: &'a Path, file: &JobFile) -> Self {
         let saved_as = file.saved_in.as_ref().map(|folder| Path::new(folder).join("job.ron"));
-        Self { job, saved_as, root: folder_of(job), listing: OnceCell::new() }
+        Self {
+            job,
+            saved_as,
+            root: folder_of(job),
+            listing: OnceCell::new(),
+            files: Files::default(),
+        }
     }
 
     /// Where the entry says that its file is.
     pub fn named(&self, entry: &Entry) -> PathBuf {
-        files::resolve(self.job, &entry.file)
+        self.files.resolve(self.job, &entry.file)
     }
 
     /// That place, or else the only file that can be the one that has moved.
@@ -41,11 +46,11 @@ impl<'a> Finder<'a> {
         if named.exists() || is_there(&named) {
             return Some(named);
         }
-        let left_behind = self.saved_as.as_ref().map(|job| files::resolve(job, &entry.file));
+        let left_behind = self.saved_as.as_ref().map(|job| self.files.resolve(job, &entry.file));
         left_behind.filter(is_there).or_else(|| self.search(entry))
     }
 
-    fn search(&self, entry: &Entry) -> Option<PathBuf> {
+    pub fn search(&self, entry: &Entry) -> Option<PathBuf> {
         let name = entry.file.rsplit(['/', '\\']).next()?;
         let is_it = |file: &&PathBuf| {
             let has_size = |bytes| file.metadata().is_ok_and(|facts| facts.len() == bytes);
@@ -74,30 +79,4 @@ fn files_under(root: &Path) -> Vec<PathBuf> {
         }
     }
     files
-}
-
-pub(super) fn missing(path: &Path) -> Result<Vec<String>, Error> {
-    let file = JobFile::read(path)?;
-    let finder = Finder::new(path, &file);
-    let lost = file.entries().filter(|entry| finder.find(entry).is_none());
-    Ok(lost.map(|entry| entry.file.clone()).sorted().dedup().collect())
-}
-
-/// Replaces the paths in the text, so that the user's comments and layout stay.
-pub(super) fn relink(path: &Path, root: &Path) -> Result<(), Error> {
-    let (file, old) = (JobFile::read(path)?, text::decode(&read_bytes(path)?).to_string());
-    let (usual, there) = (Finder::new(path, &file), Finder { root, ..Finder::new(path, &file) });
-    let mut new = old.clone();
-    for entry in file.entries().filter(|entry| usual.find(entry).is_none()) {
-        let found = there.search(entry).and_then(|found| relative(&found, folder_of(path)));
-        let quote = |name: &String| ron::to_string(name).ok();
-        if let (Some(lost), Some(found)) = (quote(&entry.file), found.as_ref().and_then(quote)) {
-            new = new.replace(&lost, &found);
-        }
-    }
-    if new == old {
-        let wrong = "it holds no file with the name and the size of a missing one; choose another";
-        return Err(Error::new(root, wrong));
-    }
-    write_atomic(path, |sink| sink.write_all(new.as_bytes()))
 }

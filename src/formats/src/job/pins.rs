@@ -7,15 +7,8 @@ use crate::{Error, limits};
 use voxnest_engine::{Job, Placement};
 
 /// The pins of each build, from the first on.
-#[derive(Default)]
-pub(crate) struct Pins {
-    pub builds: Vec<Vec<Placement>>,
-    /// For each of those, its number in the file.
-    pub numbers: Vec<Vec<usize>>,
-}
-
-pub(super) fn read_pins(stored: &[StoredCopy], parts: usize) -> Result<Pins, Error> {
-    let mut pins = Pins::default();
+pub(super) fn read_pins(stored: &[StoredCopy], parts: usize) -> Result<Vec<Vec<Placement>>, Error> {
+    let mut counts = Vec::new();
     let mut homes = Vec::new();
     for (copy, number) in stored.iter().zip(1..) {
         let build = copy.build.unwrap_or(1);
@@ -23,11 +16,11 @@ pub(super) fn read_pins(stored: &[StoredCopy], parts: usize) -> Result<Pins, Err
             let most = limits::BUILDS;
             return Err(Error::plain(format!("pin {number} is in build {build}; use 1 to {most}")));
         }
-        pins.numbers.resize(pins.numbers.len().max(build), Vec::new());
-        homes.push((build - 1, pins.numbers[build - 1].len()));
-        pins.numbers[build - 1].push(number);
+        counts.resize(counts.len().max(build), 0);
+        homes.push((build - 1, counts[build - 1]));
+        counts[build - 1] += 1;
     }
-    pins.builds.resize(pins.numbers.len(), Vec::new());
+    let mut pins = vec![Vec::new(); counts.len()];
     for (at, mut pin) in placements(stored, parts, "pins")?.into_iter().enumerate() {
         let (build, _) = homes[at];
         if let Some(cage) = pin.cage {
@@ -41,7 +34,7 @@ pub(super) fn read_pins(stored: &[StoredCopy], parts: usize) -> Result<Pins, Err
             }
             pin.cage = Some(place);
         }
-        pins.builds[build].push(pin);
+        pins[build].push(pin);
     }
     Ok(pins)
 }

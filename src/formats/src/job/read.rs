@@ -7,7 +7,7 @@ use super::schema::{Entry, JobFile};
 use crate::error::few;
 use crate::order_line::OrderLine;
 use crate::paths::extension;
-use crate::{Error, Settings, files, printers, stored, trace};
+use crate::{Error, Settings, files::Files, printers, stored, trace};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use voxnest_engine::{Placement, Printer, Volume, Warning, WarningKind};
@@ -56,13 +56,8 @@ fn contents(path: &Path, mut file: JobFile) -> Result<JobContents, Error> {
         let what = format!("no trace is written, since {} is another file", other.display());
         notes.push(WarningKind::Output.warning(what).with_cure("rename one"));
     }
-    Ok(JobContents {
-        lines,
-        settings,
-        pins: pins.builds,
-        origin: Origin::new(path, &file, pins.numbers),
-        warnings: notes.into_iter().map(|note| note.in_file(path)).collect(),
-    })
+    let warnings = notes.into_iter().map(|note| note.in_file(path)).collect();
+    Ok(JobContents { lines, settings, pins, origin: Origin::new(path, &file), warnings })
 }
 
 /// The one that the job carries, or else the one of its name, if that is known here.
@@ -95,7 +90,7 @@ fn line(mut entry: Entry, file: PathBuf, job: &Path) -> OrderLine {
 
 fn printer(job: &Path, name: &str) -> Result<Printer, Error> {
     match extension(Path::new(name)).as_str() {
-        "ron" => printers::read(&files::resolve(job, name)),
+        "ron" => printers::read(&Files::default().resolve(job, name)),
         _ => printers::find(name),
     }
 }

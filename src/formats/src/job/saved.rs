@@ -1,7 +1,7 @@
 //! What a job file holds beside the parts and the rules, and how that is read.
 
 use super::migration::Origin;
-use super::moved::{self, Finder};
+use super::moved::Finder;
 use super::pins::read_build;
 use super::schema::{Entry, JobFile, StoredPacking, index};
 use crate::{Error, ReadOptions, part_file};
@@ -35,22 +35,10 @@ impl SavedWork {
             let mut packing =
                 restore(stored, path, &file, job).map_err(|error| error.in_file(path))?;
             let copies = packing.builds.iter_mut().flat_map(|build| &mut build.placements);
-            let origin = Origin::new(path, &file, Vec::new());
-            work.warnings.extend(origin.migrate(&packing.job, copies, "saved"));
+            work.warnings.extend(Origin::new(path, &file).migrate(&packing.job, copies, "saved"));
             work.packing = Some(packing);
         }
         Ok(work)
-    }
-
-    /// The files that a job names and that cannot be found, as it names them.
-    pub fn missing_files(job: &Path) -> Result<Vec<String>, Error> {
-        moved::missing(job)
-    }
-
-    /// Looks for a job's missing files in a folder and below it, and corrects their paths in the
-    /// job file. It is an error if none is there.
-    pub fn relink(job: &Path, folder: &Path) -> Result<(), Error> {
-        moved::relink(job, folder)
     }
 }
 

@@ -13,7 +13,7 @@ use crate::stored::forms::{Amount, Word};
 use crate::{Error, Settings, printers, stored};
 use std::io::{self, Write};
 use std::path::Path;
-use voxnest_engine::{Job, Mode, Packing};
+use voxnest_engine::{Job, Mode};
 
 impl SavedWork {
     /// Saves a job with this state as RON, with paths relative to it. Meshes that are in no file,
@@ -43,9 +43,19 @@ impl SavedWork {
         file.parts = shelf.entries(&job.parts)?;
         file.pins = store_pins(job);
         if let Some(packing) = &self.packing {
-            let locked = self.locked.iter().map(|index| index + 1).collect();
-            file.packing =
-                Some(StoredPacking { locked, ..store_packing(packing, job, &mut shelf)? });
+            let cages = packing.job.parts.get(job.parts.len()..).unwrap_or_default();
+            let left_over = packing.unplaced.iter().map(|left| LeftOver {
+                part: left.part + 1,
+                quantity: left.quantity,
+                reason: left.reason.clone(),
+            });
+            file.packing = Some(StoredPacking {
+                cell: packing.cell.map(Amount),
+                cages: shelf.entries(cages)?,
+                builds: packing.builds.iter().map(|build| store_build(&build.placements)).collect(),
+                locked: self.locked.iter().map(|index| index + 1).collect(),
+                left_over: left_over.collect(),
+            });
         }
         write_atomic(path, |sink| {
             let text = stored::print(&file).map_err(io::Error::other)?;
@@ -64,22 +74,6 @@ fn store_volume(job: &Job, file: &mut JobFile) {
         file.strip = Some(Amount(y));
     }
     file.keep_out = stored::zones_of(&job.machine.volume);
-}
-
-fn store_packing(packing: &Packing, job: &Job, shelf: &mut Shelf) -> Result<StoredPacking, Error> {
-    let cages = packing.job.parts.get(job.parts.len()..).unwrap_or_default();
-    let left_over = packing.unplaced.iter().map(|left| LeftOver {
-        part: left.part + 1,
-        quantity: left.quantity,
-        reason: left.reason.clone(),
-    });
-    Ok(StoredPacking {
-        cell: packing.cell.map(Amount),
-        cages: shelf.entries(cages)?,
-        builds: packing.builds.iter().map(|build| store_build(&build.placements)).collect(),
-        locked: Vec::new(),
-        left_over: left_over.collect(),
-    })
 }
 
 /// RON's printer puts all copies of the packing on one line.

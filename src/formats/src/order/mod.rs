@@ -42,7 +42,7 @@ pub(crate) fn is_order(files: &Files, path: &Path) -> bool {
 /// Whether a table names a file that exists. A bill of materials for bought parts names none.
 pub(crate) fn names_a_file(files: &Files, path: &Path) -> bool {
     let list = List { files, path };
-    list.table().is_ok_and(|table| list.found(&table).any(|is_found| is_found))
+    list.table().is_ok_and(|table| list.names_a_file(&table))
 }
 
 /// An order's path, and the file system in which its names are looked up.
@@ -67,7 +67,7 @@ impl List<'_> {
     }
 
     fn choose_sheet(&self, mut sheets: Vec<(String, Table)>) -> Result<Table, Error> {
-        let names_files = |(_, table): &(String, Table)| self.found(table).any(|is_found| is_found);
+        let names_files = |(_, table): &(String, Table)| self.names_a_file(table);
         if sheets.iter().any(names_files) {
             sheets.retain(names_files);
         }
@@ -85,8 +85,8 @@ impl List<'_> {
         !name.is_empty() && self.files.is_file(&self.locate(name).0)
     }
 
-    fn found(&self, table: &Table) -> impl Iterator<Item = bool> {
-        table.names().map(|name| self.exists(&name))
+    fn names_a_file(&self, table: &Table) -> bool {
+        table.names().any(|name| self.exists(&name))
     }
 
     /// The file, and whether it was found only by the end of its path.
@@ -140,7 +140,10 @@ impl List<'_> {
             let ordered =
                 read_row(&header, &cells, file).map_err(|cause| Error::at_line(line, cause))?;
             if may_be_misread && ordered.is_some() {
-                return Err(Error::at_line(line, misread(name)));
+                let cause = format!("there is no such file as {}", quoted(name));
+                let cure = "check the name, or save the order as UTF-8 or .xlsx";
+                let message = format!("{cause}, and its letters may be misread; {cure}");
+                return Err(Error::at_line(line, message));
             }
             let origin = Some((self.path.to_owned(), Some(line)));
             lines.extend(ordered.map(|ordered| OrderLine { origin, ..ordered }));
@@ -180,13 +183,4 @@ impl List<'_> {
             Err(format!("a quote opens here and swallows the row of {}; close it", quoted(&name)))
         })
     }
-}
-
-/// The message for a missing file whose name may have been decoded in the wrong encoding.
-fn misread(name: &str) -> String {
-    format!(
-        "there is no such file as {}, and its letters may be misread; check the name, or save the \
-         order as UTF-8 or .xlsx",
-        quoted(name)
-    )
 }

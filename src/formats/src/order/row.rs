@@ -1,7 +1,7 @@
 //! What one row of an order says.
 
 use super::columns::{self, Column, Header};
-use crate::part_rules::{PART_RULES, StatedRules};
+use crate::part_rules::PART_RULES;
 use crate::{cells, error::quoted, order_line::OrderLine};
 use std::path::PathBuf;
 
@@ -49,24 +49,18 @@ pub(super) fn read_row(
         }
         None => 1,
     };
-    let ordered = OrderLine {
+    let mut ordered = OrderLine {
         file,
         quantity,
         split: cell(Column::Split).map(cells::flag).transpose()?.flatten(),
         units: cell(Column::Units).map(cells::units).transpose()?.flatten(),
         name: cell(Column::Name).map(String::from),
-        rules: read_rules(header, cells)?,
         ..Default::default()
     };
-    Ok((quantity > 0).then_some(ordered))
-}
-
-fn read_rules(header: &Header, cells: &[String]) -> Result<StatedRules, String> {
-    let mut rules = StatedRules::default();
     for rule in PART_RULES {
-        if let Some(cell) = header.cell(Column::Rule(rule.name), cells) {
-            (rule.read_cell)(&mut rules, cell)?;
+        if let Some(text) = cell(Column::Rule(rule.name)) {
+            (rule.read_cell)(&mut ordered.rules, text)?;
         }
     }
-    Ok(rules)
+    Ok((quantity > 0).then_some(ordered))
 }

@@ -3,7 +3,7 @@
 use super::Report;
 use super::estimate::MASS_DENSITY;
 use super::load::{FullestLayer, LoadMap};
-use super::prices::{Line, Order, Price, PricedBuild, sharing_rule};
+use super::prices::{Line, Price, PricedBuild, Prices, sharing_rule};
 use crate::stored::forms::mode_name;
 use serde::Serialize;
 use std::io::{self, Write};
@@ -79,18 +79,6 @@ struct OrderEntry<'a> {
     estimate: Estimate,
 }
 
-impl<'a> OrderEntry<'a> {
-    fn of(order: &Order<'a>, job: &Job) -> Self {
-        Self {
-            customer: order.customer,
-            order: order.order,
-            placed: order.lines.values().map(Line::placed).sum(),
-            left_over: order.lines.values().map(|line| line.left_over).sum(),
-            estimate: Estimate::of(order.price, job),
-        }
-    }
-}
-
 #[derive(Serialize)]
 struct BuildEntry<'a> {
     file: Option<String>,
@@ -149,7 +137,7 @@ struct UnplacedEntry<'a> {
 pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
     let packing = report.verified.packing();
     let job = &packing.job;
-    let prices = report.prices();
+    let prices = Prices::new(packing);
     let builds = prices.builds.iter().enumerate();
     let unplaced = packing.unplaced.iter().map(|left| UnplacedEntry {
         name: &job.parts[left.part].name,
@@ -157,6 +145,13 @@ pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
         quantity: left.quantity,
         reason: left.explain(job),
         labels: Labels::of(&job.parts[left.part], job),
+    });
+    let orders = prices.orders.values().map(|order| OrderEntry {
+        customer: order.customer,
+        order: order.order,
+        placed: order.lines.values().map(Line::placed).sum(),
+        left_over: order.lines.values().map(|line| line.left_over).sum(),
+        estimate: Estimate::of(order.price, job),
     });
     let document = Document {
         version: 1,
@@ -172,7 +167,7 @@ pub(super) fn write(sink: &mut impl Write, report: &Report) -> io::Result<()> {
         printer: job.machine.printer.as_ref().map(|printer| printer.name.as_str()),
         shrinkage: job.machine.shrinkage.map(Shrinkage::percent),
         tilt: job.powder().tilt,
-        orders: prices.orders.iter().map(|order| OrderEntry::of(order, job)).collect(),
+        orders: orders.collect(),
         sharing: sharing_rule(job.mode()),
         warnings: report.warnings,
     };

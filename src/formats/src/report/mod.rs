@@ -15,7 +15,6 @@ pub use html::Thumbnail;
 use crate::atomic::{check_output, write_atomic};
 use crate::paths::{extension, file_name, stem};
 use crate::{Error, export::sources};
-use prices::Prices;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use voxnest_engine::{Verified, Warning};
@@ -33,52 +32,30 @@ pub struct Report<'a> {
     pub warnings: &'a [Warning],
 }
 
-impl<'a> Report<'a> {
-    fn prices(&self) -> Prices<'a> {
-        Prices::new(self.verified.packing())
-    }
-
-    /// Without their folders, since people pass the report on with the files.
-    fn file_names(&self) -> Vec<String> {
-        self.files.iter().map(|file| file_name(file)).collect()
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Format {
-    Json,
-    Html,
-    Csv,
-}
-
-impl Format {
-    fn of(path: &Path) -> Result<Self, Error> {
-        match extension(path).as_str() {
-            "json" => Ok(Self::Json),
-            "html" | "htm" => Ok(Self::Html),
-            "csv" => Ok(Self::Csv),
-            _ => Err(Error::new(
-                path,
-                "a report is written as .json, .html or .csv; change the extension",
-            )),
-        }
+impl Report<'_> {
+    /// The name of a build's file, if it has one. It lacks the folder, since people pass the report
+    /// on with the files.
+    fn file_name(&self, build: usize) -> String {
+        self.files.get(build).map(|file| file_name(file)).unwrap_or_default()
     }
 }
 
 /// Writes a report in the format that the extension names.
 pub(crate) fn write_report(report: &Report, path: &Path) -> Result<(), Error> {
-    let format = Format::of(path)?;
-    check_output(path, &sources(&report.verified.packing().job))?;
-    write_atomic(path, |sink| match format {
-        Format::Json => json::write(sink, report),
-        Format::Html => sink.write_all(html::page(&stem(path), report).as_bytes()),
-        Format::Csv => pick_list::write(sink, report),
+    check_report(path, &sources(&report.verified.packing().job))?;
+    write_atomic(path, |sink| match extension(path).as_str() {
+        "json" => json::write(sink, report),
+        "csv" => pick_list::write(sink, report),
+        _ => sink.write_all(html::page(&stem(path), report).as_bytes()),
     })
 }
 
 /// Checks before a long search that [`write_report`] can write to `path`, and that it is none of
 /// the `inputs`.
 pub(crate) fn check_report(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
-    Format::of(path)?;
+    if !["json", "html", "htm", "csv"].contains(&extension(path).as_str()) {
+        let message = "a report is written as .json, .html or .csv; change the extension";
+        return Err(Error::new(path, message));
+    }
     check_output(path, inputs)
 }

@@ -2,7 +2,7 @@
 
 use super::Report;
 use super::picks::picks;
-use super::prices::Price;
+use super::prices::{Price, Prices};
 use crate::text::decimal;
 use std::io::{self, Write};
 use voxnest_engine::{Job, Part};
@@ -15,22 +15,22 @@ const COLUMNS: &str = "build,file,step,name,source,quantity,x,y,z,turn_x,turn_y,
 pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
     let packing = report.verified.packing();
     let job = &packing.job;
-    let files = report.file_names();
-    let prices = report.prices();
-    let order_price = |part: usize| prices.order_of(part).map(|order| order.price);
+    let prices = Prices::new(packing);
+    let order_price = |part| prices.order_of(part).map(|order| order.price);
     let mut writer = csv::Writer::from_writer(sink);
     writer.write_record(COLUMNS.split(','))?;
     for (build, priced) in prices.builds.iter().enumerate() {
-        let file = as_text(files.get(build).map_or("", String::as_str));
+        let file = as_text(&report.file_name(build));
         for pick in picks(report.verified, build) {
+            let part = &job.parts[pick.part];
             let mut row = vec![(build + 1).to_string(), file.clone(), pick.step.to_string()];
             // So that the column adds up to what was ordered.
-            let quantity = usize::from(!pick.part.is_cage).to_string();
-            row.extend([as_text(&pick.part.name), as_text(&pick.part.source), quantity]);
+            let quantity = usize::from(!part.is_cage).to_string();
+            row.extend([as_text(&part.name), as_text(&part.source), quantity]);
             row.extend(pick.center.iter().chain(&pick.angles).map(|value| decimal(*value, 3)));
             let own = Some(priced.copies[pick.placement]);
-            let prices = [own, order_price(pick.index), Some(priced.whole)];
-            row.extend(last_cells(job, pick.part, &pick.way_out, prices));
+            let prices = [own, order_price(part), Some(priced.whole)];
+            row.extend(last_cells(job, part, &pick.way_out, prices));
             writer.write_record(row)?;
         }
     }
@@ -40,7 +40,7 @@ pub(super) fn write(sink: impl Write, report: &Report) -> io::Result<()> {
         row.extend([as_text(&part.name), as_text(&part.source), left.quantity.to_string()]);
         row.extend(vec![String::new(); 6]);
         let note = format!("left over: {}", left.explain(job));
-        row.extend(last_cells(job, part, &note, [None, order_price(left.part), None]));
+        row.extend(last_cells(job, part, &note, [None, order_price(part), None]));
         writer.write_record(row)?;
     }
     writer.flush()

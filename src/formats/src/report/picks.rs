@@ -1,16 +1,15 @@
 //! The pick list: the copies of a build in the order in which they come out.
 
-use voxnest_engine::{Bounds, Mode, Part, Side, Verified};
+use voxnest_engine::{Bounds, Mode, Side, Verified};
 
 /// One copy.
-pub(super) struct Pick<'a> {
+pub(super) struct Pick {
     /// Counts from 1. A cage and its contents share a step.
     pub step: usize,
     /// An index into the build's placements.
     pub placement: usize,
     /// An index into the job's parts.
-    pub index: usize,
-    pub part: &'a Part,
+    pub part: usize,
     /// The middle of its bounding box.
     pub center: [f64; 3],
     /// Its turn from the pose in its source file.
@@ -19,7 +18,7 @@ pub(super) struct Pick<'a> {
     pub way_out: String,
 }
 
-pub(super) fn picks(verified: &Verified, build: usize) -> Vec<Pick<'_>> {
+pub(super) fn picks(verified: &Verified, build: usize) -> Vec<Pick> {
     let (job, copies) = (&verified.packing().job, &verified.packing().builds[build].placements);
     let bounds: Vec<Bounds> =
         copies.iter().map(|copy| job.parts[copy.part].mesh.bounds_at(&copy.transform)).collect();
@@ -49,8 +48,7 @@ pub(super) fn picks(verified: &Verified, build: usize) -> Vec<Pick<'_>> {
             Pick {
                 step,
                 placement,
-                index: copy.part,
-                part: &job.parts[copy.part],
+                part: copy.part,
                 center: [0, 1, 2].map(|axis| min[axis].midpoint(max[axis])),
                 angles: copy.source_transform(job).angles(),
                 way_out: cage.map_or_else(|| way_out.into(), |cage| format!("inside {cage}")),

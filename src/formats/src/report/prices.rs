@@ -67,10 +67,7 @@ impl Line {
 
 pub(super) struct Prices<'a> {
     pub builds: Vec<PricedBuild>,
-    /// By customer and order, with the parts that have neither last.
-    pub orders: Vec<Order<'a>>,
-    /// For each part, the index of its order, if it has a copy.
-    order_of: BTreeMap<usize, usize>,
+    pub orders: BTreeMap<OrderKey<'a>, Order<'a>>,
 }
 
 impl<'a> Prices<'a> {
@@ -78,23 +75,20 @@ impl<'a> Prices<'a> {
         let job = &packing.job;
         let priced = |build| PricedBuild::new(job, build);
         let builds: Vec<PricedBuild> = packing.builds.iter().map(priced).collect();
-        let orders = orders(packing, &builds);
-        let mut order_of = BTreeMap::new();
-        for (index, order) in orders.iter().enumerate() {
-            order_of.extend(order.lines.keys().map(|&part| (part, index)));
-        }
-        Self { builds, orders, order_of }
+        Self { orders: orders(packing, &builds), builds }
     }
 
-    pub fn order_of(&self, part: usize) -> Option<&Order<'a>> {
-        self.orders.get(*self.order_of.get(&part)?)
+    pub fn order_of(&self, part: &'a Part) -> Option<&Order<'a>> {
+        self.orders.get(&order_key(part))
     }
 }
 
-impl Order<'_> {
-    pub fn is_named(&self) -> bool {
-        self.customer.or(self.order).is_some()
-    }
+/// Sorts by customer and order, with the parts that have neither last.
+type OrderKey<'a> = (bool, Option<&'a str>, Option<&'a str>);
+
+fn order_key(part: &Part) -> OrderKey<'_> {
+    let (customer, order) = (part.customer.as_deref(), part.order.as_deref());
+    (customer.or(order).is_none(), customer, order)
 }
 
 /// The rule by which [`PricedBuild::copies`] is made, for people.
@@ -125,7 +119,7 @@ fn size(part: &Part) -> f64 {
     part.outline.as_ref().map_or_else(|| part.mesh.volume(), |outline| outline.area())
 }
 
-fn orders<'a>(packing: &'a Packing, builds: &[PricedBuild]) -> Vec<Order<'a>> {
+fn orders<'a>(packing: &'a Packing, builds: &[PricedBuild]) -> BTreeMap<OrderKey<'a>, Order<'a>> {
     let mut lines: BTreeMap<usize, Line> = BTreeMap::new();
     for (index, (build, priced)) in packing.builds.iter().zip(builds).enumerate() {
         for (copy, price) in build.placements.iter().zip(&priced.copies) {
@@ -140,13 +134,11 @@ fn orders<'a>(packing: &'a Packing, builds: &[PricedBuild]) -> Vec<Order<'a>> {
     }
     let mut orders = BTreeMap::new();
     for (index, line) in lines {
-        let part = &packing.job.parts[index];
-        let customer = part.customer.as_deref();
-        let order = part.order.as_deref();
+        let key @ (_, customer, order) = order_key(&packing.job.parts[index]);
         let empty = Order { customer, order, price: Price::default(), lines: BTreeMap::new() };
-        let entry = orders.entry((!empty.is_named(), customer, order)).or_insert(empty);
+        let entry = orders.entry(key).or_insert(empty);
         entry.price.add(line.price);
         entry.lines.insert(index, line);
     }
-    orders.into_values().collect()
+    orders
 }

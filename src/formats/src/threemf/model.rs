@@ -224,13 +224,13 @@ impl Parser {
             }
             "item" => self.model.items.extend(self.item.take()),
             "metadata" => self.close_metadata(content.trim())?,
-            _ if self.resource.is_some() && palette::is_resource(without_prefix(tag)) => {
-                if let Some((id, resource)) = self.resource.take() {
+            _ => {
+                let closed = self.resource.take_if(|_| palette::is_resource(without_prefix(tag)));
+                if let Some((id, resource)) = closed {
                     self.indices.insert(id, self.palette.resources.len() as u32);
                     self.palette.resources.push(resource);
                 }
             }
-            _ => {}
         }
         Ok(())
     }
@@ -240,11 +240,6 @@ impl Parser {
         if let Some(prefix) = element.name().prefix() {
             self.core_prefix = format!("{}:", prefix.into_inner());
         }
-        let own = attributes.iter().filter(|(_, namespace)| *namespace == NAMESPACE);
-        self.own_prefix = own
-            .filter_map(|(key, _)| key.strip_prefix("xmlns:"))
-            .min()
-            .map(|prefix| format!("{prefix}:"));
         let unit = attributes.get("unit").map_or("millimeter", String::as_str);
         self.unit = millimetres(unit)
             .ok_or_else(|| damaged(format!("{} is not a unit of 3MF", quoted(unit))))?;
@@ -252,7 +247,10 @@ impl Parser {
         let declared = |(key, namespace): (&String, &String)| {
             Some((key.strip_prefix("xmlns:")?.to_owned(), namespace.clone()))
         };
-        self.namespaces = Some(attributes.iter().filter_map(declared).collect());
+        let namespaces: HashMap<_, _> = attributes.iter().filter_map(declared).collect();
+        let own = namespaces.iter().filter(|(_, namespace)| *namespace == NAMESPACE).min();
+        self.own_prefix = own.map(|(prefix, _)| format!("{prefix}:"));
+        self.namespaces = Some(namespaces);
         let unknown = |list: &str| -> Vec<String> {
             let prefixes = attributes.get(list).into_iter().flat_map(|all| all.split_whitespace());
             let namespaces = prefixes.map(|prefix| self.namespace(prefix).unwrap_or(prefix));

@@ -8,15 +8,12 @@ use crate::{Error, error::few, limits};
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, HashMap, hash_map::Entry};
 use std::sync::Arc;
-use voxnest_engine::{Bounds, Job, Mesh, Mode, Part, Warning, WarningKind};
+use voxnest_engine::{Bounds, Job, Mode, Part, Warning, WarningKind};
 
 /// Whether `wanted` has the mesh that `read` was read with, with or without its supports.
 pub(crate) fn has_mesh_of(wanted: &Part, read: &Part) -> bool {
-    wanted.mesh == read.mesh || supported(read).is_some_and(|mesh| *mesh == *wanted.mesh)
-}
-
-fn supported(part: &Part) -> Option<&Mesh> {
-    Some(&Identity::of(part)?.supported.as_ref()?.whole)
+    let supported = Identity::of(read).and_then(|it| it.supported.as_ref());
+    wanted.mesh == read.mesh || supported.is_some_and(|it| it.whole == wanted.mesh)
 }
 
 /// Gives each part its supports on a plate, and takes them away in a stack. Returns a warning

@@ -31,16 +31,17 @@ const UNPAINTED: &str = r##"<base name="unpainted" displaycolor="#FFFFFF"/>"##;
 const PIECE: usize = 4096;
 const BATCH: usize = 16;
 
+/// For each triangle; with the id of their palette's first resource.
+type Paints<'a> = (&'a [Option<Paint>], usize);
+
 /// A stretch of the model that one thread turns into text.
 enum Piece<'a> {
     Text(String),
     /// Moved first, if there is a transform.
     Vertices(&'a [[f32; 3]], Option<Transform>),
-    /// With the index of their mesh's first vertex.
-    Triangles(&'a [[u32; 3]], usize),
     Scaled(&'a [[f32; 3]], f64),
-    /// With the id of their palette's first resource.
-    Painted(&'a [[u32; 3]], &'a [Option<Paint>], usize),
+    /// With the index of their mesh's first vertex.
+    Triangles(&'a [[u32; 3]], usize, Option<Paints<'a>>),
 }
 
 /// A 3MF in the making. Each method that adds an object returns its id.
@@ -125,7 +126,7 @@ impl<'a> Document<'a> {
         let mut first = 0;
         for (mesh, _) in meshes {
             let chunks = mesh.triangles().chunks(PIECE);
-            self.pieces.extend(chunks.map(|some| Piece::Triangles(some, first)));
+            self.pieces.extend(chunks.map(|some| Piece::Triangles(some, first, None)));
             first += mesh.vertices().len();
         }
         self.pieces.push(Piece::Text("</triangles>\n</mesh>\n</object>\n".into()));
@@ -169,11 +170,9 @@ impl<'a> Document<'a> {
         self.pieces.push(Piece::Text("<mesh>\n<vertices>\n".into()));
         self.pieces.extend(surface.vertices.chunks(PIECE).map(|some| Piece::Scaled(some, scale)));
         self.pieces.push(Piece::Text("</vertices>\n<triangles>\n".into()));
-        let mut paints = surface.paints.chunks(PIECE);
-        self.pieces.extend(surface.triangles.chunks(PIECE).map(|some| match paints.next() {
-            Some(paints) => Piece::Painted(some, paints, first_id),
-            None => Piece::Triangles(some, 0),
-        }));
+        let mut paints = surface.paints.chunks(PIECE).map(|some| (some, first_id));
+        let chunks = surface.triangles.chunks(PIECE);
+        self.pieces.extend(chunks.map(|some| Piece::Triangles(some, 0, paints.next())));
         self.pieces.push(Piece::Text("</triangles>\n</mesh>\n</object>\n".into()));
         self.objects
     }
@@ -314,7 +313,7 @@ pub(crate) fn middle_of(mesh: &Mesh) -> Transform {
 pub(crate) fn mesh_text(mesh: &Mesh, at: &Transform, unit: f64) -> String {
     let mut vertices = String::new();
     push_vertices(&mut vertices, mesh.vertices(), |point| at.apply(point).map(|it| it / unit));
-    let triangles = Piece::Triangles(mesh.triangles(), 0).text();
+    let triangles = Piece::Triangles(mesh.triangles(), 0, None).text();
     format!(
         "<mesh>\n<vertices>\n{vertices}</vertices>\n<triangles>\n{triangles}</triangles>\n</mesh>\n"
     )
@@ -334,7 +333,7 @@ impl Piece<'_> {
         match self {
             Self::Text(_) => 0,
             Self::Vertices(vertices, _) | Self::Scaled(vertices, _) => vertices.len(),
-            Self::Triangles(triangles, _) | Self::Painted(triangles, ..) => triangles.len(),
+            Self::Triangles(triangles, ..) => triangles.len(),
         }
     }
 
@@ -342,33 +341,27 @@ impl Piece<'_> {
         let mut text = String::with_capacity(self.count() * 64);
         match self {
             Self::Text(fixed) => text.push_str(fixed),
-            Self::Vertices(vertices, None) => push_vertices(&mut text, vertices, |point| point),
-            Self::Vertices(vertices, Some(at)) => {
-                push_vertices(&mut text, vertices, |point| at.apply(point))
+            Self::Vertices(vertices, at) => {
+                push_vertices(&mut text, vertices, |point| at.map_or(point, |at| at.apply(point)))
             }
             Self::Scaled(vertices, scale) => {
                 push_vertices(&mut text, vertices, |point| point.map(|it| it * scale))
             }
-            Self::Painted(triangles, paints, first_id) => {
-                for ([a, b, c], paint) in triangles.iter().zip(*paints) {
-                    write!(text, r#"<triangle v1="{a}" v2="{b}" v3="{c}""#).ok();
-                    if let Some(Paint { resource, corners: [a, b, c] }) = paint {
+            Self::Triangles(triangles, first, paints) => {
+                let (paints, first_id) = paints.unwrap_or_default();
+                let leads = ["<triangle v1=\"", "\" v2=\"", "\" v3=\""];
+                let mut digits = itoa::Buffer::new();
+                for (index, corners) in triangles.iter().enumerate() {
+                    for (lead, corner) in leads.iter().zip(corners) {
+                        text.push_str(lead);
+                        text.push_str(digits.format(first + *corner as usize));
+                    }
+                    text.push('"');
+                    if let Some(Some(Paint { resource, corners: [a, b, c] })) = paints.get(index) {
                         let id = first_id + *resource as usize;
                         write!(text, r#" pid="{id}" p1="{a}" p2="{b}" p3="{c}""#).ok();
                     }
                     text.push_str("/>\n");
-                }
-            }
-            Self::Triangles(triangles, first) => {
-                let mut digits = itoa::Buffer::new();
-                for corners in *triangles {
-                    for (lead, index) in
-                        ["<triangle v1=\"", "\" v2=\"", "\" v3=\""].iter().zip(corners)
-                    {
-                        text.push_str(lead);
-                        text.push_str(digits.format(first + *index as usize));
-                    }
-                    text.push_str("\"/>\n");
                 }
             }
         }

@@ -7,4 +7,4 @@ mod tags;
 mod write;
 
 pub(super) use read::read;
-pub(super) use write::write;
+pub(crate) use write::to_dxf;

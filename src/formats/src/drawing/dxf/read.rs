@@ -2,7 +2,7 @@
 
 use super::entities::{is_sloped, path, plane};
 use super::tags::{BINARY_MARK, MOST_VALUES, Record, records};
-use crate::drawing::{Affine, Flaw, STOCK, Sketch, UnitSource, compose, layers};
+use crate::drawing::{Affine, Flaw, IMPLAUSIBLE, STOCK, Sketch, compose, layers};
 use crate::{ReadOptions, Units, text};
 use std::collections::{HashMap, HashSet};
 
@@ -96,8 +96,14 @@ fn choose_unit(stated: Option<f64>, given: Option<Units>, sketch: &mut Sketch) -
         (Some(stated), Some(given)) if stated != given.millimetres() => {
             sketch.notes.insert(format!("it states a unit of {stated} mm, but is read in {given}"));
         }
-        (Some(stated), None) if stated > 1. => sketch.unit = UnitSource::Large(stated),
-        (None, None) => sketch.unit = UnitSource::Assumed,
+        (Some(stated), None) if stated > 1. => {
+            if stated >= 100. {
+                let doubt = "if it was drawn in mm, give `--units mm`";
+                sketch.notes.insert(format!("it states a unit of {stated} mm; {doubt}"));
+            }
+            sketch.suspect_units = Some(|size| (size > IMPLAUSIBLE).then_some(Units::Millimetres));
+        }
+        (None, None) => sketch.suspect_units = Some(Units::suspected),
         _ => {}
     }
     given.map(Units::millimetres).or(stated).unwrap_or(1.)

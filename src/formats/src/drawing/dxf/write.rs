@@ -4,9 +4,10 @@ use super::skeleton::Document;
 use crate::drawing::sheet::{Ellipse, Sheet, is_closed};
 use crate::drawing::{PARTS, STOCK};
 use std::f64::consts::{PI, TAU};
-use voxnest_engine::Curve;
+use voxnest_engine::{Build, Curve, Job};
 
-pub(in crate::drawing) fn write(sheet: &Sheet) -> String {
+pub(crate) fn to_dxf(job: &Job, build: &Build) -> String {
+    let sheet = Sheet::new(job, build);
     let layers: Vec<String> = sheet.marks.keys().map(|layer| layer_name(layer)).collect();
     Document::compose(sheet.size, &layers, |dxf| {
         write_path(dxf, &sheet.stock, true, STOCK);
@@ -14,8 +15,7 @@ pub(in crate::drawing) fn write(sheet: &Sheet) -> String {
         for (layer, marks) in layers.iter().zip(sheet.marks.values()) {
             marks.iter().for_each(|curves| write_path(dxf, curves, is_closed(curves), layer));
         }
-        // Holes come first, so that a cutter that follows the file frees each part last.
-        for curves in sheet.copies.iter().flat_map(|copy| copy.loops.iter().rev()) {
+        for curves in sheet.copies.iter().flat_map(|(_, loops)| loops) {
             write_path(dxf, curves, true, PARTS);
         }
     })

@@ -5,4 +5,4 @@ mod read;
 mod write;
 
 pub(super) use read::read;
-pub(super) use write::write;
+pub(crate) use write::to_svg;

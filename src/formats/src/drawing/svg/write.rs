@@ -6,18 +6,19 @@ use crate::text::{decimal, escape};
 use itertools::Itertools;
 use std::f64::consts::PI;
 use std::fmt::Write;
-use voxnest_engine::Curve;
+use voxnest_engine::{Build, Curve, Job};
 
 /// How closely cubics follow the splines that SVG cannot hold, in mm.
 const TOLERANCE: f64 = 1e-5;
 /// Cutters tell operations apart by colour.
 const MARK_COLOURS: [&str; 5] = ["#ff0000", "#0000ff", "#00aa00", "#ff00ff", "#ff8000"];
 
-pub(in crate::drawing) fn write(sheet: &Sheet) -> String {
+pub(crate) fn to_svg(job: &Job, build: &Build) -> String {
+    let sheet = Sheet::new(job, build);
     let [width, height] = sheet.size.map(|length| decimal(length, 6));
     let pen = decimal((sheet.size[0].min(sheet.size[1]) / 1000.).max(0.1), 2);
     let stock = path_data(&sheet.stock, sheet.size[1]) + " Z";
-    let marks = mark_layers(sheet);
+    let marks = mark_layers(&sheet);
     let mut svg = format!(
         r##"<?xml version="1.0" encoding="UTF-8"?>
 <!-- {MARK} -->
@@ -28,11 +29,9 @@ pub(in crate::drawing) fn write(sheet: &Sheet) -> String {
 {marks}<g id="{PARTS}" inkscape:groupmode="layer" inkscape:label="{PARTS}" stroke="#000000">
 "##
     );
-    for copy in &sheet.copies {
-        let mut loops =
-            copy.loops.iter().rev().map(|curves| path_data(curves, sheet.size[1]) + " Z");
-        let data = loops.join(" ");
-        _ = writeln!(svg, r#"<path d="{data}"><title>{}</title></path>"#, escape(copy.name));
+    for (name, loops) in &sheet.copies {
+        let data = loops.iter().map(|curves| path_data(curves, sheet.size[1]) + " Z").join(" ");
+        _ = writeln!(svg, r#"<path d="{data}"><title>{}</title></path>"#, escape(name));
     }
     svg + "</g>\n</svg>\n"
 }

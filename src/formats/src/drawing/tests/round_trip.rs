@@ -4,7 +4,7 @@ use super::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use std::f64::consts::{PI, TAU};
-use voxnest_engine::{Placement, Transform, Volume};
+use voxnest_engine::{Build, Job, Placement, Transform, Volume};
 
 /// A part with every kind of curve, and a hole of every kind.
 fn showpiece() -> Part {

@@ -66,7 +66,7 @@ impl PreForm {
     fn save_all(&self, verified: &Verified, folder: &Path) -> Result<Vec<PathBuf>, Error> {
         let packing = verified.packing();
         let server = Server::at(&self.address)?;
-        let listing = server.get("/list-materials/")?;
+        let listing = server.send("/list-materials/", None)?;
         let mut files = Vec::new();
         for (build, number) in packing.builds.iter().zip(1..) {
             let material = build.recipe(&packing.job).material;

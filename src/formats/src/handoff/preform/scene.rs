@@ -13,8 +13,8 @@ use crate::{Error, atomic, mesh};
 use itertools::Itertools;
 use serde_json::{Value, json};
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-use voxnest_engine::{Bounds, Build, Job, Placement, Transform};
+use std::path::Path;
+use voxnest_engine::{Bounds, Build, Job, Mesh, Placement, Transform};
 
 /// How far a side of a box may be from ours, in mm.
 const TOLERANCE: f64 = 0.05;
@@ -35,22 +35,32 @@ struct Model<'a> {
 
 impl<'a> Scene<'a> {
     pub fn new(server: &'a Server, settings: &Value) -> Result<Self, Error> {
-        let path = format!("/scene/{}", id_of(&server.post("/scene/", settings)?)?);
+        let path = format!("/scene/{}", id_of(&server.send("/scene/", Some(settings))?)?);
         Ok(Self { server, path })
     }
 
-    /// Places the build, checks it and saves it as `file`. The meshes go by way of `folder`.
+    /// Places the build, checks it and saves it as `file`. The meshes go by way of `folder`, as one
+    /// STL for each part in each of its turns.
     pub fn save(&self, job: &Job, build: &Build, folder: &Path, file: &Path) -> Result<(), Error> {
-        let mut meshes = Meshes { folder, written: HashMap::new() };
-        let import = |copy| self.import(job, copy, &meshes.file_of(job, copy)?);
-        let models: Vec<Model> = build.placements.iter().map(import).try_collect()?;
+        let (mut numbers, mut models) = (HashMap::new(), Vec::new());
+        for copy in &build.placements {
+            let turn = rotation_of(&copy.transform).unwrap_or(Transform::IDENTITY);
+            let key = (copy.part, turn.rows().map(|row| row.map(f64::to_bits)));
+            let unused = numbers.len() + 1;
+            let number = *numbers.entry(key).or_insert(unused);
+            let stl = folder.join(format!("{number}.stl"));
+            if number == unused {
+                write_centred(&job.parts[copy.part].mesh, turn, &stl)?;
+            }
+            models.push(self.import(job, copy, &stl)?);
+        }
         self.check_boxes(&models)?;
         self.check_interferences(&models)?;
         self.post("save-form", &json!({ "file": file.to_string_lossy() })).map(drop)
     }
 
     fn post(&self, action: &str, body: &Value) -> Result<Value, Error> {
-        self.server.post(&format!("{}/{action}/", self.path), body)
+        self.server.send(&format!("{}/{action}/", self.path), Some(body))
     }
 
     fn import<'j>(&self, job: &'j Job, copy: &Placement, file: &Path) -> Result<Model<'j>, Error> {
@@ -80,7 +90,7 @@ impl<'a> Scene<'a> {
     }
 
     fn check_boxes(&self, models: &[Model]) -> Result<(), Error> {
-        let scene = self.server.get(&format!("{}/", self.path))?;
+        let scene = self.server.send(&format!("{}/", self.path), None)?;
         let listed: HashMap<&str, &Value> =
             items(&scene["models"]).filter_map(|it| Some((it["id"].as_str()?, it))).collect();
         for (model, item) in models.iter().zip(1..) {
@@ -111,27 +121,9 @@ impl<'a> Scene<'a> {
     }
 }
 
-/// One STL for each part in each of its turns.
-struct Meshes<'a> {
-    folder: &'a Path,
-    written: HashMap<(usize, [[u64; 4]; 4]), PathBuf>,
-}
-
-impl Meshes<'_> {
-    fn file_of(&mut self, job: &Job, copy: &Placement) -> Result<PathBuf, Error> {
-        let turn = rotation_of(&copy.transform).unwrap_or(Transform::IDENTITY);
-        let key = (copy.part, turn.rows().map(|row| row.map(f64::to_bits)));
-        if let Some(file) = self.written.get(&key) {
-            return Ok(file.clone());
-        }
-        let file = self.folder.join(format!("{}.stl", self.written.len() + 1));
-        let mesh = &*job.parts[copy.part].mesh;
-        let centred =
-            turn.then(&Transform::translation(middle(&mesh.bounds_at(&turn)).map(|it| -it)));
-        atomic::write_atomic(&file, |sink| mesh::write_stl(sink, STL_TITLE, &[(mesh, centred)]))?;
-        self.written.insert(key, file.clone());
-        Ok(file)
-    }
+fn write_centred(mesh: &Mesh, turn: Transform, file: &Path) -> Result<(), Error> {
+    let centred = turn.then(&Transform::translation(middle(&mesh.bounds_at(&turn)).map(|it| -it)));
+    atomic::write_atomic(file, |sink| mesh::write_stl(sink, STL_TITLE, &[(mesh, centred)]))
 }
 
 /// As a piece of a path, which nothing in the id can break out of.

@@ -65,13 +65,10 @@ pub(super) struct Server {
 
 impl Server {
     pub fn at(address: &Address) -> Result<Self, Error> {
-        match address {
-            Address::Port(port) => Ok(Self { port: *port, child: None }),
-            Address::Program(program) => Self::start(program),
-        }
-    }
-
-    fn start(program: &Path) -> Result<Self, Error> {
+        let program = match address {
+            Address::Port(port) => return Ok(Self { port: *port, child: None }),
+            Address::Program(program) => program,
+        };
         let failed = |cause: std::io::Error| cannot_start(program, cause);
         let free = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).and_then(|it| it.local_addr());
         let port = free.map_err(failed)?.port();
@@ -99,21 +96,15 @@ impl Server {
         Ok(server)
     }
 
-    pub fn get(&self, path: &str) -> Result<Value, Error> {
-        self.send(minreq::get(self.url(path)), path)
-    }
-
-    pub fn post(&self, path: &str, body: &Value) -> Result<Value, Error> {
-        let request = minreq::post(self.url(path)).with_header("Content-Type", "application/json");
-        self.send(request.with_body(body.to_string()), path)
-    }
-
-    fn url(&self, path: &str) -> String {
-        format!("http://{}:{}{path}", Ipv4Addr::LOCALHOST, self.port)
-    }
-
-    /// An answer with no JSON in it is `null`.
-    fn send(&self, request: minreq::Request, path: &str) -> Result<Value, Error> {
+    /// Posts the `body`, or gets if there is none. An answer with no JSON in it is `null`.
+    pub fn send(&self, path: &str, body: Option<&Value>) -> Result<Value, Error> {
+        let url = format!("http://{}:{}{path}", Ipv4Addr::LOCALHOST, self.port);
+        let request = match body {
+            Some(body) => minreq::post(url)
+                .with_header("Content-Type", "application/json")
+                .with_body(body.to_string()),
+            None => minreq::get(url),
+        };
         let request = request.with_timeout(REQUEST_SECONDS).with_follow_redirects(false);
         let response = request.send().map_err(|cause| no_answer(self.port, cause))?;
         let body: Value = serde_json::from_slice(response.as_bytes()).unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use super::elements;
 use super::items::unit_of;
-use super::{Format, Project, damaged};
+use super::{Project, Slicer, damaged};
 use crate::handoff::object_list::{config, entry, prusa_object};
 use crate::threemf::{self, ROOT_MODEL};
 use crate::{Error, text::escape};
@@ -50,12 +50,12 @@ impl Project {
             };
             id += 1;
             objects += &object(id, &mesh);
-            match self.format {
-                Format::Prusa => {
+            match self.slicer {
+                Slicer::Prusa => {
                     entries +=
                         &prusa_object(id, &part.name, &[(&part.name, part.mesh.triangles().len())]);
                 }
-                Format::Bambu => {
+                Slicer::Bambu | Slicer::Orca => {
                     let named = entry("name", &part.name);
                     let own =
                         format!("<part id=\"{id}\" subtype=\"normal_part\">\n{named}</part>\n");
@@ -67,7 +67,7 @@ impl Project {
                         entry("extruder", "1")
                     );
                 }
-                Format::Cura => {}
+                Slicer::Cura => {}
             }
             let [x, y, z] = middle.apply([0.; 3]).map(|length| length / places.unit);
             let uuid = places.uuid(id, 3);

@@ -2,7 +2,7 @@
 //! position, which must be the same on every plate because room is kept for it there.
 
 use super::config::number;
-use super::{BAMBU_SETTINGS, Format, PRUSA_SETTINGS, PRUSA_TOWERS, Project, elements};
+use super::{BAMBU_SETTINGS, PRUSA_SETTINGS, PRUSA_TOWERS, Project, Slicer, elements};
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 use voxnest_engine::Job;
@@ -13,14 +13,16 @@ impl Project {
         // A vase is alone on its plate, and needs no order.
         let is_in_order = job.plate().sequential && job.plate().gantry_height != Some(0.);
         let has_tower = job.plate().tower.is_some();
-        match self.format {
-            Format::Prusa => {
+        match self.slicer {
+            Slicer::Prusa => {
                 let in_order = self.prusa_in_order().filter(|_| is_in_order);
                 let towers = self.prusa_towers(plates).filter(|_| has_tower);
                 in_order.into_iter().chain(towers).collect()
             }
-            Format::Bambu => Vec::from_iter(self.bambu_amended(is_in_order, has_tower, plates)),
-            Format::Cura => Vec::from_iter(self.cura_in_order().filter(|_| is_in_order)),
+            Slicer::Bambu | Slicer::Orca => {
+                Vec::from_iter(self.bambu_amended(is_in_order, has_tower, plates))
+            }
+            Slicer::Cura => Vec::from_iter(self.cura_in_order().filter(|_| is_in_order)),
         }
     }
 
@@ -87,9 +89,8 @@ impl Project {
         if self.config.text("print_sequence") == "one_at_a_time" {
             return None;
         }
-        let (stack, _) =
-            self.print_settings.iter().find(|(name, _)| name.ends_with(".global.cfg"))?;
-        let stack = self.setting_file(stack)?;
+        let (_, stack) = self.print_settings.iter().find(|it| it.0.ends_with(".global.cfg"))?;
+        let stack = String::from_utf8_lossy(stack);
         let name =
             format!("Cura/{}.inst.cfg", stack.lines().find_map(|line| line.strip_prefix("0 = "))?);
         let text = self.setting_file(&name)?;

@@ -11,7 +11,7 @@ const ROUND: usize = 12;
 const MOST_CORNERS: usize = 2000;
 
 #[derive(Clone)]
-pub(super) struct Bed {
+pub(in crate::handoff) struct Bed {
     /// Where the volume starts, in the project's coordinates.
     pub origin: [f64; 2],
     /// Of the box around its outline.
@@ -20,11 +20,11 @@ pub(super) struct Bed {
 }
 
 impl Bed {
-    pub fn of_prusa(config: &Config) -> Option<Self> {
+    pub(super) fn of_prusa(config: &Config) -> Option<Self> {
         Self::new(&config.polygon("bed_shape")?, config.number("max_print_height")?, &[])
     }
 
-    pub fn of_bambu(config: &Config) -> Option<Self> {
+    pub(super) fn of_bambu(config: &Config) -> Option<Self> {
         let mut excluded = excluded_areas(config.polygon("bed_exclude_area").unwrap_or_default());
         if config.is_on("enable_wrapping_detection") {
             excluded.extend(config.polygon("wrapping_exclude_area"));
@@ -32,7 +32,7 @@ impl Bed {
         Self::new(&config.polygon("printable_area")?, config.number("printable_height")?, &excluded)
     }
 
-    pub fn of_cura(config: &Config) -> Option<Self> {
+    pub(super) fn of_cura(config: &Config) -> Option<Self> {
         let width = config.number("machine_width")?;
         let depth = config.number("machine_depth")?;
         let on_ellipse = |step: u32| {

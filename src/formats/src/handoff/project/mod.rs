@@ -55,24 +55,15 @@ const SETTINGS_BYTES: u64 = 1 << 26;
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
-/// The form of a project's files. OrcaSlicer's is that of Bambu Studio.
-#[derive(Clone, Copy, PartialEq)]
-enum Format {
-    Prusa,
-    Bambu,
-    Cura,
-}
-
 /// A project that PrusaSlicer, OrcaSlicer, Bambu Studio or Cura saved, as it was when it was read.
 #[derive(Clone)]
 pub struct Project {
     path: PathBuf,
     slicer: Slicer,
-    format: Format,
     bytes: Arc<[u8]>,
     /// The metadata at the start of its model, by name.
     metadata: BTreeMap<String, String>,
-    print_settings: Vec<(String, Vec<u8>)>,
+    pub(super) print_settings: Vec<(String, Vec<u8>)>,
     config: Config,
     /// Cura's settings for each extruder. `config` is a copy of the first.
     extruders: Vec<Config>,
@@ -80,7 +71,7 @@ pub struct Project {
     of_plates: Vec<(String, String)>,
     /// How many plates it has, if it lists them.
     listed_plates: Option<usize>,
-    bed: Option<Box<Bed>>,
+    pub(super) bed: Option<Box<Bed>>,
     is_packed: bool,
 }
 
@@ -102,6 +93,11 @@ impl Project {
     /// Its file.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// The origin and the size of its bed.
+    pub(super) fn bed_place(&self) -> Option<[[f64; 2]; 2]> {
+        self.bed.as_ref().map(|bed| [bed.origin, bed.size])
     }
 
     /// The program that saved it.
@@ -141,10 +137,6 @@ impl Project {
         !self.print_settings.is_empty()
     }
 
-    pub(super) fn print_settings(&self) -> &[(String, Vec<u8>)] {
-        &self.print_settings
-    }
-
     fn setting_file(&self, name: &str) -> Option<String> {
         let (_, content) = self.print_settings.iter().find(|(other, _)| other == name)?;
         Some(String::from_utf8_lossy(content).into_owned())
@@ -172,10 +164,6 @@ impl Project {
         self.bed.as_ref().map_or([0.; 2], |bed| bed.origin)
     }
 
-    pub(super) fn bed_size(&self) -> Option<[f64; 2]> {
-        Some(self.bed.as_ref()?.size)
-    }
-
     /// The model's metadata that names the program and its version.
     pub(super) fn maker(&self) -> String {
         let entry = |name: &str| {
@@ -196,12 +184,12 @@ impl Project {
         let Ok(mut archive) = Archive::new(Cursor::new(&bytes)) else { return Ok(None) };
         let names = entry_names(&archive);
         let has = |name: &str| names.iter().any(|other| other == name);
-        let format = if has(BAMBU_SETTINGS) || has(BAMBU_OBJECTS) {
-            Format::Bambu
+        let family = if has(BAMBU_SETTINGS) || has(BAMBU_OBJECTS) {
+            Slicer::Bambu
         } else if has(PRUSA_SETTINGS) || has(PRUSA_OBJECTS) {
-            Format::Prusa
+            Slicer::Prusa
         } else if names.iter().any(|name| name.starts_with("Cura/")) {
-            Format::Cura
+            Slicer::Cura
         } else if has(PRUSA_3_PROJECT) {
             return Err(refusal_of_prusa_3());
         } else {
@@ -237,32 +225,25 @@ impl Project {
             head.contains("OrcaSlicer") || text(BAMBU_SETTINGS).contains("\"bed_mesh_max\"");
         let extruders = cura_stack::extruders(&print_settings);
         let not_json = |cause| damaged(BAMBU_SETTINGS, format!("it is not valid JSON: {cause}"));
-        let (slicer, config, bed_in): (_, _, fn(&Config) -> Option<Bed>) = match format {
-            Format::Prusa => {
-                (Slicer::Prusa, Config::of_prusa(&text(PRUSA_SETTINGS)), Bed::of_prusa)
-            }
-            Format::Bambu => {
-                let config = Config::of_bambu(&text(BAMBU_SETTINGS)).map_err(not_json)?;
-                (if is_orca { Slicer::Orca } else { Slicer::Bambu }, config, Bed::of_bambu)
-            }
-            Format::Cura => {
-                (Slicer::Cura, extruders.first().cloned().unwrap_or_default(), Bed::of_cura)
-            }
+        let slicer = if family == Slicer::Bambu && is_orca { Slicer::Orca } else { family };
+        let (config, bed_in): (_, fn(&Config) -> Option<Bed>) = match slicer {
+            Slicer::Prusa => (Config::of_prusa(&text(PRUSA_SETTINGS)), Bed::of_prusa),
+            Slicer::Cura => (extruders.first().cloned().unwrap_or_default(), Bed::of_cura),
+            _ => (Config::of_bambu(&text(BAMBU_SETTINGS)).map_err(not_json)?, Bed::of_bambu),
         };
         let list = read_text(&mut archive, BAMBU_OBJECTS).ok();
+        let plates = list.as_deref().and_then(|list| PlateList::parse(list).ok());
         Ok(Some(Self {
             path: path.to_owned(),
             slicer,
-            format,
             bytes: bytes.into(),
             metadata: metadata_in(&head),
             print_settings,
             bed: bed_in(&config).map(Box::new),
             config,
             extruders,
-            of_plates: plate_list::own_settings(list.as_deref().unwrap_or_default()),
-            listed_plates: list
-                .and_then(|list| Some(PlateList::parse(&list).ok()?.plates().max(1))),
+            of_plates: plate_list::own_settings(&list.unwrap_or_default()),
+            listed_plates: plates.map(|list| list.plates().max(1)),
             is_packed: has(BUILD_LIST),
         }))
     }

@@ -31,7 +31,7 @@ impl Reordered {
         let mut items = Vec::new();
         let mut components = Vec::new();
         let mut originals = HashMap::new();
-        let mut ends = HashMap::new();
+        let (mut resources_end, mut build_end) = (None, None);
         elements::walk(ROOT_MODEL, model, |element: Element| match element.name() {
             "component" => components.extend(element.attribute("objectid")),
             "object" => {
@@ -42,16 +42,15 @@ impl Reordered {
                 objects.push((id, element.span));
             }
             "item" => items.push((element.attribute("objectid").unwrap_or_default(), element.span)),
-            name @ ("resources" | "build") => {
-                ends.insert(name.to_owned(), element.end_tag.start);
-            }
+            "resources" => resources_end = Some(element.end_tag.start),
+            "build" => build_end = Some(element.end_tag.start),
             _ => {}
         })?;
         let original = |id: &String| originals.get(id).unwrap_or(id).clone();
         let last: HashSet<String> = last.iter().map(original).collect();
         let mut edits = Vec::new();
-        for (list, parent) in [(&objects, "resources"), (&items, "build")] {
-            let Some(&end) = ends.get(parent) else { continue };
+        for (list, end) in [(&objects, resources_end), (&items, build_end)] {
+            let Some(end) = end else { continue };
             for (_, span) in list.iter().filter(|(id, _)| last.contains(&original(id))) {
                 edits.push((span.clone(), String::new()));
                 edits.push((end..end, format!("{}\n", &model[span.clone()])));

@@ -1,7 +1,7 @@
 //! Where a project has its parts, and what it calls its printer.
 
 use super::{BAMBU_SETTINGS, PRUSA_SETTINGS, Project};
-use crate::handoff::grid::{Layout, bed_size, onto_plate};
+use crate::handoff::grid::{Layout, bed_size};
 use voxnest_engine::{Job, Placement};
 
 /// PrusaSlicer lists no plates, and has at most so many.
@@ -18,7 +18,7 @@ impl Project {
         let mut plates = vec![Vec::new(); count];
         for (index, part) in job.parts.iter().enumerate().filter(|(_, part)| self.gave(part)) {
             let bounds = part.mesh.bounds_at(&part.frame);
-            let back = |plate: usize| onto_plate(grid, self.origin(), plate).inverse();
+            let back = |plate: usize| grid.onto(plate).inverse();
             let holds_it = |&plate: &usize| {
                 let [min, max] = [bounds.min, bounds.max].map(|end| back(plate).apply(end));
                 // Beside a single bed, only what lies as voxnest lays it is another build.
@@ -50,6 +50,6 @@ impl Project {
             }),
             _ => None,
         };
-        self.print_settings().iter().find_map(name_in).filter(|name| !name.is_empty())
+        self.print_settings.iter().find_map(name_in).filter(|name| !name.is_empty())
     }
 }

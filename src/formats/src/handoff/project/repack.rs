@@ -6,10 +6,10 @@ use super::elements;
 use super::items::{Items, Move};
 use super::order::Reordered;
 use super::plate_list::{Copy, PlateList};
-use super::{Archive, Format, Project, damaged, entry_names, read_text};
+use super::{Archive, Project, Slicer, damaged, entry_names, read_text};
 use itertools::Itertools;
 
-use crate::handoff::grid::{Grid, Layout, bed_size, onto_plate};
+use crate::handoff::grid::{Grid, Layout, bed_size};
 use crate::handoff::object_list::{BAMBU_OBJECTS, PRUSA_OBJECTS};
 use crate::threemf::{self, BUILD_LIST, BuildList, Place, ROOT_MODEL, entry_options};
 use crate::{Error, error::quoted, mesh::faces};
@@ -36,7 +36,7 @@ impl Project {
         let job = &packing.job;
         let mut archive = Archive::new(Cursor::new(&self.bytes)).map_err(|e| damaged("zip", e))?;
         let names = entry_names(&archive);
-        let list_name = if self.format == Format::Prusa { PRUSA_OBJECTS } else { BAMBU_OBJECTS };
+        let list_name = if self.slicer == Slicer::Prusa { PRUSA_OBJECTS } else { BAMBU_OBJECTS };
         let has_list = names.iter().any(|name| name == list_name);
         let mut list = has_list.then(|| read_text(&mut archive, list_name)).transpose()?;
         let mut model = read_text(&mut archive, ROOT_MODEL)?;
@@ -46,7 +46,10 @@ impl Project {
         if printed.iter().any(|(index, _)| *index >= own_items) {
             return Err(damaged(ROOT_MODEL, "it does not hold the build"));
         }
-        let mut owners = self.owners(packing, &printed)?;
+        let own = job.parts.iter().map(|part| self.gave(part).then_some(part));
+        let sources = items_of(own, &printed)?;
+        let placements = || packing.builds.iter().flat_map(|build| &build.placements);
+        let mut owners = placements().map(|copy| sources[copy.part]).collect_vec();
         let added = added_parts(packing, &mut owners, printed.len());
         if !added.is_empty() {
             (model, list) = self.with_objects(&model, list, &added)?;
@@ -54,8 +57,8 @@ impl Project {
             printed.extend((own_items..).zip(as_added));
         }
 
-        let items = Items::parse(&model, self.format == Format::Cura)?;
-        let plate_list = list.as_deref().filter(|_| self.format == Format::Bambu);
+        let items = Items::parse(&model, self.slicer == Slicer::Cura)?;
+        let plate_list = list.as_deref().filter(|_| self.slicer.has_plates());
         let plate_list = plate_list.map(PlateList::parse).transpose()?;
         let builds = packing.builds.len();
         let grid = self.grid(job, builds.max(plate_list.as_ref().map_or(0, PlateList::plates)));
@@ -65,11 +68,10 @@ impl Project {
         let (mut model, copies) = items.with(&moves);
 
         let mut changed: BTreeMap<String, String> = self.amended(job, builds).into_iter().collect();
-        let placements = packing.builds.iter().flat_map(|build| &build.placements);
-        let last = placements.zip(&copies).filter(|(copy, _)| job.must_print_last(copy));
+        let last = placements().zip(&copies).filter(|(copy, _)| job.must_print_last(copy));
         let last: HashSet<String> = last.map(|(_, (object, _))| object.clone()).collect();
         if !last.is_empty() {
-            let reordered = Reordered::new(&model, &last, self.format == Format::Prusa)?;
+            let reordered = Reordered::new(&model, &last, self.slicer == Slicer::Prusa)?;
             for name in &names {
                 if let Some(lead) = Reordered::lead_in(name) {
                     let text = read_text(&mut archive, name)?;
@@ -79,7 +81,7 @@ impl Project {
             model = reordered.model;
         }
         changed.insert(ROOT_MODEL.into(), model);
-        changed.insert(BUILD_LIST.into(), self.build_list(packing, &copies, grid)?);
+        changed.insert(BUILD_LIST.into(), build_list(packing, &copies, grid)?);
         declare_configs(&mut archive, &mut changed)?;
         if let Some(plate_list) = plate_list {
             let plates = copies.into_iter().zip(moves.iter().map(|step| step.plate));
@@ -93,39 +95,10 @@ impl Project {
         rezip(&mut archive, &names, changed).map_err(|cause| damaged("zip", cause))
     }
 
-    /// `copies` has those of the builds first.
-    fn build_list(&self, packing: &Packing, copies: &[Copy], grid: Grid) -> Result<String, Error> {
-        let place = |(object, instance): &Copy| {
-            object.trim().parse().map(|object| Place { object, instance: *instance, piece: None })
-        };
-        let places: Result<Vec<Place>, _> = copies.iter().map(place).collect();
-        let mut places = places.map_err(|cause| damaged(ROOT_MODEL, cause))?.into_iter();
-        let mut list = BuildList::default();
-        for (plate, build) in packing.builds.iter().enumerate() {
-            let own = places.by_ref().take(build.placements.len()).collect_vec();
-            let in_order = build.print_order(&packing.job).into_iter();
-            let onto = onto_plate(grid, self.origin(), plate);
-            list.add((&packing.job, build), &onto, in_order.map(|it| (it, own[it].clone())));
-        }
-        list.text().map_err(|cause| damaged(BUILD_LIST, cause))
-    }
-
     pub(super) fn grid(&self, job: &Job, plates: usize) -> Grid {
         let is_old = self.prusa_version().is_some_and(|version| version < vec![2, 9]);
         let layout = if is_old { Layout::Row } else { self.slicer.facts().layout };
-        Grid { layout, size: self.bed_size().unwrap_or(bed_size(job)), plates }
-    }
-
-    /// For each copy in the builds, the index in `printed` of the item that its part was read from.
-    /// It is `None` for a part of another file.
-    fn owners(&self, packing: &Packing, printed: &[Printed]) -> Result<Vec<Option<usize>>, Error> {
-        let parts = &packing.job.parts;
-        let own: Vec<&Part> = parts.iter().filter(|part| self.gave(part)).collect();
-        let mut found = items_of(&own, printed)?.into_iter();
-        let of_part: Vec<_> =
-            parts.iter().map(|part| self.gave(part).then(|| found.next())?).collect();
-        let copies = packing.builds.iter().flat_map(|build| &build.placements);
-        Ok(copies.map(|copy| of_part[copy.part]).collect())
+        Grid::new(layout, job, self.bed_place(), plates)
     }
 
     /// A move for each copy in the builds. Items that are in none go to the left of the bed.
@@ -141,7 +114,7 @@ impl Project {
         let mut moves = Vec::new();
         let mut is_placed = vec![false; printed.len()];
         for (plate, build) in packing.builds.iter().enumerate() {
-            let onto = onto_plate(grid, self.origin(), plate);
+            let onto = grid.onto(plate);
             for (copy, &owner) in build.placements.iter().zip(owners.by_ref()) {
                 let (item, old) = &printed[owner];
                 is_placed[owner] = true;
@@ -166,6 +139,23 @@ impl Project {
     }
 }
 
+/// `copies` has those of the builds first.
+fn build_list(packing: &Packing, copies: &[Copy], grid: Grid) -> Result<String, Error> {
+    let place = |(object, instance): &Copy| {
+        object.trim().parse().map(|object| Place { object, instance: *instance, piece: None })
+    };
+    let places: Result<Vec<Place>, _> = copies.iter().map(place).collect();
+    let mut places = places.map_err(|cause| damaged(ROOT_MODEL, cause))?.into_iter();
+    let mut list = BuildList::default();
+    for (plate, build) in packing.builds.iter().enumerate() {
+        let own = places.by_ref().take(build.placements.len()).collect_vec();
+        let in_order = build.print_order(&packing.job).into_iter();
+        let onto = grid.onto(plate);
+        list.add((&packing.job, build), &onto, in_order.map(|it| (it, own[it].clone())));
+    }
+    list.text().map_err(|cause| damaged(BUILD_LIST, cause))
+}
+
 /// The parts that need a new object, which becomes the owner of their copies, counting from `first`.
 /// The instances of an object may differ only by a turn about Z.
 fn added_parts<'a>(
@@ -186,12 +176,16 @@ fn added_parts<'a>(
     added
 }
 
-/// For each part, the index in `printed` of the item that it was read from.
-fn items_of(parts: &[&Part], printed: &[Printed]) -> Result<Vec<usize>, Error> {
+/// For each part, the index in `printed` of the item that it was read from. A part of another file
+/// is `None`, and so is its item.
+fn items_of<'a>(
+    parts: impl Iterator<Item = Option<&'a Part>>,
+    printed: &[Printed],
+) -> Result<Vec<Option<usize>>, Error> {
     let pose = |part: &Part| part.frame.rows().map(|row| row.map(f64::to_bits));
     let by_pose = printed.iter().map(|(_, part)| pose(part)).zip(0..).into_group_map();
     let (mut uses, mut equal) = (vec![0; printed.len()], HashMap::new());
-    let owner = |&part: &&Part| {
+    let mut owner = |part: &Part| {
         let mut is_its_mesh = |index: &usize| {
             let read = &printed[*index].1;
             let pair = (Arc::as_ptr(&read.mesh), Arc::as_ptr(&part.mesh));
@@ -209,7 +203,7 @@ fn items_of(parts: &[&Part], printed: &[Printed]) -> Result<Vec<usize>, Error> {
         uses[index] += 1;
         Ok(index)
     };
-    parts.iter().map(owner).collect()
+    parts.map(|part| part.map(&mut owner).transpose()).collect()
 }
 
 /// Cura's modifiers may be items of their own. Each moves with the part that it overlaps most.
@@ -277,18 +271,14 @@ fn rezip(
 ) -> ZipResult<Vec<u8>> {
     let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
     copy.set_raw_comment(archive.comment().into())?;
-    for (index, name) in names.iter().enumerate().filter(|(_, name)| !is_gcode(name)) {
-        match changed.remove(name) {
-            Some(text) => {
-                copy.start_file(name, entry_options())?;
-                copy.write_all(text.as_bytes())?;
-            }
-            None => copy.raw_copy_file(archive.by_index_raw(index)?)?,
+    let added = changed.keys().filter(|name| !names.contains(name)).cloned().collect_vec();
+    for (index, name) in names.iter().chain(&added).enumerate() {
+        if let Some(text) = changed.remove(name) {
+            copy.start_file(name, entry_options())?;
+            copy.write_all(text.as_bytes())?;
+        } else if !is_gcode(name) {
+            copy.raw_copy_file(archive.by_index_raw(index)?)?;
         }
-    }
-    for (name, text) in changed {
-        copy.start_file(name, entry_options())?;
-        copy.write_all(text.as_bytes())?;
     }
     Ok(copy.finish()?.into_inner())
 }

@@ -32,8 +32,7 @@ const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inlin
 struct Page<'a> {
     verified: &'a Verified,
     job: &'a Job,
-    /// The name of each build's file, where there is one.
-    files: &'a [String],
+    report: &'a Report<'a>,
     prices: Prices<'a>,
     /// What a build and its height are called, such as "Sheet" and "Length".
     words: [&'static str; 2],
@@ -48,9 +47,9 @@ pub(super) fn page(title: &str, report: &Report) -> String {
         Mode::Plate => ("build", ["Plate", "Height"]),
         _ => ("build", ["Build", "Height"]),
     };
-    let page = Page { verified, job, files: &report.file_names(), prices: report.prices(), words };
+    let page = Page { verified, job, report, prices: Prices::new(verified.packing()), words };
     let thumbnail = |(index, part)| {
-        let address = picture::thumbnail(part, index, job.mode());
+        let address = picture::thumbnail(part, index, job.mode() == Mode::Sheet).to_address();
         format!(".p{index} {{ background-image: url({address}); }}\n")
     };
     let thumbnails: String = job.parts.par_iter().enumerate().map(thumbnail).collect();
@@ -169,7 +168,7 @@ impl Page<'_> {
         let plot = || plot::layer_areas(job, build, priced.rates.value("layer", job.mode()));
         html! {
             section.build id={ "build-" (index + 1) } {
-                h2 { (self.words[0]) " " (index + 1) " " small { (self.file(index)) } }
+                h2 { (self.words[0]) " " (index + 1) " " small { (self.report.file_name(index)) } }
                 p {
                     (count) @if count == 1 { " part" } @else { " parts" }
                     " · " (self.words[1].to_lowercase()) " " (number(build.height(job))) " mm"
@@ -190,10 +189,6 @@ impl Page<'_> {
                 (tables::pick_list(&picks, job))
             }
         }
-    }
-
-    fn file(&self, build: usize) -> &str {
-        self.files.get(build).map_or("", String::as_str)
     }
 }
 

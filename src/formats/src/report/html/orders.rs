@@ -7,7 +7,7 @@ use maud::{Markup, html};
 
 impl Page<'_> {
     fn has_orders(&self) -> bool {
-        self.prices.orders.iter().any(Order::is_named)
+        self.prices.orders.values().any(|it| it.customer.or(it.order).is_some())
     }
 
     /// The headings over [`price_cells`].
@@ -33,7 +33,7 @@ impl Page<'_> {
             th { "Order" } th { "Due" } th.n { "Parts" } th.n { "Left over" }
             (self.price_headings())
         };
-        let rows = self.prices.orders.iter().zip(1..).map(|(order, number)| {
+        let rows = self.prices.orders.values().zip(1..).map(|(order, number)| {
             let due = order.lines.keys().filter_map(|&part| self.job.parts[part].due).min();
             html! {
                 td { a href={ "#order-" (number) } { (title(order)) } }
@@ -49,7 +49,7 @@ impl Page<'_> {
 
     /// For each order, a list of its parts and the builds that hold them, on a page of its own.
     pub(super) fn sorting_sheets(&self) -> Markup {
-        let orders = self.prices.orders.iter().filter(|_| self.has_orders());
+        let orders = self.prices.orders.values().filter(|_| self.has_orders());
         html! {
             @for (order, number) in orders.zip(1..) {
                 section.sheet id={ "order-" (number) } {

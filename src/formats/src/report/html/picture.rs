@@ -25,14 +25,10 @@ fn alone(mesh: &Mesh, pose: &Transform, view: (Transform, [f64; 2]), colour: usi
     canvas
 }
 
-fn thumbnail_view(is_flat: bool) -> (Transform, [f64; 2]) {
-    (if is_flat { Transform::IDENTITY } else { oblique() }, THUMBNAIL)
-}
-
-/// A part in the pose that its file gives it, as a `data:` address.
-pub(super) fn thumbnail(part: &Part, colour: usize, mode: Mode) -> String {
-    let view = thumbnail_view(mode == Mode::Sheet);
-    alone(&part.mesh, &part.frame, view, colour).to_address()
+/// A part in the pose that its file gives it.
+pub(super) fn thumbnail(part: &Part, colour: usize, is_flat: bool) -> Canvas {
+    let turn = if is_flat { Transform::IDENTITY } else { oblique() };
+    alone(&part.mesh, &part.frame, (turn, THUMBNAIL), colour)
 }
 
 /// The reports' small picture of a part, in grey so that it can be tinted.
@@ -46,8 +42,7 @@ pub struct Thumbnail {
 impl Thumbnail {
     /// In the pose that its file gives it.
     pub fn of(part: &Part) -> Self {
-        let view = thumbnail_view(part.outline.is_some());
-        let canvas = alone(&part.mesh, &part.frame, view, 0);
+        let canvas = thumbnail(part, 0, part.outline.is_some());
         Self { size: canvas.camera.size, greys: canvas.to_greys() }
     }
 }

@@ -72,7 +72,7 @@ pub(super) fn pick_list(picks: &[Pick], job: &Job) -> Markup {
         let [x, y, z] = pick.angles.map(|angle| decimal(angle, 2));
         html! {
             td { (pick.step) }
-            (part_cells(job, pick.index))
+            (part_cells(job, pick.part))
             @for value in &pick.center[..axes.len()] { td.n { (format!("{value:.1}")) } }
             td {
                 @if !are_level { (x) "°, " (y) "°, " }
@@ -131,7 +131,7 @@ impl Page<'_> {
         let rows = rows.map(|(index, (build, priced))| {
             html! {
                 td { a href={ "#build-" (index + 1) } { (word) " " (index + 1) } }
-                td { (self.file(index)) }
+                td { (self.report.file_name(index)) }
                 @if has_materials { td { (build.recipe(self.job).material.unwrap_or_default()) } }
                 td.n { (build.part_count(self.job)) }
                 td.n { (number(build.height(self.job))) }
@@ -159,7 +159,7 @@ impl Page<'_> {
                 _ if is_flat => part.mesh.volume() / size[2] / 100.,
                 _ => part.mesh.volume() / 1e3,
             };
-            let line = self.prices.order_of(index).and_then(|order| order.lines.get(&index));
+            let line = self.prices.order_of(part).and_then(|order| order.lines.get(&index));
             let price = line.map(|line| line.price).unwrap_or_default();
             html! {
                 (part_cells(self.job, index))

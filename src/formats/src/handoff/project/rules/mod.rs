@@ -8,7 +8,7 @@ mod prusa;
 
 use super::bed::Bed;
 use super::config::Config;
-use super::{Format, Project, elements};
+use super::{Project, Slicer, elements};
 use crate::threemf::{self, SlicerNotes};
 use crate::{Settings, printers};
 use itertools::Itertools;
@@ -76,7 +76,7 @@ impl Project {
         // Printing one object at a time, Cura tests each one's convex outline against its border and
         // the disallowed areas. A sequential job amends the project to print so.
         let is_in_order = is_sequential || cura::is_one_at_a_time(&self.config);
-        let convex = (self.format == Format::Cura && is_in_order).then_some(true);
+        let convex = (self.slicer == Slicer::Cura && is_in_order).then_some(true);
         let Some(bed) = &self.bed else {
             return (Settings { convex, ..Settings::default() }, self.without_a_bed());
         };
@@ -141,10 +141,10 @@ impl Project {
     }
 
     fn dialect<'a>(&'a self, bed: &'a Bed) -> Box<dyn Dialect + 'a> {
-        match self.format {
-            Format::Prusa => Box::new(prusa::Prusa { project: self, bed }),
-            Format::Bambu => Box::new(bambu::Bambu { project: self, bed }),
-            Format::Cura => Box::new(cura::Cura { project: self, bed }),
+        match self.slicer {
+            Slicer::Prusa => Box::new(prusa::Prusa { project: self, bed }),
+            Slicer::Bambu | Slicer::Orca => Box::new(bambu::Bambu { project: self, bed }),
+            Slicer::Cura => Box::new(cura::Cura { project: self, bed }),
         }
     }
 
