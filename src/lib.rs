@@ -10,5 +10,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub use voxnest_engine::*;
+pub use voxnest_engine::{
+    Bed, Bounds, Budget, Build, Date, Fault, FaultKind, Faults, Genetics, Job, Kernel, Machine,
+    Material, Mesh, MeshError, Mode, Options, PackError, Packing, Part, PartOrder, Placement,
+    PlateRules, PowderRules, Printer, Process, Rates, Reason, Recipe, Removal, Rotations,
+    Shrinkage, Side, Slice, Stage, Strategy, Transform, Unplaced, Verified, Volume, Warning,
+    WarningKind, Watch, improve, pack, samples, verify,
+};
 pub use voxnest_formats::*;

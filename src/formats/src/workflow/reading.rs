@@ -145,8 +145,11 @@ impl Request {
             let of_builds = builds.iter_mut().flat_map(|build| &mut build.job.parts);
             let mut parts: Vec<&mut Part> = inputs.parts.iter_mut().chain(of_builds).collect();
             let warnings = &mut inputs.warnings;
+            // Only a margin that the user gives replaces the project's room along the walls.
+            let recorded_margin = settings.margin.take_if(|_| is_border_open);
             settings =
                 projects::over_its_rules(project, settings, is_recorded, &mut parts, warnings);
+            settings.margin = recorded_margin.or(settings.margin);
         } else if settings.by_filament == Some(true) && inputs.job_file.is_none() {
             return Err(Error::plain(
                 "only a slicer's project gives parts their filaments; pack one, or use a `colour` column",
