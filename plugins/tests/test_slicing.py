@@ -106,7 +106,11 @@ class Shop:
         slicing.edit(self.folder / "project.3mf", add_settings)
 
     def slice(self, *flags):
-        self.prusa("--no-ensure-on-bed", "--export-gcode", *flags, "-o", "out.gcode", "out.3mf")
+        # Given the same file, PrusaSlicer 2.5 now and then puts a wipe tower's lines at infinity.
+        for _ in range(30):
+            self.prusa("--no-ensure-on-bed", "--export-gcode", *flags, "-o", "out.gcode", "out.3mf")
+            if not re.search(" Y-?inf", (self.folder / "out.gcode").read_text()):
+                break
         return slicing.Print.read(self.folder / "out.gcode")
 
     def fill_and_slice(self, *flags):
